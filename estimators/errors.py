@@ -1,0 +1,41 @@
+"""Every way in which a request is refused."""
+
+from typing import ClassVar
+
+
+class LifetestError(Exception):
+    """`detail` gives the cause and what to do about it; `pointer` is the JSON pointer of the field at fault."""
+
+    code: ClassVar[str]
+
+    def __init__(self, detail: str, pointer: str | None = None) -> None:
+        super().__init__(detail, pointer)
+        self.detail = detail
+        self.pointer = pointer
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class InvalidRequest(LifetestError):
+    """The request is malformed, or contradicts itself."""
+
+    code = "invalid_request"
+
+
+class NoEstimate(LifetestError):
+    """The request is sound, but the data do not determine an estimate."""
+
+    code = "no_estimate"
+
+
+class AmbiguousFile(LifetestError):
+    """A file can be read in more than one way."""
+
+    code = "ambiguous_file"
+
+
+class LimitExceeded(LifetestError):
+    """The request asks for more than a stated limit allows."""
+
+    code = "limit_exceeded"

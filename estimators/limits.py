@@ -1,0 +1,32 @@
+"""How much one request may ask of the estimators."""
+
+from dataclasses import dataclass
+
+from estimators.errors import LimitExceeded
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_rows: int = 2_000_000
+    max_request_work: int = 2_000_000_000
+    """Rows × requested figures × resamples, in one synchronous request."""
+    max_job_work: int = 50_000_000_000
+    """Rows × replications, weighted by the cost of the methods, in one study or plan."""
+
+    def check_rows(self, rows: float, pointer: str | None = None) -> None:
+        if rows > self.max_rows:
+            raise LimitExceeded(f"{rows:,.0f} rows are more than the limit of {self.max_rows:,} (max_rows).", pointer)
+
+    def check_request_work(self, work: float, advice: str) -> None:
+        _check_work(work, self.max_request_work, "max_request_work", advice)
+
+    def check_job_work(self, work: float, advice: str) -> None:
+        _check_work(work, self.max_job_work, "max_job_work", advice)
+
+
+def _check_work(work: float, limit: int, name: str, advice: str) -> None:
+    if work > limit:
+        raise LimitExceeded(f"This is {work:.3g} units of work, and the limit is {limit:.3g} ({name}). {advice}")
+
+
+DEFAULT_LIMITS = Limits()

@@ -1,0 +1,75 @@
+"""What an estimate is asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from estimators.data import Data
+from estimators.schemes import Scheme
+from estimators.types import Number, Probability, Seed, Strict
+
+DistributionName = Literal[
+    "half_logistic",
+    "rayleigh",
+    "triangular",
+    "exponentiated_logistic",
+    "weibull",
+    "exponential",
+    "lognormal",
+    "loglogistic",
+    "frechet",
+    "gamma",
+    "normal",
+    "logistic",
+    "smallest_extreme_value",
+    "largest_extreme_value",
+]
+MethodName = Literal["mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published"]
+IntervalName = Literal["auto", "conditional", "likelihood", "wald", "bootstrap", "none"]
+Sides = Literal["two", "lower", "upper"]
+
+MAX_FIGURES = 1000
+Times = Annotated[list[Number], Field(max_length=MAX_FIGURES, fail_fast=True)]
+Probabilities = Annotated[list[Probability], Field(max_length=MAX_FIGURES, fail_fast=True)]
+Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
+Resamples = Annotated[int, Field(strict=True, ge=19, le=1_000_000)]
+
+
+class Analysis(Strict):
+    """What an estimate and a case of a study both state."""
+
+    distribution: DistributionName
+    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    """Parameters to hold at a value. Every other one is estimated, but for a threshold."""
+    estimate: Annotated[list[str], Field(max_length=8)] = []
+    """`["location"]` frees a threshold, which is otherwise held at 0."""
+    methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
+    """By default `mle`, then each AMLE that applies."""
+    reliability_at: Times = []
+    """Times at which to give R(t)."""
+    quantiles: Probabilities = []
+    """Failed fractions for B-lives: 0.1 is B10."""
+    confidence: Confidence = 0.95
+    sides: Sides = "two"
+    """Which bounds to give on each reported quantity."""
+
+
+class EstimateOptions(Analysis):
+    """An estimate's request, less its data."""
+
+    scheme: Scheme | None = None
+    """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
+    hazard_at: Times = []
+    """Times at which to give the hazard rate."""
+    age: Number | None = None
+    """With it, `reliability` is R(t) / R(age), for a unit that has survived to this age. t stays its total age."""
+    interval: IntervalName = "auto"
+    """How the bounds of the MLE are found."""
+    seed: Seed = 0
+    """For `bootstrap`."""
+    resamples: Resamples = 2000
+    """For `bootstrap`."""
+
+
+class EstimateRequest(EstimateOptions):
+    data: Data

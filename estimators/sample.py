@@ -1,0 +1,93 @@
+"""The censored sample that every method takes.
+
+Arrays are (rows, replications): a request is one replication, and a study thousands. An array that all replications
+share has one column. Where replications differ in size, the spare rows have a finite time and a count of 0.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.types import Array, Index
+
+
+def take(values: Array, which: Index) -> Array:
+    """These replications of an array, which may be shared by all of them."""
+    return values if values.shape[-1] == 1 else values.take(which, axis=-1)
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    time: Array
+    count: Array
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def take(self, which: Index) -> "Rows":
+        return Rows(take(self.time, which), take(self.count, which))
+
+    def total(self) -> Array:
+        return self.count.sum(axis=0)
+
+    def earliest(self) -> Array:
+        return np.where(self.count > 0, self.time, np.inf).min(axis=0, initial=np.inf)
+
+    def latest(self) -> Array:
+        return np.where(self.count > 0, self.time, -np.inf).max(axis=0, initial=-np.inf)
+
+
+NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    failures: Rows = NO_ROWS
+    right: Rows = NO_ROWS
+    """Units still working at their time."""
+    left: Rows = NO_ROWS
+    """Units found failed at their time."""
+    interval_lower: Rows = NO_ROWS
+    interval_upper: Rows = NO_ROWS
+    """With `interval_lower`, row for row: units that failed between two times."""
+    entries: Rows = NO_ROWS
+    """Ages at which units came under observation, where that was not from new."""
+    positions: "Sample | None" = None
+    """Under a scheme: the same rows, each time replaced by its expected failed fraction. The AMLEs expand there."""
+
+    def __iter__(self) -> Iterator[Rows]:
+        return iter((self.failures, self.right, self.left, self.interval_lower, self.interval_upper, self.entries))
+
+    @property
+    def replications(self) -> int:
+        return max(max(rows.time.shape[1], rows.count.shape[1]) for rows in self)
+
+    @property
+    def rows(self) -> int:
+        return len(self.failures) + len(self.right) + len(self.left) + len(self.interval_upper)
+
+    def take(self, which: Index) -> "Sample":
+        failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else rows for rows in self)
+        return Sample(failures, right, left, lower, upper, entries)
+
+    def failed(self) -> Array:
+        """How many units are known to have failed, exactly or not."""
+        return self.failures.total() + self.left.total() + self.interval_upper.total()
+
+    def units(self) -> Array:
+        return self.failed() + self.right.total()
+
+    def first_failed_by(self) -> Array:
+        """The earliest time by which some unit had failed."""
+        first = self.failures.earliest()
+        for rows in filter(len, (self.left, self.interval_upper)):
+            first = np.minimum(first, rows.earliest())
+        return first
+
+    def last_working_at(self) -> Array:
+        """The latest time up to which some unit is known to have worked."""
+        last = self.failures.latest()
+        for rows in filter(len, (self.right, self.interval_lower)):
+            last = np.maximum(last, rows.latest())
+        return last
