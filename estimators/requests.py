@@ -1,29 +1,18 @@
 """What an estimate is asked for."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
 from estimators.data import Data
+from estimators.families import FAMILIES
 from estimators.schemes import Scheme
 from estimators.types import Number, Probability, Seed, Strict
 
-DistributionName = Literal[
-    "half_logistic",
-    "rayleigh",
-    "triangular",
-    "exponentiated_logistic",
-    "weibull",
-    "exponential",
-    "lognormal",
-    "loglogistic",
-    "frechet",
-    "gamma",
-    "normal",
-    "logistic",
-    "smallest_extreme_value",
-    "largest_extreme_value",
-]
+if TYPE_CHECKING:
+    DistributionName = str
+else:
+    DistributionName = Literal[tuple(FAMILIES)]
 MethodName = Literal["mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published"]
 IntervalName = Literal["auto", "conditional", "likelihood", "wald", "bootstrap", "none"]
 Sides = Literal["two", "lower", "upper"]

@@ -41,6 +41,12 @@ class Rows:
 NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
 
 
+def occupied(time: Array, count: Array) -> Rows:
+    """These rows, less those that hold no unit in any replication."""
+    used = count.any(axis=1)
+    return Rows(time, count) if used.all() else Rows(time[used], count[used]) if used.any() else NO_ROWS
+
+
 @dataclass(frozen=True, slots=True)
 class Sample:
     failures: Rows = NO_ROWS
