@@ -1,0 +1,1 @@
+"""Durable jobs: their records in Redis, and the Celery worker that runs them."""

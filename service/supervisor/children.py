@@ -1,0 +1,76 @@
+"""Child processes that are restarted when they die, and that never outlive their parent."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+log = logging.getLogger(__name__)
+
+START_SECONDS = 20
+"""A child that gives up this soon after its first start is taken to be set up wrongly: its port is in use, say."""
+RESTART_SECONDS = 1
+"""The least time between two starts of a child."""
+
+
+class CannotServe(Exception):
+    """The message says why, and what to do about it."""
+
+
+class Child:
+    """Leads a process group of its own, so that Ctrl-C reaches only the supervisor, which stops things in order."""
+
+    def __init__(self, name: str, command: list[str], stop_seconds: float, **popen_options: Any) -> None:
+        self.name = name
+        self._command = command
+        self._stop_seconds = stop_seconds
+        self._popen_options = popen_options
+        self._start()
+        self._first_started = self._started
+
+    def keep_alive(self) -> None:
+        status = self._process.poll()
+        if status is None or time.monotonic() < self._started + RESTART_SECONDS:
+            return
+        if status > 0 and self._started == self._first_started > time.monotonic() - START_SECONDS:
+            raise CannotServe(f"The {self.name} could not start. Its own message is above.")
+        log.warning("The %s ended with status %d, and is started again", self.name, status)
+        self._clear_away()
+        self._start()
+
+    def ask_to_stop(self) -> None:
+        if sys.platform == "win32":  # which has no gentle signal; see role.py
+            self._close_lifeline()
+        else:
+            self._process.terminate()
+
+    def wait_for_stop(self) -> None:
+        try:
+            self._process.wait(self._stop_seconds)
+        except subprocess.TimeoutExpired:
+            log.warning("The %s did not stop within %g s, and is killed", self.name, self._stop_seconds)
+        self._clear_away()
+
+    def _start(self) -> None:
+        group = None if sys.platform == "win32" else 0
+        self._process = subprocess.Popen(
+            self._command, stdin=subprocess.PIPE, process_group=group, **self._popen_options
+        )
+        self._started = time.monotonic()
+
+    def _clear_away(self) -> None:
+        """Kills what is left of the child and of its own children."""
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        self._close_lifeline()
+
+    def _close_lifeline(self) -> None:
+        if self._process.stdin:
+            self._process.stdin.close()

@@ -1,0 +1,34 @@
+"""Every way in which the job store refuses. Each message is fit to show to the caller."""
+
+
+class JobStoreError(Exception):
+    pass
+
+
+class NoSuchJob(JobStoreError):
+    def __init__(self) -> None:
+        super().__init__("There is no such job. It may have expired or been deleted, or belong to another API key.")
+
+
+class TooManyJobs(JobStoreError):
+    def __init__(self, limit: int) -> None:
+        super().__init__(
+            f"The limit of {limit:,} waiting jobs (max_waiting_jobs) is reached. Wait for one to finish, or cancel one."
+        )
+
+
+class Unavailable(JobStoreError):
+    """The same call may work later."""
+
+
+class StoreDown(Unavailable):
+    def __init__(self) -> None:
+        super().__init__("The job store (Redis) does not answer. Accepted jobs are kept; try again shortly.")
+
+
+class StoreFull(Unavailable):
+    def __init__(self) -> None:
+        super().__init__(
+            "The job store (Redis) is out of memory or disk space. Accepted jobs are kept; "
+            "delete some, or give it more room."
+        )

@@ -1,0 +1,5 @@
+"""The kinds of job. A name is stored with each job, so it is kept for ever."""
+
+from estimators.work import Work
+
+KINDS: dict[str, Work] = {}

@@ -1,0 +1,9 @@
+local id, owner = unpack(ARGV)
+if field(id, 'owner') ~= owner then return false end
+
+drop_steps(id)
+local idempotency = field(id, 'idempotency')
+if idempotency then redis.call('DEL', key('idempotency', idempotency)) end
+redis.call('ZREM', key('status', field(id, 'status')), id .. '/' .. owner)
+redis.call('ZREM', key('owner', owner), id)
+return redis.call('UNLINK', key('job', id))

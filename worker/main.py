@@ -1,0 +1,93 @@
+"""The worker: Celery's pool of processes, and the reconciler that runs beside it."""
+
+import logging
+import os
+import sys
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery, signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+
+import worker.tasks  # noqa: F401  (registers the task, and loads NumPy once, before the pool forks)
+from worker.broker import celery_app, wake_workers
+from worker.database import Database
+from worker.errors import Unavailable
+from worker.presence import new_worker_name, sign_off
+from worker.steps import LEASE_SECONDS, Steps
+
+log = logging.getLogger(__name__)
+
+NICENESS = 10
+RECONCILE_SECONDS = 1.0
+
+
+class Reconciler:
+    """Makes good whatever a crash has lost: steps whose worker vanished, and messages that never arrived."""
+
+    def __init__(self, app: Celery, database: Database, processes: int) -> None:
+        self._app = app
+        self._database = database
+        self._steps = Steps(database)
+        self._name = new_worker_name(processes)
+
+    def start(self, sender: Any, **_: Any) -> None:
+        # Celery's timer runs only while the worker consumes, so a sign of life means that jobs would run.
+        sender.timer.call_repeatedly(RECONCILE_SECONDS, self.run)
+        self.run()
+
+    def run(self) -> None:
+        try:
+            if recovered := self._steps.reconcile(self._name):
+                log.warning("Steps offered again, as their worker had vanished: %d", recovered)
+        except Unavailable as error:
+            log.warning("Could not reconcile: %s", error.__cause__)
+        else:
+            wake_workers(self._app, self._database)
+
+    def stop(self, **_: Any) -> None:
+        with suppress(Unavailable):
+            sign_off(self._database, self._name)
+
+
+class PromptConsumer(Consumer):
+    """Tries Redis every second, for ever. Celery's own waits grow to 30 s, and no setting shortens them."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        def report(error: Exception, _interval: float) -> None:
+            log.warning("Waiting for Redis: %s", error)
+
+        return conn.ensure_connection(report, interval_start=1, interval_step=0, callback=maybe_shutdown)
+
+
+def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECONDS) -> int:
+    """Works until SIGTERM or Ctrl-C, and returns an exit status."""
+    app = celery_app(redis_url)
+    app.conf.update(lifetest_redis_url=redis_url, lifetest_lease_seconds=lease_seconds, worker_redirect_stdouts=False)
+    reconciler = Reconciler(app, Database(redis_url, timeout=2), processes)
+    signals.worker_ready.connect(reconciler.start)
+    signals.worker_shutdown.connect(reconciler.stop)
+    signals.worker_process_init.connect(_yield_to_requests)
+    signals.setup_logging.connect(_keep_logging)
+    celery_worker = app.Worker(
+        concurrency=processes,
+        pool_cls="threads" if sys.platform == "win32" else "prefork",
+        consumer_cls=PromptConsumer,
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    celery_worker.start()
+    return int(celery_worker.exitcode or 0)
+
+
+def _yield_to_requests(**_: Any) -> None:
+    if sys.platform != "win32":
+        os.nice(NICENESS)
+
+
+def _keep_logging(**_: Any) -> None:
+    """With a receiver here, Celery leaves the program's logging as it is. Its two lines per task are noise."""
+    logging.getLogger("celery").setLevel(logging.WARNING)

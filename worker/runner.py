@@ -1,0 +1,74 @@
+"""Runs one step of a job, and commits what it gives."""
+
+import json
+import logging
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from pydantic_core import to_json
+
+from estimators.errors import LifetestError
+from worker.errors import NoSuchJob, Unavailable
+from worker.kinds import KINDS
+from worker.records import JobError
+from worker.steps import Product, Step, Steps
+
+log = logging.getLogger(__name__)
+
+RENEWALS_PER_LEASE = 5
+
+STATE_LOST = JobError(code="internal_error", detail="Part of this job has gone from the job store. Submit it again.")
+OUT_OF_MEMORY = JobError(
+    code="out_of_memory", detail="A worker ran out of memory. Try smaller samples, or give the workers more memory."
+)
+FAULT = JobError(code="internal_error", detail="The job met a fault in lifetest. The worker's log has the details.")
+
+
+def run_step(steps: Steps, step: Step) -> None:
+    """If Redis goes away, this raises `Unavailable`; the lease then runs out, and the step is run again."""
+    with _lease_kept(steps, step):
+        try:
+            product, values = _compute(steps, step)
+        except Unavailable:
+            raise
+        except Exception as error:  # steps are pure, so a second try would fail in the same way
+            product, values = "error", [_explained(error, step).model_dump_json()]
+        if steps.commit(step, product, *values) and product in ("result", "error"):
+            log.info("Job %s %s", step.job_id, "succeeded" if product == "result" else "failed")
+
+
+def _compute(steps: Steps, step: Step) -> tuple[Product, Sequence[str | bytes]]:
+    work = KINDS[step.kind]
+    if step.chunk:
+        return "outcome", [json.dumps(work.run(json.loads(step.chunk)))]
+    request, outcomes = steps.inputs(step)
+    if step.stage < work.stages:
+        return "chunks", [json.dumps(chunk) for chunk in work.chunks(request, outcomes)]
+    return "result", [to_json(work.result(request, outcomes), inf_nan_mode="null")]
+
+
+def _explained(error: Exception, step: Step) -> JobError:
+    if isinstance(error, LifetestError):
+        return JobError(code=error.code, detail=error.detail)
+    if isinstance(error, NoSuchJob):  # as a rule the job has ended, and the commit will be ignored
+        return STATE_LOST
+    log.error("Step %s of job %s raised", step.name, step.job_id, exc_info=error)
+    return OUT_OF_MEMORY if isinstance(error, MemoryError) else FAULT
+
+
+@contextmanager
+def _lease_kept(steps: Steps, step: Step) -> Iterator[None]:
+    """Renews the lease from a thread, which dies with the process: a slow step keeps it and a killed one does not."""
+    done = threading.Event()
+
+    def renew() -> None:
+        while not done.wait(steps.lease_seconds / RENEWALS_PER_LEASE):
+            with suppress(Unavailable):
+                steps.renew(step)
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
