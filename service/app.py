@@ -1,0 +1,88 @@
+"""The one place where the API is wired together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
+
+from service.access import RequireKey
+from service.body_limit import LimitBody
+from service.handlers import add_handlers
+from service.monitoring import Monitor
+from service.offload import Offloader
+from service.openapi import complete_openapi
+from service.routes import operations
+from service.settings import Settings
+
+# Routes are tried in order, so the one whose speed matters most comes first.
+ROUTERS = [
+    operations.router,
+]
+
+DESCRIPTION = """Turns a censored life test into a distribution's parameters, R(t) and B-lives, with confidence bounds.
+
+An unknown field is an error. Every error is an RFC 9457 problem document with a stable `code`.
+Where the service has API keys, enter yours under **Authorize**."""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """Routes find what they share in `app.state`: `settings`, `offloader`, and `metrics`, a Prometheus registry."""
+    offloader = Offloader(settings)
+    metrics = _metrics(offloader)
+    app = FastAPIOffline(
+        title="lifetest",
+        version=version("lifetest"),
+        description=DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+        middleware=_middleware(settings, metrics),
+        lifespan=_lifespan,
+    )
+    app.state.settings = settings
+    app.state.offloader = offloader
+    app.state.metrics = metrics
+    for router in ROUTERS:
+        app.include_router(router)
+    add_handlers(app)
+    complete_openapi(app)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    await app.state.offloader.pool.warm_up()
+    yield
+    await app.state.offloader.pool.close()
+
+
+def _metrics(offloader: Offloader) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    ProcessCollector(registry=registry)
+    heavy = Gauge("lifetest_heavy_requests", "Requests that run in the process pool or wait for it.", registry=registry)
+    heavy.set_function(lambda: offloader.pool.requests)
+    return registry
+
+
+def _middleware(settings: Settings, metrics: CollectorRegistry) -> list[Middleware]:
+    """The outermost first. CORS stands before the keys, since a browser's preflight carries none."""
+    cors = Middleware(
+        CORSMiddleware,
+        allow_origins=settings.cors_origins,
+        allow_methods=("GET", "POST", "DELETE"),
+        allow_headers=("Authorization", "Idempotency-Key", "X-Request-ID"),
+        expose_headers=("Location", "Retry-After", "X-Request-ID"),
+    )
+    return [
+        Middleware(Monitor, metrics),
+        *([cors] if settings.cors_origins else []),
+        Middleware(LimitBody, settings.max_body_bytes),
+        *([Middleware(RequireKey, settings.api_keys)] if settings.api_keys else []),
+    ]

@@ -1,0 +1,98 @@
+"""What the OpenAPI document says beyond what FastAPI can see: bodies that routes parse themselves, errors, and keys."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+
+from service.access import GUARDED
+from service.problems import MEDIA_TYPE, ProblemDocument
+
+Json = dict[str, Any]
+
+_REFERENCE = "#/components/schemas/{model}"
+_PROBLEMS = {
+    "401": "The service has API keys, and the request has none of them.",
+    "404": "There is no such thing, or it belongs to another API key.",
+    "413": "The body is larger than the limit.",
+    "422": "The request is malformed, is past a limit, or has no answer. `code` says which.",
+    "429": "Too many jobs are waiting. Try again after `Retry-After` seconds.",
+    "503": "The service cannot do this now. Try again after `Retry-After` seconds.",
+}
+
+
+def json_body(model: type[BaseModel], examples: Mapping[str, Json] | None = None) -> Json:
+    """The `openapi_extra` of a route that parses its own body. `examples` maps a title to a request."""
+    content: Json = {"schema": _schema(model)}
+    if examples:
+        content["examples"] = {title: {"summary": title, "value": value} for title, value in examples.items()}
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+
+
+def complete_openapi(app: FastAPI) -> None:
+    generate = app.openapi
+
+    def openapi() -> Json:
+        document = generate()  # FastAPI keeps it, so it is completed once
+        if "securitySchemes" not in document.setdefault("components", {}):
+            _complete(document)
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _schema(model: type[BaseModel]) -> Json:
+    """A reference to the model. Its `$defs` are moved to the document's components later."""
+    schema = model.model_json_schema(ref_template=_REFERENCE)
+    definitions = schema.pop("$defs", {}) | {model.__name__: schema}
+    return {"allOf": [{"$ref": _REFERENCE.format(model=model.__name__)}], "$defs": definitions}
+
+
+def _complete(document: Json) -> None:
+    schemas = document["components"].setdefault("schemas", {})
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            _describe_problems(path, operation)
+            for content in _contents(operation):
+                _move_definitions(content, schemas)
+    for fastapi_own in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(fastapi_own, None)
+    document["components"]["securitySchemes"] = {
+        "apiKey": {"type": "http", "scheme": "bearer", "description": "Needed only where LIFETEST_API_KEYS is set."}
+    }
+
+
+def _describe_problems(path: str, operation: Json) -> None:
+    """A route declares only a status that cannot be told from its form, as in `responses={429: {}}`."""
+    responses = operation["responses"]
+    statuses = {status for status in responses if status in _PROBLEMS}
+    if path.startswith(GUARDED):
+        operation["security"] = [{"apiKey": []}, {}]
+        statuses.add("401")
+    if "{" in path:
+        statuses.add("404")
+    if "requestBody" in operation:
+        statuses |= {"413", "422", "503"}
+    for status in statuses:
+        responses[status] = {"description": _PROBLEMS[status], "content": {MEDIA_TYPE: {"schema": _PROBLEM}}}
+    operation["responses"] = dict(sorted(responses.items()))
+
+
+def _contents(operation: Json) -> Iterator[Json]:
+    if "requestBody" in operation:
+        yield from operation["requestBody"]["content"].values()
+    for response in operation["responses"].values():
+        yield from response.get("content", {}).values()
+
+
+def _move_definitions(content: Json, schemas: Json) -> None:
+    if "$defs" not in content.get("schema", {}):
+        return
+    for name, schema in content["schema"]["$defs"].items():
+        if schemas.setdefault(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
+            raise TypeError(f"Two different models are named {name}.")
+    [content["schema"]] = content["schema"]["allOf"]
+
+
+_PROBLEM = _schema(ProblemDocument)

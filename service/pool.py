@@ -1,0 +1,136 @@
+"""The processes that do a request's heavy work, so that the event loop stays free for the light ones.
+
+`ProcessPoolExecutor` would not do: one killed child fails every request in it, a running call cannot be stopped, and
+its children outlive a killed parent.
+"""
+
+import asyncio
+import os
+import pickle
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from estimators.errors import LimitExceeded
+from service import pool_process
+from service.pool_process import LENGTHS
+from service.problems import Problem
+
+T = TypeVar("T")
+
+RETIRE_AFTER_BYTES = 32 * 2**20
+"""Python seldom gives memory back, so a process that has had a body this large is replaced."""
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def overloaded(limit: str) -> Problem:
+    return Problem(503, "overloaded", f"The service is busy with other large requests ({limit}). Try again shortly.")
+
+
+class Pool:
+    """Starts its processes as they are needed."""
+
+    def __init__(self, size: int, max_waiting: int, max_seconds: float) -> None:
+        self._turns = asyncio.Semaphore(size)
+        self._capacity = size + max_waiting
+        self._max_seconds = max_seconds
+        self._idle: list[_Process] = []
+        self.requests = 0
+        """Running or waiting."""
+
+    async def run(self, function: Callable[..., T], body: Sequence[bytes], *arguments: object) -> T:
+        """`function(the body's chunks joined, *arguments)`. To cancel this call kills the process that works on it."""
+        self.check_room()
+        self.requests += 1
+        try:
+            async with self._turns:
+                outcome = await self._call(pickle.dumps((function, arguments)), body)
+        finally:
+            self.requests -= 1
+        if isinstance(outcome, Exception):
+            raise outcome
+        result: T = outcome
+        return result
+
+    def check_room(self) -> None:
+        if self.requests >= self._capacity:
+            raise overloaded("max_waiting_requests")
+
+    async def warm_up(self) -> None:
+        """Starts one process now, to spare the first heavy request the wait for its imports."""
+        self._idle.append(await _Process.start())
+
+    async def close(self) -> None:
+        while self._idle:
+            await self._idle.pop().kill()
+
+    async def _call(self, call: bytes, body: Sequence[bytes]) -> Any:
+        process = await self._take()
+        is_reusable = False
+        try:
+            async with asyncio.timeout(self._max_seconds):
+                outcome = await process.call(call, body)
+            is_reusable = sum(map(len, body)) < RETIRE_AFTER_BYTES
+            return outcome
+        except TimeoutError:
+            raise LimitExceeded(
+                f"The work was stopped at the limit of {self._max_seconds:g} seconds (max_request_seconds). "
+                "Ask for fewer figures or resamples, or for a quicker kind of interval."
+            ) from None
+        except (ConnectionError, asyncio.IncompleteReadError):
+            raise Problem(
+                503, "interrupted", "The process at work on this request was killed, or ran out of memory. Try again."
+            ) from None
+        finally:
+            if is_reusable:
+                self._idle.append(process)
+            else:
+                await process.kill()
+
+    async def _take(self) -> "_Process":
+        while self._idle:
+            if (process := self._idle.pop()).is_alive:
+                return process
+            await process.kill()
+        try:
+            return await _Process.start()
+        except OSError:
+            raise overloaded("no process could be started") from None
+
+
+class _Process:
+    def __init__(self, process: asyncio.subprocess.Process) -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        self._process = process
+        self._calls = process.stdin
+        self._outcomes = process.stdout
+
+    @classmethod
+    async def start(cls) -> "_Process":
+        # -P and PYTHONPATH: it imports from where this process does, and not from the current folder.
+        environment = _ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command = (sys.executable, "-P", "-m", pool_process.__name__)
+        pipe = asyncio.subprocess.PIPE
+        return cls(await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, env=environment))
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.returncode is None and not self._outcomes.at_eof()
+
+    async def call(self, call: bytes, body: Sequence[bytes]) -> Any:
+        # A chunk at a time: to join or pickle a large body would hold up the event loop.
+        for chunk in (LENGTHS.pack(len(call), sum(map(len, body))), call, *body):
+            if self._calls.is_closing():
+                raise ConnectionResetError
+            self._calls.write(chunk)
+            await self._calls.drain()
+        length, _ = LENGTHS.unpack(await self._outcomes.readexactly(LENGTHS.size))
+        return pickle.loads(await self._outcomes.readexactly(length))
+
+    async def kill(self) -> None:
+        with suppress(ProcessLookupError):
+            self._process.kill()
+        self._calls.close()
+        await self._process.communicate()

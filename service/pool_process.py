@@ -1,0 +1,61 @@
+"""One process of the pool. It reads calls from its standard input, and writes their outcomes to its standard output."""
+
+import importlib
+import os
+import pickle
+import signal
+import struct
+import sys
+import threading
+from queue import SimpleQueue
+from typing import BinaryIO
+
+LENGTHS = struct.Struct("!QQ")
+"""What precedes each message: the length of its pickle, and of the raw body that follows."""
+NICENESS = 10
+
+
+def main() -> None:
+    if sys.platform != "win32":
+        os.nice(NICENESS)
+    # Ctrl-C, and a service manager's SIGTERM, reach the whole group. The API then lets requests in flight finish.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    outcomes = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that a stray print cannot garble an outcome
+    calls: SimpleQueue[tuple[bytes, bytes]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
+    importlib.import_module("service.app")  # the slow imports: after the niceness, and before the first call
+    while True:
+        outcome = _outcome(*calls.get())
+        outcomes.write(LENGTHS.pack(len(outcome), 0) + outcome)
+        outcomes.flush()
+
+
+def _listen(stream: BinaryIO, calls: SimpleQueue[tuple[bytes, bytes]]) -> None:
+    """The input ends when the API does, however it dies. This process then ends too, even in the midst of a call."""
+    try:
+        while header := stream.read(LENGTHS.size):
+            call_length, body_length = LENGTHS.unpack(header)
+            calls.put((stream.read(call_length), stream.read(body_length)))
+    finally:
+        os._exit(0)
+
+
+def _outcome(call: bytes, body: bytes) -> bytes:
+    from estimators.errors import LifetestError, LimitExceeded
+    from service.problems import Fault, Problem, trace
+
+    try:
+        function, arguments = pickle.loads(call)
+        return pickle.dumps(function(body, *arguments))
+    except (LifetestError, Problem) as refusal:
+        return pickle.dumps(refusal)
+    except MemoryError:
+        return pickle.dumps(LimitExceeded("This request needs more memory than the service has. Send fewer rows."))
+    except Exception as error:
+        return pickle.dumps(Fault(trace(error)))
+
+
+if __name__ == "__main__":
+    main()

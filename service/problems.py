@@ -1,0 +1,98 @@
+"""Every error as an RFC 9457 problem document."""
+
+import traceback
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from pydantic import BaseModel, ConfigDict
+from starlette.responses import Response
+
+from estimators.errors import LifetestError
+
+MEDIA_TYPE = "application/problem+json"
+MAX_DETAIL_LENGTH = 1000
+MAX_POINTER_LENGTH = 200
+RETRY_SECONDS = 2
+# Python's own phrases for these two depend on its version.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
+
+
+class FieldError(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    pointer: str
+    """The JSON pointer of the field at fault, such as `/data/failures/3`."""
+    detail: str
+
+
+class ProblemDocument(BaseModel):
+    """An error, as RFC 9457 lays it out."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    status: int
+    title: str
+    code: str
+    """A stable name for the kind of error, for programs to act on."""
+    detail: str
+    """The cause, and what to do about it."""
+    errors: list[FieldError] = []
+    """The first few fields at fault, where fields are."""
+
+
+class Problem(Exception):
+    """Raise it in a route, or in the process pool, to answer with a problem document."""
+
+    def __init__(self, status: int, code: str, detail: str, errors: Sequence[FieldError] = ()) -> None:
+        super().__init__(status, code, detail, errors)
+        self.status = status
+        self.code = code
+        self.detail = detail
+        self.errors = errors
+
+    def __str__(self) -> str:
+        return self.detail
+
+    @classmethod
+    def of(cls, error: LifetestError) -> "Problem":
+        errors = [] if error.pointer is None else [FieldError(pointer=error.pointer, detail=error.detail)]
+        return cls(422, error.code, error.detail, errors)
+
+    def document(self) -> ProblemDocument:
+        return ProblemDocument(
+            status=self.status,
+            title=_TITLES.get(self.status) or HTTPStatus(self.status).phrase,
+            code=self.code,
+            detail=shortened(self.detail, MAX_DETAIL_LENGTH),
+            errors=[
+                FieldError(
+                    pointer=shortened(error.pointer, MAX_POINTER_LENGTH),
+                    detail=shortened(error.detail, MAX_DETAIL_LENGTH),
+                )
+                for error in self.errors
+            ],
+        )
+
+    def response(self, headers: Mapping[str, str] | None = None) -> Response:
+        body = self.document().model_dump_json(exclude_defaults=True)
+        response = Response(body, self.status, headers, MEDIA_TYPE)
+        if self.status in (429, 503):
+            response.headers.setdefault("Retry-After", str(RETRY_SECONDS))
+        return response
+
+
+def shortened(text: str, length: int) -> str:
+    """Text that may quote the caller, made safe to send back: short, and free of lone surrogates."""
+    text = text if len(text) <= length else text[: length - 1] + "…"
+    return text.encode(errors="replace").decode()
+
+
+class Fault(Exception):
+    """A bug that showed in another process, described by `trace`."""
+
+
+def trace(error: BaseException) -> str:
+    """Where a bug showed, for the log. It leaves out the error's message, which may quote the caller's data."""
+    if isinstance(error, Fault):
+        return str(error)
+    return "".join(traceback.format_tb(error.__traceback__)) + type(error).__qualname__

@@ -1,0 +1,107 @@
+"""Pydantic's errors, turned into a short list of fields at fault."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from service.field_names import advice_on_field
+from service.problems import FieldError, Problem, shortened
+from service.wording import EXPECTED, complaint, shown
+
+MAX_LISTED = 10
+MAX_EXAMINED = 10_000
+
+Path = tuple[str | int, ...]
+Error = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Finding:
+    path: Path
+    error: Error
+
+    @property
+    def is_mismatch(self) -> bool:
+        return self.error["type"] in EXPECTED
+
+
+def invalid_document(error: ValidationError, document: object, model: type[BaseModel]) -> Problem:
+    """For the `error` that `model.model_validate(document)` raised."""
+    if error.error_count() > MAX_EXAMINED:
+        return Problem(422, "invalid_request", f"The body has {error.error_count():,} faults. /docs shows its form.")
+    findings = [_Finding(_path(item, document), item) for item in error.errors(include_url=False)]
+    return _problem(findings, document, model)
+
+
+def invalid_parameters(errors: Sequence[Error]) -> Problem:
+    """For what FastAPI finds in a query, a path or a header. Each `loc` starts with that place, then the name."""
+    return _problem([_Finding(tuple(error["loc"][1:2]), error) for error in errors], None, None)
+
+
+def _problem(findings: list[_Finding], document: object, model: type[BaseModel] | None) -> Problem:
+    fields = list(_by_field(findings).items())
+    errors = [
+        FieldError(pointer=_pointer(path), detail=_detail(path, faults, document, model))
+        for path, faults in fields[:MAX_LISTED]
+    ]
+    others = len(fields) - 1
+    more = f" ({others:,} more {'field is' if others == 1 else 'fields are'} at fault.)" if others else ""
+    return Problem(422, "invalid_request", errors[0].detail + more, errors)
+
+
+def _path(error: Error, node: object) -> Path:
+    """Pydantic's `loc`, less the names that it gives to the branches of a union: those are not in the document."""
+    path: list[str | int] = []
+    tagged = None
+    for depth, part in enumerate(error["loc"], 1):
+        if isinstance(node, dict) and node is not tagged and node.get("type") == part and depth < len(error["loc"]):
+            tagged = node
+        elif (isinstance(node, dict) and part in node) or (isinstance(node, list) and isinstance(part, int)):
+            path.append(part)
+            node = node[part]
+    if error["type"] == "missing":
+        path.append(error["loc"][-1])
+    elif error["type"].startswith("union_tag") and isinstance(node, dict):
+        path.append(error["ctx"]["discriminator"].strip("'"))
+    return tuple(path)
+
+
+def _by_field(findings: list[_Finding]) -> dict[Path, list[Error]]:
+    """Of a union's branches, keeps the one that the caller meant. Unknown fields come first: they explain the rest."""
+    meant = {found.path[:end] for found in findings for end in range(len(found.path) + (not found.is_mismatch))}
+    fields: dict[Path, list[Error]] = {}
+    for found in sorted(findings, key=lambda found: found.error["type"] != "extra_forbidden"):
+        if not (found.is_mismatch and found.path in meant):
+            fields.setdefault(found.path, []).append(found.error)
+    return fields
+
+
+def _detail(path: Path, faults: list[Error], document: object, model: type[BaseModel] | None) -> str:
+    name, first = _name(path), faults[0]
+    if first["type"] == "extra_forbidden":
+        return f"{name} is not a known field. {advice_on_field(model, document, path) if model else ''}".rstrip()
+    if first["type"] in EXPECTED:
+        kinds = " or ".join(dict.fromkeys(EXPECTED[fault["type"]] for fault in faults))
+        return f"{name} must be {kinds}, not {shown(first['input'])}."
+    if first["type"] == "value_error":
+        cause = str(first["ctx"]["error"]).rstrip(".")
+        return f"In {name}, {cause}." if path else f"{cause}."
+    return f"{name} {complaint(first)}"
+
+
+def _name(path: Path) -> str:
+    """As in `data.failures[3].count`."""
+    steps = (f"[{part}]" if isinstance(part, int) else f".{_key(part)}" for part in path)
+    return "".join(steps).removeprefix(".") or "The body"
+
+
+def _key(key: str) -> str:
+    key = shortened(key, 40)
+    return key if key.isidentifier() else json.dumps(key, ensure_ascii=False)
+
+
+def _pointer(path: Path) -> str:
+    return "".join("/" + shortened(str(part), 80).replace("~", "~0").replace("/", "~1") for part in path)
