@@ -13,14 +13,16 @@ from starlette.middleware.cors import CORSMiddleware
 from service.access import RequireKey
 from service.body_limit import LimitBody
 from service.handlers import add_handlers
+from service.jobs.desk import add_job_desk
 from service.monitoring import Monitor
 from service.offload import Offloader
 from service.openapi import complete_openapi
-from service.routes import operations
+from service.routes import jobs, operations
 from service.settings import Settings
 
 # Routes are tried in order, so the one whose speed matters most comes first.
 ROUTERS = [
+    jobs.router,
     operations.router,
 ]
 
@@ -52,6 +54,7 @@ def create_app(settings: Settings) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     add_handlers(app)
+    add_job_desk(app, settings)
     complete_openapi(app)
     return app
 

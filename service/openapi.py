@@ -15,6 +15,7 @@ _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
     "401": "The service has API keys, and the request has none of them.",
     "404": "There is no such thing, or it belongs to another API key.",
+    "409": "The job has not succeeded, so it has no result.",
     "413": "The body is larger than the limit.",
     "422": "The request is malformed, is past a limit, or has no answer. `code` says which.",
     "429": "Too many jobs are waiting. Try again after `Retry-After` seconds.",
@@ -80,10 +81,8 @@ def _describe_problems(path: str, operation: Json) -> None:
 
 
 def _contents(operation: Json) -> Iterator[Json]:
-    if "requestBody" in operation:
-        yield from operation["requestBody"]["content"].values()
-    for response in operation["responses"].values():
-        yield from response.get("content", {}).values()
+    for message in (operation.get("requestBody", {}), *operation["responses"].values()):
+        yield from message.get("content", {}).values()
 
 
 def _move_definitions(content: Json, schemas: Json) -> None:

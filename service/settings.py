@@ -11,6 +11,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from estimators.limits import DEFAULT_LIMITS, Limits
 
 MEGABYTE = 2**20
+_REDIS_URL = r"rediss?://([^/]*@)?(\[.+\]|[^/:]+)(:\d{1,5})?(/\d*)?(\?.*)?|unix://.*/.+"
 Duration = Annotated[float, Field(gt=0, le=1e6)]
 
 
@@ -74,6 +75,13 @@ class Settings(BaseSettings):
         if not all(re.fullmatch(r"\*|https?://[^/\s]+", origin) for origin in origins):
             raise ValueError("an origin is a scheme and a host with no path, such as https://lab.example.com, or *")
         return origins
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_a_redis_url(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(_REDIS_URL, url):
+            raise ValueError("must look like redis://:PASSWORD@HOST:6379/0, rediss://... or unix:///PATH")
+        return url
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -2,15 +2,19 @@
 
 
 class JobStoreError(Exception):
-    pass
+    code: str
 
 
 class NoSuchJob(JobStoreError):
+    code = "not_found"
+
     def __init__(self) -> None:
         super().__init__("There is no such job. It may have expired or been deleted, or belong to another API key.")
 
 
 class TooManyJobs(JobStoreError):
+    code = "too_many_jobs"
+
     def __init__(self, limit: int) -> None:
         super().__init__(
             f"The limit of {limit:,} waiting jobs (max_waiting_jobs) is reached. Wait for one to finish, or cancel one."
@@ -20,6 +24,8 @@ class TooManyJobs(JobStoreError):
 class Unavailable(JobStoreError):
     """The same call may work later."""
 
+    code = "unavailable"
+
 
 class StoreDown(Unavailable):
     def __init__(self) -> None:
@@ -27,6 +33,8 @@ class StoreDown(Unavailable):
 
 
 class StoreFull(Unavailable):
+    code = "store_full"
+
     def __init__(self) -> None:
         super().__init__(
             "The job store (Redis) is out of memory or disk space. Accepted jobs are kept; "

@@ -90,4 +90,5 @@ def _yield_to_requests(**_: Any) -> None:
 
 def _keep_logging(**_: Any) -> None:
     """With a receiver here, Celery leaves the program's logging as it is. Its two lines per task are noise."""
+    logging.captureWarnings(True)
     logging.getLogger("celery").setLevel(logging.WARNING)

@@ -39,9 +39,10 @@ class JobStore:
         self._keep_ms = max(expiry // timedelta(milliseconds=1), 1)
         self._max_waiting = max_waiting
 
-    def submit(self, owner: str, kind: str, request: bytes, idempotency: Idempotency | None = None) -> JobSummary:
+    def submit(self, owner: str, kind: str, request: bytes, idempotency: Idempotency | None = None) -> StoredJob:
         """`request` is the checked request, as JSON."""
-        record = (secrets.token_hex(16), owner, FORMAT, kind, KINDS[kind].stages, request, self._keep_ms)
+        job_id = secrets.token_hex(16)
+        record = (job_id, owner, FORMAT, kind, KINDS[kind].stages, request, self._keep_ms)
         repeat = (_scoped(owner, idempotency.key), f"{kind}:{idempotency.fingerprint}") if idempotency else ("", "")
         refusal = "" if self._has_room(len(request)) else "full"
         verdict, stored = self._database.run("submit", *record, self._max_waiting, *repeat, refusal)
@@ -52,7 +53,8 @@ class JobStore:
         if verdict == b"full":
             raise StoreFull
         self._database.wait_until_written()
-        return JobSummary.from_stored(stored)
+        summary = JobSummary.from_stored(stored)
+        return StoredJob(summary, request, None) if summary.id == job_id else self.read(owner, summary.id)
 
     def summary(self, owner: str, job_id: str) -> JobSummary:
         stored = self._database.run("read", _checked(job_id), owner)

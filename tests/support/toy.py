@@ -47,7 +47,7 @@ def expected(n):
 
 
 def submit(store, owner="owner", idempotency=None, **request):
-    return store.submit(owner, "squares", json.dumps({"n": 3} | request).encode(), idempotency).id
+    return store.submit(owner, "squares", json.dumps({"n": 3} | request).encode(), idempotency).summary.id
 
 
 def toy_worker(redis_url, folder, processes=2):

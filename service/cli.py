@@ -1,0 +1,117 @@
+"""The `lifetest` command. A subcommand imports what it needs only when it runs, so that each starts quickly."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from service.settings import Settings
+
+SETTING_FLAGS = {
+    "host": ("HOST", "the address to listen on (default: 127.0.0.1)"),
+    "port": ("PORT", "the port to listen on (default: 8000)"),
+    "data_dir": ("DIR", "where the embedded Redis keeps the jobs (default: ~/.local/share/lifetest)"),
+    "workers": ("N", "how many processes run jobs (default: one for each core)"),
+}
+BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    arguments = _parser().parse_args(argv)
+    try:
+        sys.exit(arguments.run(arguments))
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lifetest",
+        description="Parameters, R(t) and B-lives from censored life tests.",
+        epilog="Each setting is also an environment variable: --data-dir is LIFETEST_DATA_DIR.",
+    )
+    parser.add_argument("--version", action="version", version=f"lifetest {version('lifetest')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, run, flags, summary in (
+        ("serve", _serve, SETTING_FLAGS, "run the API, a worker and, unless LIFETEST_REDIS_URL is set, a Redis"),
+        ("api", _api, ("host", "port"), "run the API alone, on LIFETEST_REDIS_URL"),
+        ("worker", _worker, ("workers",), "run a worker alone, on LIFETEST_REDIS_URL"),
+    ):
+        command = commands.add_parser(name, help=summary, description=summary)
+        command.set_defaults(run=run)
+        for flag in flags:
+            metavar, meaning = SETTING_FLAGS[flag]
+            command.add_argument(_flag(flag), metavar=metavar, help=meaning)
+    commands.choices["worker"].add_argument(
+        "--check", action="store_true", help="start nothing, and exit with 0 if a worker on this machine is alive"
+    )
+    return parser
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    from service.supervisor.children import CannotServe
+    from service.supervisor.serve import serve
+
+    try:
+        serve(_configure(arguments))
+    except CannotServe as error:
+        sys.exit(f"lifetest: {error}")
+
+
+def _api(arguments: argparse.Namespace) -> None:
+    settings = _configure(arguments)
+    _redis_url(settings)
+    from service.serving import run_api
+
+    run_api(settings)
+
+
+def _worker(arguments: argparse.Namespace) -> int:
+    settings = _configure(arguments)
+    if arguments.check:
+        from worker.presence import has_local_worker
+
+        return 0 if has_local_worker(_redis_url(settings)) else 1
+    # Before NumPy loads. Each process has a core of its own, and a sum must not depend on a number of threads.
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    from worker.main import run_worker
+
+    return run_worker(_redis_url(settings), settings.workers)
+
+
+def _configure(arguments: argparse.Namespace) -> "Settings":
+    """Reads the settings, and sets up the log. Flags go through the environment, so that child processes get them."""
+    from pydantic import ValidationError
+
+    from service.logs import configure_logging
+    from service.settings import Settings
+
+    flags = {name: value for name in SETTING_FLAGS if (value := getattr(arguments, name, None)) is not None}
+    os.environ.update({_variable(name): value for name, value in flags.items()})
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        faults = {str(fault["loc"][0]): fault["msg"].removeprefix("Value error, ") for fault in error.errors()}
+        sys.exit("\n".join(f"lifetest: {_flag(n) if n in flags else _variable(n)}: {why}" for n, why in faults.items()))
+    configure_logging(settings.log_level)
+    return settings
+
+
+def _redis_url(settings: "Settings") -> str:
+    if settings.redis_url is None:
+        sys.exit(
+            "lifetest: Set LIFETEST_REDIS_URL to the Redis that the API and the workers share, such as "
+            "redis://localhost:6379/0. Or run `lifetest serve`, which brings its own."
+        )
+    return settings.redis_url
+
+
+def _variable(setting: str) -> str:
+    return f"LIFETEST_{setting.upper()}"
+
+
+def _flag(setting: str) -> str:
+    return f"--{setting.replace('_', '-')}"

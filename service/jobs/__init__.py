@@ -1,0 +1,1 @@
+"""The API's side of jobs: their kinds, how one is submitted, and how one is shown."""

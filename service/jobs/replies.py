@@ -1,0 +1,67 @@
+"""A job as JSON, and its result as CSV."""
+
+import csv
+import io
+import json
+import unicodedata
+from functools import reduce
+from operator import or_
+from typing import Any, Literal
+
+from fastapi import Response
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from service.jobs.kinds import JOB_KINDS, JobKind
+from worker.kinds import KINDS
+from worker.records import JobSummary
+from worker.store import StoredJob
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class JobPage(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    jobs: list[JobSummary]
+    """The newest first."""
+    next_cursor: str | None
+    """The `cursor` of the next page, or null on the last."""
+
+
+def _job_model(kind: JobKind) -> type[BaseModel]:
+    fields: dict[str, Any] = {
+        "kind": Literal[kind.name],
+        "request": (kind.request, Field(description="As it was accepted.")),
+        "result": (kind.result | None, Field(description="Null until the job has succeeded.")),
+    }
+    description = f"A {kind.name}, with its request and result."
+    return create_model(f"{kind.name.title()}Job", __base__=JobSummary, __doc__=description, **fields)
+
+
+JOB_MODELS = {kind.name: _job_model(kind) for kind in JOB_KINDS}
+"""For the OpenAPI document. A reply is put together by `job_response`."""
+ANY_JOB: Any = reduce(or_, JOB_MODELS.values()) if JOB_MODELS else JobSummary
+
+
+def job_response(job: StoredJob, status: int = 200) -> Response:
+    """Splices in the stored text, so that a poll costs little however many cases the job has."""
+    opening = job.summary.model_dump_json().encode().removesuffix(b"}")
+    body = b'%b,"request":%b,"result":%b}' % (opening, job.request, job.result or b"null")
+    return Response(body, status, {"Cache-Control": "no-store"}, "application/json")
+
+
+def result_csv(result: bytes, kind: str) -> bytes:
+    header, rows = KINDS[kind].table(json.loads(result))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_inert, header))
+    writer.writerows(map(_inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel takes it for a local code page
+
+
+def _inert(cell: str | float | None) -> str | float | None:
+    """A spreadsheet runs text that starts like a formula, quoted or not. An apostrophe before it keeps it text."""
+    if not isinstance(cell, str):
+        return cell
+    visible = "".join(filter(str.isprintable, unicodedata.normalize("NFKC", cell))).lstrip()
+    return f"'{cell}" if visible.startswith(FORMULA_STARTS) or cell.startswith(("\t", "\r", "\n")) else cell

@@ -1,0 +1,113 @@
+"""Jobs: submit, follow, list, cancel and delete. A route that waits for Redis is not async, and so gets a thread."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
+from pydantic import BaseModel
+
+from service.access import Owner
+from service.jobs.desk import Desk
+from service.jobs.kinds import JOB_KINDS, JobKind
+from service.jobs.replies import ANY_JOB, JOB_MODELS, JobPage, job_response, result_csv
+from service.jobs.submission import submit
+from service.openapi import json_body
+from service.problems import Problem
+from worker.errors import TooManyJobs
+from worker.store import StoredJob
+
+router = APIRouter(tags=["Jobs"], responses={503: {}})
+
+JobId = Annotated[str, Path(description="The job's `id`.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Makes a retry safe: the same key and body give the same job. With another body it is a 422.",
+    ),
+]
+_LOCATION = {"Location": {"description": "Where to follow the job.", "schema": {"type": "string"}}}
+
+
+def _add_submission_route(kind: JobKind) -> None:
+    @router.post(
+        f"/v1/{kind.name}s",
+        name=f"post_{kind.name}",
+        summary=kind.summary,
+        status_code=202,
+        response_model=JOB_MODELS[kind.name],
+        responses={202: {"description": "The job is stored, and will run.", "headers": _LOCATION}, 429: {}},
+        openapi_extra=json_body(kind.request, kind.examples),
+    )
+    async def post_job(request: Request, desk: Desk, owner: Owner, key: IdempotencyKey = None) -> Response:
+        return await submit(request, kind, desk, owner, key)
+
+
+for _kind in JOB_KINDS:
+    _add_submission_route(_kind)
+
+
+@router.get("/v1/jobs", summary="List your jobs, the newest first")
+def list_jobs(
+    desk: Desk,
+    owner: Owner,
+    limit: Annotated[int, Query(ge=1, le=1000, description="The most jobs on a page.")] = 50,
+    cursor: Annotated[str, Query(pattern="^[0-9]{0,15}$", description="The `next_cursor` of the page before.")] = "",
+) -> JobPage:
+    jobs, next_cursor = desk.store.page(owner, limit, cursor)
+    return JobPage(jobs=jobs, next_cursor=next_cursor)
+
+
+@router.get("/v1/jobs/{id}", summary="Read a job's progress and result", response_model=ANY_JOB)
+def get_job(id: JobId, desk: Desk, owner: Owner) -> Response:
+    return job_response(desk.store.read(owner, id))
+
+
+@router.post("/v1/jobs/{id}/cancel", summary="Stop a job", response_model=ANY_JOB)
+def cancel_job(id: JobId, desk: Desk, owner: Owner) -> Response:
+    """A job that has already ended stays as it is."""
+    return job_response(desk.store.cancel(owner, id))
+
+
+@router.delete("/v1/jobs/{id}", summary="Stop a job and forget it", status_code=204)
+def delete_job(id: JobId, desk: Desk, owner: Owner) -> None:
+    desk.store.delete(owner, id)
+
+
+def succeeded_job(id: JobId, desk: Desk, owner: Owner) -> StoredJob:
+    job = desk.store.read(owner, id)
+    if job.result is None:
+        raise Problem(
+            409, "no_result", f"Only a job that has succeeded has a result. Its status is {job.summary.status}."
+        )
+    return job
+
+
+SucceededJob = Annotated[StoredJob, Depends(succeeded_job)]
+"""The parameter of a route under /v1/jobs/{id} that shows the result in another form."""
+
+
+@router.get(
+    "/v1/jobs/{id}/result.csv",
+    summary="Download a job's result as a table",
+    response_class=Response,
+    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}, 409: {}},
+)
+async def get_result_csv(request: Request, job: SucceededJob) -> Response:
+    table = await request.app.state.offloader.pool.run(result_csv, [job.result], job.summary.kind)
+    disposition = f'attachment; filename="{job.summary.kind}-{job.summary.id}.csv"'
+    return Response(table, headers={"Content-Disposition": disposition}, media_type="text/csv")
+
+
+class Readiness(BaseModel):
+    status: Literal["ready"]
+
+
+@router.get("/readyz", summary="Check that a job submitted now would run")
+def get_readiness(desk: Desk) -> Readiness:
+    try:
+        desk.store.check_ready()
+    except TooManyJobs as error:
+        raise Problem(503, error.code, str(error)) from error
+    return Readiness(status="ready")
