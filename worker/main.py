@@ -63,6 +63,7 @@ class PromptConsumer(Consumer):
 
 def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECONDS) -> int:
     """Works until SIGTERM or Ctrl-C, and returns an exit status."""
+    logging.captureWarnings(True)
     app = celery_app(redis_url)
     app.conf.update(lifetest_redis_url=redis_url, lifetest_lease_seconds=lease_seconds, worker_redirect_stdouts=False)
     reconciler = Reconciler(app, Database(redis_url, timeout=2), processes)
@@ -90,5 +91,4 @@ def _yield_to_requests(**_: Any) -> None:
 
 def _keep_logging(**_: Any) -> None:
     """With a receiver here, Celery leaves the program's logging as it is. Its two lines per task are noise."""
-    logging.captureWarnings(True)
     logging.getLogger("celery").setLevel(logging.WARNING)

@@ -11,8 +11,9 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
-START_SECONDS = 20
-"""A child that gives up this soon after its first start is taken to be set up wrongly: its port is in use, say."""
+STOP_SECONDS = 40
+TRIAL_SECONDS = 60
+"""A child that must start, and gives up this soon after its first try, is set up wrongly: its port is in use, say."""
 RESTART_SECONDS = 1
 """The least time between two starts of a child."""
 
@@ -24,21 +25,21 @@ class CannotServe(Exception):
 class Child:
     """Leads a process group of its own, so that Ctrl-C reaches only the supervisor, which stops things in order."""
 
-    def __init__(self, name: str, command: list[str], stop_seconds: float, **popen_options: Any) -> None:
+    def __init__(self, name: str, command: list[str], must_start: bool, **popen_options: Any) -> None:
         self.name = name
         self._command = command
-        self._stop_seconds = stop_seconds
         self._popen_options = popen_options
         self._start()
-        self._first_started = self._started
+        self._trial_end = self._started + TRIAL_SECONDS if must_start else 0
 
     def keep_alive(self) -> None:
         status = self._process.poll()
         if status is None or time.monotonic() < self._started + RESTART_SECONDS:
             return
-        if status > 0 and self._started == self._first_started > time.monotonic() - START_SECONDS:
+        if status > 0 and time.monotonic() < self._trial_end:
             raise CannotServe(f"The {self.name} could not start. Its own message is above.")
         log.warning("The %s ended with status %d, and is started again", self.name, status)
+        self._trial_end = 0
         self._clear_away()
         self._start()
 
@@ -50,9 +51,9 @@ class Child:
 
     def wait_for_stop(self) -> None:
         try:
-            self._process.wait(self._stop_seconds)
+            self._process.wait(STOP_SECONDS)
         except subprocess.TimeoutExpired:
-            log.warning("The %s did not stop within %g s, and is killed", self.name, self._stop_seconds)
+            log.warning("The %s did not stop within %g s, and is killed", self.name, STOP_SECONDS)
         self._clear_away()
 
     def _start(self) -> None:

@@ -11,11 +11,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from service.supervisor.children import CannotServe, Child
+from service.supervisor.children import STOP_SECONDS, CannotServe, Child
 
 SOCKET = "redis.sock"
 MAX_SOCKET_FOLDER = 60  # a socket's whole path must stay near 100 bytes
-STOP_SECONDS = 30
 PR_SET_PDEATHSIG = 1
 
 
@@ -40,7 +39,12 @@ def embedded_redis(data_dir: Path, memory_mb: int) -> Iterator[tuple[Child, str]
         address = stack.enter_context(_private_socket(data_dir / SOCKET))
         command = [str(binary), *_options(address, memory_mb)]
         server = Child(
-            "Redis server", command, STOP_SECONDS, cwd=data_dir, pass_fds=[lock.fileno()], preexec_fn=_end_with_parent
+            "Redis server",
+            command,
+            must_start=True,
+            cwd=data_dir,
+            pass_fds=[lock.fileno()],
+            preexec_fn=_end_with_parent,
         )
         stack.callback(server.wait_for_stop)
         stack.callback(server.ask_to_stop)

@@ -12,7 +12,6 @@ from service.supervisor.children import Child
 from service.supervisor.embedded import embedded_redis
 
 ROLES = {"api": "API", "worker": "worker"}
-STOP_SECONDS = 40
 WATCH_SECONDS = 0.1
 
 
@@ -40,7 +39,8 @@ def serve(settings: Settings) -> None:
 
 def _role(command: str, name: str, environment: Mapping[str, str]) -> Child:
     # -P keeps a worker.py or service.py in the user's folder from being imported in place of ours.
-    return Child(name, [sys.executable, "-P", "-m", "service.supervisor.role", command], STOP_SECONDS, env=environment)
+    words = [sys.executable, "-P", "-m", "service.supervisor.role", command]
+    return Child(name, words, must_start=command == "api", env=environment)  # estimates need no worker
 
 
 def _stop_together(children: list[Child]) -> None:
