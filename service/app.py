@@ -41,6 +41,7 @@ def create_app(settings: Settings) -> FastAPI:
         version=version("lifetest"),
         description=DESCRIPTION,
         redoc_url=None,
+        redirect_slashes=False,  # behind a proxy, the redirect would name the wrong scheme or host
         swagger_ui_parameters={"tryItOutEnabled": True, "validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
         separate_input_output_schemas=False,

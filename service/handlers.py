@@ -1,18 +1,18 @@
 """Which problem document answers which exception."""
 
+from collections.abc import Iterator
+from http import HTTPMethod
+
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match, Mount
 
 from estimators.errors import LifetestError
 from service.problems import Problem
 from service.validation import invalid_parameters
 
-_HTTP_ERRORS = {
-    404: ("not_found", "There is no such route. /docs lists them."),
-    405: ("method_not_allowed", "This route does not take that method. The Allow header names those it takes."),
-}
 CLIENT_LEFT = 499  # nobody receives it; it is nginx's status for the log
 
 
@@ -36,12 +36,23 @@ async def _invalid_parameters(_: Request, error: RequestValidationError) -> Resp
     return invalid_parameters(error.errors()).response()
 
 
-async def _http_error(_: Request, error: HTTPException) -> Response:
+async def _http_error(request: Request, error: HTTPException) -> Response:
     if isinstance(error.__cause__, Problem):  # FastAPI wraps whatever is raised while it reads a body
         return error.__cause__.response()
-    if error.status_code in _HTTP_ERRORS:
-        return Problem(error.status_code, *_HTTP_ERRORS[error.status_code]).response(error.headers)
+    if error.status_code == 404:
+        return Problem(404, "not_found", "There is no such route. /docs lists them.").response()
+    if error.status_code == 405:
+        allowed = ", ".join(_allowed_methods(request)) or "GET"  # a folder of static files names none
+        return Problem(405, "method_not_allowed", f"This route takes only {allowed}.").response({"Allow": allowed})
     return Problem(422, "invalid_request", error.detail).response()
+
+
+def _allowed_methods(request: Request) -> Iterator[str]:
+    """Starlette names only those of the first route with this path."""
+    for method in HTTPMethod:
+        scope = {**request.scope, "method": method.value}
+        if any(route.matches(scope)[0] is Match.FULL for route in request.app.routes if not isinstance(route, Mount)):
+            yield method.value
 
 
 async def _client_left(_: Request, __: ClientDisconnect) -> Response:

@@ -89,8 +89,9 @@ def _move_definitions(content: Json, schemas: Json) -> None:
     if "$defs" not in content.get("schema", {}):
         return
     for name, schema in content["schema"]["$defs"].items():
-        if schemas.setdefault(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
+        if schema.get("properties", {}).keys() != schemas.get(name, schema).get("properties", {}).keys():
             raise TypeError(f"Two different models are named {name}.")
+        schemas.setdefault(name, schema)
     [content["schema"]] = content["schema"]["allOf"]
 
 

@@ -18,12 +18,7 @@ STOP_SECONDS = 30
 def run_api(settings: Settings) -> None:
     """Serves until SIGTERM or Ctrl-C, and then finishes the requests in flight."""
     configure_logging(settings.log_level)
-    if not settings.api_keys and not _is_loopback(settings.host):
-        log.warning(
-            "Listening on %s with no API keys: anyone who can reach it can use it and read every job. "
-            "Set LIFETEST_API_KEYS.",
-            settings.host,
-        )
+    warn_if_exposed(settings)
     uvicorn.run(
         create_app(settings),
         host=settings.host,
@@ -36,6 +31,15 @@ def run_api(settings: Settings) -> None:
         lifespan="on",
         timeout_graceful_shutdown=STOP_SECONDS,
     )
+
+
+def warn_if_exposed(settings: Settings) -> None:
+    if not settings.api_keys and not _is_loopback(settings.host):
+        log.warning(
+            "Listening on %s with no API keys: anyone who can reach it can use it and read every job. "
+            "Set LIFETEST_API_KEYS.",
+            settings.host,
+        )
 
 
 def _is_loopback(host: str) -> bool:

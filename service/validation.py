@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from service.field_names import advice_on_field
 from service.problems import FieldError, Problem, shortened
-from service.wording import EXPECTED, complaint, shown
+from service.wording import EXPECTED, complaint, wrong_kind
 
 MAX_LISTED = 10
 MAX_EXAMINED = 10_000
@@ -84,8 +84,7 @@ def _detail(path: Path, faults: list[Error], document: object, model: type[BaseM
     if first["type"] == "extra_forbidden":
         return f"{name} is not a known field. {advice_on_field(model, document, path) if model else ''}".rstrip()
     if first["type"] in EXPECTED:
-        kinds = " or ".join(dict.fromkeys(EXPECTED[fault["type"]] for fault in faults))
-        return f"{name} must be {kinds}, not {shown(first['input'])}."
+        return f"{name} {wrong_kind(first['input'], [fault['type'] for fault in faults])}"
     if first["type"] == "value_error":
         cause = str(first["ctx"]["error"]).rstrip(".")
         return f"In {name}, {cause}." if path else f"{cause}."

@@ -53,8 +53,18 @@ def complaint(error: Mapping[str, Any]) -> str:
     if kind in ("literal_error", "enum"):
         return _not_one_of(value, context["expected"])
     if kind == "union_tag_invalid":
-        return _not_one_of(context["tag"], context["expected_tags"])
+        return _not_one_of(error["input"][context["discriminator"].strip("'")], context["expected_tags"])
     return f"is not valid: {error['msg']}."
+
+
+def wrong_kind(value: object, errors: list[str]) -> str:
+    """As `complaint`, for a value that fits none of the kinds that these errors wanted."""
+    if "float_type" in errors and type(value) is int:
+        return "is too large a number."
+    if "int_type" in errors and isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
+        return f"must be a whole number, with no point or exponent: write {value:.0f}."
+    kinds = " or ".join(dict.fromkeys(EXPECTED[error] for error in errors))
+    return f"must be {kinds}, not {shown(value)}."
 
 
 def shown(value: object) -> str:
