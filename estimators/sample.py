@@ -4,7 +4,7 @@ Arrays are (rows, replications): a request is one replication, and a study thous
 share has one column. Where replications differ in size, the spare rows have a finite time and a count of 0.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,16 @@ from estimators.types import Array, Index
 def take(values: Array, which: Index) -> Array:
     """These replications of an array, which may be shared by all of them."""
     return values if values.shape[-1] == 1 else values.take(which, axis=-1)
+
+
+def weighted_sum(weights: Array, values: Array) -> Array:
+    """Down the rows. `values` may have further axes between its rows and its replications."""
+    if weights.shape[1] > 1:
+        total: Array = np.einsum("ir,i...r->...r", weights, values)
+        return total
+    if values.ndim == 2:
+        return weights[:, 0].dot(values)
+    return weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,11 +41,17 @@ class Rows:
     def total(self) -> Array:
         return self.count.sum(axis=0)
 
+    @property
+    def has_spare(self) -> bool:
+        return not self.count.all()
+
     def earliest(self) -> Array:
-        return np.where(self.count > 0, self.time, np.inf).min(axis=0, initial=np.inf)
+        time = np.where(self.count > 0, self.time, np.inf) if self.has_spare else self.time
+        return time.min(axis=0, initial=np.inf)
 
     def latest(self) -> Array:
-        return np.where(self.count > 0, self.time, -np.inf).max(axis=0, initial=-np.inf)
+        time = np.where(self.count > 0, self.time, -np.inf) if self.has_spare else self.time
+        return time.max(axis=0, initial=-np.inf)
 
 
 NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
@@ -77,9 +93,16 @@ class Sample:
         failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else rows for rows in self)
         return Sample(failures, right, left, lower, upper, entries)
 
+    def mapped(self, function: Callable[[Array], Array]) -> "Sample":
+        """The same units, on another scale of time."""
+        failures, right, left, lower, upper, entries = (
+            Rows(function(rows.time), rows.count) if len(rows) else rows for rows in self
+        )
+        return Sample(failures, right, left, lower, upper, entries)
+
     def failed(self) -> Array:
         """How many units are known to have failed, exactly or not."""
-        return self.failures.total() + self.left.total() + self.interval_upper.total()
+        return sum((rows.total() for rows in (self.left, self.interval_upper) if len(rows)), self.failures.total())
 
     def units(self) -> Array:
         return self.failed() + self.right.total()

@@ -11,7 +11,6 @@ class Exponential(Form):
     """F(z) = 1 − e^−z"""
 
     support = (0, np.inf)
-    safe = (0.01, np.inf)
     jumps = True
 
     def log_pdf(self, z: Array) -> Array:

@@ -26,7 +26,7 @@ def softplus(x: Array) -> Array:
 class Form(ABC):
     support: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     safe: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
-    """A search starts with its data in this range of z, where no term overflows or leaves the support."""
+    """A search starts with its data in this range of z, where no term overflows."""
     jumps: ClassVar[bool] = False
     """Whether the density jumps at z = 0."""
     kinked: ClassVar[bool] = False

@@ -11,7 +11,6 @@ class HalfLogistic(Form):
     """F(z) = tanh(z / 2)"""
 
     support = (0, np.inf)
-    safe = (0.01, np.inf)
     jumps = True
 
     def log_pdf(self, z: Array) -> Array:

@@ -11,7 +11,6 @@ class Rayleigh(Form):
     """F(z) = 1 − exp(−z² / 2)"""
 
     support = (0, np.inf)
-    safe = (0.1, np.inf)
 
     def log_pdf(self, z: Array) -> Array:
         return self.log_hazard(z) - z * z / 2

@@ -13,7 +13,6 @@ class Triangular(Form):
     """F(z) = z² / shape up to the mode at z = shape, and 1 − (1 − z)² / (1 − shape) from there to 1."""
 
     support = (0, 1)
-    safe = (0, 0.9)
     kinked = True
     shapes = (0, 1)
 

@@ -10,7 +10,7 @@ import numpy as np
 from estimators.errors import InvalidRequest
 from estimators.families.family import Family, Point
 from estimators.sample import Sample
-from estimators.types import Array, Strict
+from estimators.types import Array, Mask, Strict
 
 FAILURES = "/data/failures"
 
@@ -54,9 +54,9 @@ class Record:
     def paired_with(self, field: str, entries: int, may_be_fewer: bool = False) -> Array:
         """The times as a column, once they are known to pair off with the entries of a scheme's field."""
         if self.size > entries or (self.size < entries and not may_be_fewer):
+            stated, given = counted(entries, "entry", "entries"), counted(self.size, "failure was", "failures were")
             raise InvalidRequest(
-                f"{field} has {counted(entries, 'entry', 'entries')} but {counted(self.size, 'failure was', 'failures were')} "
-                "given. Each failure needs one entry.",
+                f"{field} has {stated} but {given} given. Each failure needs one entry.",
                 f"/scheme/{field}",
             )
         if (descends := np.diff(self.times) < 0).any():
@@ -94,6 +94,10 @@ class BaseScheme(Strict, ABC):
     def stated_rows(self) -> int:
         """The length of its lists, found without spelling out a shorthand."""
         return 0
+
+    def ended_by_failure(self, sample: Sample) -> Mask:
+        """The replications in which a failure, and not the clock, ended the test."""
+        return sample.failures.latest() >= sample.right.latest()
 
     def completed_by(self, record: Record) -> "BaseScheme":
         """The scheme, with what an estimate may leave out taken from its data."""

@@ -1,0 +1,103 @@
+"""Confidence bounds on figures, for every replication of a fit at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.bounds.bootstrap import Bootstrap
+from estimators.bounds.choice import suits_conditional, tail_of
+from estimators.bounds.conditional import conditional_links
+from estimators.bounds.region import likelihood_links
+from estimators.bounds.wald import wald_links
+from estimators.bounds.weibayes import weibayes_links
+from estimators.condensing import condensed
+from estimators.errors import InvalidRequest
+from estimators.figures import Figures
+from estimators.fit import Fit
+from estimators.model import Model
+from estimators.replies import IntervalMethod
+from estimators.requests import IntervalName, Sides
+from estimators.sample import Sample
+from estimators.schemes.scheme import BaseScheme
+from estimators.types import Array, Mask
+
+Method = Callable[[Fit, Sample, Figures, float], Array]
+"""Gives each figure's link at both bounds, as (side, figure, replication)."""
+
+FIGURES_AT_ONCE = 512  # figures × replications, which bounds the memory
+MOST_FAILURES = 1e10  # beyond, the log-likelihood's rounding rivals the differences that set the bounds
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Arrays are (figure, replication). NaN is a side that was not asked for, or that the data do not bound."""
+
+    lower: Array
+    upper: Array
+    method: IntervalMethod
+    """That of the first replication."""
+
+
+@dataclass(frozen=True)
+class Bounding:
+    """How bounds are to be found."""
+
+    interval: IntervalName
+    confidence: float
+    sides: Sides
+    scheme: BaseScheme | None
+    resamples: int
+    rng: Callable[[], np.random.Generator]
+
+    @property
+    def tail(self) -> float:
+        return tail_of(self.confidence, self.sides)
+
+    @np.errstate(all="ignore")
+    def bounds(self, fit: Fit, sample: Sample, figures: Figures) -> Bounds:
+        """Every replication of `fit` must have its estimate."""
+        links, shares = np.empty((2, len(figures), len(fit.fault))), self._shares(fit, sample)
+        if self.interval != "bootstrap" and not fit.model.family.form.kinked:
+            sample = condensed(sample)
+        step = max(1, FIGURES_AT_ONCE // len(figures))
+        for name, share in shares.items():
+            chosen, method = np.flatnonzero(np.broadcast_to(share, len(fit.fault))), self._method(name)
+            for start in range(0, len(chosen), step):
+                which = chosen[start : start + step]
+                links[..., which] = method(fit.take(which), sample.take(which), figures, self.tail)
+        return self._unlinked(links, figures, next(name for name, share in shares.items() if share[0]))
+
+    @np.errstate(all="ignore")
+    def without_failures(self, model: Model, sample: Sample, figures: Figures) -> Bounds:
+        return self._unlinked(weibayes_links(model, sample, figures, self.tail), figures, "weibayes")
+
+    def _shares(self, fit: Fit, sample: Sample) -> dict[IntervalMethod, Mask]:
+        """Which replications take which method."""
+        everyone = np.ones(1, dtype=bool)
+        if self.interval != "wald" and sample.failed().max() > MOST_FAILURES:
+            if self.interval == "auto" and not fit.model.frees_jump:
+                return {"wald": everyone}
+            raise InvalidRequest(
+                f"With over {MOST_FAILURES:.0e} failures, rounding spoils these bounds. Use wald or none.", "/interval"
+            )
+        if self.interval == "auto":
+            conditional = suits_conditional(fit.model, sample, self.scheme)
+            return {"conditional": conditional, "likelihood": ~conditional}
+        assert self.interval != "none"
+        return {self.interval: everyone}
+
+    def _method(self, name: IntervalMethod) -> Method:
+        if name == "bootstrap":
+            return Bootstrap(self.scheme, self.resamples, self.rng()).links
+        return {"conditional": conditional_links, "likelihood": likelihood_links, "wald": wald_links}[name]
+
+    def _unlinked(self, links: Array, figures: Figures, method: IntervalMethod) -> Bounds:
+        # R(t) can really be 0 or 1, and the hazard 0. For any other figure, an infinite link is an open side.
+        links = np.where(np.isinf(links) & ~figures.of_kind("reliability", "hazard")[:, None], np.nan, links)
+        first, second = figures.unlinked(links[0]), figures.unlinked(links[1])
+        falls = figures.falls[:, None]
+        lower, upper = np.where(falls, second, first), np.where(falls, first, second)
+        lower[np.isinf(lower) | (self.sides == "upper")] = np.nan
+        upper[np.isinf(upper) | (self.sides == "lower")] = np.nan
+        return Bounds(lower, upper, method)

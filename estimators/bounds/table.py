@@ -1,0 +1,83 @@
+"""A density on even grids, and its distribution function to fourth order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.types import Array, Index, Mask
+
+_RUNGS = np.array([0.75, 1.5, 2.5, 4, 6, 9, 14, 24, 48, 128, 1024])
+LADDER = np.concatenate([-_RUNGS[::-1], [0], _RUNGS])
+
+
+def ladder(centre: Array, width: Array, limit: Array | float) -> Array:
+    """Places ever further from the centre, along a new first axis."""
+    return np.minimum(np.minimum(centre, limit) + width * LADDER.reshape(-1, *[1] * centre.ndim), limit)
+
+
+def span(log_density: Callable[[Array], Array], places: Array, drop: float) -> tuple[Array, Array, Mask]:
+    """The two ends between which a one-peaked log density is within `drop` of its peak, and whether both exist."""
+    heights = log_density(places)
+    depth, limit = np.log1p(heights.max(axis=0) - heights), np.log1p(drop)
+    inside, last = depth < limit, len(places) - 1
+    inner = np.array([inside.argmax(axis=0), last - inside[::-1].argmax(axis=0)])
+    outer = np.array([np.maximum(inner[0] - 1, 0), np.minimum(inner[1] + 1, last)])
+    (near, far), (near_depth, far_depth) = (
+        np.take_along_axis(values[None], np.array([inner, outer]), axis=1) for values in (places, depth)
+    )
+    # Linear in the log of the depth: right for the steepest tails, and generous for all others.
+    share = (limit - near_depth) / (far_depth - near_depth)
+    low, high = near + (far - near) * np.where((share > 0) & (share < 1), share, 1)
+    return low, high, (inner[0] > 0) & ((inner[1] < last) | (places[-1] == places[-2]))
+
+
+def even_grid(low: Array, high: Array, size: int) -> Array:
+    return low + (high - low) * (np.arange(size) / (size - 1)).reshape(-1, *[1] * low.ndim)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Arrays are (nodes, strips, replications). Each replication's strips hold a mass of 1 together."""
+
+    density: Array
+    cumulative: Array
+
+    @classmethod
+    def of(cls, density: Array) -> "Table":
+        slope = np.empty_like(density)
+        slope[1:-1] = (density[2:] - density[:-2]) / 2
+        slope[0] = 2 * density[1] - 1.5 * density[0] - density[2] / 2
+        slope[-1] = 1.5 * density[-1] - 2 * density[-2] + density[-3] / 2
+        # The trapezoid rule with Euler and Maclaurin's end correction.
+        cumulative = np.cumsum(density, axis=0) - (density + density[0]) / 2 - (slope - slope[0]) / 12
+        mass = cumulative[-1].sum(axis=0)
+        return cls(density / mass, cumulative / mass)
+
+    @property
+    def last_node(self) -> int:
+        return len(self.density) - 1
+
+    def at(self, position: Array, which: Index) -> tuple[Array, Array]:
+        """Each strip's mass below a position, counted in nodes, and its density there. A cubic joins the nodes."""
+        _, strips, replications = self.density.shape
+        within = np.fmin(np.fmax(position, 0), self.last_node)
+        node = np.minimum(within.astype(int), self.last_node - 1)
+        index = (node * strips + np.arange(strips)[:, None]) * replications + which
+        following, t = index + strips * replications, within - node
+        start, slope, end_slope = self.cumulative.take(index), self.density.take(index), self.density.take(following)
+        rise = self.cumulative.take(following) - start
+        cubic = slope + end_slope - 2 * rise
+        square = rise - slope - cubic
+        mass = start + t * (slope + t * (square + t * cubic))
+        return mass, (slope + t * (2 * square + 3 * t * cubic)) * (within == position)
+
+    def quantiles(self, probabilities: Array) -> Array:
+        """For a table of one strip: the share of its length below each probability."""
+        everyone, target = np.arange(self.density.shape[2]), probabilities[:, None, None]
+        node = np.clip((self.cumulative < target[:, None]).sum(axis=1) - 1, 0, self.last_node - 1)
+        position = node + 0.5
+        for _ in range(4):
+            mass, density = self.at(position, everyone)
+            position = np.clip(position + (target - mass) / density, node + 1e-12, node + 1 - 1e-12)
+        return position[:, 0] / self.last_node

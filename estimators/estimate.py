@@ -1,0 +1,116 @@
+"""An estimate, from its request to its reply."""
+
+import numpy as np
+
+from estimators.bounds import Bounding
+from estimators.bounds.bootstrap import check_resamples
+from estimators.bounds.choice import check_interval
+from estimators.bounds.weibayes import weibayes_applies
+from estimators.condensing import LARGE
+from estimators.effort import bounds_cost, fit_cost
+from estimators.errors import InvalidRequest, NoEstimate
+from estimators.figures import Figures
+from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.methods import chosen_methods, fits
+from estimators.model import Model
+from estimators.observations import Observations
+from estimators.replies import EstimateReply, MethodEstimate, NotFitted, SampleSummary
+from estimators.report import report
+from estimators.requests import EstimateOptions, EstimateRequest
+from estimators.sample import Sample
+from estimators.schemes import schemed_sample
+from estimators.schemes.multiply import MultiplyType2
+from estimators.schemes.scheme import BaseScheme
+
+QUICK_ROWS = 200
+QUICK_FIGURES = 16
+
+
+def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
+    return estimate_from(request.data.observations(limits), request, limits)
+
+
+def estimate_from(
+    observations: Observations, options: EstimateOptions, limits: Limits = DEFAULT_LIMITS
+) -> EstimateReply:
+    model = Model.of(options.distribution, options.known, options.estimate)
+    _check_age(options)
+    model.check(observations)
+    sample, scheme = schemed_sample(observations, options.scheme, limits)
+    methods = chosen_methods(options.methods, model, scheme)
+    figures = Figures(model, options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
+    bounding = _bounding(options, model, scheme) if "mle" in methods else None
+    _check_work(options, model, sample, bounding, limits)
+    estimates: dict[str, MethodEstimate] = {}
+    not_fitted = []
+    for method, fit in fits(methods, model, sample):
+        try:
+            if not (method == "mle" and bounding and not fit.found[0] and weibayes_applies(model, sample)):
+                fit.require()
+            estimates[method] = report(fit, sample, figures, options.known, bounding if method == "mle" else None)
+        except NoEstimate as error:
+            if method == "mle":
+                raise
+            not_fitted.append(NotFitted(method=method, detail=error.detail))
+    if not estimates:
+        raise NoEstimate(not_fitted[0].detail)
+    summary = SampleSummary.of(sample)
+    return EstimateReply(distribution=options.distribution, sample=summary, estimates=estimates, not_fitted=not_fitted)
+
+
+def is_quick(request: EstimateRequest) -> bool:
+    """Whether it is sure to take only a few milliseconds."""
+    data, scheme = request.data, request.scheme
+    figures = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
+    if len(data) > QUICK_ROWS or figures > QUICK_FIGURES or request.interval == "bootstrap":
+        return False
+    # A scheme spells counts, and the ranks between ties, out into rows.
+    spelt_out = sum(row.get("count", 1) if isinstance(row, dict) else 1 for row in data.failures)
+    if spelt_out > QUICK_ROWS or (isinstance(scheme, MultiplyType2) and scheme.n > QUICK_ROWS):
+        return False
+    try:
+        model = Model.of(request.distribution, request.known, request.estimate)
+    except InvalidRequest:
+        return True
+    return not model.outer_role and not (model.frees_jump and len(data) > len(data.failures))
+
+
+def _check_age(options: EstimateOptions) -> None:
+    for index, time in enumerate(options.reliability_at):
+        if options.age is not None and time < options.age:
+            raise InvalidRequest(
+                f"R({time:.10g}) is asked for a unit that has already survived to {options.age:.10g}. "
+                "With age, each time is the unit's total age, and not the further time.",
+                f"/reliability_at/{index}",
+            )
+
+
+def _bounding(options: EstimateOptions, model: Model, scheme: BaseScheme | None) -> Bounding | None:
+    if options.interval == "none" or not model.free:
+        return None
+    check_interval(options.interval, model)
+    bounding = Bounding(
+        options.interval,
+        options.confidence,
+        options.sides,
+        scheme,
+        options.resamples,
+        lambda: np.random.default_rng(options.seed),
+    )
+    if options.interval == "bootstrap":
+        check_resamples(options.resamples, bounding.tail)
+    return bounding
+
+
+def _check_work(
+    options: EstimateOptions, model: Model, sample: Sample, bounding: Bounding | None, limits: Limits
+) -> None:
+    interval = bounding.interval if bounding else "none"
+    figures = len(options.reliability_at) + len(options.quantiles) + len(options.hazard_at)
+    rows: float = sample.rows
+    if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
+        rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units())[0]))
+    elif not model.family.form.kinked:  # condensed
+        rows = min(rows, 4 * LARGE + len(sample.interval_upper))
+    work = sample.rows + fit_cost(model, rows) + bounds_cost(model, rows, figures, interval, options.resamples)
+    limits.check_request_work(work, "Ask for fewer figures or resamples, or for wald bounds or none.")

@@ -1,0 +1,117 @@
+"""The search over a parameter that Newton's method cannot take: a threshold or a shape. The rest are maximised out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import elementwise
+
+from estimators.families.family import Role
+from estimators.fit import Fault, Fit, unfitted
+from estimators.model import Model
+from estimators.sample import Sample, take
+from estimators.types import Array, Index, Mask
+
+Maximiser = Callable[[Model, Sample], Fit]
+
+SCAN_CELLS = 1 << 17
+PROMINENCE = 1e-9  # relative to the log-likelihood; a lesser bump may be rounding
+GAPS = np.arange(-16, 8.01, 0.25)  # log of (first failure − threshold) / the data's range
+GAPS_AT_JUMP = np.arange(-27, 8.01, 1.0)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The likelihood's maximum as a function of one parameter, which is reached through an unbounded coordinate."""
+
+    model: Model
+    sample: Sample
+    role: Role
+    maximise: Maximiser
+    grid: Array
+    """Coordinates that cover the parameter's range."""
+    anchor: Array
+    unit: Array
+
+    @classmethod
+    def over(cls, role: Role, model: Model, sample: Sample, maximise: Maximiser) -> "Profile":
+        if model.family.form.kinked:
+            return cls(model, sample, role, maximise, np.linspace(0, 1, 101), np.zeros(1), np.ones(1))
+        if role == "shape":
+            low, high = np.log(model.family.form.shapes)
+            return cls(model, sample, role, maximise, np.linspace(low, high, 21), np.zeros(1), np.ones(1))
+        first = sample.first_failed_by()
+        latest = np.max(np.broadcast_arrays(*(rows.latest() for rows in sample)), axis=0)
+        spread = np.maximum(latest - first, 1e-4 * np.abs(first))  # so that the least gap outlasts rounding
+        if model.life_role not in model.free:  # then it sets the unit of time
+            quartiles = model.family.time_at(model.held, np.array([[0.29], [1.39]]))
+            spread = np.maximum(spread, quartiles[1] - quartiles[0])
+        grid = GAPS if role == "threshold" else GAPS_AT_JUMP
+        return cls(model, sample, role, maximise, grid, first, -np.where(spread > 0, spread, 1))
+
+    def parameter(self, at: Array, which: Index) -> Array:
+        if self.model.family.form.kinked:
+            return at
+        return take(self.anchor, which) + take(self.unit, which) * np.exp(at)
+
+    def coordinate(self, parameter: Array) -> Array:
+        return parameter if self.model.family.form.kinked else np.log((parameter - self.anchor) / self.unit)
+
+    def fit(self, at: Array, which: Index) -> Fit:
+        """One fit for each coordinate, to the replication beside it."""
+        return self.maximise(
+            self.model.take(which).holding(self.role, self.parameter(at, which)), self.sample.take(which)
+        )
+
+    def heights(self, at: Array, which: Index) -> Array:
+        """The log-likelihood at coordinates of any shape; NaN where it has no maximum."""
+        places, owners = (array.ravel() for array in np.broadcast_arrays(at, which))
+        heights, step = np.empty(len(places)), max(1, SCAN_CELLS // self.sample.rows)
+        for start in range(0, len(places), step):
+            fit = self.fit(places[start : start + step], owners[start : start + step])
+            heights[start : start + step] = np.where(fit.found, fit.log_likelihood, np.nan)
+        return heights.reshape(np.broadcast(at, which).shape)
+
+    def refined(self, bracket: tuple[Array, Array, Array], which: Index) -> Fit:
+        """The fit at the peak within each bracket, whose middle is its highest point."""
+        summit = highest_within(self.heights, bracket, which)
+        return self.fit(summit, which)
+
+
+def highest_within(
+    heights: Callable[[Array, Index], Array], bracket: tuple[Array, Array, Array], which: Index
+) -> Array:
+    def depth(at: Array, owner: Array) -> Array:
+        return np.fmin(-heights(at, owner.astype(int)), 1e100)
+
+    tolerances = {"xatol": 1e-8, "xrtol": 0.0, "frtol": 1e-15}
+    summit = elementwise.find_minimum(depth, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
+    return np.where(np.isnan(summit), bracket[1], summit)
+
+
+def fit_profile(profile: Profile, replications: int) -> Fit:
+    """The highest local maximum. But for a threshold beside a shape, it must also stand above both ends."""
+    everyone, grid = np.arange(replications), profile.grid
+    heights = profile.heights(grid[:, None], everyone)
+    inner, margin = heights[1:-1], PROMINENCE * (1 + np.abs(heights[1:-1]))
+    peaks: Mask = (inner >= np.maximum(heights[:-2], heights[2:])) & (
+        inner > np.minimum(heights[:-2], heights[2:]) + margin
+    )
+    best = np.where(peaks, inner, -np.inf).argmax(axis=0) + 1
+    fit = unfitted(profile.model, _fault_without_peak(profile, heights))
+    if not len(which := np.flatnonzero(peaks.any(axis=0))):
+        return fit
+    summit = profile.refined((grid[best[which] - 1], grid[best[which]], grid[best[which] + 1]), which)
+    if profile.role != "threshold":
+        beaten = np.fmax.reduce(heights[:, which], axis=0) > summit.log_likelihood + margin[best[which] - 1, which]
+        which, summit = which[~beaten], summit.take(np.flatnonzero(~beaten))
+    return fit.patched(which, summit)
+
+
+def _fault_without_peak(profile: Profile, heights: Array) -> Index:
+    if profile.role == "shape":
+        fault = np.full(heights.shape[1], Fault.SHAPE_RUNS_OFF)
+    else:
+        rises_at_far_end = heights[-1] > heights[-2] - 1e-9
+        fault = np.where(rises_at_far_end, Fault.THRESHOLD_RECEDES, Fault.THRESHOLD_AT_FAILURE)
+    return np.where(np.isnan(heights).all(axis=0), Fault.NO_PEAK, fault)
