@@ -11,7 +11,7 @@ from estimators.nonparametric.turnbull import turnbull
 from estimators.sample import Sample
 from estimators.types import Array
 
-__all__ = ["Positions", "Steps", "observed_from", "plotting_positions", "steps_of"]
+__all__ = ["Positions", "Steps", "exhausted_at", "observed_from", "plotting_positions", "steps_of"]
 
 
 class Positions(NamedTuple):
@@ -31,6 +31,12 @@ def observed_from(sample: Sample) -> float | None:
     """Where every unit entered late, the first entry. The steps then estimate R(t) / R(that age)."""
     all_late = sample.entries.total()[0] >= sample.units()[0]
     return float(sample.entries.earliest()[0]) if all_late else None
+
+
+def exhausted_at(sample: Sample, steps: Steps) -> float | None:
+    """The time at which the steps fall to 0, if more units entered after that, whose lives they then ignore."""
+    ended = steps.time[np.isinf(steps.cumulative_hazard)]
+    return float(ended[0]) if len(ended) and sample.entries.latest()[0] >= ended[0] else None
 
 
 def plotting_positions(sample: Sample, failed_by: Callable[[Array], Array] | None = None) -> Positions:

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from estimators.data import Data
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.nonparametric import observed_from, steps_of
+from estimators.nonparametric import exhausted_at, observed_from, steps_of
 from estimators.nonparametric.steps import Method, Steps, count_from, flat
 from estimators.replies import Caution, Reply, SampleSummary
 from estimators.requests import Confidence, Sides
@@ -77,10 +77,9 @@ def _warnings(sample: Sample, steps: Steps) -> list[Caution]:
         messages["conditional_on_entry"] = (
             f"No unit was observed before age {age:.10g}, so this is the reliability of units that reach that age."
         )
-    ended = steps.time[np.isinf(steps.cumulative_hazard)]
-    if len(ended) and sample.entries.latest()[0] >= ended[0]:
+    if (ended := exhausted_at(sample, steps)) is not None:
         messages["risk_set_exhausted"] = (
-            f"Every unit under observation had failed by {ended[0]:.10g}, so the estimate is 0 from there, although "
+            f"Every unit under observation had failed by {ended:.10g}, so the estimate is 0 from there, although "
             "others entered later. Leave out the units that ended by then, or fit a distribution."
         )
     elif (gap := _first_gap(sample)) is not None:
