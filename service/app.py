@@ -17,11 +17,12 @@ from service.jobs.desk import add_job_desk
 from service.monitoring import Monitor
 from service.offload import Offloader
 from service.openapi import complete_openapi
-from service.routes import jobs, operations
+from service.routes import estimates, jobs, operations
 from service.settings import Settings
 
 # Routes are tried in order, so the one whose speed matters most comes first.
 ROUTERS = [
+    estimates.router,
     jobs.router,
     operations.router,
 ]

@@ -1,0 +1,38 @@
+import shutil
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.support.probe import probed
+from tests.support.servers import PATIENCE_SECONDS
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        except Error:
+            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
+        page = browser.new_page()
+        page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        yield page
+        browser.close()
+
+
+def test_docs_sends_an_example_with_a_key_and_needs_no_other_host(page):
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    with probed(api_keys="a-key") as client:
+        page.goto(f"{client.base_url}/docs")
+        page.get_by_role("button", name="Authorize", exact=True).click()
+        page.locator(".modal-ux input").fill("a-key")
+        page.locator(".modal-ux .authorize").click()
+        page.locator(".modal-ux .btn-done").click()
+        page.get_by_text("Fit a distribution to a life test").click()
+        page.locator(".opblock-section-request-body .examples-select select").select_option(label="Type-II")
+        expect(page.locator("textarea")).to_contain_text('"type2"', timeout=PATIENCE_SECONDS * 1000)
+        with page.expect_response("**/v1/estimates") as sent:
+            page.get_by_role("button", name="Execute").click()
+        assert sent.value.json()["sample"]["right_censored"] == 4
+    assert all(url.startswith((str(client.base_url), "data:")) for url in requested)

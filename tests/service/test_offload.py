@@ -1,0 +1,122 @@
+import http.client
+import os
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from service.routes.examples import ESTIMATES
+from service.settings import MEGABYTE
+from tests.support.probe import holders, probed, problem
+from tests.support.servers import is_alive, kill, wait_for
+
+QUICK_FIT = ESTIMATES["Failures and suspensions"] | {"interval": "none"}
+
+
+@pytest.fixture(scope="module")
+def client():
+    with probed(request_processes=2, max_waiting_requests=3, max_body_mb=1) as client:
+        yield client
+
+
+@pytest.fixture
+def hold(client, tmp_path):
+    """Starts a request that stays in the pool until `tmp_path / "release"` exists, and returns its future."""
+    with ThreadPoolExecutor(8) as threads:
+        yield lambda size=0: threads.submit(client.post, "/v1/probe/hold", content=f"{tmp_path}\n".encode().ljust(size))
+        (tmp_path / "release").touch()
+
+
+def wait_for_heavy_requests(client, count):
+    wait_for(lambda: f"lifetest_heavy_requests {count}.0" in client.get("/metrics").text)
+
+
+def test_heavy_work_runs_in_a_niced_process_that_is_used_again(client):
+    first, second = (client.post("/v1/probe/measure", content=bytes(MEGABYTE)).json() for _ in range(2))
+    assert first == second
+    assert first["bytes"] == MEGABYTE
+    assert first["pid"] != os.getpid()
+    assert first["niceness"] == min(os.nice(0) + 10, 19)
+
+
+def test_only_a_small_body_is_worked_on_inline(client):
+    small, large = (client.post("/v1/probe/measure?inline=true", content=bytes(size)) for size in (100, 100_000))
+    assert small.json()["pid"] == os.getpid() != large.json()["pid"]
+
+
+def test_a_killed_process_fails_its_own_request_and_no_other(client, hold, tmp_path):
+    doomed = hold()
+    [victim] = holders(tmp_path)
+    spared = hold()
+    holders(tmp_path, 2)
+    kill(psutil.Process(victim))
+    problem(doomed.result(), 503, "interrupted")
+    (tmp_path / "release").touch()
+    assert spared.result().json() == "released"
+
+
+def test_a_process_killed_while_idle_costs_no_request(client):
+    pid = client.post("/v1/probe/measure").json()["pid"]
+    kill(psutil.Process(pid))
+    wait_for(lambda: not psutil.pid_exists(pid))
+    assert client.post("/v1/probe/measure").json()["pid"] != pid
+
+
+def test_work_stops_when_its_caller_hangs_up(client, tmp_path):
+    connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
+    connection.request("POST", "/v1/probe/hold", str(tmp_path))
+    process = psutil.Process(*holders(tmp_path))
+    connection.close()
+    assert wait_for(lambda: not is_alive(process))
+    wait_for_heavy_requests(client, 0)
+
+
+def test_work_stops_at_the_limit_on_time(tmp_path):
+    with probed(max_request_seconds=0.2) as client:
+        document = problem(client.post("/v1/probe/hold", content=str(tmp_path)), 422, "limit_exceeded")
+    assert "max_request_seconds" in document["detail"]
+
+
+def test_a_full_queue_sheds_heavy_work_and_still_answers_light_work(client, hold, tmp_path):
+    accepted = [hold() for _ in range(5)]
+    wait_for_heavy_requests(client, 5)
+    for size in (10, MEGABYTE):
+        shed = client.post("/v1/probe/measure", content=bytes(size))
+        assert "max_waiting_requests" in problem(shed, 503, "overloaded")["detail"]
+        assert int(shed.headers["retry-after"]) > 0
+    assert client.get("/healthz").status_code == 200
+    assert client.post("/v1/estimates", json=QUICK_FIT).status_code == 200
+    problem(client.post("/v1/estimates", json={}), 422, "invalid_request")
+    (tmp_path / "release").touch()
+    assert [request.result().status_code for request in accepted] == [200] * 5
+
+
+def test_large_bodies_share_a_bounded_memory(client, hold, tmp_path):
+    accepted = [hold(MEGABYTE) for _ in range(4)]
+    wait_for_heavy_requests(client, 4)
+    assert "max_body_mb" in problem(hold(MEGABYTE).result(), 503, "overloaded")["detail"]
+    assert client.post("/v1/estimates", json=QUICK_FIT).status_code == 200
+    (tmp_path / "release").touch()
+    assert [request.result().status_code for request in accepted] == [200] * 4
+    assert hold(MEGABYTE).result().status_code == 200
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_body_past_the_limit_is_refused(client, chunked):
+    chunks = [bytes(MEGABYTE), b"1"]
+    reply = client.post("/v1/estimates", content=iter(chunks) if chunked else b"".join(chunks))
+    assert "1 MB (max_body_mb)" in problem(reply, 413, "limit_exceeded")["detail"]
+
+
+def test_a_declared_length_is_refused_before_the_body_is_sent(client):
+    with socket.create_connection((client.base_url.host, client.base_url.port)) as connection:
+        connection.sendall(b"POST /v1/estimates HTTP/1.1\r\nHost: x\r\nContent-Length: 99999999999\r\n\r\n")
+        assert connection.recv(100).startswith(b"HTTP/1.1 413")
+
+
+def test_a_client_that_sends_everything_before_it_reads_sees_the_refusal(client):
+    connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
+    connection.request("POST", "/v1/estimates", bytes(30 * MEGABYTE), {"Connection": "close"})
+    with connection.getresponse() as reply:
+        assert reply.status == 413
