@@ -3,8 +3,6 @@
 import numpy as np
 
 from estimators.bounds import Bounding
-from estimators.bounds.bootstrap import check_resamples
-from estimators.bounds.choice import check_interval
 from estimators.bounds.weibayes import weibayes_applies
 from estimators.condensing import LARGE
 from estimators.effort import bounds_cost, fit_cost
@@ -20,7 +18,6 @@ from estimators.requests import EstimateOptions, EstimateRequest
 from estimators.sample import Sample
 from estimators.schemes import schemed_sample
 from estimators.schemes.multiply import MultiplyType2
-from estimators.schemes.scheme import BaseScheme
 
 QUICK_ROWS = 200
 QUICK_FIGURES = 16
@@ -39,7 +36,9 @@ def estimate_from(
     sample, scheme = schemed_sample(observations, options.scheme, limits)
     methods = chosen_methods(options.methods, model, scheme)
     figures = Figures(model, options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
-    bounding = _bounding(options, model, scheme) if "mle" in methods else None
+    bounding = None
+    if "mle" in methods and model.free:
+        bounding = Bounding.asked_by(options, model, scheme, lambda: np.random.default_rng(options.seed))
     _check_work(options, model, sample, bounding, limits)
     estimates: dict[str, MethodEstimate] = {}
     not_fitted = []
@@ -83,23 +82,6 @@ def _check_age(options: EstimateOptions) -> None:
                 "With age, each time is the unit's total age, and not the further time.",
                 f"/reliability_at/{index}",
             )
-
-
-def _bounding(options: EstimateOptions, model: Model, scheme: BaseScheme | None) -> Bounding | None:
-    if options.interval == "none" or not model.free:
-        return None
-    check_interval(options.interval, model)
-    bounding = Bounding(
-        options.interval,
-        options.confidence,
-        options.sides,
-        scheme,
-        options.resamples,
-        lambda: np.random.default_rng(options.seed),
-    )
-    if options.interval == "bootstrap":
-        check_resamples(options.resamples, bounding.tail)
-    return bounding
 
 
 def _check_work(

@@ -12,6 +12,7 @@ import numpy as np
 from estimators.families.family import Parameter, Point
 from estimators.model import Model
 from estimators.types import Array, Mask
+from estimators.work import Json
 
 Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles"]
 
@@ -92,6 +93,19 @@ class Figures:
 
     def values(self, point: Point) -> Array:
         return self.unlinked(self.links(point))
+
+    def arranged(self, rows: list[Json]) -> Json:
+        """One row for each figure, filed as replies and results show them."""
+        filed: Json = {"parameters": {}, "reliability": [], "quantiles": []}
+        for group, place in self:
+            if group.parameter:
+                filed["parameters"][group.parameter.name] = rows[place.start]
+            elif group.kind == "mean":
+                filed["mean"] = rows[place.start]
+            else:
+                key = "probability" if group.kind == "quantiles" else "time"
+                filed[group.kind] = [{key: at} | row for at, row in zip(group.at.tolist(), rows[place], strict=True)]
+        return filed
 
     @property
     def falls(self) -> Mask:

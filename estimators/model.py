@@ -100,7 +100,7 @@ def parameter_named(family: Family, name: str, pointer: str) -> Parameter:
         if parameter.name == name:
             return parameter
     names = ", ".join(parameter.name for parameter in family.parameters)
-    raise InvalidRequest(f"{family.name} has no parameter {ascii(name[:40])}. Its parameters are {names}.", pointer)
+    raise InvalidRequest(f"{family.name} has no parameter {name[:40]!a}. Its parameters are {names}.", pointer)
 
 
 def point_of(family: Family, values: Mapping[str, float], pointer: str) -> Point:

@@ -54,7 +54,8 @@ def climb_line(
         below, above = np.where(rising, here, below), np.where(rising, above, here)
         width = above[0] - below[0]
         cornered = usable & (width < CLOSED_BRACKET * (1 + np.abs(at))) & (below[2] > FLAT) & (above[2] < -FLAT)
-        done = smooth | cornered | (slope == 0) | (np.abs(at) > reach) | (width == 0) | (steps_left == 0)
+        stuck = (slope == 0) | (np.abs(at) > reach) | (width == 0) | (~usable & (at == in_range))
+        done = smooth | cornered | stuck | (steps_left == 0)
         trusted = (curvature < 0) & (size < stride / 2) & (size < width)
         following = at + step
         if not (trusted | done).all():
@@ -96,15 +97,16 @@ def climb_plane(likelihood: Likelihood, replications: int) -> Peak:
         better = slopes.value + 0 * gain >= height - 1e-11 * np.abs(height) - 1e-9  # NaN is never better
         found = better & pure & (gain < LAST_GAIN) & (np.abs(newton).max(axis=0) < LAST_STEP * at[1])
         if better.all():
-            base, step, height = at, newton, slopes.value
+            base, step, height, done = at, newton, slopes.value, found
         else:
             base, step = np.where(better, at, base), np.where(better, newton, step / 4)
             height = np.where(better, slopes.value, height)
-        if 4 * np.count_nonzero(found) >= len(active) or not steps_left:
+            done = found | (~better & (np.abs(step).max(axis=0) < 1e-15 * base[1]))
+        if 4 * np.count_nonzero(done) >= len(active) or not steps_left:
             peak.at[:, active] = base + step
             peak.value[active] = height + np.where(found, gain / 2, 0)
             peak.found[active] = found & _is_peaked(slopes, at[1])
-            if not len(rest := np.flatnonzero(~found)):
+            if not len(rest := np.flatnonzero(~done)):
                 break
             likelihood, active = likelihood.take(rest), active[rest]
             base, step, height = base.take(rest, axis=1), step.take(rest, axis=1), height[rest]

@@ -1,7 +1,6 @@
 """One method's fit to one sample, written out as a reply."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from estimators.fit import Fit
 from estimators.likelihood import log_likelihood
 from estimators.replies import MethodEstimate
 from estimators.sample import Sample
-
-Fields = dict[str, Any]
+from estimators.work import Json
 
 
 def finite(value: float) -> float | None:
@@ -30,23 +28,25 @@ def report(
     """A fit with no estimate is one to a sample with no failure, which has bounds alone."""
     model, found = fit.model, bool(fit.found[0])
     values = figures.values(fit.point)[:, 0].tolist() if found else [math.nan] * len(figures)
-    rows: list[Fields] = [{"value": finite(value)} for value in values]
-    height = (
-        fit.log_likelihood
-        if not (found and np.isnan(fit.log_likelihood[0]))
-        else log_likelihood(model.family, fit.point, sample)
-    )
-    fields: Fields = {"log_likelihood": finite(float(height[0])) if found else None, "warnings": []}
+    rows: list[Json] = [{"value": finite(value)} for value in values]
+    fields: Json = {"log_likelihood": _log_likelihood(fit, sample) if found else None, "warnings": []}
     if bounding:
         bounds = bounding.bounds(fit, sample, figures) if found else bounding.without_failures(model, sample, figures)
         fields["interval"] = _add_bounds(rows, bounds, figures, bounding, sample)
+        for row in rows[: len(model.free)]:
+            row["standard_error"] = None
         fields["covariance"] = _add_errors(rows, fit, sample) if found and has_standard_errors(model) else None
-    estimate = MethodEstimate.model_validate(fields | _arranged(rows, figures, known, bounding is not None))
+    estimate = MethodEstimate.model_validate(fields | _arranged(rows, figures, known))
     estimate.warnings.extend(cautions(fit, sample, estimate))
     return estimate
 
 
-def _add_bounds(rows: list[Fields], bounds: Bounds, figures: Figures, bounding: Bounding, sample: Sample) -> Fields:
+def _log_likelihood(fit: Fit, sample: Sample) -> float | None:
+    height = fit.log_likelihood[0]
+    return finite(float(log_likelihood(fit.model.family, fit.point, sample)[0] if np.isnan(height) else height))
+
+
+def _add_bounds(rows: list[Json], bounds: Bounds, figures: Figures, bounding: Bounding, sample: Sample) -> Json:
     for row, lower, upper in zip(rows, bounds.lower[:, 0].tolist(), bounds.upper[:, 0].tolist(), strict=True):
         row["lower"], row["upper"] = finite(lower), finite(upper)
     exact = bounds.method == "conditional" and is_pivotal(sample, bounding.scheme)
@@ -56,7 +56,7 @@ def _add_bounds(rows: list[Fields], bounds: Bounds, figures: Figures, bounding: 
     return {"method": bounds.method, "confidence": bounding.confidence, "sides": bounding.sides, "exact": exact}
 
 
-def _add_errors(rows: list[Fields], fit: Fit, sample: Sample) -> Fields | None:
+def _add_errors(rows: list[Json], fit: Fit, sample: Sample) -> Json | None:
     parameters = Figures(fit.model)
     changes = sensitivities(fit, condensed(sample), parameters.values)[..., 0]
     for row, error in zip(rows, np.hypot.reduce(changes, axis=0, initial=0).tolist(), strict=False):
@@ -65,18 +65,7 @@ def _add_errors(rows: list[Fields], fit: Fit, sample: Sample) -> Fields | None:
     return {"parameters": names, "matrix": matrix.tolist()} if np.isfinite(matrix).all() else None
 
 
-def _arranged(rows: list[Fields], figures: Figures, known: dict[str, float], bounded: bool) -> Fields:
-    parameters: Fields = {
-        p.name: {"value": known.get(p.name, 0.0), "known": True} for p in figures.model.family.parameters
-    }
-    fields: Fields = {"parameters": parameters, "reliability": [], "hazard": [], "quantiles": []}
-    for group, place in figures:
-        if group.parameter:
-            blank = {"standard_error": None} if bounded else {}
-            parameters[group.parameter.name] = blank | rows[place.start] | {"known": False}
-        elif group.kind == "mean":
-            fields["mean"] = rows[place.start]
-        else:
-            key = "probability" if group.kind == "quantiles" else "time"
-            fields[group.kind] = [row | {key: at} for row, at in zip(rows[place], group.at.tolist(), strict=True)]
-    return fields
+def _arranged(rows: list[Json], figures: Figures, known: dict[str, float]) -> Json:
+    fields = {"hazard": []} | figures.arranged(rows)
+    held = {p.name: {"value": known.get(p.name, 0.0), "known": True} for p in figures.model.family.parameters}
+    return fields | {"parameters": held | {name: row | {"known": False} for name, row in fields["parameters"].items()}}

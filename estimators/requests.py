@@ -38,6 +38,10 @@ class Analysis(Strict):
     """Times at which to give R(t)."""
     quantiles: Probabilities = []
     """Failed fractions for B-lives: 0.1 is B10."""
+    interval: IntervalName = "auto"
+    """How the bounds of the MLE are found."""
+    resamples: Resamples = 2000
+    """For `bootstrap`."""
     confidence: Confidence = 0.95
     sides: Sides = "two"
     """Which bounds to give on each reported quantity."""
@@ -52,11 +56,7 @@ class EstimateOptions(Analysis):
     """Times at which to give the hazard rate."""
     age: Number | None = None
     """With it, `reliability` is R(t) / R(age), for a unit that has survived to this age. t stays its total age."""
-    interval: IntervalName = "auto"
-    """How the bounds of the MLE are found."""
     seed: Seed = 0
-    """For `bootstrap`."""
-    resamples: Resamples = 2000
     """For `bootstrap`."""
 
 

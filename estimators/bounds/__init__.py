@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.bounds.bootstrap import Bootstrap
-from estimators.bounds.choice import suits_conditional, tail_of
+from estimators.bounds.bootstrap import Bootstrap, check_resamples
+from estimators.bounds.choice import check_interval, suits_conditional
 from estimators.bounds.conditional import conditional_links
 from estimators.bounds.region import likelihood_links
 from estimators.bounds.wald import wald_links
@@ -17,7 +17,7 @@ from estimators.figures import Figures
 from estimators.fit import Fit
 from estimators.model import Model
 from estimators.replies import IntervalMethod
-from estimators.requests import IntervalName, Sides
+from estimators.requests import Analysis, IntervalName, Sides
 from estimators.sample import Sample
 from estimators.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask
@@ -50,9 +50,21 @@ class Bounding:
     resamples: int
     rng: Callable[[], np.random.Generator]
 
+    @classmethod
+    def asked_by(
+        cls, analysis: Analysis, model: Model, scheme: BaseScheme | None, rng: Callable[[], np.random.Generator]
+    ) -> "Bounding | None":
+        if analysis.interval == "none":
+            return None
+        check_interval(analysis.interval, model)
+        bounding = cls(analysis.interval, analysis.confidence, analysis.sides, scheme, analysis.resamples, rng)
+        if analysis.interval == "bootstrap":
+            check_resamples(analysis.resamples, bounding.tail)
+        return bounding
+
     @property
     def tail(self) -> float:
-        return tail_of(self.confidence, self.sides)
+        return (1 - self.confidence) / (2 if self.sides == "two" else 1)
 
     @np.errstate(all="ignore")
     def bounds(self, fit: Fit, sample: Sample, figures: Figures) -> Bounds:

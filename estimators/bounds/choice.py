@@ -4,14 +4,10 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.model import Model
-from estimators.requests import IntervalName, Sides
+from estimators.requests import IntervalName
 from estimators.sample import Sample
 from estimators.schemes.scheme import BaseScheme
 from estimators.types import Mask
-
-
-def tail_of(confidence: float, sides: Sides) -> float:
-    return (1 - confidence) / (2 if sides == "two" else 1)
 
 
 def check_interval(interval: IntervalName, model: Model) -> None:

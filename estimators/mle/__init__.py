@@ -37,6 +37,7 @@ def evident_fault(model: Model, sample: Sample) -> Index:
         fault = np.where(last <= first, Fault.NO_SPREAD.value, fault)
     if model.life_role in free:
         fault = np.where(last <= origin, Fault.NO_SURVIVAL.value, fault)
+    fault = np.where(first < origin if family.form.jumps else first <= origin, Fault.IMPOSSIBLE.value, fault)
     return np.where(first == np.inf, Fault.NO_FAILURE.value, fault) if free else fault
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from estimators.families.family import Point
-from estimators.likelihood import Likelihood
 from estimators.fit import Fault, Fit
+from estimators.likelihood import Likelihood
 from estimators.mle.start import starting_point
 from estimators.model import Model
 from estimators.newton import climb_line, climb_plane

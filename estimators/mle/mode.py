@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.families.family import Point
-from estimators.likelihood import log_likelihood
 from estimators.fit import Fault, Fit
+from estimators.likelihood import log_likelihood
 from estimators.mle.profile import SCAN_CELLS, highest_within
 from estimators.model import Model
 from estimators.sample import Sample, take
