@@ -50,6 +50,7 @@ class Settings(BaseSettings):
     max_request_seconds: Duration = 300
     max_waiting_requests: Annotated[int, Field(ge=0)] = 64
     max_job_work: PositiveInt = DEFAULT_LIMITS.max_job_work
+    max_job_mb: Annotated[int, Field(gt=0, le=500)] = 200  # Redis takes no value above 512 MB
     max_waiting_jobs: PositiveInt = 1000
 
     @field_validator("api_keys", "cors_origins", mode="before")

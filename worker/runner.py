@@ -3,12 +3,12 @@
 import json
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from pydantic_core import to_json
 
-from estimators.errors import LifetestError
+from estimators.errors import LifetestError, LimitExceeded
 from worker.errors import NoSuchJob, Unavailable
 from worker.kinds import KINDS
 from worker.records import JobError
@@ -29,7 +29,8 @@ def run_step(steps: Steps, step: Step) -> None:
     """If Redis goes away, this raises `Unavailable`; the lease then runs out, and the step is run again."""
     with _lease_kept(steps, step):
         try:
-            product, values = _compute(steps, step)
+            product, texts = _compute(steps, step)
+            values = _fitting(texts, step.room)
         except Unavailable:
             raise
         except Exception as error:  # steps are pure, so a second try would fail in the same way
@@ -38,14 +39,27 @@ def run_step(steps: Steps, step: Step) -> None:
             log.info("Job %s %s", step.job_id, "succeeded" if product == "result" else "failed")
 
 
-def _compute(steps: Steps, step: Step) -> tuple[Product, Sequence[str | bytes]]:
+def _compute(steps: Steps, step: Step) -> tuple[Product, Iterable[str | bytes]]:
     work = KINDS[step.kind]
     if step.chunk:
         return "outcome", [json.dumps(work.run(json.loads(step.chunk)))]
     request, outcomes = steps.inputs(step)
     if step.stage < work.stages:
-        return "chunks", [json.dumps(chunk) for chunk in work.chunks(request, outcomes)]
+        return "chunks", map(json.dumps, work.chunks(request, outcomes))
     return "result", [to_json(work.result(request, outcomes), inf_nan_mode="null")]
+
+
+def _fitting(texts: Iterable[str | bytes], room: int) -> list[str | bytes]:
+    """Redis lets an accepted job finish even when it is full, so this is what keeps one job from swamping it."""
+    taken = []
+    for text in texts:
+        if (room := room - len(text)) < 0:
+            raise LimitExceeded(
+                "This job needs more room in the job store than one job may have (max_job_mb). "
+                "Ask for fewer figures or replications, or split it into several jobs."
+            )
+        taken.append(text)
+    return taken
 
 
 def _explained(error: Exception, step: Step) -> JobError:

@@ -32,6 +32,8 @@ class Step:
     name: str
     chunk: bytes
     """Empty for the step before each stage, which cuts it into chunks, and for the last, which makes the result."""
+    room: int
+    """The bytes that its job may still store."""
 
     @property
     def stage(self) -> int:
@@ -48,8 +50,8 @@ class Steps:
         claimed = self._database.run("claim", FORMAT, self._lease_ms, *KINDS)
         if claimed is None:
             return None
-        job_id, kind, name, chunk = claimed
-        return Step(job_id.decode(), kind.decode(), name.decode(), chunk)
+        job_id, kind, name, chunk, room = claimed
+        return Step(job_id.decode(), kind.decode(), name.decode(), chunk, int(room))
 
     def renew(self, step: Step) -> None:
         self._database.run("renew", step.job_id, step.name, self._lease_ms)

@@ -34,15 +34,16 @@ class StoredJob:
 class JobStore:
     """To anyone but its `owner`, a job does not exist."""
 
-    def __init__(self, database: Database, expiry: timedelta, max_waiting: int) -> None:
+    def __init__(self, database: Database, expiry: timedelta, max_waiting: int, max_job_bytes: int) -> None:
         self._database = database
         self._keep_ms = max(expiry // timedelta(milliseconds=1), 1)
         self._max_waiting = max_waiting
+        self._max_job_bytes = max_job_bytes
 
     def submit(self, owner: str, kind: str, request: bytes, idempotency: Idempotency | None = None) -> StoredJob:
         """`request` is the checked request, as JSON."""
         job_id = secrets.token_hex(16)
-        record = (job_id, owner, FORMAT, kind, KINDS[kind].stages, request, self._keep_ms)
+        record = (job_id, owner, FORMAT, kind, KINDS[kind].stages, request, self._keep_ms, self._max_job_bytes)
         repeat = (_scoped(owner, idempotency.key), f"{kind}:{idempotency.fingerprint}") if idempotency else ("", "")
         refusal = "" if self._has_room(len(request)) else "full"
         verdict, stored = self._database.run("submit", *record, self._max_waiting, *repeat, refusal)

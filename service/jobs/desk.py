@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from service.problems import Problem
-from service.settings import Settings
+from service.settings import MEGABYTE, Settings
 from worker.broker import celery_app, wake_workers
 from worker.database import Database
 from worker.errors import JobStoreError, NoSuchJob, TooManyJobs, Unavailable
@@ -26,7 +26,8 @@ class JobDesk(Collector):
     def __init__(self, redis_url: str, settings: Settings) -> None:
         self._database = Database(redis_url, REDIS_TIMEOUT_SECONDS)
         self._celery = celery_app(redis_url)
-        self.store = JobStore(self._database, timedelta(days=settings.job_expiry_days), settings.max_waiting_jobs)
+        expiry = timedelta(days=settings.job_expiry_days)
+        self.store = JobStore(self._database, expiry, settings.max_waiting_jobs, settings.max_job_mb * MEGABYTE)
 
     def check_answers(self) -> None:
         self._database.census()

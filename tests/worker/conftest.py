@@ -20,7 +20,7 @@ def database(redis_server, monkeypatch):
 
 @pytest.fixture
 def store(database):
-    return JobStore(database, timedelta(days=30), max_waiting=100)
+    return JobStore(database, timedelta(days=30), max_waiting=100, max_job_bytes=10**6)
 
 
 @pytest.fixture

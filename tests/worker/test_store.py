@@ -31,8 +31,9 @@ def result(store, job_id):
     return json.loads(store.read("owner", job_id).result)
 
 
-@pytest.mark.parametrize("n", [0, 1, 12, 1100])
-def test_a_job_goes_through_its_stages_and_keeps_the_order_of_chunks(store, steps, n):
+@pytest.mark.parametrize("n", [0, 1, 12])
+def test_a_job_goes_through_its_stages_and_keeps_the_order_of_chunks(store, steps, n, monkeypatch):
+    monkeypatch.setattr("worker.steps.READ_BATCH", 5)
     job_id = submit(store, n=n)
     assert store.summary("owner", job_id).status == "queued"
     work_off(steps)
@@ -119,7 +120,7 @@ def test_deleting_a_running_job_leaves_nothing(store, steps, redis_server):
 
 
 def test_an_ended_job_expires_with_all_its_keys_and_a_waiting_one_never(database, steps, redis_server):
-    store = JobStore(database, timedelta(milliseconds=50), max_waiting=10)
+    store = JobStore(database, timedelta(milliseconds=50), max_waiting=10, max_job_bytes=10**6)
     job_id = submit(store, idempotency=Idempotency("key", "body"))
     assert redis_server.client.ttl(key("job", job_id)) == -1
     work_off(steps)
@@ -158,13 +159,22 @@ def test_an_idempotency_key_names_one_job_of_one_owner(store):
 
 
 def test_the_limit_on_waiting_jobs_refuses_new_ones_but_answers_a_repeat(database, steps):
-    store, once = JobStore(database, MONTH, max_waiting=1), Idempotency("key", "body")
+    store, once = JobStore(database, MONTH, max_waiting=1, max_job_bytes=10**6), Idempotency("key", "body")
     job_id = submit(store, idempotency=once)
     with pytest.raises(TooManyJobs, match="max_waiting_jobs"):
         submit(store)
     assert submit(store, idempotency=once) == job_id
     work_off(steps)
     assert submit(store) != job_id
+
+
+def test_a_job_that_outgrows_its_room_fails(database, steps):
+    store = JobStore(database, MONTH, max_waiting=10, max_job_bytes=1000)
+    fitting, long_chunks, many_outcomes = submit(store), submit(store, padding="x" * 400), submit(store, n=35)
+    work_off(steps)
+    assert result(store, fitting) == expected(3)
+    for job_id in (long_chunks, many_outcomes):
+        assert "max_job_mb" in store.summary("owner", job_id).error.detail
 
 
 def test_a_nearly_full_redis_refuses_new_jobs_and_finishes_the_old(store, steps, redis_server):

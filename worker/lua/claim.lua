@@ -29,7 +29,7 @@ for _, id in ipairs(redis.call('ZRANGE', key('turns'), 0, -1)) do
         set_status(id, 'running', '+inf')
         redis.call('HSET', key('job', id), 'started_at', now)
       end
-      return {id, field(id, 'kind'), step, chunk}
+      return {id, field(id, 'kind'), step, chunk, field(id, 'room')}
     end
   end
 end

@@ -14,6 +14,7 @@ elseif what == 'error' then
 elseif what == 'outcome' then
   redis.call('HSET', key('job', id, 'outcomes'), step, ARGV[4])
   redis.call('HINCRBY', job, 'done', 1)
+  redis.call('HINCRBY', job, 'room', -#ARGV[4])
 else  -- the chunks of a new stage
   local chunks = #ARGV - 3
   for i = 1, chunks do offer(id, step .. '.' .. (i - 1), ARGV[i + 3]) end

@@ -1,5 +1,6 @@
 -- `refusal` is the caller's reason to take no new job. The repeat of an accepted job is answered all the same.
-local id, owner, format, kind, stages, request, keep_ms, max_waiting, idempotency, fingerprint, refusal = unpack(ARGV)
+local id, owner, format, kind, stages, request, keep_ms, room = unpack(ARGV, 1, 8)
+local max_waiting, idempotency, fingerprint, refusal = unpack(ARGV, 9)
 
 if idempotency ~= '' then
   local earlier = redis.call('GET', key('idempotency', idempotency))
@@ -12,7 +13,8 @@ if refusal ~= '' then return {refusal, {}} end
 if count_active() >= tonumber(max_waiting) then return {'too_many', {}} end
 
 redis.call('HSET', key('job', id), 'format', format, 'id', id, 'owner', owner, 'kind', kind, 'status', 'queued',
-           'stages', stages, 'stage', 0, 'chunks', 0, 'done', 0, 'created_at', now, 'keep_ms', keep_ms, 'request', request)
+           'stages', stages, 'stage', 0, 'chunks', 0, 'done', 0, 'created_at', now,
+           'keep_ms', keep_ms, 'room', room, 'request', request)
 if idempotency ~= '' then
   redis.call('HSET', key('job', id), 'idempotency', idempotency, 'fingerprint', fingerprint)
   redis.call('SET', key('idempotency', idempotency), id)

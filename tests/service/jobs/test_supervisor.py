@@ -1,10 +1,12 @@
 """How `lifetest serve` starts, refuses to, and stops. test_recovery.py kills it."""
 
+import shutil
 import signal
 import stat
 import sys
 
 import pytest
+from redis import Redis
 
 from service.supervisor.children import CannotServe
 from service.supervisor.embedded import embedded_redis
@@ -72,3 +74,11 @@ def test_pool_processes_yield_to_requests_and_start_no_blas_threads(service):
     for process in service.pool():
         wait_for(lambda process=process: process.nice() > service.part("api").nice())
     assert service.part("worker").num_threads() <= 2  # its own, and the one that watches the supervisor
+
+
+def test_a_backup_is_restored_in_another_folder(tmp_path):
+    with embedded_redis(tmp_path / "old", memory_mb=16) as (_, url), Redis.from_url(url) as redis:
+        wait_for(lambda: redis.set("job", "kept"))
+    shutil.copytree(tmp_path / "old" / "appendonlydir", tmp_path / "new" / "appendonlydir")
+    with embedded_redis(tmp_path / "new", memory_mb=16) as (_, url), Redis.from_url(url) as redis:
+        assert wait_for(lambda: redis.get("job")) == b"kept"
