@@ -1,0 +1,72 @@
+"""The look that all pictures share, and their way to SVG or PNG."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar, get_args
+
+from matplotlib import style
+from matplotlib.figure import Figure, SubFigure
+
+from estimators.requests import MethodName
+from service.plots import ImageFormat
+
+T = TypeVar("T")
+
+INK, MUTED, RULE = "#1c2733", "#566372", "#c5ccd4"
+BLUE, ORANGE = "#0b62a4", "#d55e00"
+# After Okabe and Ito's colours for the colour-blind. Dashes and markers tell the methods apart in grey print too.
+_COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#7a5195", "#56b4e9")
+_DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)), (0, (3, 3)), (0, (9, 2)), (0, (1, 3)))
+_MARKERS = "os^Dv<>"
+
+_STYLE = {
+    "text.parse_math": False,  # a label such as "$5 or $6" is not a formula
+    "svg.fonttype": "none",  # text stays text: small, searchable, and in any script that the reader has a font for
+    "svg.hashsalt": "lifetest",  # the same request gives the same bytes
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 9,
+    "text.color": INK,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": RULE,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "axes.titlecolor": MUTED,
+    "grid.color": "#e4e8ec",
+    "xtick.color": RULE,
+    "ytick.color": RULE,
+    "xtick.labelcolor": MUTED,
+    "ytick.labelcolor": MUTED,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.handlelength": 2.6,
+    "savefig.dpi": 200,
+}
+
+
+def rendered(draw: Callable[[Figure, T], None], subject: T, image_format: ImageFormat) -> bytes:
+    """Matplotlib's settings are global while this runs, so call it from one thread of a process."""
+    image = io.BytesIO()
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG's reader supplies the font
+        figure = Figure(figsize=(7, 5.4), layout="constrained")
+        draw(figure, subject)
+        metadata = {"Title": figure.get_suptitle()} | ({"Date": None} if image_format == "svg" else {})
+        figure.savefig(image, format=image_format, metadata=metadata)
+    return image.getvalue()
+
+
+def add_title(figure: Figure | SubFigure, title: str, size: float = 12) -> None:
+    figure.suptitle(title, x=0.012, horizontalalignment="left", fontsize=size, fontweight="bold")
+
+
+def line_style(method: str) -> dict[str, Any]:
+    index = get_args(MethodName).index(method)
+    return {"color": _COLOURS[index], "linestyle": _DASHES[index], "linewidth": 1.9 if method == "mle" else 1.2}
+
+
+def marker_style(method: str) -> dict[str, Any]:
+    index = get_args(MethodName).index(method)
+    return {"color": _COLOURS[index], "marker": _MARKERS[index]}

@@ -1,0 +1,87 @@
+"""A fit as the pictures need it. Every curve and bound is a figure of an ordinary estimate, asked for on a grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from estimators.estimate import estimate_from
+from estimators.limits import Limits
+from estimators.model import Model
+from estimators.observations import Observations
+from estimators.replies import Estimated, EstimateReply, Interval, MethodEstimate
+from estimators.requests import EstimateOptions
+from estimators.schemes import censored_sample
+from estimators.types import Array
+
+Quantity = Literal["quantiles", "reliability", "hazard"]
+
+MOST_MARKS = 4
+_FIELDS: dict[Quantity, str] = {"quantiles": "quantiles", "reliability": "reliability_at", "hazard": "hazard_at"}
+
+
+@dataclass(frozen=True)
+class Curves:
+    """One quantity, at each of `at`."""
+
+    at: Array
+    lines: dict[str, Array]
+    """By method. A sample with no failure has none."""
+    interval: Interval | None
+    lower: Array
+    upper: Array
+    """With `lower`, the bounds of the MLE. An open side is infinite."""
+    marks: dict[float, Estimated]
+    """The first few figures that the request itself asks for."""
+
+
+class Fitted:
+    def __init__(self, observations: Observations, options: EstimateOptions, limits: Limits) -> None:
+        self.options = options
+        self._observations = observations
+        self._limits = limits
+        self.model = Model.of(options.distribution, options.known, options.estimate)
+        self.sample = censored_sample(observations, options.scheme, limits)
+        # The bounds come later, with the curves; but without a failure they are all that there is.
+        self.reply = self._estimate(interval="none" if self.sample.failed().any() else options.interval)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Those that have a value, by the leading method."""
+        return {name: row.value for name, row in _leading(self.reply).parameters.items() if row.value is not None}
+
+    def marked(self, quantity: Quantity) -> list[float]:
+        return list(dict.fromkeys(getattr(self.options, _FIELDS[quantity])))[:MOST_MARKS]
+
+    def reliability(self, times: Array, age: float | None = None) -> Array:
+        """By the leading method, with no bounds."""
+        reply = self._estimate(reliability_at=times.tolist(), age=age, interval="none")
+        return _column(_leading(reply).reliability, "value", np.nan)
+
+    def curves(self, quantity: Quantity, grid: Array) -> Curves:
+        marked = self.marked(quantity)
+        at = np.union1d(grid, marked)
+        reply = self._estimate(**{field: at.tolist() if name == quantity else [] for name, field in _FIELDS.items()})
+        lines = {name: _column(getattr(fit, quantity), "value", np.inf) for name, fit in reply.estimates.items()}
+        rows = getattr(_leading(reply), quantity)
+        return Curves(
+            at,
+            lines if self.sample.failed().any() or not self.model.free else {},
+            _leading(reply).interval,
+            _column(rows, "lower", -np.inf),
+            _column(rows, "upper", np.inf),
+            {mark: rows[np.searchsorted(at, mark)] for mark in marked},
+        )
+
+    def _estimate(self, **changes: object) -> EstimateReply:
+        return estimate_from(self._observations, self.options.model_copy(update=changes), self._limits)
+
+
+def _leading(reply: EstimateReply) -> MethodEstimate:
+    """The MLE, or else the first method."""
+    return reply.estimates.get("mle") or next(iter(reply.estimates.values()))
+
+
+def _column(rows: Sequence[Estimated], name: str, missing: float) -> Array:
+    return np.array([missing if (value := getattr(row, name)) is None else value for row in rows])

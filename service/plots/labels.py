@@ -1,0 +1,49 @@
+"""Names and numbers as a picture shows them."""
+
+from estimators.replies import SampleSummary
+
+_SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
+
+
+def distribution_name(name: str) -> str:
+    return _SPELLINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def method_name(name: str) -> str:
+    method, _, published = name.partition("_")
+    return method.upper().replace("AMLE", "AMLE ") + (" as published" if published else "")
+
+
+def number(value: float, digits: int = 4) -> str:
+    if value == 0 or 1e-4 <= abs(value) < 1e7:
+        digits = max(digits, len(f"{abs(value):.0f}"))
+        return f"{value + 0.0:,.{digits}g}".replace("-", "−")
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}".replace("-", "−")
+
+
+def distinct_numbers(values: list[float]) -> list[str]:
+    """With as many digits as it takes to tell them apart."""
+    digits = next((d for d in range(3, 12) if len({number(value, d) for value in values}) == len(set(values))), 12)
+    return [number(value, digits + 1) for value in values]
+
+
+def b_life(probability: float) -> str:
+    return f"B{100 * probability:.10g}"
+
+
+def sample_counts(sample: SampleSummary) -> str:
+    counts = {
+        "failed": sample.failures,
+        "failed in an interval": sample.intervals,
+        "found failed": sample.left_censored,
+        "suspended": sample.right_censored,
+    }
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    return f"{sample.units:,} unit{'s' * (sample.units != 1)}: {kinds}"
+
+
+def users_text(text: str, length: int) -> str:
+    """On one line, and free of the control characters that XML forbids."""
+    shown = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return shown if len(shown) <= length else shown[: length - 1] + "…"

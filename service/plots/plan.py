@@ -1,0 +1,66 @@
+"""A plan's picture: what precision each length of test can buy."""
+
+from itertools import groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from estimators.types import Array
+from estimators.work import Json
+from service.plots import labels
+from service.plots.canvas import BLUE, INK, MUTED, ORANGE, add_title
+from service.plots.scales import Scale
+
+_CRITERIA = {"d_optimal": "the covariance's determinant", "a_optimal": "the covariance's trace"}
+
+
+def draw(figure: Figure, result: Json) -> None:
+    baseline, (best, *others), limit = result["baseline"], result["plans"], result["max_expected_duration"]
+    add_title(figure, "Precision against duration")
+    axes = figure.add_subplot()
+    axes.set_title(_subtitle(result))
+    durations, precisions = _places([baseline, best, *others, *result["frontier"]], baseline)
+    longest = np.nanmax([*durations, 0])
+    shows_limit = limit is not None and limit < 2 * longest  # a limit far beyond every scheme would squeeze them
+    times = Scale.around([*durations, *[limit] * shows_limit], log=0 < 20 * np.nanmin([*durations, np.inf]) < longest)
+    times.set_x(axes, "Expected duration of the test")
+    Scale.around(precisions, margin=0.08).set_y(axes, "Precision, relative to plain Type-II")
+    if result["frontier"]:
+        label = "The most precise scheme found for each duration"
+        axes.plot(*_places(result["frontier"], baseline), ".-", color=MUTED, lw=0.9, ms=3, label=label)
+    _mark(axes, best, baseline, "Best plan", BLUE, "o")
+    if others:
+        axes.plot(*_places(others, baseline), "o", color=BLUE, mfc="white", ms=5, label="The next best", zorder=2.5)
+    _mark(axes, baseline, baseline, "Plain Type-II", ORANGE, "s")
+    if shows_limit:
+        axes.axvline(limit, color=INK, linewidth=0.9, linestyle="--", label=f"The limit, {labels.number(limit)}")
+        axes.axvspan(limit, times.high, color=INK, alpha=0.04, linewidth=0)
+    figure.legend(loc="outside lower left")
+
+
+def _subtitle(result: Json) -> str:
+    removals, criterion = result["baseline"]["removals"], result["criterion"]
+    measure = _CRITERIA.get(criterion["type"]) or f"the variance of {labels.b_life(criterion['probability'])}"
+    units, failures = len(removals) + sum(removals), len(removals)
+    return f"{units:,} units, {failures:,} failures; by {measure}; {result['search']['method']} search"
+
+
+def _places(designs: list[Json], baseline: Json) -> Array:
+    """An infinite duration is NaN, which is not drawn."""
+    places = [(design["expected_duration"], design["criterion"]) for design in designs]
+    durations, criteria = np.array(places, dtype=float).T
+    return np.array([durations, baseline["criterion"] / criteria])
+
+
+def _mark(axes: Axes, plan: Json, baseline: Json, name: str, colour: str, marker: str) -> None:
+    label = f"{name}: removals {labels.users_text(_shorthand(plan['removals']), 56)}"
+    if plan["expected_duration"] is None:
+        axes.axhline(plan["efficiency"], color=colour, label=f"{label}; infinite expected duration")
+    else:
+        axes.plot(*_places([plan], baseline), marker, color=colour, markersize=7, label=label, zorder=3)
+
+
+def _shorthand(removals: list[int]) -> str:
+    runs = [(len(list(run)), removed) for removed, run in groupby(removals)]
+    return ", ".join(f"{length}*{removed}" if length > 1 else str(removed) for length, removed in runs)
