@@ -48,7 +48,17 @@ def _parser() -> argparse.ArgumentParser:
     commands.choices["worker"].add_argument(
         "--check", action="store_true", help="start nothing, and exit with 0 if a worker on this machine is alive"
     )
+    # With no prefix of its own, it hands every flag on to `fit_command`.
+    fit = commands.add_parser("fit", help="fit a distribution to a file", add_help=False, prefix_chars="\0")
+    fit.add_argument("rest", nargs="*")
+    fit.set_defaults(run=_fit)
     return parser
+
+
+def _fit(arguments: argparse.Namespace) -> int:
+    from service.fit_command import run
+
+    return run(arguments.rest, _configure(arguments).limits)
 
 
 def _serve(arguments: argparse.Namespace) -> None:

@@ -1,0 +1,114 @@
+"""An estimate from a file, with its options as the flat text of a query or a command line."""
+
+import json
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from estimators.errors import InvalidRequest
+from estimators.estimate import estimate_from
+from estimators.limits import Limits
+from estimators.replies import Caution, EstimateReply
+from estimators.requests import DistributionName, EstimateOptions, IntervalName, MethodName, Sides
+from service.files.numbers import readings
+from service.files.options import FileOptions
+from service.files.reader import Reading, naming_rows
+from service.files.report import ReadAs, quoted
+from service.validation import invalid_document
+
+
+def _at_commas(values: list[Any]) -> list[Any]:
+    for value in map(str, values):
+        if "," in value and "point" in readings(value):
+            raise ValueError(f"{quoted(value)} may be one number or several: drop the comma, or give each on its own")
+    return [part.strip() for value in values for part in str(value).split(",")]
+
+
+_SPLIT = BeforeValidator(_at_commas)
+_DEFAULTS = EstimateOptions(distribution="weibull")
+
+
+class FitOptions(FileOptions):
+    """A list is given by repeating its option, or with commas."""
+
+    distribution: DistributionName
+    """The distribution to fit."""
+    known: Annotated[list[str], _SPLIT] = Field(default=[], examples=[["shape=2"]])
+    """A parameter to hold at a value, as in `shape=2`."""
+    estimate: Annotated[list[str], _SPLIT] = []
+    """`location` frees a threshold, which is otherwise held at 0."""
+    scheme: str | None = None
+    """How the test was run, as JSON, for a file of failures alone: `{"type": "type2", "n": 20}`."""
+    methods: Annotated[list[MethodName], _SPLIT] = []
+    """By default `mle`, then each AMLE that applies."""
+    reliability_at: Annotated[list[float], _SPLIT] = []
+    """Times at which to give R(t)."""
+    hazard_at: Annotated[list[float], _SPLIT] = []
+    """Times at which to give the hazard rate."""
+    quantiles: Annotated[list[float], _SPLIT] = []
+    """Failed fractions for B-lives: 0.1 is B10."""
+    age: float | None = None
+    """With it, R(t) is for a unit that has survived to this age. t stays its total age."""
+    interval: IntervalName = _DEFAULTS.interval
+    """How the bounds of the MLE are found."""
+    confidence: float = _DEFAULTS.confidence
+    """The confidence of the bounds, as a fraction."""
+    sides: Sides = _DEFAULTS.sides
+    """Which bounds to give on each reported quantity."""
+    seed: int = _DEFAULTS.seed
+    """For `bootstrap`."""
+    resamples: int = _DEFAULTS.resamples
+    """For `bootstrap`."""
+
+    def estimate_options(self) -> EstimateOptions:
+        fields = self.model_dump(include=set(EstimateOptions.model_fields))
+        fields |= {"known": _known(self.known), "scheme": _scheme(self.scheme), "methods": self.methods or None}
+        try:
+            return EstimateOptions.model_validate(fields)
+        except ValidationError as error:
+            raise invalid_document(error, fields, EstimateOptions) from None
+
+
+class FileEstimateReply(EstimateReply):
+    read_as: ReadAs
+    warnings: list[Caution]
+    """About the reading of the file. Each method has its own about the fit."""
+
+
+def with_scheme_of(reading: Reading, options: EstimateOptions) -> EstimateOptions:
+    if reading.scheme is None:
+        return options
+    if options.scheme:
+        raise InvalidRequest(
+            "The file has a column of removals, which is a scheme already. Leave out scheme, or that column with "
+            "ignore_column.",
+            "/scheme",
+        )
+    return options.model_copy(update={"scheme": reading.scheme})
+
+
+def fit_reading(reading: Reading, options: EstimateOptions, limits: Limits) -> FileEstimateReply:
+    with naming_rows():
+        reply = estimate_from(reading.observations, with_scheme_of(reading, options), limits)
+    return FileEstimateReply(**dict(reply), read_as=reading.read_as, warnings=reading.warnings)
+
+
+def _known(pairs: list[str]) -> dict[str, float]:
+    known = {}
+    for pair in pairs:
+        name, *value = re.split(" *[=:] *", pair, maxsplit=1)
+        if name in known:
+            raise InvalidRequest(f"known gives {quoted(name)} twice.", "/known")
+        try:
+            known[name] = float("".join(value))
+        except ValueError:
+            raise InvalidRequest(f"known is {quoted(pair)}. Write it as in shape=2.5.", "/known") from None
+    return known
+
+
+def _scheme(text: str | None) -> object:
+    try:
+        return json.loads(text) if text else None
+    except (ValueError, RecursionError):
+        raise InvalidRequest('scheme must be JSON, such as {"type": "type2", "n": 20}.', "/scheme") from None

@@ -1,0 +1,134 @@
+"""Where the headings are, and so where the data begin, under any titles and above any row of units."""
+
+import re
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from service.files.headings import hint_of
+from service.files.numbers import is_number
+from service.files.words import TIME_UNITS, is_error, is_open_end, meaning_of, normal
+
+Row = list[str]
+
+_MISTYPED = re.compile(r"[<>~+-]?[\d.,]*\d[\d., ]*[^\W\d]{0,2}[\d.,]*[+*?]?|[^\W\d][\d.,]*\d[.,]\d+")
+_RULE = re.compile(r"[-=:+_ ]{3,}")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Positions are among the rows that `find_header` was given."""
+
+    position: int | None
+    headings: list[str]
+    first_data: int
+
+
+def find_header(rows: list[Row]) -> Header:
+    """`rows` are the first filled rows of a file."""
+    end = next((at for at in range(len(rows)) if _starts_data(rows, at)), len(rows))
+    width = max((len(_filled(row)) for row in rows[end : end + 5]), default=1)
+    candidates = [
+        at for at in range(end) if _may_be_header(rows[at]) and not (at and _is_subheading(rows[at], rows[at - 1]))
+    ]
+    if not candidates:
+        return Header(None, [], 0)
+    best = max(candidates, key=lambda at: _merit(rows, at, width))
+    if len(_filled(rows[best])) == 1 < width and hint_of(_filled(rows[best])[0]) is None:  # a title, and no headings
+        return Header(None, [], best + 1)
+    return header_at(rows, best)
+
+
+def header_at(rows: list[Row], position: int) -> Header:
+    headings, below = rows[position], position + 1
+    while below < min(len(rows), position + 3) and _is_subheading(rows[below], rows[position]):
+        headings = [_joined(heading, unit) for heading, unit in zip_longest(headings, rows[below], fillvalue="")]
+        below += 1
+    return Header(position, headings, below)
+
+
+def _joined(heading: str, unit: str) -> str:
+    return f"{heading} ({unit.strip('()[]')})".strip() if normal(unit) else heading
+
+
+def _filled(row: Row) -> Row:
+    return [cell for cell in row if cell]
+
+
+def _is_value(cell: str) -> bool:
+    """A mistyped number counts too, so that a bad first row is reported and not taken for a title."""
+    return is_number(cell) or is_error(cell) or bool(_MISTYPED.fullmatch(cell))
+
+
+def _starts_data(rows: list[Row], at: int) -> bool:
+    cells = _filled(rows[at])
+    if not any(map(_is_value, cells)):
+        return _has_status(rows[at], rows[at + 1 : at + 2])
+    if _hints(rows[at]) > 1:
+        return False
+    below = _filled(rows[at + 1]) if at + 1 < len(rows) else []
+    if len(cells) == 1 < len(below) and not any(map(_is_value, below)):  # a title such as 2024
+        return False
+    if _is_value(cells[0]) or is_open_end(cells[0]) or any(meaning_of(cell) for cell in cells if len(cell) == 1):
+        return True
+    # Either a unit's name and its data, or a line such as "Temperature, 85" above the headings.
+    return not any(_hints(row) and _may_be_header(row) and not _is_gap(row) for row in rows[at + 1 :])
+
+
+def _has_status(row: Row, below: list[Row]) -> bool:
+    """A row such as "unknown, F" has no number, but is a row of data with a bad cell."""
+    others = [cell for cell in row if cell and not meaning_of(cell)]
+    if any(hint_of(cell) or len(cell) == 1 for cell in others) or not others:
+        return False
+    pairs = (pair for next_row in below for pair in zip(row, next_row, strict=False))
+    return any(
+        meaning_of(cell) and meaning_of(under) and (cell == under or len(cell) == len(under) == 1)
+        for cell, under in pairs
+    )
+
+
+def _is_gap(row: Row) -> bool:
+    return any(cell and is_open_end(cell) for cell in row)
+
+
+def _hints(row: Row) -> int:
+    """How many different roles the cells name. Beside a number, F and S are statuses and not headings."""
+    if any(map(is_number, row)):
+        row = [cell for cell in row if len(cell) > 2 and not meaning_of(cell) and len(cell.split()) == 1]
+        return len({hint_of(cell) for cell in row} & {"time", "status", "count", "lower", "upper"})
+    return len({hint_of(cell) for cell in row if cell} - {None})
+
+
+def _may_be_header(row: Row) -> bool:
+    cells = _filled(row)
+    if any(map(_is_value, cells)):
+        return _hints(row) > 1
+    if any(map(meaning_of, cells)) and all(meaning_of(cell) or is_open_end(cell) for cell in row):
+        return len(set(map(meaning_of, cells)) - {None}) > 1 or (len(row) == 1 and len(cells[0]) > 2)
+    return not all(map(is_open_end, cells))
+
+
+def _is_subheading(row: Row, above: Row) -> bool:
+    """A row of units, or a ruled line, below a row of as many headings."""
+    cells = _filled(row)
+    if all(map(_RULE.fullmatch, cells)):
+        return True
+    if any(map(_is_value, cells)) or len(_filled(above)) < len(cells) or any(map(_is_value, above)):
+        return False
+    if len(_filled(above)) == 1 and not hint_of(_filled(above)[0]):  # "Hours" under a title is the heading
+        return cells[0][0] in "([" or len(cells[0]) == 1
+    is_unit = [normal(cell) in TIME_UNITS or cell[0] in "([" or cell in ("-", "–") for cell in cells]
+    is_status = [bool(meaning_of(cell)) and cell != "s" for cell in cells]
+    return all(is_unit) or cells == ["s"] or (any(is_unit) and not any(is_status) and _hints(row) <= _hints(above))
+
+
+def _merit(rows: list[Row], at: int, width: int) -> tuple[bool, bool, int, int]:
+    first_data = header_at(rows, at).first_data
+    above_data = first_data < len(rows) and any(map(_is_value, rows[first_data]))
+    hints = _hints(rows[at])
+    # A single word between a telling heading and the numbers is a bad cell, not a better heading.
+    return len(_filled(rows[at])) >= min(width, 2), above_data and (hints > 0 or _is_title(rows[at - 1], at)), hints, at
+
+
+def _is_title(row: Row, below: int) -> bool:
+    cells = _filled(row)
+    return below == 0 or not _hints(row) or (len(cells) == 1 and len(cells[0].split()) > 1)

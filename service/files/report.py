@@ -1,0 +1,51 @@
+"""How a file was read, as the caller is told it."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from estimators.replies import Caution, Reply
+from service.files.options import DecimalName, SeparatorName
+
+Layout = Literal["times", "time_and_status", "side_by_side", "intervals", "tallies", "progressive"]
+Meaning = Literal["failure", "right_censored", "left_censored", "interval"]
+
+
+class ReadAs(Reply):
+    format: Literal["text", "workbook"]
+    encoding: str | None
+    separator: SeparatorName | None
+    sheet: str | None
+    decimal: DecimalName
+    header_row: int | None
+    """Rows are numbered as a spreadsheet shows them, from 1."""
+    first_row: int
+    last_row: int
+    rows: int
+    """How many rows of data were read."""
+    layout: Layout
+    columns: dict[str, str]
+    """The column that served in each role."""
+    ignored_columns: list[str]
+    codes: dict[str, Meaning]
+    """What each status in the file was taken to mean."""
+    summary: str
+    """The same in a sentence."""
+
+
+class Cautions(list[Caution]):
+    def add(self, code: str, message: str) -> None:
+        if (caution := Caution(code=code, message=message)) not in self:
+            self.append(caution)
+
+
+def quoted(text: str) -> str:
+    """A user's text, made short and safe to print."""
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:60])
+    return f'"{shown}{"..." if len(text) > 60 else ""}"'
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    *others, last = list(items) or ["none"]
+    if len(others) >= most:
+        return f"{', '.join(others[:most])} and {len(others) + 1 - most:,} more"
+    return f"{', '.join(others)} and {last}" if others else last

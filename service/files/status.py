@@ -1,0 +1,151 @@
+"""What the codes in a status column mean. Read backwards, a fit still looks plausible, so nothing here is guessed."""
+
+from typing import get_args
+
+import numpy as np
+
+from estimators.errors import AmbiguousFile, InvalidRequest
+from estimators.types import Index, Mask
+from service.files.headings import has_legend, heading_words, legend_of, meaning_of_one
+from service.files.numbers import readings
+from service.files.options import FileOptions
+from service.files.report import Cautions, Meaning, listed, quoted
+from service.files.table import Column
+from service.files.words import TRUTHS, is_error, is_open_end, meaning_of, normal
+
+_MAX_CODES = 1000
+_BLANK = "blank"
+_OPPOSITE: dict[Meaning, Meaning] = {"failure": "right_censored", "right_censored": "failure"}
+
+
+class Status:
+    def __init__(self, column: Column, titles: list[str], options: FileOptions, cautions: Cautions) -> None:
+        self.column, self._cautions = column, cautions
+        self._texts, self._which = _distinct(column)
+        self._codes = [_code(text) for text in self._texts]
+        stated = _stated(options)
+        legend = legend_of(column.heading) or legend_of(" ; ".join(titles))
+        if stated:
+            self._meanings = self._as_stated(stated)
+        else:
+            self._meanings = (
+                self._completed(self._by_words() | legend) if legend.keys() & self._codes else self._by_heading()
+            )
+        self._refuse_unknown(bool(stated))
+
+    @property
+    def codes(self) -> dict[str, Meaning]:
+        return {text or _BLANK: self._meanings[code] for text, code in zip(self._texts, self._codes, strict=True)}
+
+    def means(self, meaning: Meaning) -> Mask:
+        return self._rows_of({code for code, found in self._meanings.items() if found == meaning})
+
+    def _rows_of(self, codes: set[str]) -> Mask:
+        return np.array([code in codes for code in self._codes])[self._which]
+
+    def _by_words(self) -> dict[str, Meaning]:
+        return {code: meaning for code in self._codes if (meaning := meaning_of(code))}
+
+    def _as_stated(self, stated: dict[str, Meaning]) -> dict[str, Meaning]:
+        if stated.keys() & self._codes:
+            others = set(self._codes) - stated.keys()
+            # With two codes the caller has settled both, whatever the other one usually means.
+            return self._completed(stated if len(others) == 1 and len(stated) == 1 else self._by_words() | stated)
+        if len(set(self._codes)) == 1 and (stated.keys() | self._codes) <= {"0", "1"}:
+            return self._completed(stated)
+        raise InvalidRequest(
+            f"No cell of {self.column} holds {listed(map(quoted, stated))}. It holds {self._shown()}.", "/failure_code"
+        )
+
+    def _completed(self, known: dict[str, Meaning]) -> dict[str, Meaning]:
+        """Where one outcome is explained and one code is left, it is the other outcome."""
+        unknown, outcomes = set(self._codes) - known.keys(), set(known.values()) & _OPPOSITE.keys()
+        if len(unknown) == 1 and len(outcomes) == 1 and not is_error(self._texts[self._codes.index(min(unknown))]):
+            return known | {unknown.pop(): _OPPOSITE[outcomes.pop()]}
+        return known
+
+    def _by_heading(self) -> dict[str, Meaning]:
+        codes = set(self._codes)
+        if "t" in codes and codes <= {"t", "f"}:  # R's TRUE and FALSE, where F is no failure
+            self._codes = ["1" if code == "t" else "0" for code in self._codes]
+        elif codes <= {"+", _BLANK}:
+            return {"+": "right_censored", _BLANK: "failure"}
+        elif self._rows_of({"0", "1"}).mean() <= 0.5 and self._by_words():
+            return self._by_words()
+        is_truth = any(normal(text) in TRUTHS for text in self._texts)
+        one = meaning_of_one(self.column.heading, is_truth)
+        if one is None and heading_words(self.column.heading) == ["status"] and not codes & {"2", "-1"}:
+            one = "failure"
+            self._cautions.add(
+                "status_assumed",
+                f"In {self.column}, 1 was taken for a failure and 0 for a survivor, as R does. "
+                "If the file means the opposite, give failure_code=0.",
+            )
+        if (
+            one is None
+            or has_legend(self.column.heading)
+            or not {"0", "1"} & set(self._codes)
+            or ("2" in codes and "0" not in codes)
+        ):
+            raise self._ambiguity()
+        return {"1": one, "0": _OPPOSITE[one]}
+
+    def _ambiguity(self) -> AmbiguousFile:
+        why = " In R and Minitab 1 is a failure, and in SAS and SurPyval a survivor." if "1" in self._codes else ""
+        return AmbiguousFile(
+            f"The file does not say which value of {self.column} is a failure: it holds {self._shown()}.{why} "
+            "Say which with failure_code.",
+            "/failure_code",
+        )
+
+    def _refuse_unknown(self, stated: bool) -> None:
+        unknown = set(self._codes) - self._meanings.keys()
+        if stated and unknown and not any(map(is_open_end, unknown - {_BLANK})) and _BLANK not in unknown:
+            raise AmbiguousFile(
+                f"{self.column.place(int(self._rows_of(unknown).argmax()))} is one of several codes that are not "
+                f"explained: {listed(map(quoted, sorted(unknown)))}. "
+                "List each under failure_code, right_censored_code or left_censored_code.",
+                "/right_censored_code",
+            )
+        self.column.refuse(
+            self._rows_of(unknown),
+            "is not a known status. Write F for a failure and S for a survivor, "
+            "or explain the codes with failure_code and right_censored_code.",
+        )
+
+    def _shown(self) -> str:
+        return listed(quoted(text or _BLANK) for text in self._texts)
+
+
+def _distinct(column: Column) -> tuple[list[str], Index]:
+    """The different cells, and which of them each row holds. A sample mostly has them all, which saves a sort."""
+    cells = column.cells
+    distinct = np.unique(cells[:: len(cells) // 1000 + 1])
+    which = np.minimum(np.searchsorted(distinct, cells), len(distinct) - 1)
+    if (missed := distinct[which] != cells).any():
+        distinct = np.union1d(distinct, cells[missed])
+        which = np.searchsorted(distinct, cells)
+    if len(distinct) > _MAX_CODES:
+        raise InvalidRequest(
+            f"With {len(distinct):,} different values, {column} cannot be a status. "
+            "Name another with status_column, or leave it out with ignore_column.",
+            "/status_column",
+        )
+    return [cell.decode(errors="replace") for cell in distinct], which
+
+
+def _code(text: str) -> str:
+    """One spelling for 1, 1.0, 1,00 and TRUE, and for F and f."""
+    if found := readings(text):
+        return f"{min(found.values(), key=abs) + 0:.15g}"
+    word = normal(text) or text or _BLANK
+    return word if word == "t" else TRUTHS.get(word, word)
+
+
+def _stated(options: FileOptions) -> dict[str, Meaning]:
+    stated: dict[str, Meaning] = {}
+    for meaning in get_args(Meaning):
+        for text in getattr(options, f"{meaning}_code", ()):
+            if stated.setdefault(_code(text.strip()), meaning) != meaning:
+                raise InvalidRequest(f"The code {quoted(text)} is given two meanings.", f"/{meaning}_code")
+    return stated

@@ -1,0 +1,217 @@
+"""The rows of data under their headings, and the errors that name a cell."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from estimators.errors import InvalidRequest, LimitExceeded
+from estimators.limits import Limits
+from estimators.types import Index, Mask
+from service.files.grid import Cells, Grid
+from service.files.header import Header, find_header, header_at
+from service.files.headings import Hint, hint_of
+from service.files.numbers import is_number, readings
+from service.files.options import FileOptions
+from service.files.report import Cautions, listed, quoted
+from service.files.words import TRUTHS, is_open_end, meaning_of
+
+MAX_COLUMNS = 500
+_HEAD_ROWS = 100
+_SAMPLE_ROWS = 200
+ROW_POINTER = "/file/rows/"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """What it holds is judged from a sample of its cells. Reading it checks them all."""
+
+    grid: Grid
+    rows: Index
+    index: int
+    heading: str
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.heading) if self.heading else self.index + 1}"
+
+    @property
+    def name(self) -> str:
+        return self.heading or str(self.index + 1)
+
+    @cached_property
+    def hint(self) -> Hint | None:
+        return hint_of(self.heading)
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self.grid.column(self.index, self.rows)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """The first cells, then cells from all the way down, since a file may be sorted."""
+        rest = self.rows[_SAMPLE_ROWS:]
+        rows = np.concatenate([self.rows[:_SAMPLE_ROWS], rest[:: len(rest) // _SAMPLE_ROWS + 1], rest[-1:]])
+        return [cell.decode(errors="replace") for cell in self.grid.column(self.index, rows)]
+
+    @cached_property
+    def _stated(self) -> list[str]:
+        return [cell for cell in self.sample if not is_open_end(cell)]
+
+    @cached_property
+    def values(self) -> list[float]:
+        return [max(found.values()) for found in map(readings, self._stated) if found]
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self.sample) and not (self.cells != b"").any()
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return 2 * sum(map(is_number, self._stated)) >= max(len(self._stated), 1)
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether a cell at least begins as a number does, as "300 h" does."""
+        return self.is_numeric or any(cell[0].isdigit() for cell in self._stated)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and len(self.values) == len(self._stated) and all(map(float.is_integer, self.values))
+
+    @property
+    def is_index(self) -> bool:
+        """Whether it numbers the rows."""
+        return self.is_whole and len(self.values) > 2 and bool((np.diff(self.values[:_SAMPLE_ROWS]) == 1).all())
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether it holds only 0 and 1, or yes and no."""
+        return (self.is_whole and set(self.values) <= {0, 1}) or self._share(TRUTHS.__contains__) > 0.8
+
+    @property
+    def is_coded(self) -> bool:
+        return self.is_binary or (self.is_whole and set(self.values) <= {-1, 0, 1, 2})
+
+    @cached_property
+    def worded(self) -> float:
+        """The share of its cells that are words such as "failed"."""
+        return self._share(meaning_of)
+
+    def _share(self, test: Callable[[str], object]) -> float:
+        return sum(bool(test(cell.casefold())) for cell in self._stated) / max(len(self._stated), 1)
+
+    def text(self, at: int) -> str:
+        return bytes(self.cells[at]).decode(errors="replace")
+
+    def place(self, at: int) -> str:
+        return f"Row {self.rows[at] + 1}, {self}: {quoted(self.text(at)) if self.cells[at] else 'an empty cell'}"
+
+    def refuse(self, faulty: Mask, complaint: str) -> None:
+        """Raises for the first faulty cell, with the rows of the others."""
+        if faulty.any():
+            first, *others = np.flatnonzero(faulty)[:6]
+            more = f" and {faulty.sum() - 6:,} more" if faulty.sum() > 6 else ""
+            also = f" See also row {', '.join(str(self.rows[at] + 1) for at in others)}{more}." if others else ""
+            raise InvalidRequest(f"{self.place(first)} {complaint}{also}", f"{ROW_POINTER}{self.rows[first] + 1}")
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    rows: Index
+    """The rows of the grid that hold data."""
+    columns: list[Column]
+    header_row: int | None
+    """Counted from 1."""
+    titles: list[str]
+
+
+def names(columns: Sequence[Column]) -> str:
+    return listed(quoted(column.heading) if column.heading else f"column {column.name}" for column in columns)
+
+
+def find_table(grid: Grid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+    filled = np.flatnonzero(grid.filled[: options.last_row])
+    if not len(filled):
+        raise InvalidRequest("The file is empty.", "/file")
+    if (width := int(grid.widths[filled].max())) > MAX_COLUMNS:
+        raise LimitExceeded(f"The file has {width:,} columns, and the limit is {MAX_COLUMNS}.", "/file")
+    if options.header_row:
+        filled = filled[filled >= options.header_row - 1]
+    head = [grid.row(row) for row in filled[:_HEAD_ROWS]]
+    header = _header(head, filled, options.header_row)
+    rows = filled[header.first_data :]
+    if not len(rows):
+        raise InvalidRequest("The file has no rows of numbers below its headings.", "/file")
+    limits.check_rows(len(rows), "/file")
+    above = head[: header.first_data if header.position is None else header.position]
+    titles = [" ".join(filter(None, row)) for row in above]
+    _note_skipped(titles, filled, [any(map(is_number, row)) for row in above], header, cautions)
+    headings = _aligned(header.headings, grid, rows)
+    columns = [Column(grid, rows, at, headings[at] if at < len(headings) else "") for at in range(width)]
+    if headings and grid.source.separator:
+        _check_widths(grid, rows, columns, len(headings))
+    header_row = None if header.position is None else int(filled[header.position]) + 1
+    return Table(
+        grid, rows, [column for column in columns if column.heading or not column.is_empty], header_row, titles
+    )
+
+
+def _header(head: list[list[str]], filled: Index, stated: int | None) -> Header:
+    if stated is None:
+        return find_header(head)
+    if stated == 0:
+        return Header(None, [], 0)
+    if not head or filled[0] != stated - 1:
+        raise InvalidRequest(f"header_row is {stated}, but that row is empty.", "/header_row")
+    return header_at(head, 0)
+
+
+def _note_skipped(titles: list[str], rows: Index, has_number: list[bool], header: Header, cautions: Cautions) -> None:
+    """Titles above headings are told by `read_as`. A row that could be data is worth a warning."""
+    doubtful = [at for at in range(len(titles)) if has_number[at] or header.position is None]
+    if doubtful:
+        shown = listed((f"row {rows[at] + 1} ({quoted(titles[at])})" for at in doubtful), 3)
+        cautions.add("rows_skipped", f"Taken for titles and not read: {shown}. If that is wrong, give header_row.")
+
+
+def _aligned(headings: list[str], grid: Grid, rows: Index) -> list[str]:
+    """R and pandas print no heading over the row numbers, so each heading belongs one column further on."""
+    if headings[:1] == ["#"] and grid.source.separator == "space" and (grid.widths[rows] == len(headings) - 1).all():
+        return headings[1:]  # NumPy writes them as a comment
+    if headings and grid.source.separator in ("space", "tab") and (grid.widths[rows] == len(headings) + 1).all():
+        first, last = Column(grid, rows, 0, ""), Column(grid, rows, len(headings), "")
+        if first.is_index and first.values[0] <= 1 and not last.is_empty:
+            return ["", *headings]
+    return headings
+
+
+def _check_widths(grid: Grid, rows: Index, columns: list[Column], headed: int) -> None:
+    """A cell too many or too few would shift the others into the wrong columns."""
+    widths = grid.widths[rows]
+    for column in columns[headed:]:
+        column.refuse(
+            column.cells != b"",
+            "stands beyond the last heading. Give its column a heading, or quote any cell that holds the separator.",
+        )
+    if grid.source.separator == "space" and headed > 1:
+        columns[0].refuse(
+            widths < headed,
+            f"begins a row with fewer cells than the {headed} headings, and spaces do not show which is missing. "
+            "Separate the cells with commas or tabs.",
+        )
+    if grid.source.separator == "comma" and np.median(widths) <= headed:
+        columns[0].refuse(
+            (widths > headed) & _splits_a_number(columns[:headed], widths > headed),
+            "begins a row with more cells than there are headings. Quote any number that holds a comma.",
+        )
+
+
+def _splits_a_number(columns: list[Column], wide: Mask) -> Mask:
+    split = np.zeros(len(wide), dtype=bool)
+    for before, after in pairwise(columns) if wide.any() else ():
+        if not after.is_numeric or after.hint == "bystander":
+            split |= np.strings.isdigit(before.cells) & np.strings.isdigit(after.cells.astype("S1"))
+    return split

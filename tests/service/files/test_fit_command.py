@@ -1,0 +1,70 @@
+import json
+import math
+import subprocess
+
+import pytest
+from scipy.stats import chi2
+
+from service.cli import main
+from tests.support.servers import LIFETEST
+
+COMPLETE = "Hours\n100\n200\n600\n"
+
+
+@pytest.fixture
+def fit(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("service.logs.configure_logging", lambda level: None)  # it would outlast the test
+
+    def run(content, *flags):
+        path = tmp_path / "life data.csv"
+        if content is not None:
+            path.write_text(content)
+        with pytest.raises(SystemExit) as stop:
+            main(["fit", str(path), "--distribution", "exponential", *flags])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_table_gives_b10_with_its_exact_bounds(fit):
+    status, table, _ = fit(COMPLETE)
+    b10 = next(line.split()[1:] for line in table.splitlines() if "B10" in line)
+    scales = [300, *(2 * 900 / chi2.ppf([0.975, 0.025], 6))]
+    assert status == 0
+    assert list(map(float, b10)) == pytest.approx([-math.log(0.9) * scale for scale in scales], rel=1e-4)
+    assert "95% two-sided" in table
+
+
+def test_the_table_shows_what_was_asked_for_and_the_files_warnings(fit):
+    flags = ["--sides", "lower", "--reliability-at", "50.001", "--age", "50", "--quantiles", "0.01,0.5"]
+    _, table, _ = fit("time,status\n100,1\n200,0\n", *flags)
+    for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "0.99999667", "--failure-code=0", "1 failed, 1 right-censored"):
+        assert text in table
+    assert "upper" not in table
+
+
+def test_a_refusal_names_the_flag_that_settles_it(fit):
+    status, output, message = fit("Hours,Censor\n100,0\n200,1\n", "--json")
+    assert (status, json.loads(output)["code"]) == (1, "ambiguous_file")
+    assert "--failure-code" in message
+    assert fit("Hours,Censor\n100,0\n200,1\n", "--failure-code", "0")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "cause"),
+    [
+        (None, [], "No such file"),
+        (COMPLETE, ["--confidence", "high"], "confidence"),
+        ("Hours\n5+\n", ["--interval", "none"], "fail"),
+    ],
+)
+def test_a_mistake_is_told_in_a_line(fit, content, flags, cause):
+    status, output, message = fit(content, *flags)
+    assert (status, output, message.count("\n")) == (1, "", 1)
+    assert cause in message
+
+
+def test_the_installed_command_reads_standard_input():
+    command = [LIFETEST, "fit", "-", "--distribution", "exponential", "--json"]
+    reply = json.loads(subprocess.run(command, input=COMPLETE.encode(), capture_output=True, check=True).stdout)
+    assert reply["estimates"]["mle"]["parameters"]["scale"]["value"] == pytest.approx(300)
