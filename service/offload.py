@@ -10,13 +10,13 @@ top of a module (or be a `functools.partial` of one), and its arguments and resu
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from types import TracebackType
 from typing import Self, TypeVar
 
 from fastapi import Request, Response
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
+from estimators.errors import LimitExceeded
 from estimators.limits import Limits
 from service.parsing import parse
 from service.pool import Pool, overloaded
@@ -69,6 +69,7 @@ class Offloader:
 
     def __init__(self, settings: Settings) -> None:
         self.limits = settings.limits
+        self.max_seconds = settings.max_request_seconds
         self.pool = Pool(settings.request_processes, settings.max_waiting_requests, settings.max_request_seconds)
         self.free_bytes = HELD_BODIES * settings.max_body_bytes
 
@@ -84,19 +85,27 @@ class _Body:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self._offloader.free_bytes += self.size
         self.chunks.clear()
 
     async def read(self, request: Request) -> None:
-        async for chunk in request.stream():
-            self.chunks.append(chunk)
-            self.size += len(chunk)
-            self._offloader.free_bytes -= len(chunk)
-            if self.size > SMALL_BODY_BYTES:
-                self._offloader.pool.check_room()
-                if self._offloader.free_bytes < 0:
-                    raise overloaded(f"their bodies fill {HELD_BODIES} times max_body_mb")
+        seconds = self._offloader.max_seconds
+        try:
+            async with asyncio.timeout(seconds):  # or an upload whose network dropped would hold its memory for ever
+                async for chunk in request.stream():
+                    self._keep(chunk)
+        except TimeoutError:
+            raise LimitExceeded(f"The body did not arrive within {seconds:g} seconds (max_request_seconds).") from None
+
+    def _keep(self, chunk: bytes) -> None:
+        self.chunks.append(chunk)
+        self.size += len(chunk)
+        self._offloader.free_bytes -= len(chunk)
+        if self.size > SMALL_BODY_BYTES:
+            self._offloader.pool.check_room()
+            if self._offloader.free_bytes < 0:
+                raise overloaded(f"their bodies fill {HELD_BODIES} times max_body_mb")
 
 
 async def _while_connected(request: Request, work: Awaitable[T]) -> T:

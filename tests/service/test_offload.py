@@ -78,6 +78,14 @@ def test_work_stops_at_the_limit_on_time(tmp_path):
     assert "max_request_seconds" in document["detail"]
 
 
+def test_an_upload_that_stalls_is_given_up():
+    with probed(max_request_seconds=0.2) as client:
+        connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
+        connection.request("POST", "/v1/estimates", b"{", {"Content-Length": "100"})
+        assert b"did not arrive" in connection.getresponse().read()
+        connection.close()
+
+
 def test_a_full_queue_sheds_heavy_work_and_still_answers_light_work(client, hold, tmp_path):
     accepted = [hold() for _ in range(5)]
     wait_for_heavy_requests(client, 5)
