@@ -17,13 +17,17 @@ from service.jobs.desk import add_job_desk
 from service.monitoring import Monitor
 from service.offload import Offloader
 from service.openapi import complete_openapi
-from service.routes import estimates, jobs, operations
+from service.page import add_page
+from service.routes import comparisons, estimates, files, jobs, operations, plots
 from service.settings import Settings
 
 # Routes are tried in order, so the one whose speed matters most comes first.
 ROUTERS = [
     estimates.router,
+    files.router,
+    comparisons.router,
     jobs.router,
+    plots.router,
     operations.router,
 ]
 
@@ -57,6 +61,7 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(router)
     add_handlers(app)
     add_job_desk(app, settings)
+    add_page(app)
     complete_openapi(app)
     return app
 
