@@ -13,10 +13,11 @@ from pydantic.fields import FieldInfo
 
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.limits import Limits
-from service.files.fitting import FitOptions, fit_reading
+from service.files.fitting import FitOptions, fit_reading, with_scheme_of
 from service.files.options import FileOptions
 from service.files.reader import read_file
 from service.fit_table import fit_table
+from service.plots.saving import plot_path, save_plot
 from service.problems import Problem
 from service.validation import invalid_document
 
@@ -35,6 +36,8 @@ def run(argv: Sequence[str], limits: Limits) -> int:
         estimate_options = options.estimate_options()
         reading = read_file(_content(arguments.file), options, limits)
         reply = fit_reading(reading, estimate_options, limits)
+        if arguments.plot:
+            save_plot(arguments.plot, reading.observations, with_scheme_of(reading, estimate_options), limits)
     except (LifetestError, Problem) as error:
         return _refuse(error if isinstance(error, Problem) else Problem.of(error), arguments.json)
     if arguments.json:
@@ -54,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("file", metavar="FILE", help="a CSV, text or Excel file, or - for standard input")
     parser.add_argument("--json", action="store_true", help="print the reply, or the error, as the API gives it")
+    parser.add_argument("--plot", type=plot_path, metavar="FILE", help="save the probability plot, as .svg or .png")
     estimate = parser.add_argument_group("the estimate", FitOptions.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__)
     for name, field in FitOptions.model_fields.items():

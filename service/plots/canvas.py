@@ -41,7 +41,8 @@ _STYLE = {
     "ytick.labelcolor": MUTED,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
-    "legend.handlelength": 2.6,
+    "legend.handlelength": 2.4,
+    "legend.columnspacing": 1.2,
     "savefig.dpi": 200,
 }
 
@@ -51,7 +52,7 @@ def rendered(draw: Callable[[Figure, T], None], subject: T, image_format: ImageF
     image = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG's reader supplies the font
-        figure = Figure(figsize=(7, 5.4), layout="constrained")
+        figure = Figure(figsize=(6.3, 5), layout="constrained")
         draw(figure, subject)
         metadata = {"Title": figure.get_suptitle()} | ({"Date": None} if image_format == "svg" else {})
         figure.savefig(image, format=image_format, metadata=metadata)

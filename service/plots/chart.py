@@ -91,4 +91,4 @@ def _add_legend(axes: Axes) -> None:
     half = (len(texts) + 1) // 2
     width = sum(max(map(len, column), default=0) for column in (texts[:half], texts[half:]))
     if texts:
-        axes.figure.legend(loc="outside lower left", ncols=2 if width <= 88 else 1)
+        axes.figure.legend(loc="outside lower left", ncols=2 if width <= 80 else 1)

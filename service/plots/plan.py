@@ -1,6 +1,7 @@
 """A plan's picture: what precision each length of test can buy."""
 
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,18 +22,18 @@ def draw(figure: Figure, result: Json) -> None:
     axes = figure.add_subplot()
     axes.set_title(_subtitle(result))
     durations, precisions = _places([baseline, best, *others, *result["frontier"]], baseline)
-    longest = np.nanmax([*durations, 0])
+    shortest, longest = np.nanmin([*durations, np.inf]), np.nanmax([*durations, 0])
     shows_limit = limit is not None and limit < 2 * longest  # a limit far beyond every scheme would squeeze them
-    times = Scale.around([*durations, *[limit] * shows_limit], log=0 < 20 * np.nanmin([*durations, np.inf]) < longest)
+    times = Scale.around([*durations, limit] if shows_limit else durations, log=0 < 20 * shortest < longest)
     times.set_x(axes, "Expected duration of the test")
     Scale.around(precisions, margin=0.08).set_y(axes, "Precision, relative to plain Type-II")
     if result["frontier"]:
         label = "The most precise scheme found for each duration"
         axes.plot(*_places(result["frontier"], baseline), ".-", color=MUTED, lw=0.9, ms=3, label=label)
-    _mark(axes, best, baseline, "Best plan", BLUE, "o")
+    _mark(axes, best, baseline, "Best plan", color=BLUE, marker="o", markersize=10)
     if others:
         axes.plot(*_places(others, baseline), "o", color=BLUE, mfc="white", ms=5, label="The next best", zorder=2.5)
-    _mark(axes, baseline, baseline, "Plain Type-II", ORANGE, "s")
+    _mark(axes, baseline, baseline, "Plain Type-II", color=ORANGE, marker="s", markersize=5.5)  # it may be the best too
     if shows_limit:
         axes.axvline(limit, color=INK, linewidth=0.9, linestyle="--", label=f"The limit, {labels.number(limit)}")
         axes.axvspan(limit, times.high, color=INK, alpha=0.04, linewidth=0)
@@ -53,12 +54,12 @@ def _places(designs: list[Json], baseline: Json) -> Array:
     return np.array([durations, baseline["criterion"] / criteria])
 
 
-def _mark(axes: Axes, plan: Json, baseline: Json, name: str, colour: str, marker: str) -> None:
-    label = f"{name}: removals {labels.users_text(_shorthand(plan['removals']), 56)}"
+def _mark(axes: Axes, plan: Json, baseline: Json, name: str, **style: Any) -> None:
+    label = f"{name}: removals {labels.users_text(_shorthand(plan['removals']), 44)}"
     if plan["expected_duration"] is None:
-        axes.axhline(plan["efficiency"], color=colour, label=f"{label}; infinite expected duration")
+        axes.axhline(plan["efficiency"], color=style["color"], label=f"{label}; infinite expected duration")
     else:
-        axes.plot(*_places([plan], baseline), marker, color=colour, markersize=7, label=label, zorder=3)
+        axes.plot(*_places([plan], baseline), linestyle="none", label=label, zorder=3, **style)
 
 
 def _shorthand(removals: list[int]) -> str:

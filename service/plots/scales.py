@@ -15,6 +15,7 @@ from service.plots.labels import number
 LARGEST = 1e150  # an axis ends here, so that Matplotlib's own arithmetic cannot overflow
 NARROWEST = 1e-9  # of an axis, relative to its values
 CELLS = 400  # along an axis; points that share a cell cannot be told apart
+_IN_A_DECADE = ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3))
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Scale:
 
     def set_x(self, axes: Axes, label: str, ticks: int = 8) -> None:
         axes.set(xscale="log" if self.log else "linear", xlim=(self.low, self.high), xlabel=label)
-        self._set_ticks(axes.xaxis, ticks, letters=9 * ticks)
+        self._set_ticks(axes.xaxis, ticks, letters=8 * ticks)
 
     def set_y(self, axes: Axes, label: str, ticks: int = 8) -> None:
         axes.set(yscale="log" if self.log else "linear", ylim=(self.low, self.high), ylabel=label)
@@ -75,7 +76,7 @@ class Scale:
         if decades < 0.9:
             ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
         else:
-            within_decade = (1, 2, 5) if 3 * decades <= most + 1 else (1, 3) if decades < 2 else (1,)
+            within_decade = next((ticks for ticks in _IN_A_DECADE if len(ticks) * decades <= most + 1), (1,))
             locator = LogLocator(subs=within_decade, numticks=most + 1 if decades > most else 99)
             ticks = locator.tick_values(self.low, self.high)
         return [float(tick) for tick in ticks if self.low <= tick <= self.high]

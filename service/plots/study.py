@@ -42,7 +42,12 @@ def draw(figure: Figure, result: Json) -> None:
     if not panels:
         parts[0].text(0.5, 0.5, "Too few replications had an estimate.", color=MUTED, horizontalalignment="center")
     elif len(cases) <= MOST_NAMED_CASES:
-        _draw_named_cases(parts[0], panels, [_case_name(cases, index, 44) for index in range(len(cases))], methods)
+        _draw_named_cases(
+            parts[0],
+            panels,
+            [_case_name(cases, index, 44 if len(panels) < 3 else 32) for index in range(len(cases))],
+            methods,
+        )
     else:
         _draw_numbered_cases(parts[0], panels, len(cases))
     if curved:
@@ -102,11 +107,11 @@ def _heading(part: SubFigure, text: str, count: int, things: str) -> None:
 
 
 def _draw_named_cases(part: SubFigure, panels: dict[str, Panel], names: list[str], methods: list[str]) -> None:
-    _heading(part, "By case, ± 2 standard errors", len(panels), "quantities")
+    _heading(part, "MSE by case, ± 2 standard errors", len(panels), "quantities")
     grid = _grid(part, len(panels), sharey=True)
     for axes, (quantity, panel) in zip(grid, panels.items(), strict=False):
         scale = _error_scale(panel, errors=2)
-        scale.set_x(axes, f"MSE of {quantity}", ticks={1: 6, 2: 3}.get(len(grid), 2))
+        scale.set_x(axes, f"MSE of {quantity}", ticks={1: 7, 2: 4}.get(len(grid), 3))
         for method, (index, mse, error) in panel.items():
             row = index + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
             style = marker_style(method)
@@ -121,28 +126,29 @@ def _draw_named_cases(part: SubFigure, panels: dict[str, Panel], names: list[str
 
 
 def _draw_numbered_cases(part: SubFigure, panels: dict[str, Panel], cases: int) -> None:
-    _heading(part, "By case", len(panels), "quantities")
+    _heading(part, "MSE by case", len(panels), "quantities")
     column = part.subplots(min(len(panels), MOST_PANELS), sharex=True, squeeze=False)[:, 0]
-    size = 3 if cases <= 200 else 1.6
+    largest = 5 if cases <= 200 else 2.8
     for axes, (quantity, panel) in zip(column, panels.items(), strict=False):
         scale = _error_scale(panel)
         scale.set_y(axes, f"MSE of {quantity}", ticks=6)
         axes.set_rasterization_zorder(1 if cases > 200 else None)  # thousands of markers would take megabytes
-        for method, (index, mse, _) in panel.items():
+        sizes = largest * np.linspace(1, 0.5, len(panel))  # so that methods that agree do not hide each other
+        for size, (method, (index, mse, _)) in zip(sizes, panel.items(), strict=True):
             axes.plot(index, scale.near(mse), linestyle="none", ms=size, mew=0, zorder=0.9, **marker_style(method))
     column[-1].set_xlabel("Case, numbered as in the table")
     column[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 
 def _draw_curves(part: SubFigure, cases: list[Json], curved: list[int]) -> None:
-    _heading(part, "Of R(t), against R(t)", len(curved), "cases")
+    _heading(part, "MSE of R(t) against R(t)", len(curved), "cases")
     grid = _grid(part, len(curved))
     for axes, index in zip(grid, curved, strict=False):
         curves = {name: _curve(method["reliability"]) for name, method in cases[index]["methods"].items()}
         highest = max(mse.max(initial=0) for _, mse in curves.values())
         axes.set_title(_case_name(cases, index, 84 // min(len(grid), COLUMNS)), fontsize=8)
         Scale(0, 1).set_x(axes, "True R(t)", ticks=5)
-        Scale(0, 1.08 * highest or 1).set_y(axes, "MSE", ticks=5)
+        Scale(0, 1.08 * highest or 1).set_y(axes, "MSE", ticks=6)
         for method, (truth, mse) in curves.items():
             style = line_style(method) | marker_style(method)
             axes.plot(truth, mse, markersize=3 if len(truth) <= 30 else 0, **style)

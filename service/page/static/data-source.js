@@ -122,12 +122,13 @@ export class DataSource {
   #showReading({ sample, read_as, warnings }) {
     const counts = element("strong", {}, sampleCounts(sample));
     const summary = element("p", { class: "notice" }, counts, read_as.summary);
-    fill(byId("reading"), summary, warnings.map(({ message }) => warning(message)));
+    fill(byId("reading"), summary, warnings.map(({ message }) => warning(this.#options.withLabels(message))));
     this.#options.ask({ detail: warnings.map(({ message }) => message).join(" "), errors: [] });
   }
 
   #showRefusal(problem) {
-    fill(byId("reading"), showProblem(problem));
+    if (!(problem instanceof Problem)) throw problem;
+    fill(byId("reading"), showProblem(new Problem({ ...problem, detail: this.#options.withLabels(problem.detail) })));
     const input = this.#options.ask(problem) && inputAt(this.#form, problem.errors[0]?.pointer ?? "");
     (input || this.#text).setAttribute("aria-invalid", "true");
     if (input && document.activeElement !== this.#text && document.activeElement !== this.#example) input.focus();

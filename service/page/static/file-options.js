@@ -34,6 +34,11 @@ export class FileOptions {
     return [...this.#fields.keys()].some(isNamed);
   }
 
+  /** A message names options as the API spells them. What it quotes from the file stays as it is. */
+  withLabels(message) {
+    return message.replace(/"[^"]*"|\w+_\w+|\w+(?==)/g, (name) => (this.#fields.has(name) ? `“${words(name)}”` : name));
+  }
+
   #arrange(isAsked) {
     const focused = document.activeElement;
     const fields = (asked) => [...this.#fields].filter(([name]) => !!isAsked(name) === asked).map(([, node]) => node);

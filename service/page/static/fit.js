@@ -15,7 +15,7 @@ export function setUpFit(catalogue) {
   let dataset = null;
 
   function request() {
-    if (!dataset) throw Problem.at("/data", "There are no data yet. Paste some, choose a file, or try an example.");
+    if (!dataset) throw Problem.at("/data", "No data have been read yet. Paste some, choose a file, or try an example.");
     return model.request(dataset);
   }
 
@@ -26,7 +26,7 @@ export function setUpFit(catalogue) {
     const outcome = await work().catch((problem) => problem);
     if (!isLatest()) return;
     section.removeAttribute("aria-busy");
-    if (dataset) clearProblems(view);
+    if (dataset && section === estimate) clearProblems(view);
     fill(section, outcome instanceof Error ? showProblem(outcome, view) : outcome());
   }
 

@@ -25,7 +25,7 @@ export function setUpPlan({ distributions, distributionChoices }) {
   const criterion = choice("/criterion/type", "Most precise for", CRITERIA, { onchange: offerBLife });
   const percent = field("/criterion/probability", "B-life (% failed)", { kind: "percent" });
   const guesses = div("pairs");
-  const sizes = div("pairs", field("/n", "Units on test, n"), field("/m", "Failures to wait for, m"));
+  const sizes = div("pairs", field("/n", "Units on test, n"), field("/m", "Failures, m"));
   const note = "On the mean time to the last failure. A single test may run longer.";
   const limit = field("/max_expected_duration", "Limit on the expected duration", { placeholder: "none", note });
   const fields = fill(view.querySelector(".fields"), distribution, guesses, sizes, criterion, percent, limit);
@@ -71,7 +71,7 @@ function resultView({ request, result }, plot) {
     div("row spread", element("h2", {}, `${distributionName(request.distribution)} test plan`), hint(searched)),
     div(
       "headlines",
-      headline("Remove at each failure", shorthand(plans[0].removals), "3*0 is three failures with no removal"),
+      headline("Remove at each failure", shorthand(plans[0].removals), "3*0 stands for 0, 0, 0"),
       headline("Precision", `× ${number(plans[0].efficiency, 3)}`, "relative to plain Type-II"),
       headline("Expected duration", duration(plans[0]), `plain Type-II: ${duration(baseline)}`),
     ),
