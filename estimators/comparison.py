@@ -34,7 +34,7 @@ class ComparisonRequest(Strict):
     seed: Seed = 0
     """For the p-values."""
     resamples: Resamples | None = None
-    """For each p-value. By default 999, or down to 99 where the fits are slow."""
+    """For each p-value. By default 499, or down to 99 where the fits are slow."""
 
 
 class ComparedModel(Reply):

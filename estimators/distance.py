@@ -55,6 +55,9 @@ class Distance:
         hazard = life.family.cumulative_hazard(life.point, curve.time)
         if self._origin is not None:
             hazard = hazard - life.family.cumulative_hazard(life.point, np.array([self._origin]))
+        if life.family.form.support[1] < np.inf:
+            # A fitted range may end at the last failure. Rounding must not decide how near to infinite that makes A².
+            hazard = np.minimum(hazard, np.log(1000 * curve.units.max()))
         return _integral(curve, np.clip(hazard, *HAZARD_RANGE))
 
 

@@ -15,26 +15,26 @@ from estimators.effort import fit_cost
 from estimators.errors import InvalidRequest
 from estimators.fit import Fit
 from estimators.limits import DEFAULT_LIMITS
-from estimators.mle import maximise
 from estimators.model import Model
 from estimators.nonparametric import exhausted_at
 from estimators.nonparametric.kaplan_meier import kaplan_meier
 from estimators.nonparametric.steps import Steps, flat
+from estimators.refit import refit
 from estimators.replies import Reply
 from estimators.resampling import Censoring, censoring_of
 from estimators.sample import Sample
 from estimators.schemes.scheme import BaseScheme, Life
 from estimators.types import Array
 
-MOST_RESAMPLES, FEWEST_RESAMPLES = 999, 99
+MOST_RESAMPLES, FEWEST_RESAMPLES = 499, 99
 """The range of the default."""
 QUICK_WORK = 150_000
 """What the default spends on one model, where that pays for more than the fewest."""
 PATIENT_WORK = 2e7
 """The most that it spends on one."""
-BATCH_CELLS = 1 << 16
+BATCH_WORK = 600_000
 MAX_ROUNDING = 0.1
-"""The most that ties may add to a statistic whose 5% point is about 0.7."""
+"""The most that ties may add to a statistic whose 5% point is about 0.7. Both shrink with the fraction failed."""
 
 
 class GoodnessOfFit(Reply):
@@ -101,12 +101,13 @@ class GoodnessTest:
             raise _NoPValue("A test of fit needs failures at more distinct times than the model has parameters.")
         if (rows := self._censoring.expected_rows(life)) > DEFAULT_LIMITS.max_rows:
             raise _NoPValue(f"A simulated sample would have {rows:,.0f} rows, which are too many.")
-        resamples = self._resamples(fit_cost(model, rows) + 3 * rows)  # the draw and the distance cost too
-        rng, batch, parts = np.random.default_rng(self._simulation.seed), max(1, int(BATCH_CELLS / rows)), []
+        work_each = fit_cost(model, rows) + 3 * rows  # the draw and the distance cost too
+        resamples, batch = self._resamples(work_each), max(1, int(BATCH_WORK / work_each))
+        rng, parts = np.random.default_rng(self._simulation.seed), []
         for start in range(0, resamples, batch):
             drawn = self._censoring.draw(life, rng, min(batch, resamples - start))
-            refit = maximise(model, drawn)
-            parts.append(self._distance.to(Life(model.family, refit.point), drawn)[refit.found])
+            point, found = refit(model, life.point, drawn)
+            parts.append(self._distance.to(Life(model.family, point), drawn)[found])
         simulated = np.concatenate(parts)
         if (usable := int(np.isfinite(simulated).sum())) < resamples / 4:
             raise _NoPValue(f"Only {usable} of {resamples} samples simulated from this model had an estimate.")
@@ -126,7 +127,7 @@ class GoodnessTest:
 def _obstacle(sample: Sample) -> str | None:
     """Why these data can give no model a p-value, however they were censored."""
     steps = kaplan_meier(sample)
-    if _added_by_ties(sample, steps) > MAX_ROUNDING:
+    if _added_by_ties(sample, steps) > MAX_ROUNDING * (1 - steps.reliability.min(initial=1)):
         return (
             "Many failures share their times, which a continuous model cannot produce. If the times were rounded, "
             "give each as the interval that it stands for."

@@ -82,7 +82,7 @@ def test_the_seed_alone_decides_the_p_value():
 def test_a_wrong_model_is_rejected_under_censoring():
     lives = np.sort(np.random.default_rng(2).weibull(4, 60))[:30].tolist()
     reply = compared(data={"failures": lives}, scheme={"type": "type2", "n": 60}, distributions=["exponential"])
-    assert reply.models[0].goodness_of_fit.p_value == 0.001
+    assert reply.models[0].goodness_of_fit.p_value == 0.002
 
 
 def type1(rng, lives):
