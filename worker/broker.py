@@ -5,6 +5,7 @@ does no harm, and a huge job never fills the queue ahead of a small one.
 """
 
 import logging
+import socket
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
@@ -19,6 +20,8 @@ log = logging.getLogger(__name__)
 QUEUE = key("celery")
 TAKE_TURN = "lifetest.take_turn"
 HUNG_SECONDS = 600
+KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
+"""Without these, an idle worker would wait for hours on a Redis whose machine has vanished."""
 
 
 def celery_app(redis_url: str) -> Celery:
@@ -30,6 +33,8 @@ def celery_app(redis_url: str) -> Celery:
         broker_transport_options={
             "socket_timeout": 2,
             "socket_connect_timeout": 1,
+            "socket_keepalive": True,
+            "socket_keepalive_options": {getattr(socket, n): v for n, v in KEEPALIVE.items() if hasattr(socket, n)},
             "max_retries": 0,
             "ack_emulation": False,  # leases do the work of redelivery, in seconds
         },

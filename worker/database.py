@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from redis import Redis, RedisError
@@ -37,7 +37,7 @@ class Database:
         self._redis = Redis.from_url(
             url, socket_timeout=timeout, socket_connect_timeout=timeout, retry=Retry(NoBackoff(), 0), protocol=2
         )
-        sources = {file.name: file.read_text(encoding="utf-8") for file in (files("worker") / "lua").iterdir()}
+        sources = {file.name: file.read_text(encoding="utf-8") for file in Path(__file__).parent.glob("lua/*.lua")}
         shared = sources.pop("shared.lua")
         self._scripts = {name: self._redis.register_script(shared + source) for name, source in sources.items()}
 

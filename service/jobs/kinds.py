@@ -1,11 +1,12 @@
 """The kinds of job that the API offers. An entry here gives a kind its route and its schemas."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel
 
+from estimators import planning, study
 from estimators.limits import Limits
 from estimators.work import Json
 
@@ -19,7 +20,32 @@ class JobKind:
     result: type[BaseModel]
     checked: Callable[[Any, Limits], Json]
     """Refuses a bad request, or returns it as it is to be stored and run."""
-    examples: Mapping[str, Json] | None = None
+    example: Json
 
 
-JOB_KINDS: tuple[JobKind, ...] = ()
+_STUDY = {
+    "seed": 1,
+    "replications": 10_000,
+    "cases": [
+        {
+            "distribution": "weibull",
+            "truth": {"scale": 1000, "shape": 2},
+            "scheme": {"type": "type2", "n": 20, "r": 10},
+            "quantiles": [0.1],
+        }
+    ],
+}
+
+_PLAN = {
+    "distribution": "weibull",
+    "truth": {"scale": 1000, "shape": 2},
+    "n": 20,
+    "m": 8,
+    "criterion": {"type": "quantile_variance", "probability": 0.1},
+    "max_expected_duration": 1200,
+}
+
+JOB_KINDS = [
+    JobKind("simulation", "Start a Monte Carlo study", study.StudyRequest, study.StudyResult, study.checked, _STUDY),
+    JobKind("plan", "Plan a progressive test", planning.PlanRequest, planning.PlanResult, planning.checked, _PLAN),
+]

@@ -40,7 +40,7 @@ def _job_model(kind: JobKind) -> type[BaseModel]:
 
 JOB_MODELS = {kind.name: _job_model(kind) for kind in JOB_KINDS}
 """For the OpenAPI document. A reply is put together by `job_response`."""
-ANY_JOB: Any = reduce(or_, JOB_MODELS.values()) if JOB_MODELS else JobSummary
+ANY_JOB: Any = reduce(or_, JOB_MODELS.values())
 
 
 def job_response(job: StoredJob, status: int = 200) -> Response:

@@ -38,7 +38,7 @@ def _add_submission_route(kind: JobKind) -> None:
         status_code=202,
         response_model=JOB_MODELS[kind.name],
         responses={202: {"description": "The job is stored, and will run.", "headers": _LOCATION}, 429: {}},
-        openapi_extra=json_body(kind.request, kind.examples),
+        openapi_extra=json_body(kind.request, {f"A {kind.name}": kind.example}),
     )
     async def post_job(request: Request, desk: Desk, owner: Owner, key: IdempotencyKey = None) -> Response:
         return await submit(request, kind, desk, owner, key)
