@@ -17,10 +17,10 @@ def cautions(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Cau
     model = fit.model
     if not model.free:
         return
-    if 0 < (failed := int(sample.failed()[0])) < FEW_FAILURES:
+    if fit.found[0] and (failed := int(sample.failed()[0])) < FEW_FAILURES:
         yield Caution(
             code="few_failures",
-            message=f"Only {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
+            message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution fits.",
         )
     if not fit.found[0]:
@@ -28,6 +28,7 @@ def cautions(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Cau
             code="no_failures",
             message="No unit failed, so there is no estimate, only a bound. It rests wholly on the known parameters.",
         )
+        yield from _open_sides(estimate)
         return
     yield from _extrapolation(fit, sample, estimate)
     if estimate.log_likelihood is None:

@@ -69,7 +69,7 @@ def _columns(rows: list[float | TimeRow]) -> Array:
     """Lower end, upper end, count and entry."""
     columns = np.zeros((4, len(rows)))
     try:
-        columns[0], columns[2] = rows, 1
+        columns[0], columns[2] = np.array(rows, dtype=float), 1
     except TypeError:  # not all are bare numbers
         columns[0] = [row["time"] if isinstance(row, dict) else row for row in rows]
         columns[2] = [row.get("count", 1) if isinstance(row, dict) else 1 for row in rows]

@@ -87,7 +87,7 @@ class Model:
         observations.refuse(
             present & (upper == origin) & ~may_fail_at_origin,
             f"A unit failed at {{upper}}, but this {name} model allows failures only after that. If it failed before "
-            "the first inspection, give it as left_censored at that inspection; if it was dead on arrival, leave it out.",
+            "the first inspection, give it as left_censored there; if it was dead on arrival, leave it out.",
         )
         observations.refuse(
             present & (lower < min(origin, 0)) & (lower > -np.inf),

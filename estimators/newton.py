@@ -48,7 +48,7 @@ def climb_line(
         value, slope, curvature = evaluate(problems, at)
         step = -slope / curvature
         size, curved, usable = np.abs(step), curvature < -FLAT, ~np.isnan(slope)
-        smooth = curved & (size < last_step) & (slope * step < last_step)
+        smooth = curved & (size < last_step) & (slope * step < last_step * LAST_GAIN / LAST_STEP)
         rising = (slope > 0) | (~usable & (at < in_range))
         here = np.array([at, value, slope])
         below, above = np.where(rising, here, below), np.where(rising, above, here)
@@ -80,7 +80,8 @@ def _between(below: Array, above: Array) -> Array:
     """Where the tangents at the two ends meet, which closes in on a corner; the middle if they do not."""
     width = above[0] - below[0]
     share = ((above[1] - below[1]) / width - above[2]) / (below[2] - above[2])
-    return below[0] + width * np.where((share >= 0) & (share <= 1), np.clip(share, 0.03, 0.97), 0.5)
+    place: Array = below[0] + width * np.where((share >= 0) & (share <= 1), np.clip(share, 0.03, 0.97), 0.5)
+    return place
 
 
 def climb_plane(likelihood: Likelihood, replications: int) -> Peak:

@@ -66,6 +66,6 @@ def _add_errors(rows: list[Json], fit: Fit, sample: Sample) -> Json | None:
 
 
 def _arranged(rows: list[Json], figures: Figures, known: dict[str, float]) -> Json:
-    fields = {"hazard": []} | figures.arranged(rows)
+    fields: Json = {"hazard": []} | figures.arranged(rows)
     held = {p.name: {"value": known.get(p.name, 0.0), "known": True} for p in figures.model.family.parameters}
     return fields | {"parameters": held | {name: row | {"known": False} for name, row in fields["parameters"].items()}}

@@ -21,10 +21,11 @@ def weighted_sum(weights: Array, values: Array) -> Array:
     """Down the rows. `values` may have further axes between its rows and its replications."""
     if weights.shape[1] > 1:
         total: Array = np.einsum("ir,i...r->...r", weights, values)
-        return total
-    if values.ndim == 2:
-        return weights[:, 0].dot(values)
-    return weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
+    elif values.ndim == 2:
+        total = weights[:, 0].dot(values)
+    else:
+        total = weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
+    return np.asarray(total)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +40,8 @@ class Rows:
         return Rows(take(self.time, which), take(self.count, which))
 
     def total(self) -> Array:
-        return self.count.sum(axis=0)
+        total: Array = np.add.reduce(self.count)
+        return total
 
     @property
     def has_spare(self) -> bool:
@@ -47,11 +49,13 @@ class Rows:
 
     def earliest(self) -> Array:
         time = np.where(self.count > 0, self.time, np.inf) if self.has_spare else self.time
-        return time.min(axis=0, initial=np.inf)
+        earliest: Array = np.minimum.reduce(time, initial=np.inf)
+        return earliest
 
     def latest(self) -> Array:
         time = np.where(self.count > 0, self.time, -np.inf) if self.has_spare else self.time
-        return time.max(axis=0, initial=-np.inf)
+        latest: Array = np.maximum.reduce(time, initial=-np.inf)
+        return latest
 
 
 NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
@@ -83,7 +87,7 @@ class Sample:
 
     @property
     def replications(self) -> int:
-        return max(max(rows.time.shape[1], rows.count.shape[1]) for rows in self)
+        return int(max(max(rows.time.shape[1], rows.count.shape[1]) for rows in self))
 
     @property
     def rows(self) -> int:

@@ -20,7 +20,7 @@ from estimators.sample import Sample
 from estimators.types import Array, Index, Mask
 
 NODES = 41
-STRIPS = (49, 193, 1537)  # a finer grid is taken while its even and odd strips disagree
+STRIPS = (49, 145, 433, 1537)  # a finer grid is taken while its even and odd strips disagree
 DISAGREEMENT = 0.03  # as a share of the tail; all strips together err by about its square
 LINE_NODES = 257
 INSIDE = 1e-13  # keeps a grid's end within the support
@@ -49,6 +49,11 @@ def _drop(tail: float) -> float:
     return float(10 - np.log(tail))
 
 
+def _nodes(usual: int, spread: Spread, tail: float) -> int:
+    """More where a bound falls on a steep part of the density: far out, or next to a jump."""
+    return usual * (4 if tail < 1e-3 else 2 if spread.likelihood.family.form.jumps else 1)
+
+
 def _highest_a(spread: Spread, b: Array) -> Array | float:
     """No unit fails before a threshold."""
     likelihood = spread.likelihood
@@ -71,10 +76,11 @@ def _on_line(fit: Fit, sample: Sample, figures: Figures, tail: float) -> Array:
 
     places = ladder(zero, spread.b, np.inf) if by_scale else ladder(zero, spread.a, _highest_a(spread, one))
     low, high, closed = span(log_density, places, _drop(tail))
-    heights = log_density(even_grid(low, high, LINE_NODES))
+    heights = log_density(even_grid(low, high, _nodes(LINE_NODES, spread, tail)))
     shares = Table.of(np.exp(heights - heights.max(axis=0))[:, None]).quantiles(np.array([tail, 1 - tail]))
     # Nearly every figure is monotone in the one parameter; the points between serve those that are not.
-    links = figures.links(likelihood.point(*place(even_grid(*(low + (high - low) * shares), 17))))
+    lower, upper = low + (high - low) * shares
+    links = figures.links(likelihood.point(*place(even_grid(lower, upper, 17))))
     return np.where(closed, [links.min(axis=1), links.max(axis=1)], np.nan)
 
 
@@ -95,12 +101,13 @@ class _Plane:
 
         def crest(log_b: Array) -> Array:
             b = np.exp(np.clip(log_b, -300, 300))
-            return likelihood.value(across(b), b).max(axis=0) - np.log(b)
+            height: Array = likelihood.value(across(b), b).max(axis=0)
+            return height - np.log(b)
 
         low, high, closed = span(crest, ladder(np.zeros_like(spread.b), np.minimum(spread.b, 0.25), np.inf), drop)
         b = np.exp(log_b := even_grid(low, high, strips))
         low, high, strip_closed = span(lambda a: likelihood.value(a, b), across(b), drop)
-        heights = likelihood.value(a := even_grid(low, high, NODES), b) - log_b
+        heights = likelihood.value(a := even_grid(low, high, _nodes(NODES, spread, tail)), b) - log_b
         table = Table.of(np.exp(heights - heights.max(axis=(0, 1))) * (high - low))
         leak = (table.cumulative[-1] * ~strip_closed).sum(axis=0)
         return cls(likelihood.point(a, b), table, closed & (leak < tail / 100))
@@ -141,10 +148,12 @@ class _Plane:
         def shortfall(which: Index, at: Array) -> tuple[Array, Array, Array]:
             mass, density = masses(at, which)
             score = special.ndtri(np.clip(mass.sum(axis=2), 1e-15, 1 - 1e-15))
-            return np.full(at.shape, np.nan), target - score, -density * np.sqrt(2 * np.pi) * np.exp(score * score / 2)
+            rate = density * np.sqrt(2 * np.pi) * np.exp(score * score / 2)
+            far = np.abs(target - score) > 2  # there the mass may be mere rounding
+            return np.full(at.shape, np.nan), target - score, -np.where(far, np.clip(rate, 2, 8), rate)
 
         everyone = np.arange(nodes.shape[-1])
-        at = climb_line(everyone, shortfall, np.arcsinh(target) + np.zeros_like(centre), reach=60, last_step=1e-3).at
+        at = climb_line(everyone, shortfall, np.arcsinh(target) + np.zeros_like(centre), reach=60, last_step=3e-4).at
         mass = masses(at, everyone)[0]
         mass[1] -= self.table.cumulative[-1]
         disagreement = np.abs(mass[:, :, ::2].sum(axis=2) - mass[:, :, 1::2].sum(axis=2))

@@ -28,7 +28,7 @@ SETTLED = 1e-4  # a parabola's correction, as a share of the interval; its own e
 SLICES = 25
 LOG_REACH = 17
 MAX_LOG_B = 300
-SIDES = np.array([-1.0, 1.0])
+SIDES: Array = np.array([-1.0, 1.0])
 
 
 def likelihood_links(fit: Fit, sample: Sample, figures: Figures, tail: float) -> Array:
@@ -60,7 +60,7 @@ class _Rays:
 
     def around(self) -> Array:
         step = 2 * np.pi / RAYS
-        angles = step * np.arange(-1, RAYS + 1)[:, None, None, None]
+        angles: Array = step * np.arange(-1.0, RAYS + 1)[:, None, None, None]
         heights = self.links(angles[1:-1, 0, 0])[:, :, None].swapaxes(0, 1) * SIDES[:, None]  # angle, figure, side
         heights = np.concatenate([heights[-1:], heights, heights[:1]])
         for _ in range(MAX_ZOOMS):
@@ -70,7 +70,8 @@ class _Rays:
             middle = np.take_along_axis(np.broadcast_to(angles, heights.shape), top[None], axis=0)
             angles, step = middle + step * ZOOM[:, None, None, None], step / 4
             heights = self.links(angles.swapaxes(0, 1), own=True).swapaxes(0, 1) * SIDES[:, None]
-        return ((best + correction) * SIDES[:, None]).swapaxes(0, 1)
+        reach = best + correction
+        return np.array([-reach[:, 0], reach[:, 1]])
 
     def links(self, angles: Array, own: bool = False, shares: Array | None = None) -> Array:
         """The figures where these rays leave the region, or at shares of the way there. Infinite where one never
@@ -99,7 +100,7 @@ class _Rays:
             slopes = self.spread.likelihood.take(which).slopes(a, b)
             fall = np.maximum(np.fmin(self.spread.height[which] - slopes.value, np.inf), 1e-300)
             rate = (slopes.a * to_a + slopes.b * to_b) * b * length
-            return np.full(a.shape, np.nan), np.log(self.depth[which] / fall), rate / fall
+            return np.full(a.shape, np.nan), np.log(self.depth[which] / fall), np.where(fall > 1e-12, rate / fall, 0)
 
         start = np.log(2 * self.depth) / 2 + np.zeros_like(by_a)
         log_length = climb_line(np.arange(len(self.depth)), excess, start, LOG_REACH, last_step=1e-3).at
@@ -146,7 +147,7 @@ def _over_slices(fit: Fit, sample: Sample, figures: Figures, level: Array) -> Ar
     for group, rows in figures:
         if role == "threshold" and group.parameter and group.parameter.role == role:
             best[1, rows] = np.where(low_end.valley | low_end.open, profile.anchor, best[1, rows])
-    return best * SIDES[:, None, None]
+    return np.array([-best[0], best[1]])
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,8 @@ def _profile_end(profile: Profile, heights: Array, centre: Array, level: Array, 
 
 def _crossing(profile: Profile, inside: Array, outside: Array, level: Array, which: Index) -> Array:
     def excess(at: Array, owner: Array) -> Array:
-        return np.arcsinh(np.fmax(profile.heights(at, owner.astype(int)) - level[owner.astype(int)], -1e9))
+        above: Array = profile.heights(at, owner.astype(int)) - level[owner.astype(int)]
+        return np.arcsinh(np.fmax(above, -1e9))
 
     bracket, tolerances = (np.minimum(inside, outside), np.maximum(inside, outside)), {"fatol": 1e-6, "xatol": 1e-9}
     root = elementwise.find_root(excess, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]

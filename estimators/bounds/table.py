@@ -13,7 +13,8 @@ LADDER = np.concatenate([-_RUNGS[::-1], [0], _RUNGS])
 
 def ladder(centre: Array, width: Array, limit: Array | float) -> Array:
     """Places ever further from the centre, along a new first axis."""
-    return np.minimum(np.minimum(centre, limit) + width * LADDER.reshape(-1, *[1] * centre.ndim), limit)
+    places: Array = np.minimum(centre, limit) + np.multiply.outer(LADDER, width + np.zeros_like(centre))
+    return np.minimum(places, limit)
 
 
 def span(log_density: Callable[[Array], Array], places: Array, drop: float) -> tuple[Array, Array, Mask]:
@@ -76,7 +77,7 @@ class Table:
         """For a table of one strip: the share of its length below each probability."""
         everyone, target = np.arange(self.density.shape[2]), probabilities[:, None, None]
         node = np.clip((self.cumulative < target[:, None]).sum(axis=1) - 1, 0, self.last_node - 1)
-        position = node + 0.5
+        position: Array = node + 0.5
         for _ in range(4):
             mass, density = self.at(position, everyone)
             position = np.clip(position + (target - mass) / density, node + 1e-12, node + 1 - 1e-12)

@@ -31,7 +31,7 @@ class Gamma(Form):
     def log_sf(self, z: Array) -> Array:
         z = np.maximum(z, 0)
         sf = special.gammaincc(self.shape, z)
-        log_sf = np.log(sf)
+        log_sf: Array = np.log(sf)
         if (nearly_all := sf > 0.999).any():
             log_sf[nearly_all] = np.log1p(-special.gammainc(*self._chosen(z, nearly_all)))
         if (far := sf < UNDERFLOW).any():
@@ -44,7 +44,7 @@ class Gamma(Form):
 
     def log_cdf(self, z: Array) -> Array:
         cdf = special.gammainc(self.shape, np.maximum(z, 0))
-        log_cdf = np.log(cdf)
+        log_cdf: Array = np.log(cdf)
         if (far := (cdf < UNDERFLOW) & (z > 0)).any():
             k, x = self._chosen(z, far)
             fraction = np.zeros_like(x)

@@ -19,8 +19,8 @@ class Logistic(Form):
     """F(z) = 1 / (1 + e^−z)"""
 
     def log_pdf(self, z: Array) -> Array:
-        near = -np.abs(z)
-        return near - 2 * np.log1p(np.exp(near))
+        far = np.abs(z)
+        return -2 * softplus(-far) - far
 
     def log_pdf_slopes(self, z: Array) -> tuple[Array, Array]:
         cdf, pdf = sigmoid(z)

@@ -20,7 +20,8 @@ class Triangular(Form):
         super().__init__(np.clip(shape, EDGE, 1 - EDGE))
 
     def log_pdf(self, z: Array) -> Array:
-        return np.log(2 * np.maximum(np.minimum(z / self.shape, (1 - z) / (1 - self.shape)), 0))
+        pdf: Array = 2 * np.minimum(z / self.shape, (1 - z) / (1 - self.shape))
+        return np.log(np.maximum(pdf, 0))
 
     def log_pdf_slopes(self, z: Array) -> tuple[Array, Array]:
         # The paper takes the upper branch at the mode itself; rounding must not decide that.

@@ -38,7 +38,9 @@ def evident_fault(model: Model, sample: Sample) -> Index:
     if model.life_role in free:
         fault = np.where(last <= origin, Fault.NO_SURVIVAL.value, fault)
     fault = np.where(first < origin if family.form.jumps else first <= origin, Fault.IMPOSSIBLE.value, fault)
-    return np.where(first == np.inf, Fault.NO_FAILURE.value, fault) if free else fault
+    if model.life_role in free or model.frees_threshold:
+        fault = np.where(first == np.inf, Fault.NO_FAILURE.value, fault)
+    return fault
 
 
 def _search(model: Model, sample: Sample, replications: int) -> Fit:

@@ -76,13 +76,14 @@ def _candidates(model: Model, sample: Sample, replications: int) -> Array:
         times = [np.minimum(time, model.held.scale) for time in times]
         times.append(np.broadcast_to(model.held.scale, (1, replications)))
     ordered = np.sort(np.vstack([np.zeros((1, replications)), *times]), axis=0)
-    return ordered[np.append(True, np.diff(ordered, axis=0).any(axis=1))]
+    return ordered.compress(np.append(True, np.diff(ordered, axis=0).any(axis=1)), axis=0)
 
 
 def _best_of_all(modes: _Modes, tried: Array, heights: Array) -> Array:
     """The best mode. Censored units can raise a smooth peak between two candidates, where it rises from both."""
     everyone = np.arange(tried.shape[1])
-    best, height = tried[heights.argmax(axis=0), everyone], heights.max(axis=0)
+    best: Array = tried[heights.argmax(axis=0), everyone]
+    height = heights.max(axis=0)
     if modes.sample.rows == len(modes.sample.failures) and not len(modes.sample.entries):
         return best
     near = np.maximum(heights[:-1], heights[1:]) > height - 2

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -16,6 +17,7 @@ Maximiser = Callable[[Model, Sample], Fit]
 
 SCAN_CELLS = 1 << 17
 PROMINENCE = 1e-9  # relative to the log-likelihood; a lesser bump may be rounding
+NEARBY = 0.02  # a maximum must have settled, and lower, fits this far to either side
 GAPS = np.arange(-16, 8.01, 0.25)  # log of (first failure − threshold) / the data's range
 GAPS_AT_JUMP = np.arange(-27, 8.01, 1.0)
 
@@ -63,19 +65,14 @@ class Profile:
             self.model.take(which).holding(self.role, self.parameter(at, which)), self.sample.take(which)
         )
 
-    def heights(self, at: Array, which: Index) -> Array:
-        """The log-likelihood at coordinates of any shape; NaN where it has no maximum."""
+    def heights(self, at: Array, which: Index, or_limit: bool = False) -> Array:
+        """At coordinates of any shape. Where the other parameters have no maximum: NaN, or the limit approached."""
         places, owners = (array.ravel() for array in np.broadcast_arrays(at, which))
         heights, step = np.empty(len(places)), max(1, SCAN_CELLS // self.sample.rows)
         for start in range(0, len(places), step):
             fit = self.fit(places[start : start + step], owners[start : start + step])
-            heights[start : start + step] = np.where(fit.found, fit.log_likelihood, np.nan)
+            heights[start : start + step] = np.where(fit.found | or_limit, fit.log_likelihood, np.nan)
         return heights.reshape(np.broadcast(at, which).shape)
-
-    def refined(self, bracket: tuple[Array, Array, Array], which: Index) -> Fit:
-        """The fit at the peak within each bracket, whose middle is its highest point."""
-        summit = highest_within(self.heights, bracket, which)
-        return self.fit(summit, which)
 
 
 def highest_within(
@@ -91,21 +88,32 @@ def highest_within(
 
 def fit_profile(profile: Profile, replications: int) -> Fit:
     """The highest local maximum. But for a threshold beside a shape, it must also stand above both ends."""
-    everyone, grid = np.arange(replications), profile.grid
-    heights = profile.heights(grid[:, None], everyone)
-    inner, margin = heights[1:-1], PROMINENCE * (1 + np.abs(heights[1:-1]))
-    peaks: Mask = (inner >= np.maximum(heights[:-2], heights[2:])) & (
-        inner > np.minimum(heights[:-2], heights[2:]) + margin
-    )
-    best = np.where(peaks, inner, -np.inf).argmax(axis=0) + 1
+    grid, heights_at = profile.grid, partial(profile.heights, or_limit=True)
+    heights = heights_at(grid[:, None], np.arange(replications))
+    peaks = _is_peak(heights[:-2], heights[1:-1], heights[2:])
     fit = unfitted(profile.model, _fault_without_peak(profile, heights))
-    if not len(which := np.flatnonzero(peaks.any(axis=0))):
+    if not peaks.any():
         return fit
-    summit = profile.refined((grid[best[which] - 1], grid[best[which]], grid[best[which] + 1]), which)
+    # The highest on the grid need not be the highest between its points, so every peak is refined.
+    place, which = np.nonzero(peaks)
+    at = highest_within(heights_at, (grid[place], grid[place + 1], grid[place + 2]), which)
+    near = profile.fit(np.concatenate([at - NEARBY, at, at + NEARBY]), np.tile(which, 3))
+    before, height, after = np.where(near.found, near.log_likelihood, np.nan).reshape(3, -1)
+    sound = _is_peak(before, height, after, PROMINENCE / 1000)
     if profile.role != "threshold":
-        beaten = np.fmax.reduce(heights[:, which], axis=0) > summit.log_likelihood + margin[best[which] - 1, which]
-        which, summit = which[~beaten], summit.take(np.flatnonzero(~beaten))
-    return fit.patched(which, summit)
+        sound &= _margin(height) + height >= np.fmax.reduce(heights[:, which], axis=0)
+    best = np.full(replications, -np.inf)
+    np.maximum.at(best, which[sound], height[sound])
+    winners = np.flatnonzero(sound & (height == best[which]))
+    return fit.patched(which[winners], near.take(len(which) + winners))
+
+
+def _margin(height: Array, share: float = PROMINENCE) -> Array:
+    return share * np.hypot(1, height)
+
+
+def _is_peak(before: Array, height: Array, after: Array, share: float = PROMINENCE) -> Mask:
+    return (height >= np.maximum(before, after)) & (height > np.minimum(before, after) + _margin(height, share))
 
 
 def _fault_without_peak(profile: Profile, heights: Array) -> Index:

@@ -72,7 +72,7 @@ class StoppingScheme(BaseScheme):
         seen = np.ones((len(times), 1))
         if self.clocked:
             seen = (times <= stop)[: max(1, np.count_nonzero((times <= stop).any(axis=1)))].astype(float)
-        return self.observed(Rows(times[: len(seen)], seen), 1.0 + np.arange(len(seen))[:, None], stop)
+        return self.observed(Rows(times[: len(seen)], seen), np.arange(1, len(seen) + 1, dtype=float)[:, None], stop)
 
     def expected_rows(self, life: Life) -> float:
         stop = self.stop(lambda rank: life.time_at(-np.log1p(np.array([-rank / (self.units + 1)]))))
