@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from estimators.condensing import condensed
@@ -34,7 +35,7 @@ class ComparisonRequest(Strict):
     seed: Seed = 0
     """For the p-values."""
     resamples: Resamples | None = None
-    """For each p-value. By default 499, or down to 99 where the fits are slow."""
+    """For each p-value. By default 499; down to 99 for large samples, and 99 for a model that is not location-scale."""
 
 
 class ComparedModel(Reply):
@@ -80,6 +81,7 @@ def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> Comp
     return ComparisonReply(sample=SampleSummary.of(sample), seed=request.seed, models=models, not_fitted=not_fitted)
 
 
+@np.errstate(all="ignore")
 def _fitted(model: Model, observations: Observations, sample: Sample, max_work: float) -> Fit:
     model.check(observations)
     searched = condensed(sample) if model.outer_role and not model.family.form.kinked else sample

@@ -28,8 +28,8 @@ from estimators.types import Array
 
 MOST_RESAMPLES, FEWEST_RESAMPLES = 499, 99
 """The range of the default."""
-QUICK_WORK = 150_000
-"""What the default spends on one model, where that pays for more than the fewest."""
+QUICK_WORK = 1e6
+"""What the default spends on a location-scale model, where that pays for more than the fewest."""
 PATIENT_WORK = 2e7
 """The most that it spends on one."""
 BATCH_WORK = 600_000
@@ -102,7 +102,7 @@ class GoodnessTest:
         if (rows := self._censoring.expected_rows(life)) > DEFAULT_LIMITS.max_rows:
             raise _NoPValue(f"A simulated sample would have {rows:,.0f} rows, which are too many.")
         work_each = fit_cost(model, rows) + 3 * rows  # the draw and the distance cost too
-        resamples, batch = self._resamples(work_each), max(1, int(BATCH_WORK / work_each))
+        resamples, batch = self._resamples(model, work_each), max(1, int(BATCH_WORK / work_each))
         rng, parts = np.random.default_rng(self._simulation.seed), []
         for start in range(0, resamples, batch):
             drawn = self._censoring.draw(life, rng, min(batch, resamples - start))
@@ -113,9 +113,9 @@ class GoodnessTest:
             raise _NoPValue(f"Only {usable} of {resamples} samples simulated from this model had an estimate.")
         return simulated[np.isfinite(simulated)]
 
-    def _resamples(self, work_each: float) -> int:
+    def _resamples(self, model: Model, work_each: float) -> int:
         asked, quick = self._simulation.resamples, 100 * int(QUICK_WORK / work_each / 100) - 1
-        resamples = asked or min(max(quick, FEWEST_RESAMPLES), MOST_RESAMPLES)
+        resamples = asked or max(0 if model.outer_role else min(quick, MOST_RESAMPLES), FEWEST_RESAMPLES)
         slow = f"Refitting {resamples:,} simulated samples of this size would take too long"
         if resamples * work_each > self._simulation.max_work:
             raise _NoPValue(f"{slow} (max_request_work). Ask for fewer resamples, or fewer distributions.")
