@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.browser import browser, page  # noqa: F401 (fixtures)
 from tests.support.servers import RedisServer, serving
 
 

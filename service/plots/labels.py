@@ -15,6 +15,7 @@ def method_name(name: str) -> str:
 
 
 def number(value: float, digits: int = 4) -> str:
+    value = float(f"{value:.14g}")  # or 100 × 1e-6 falls short of 0.0001
     if value == 0 or 1e-4 <= abs(value) < 1e7:
         digits = max(digits, len(f"{abs(value):.0f}"))
         return f"{value + 0.0:,.{digits}g}".replace("-", "−")

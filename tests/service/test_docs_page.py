@@ -1,23 +1,7 @@
-import shutil
-
-import pytest
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support.probe import probed
 from tests.support.servers import PATIENCE_SECONDS
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        try:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        except Error:
-            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
-        page = browser.new_page()
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
-        yield page
-        browser.close()
 
 
 def test_docs_sends_an_example_with_a_key_and_needs_no_other_host(page):
