@@ -59,6 +59,7 @@ def _distinct(time: Array, count: Array) -> tuple[Array, Array]:
     return (time, count) if count.all() else (time[count > 0], count[count > 0])
 
 
+@np.errstate(all="ignore")
 def _gauss_pairs(time: Array, count: Array) -> tuple[Array, Array]:
     from_end = np.unique((GROWTH ** np.arange(np.log(len(time) / 2) / np.log(GROWTH))).astype(int))
     starts = np.unique([0, *from_end, *(len(time) - from_end)])

@@ -9,9 +9,9 @@ from estimators.errors import LimitExceeded
 class Limits:
     max_rows: int = 2_000_000
     max_request_work: int = 2_000_000_000
-    """Rows × requested figures × resamples, in one synchronous request."""
+    """In one synchronous request, in the units of `estimators.effort`: for a bootstrap, rows × figures × resamples."""
     max_job_work: int = 50_000_000_000
-    """Rows × replications, weighted by the cost of the methods, in one study or plan."""
+    """In one study or plan: rows × replications, weighted by the cost of the methods."""
 
     def check_rows(self, rows: float, pointer: str | None = None) -> None:
         if rows > self.max_rows:

@@ -11,6 +11,7 @@ from estimators.types import Array, Index, Mask
 MAX_STEPS = 200
 LAST_STEP = 1e-5  # the error that it leaves is about its square
 LAST_GAIN = 1e-6
+LAST_CROSSING = 2e-3
 CLOSED_BRACKET = 1e-11
 FLAT = 1e-10  # less curvature than this is a plateau, not a peak
 
@@ -34,11 +35,11 @@ def climb_line(
     start: Array,
     reach: float = 1e15,
     last_step: float = LAST_STEP / 10,
+    last_slope: float = np.inf,
 ) -> Peak:
     """The maximum of a function with one peak, which may be a corner. `evaluate` gives its value, slope and curvature.
 
-    A slope of NaN marks a point out of range; `start` must be in range. Replications lie on the last axis. To find
-    where a falling function crosses 0, give it as the slope, with a value of NaN.
+    A slope of NaN marks a point out of range; `start` must be in range. Replications lie on the last axis.
     """
     peak = Peak(np.empty(start.shape), np.empty(start.shape), np.zeros(start.shape, dtype=bool))
     active = np.arange(start.shape[-1])
@@ -48,14 +49,14 @@ def climb_line(
         value, slope, curvature = evaluate(problems, at)
         step = -slope / curvature
         size, curved, usable = np.abs(step), curvature < -FLAT, ~np.isnan(slope)
-        smooth = curved & (size < last_step) & (slope * step < last_step * LAST_GAIN / LAST_STEP)
+        smooth = curved & (size < last_step) & (np.abs(slope) < np.minimum(last_slope, last_step / size))
         rising = (slope > 0) | (~usable & (at < in_range))
         here = np.array([at, value, slope])
         below, above = np.where(rising, here, below), np.where(rising, above, here)
         width = above[0] - below[0]
-        cornered = usable & (width < CLOSED_BRACKET * (1 + np.abs(at))) & (below[2] > FLAT) & (above[2] < -FLAT)
-        stuck = (slope == 0) | (np.abs(at) > reach) | (width == 0) | (~usable & (at == in_range))
-        done = smooth | cornered | stuck | (steps_left == 0)
+        closed = width < CLOSED_BRACKET * (1 + np.abs(at))
+        stuck = (slope == 0) | (np.abs(at) > reach) | (~usable & (at == in_range))
+        done = smooth | closed | stuck | (steps_left == 0)
         trusted = (curvature < 0) & (size < stride / 2) & (size < width)
         following = at + step
         if not (trusted | done).all():
@@ -65,7 +66,7 @@ def climb_line(
         if 4 * np.count_nonzero(settled) >= len(active):
             peak.at[..., active] = np.where(smooth, at + step, at)
             peak.value[..., active] = np.where(smooth, value + slope * step / 2, value)
-            peak.found[..., active] = smooth | cornered
+            peak.found[..., active] = smooth | (closed & (below[2] > FLAT) & (above[2] < -FLAT))
             if not len(rest := np.flatnonzero(~settled)):
                 break
             problems, active = problems.take(rest), active[rest]
@@ -74,6 +75,18 @@ def climb_line(
             )
         in_range, stride, at = np.where(usable, at, in_range), np.abs(following - at), np.where(done, at, following)
     return peak
+
+
+def find_crossing(
+    problems: Problems, evaluate: Callable[[Problems, Array], tuple[Array, Array]], start: Array, reach: float
+) -> Array:
+    """Where a falling function, given with its slope, crosses 0; beyond `reach` if it never does. The function should
+    be about straight, on scales where 1 is a large change."""
+
+    def integral(own: Problems, at: Array) -> tuple[Array, Array, Array]:
+        return np.full(at.shape, np.nan), *evaluate(own, at)
+
+    return climb_line(problems, integral, start, reach, last_step=LAST_CROSSING, last_slope=LAST_CROSSING).at
 
 
 def _between(below: Array, above: Array) -> Array:

@@ -7,7 +7,7 @@ from pydantic import Field
 from estimators.data import Data
 from estimators.families import FAMILIES
 from estimators.schemes import Scheme
-from estimators.types import Number, Probability, Seed, Strict
+from estimators.types import Number, Probability, Seed, Strict, Whole
 
 if TYPE_CHECKING:
     DistributionName = str
@@ -21,7 +21,7 @@ MAX_FIGURES = 1000
 Times = Annotated[list[Number], Field(max_length=MAX_FIGURES, fail_fast=True)]
 Probabilities = Annotated[list[Probability], Field(max_length=MAX_FIGURES, fail_fast=True)]
 Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
-Resamples = Annotated[int, Field(strict=True, ge=19, le=1_000_000)]
+Resamples = Annotated[int, Field(strict=True, ge=19, le=1_000_000), Whole]
 
 
 class Analysis(Strict):

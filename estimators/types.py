@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -13,12 +13,19 @@ Index = NDArray[np.integer[Any]]
 MAX_COUNT = 10**15  # sums of counts stay exact in a float
 MAX_MAGNITUDE = 1e100  # so that a square never overflows
 
+
+def _whole(value: object) -> object:
+    """R and pandas write counts as 3.0 or 1e4."""
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53 else value
+
+
+Whole = BeforeValidator(_whole)
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]
 Age = Annotated[Number, Field(ge=0)]
 Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, lt=1)]
-Count = Annotated[int, Field(strict=True, ge=0, le=MAX_COUNT)]
-PositiveCount = Annotated[int, Field(strict=True, ge=1, le=MAX_COUNT)]
-Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
+Count = Annotated[int, Field(strict=True, ge=0, le=MAX_COUNT), Whole]
+PositiveCount = Annotated[int, Field(strict=True, ge=1, le=MAX_COUNT), Whole]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), Whole]
 
 
 class Strict(BaseModel):

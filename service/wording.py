@@ -59,10 +59,9 @@ def complaint(error: Mapping[str, Any]) -> str:
 
 def wrong_kind(value: object, errors: list[str]) -> str:
     """As `complaint`, for a value that fits none of the kinds that these errors wanted."""
-    if "float_type" in errors and type(value) is int:
+    is_whole_float = isinstance(value, float) and value.is_integer()
+    if ("float_type" in errors and type(value) is int) or ("int_type" in errors and is_whole_float):
         return "is too large a number."
-    if "int_type" in errors and isinstance(value, float) and value.is_integer() and abs(value) < 1e18:
-        return f"must be a whole number, with no point or exponent: write {value:.0f}."
     kinds = " or ".join(dict.fromkeys(EXPECTED[error] for error in errors))
     return f"must be {kinds}, not {shown(value)}."
 

@@ -15,7 +15,7 @@ from estimators.bounds.table import Table, even_grid, ladder, span
 from estimators.families.family import Point
 from estimators.figures import Figures, Group
 from estimators.fit import Fit
-from estimators.newton import climb_line
+from estimators.newton import find_crossing
 from estimators.sample import Sample
 from estimators.types import Array, Index, Mask
 
@@ -23,6 +23,7 @@ NODES = 41
 STRIPS = (49, 145, 433, 1537)  # a finer grid is taken while its even and odd strips disagree
 DISAGREEMENT = 0.03  # as a share of the tail; all strips together err by about its square
 LINE_NODES = 257
+REACH = 60  # in arcsinh of standard errors
 INSIDE = 1e-13  # keeps a grid's end within the support
 FIGURES_AT_ONCE = 1 << 21
 
@@ -145,20 +146,20 @@ class _Plane:
             mass, density = self.table.at(place, which)
             return mass, np.fmax(density * nodes_per_link, 0).sum(axis=2) * unit[:, which] * np.cosh(at)
 
-        def shortfall(which: Index, at: Array) -> tuple[Array, Array, Array]:
+        def shortfall(which: Index, at: Array) -> tuple[Array, Array]:
             mass, density = masses(at, which)
             score = special.ndtri(np.clip(mass.sum(axis=2), 1e-15, 1 - 1e-15))
             rate = density * np.sqrt(2 * np.pi) * np.exp(score * score / 2)
             far = np.abs(target - score) > 2  # there the mass may be mere rounding
-            return np.full(at.shape, np.nan), target - score, -np.where(far, np.clip(rate, 2, 8), rate)
+            return target - score, -np.where(far, np.clip(rate, 2, 8), rate)
 
         everyone = np.arange(nodes.shape[-1])
-        at = climb_line(everyone, shortfall, np.arcsinh(target) + np.zeros_like(centre), reach=60, last_step=3e-4).at
+        at = find_crossing(everyone, shortfall, np.arcsinh(target) + np.zeros_like(centre), REACH)
         mass = masses(at, everyone)[0]
         mass[1] -= self.table.cumulative[-1]
         disagreement = np.abs(mass[:, :, ::2].sum(axis=2) - mass[:, :, 1::2].sum(axis=2))
         excess = np.abs(np.abs(mass.sum(axis=2)) - probabilities[0])
-        unbounded = np.abs(at) > 60
+        unbounded = np.abs(at) > REACH
         links = sign * np.where(unbounded, at * np.inf, centre + unit * np.sinh(at))
         settled = unbounded | (disagreement + excess < DISAGREEMENT * probabilities[0])
         return np.where(sign > 0, links, links[::-1]), settled.all(axis=(0, 1))

@@ -17,7 +17,7 @@ from estimators.fit import Fit
 from estimators.likelihood import log_likelihood
 from estimators.mle import maximise
 from estimators.mle.profile import Profile
-from estimators.newton import climb_line
+from estimators.newton import find_crossing
 from estimators.sample import Sample
 from estimators.types import Array, Index, Mask
 
@@ -94,16 +94,16 @@ class _Rays:
         return self.spread.likelihood.point(*_travel(by_a, by_b, length))
 
     def _lengths(self, by_a: Array, by_b: Array) -> tuple[Array, Mask]:
-        def excess(which: Index, log_length: Array) -> tuple[Array, Array, Array]:
+        def excess(which: Index, log_length: Array) -> tuple[Array, Array]:
             to_a, to_b, length = by_a[..., which], by_b[..., which], np.exp(log_length)
             a, b = _travel(to_a, to_b, length)
             slopes = self.spread.likelihood.take(which).slopes(a, b)
             fall = np.maximum(np.fmin(self.spread.height[which] - slopes.value, np.inf), 1e-300)
             rate = (slopes.a * to_a + slopes.b * to_b) * b * length
-            return np.full(a.shape, np.nan), np.log(self.depth[which] / fall), np.where(fall > 1e-12, rate / fall, 0)
+            return np.log(self.depth[which] / fall), np.where(fall > 1e-12, rate / fall, 0)
 
         start = np.log(2 * self.depth) / 2 + np.zeros_like(by_a)
-        log_length = climb_line(np.arange(len(self.depth)), excess, start, LOG_REACH, last_step=1e-3).at
+        log_length = find_crossing(np.arange(len(self.depth)), excess, start, LOG_REACH)
         return np.minimum(np.exp(log_length), MAX_LOG_B / np.abs(by_b)), log_length < LOG_REACH
 
 

@@ -33,6 +33,8 @@ class Form(ABC):
     """Whether the density has a corner at z = shape."""
     shapes: ClassVar[tuple[float, float]] = (1.0, 1.0)
     """The range in which a free shape is sought."""
+    usual_shapes: ClassVar[tuple[float, float] | None] = None
+    """For a shape whose likelihood has one peak: a range that is quicker to search, and is tried first."""
 
     def __init__(self, shape: Array) -> None:
         self.shape = shape

@@ -16,6 +16,7 @@ class Gamma(Form):
 
     support = (0, np.inf)
     shapes = (1e-3, 1e9)
+    usual_shapes = (0.1, 400)
 
     def log_pdf(self, z: Array) -> Array:
         # Written about the mean, since (k − 1) log z − z − log Γ(k) cancels for a large shape.

@@ -14,6 +14,7 @@ from estimators.types import Array, Index
 
 CANDIDATES = 128
 OVERHANGS = np.arange(-26.0, 23, 4)  # log of (scale / the last time − 1)
+ROUGHLY = 3e-4  # in that log; it leaves the height right to about its square
 BESIDE = 1e-4  # of the way to the next candidate
 
 
@@ -27,11 +28,11 @@ class _Modes:
 
     def heights(self, mode: Array, which: Index) -> Array:
         modes, owners = (array.ravel() for array in np.broadcast_arrays(mode, which))
-        step = max(1, SCAN_CELLS // self.sample.rows)
-        parts = [self.best(modes[i : i + step], owners[i : i + step])[1] for i in range(0, len(modes), step)]
+        step = max(1, SCAN_CELLS // self.sample.rows // 2)
+        parts = [self.best(modes[i : i + step], owners[i : i + step], ROUGHLY)[1] for i in range(0, len(modes), step)]
         return np.concatenate(parts).reshape(np.broadcast(mode, which).shape)
 
-    def best(self, mode: Array, which: Index) -> tuple[Point, Array]:
+    def best(self, mode: Array, which: Index, tolerance: float = 1e-7) -> tuple[Point, Array]:
         least = np.maximum(take(self.last, which), mode)
 
         def point(overhang: Array, chosen: Index) -> Point:
@@ -43,8 +44,11 @@ class _Modes:
 
         everyone, overhang = np.arange(len(mode)), np.zeros(len(mode))
         if "scale" in self.model.free:
-            top = np.argmax([height(overhang + step, everyone) for step in OVERHANGS], axis=0)
-            overhang = highest_within(height, (OVERHANGS[top] - 4, OVERHANGS[top], OVERHANGS[top] + 4), everyone)
+            scan = height(np.repeat(OVERHANGS, len(mode)), np.tile(everyone, len(OVERHANGS)))
+            top = scan.reshape(len(OVERHANGS), -1).argmax(axis=0)
+            overhang = highest_within(
+                height, (OVERHANGS[top] - 4, OVERHANGS[top], OVERHANGS[top] + 4), everyone, tolerance
+            )
         return point(overhang, everyone), height(overhang, everyone)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -76,33 +75,44 @@ class Profile:
 
 
 def highest_within(
-    heights: Callable[[Array, Index], Array], bracket: tuple[Array, Array, Array], which: Index
+    heights: Callable[[Array, Index], Array], bracket: tuple[Array, Array, Array], which: Index, tolerance: float = 1e-7
 ) -> Array:
     def depth(at: Array, owner: Array) -> Array:
         return np.fmin(-heights(at, owner.astype(int)), 1e100)
 
-    tolerances = {"xatol": 1e-8, "xrtol": 0.0, "frtol": 1e-15}
+    tolerances = {"xatol": tolerance, "xrtol": 0.0, "frtol": 1e-15}
     summit = elementwise.find_minimum(depth, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
     return np.where(np.isnan(summit), bracket[1], summit)
 
 
 def fit_profile(profile: Profile, replications: int) -> Fit:
     """The highest local maximum. But for a threshold beside a shape, it must also stand above both ends."""
-    grid, heights_at = profile.grid, partial(profile.heights, or_limit=True)
-    heights = heights_at(grid[:, None], np.arange(replications))
+    everyone, usual = np.arange(replications), profile.model.family.form.usual_shapes
+    if not usual or profile.role != "shape" or len(profile.sample.entries):
+        return _best_peak(profile, profile.grid, everyone)
+    fit = _best_peak(profile, np.linspace(np.log(usual[0]), np.log(usual[1]), 9), everyone)
+    rest = np.flatnonzero(~fit.found)
+    return fit.patched(rest, _best_peak(profile, profile.grid, rest)) if len(rest) else fit
+
+
+def _best_peak(profile: Profile, grid: Array, owners: Index) -> Fit:
+    def heights_at(at: Array, which: Index) -> Array:
+        return profile.heights(at, owners[which], or_limit=True)
+
+    heights = heights_at(grid[:, None], np.arange(len(owners)))
     peaks = _is_peak(heights[:-2], heights[1:-1], heights[2:])
-    fit = unfitted(profile.model, _fault_without_peak(profile, heights))
+    fit = unfitted(profile.model.take(owners), _fault_without_peak(profile, heights))
     if not peaks.any():
         return fit
     # The highest on the grid need not be the highest between its points, so every peak is refined.
     place, which = np.nonzero(peaks)
     at = highest_within(heights_at, (grid[place], grid[place + 1], grid[place + 2]), which)
-    near = profile.fit(np.concatenate([at - NEARBY, at, at + NEARBY]), np.tile(which, 3))
+    near = profile.fit(np.concatenate([at - NEARBY, at, at + NEARBY]), np.tile(owners[which], 3))
     before, height, after = np.where(near.found, near.log_likelihood, np.nan).reshape(3, -1)
     sound = _is_peak(before, height, after, PROMINENCE / 1000)
     if profile.role != "threshold":
         sound &= _margin(height) + height >= np.fmax.reduce(heights[:, which], axis=0)
-    best = np.full(replications, -np.inf)
+    best = np.full(len(owners), -np.inf)
     np.maximum.at(best, which[sound], height[sound])
     winners = np.flatnonzero(sound & (height == best[which]))
     return fit.patched(which[winners], near.take(len(which) + winners))

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from estimators.planning.criteria import Criterion
 from estimators.requests import Confidence, DistributionName
-from estimators.types import Number, PositiveCount, Seed, Strict
+from estimators.types import Number, PositiveCount, Seed, Strict, Whole
 
 
 class PlanRequest(Strict):
@@ -24,7 +24,7 @@ class PlanRequest(Strict):
     criterion: Criterion
     max_expected_duration: Number | None = None
     """A limit on the mean time to the last failure. A single test may run longer."""
-    replications: Annotated[int, Field(strict=True, ge=0, le=1_000_000)] = 1000
+    replications: Annotated[int, Field(strict=True, ge=0, le=1_000_000), Whole] = 1000
     """For the simulation of the best three and the baseline; 0 leaves it out."""
     confidence: Confidence = 0.95
     """Of the bounds whose width is simulated."""

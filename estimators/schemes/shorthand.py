@@ -11,7 +11,7 @@ from estimators.types import MAX_COUNT, Array, Count, PositiveCount
 Run = tuple[int, int]
 """A first value, and how many values follow from it."""
 
-_NUMBER = r"([0-9]{1,15})"
+_NUMBER = r"(0|[1-9][0-9]{0,14})"  # no leading zero, or 1,000 would pass for a 1 and a 0
 _REMOVAL = re.compile(rf"(?:{_NUMBER}[*×])?{_NUMBER}")
 _RANKS = re.compile(rf"{_NUMBER}(?:[~∼–-]{_NUMBER})?")
 _BRACKETS = ("()", "[]", "{}")
@@ -23,7 +23,7 @@ def _items(text: str, pattern: re.Pattern[str], example: str) -> list[re.Match[s
     if text[:1] + text[-1:] in _BRACKETS:
         text = text[1:-1].strip()
     matches = []
-    for item in re.split(" ?[,;] ?| ", re.sub(" ?([*×~∼–]) ?", r"\1", text)):
+    for item in re.split(" ?[,;] ?| ", re.sub(" ?([*×~∼–]|-(?= )) ?", r"\1", text)):
         if not (match := pattern.fullmatch(item)):
             found = ascii(item[:30]) if item else "an empty entry"
             raise ValueError(f'cannot read {found}: write whole numbers, as in "{example}"')

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from estimators.requests import Analysis, IntervalName
 from estimators.schemes import Scheme
-from estimators.types import Number, Seed, Strict
+from estimators.types import Number, Seed, Strict, Whole
 
 MAX_CASES = 1000
 
@@ -24,5 +24,5 @@ class Case(Analysis):
 class StudyRequest(Strict):
     seed: Seed | None = None
     """Drawn and reported unless given."""
-    replications: Annotated[int, Field(strict=True, ge=2, le=1_000_000_000)] = 10_000
+    replications: Annotated[int, Field(strict=True, ge=2, le=1_000_000_000), Whole] = 10_000
     cases: Annotated[list[Case], Field(min_length=1, max_length=MAX_CASES, fail_fast=True)]

@@ -38,7 +38,7 @@ def refusal(body, limits=DEFAULT_LIMITS):
         ('{"failures": 3}', "/failures", "must be a list, not 3."),
         ('{"failures": [{"count": 2}]}', "/failures/0/time", "is required"),
         ('{"failures": [{"time": 1, "count": -2}]}', "/failures/0/count", "at least 0, not -2."),
-        ('{"failures": [{"time": 1, "count": 1e3}]}', "/failures/0/count", "write 1000."),
+        ('{"failures": [{"time": 1, "count": 1e30}]}', "/failures/0/count", "too large"),
         ('{"failures": [{"time": 1, "cuont": 2}]}', "/failures/0/cuont", 'Did you mean "count"?'),
         ('{"rightcensored": [1]}', "/rightcensored", 'Did you mean "right_censored"?'),
         ('{"suspensions": [1]}', "/suspensions", "The fields here are: failures, right_censored,"),
