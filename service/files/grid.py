@@ -15,7 +15,7 @@ Cells = NDArray[np.bytes_]
 
 MAX_CELL_BYTES = 64
 """No number or status is longer, so the rest of a cell is not kept."""
-MAX_CELLS = 50_000_000
+MAX_CELLS = 30_000_000
 SPARE_ROWS = 1000
 """Allowed beyond `max_rows` for titles and empty rows, until the rows of data can be counted."""
 UNIT_SEPARATOR = b"\x1f"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from service.files.headings import hint_of
+from service.files.headings import hint_of, is_plain_heading
 from service.files.numbers import is_number
 from service.files.words import TIME_UNITS, is_error, is_open_end, meaning_of, normal
 
@@ -112,7 +112,11 @@ def _is_subheading(row: Row, above: Row) -> bool:
     cells = _filled(row)
     if all(map(_RULE.fullmatch, cells)):
         return True
-    if any(map(_is_value, cells)) or len(_filled(above)) < len(cells) or any(map(_is_value, above)):
+    if (
+        any(_is_value(cell.strip("()")) for cell in cells)
+        or len(_filled(above)) < len(cells)
+        or any(map(_is_value, above))
+    ):
         return False
     if len(_filled(above)) == 1 and not hint_of(_filled(above)[0]):  # "Hours" under a title is the heading
         return cells[0][0] in "([" or len(cells[0]) == 1
@@ -125,10 +129,7 @@ def _merit(rows: list[Row], at: int, width: int) -> tuple[bool, bool, int, int]:
     first_data = header_at(rows, at).first_data
     above_data = first_data < len(rows) and any(map(_is_value, rows[first_data]))
     hints = _hints(rows[at])
-    # A single word between a telling heading and the numbers is a bad cell, not a better heading.
-    return len(_filled(rows[at])) >= min(width, 2), above_data and (hints > 0 or _is_title(rows[at - 1], at)), hints, at
-
-
-def _is_title(row: Row, below: int) -> bool:
-    cells = _filled(row)
-    return below == 0 or not _hints(row) or (len(cells) == 1 and len(cells[0].split()) > 1)
+    # Words between a telling heading and the numbers are a bad cell, and not a better heading.
+    new_roles = set(map(hint_of, rows[at])) - {None, "bystander", *map(hint_of, rows[at - 1])}
+    displaces = at == 0 or (width > 1 and bool(new_roles)) or not any(map(is_plain_heading, rows[at - 1]))
+    return len(_filled(rows[at])) >= min(width, 2), above_data and displaces, hints * displaces, at

@@ -16,9 +16,11 @@ _WHOLE: dict[Hint, frozenset[str]] = {
     "count": phrases(
         "n, number, num, units, items, cases, wt, wts, weight, weights, case weights, multiplicity, how many"
     ),
-    "lower": phrases("l, xl, left, lo, low, from, time1, t1, time 1, left time, time left, left end, left endpoint"),
+    "lower": phrases(
+        "l, xl, tmin, left, lo, low, from, time1, t1, time 1, left time, time left, left end, left endpoint"
+    ),
     "upper": phrases(
-        "u, xr, right, hi, high, to, time2, t2, time 2, right time, time right, right end, right endpoint"
+        "u, xr, max, tmax, right, hi, high, to, time2, t2, time 2, right time, time right, right end, right endpoint"
     ),
     "entry": phrases("tl, t0, time0, start age, starting age, age at start, initial age, age in"),
     "removals": phrases("r, ri, r i, rj, removed, withdrawn, scheme, censoring scheme"),
@@ -45,9 +47,11 @@ _STATUS = phrases(
     "상태, 状态, 状態"
 )
 _BYSTANDER = phrases(
-    "id, serial, sn, index, unnamed, name, lot, batch, group, subset, supplier, vendor, site, operator, model, note,"
-    "notes, comment, comments, remark, remarks, description, date, temp, temperature, voltage, humidity, hz, rank, risk"
+    "id, serial, sn, index, unnamed, name, note, notes, comment, comments, remark, remarks, description, date, stamp,"
+    "temp, temperature, humidity, hz, rank"
 )
+_GROUPING = phrases("lot, batch, group, subset, supplier, vendor, site, operator, model, voltage, risk")
+"""Bystanders too, but not in a heading such as "Lot 7 hours"."""
 _FILLER = phrases("is, has, was, did, flag, indicator, ind, observed, occurred, right, unit, y, n, yes, no, 0, 1")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
 _LEGEND = re.compile(r"(?<![\w.])(-?\d|[a-z](?!-)) *(?:=|:|-| if | for | means ) *([a-z]+(?:[ -][a-z]+)?)")
@@ -70,7 +74,7 @@ def hint_of(heading: str) -> Hint | None:
     for hint, names in _WHOLE.items():
         if name in names:
             return hint
-    if words & _BYSTANDER:
+    if words & _BYSTANDER or (words & _GROUPING and not words & (_TIME - {"year"})):
         return "bystander"
     return _hint_from_words(name, words) or ("time" if bracketed & TIME_UNITS else None)
 
@@ -93,7 +97,9 @@ def _hint_from_words(name: str, words: set[str]) -> Hint | None:
         return "end"
     if outcome := _outcome(name, words):
         return outcome
-    if words & _COUNT or (re.match(r"(number|no|num|n) (of|in) |(n|num) ", name) and not timed):
+    if (words & _COUNT and not words & TIME_UNITS) or (
+        re.match(r"(number|no|num|n) (of|in) |(n|num) ", name) and not timed
+    ):
         return "count"
     if timed and not words & (_STATUS - {"state", "censoring", "censor"}):
         return "time"
@@ -110,6 +116,12 @@ def _outcome(name: str, words: set[str]) -> Hint | None:
     if survived or (failed and name.startswith(("not ", "non "))):
         return "right_censored"
     return "failures" if failed else None
+
+
+def is_plain_heading(text: str) -> bool:
+    """Whether it has nothing but the words of headings, as "Time to failure" has and "Life test 4" has not."""
+    known = _TIME | _FAILED | _SURVIVED | _STATUS | _COUNT | phrases("to, or, in, at, f, s, x, t, end")
+    return bool(hint_of(text)) and known.issuperset(heading_words(text))
 
 
 def is_timed(heading: str) -> bool:

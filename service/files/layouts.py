@@ -146,12 +146,20 @@ def _side_by_side(roles: Roles, values: Values) -> Units:
             counts.refuse(~present & (count > 0), f"has no time in {column}.")
         rows = np.flatnonzero(present)
         parts.append(Units(*_ends(time[rows], right[rows], left[rows]), count[rows], rows))
-    units = Units.joined(parts)
-    unread = np.flatnonzero(np.bincount(units.row, minlength=len(roles.table.rows)) == 0)
-    if len(unread):
+    _note_gaps(roles, parts)
+    return Units.joined(parts)
+
+
+def _note_gaps(roles: Roles, parts: list[Units]) -> None:
+    """A list may end early, and a row for each unit leaves one cell empty. Any other gap may be a lost unit."""
+    filled = sum(np.bincount(part.row, minlength=len(roles.table.rows)) for part in parts)
+    if len(unread := np.flatnonzero(filled == 0)):
         first = roles.table.rows[unread[0]] + 1
         roles.cautions.add("rows_skipped", f"Rows without a time were skipped: {len(unread):,}, from row {first}.")
-    return units
+    for kind, part in zip((kind for kind in KINDS if kind in roles), parts, strict=True):
+        gaps = np.flatnonzero(part.row != np.arange(len(part.row)))
+        if len(gaps) and np.max(filled) > 1:
+            roles.cautions.add("cells_skipped", f"{roles[kind].place(gaps[0])} was skipped, though times follow it.")
 
 
 def _tallies(roles: Roles, values: Values) -> Units:
@@ -169,7 +177,9 @@ def _tallies(roles: Roles, values: Values) -> Units:
                 np.isposinf(upper) & (counts["failures"] > 0), "counts failures in an open interval."
             )
     if "time" in roles or "right_censored" in roles:
-        assumed = "failures at the time in their row" if "time" in roles else "suspensions at the end of their interval"
+        assumed = "suspensions at the end of their interval"
+        if "time" in roles:
+            assumed = "failures at the exact time in their row. For inspections, add a column of each interval's start"
         roles.cautions.add("tallies_assumed", f"The counts in {names([roles[kind] for kind in kinds])} put {assumed}.")
     parts = []
     for kind, count in counts.items():

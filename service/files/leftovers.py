@@ -48,10 +48,10 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
         return
     if column.hint == "right_truncation":
         raise InvalidRequest(f"Right truncation, as in {column}, is not supported: remove it, {_OR_IGNORE}", "/file")
-    if column.hint in ("start", "lower", "last_seen") and any(column.values) and "lower" not in roles:
+    if column.hint in ("start", "lower", "upper", "last_seen") and any(column.values) and "lower" not in roles:
         raise AmbiguousFile(
             f"It is unclear what {column} holds. Give entry_column if it is the age at which observation began, "
-            f"lower_column and upper_column if it begins an interval, {_OR_IGNORE}",
+            f"lower_column and upper_column if it is one end of an interval, {_OR_IGNORE}",
             "/entry_column",
         )
     if column.hint in KINDS and column.hint not in roles and not roles.options.time_column:

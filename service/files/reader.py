@@ -78,6 +78,9 @@ def _observations(units: Units, roles: Roles, values: Values) -> Observations:
         ages = values.times(roles["entry"], gaps=True, infinite=True)
         from_new = np.isnan(ages) | np.isneginf(ages)
         roles["entry"].refuse(~from_new & ((ages < 0) | np.isinf(ages)), "is not an age at entry, which runs from 0.")
+        if np.isnan(ages).any():
+            place = roles["entry"].place(int(np.isnan(ages).argmax()))
+            roles.cautions.add("entry_assumed", f"{place}, like any other missing entry age, was taken for 0.")
         entry = np.where(from_new, 0, ages)[units.row]
     rows = roles.table.rows[units.row] + 1
     with naming_rows():

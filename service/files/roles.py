@@ -94,7 +94,7 @@ class Roles:
             flags,
             [column for column in worded if column.hint != "bystander"],
             [column for column in telling if column.is_coded],
-            [column for column in telling if not column.is_empty],
+            [column for column in telling if not column.is_empty and not _is_measured(column)],
             [column for column in named if column.hint == "status" and column.is_coded],
             [column for column in self.free if not column.is_numeric and stated & set(map(normal, column.sample))],
         ):
@@ -109,8 +109,8 @@ class Roles:
                 upper = upper or self._hinted("removals")  # L and R
             if "lower" in self or lower[0].hint == "last_seen":
                 upper = upper or self._hinted("time", "failures")
-        elif "upper" in self or any(column.heading[-1] == "2" for column in upper):
-            lower = self._hinted("time")  # R's time and time2
+        elif "upper" in self or any(normal(column.heading).endswith(("2", "max")) for column in upper):
+            lower = self._hinted("time")  # time and time2, as in R, or min and max
         if not (("lower" in self or lower) and ("upper" in self or upper)):
             return
         stated = "lower" in self or "upper" in self
@@ -191,15 +191,23 @@ class Roles:
             [column for column in self.free if column.hint == "time"],
             plausible,
             unnamed,
-            self.free if len(self.free) == 1 else [],
         ):
             self._take_one("time", candidates)
+        if "time" not in self:
+            self._find_misnamed_time()
+
+    def _find_misnamed_time(self) -> None:
+        """A part's name, such as "Upper bearing", or a "Voltage" at breakdown, reads as if it were something else."""
+        others = [c for c in self.free if c.is_numeric and not c.is_index and c.hint not in ("count", "removals")]
+        candidates = [column for column in others if column.hint != "bystander"] or others
+        self._take_one("time", self.free if len(self.table.columns) == 1 else candidates)
         if "time" not in self:
             raise InvalidRequest(
                 f"No column of times was found among {names(self.table.columns)}. It must hold ages as numbers, "
                 "not dates. Name it with time_column.",
                 "/time_column",
             )
+        self.cautions.add("time_assumed", f"The times were taken from {self['time']}. If not, give time_column.")
 
     def _find_unheaded_count(self) -> None:
         if self.table.header_row is None and "status" in self and "count" not in self:
@@ -241,6 +249,10 @@ def _is_flag(column: Column) -> bool:
 
 def _is_mostly_binary(column: Column) -> bool:
     return column.is_coded or 2 * sum(value in (0, 1) for value in column.values) > len(column.sample)
+
+
+def _is_measured(column: Column) -> bool:
+    return column.is_numeric and (len(set(column.values)) > 9 or not all(map(float.is_integer, column.values)))
 
 
 def _is_vague(column: Column) -> bool:

@@ -1,7 +1,9 @@
 """What stands between the cells of a text file: whichever separator makes the most of it into numbers and statuses."""
 
 import csv
+import io
 import re
+from itertools import islice
 
 from estimators.errors import AmbiguousFile
 from service.files.headings import hint_of
@@ -21,7 +23,7 @@ SEPARATORS: dict[SeparatorName, str] = {
 }
 _HEAD_LINES = 300
 _LINE_LENGTH = 2000
-_SPACES = re.compile(r'("[^"\n]*")|[ \t]+(?![ \t+])')  # but not the space in "120 +"
+_SPACES = re.compile(r'("[^"\n]*")|(?<![ \t])[ \t]++(?!\+)')  # but not the space in "120 +"
 _WIDE_SPACES = re.compile(r"[ \t]{2,}|\t")
 _R_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 
@@ -85,8 +87,8 @@ def _heading_is_wide(text: str) -> bool:
 
 
 def _head(text: str) -> list[str]:
-    lines = text[: _HEAD_LINES * _LINE_LENGTH].split("\n")
-    return [line[:_LINE_LENGTH].strip(" ") for line in lines if line.strip()][:_HEAD_LINES]
+    lines = filter(str.strip, io.StringIO(text[: _HEAD_LINES * _LINE_LENGTH]))
+    return [line[:_LINE_LENGTH].strip(" \n") for line in islice(lines, _HEAD_LINES)]
 
 
 def _split(line: str, name: SeparatorName) -> list[str]:

@@ -60,7 +60,8 @@ class Status:
     def _completed(self, known: dict[str, Meaning]) -> dict[str, Meaning]:
         """Where one outcome is explained and one code is left, it is the other outcome."""
         unknown, outcomes = set(self._codes) - known.keys(), set(known.values()) & _OPPOSITE.keys()
-        if len(unknown) == 1 and len(outcomes) == 1 and not is_error(self._texts[self._codes.index(min(unknown))]):
+        is_sound = "-1" not in unknown and not any(map(is_error, self._texts))  # -1 is left-censored in SurPyval
+        if len(unknown) == 1 and len(outcomes) == 1 and is_sound:
             return known | {unknown.pop(): _OPPOSITE[outcomes.pop()]}
         return known
 

@@ -63,9 +63,11 @@ class Column:
     def values(self) -> list[float]:
         return [max(found.values()) for found in map(readings, self._stated) if found]
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:
-        return not any(self.sample) and not (self.cells != b"").any()
+        if any(self.sample):
+            return False
+        return not (self.grid.column(self.index, self.rows[self.grid.widths[self.rows] > self.index]) != b"").any()
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -114,6 +116,8 @@ class Column:
             first, *others = np.flatnonzero(faulty)[:6]
             more = f" and {faulty.sum() - 6:,} more" if faulty.sum() > 6 else ""
             also = f" See also row {', '.join(str(self.rows[at] + 1) for at in others)}{more}." if others else ""
+            if self.grid.source.encoding == "cp1252" and not self.place(first).isascii():
+                also += " If the text looks garbled, save the file as UTF-8."
             raise InvalidRequest(f"{self.place(first)} {complaint}{also}", f"{ROW_POINTER}{self.rows[first] + 1}")
 
 
@@ -148,7 +152,7 @@ def find_table(grid: Grid, options: FileOptions, limits: Limits, cautions: Cauti
     limits.check_rows(len(rows), "/file")
     above = head[: header.first_data if header.position is None else header.position]
     titles = [" ".join(filter(None, row)) for row in above]
-    _note_skipped(titles, filled, [any(map(is_number, row)) for row in above], header, cautions)
+    _note_skipped(above, filled, header, cautions)
     headings = _aligned(header.headings, grid, rows)
     columns = [Column(grid, rows, at, headings[at] if at < len(headings) else "") for at in range(width)]
     if headings and grid.source.separator:
@@ -169,12 +173,18 @@ def _header(head: list[list[str]], filled: Index, stated: int | None) -> Header:
     return header_at(head, 0)
 
 
-def _note_skipped(titles: list[str], rows: Index, has_number: list[bool], header: Header, cautions: Cautions) -> None:
-    """Titles above headings are told by `read_as`. A row that could be data is worth a warning."""
-    doubtful = [at for at in range(len(titles)) if has_number[at] or header.position is None]
-    if doubtful:
-        shown = listed((f"row {rows[at] + 1} ({quoted(titles[at])})" for at in doubtful), 3)
-        cautions.add("rows_skipped", f"Taken for titles and not read: {shown}. If that is wrong, give header_row.")
+def _note_skipped(above: list[list[str]], rows: Index, header: Header, cautions: Cautions) -> None:
+    """Titles above headings are told by `read_as`. A row that could be data, or the headings, is worth a warning."""
+    is_sure = {hint_of(heading) for heading in header.headings} - {None, "bystander"}
+    shown = [
+        f"row {rows[at] + 1} ({quoted(' '.join(filter(None, row)))})"
+        for at, row in enumerate(above)
+        if not is_sure or any(map(is_number, row))
+    ]
+    if shown:
+        cautions.add(
+            "rows_skipped", f"Taken for titles and not read: {listed(shown, 3)}. If that is wrong, give header_row."
+        )
 
 
 def _aligned(headings: list[str], grid: Grid, rows: Index) -> list[str]:
@@ -191,7 +201,7 @@ def _aligned(headings: list[str], grid: Grid, rows: Index) -> list[str]:
 def _check_widths(grid: Grid, rows: Index, columns: list[Column], headed: int) -> None:
     """A cell too many or too few would shift the others into the wrong columns."""
     widths = grid.widths[rows]
-    for column in columns[headed:]:
+    for column in (column for column in columns[headed:] if not column.is_empty):
         column.refuse(
             column.cells != b"",
             "stands beyond the last heading. Give its column a heading, or quote any cell that holds the separator.",

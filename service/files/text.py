@@ -5,6 +5,8 @@ import csv
 import io
 import re
 
+import numpy as np
+
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from service.files.grid import UNIT_SEPARATOR, Grid, Source, check_lines, plain_characters
@@ -87,7 +89,24 @@ def _unquoted(text: str, name: SeparatorName, cautions: Cautions) -> tuple[bytes
     structure = content.translate(None, bytes(set(range(256)) - set(b'"\n' + separator)))
     if b'"' not in structure.replace(b'""', b""):  # no quote shelters a separator or a line break
         return content.replace(b'"', b""), separator
+    if (cells := _by_pairs(content, separator)) is not None:
+        return cells, UNIT_SEPARATOR
     return _parsed(text, SEPARATORS[name], cautions).encode(errors="replace"), UNIT_SEPARATOR
+
+
+def _by_pairs(content: bytes, separator: bytes) -> bytes | None:
+    """A quicker way than `_parsed`, for where each quote is at the edge of a cell, and each row on one line."""
+    letters = np.frombuffer(b"\n" + content + b"\n", np.uint8).copy()
+    quotes = np.flatnonzero(letters == ord('"'))
+    opening, closing = quotes[::2], quotes[1::2]
+    outside = letters[np.concatenate([opening - 1, closing + 1])]
+    if len(quotes) % 2 or not np.isin(outside, list(b'"\n' + separator)).all():
+        return None
+    in_quotes = np.repeat(np.arange(len(quotes) + 1) % 2 == 1, np.diff(quotes, prepend=0, append=len(letters)))
+    if (in_quotes & (letters == ord("\n"))).any():
+        return None
+    np.putmask(letters, (letters == ord(separator)) & ~in_quotes, ord(UNIT_SEPARATOR))
+    return letters[1:-1].tobytes().translate(None, b'"')
 
 
 def _parsed(text: str, separator: str, cautions: Cautions) -> str:

@@ -69,8 +69,7 @@ class Values:
         comma, point = self._first_doubtful("comma"), self._first_doubtful("point")
         if not shown and (comma or point):
             shown = self._shown_elsewhere()
-        # Text in a workbook was typed, or pasted from elsewhere, so the sheet's own numbers say nothing about it.
-        if len(shown) == 1 and not (comma and shown == ["point"] and self._table.grid.source.sheet):
+        if len(shown) == 1 and not (comma and shown == ["point"] and self._points_are_the_sheets_own()):
             return shown[0]
         if comma or (point and (shown or self._points_may_group())):
             raise AmbiguousFile(
@@ -85,6 +84,13 @@ class Values:
                 "decimal_assumed", f"{point} was read with a decimal point. If it marks thousands, give decimal=comma."
             )
         return "point"
+
+    def _points_are_the_sheets_own(self) -> bool:
+        """A workbook's numbers say nothing about a comma in its text, but other text such as 1,234.5 does."""
+        return self._table.grid.source.sheet is not None and not any(
+            (np.strings.find(column.cells[numbers.shows["point"]], b",") >= 0).any()
+            for column, numbers in self._numbers.items()
+        )
 
     def _first_doubtful(self, mark: DecimalName) -> str | None:
         for column, numbers in self._numbers.items():

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from service.files.numbers import is_number
 from service.files.report import Meaning
@@ -41,6 +42,7 @@ TOTALS = phrases("total, totals, grand total, subtotal, sum, summe, gesamt, mean
 _ERRORS = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+|UNCALCULATED)")
 
 
+@lru_cache(maxsize=4096)
 def normal(text: str) -> str:
     """In lower case, without accents, and with single spaces in place of punctuation."""
     letters = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))

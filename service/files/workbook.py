@@ -16,13 +16,14 @@ import numpy as np
 
 from estimators.errors import AmbiguousFile, InvalidRequest, LimitExceeded
 from estimators.limits import Limits
-from service.files.grid import MAX_CELLS, UNIT_SEPARATOR, Grid, Source, check_lines, plain_characters
+from service.files.grid import UNIT_SEPARATOR, Grid, Source, check_lines, plain_characters
 from service.files.headings import hint_of
 from service.files.numbers import is_number
 from service.files.options import FileOptions
 from service.files.report import Cautions, listed, quoted
 
 MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_WORKBOOK_CELLS = 10_000_000
 MAX_MEMORY_BYTES = 1536 * 2**20
 MAX_SECONDS = 60
 _MAX_SHEETS = 100
@@ -39,9 +40,10 @@ class _Sheet:
     name: str
     visible: bool
     rows: int
+    """-1 for a sheet that was not wanted."""
     columns: int
     text: str | None
-    """None for a sheet that was not wanted, or is too large."""
+    """None where it was not wanted, or is too large."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -84,7 +86,7 @@ def _check_unpacked_size(content: bytes) -> None:
 
 
 def _unpacked(content: bytes, sheet: str | None) -> list[_Sheet]:
-    request = json.dumps({"sheet": sheet, "max_cells": MAX_CELLS, "max_memory": MAX_MEMORY_BYTES})
+    request = json.dumps({"sheet": sheet, "max_cells": MAX_WORKBOOK_CELLS, "max_memory": MAX_MEMORY_BYTES})
     command = [sys.executable, "-P", str(Path(__file__).with_name("unpack.py")), request]
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=False)
@@ -102,7 +104,7 @@ def _grid(sheet: _Sheet, limits: Limits) -> Grid:
     if sheet.text is None:
         raise LimitExceeded(
             f"Sheet {quoted(sheet.name)} spans {sheet.rows:,} rows by {sheet.columns:,} columns, and the limit for a "
-            f"workbook is {MAX_CELLS:,} cells. {_TOO_WIDE}",
+            f"workbook is {MAX_WORKBOOK_CELLS:,} cells. {_TOO_WIDE}",
             "/file",
         )
     return Grid(plain_characters(sheet.text).encode(errors="replace"), UNIT_SEPARATOR, Source(sheet=sheet.name))

@@ -75,6 +75,11 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, options, expected):
         ("n/a,F\n120,F\n130,S\n", 'Row 1, column 1: "n/a"'),
         ("unknown,F\n120,F\n130,S\n", 'Row 1, column 1: "unknown"'),
         ("Time\nabout 100\n120\n130\n", 'Row 2, column "Time": "about 100"'),
+        ("Life (km)\ntbd\n120\n130\n", 'Row 2, column "Life (km)": "tbd"'),
+        ("Trial\nTime to failure\nx\n120\n130\n", 'Row 3, column "Time to failure": "x"'),
+        ("Hours\n(12)\n120\n130\n", 'Row 2, column "Hours": "(12)"'),
+        ("Notes,Hours\nworn,see note\n,120\n,130\n", 'Row 2, column "Hours": "see note"'),
+        pytest.param("a b\n1 2\n3 4\n5 6\nx" + " " * 500_000 + "+\n", "Row 5", id="a long run of spaces"),
         ("Time,State\nunknown,F\n120,F\n130,S\n", 'Row 2, column "Time": "unknown"'),
         ("Pump A,Q\nunknown,F\n120,F\n130,S\n", 'Row 2, column "Pump A": "unknown"'),
         ("Time,State\n,F\n120,F\n", 'Row 2, column "Time": an empty cell'),
@@ -132,6 +137,7 @@ def test_a_bad_cell_far_below_the_sampled_rows_is_found():
         (b"", "empty"),
         (b" \n,,\n", "empty"),
         (b"Time,State\n", "no rows"),
+        (b"Qty,State\n2,F\n5,S\n", "No column of times"),
         (b"%PDF-1.7\n1 0 obj", "PDF"),
         (gzip.compress(b"Time\n1\n"), "compressed"),
         (b"<html><table><tr><td>1", "HTML"),
@@ -160,6 +166,11 @@ def test_an_option_that_does_not_fit_the_file_is_pointed_at(options, pointer):
     with pytest.raises(InvalidRequest) as refusal:
         read("Time,State\n120,F\n300,S\n", **options)
     assert refusal.value.pointer == pointer
+
+
+def test_minus_one_is_not_taken_for_a_survivor():
+    with pytest.raises(AmbiguousFile, match="left_censored_code"):
+        read("x,c\n120,0\n50,-1\n", failure_code=["0"])
 
 
 def test_options_name_columns_side_by_side():

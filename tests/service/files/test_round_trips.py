@@ -120,6 +120,14 @@ def as_workbook(rng, rows):
     return workbook(Data=cells)
 
 
+@pytest.mark.parametrize("digits", [3, 14, 15, 17])
+def test_numbers_are_those_of_float_to_the_last_bit(digits):
+    rng = random.Random(digits)
+    wholes = [str(rng.randrange(10**digits)) for _ in range(2000)]
+    cells = [f"{whole[:cut]}.{whole[cut:]}" for whole in wholes for cut in [rng.randint(0, len(whole))]] + wholes
+    assert read("\n".join(["Time", *cells])).observations.lower.tolist() == list(map(float, cells))
+
+
 def tally(rows):
     counts = Counter()
     for lower, upper, count, entry in rows:

@@ -40,6 +40,7 @@ def test_a_sheets_own_numbers_do_not_settle_a_comma_in_its_text():
     with pytest.raises(AmbiguousFile, match="decimal"):
         read(book)
     assert [time for time, *_ in units(book, decimal="comma")] == [1.234, 2.345]
+    assert [time for time, *_ in units(workbook(Data=[["Hours"], ["1,234.5"], ["2,345"]]))] == [1234.5, 2345]
 
 
 @pytest.mark.parametrize(
