@@ -1,0 +1,39 @@
+"""The other tools, each timed in a process of its own on the same data. None is a dependency of the product."""
+
+import shutil
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measuring import life_test
+
+HERE = Path(__file__).parent
+TOOLS = HERE.parent.parent / ".tools"
+
+
+@cache
+def peer_seconds(tool: str, distribution: str, units: int) -> float | None:
+    """The median time of one fit, or None where R's survival is not installed."""
+    in_r = tool.startswith("survreg")
+    if in_r and not shutil.which("Rscript"):
+        return None
+    command = ["Rscript", HERE / "survreg.R"] if in_r else [_python(), HERE / "python_tools.py"]
+    with tempfile.NamedTemporaryFile() as data:
+        np.array(life_test(units), dtype=float).tofile(data.name)
+        run = subprocess.run(
+            [*map(str, command), tool, distribution, data.name], capture_output=True, text=True, check=True
+        )
+    return float(run.stdout.split()[-1])
+
+
+@cache
+def _python() -> Path:
+    """An environment with SurPyval, made on first use."""
+    uv, python = shutil.which("uv") or TOOLS / "bin" / "uv", TOOLS / "peers" / "bin" / "python"
+    if not python.exists():
+        subprocess.run([uv, "venv", "--quiet", python.parent.parent], check=True)
+    subprocess.run([uv, "pip", "install", "--quiet", "--python", python, "surpyval", "scipy"], check=True)
+    return python

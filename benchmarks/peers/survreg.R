@@ -1,0 +1,23 @@
+# Prints the median time of a fit by survreg or survreg.fit. Usage: Rscript survreg.R TOOL DISTRIBUTION DATA
+library(survival)
+args <- commandArgs(trailingOnly = TRUE)
+data <- matrix(readBin(args[3], "double", file.size(args[3]) / 8), ncol = 2)
+time <- data[, 1]
+status <- data[, 2]
+n <- length(time)
+
+# survreg.fit gets everything ready-made, so that only its own work is timed.
+x <- matrix(1, n, 1, dimnames = list(NULL, "(Intercept)"))
+y <- cbind(log(time), status)
+offset <- rep(0, n)
+control <- survreg.control()
+form <- if (args[2] == "weibull") "extreme" else "gaussian"
+fit <- if (args[1] == "survreg") {
+  function() survreg(Surv(time, status) ~ 1, dist = args[2])
+} else {
+  function() survreg.fit(x, y, NULL, offset, NULL, control, form, 0, 1, NULL)
+}
+
+calls <- ceiling(3e5 / (n + if (args[1] == "survreg") 2000 else 200))
+invisible(fit())
+cat(median(replicate(5, system.time(for (i in seq_len(calls)) fit())[["elapsed"]])) / calls, "\n")
