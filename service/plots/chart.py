@@ -1,5 +1,6 @@
 """What the three pictures of a fit share: the frame, each method's line, the band, the marks and the legend."""
 
+import textwrap
 from collections.abc import Callable
 
 import numpy as np
@@ -25,7 +26,7 @@ def frame(figure: Figure, fitted: Fitted, subject: str) -> Axes:
     counts = labels.sample_counts(fitted.reply.sample)
     # Without a failure there is no line, and so no entry in the legend to state what the bound rests on.
     held = "" if fitted.sample.failed().any() else _parameters(next(iter(fitted.reply.estimates.values())))
-    axes.set_title(f"{counts}; no failure; {held}" if held else counts)
+    axes.set_title(textwrap.fill(f"{counts}; no failure; {held}" if held else counts, 80))
     return axes
 
 
@@ -59,6 +60,8 @@ def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -
         label = f"{level} pointwise bounds ({method})"
         axes.fill(*np.hstack([lower, upper[:, ::-1]]), color=BLUE, alpha=0.13, linewidth=0, label=label)
         axes.plot(*lower, *upper, color=BLUE, alpha=0.45 if curves.lines else 1, linewidth=0.7)
+    elif np.isfinite(getattr(curves, interval.sides)).sum() < 2:  # at time 0, a figure is known without data
+        axes.plot([], [], linestyle="none", label=f"These data set no {interval.sides} bound")
     else:
         label = f"{level} {interval.sides} bound ({method})"
         bound = lower if interval.sides == "lower" else upper

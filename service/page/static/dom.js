@@ -19,7 +19,8 @@ export function fill(node, ...children) {
 
 export const div = (className, ...children) => element("div", { class: className }, ...children);
 export const hint = (...text) => element("p", { class: "hint" }, ...text);
-export const button = (text, onclick, attributes) => element("button", { type: "button", onclick, ...attributes }, text);
+export const button = (text, onclick, attributes) =>
+  element("button", { type: "button", onclick, ...attributes }, text);
 export const link = (text, onclick) => button(text, onclick, { class: "link" });
 export const empty = (title, text) => div("empty", element("h2", {}, title), element("p", {}, text));
 export const warning = (text) => element("p", { class: "notice warning" }, text);

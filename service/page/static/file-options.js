@@ -36,7 +36,8 @@ export class FileOptions {
 
   /** A message names options as the API spells them. What it quotes from the file stays as it is. */
   withLabels(message) {
-    return message.replace(/"[^"]*"|\w+_\w+|\w+(?==)/g, (name) => (this.#fields.has(name) ? `“${words(name)}”` : name));
+    const labelled = (name) => (this.#fields.has(name) ? `“${words(name)}”` : name);
+    return message.replace(/"[^"]*"|\w+_\w+|\w+(?==)/g, labelled);
   }
 
   #arrange(isAsked) {

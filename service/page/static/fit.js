@@ -8,6 +8,12 @@ import { estimateView } from "./estimate-view.js";
 import { ModelForm } from "./model-form.js";
 import { clearProblems, showProblem } from "./problems.js";
 
+const AWAITING_DATA = [
+  "From life data to B10, with bounds",
+  "Paste or drop your test's failures and suspensions. The estimates and the plots appear here.",
+];
+const AWAITING_SCHEME = ["How was the test run?", "Fill in the fields of the censoring scheme."];
+
 export function setUpFit(catalogue) {
   const [view, form, estimate, comparison] = ["fit-view", "model-form", "estimate", "comparison"].map(byId);
   const [fits, comparisons] = [new Turns(), new Turns()];
@@ -15,7 +21,7 @@ export function setUpFit(catalogue) {
   let dataset = null;
 
   function request() {
-    if (!dataset) throw Problem.at("/data", "No data have been read yet. Paste some, choose a file, or try an example.");
+    if (!dataset) throw Problem.at("/data", "No data have been read yet. Paste some, choose a file or try an example.");
     return model.request(dataset);
   }
 
@@ -61,13 +67,17 @@ export function setUpFit(catalogue) {
   function onData(read) {
     dataset = read;
     dropComparison();
-    clearProblems(form);
     model.setSchemeFromFile(read?.scheme);
-    if (read) return fit();
+    refresh();
+  }
+
+  /** Unlike the Fit button, this takes an unfinished form as one still being filled in, and not as an error. */
+  function refresh() {
+    if (dataset && form.checkValidity()) return fit();
     fits.next();
+    clearProblems(dataset ? view : form); // what is wrong with unread data stays marked
     estimate.removeAttribute("aria-busy");
-    const steps = "Paste or drop your test's failures and suspensions. The estimates and the plots appear here.";
-    fill(estimate, empty("From life data to B10, with bounds", steps));
+    fill(estimate, empty(...(dataset ? AWAITING_SCHEME : AWAITING_DATA)));
   }
 
   onData(null);
@@ -75,7 +85,7 @@ export function setUpFit(catalogue) {
   byId("compare").addEventListener("click", compare);
   form.addEventListener("change", ({ target }) => {
     if (/^\/(scheme|data)\//.test(target.name)) dropComparison();
-    if (dataset) fit();
+    refresh();
   });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();

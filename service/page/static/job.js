@@ -58,7 +58,8 @@ export class JobPanel {
     const [state, trouble] = [hint(), div(null)];
     const report = (problem) => fill(trouble, showProblem(problem));
     const cancel = button("Cancel", () => callJson(`${route}/cancel`, { method: "POST" }).catch(report));
-    fill(this.#output, element("h2", {}, `The ${this.#kind.name} is under way`), bar, div("row spread", state, cancel), trouble);
+    const title = element("h2", {}, `The ${this.#kind.name} is under way`);
+    fill(this.#output, title, bar, div("row spread", state, cancel), trouble);
     if (document.activeElement === document.body || this.#form.contains(document.activeElement)) cancel.focus();
     while (job.status === "queued" || job.status === "running") {
       bar.value = job.progress;
@@ -78,7 +79,7 @@ export class JobPanel {
   #endView(job) {
     const { name, route, resultView } = this.#kind;
     if (job.status === "failed") throw new Problem(job.error);
-    if (job.status === "cancelled") return element("p", { class: "notice", role: "status" }, `The ${name} was cancelled.`);
+    if (job.status === "cancelled") return element("p", { role: "status" }, `The ${name} was cancelled.`);
     const saveTable = () =>
       callBlob(`v1/jobs/${job.id}/result.csv`).then(
         (csv) => save(csv, `${name}.csv`),

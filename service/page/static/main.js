@@ -51,6 +51,8 @@ function useKey(event) {
 byId("key").value = apiKey();
 byId("key-form").addEventListener("submit", useKey);
 byId("key-toggle").addEventListener("click", () => showKeyForm(byId("key-form").hidden));
-addEventListener("unauthorized", () => showKeyForm(true, apiKey() ? "This key is not known." : "This service needs a key."));
+addEventListener("unauthorized", () => {
+  showKeyForm(true, apiKey() ? "This key is not known." : "This service needs a key.");
+});
 addEventListener("hashchange", showView);
 start();

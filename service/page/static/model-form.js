@@ -35,7 +35,8 @@ export class ModelForm {
       field("/reliability_at", "R(t) at times", { kind: "numbers" }),
     );
     const known = disclosure("Known parameters and threshold", this.#formula, this.#known);
-    fill(this.#fields, distribution, this.#scheme.nodes, figures, known, disclosure("Bounds and more", furtherFields()));
+    const further = disclosure("Bounds and more", furtherFields());
+    fill(this.#fields, distribution, this.#scheme.nodes, figures, known, further);
     this.write({});
   }
 
@@ -66,7 +67,8 @@ export class ModelForm {
   #rebuildKnown() {
     const { cdf, parameters } = this.#distributions.get(this.#distribution.value);
     const free = { kind: "texts", type: "checkbox", value: "location", wide: true };
-    fill(this.#formula, `F(t) = ${cdf}`, /\bz\b/.test(cdf) && !cdf.includes("z = t") && ", z = (t − location) / scale");
+    const needsZ = /\bz\b/.test(cdf) && !cdf.includes("z = t");
+    fill(this.#formula, `F(t) = ${cdf}`, needsZ && ", z = (t − location) / scale");
     fill(
       this.#known,
       parameters.map(({ name, threshold }) =>
@@ -85,5 +87,5 @@ const furtherFields = () =>
     choice("/sides", "Sides", SIDES),
     choice("/interval", "Method of bounds", INTERVALS),
     field("/hazard_at", "Hazard at times", { kind: "numbers" }),
-    field("/age", "Age already reached", { wide: true, note: "R(t) is then for a unit that has survived to this age." }),
+    field("/age", "Age already reached", { wide: true, note: "R(t) is then for a unit that has reached this age." }),
   );

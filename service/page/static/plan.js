@@ -46,7 +46,7 @@ export function setUpPlan({ distributions, distributionChoices }) {
   rebuildGuesses();
   writeFields(fields, EXAMPLE);
   offerBLife();
-  const idle = empty("When should survivors come off?", "The best schemes appear here, beside plain Type-II censoring.");
+  const idle = empty("When should survivors come off?", "The best schemes appear here, beside plain Type-II.");
   const request = () => ({ truth: {}, ...readFields(fields) });
   new JobPanel(view, { name: "plan", route: "v1/plans", idle, request, resultView });
 }

@@ -47,12 +47,12 @@ export class SchemeFields {
   rebuild() {
     const schema = this.#schemes.get(this.#select.value);
     const names = Object.keys(schema?.properties ?? {}).filter((name) => name !== "type");
-    const unrecorded = schema?.description.includes("data.unrecorded");
-    fill(this.#note, schema && `${described(schema).replace(/\s*Needs data.*/, "")} Your data list the failures alone.`);
+    const [description, unrecorded] = described(schema ?? {}).split(/Needs (data\.unrecorded)/);
+    fill(this.#note, schema && `${description} Your data list the failures alone.`);
     fill(
       this.#fields,
       names.map((name) => schemeField(name, schema.properties[name], schema.required.includes(name))),
-      unrecorded && field("/data/unrecorded", "Failures before the first recorded one", { wide: true }),
+      unrecorded && field("/data/unrecorded", "Failures before the first recorded one", { wide: true, required: true }),
     );
   }
 }
@@ -61,6 +61,7 @@ function schemeField(name, schema, isRequired) {
   const types = variants(schema).map(({ type }) => type);
   const kind = types.includes("string") ? "text" : types.includes("array") ? "numbers" : "number";
   const wide = kind !== "number";
-  const options = { kind, wide, note: wide && described(schema), placeholder: !isRequired && "optional" };
-  return field(`/scheme/${name}`, LABELS[name] ?? words(name), options);
+  const need = isRequired ? { required: true } : { placeholder: "optional" };
+  const note = wide && described(schema);
+  return field(`/scheme/${name}`, LABELS[name] ?? words(name), { kind, wide, note, ...need });
 }

@@ -28,7 +28,7 @@ export function setUpStudy() {
 
   fill(view.querySelector(".fields"), chooser, fields);
   showExample();
-  const idle = empty("How good is each estimator?", "Start a study to see its bias and mean squared error, case by case.");
+  const idle = empty("How good is each estimator?", "A study shows its bias and mean squared error in each case.");
   new JobPanel(view, { name: "study", route: "v1/simulations", idle, request: () => readFields(fields), resultView });
 }
 

@@ -128,6 +128,15 @@ def test_every_scheme_can_be_entered(home):
             home.keyboard.press("Enter")
 
 
+def test_an_unfinished_scheme_is_an_error_only_once_it_is_submitted(home):
+    paste(home, "112\n187")
+    control(home, "Censoring scheme").select_option("type2")
+    expect(home.locator("#estimate")).to_contain_text("How was the test run?")
+    expect(home.locator(".error")).to_have_count(0)
+    home.get_by_role("button", name="Fit", exact=True).click()
+    expect(control(home, "Units on test, n")).to_have_accessible_error_message(re.compile("required"))
+
+
 def test_a_comparison_leads_to_a_fit(home):
     paste(home, TEST)
     expect(figure(home, "B10")).to_be_visible()

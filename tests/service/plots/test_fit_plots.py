@@ -81,6 +81,7 @@ def test_no_failure_gives_the_weibayes_bound_and_no_line():
     assert (late > axes.get_xlim()[1]).all()
     assert axes.get_legend_handles_labels()[1] == ["80% pointwise bounds (Weibayes)"]
     assert "shape 2 (known)" in axes.get_title()
+    assert "These data set no lower bound" in texts(svg_of("hazard", **request, sides="lower"))
 
 
 def test_the_hazard_is_the_weibull_power():
