@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))  # as in the API; more threads only slow a fit down
     from service.fit_command import run
 
     return run(arguments.rest, _configure(arguments).limits)

@@ -13,7 +13,9 @@ COMPLETE = "Hours\n100\n200\n600\n"
 
 @pytest.fixture
 def fit(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("service.logs.configure_logging", lambda level: None)  # it would outlast the test
+    # The command sets up the log and the environment, and both would outlast the test.
+    monkeypatch.setattr("service.logs.configure_logging", lambda level: None)
+    monkeypatch.setattr("service.cli.BLAS_THREADS", ())
 
     def run(content, *flags):
         path = tmp_path / "life data.csv"
