@@ -20,16 +20,17 @@ def ladder(centre: Array, width: Array, limit: Array | float) -> Array:
 def span(log_density: Callable[[Array], Array], places: Array, drop: float) -> tuple[Array, Array, Mask]:
     """The two ends between which a one-peaked log density is within `drop` of its peak, and whether both exist."""
     heights = log_density(places)
-    depth, limit = np.log1p(heights.max(axis=0) - heights), np.log1p(drop)
+    peak = heights.max(axis=0)
+    depth, limit = np.log1p(peak - heights), np.log1p(drop)
     inside, last = depth < limit, len(places) - 1
     inner = np.array([inside.argmax(axis=0), last - inside[::-1].argmax(axis=0)])
     outer = np.array([np.maximum(inner[0] - 1, 0), np.minimum(inner[1] + 1, last)])
     (near, far), (near_depth, far_depth) = (
         np.take_along_axis(values[None], np.array([inner, outer]), axis=1) for values in (places, depth)
     )
-    # Linear in the log of the depth: right for the steepest tails, and generous for all others.
-    share = (limit - near_depth) / (far_depth - near_depth)
-    low, high = near + (far - near) * np.where((share > 0) & (share < 1), share, 1)
+    # Linear in the log of the depth is generous for most tails, but would cut into a density that ends at a wall.
+    ends = near + (far - near) * np.fmin(np.fmax((limit - near_depth) / (far_depth - near_depth), 0), 1)
+    low, high = np.where(peak - log_density(ends) > 0.9 * drop, ends, far)
     return low, high, (inner[0] > 0) & ((inner[1] < last) | (places[-1] == places[-2]))
 
 

@@ -71,6 +71,19 @@ def test_triangular_against_plain_quadrature():
     assert bounds_of(fit["parameters"]["scale"]) == pytest.approx(np.interp(TAILS, mass / mass[-1], scales), rel=3e-4)
 
 
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [("rayleigh", {"failures": [90, 150]}), ("exponential", {"right_censored": [30, 30], "left_censored": [210, 280]})],
+)
+def test_a_threshold_whose_density_ends_at_a_wall(name, data):
+    fit = mle_of(distribution=name, known={"scale": 130}, estimate=["location"], data=data)
+    places = np.linspace(-2000, 210, 200_000)
+    mass = np.cumsum(np.exp(likelihood_of(name, data)({"location": places, "scale": 130})))
+    assert np.interp(bounds_of(fit["parameters"]["location"]), places, mass / mass[-1]) == pytest.approx(
+        TAILS, abs=1e-4
+    )
+
+
 @pytest.mark.parametrize("name", FAMILIES)
 def test_exact_bounds_cover_on_three_failures(name):
     median = float(frozen(name, TRUTH[name]).median())
