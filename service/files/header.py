@@ -62,7 +62,7 @@ def _is_value(cell: str) -> bool:
 def _starts_data(rows: list[Row], at: int) -> bool:
     cells = _filled(rows[at])
     if not any(map(_is_value, cells)):
-        return _has_status(rows[at], rows[at + 1 : at + 2])
+        return _has_status(rows, at)
     if _hints(rows[at]) > 1:
         return False
     below = _filled(rows[at + 1]) if at + 1 < len(rows) else []
@@ -74,16 +74,20 @@ def _starts_data(rows: list[Row], at: int) -> bool:
     return not any(_hints(row) and _may_be_header(row) and not _is_gap(row) for row in rows[at + 1 :])
 
 
-def _has_status(row: Row, below: list[Row]) -> bool:
-    """A row such as "unknown, F" has no number, but is a row of data with a bad cell."""
+def _has_status(rows: list[Row], at: int) -> bool:
+    """A row such as "P-101, unknown, Failed" has no number, but is a row of data with a bad cell."""
+    row, above = rows[at], rows[at - 1] if at else []
     others = [cell for cell in row if cell and not meaning_of(cell)]
-    if any(hint_of(cell) or len(cell) == 1 for cell in others) or not others:
-        return False
-    pairs = (pair for next_row in below for pair in zip(row, next_row, strict=False))
-    return any(
-        meaning_of(cell) and meaning_of(under) and (cell == under or len(cell) == len(under) == 1)
-        for cell, under in pairs
-    )
+    may_be_headings = not others or any(hint_of(cell) not in (None, "bystander") for cell in others)
+    for column, cell in enumerate(row):
+        below = [next_row[column] for next_row in rows[at + 1 :] if column < len(next_row)]
+        if not (meaning_of(cell) and below and meaning_of(below[0])):
+            continue
+        if column < len(above) and len(_filled(above)) > 1 and (cell in below or hint_of(above[column]) == "status"):
+            return True
+        if not may_be_headings and (cell in below or len(cell) == len(below[0]) == 1):
+            return True
+    return False
 
 
 def _is_gap(row: Row) -> bool:

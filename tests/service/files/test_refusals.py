@@ -80,6 +80,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, options, expected):
         ("Hours\n(12)\n120\n130\n", 'Row 2, column "Hours": "(12)"'),
         ("Notes,Hours\nworn,see note\n,120\n,130\n", 'Row 2, column "Hours": "see note"'),
         pytest.param("a b\n1 2\n3 4\n5 6\nx" + " " * 500_000 + "+\n", "Row 5", id="a long run of spaces"),
+        ("Serial,Hours,Status\nP-1,,Failed\nP-2,120,Suspended\n", 'Row 2, column "Hours": an empty cell'),
+        ("Serial,Pump,Q\nP-1,NaN,Failed\nP-2,9.5,Suspended\nP-3,7,Failed\n", 'Row 2, column "Pump": "NaN"'),
         ("Time,State\nunknown,F\n120,F\n130,S\n", 'Row 2, column "Time": "unknown"'),
         ("Pump A,Q\nunknown,F\n120,F\n130,S\n", 'Row 2, column "Pump A": "unknown"'),
         ("Time,State\n,F\n120,F\n", 'Row 2, column "Time": an empty cell'),
