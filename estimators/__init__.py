@@ -1,0 +1,1 @@
+"""The statistics of life tests. docs/architecture.md is the map."""

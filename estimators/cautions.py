@@ -38,6 +38,7 @@ def cautions(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Cau
             "lives. Use mle.",
         )
     yield from _threshold(fit, estimate)
+    yield from _negative_lives(sample, estimate)
     yield from _open_sides(estimate)
 
 
@@ -79,6 +80,16 @@ def _threshold(fit: Fit, estimate: MethodEstimate) -> Iterator[Caution]:
             code="nonregular",
             message="With a free threshold and a shape of 2 or less, large-sample theory fails, so standard errors "
             "and bounds are only a rough guide.",
+        )
+
+
+def _negative_lives(sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
+    negative = [f"B{100 * row.probability:g}" for row in estimate.quantiles if (row.value or 0) < 0]
+    if negative and min(rows.earliest()[0] for rows in sample) >= 0:
+        yield Caution(
+            code="negative_life",
+            message=f"This model lets units fail before time 0, which makes {_listed(negative)} negative. If a life "
+            "cannot be, use one that starts at 0, such as weibull or lognormal.",
         )
 
 

@@ -21,6 +21,7 @@ from estimators.schemes.multiply import MultiplyType2
 
 QUICK_ROWS = 200
 QUICK_FIGURES = 16
+QUICK_CONFIDENCE = 0.995  # beyond it, the bounds take a finer grid
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
@@ -62,6 +63,8 @@ def is_quick(request: EstimateRequest) -> bool:
     data, scheme = request.data, request.scheme
     figures = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
     if len(data) > QUICK_ROWS or figures > QUICK_FIGURES or request.interval == "bootstrap":
+        return False
+    if request.confidence > QUICK_CONFIDENCE:
         return False
     # A scheme spells counts, and the ranks between ties, out into rows.
     spelt_out = sum(row.get("count", 1) if isinstance(row, dict) else 1 for row in data.failures)

@@ -18,6 +18,10 @@ from estimators.types import Array, Index
 CACHE_CELLS = 1 << 15  # rows are summed in blocks that stay in the processor's cache
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands every temporary array
+# back to the system, and faulting the pages in again takes a third of a study's time. The block is never touched.
+np.empty(16 << 20, dtype=np.uint8)
+
 
 class Slopes(NamedTuple):
     """The log-likelihood, and its first and second derivatives in a and b."""

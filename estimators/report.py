@@ -9,6 +9,7 @@ from estimators.bounds.choice import has_standard_errors, is_pivotal
 from estimators.bounds.wald import sensitivities
 from estimators.cautions import cautions
 from estimators.condensing import condensed
+from estimators.errors import NoEstimate
 from estimators.figures import Figures
 from estimators.fit import Fit
 from estimators.likelihood import log_likelihood
@@ -28,6 +29,8 @@ def report(
     """A fit with no estimate is one to a sample with no failure, which has bounds alone."""
     model, found = fit.model, bool(fit.found[0])
     values = figures.values(fit.point)[:, 0].tolist() if found else [math.nan] * len(figures)
+    if found and not all(map(math.isfinite, values[: len(model.free)])):
+        raise NoEstimate("A parameter is too large to be written as a number. Check the times for a stray value.")
     rows: list[Json] = [{"value": finite(value)} for value in values]
     fields: Json = {"log_likelihood": _log_likelihood(fit, sample) if found else None, "warnings": []}
     if bounding:

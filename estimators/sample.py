@@ -94,13 +94,13 @@ class Sample:
         return len(self.failures) + len(self.right) + len(self.left) + len(self.interval_upper)
 
     def take(self, which: Index) -> "Sample":
-        failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else rows for rows in self)
+        failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else NO_ROWS for rows in self)
         return Sample(failures, right, left, lower, upper, entries)
 
     def mapped(self, function: Callable[[Array], Array]) -> "Sample":
         """The same units, on another scale of time."""
         failures, right, left, lower, upper, entries = (
-            Rows(function(rows.time), rows.count) if len(rows) else rows for rows in self
+            Rows(function(rows.time), rows.count) if len(rows) else NO_ROWS for rows in self
         )
         return Sample(failures, right, left, lower, upper, entries)
 

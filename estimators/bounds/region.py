@@ -115,12 +115,12 @@ def _travel(by_a: Array, by_b: Array, length: Array) -> tuple[Array, Array]:
 
 def _summit(heights: Array) -> tuple[Index, Array, Array]:
     """Along the first axis: the highest inner place, the highest value, and what a parabola adds to it."""
-    heights = np.where(np.isnan(heights), -np.inf, heights)
+    best, heights = np.fmax.reduce(heights, axis=0), np.where(np.isnan(heights), -np.inf, heights)
     top = heights[1:-1].argmax(axis=0) + 1
     before, middle, after = (np.take_along_axis(heights, top[None] + shift, axis=0)[0] for shift in (-1, 0, 1))
     correction = (after - before) ** 2 / (8 * (2 * middle - before - after))
     is_peak = np.isfinite(correction) & (middle >= np.maximum(before, after))
-    return top, heights.max(axis=0), np.where(is_peak, correction, 0)
+    return top, best, np.where(is_peak, correction, 0)
 
 
 def _over_slices(fit: Fit, sample: Sample, figures: Figures, level: Array) -> Array:
@@ -137,7 +137,8 @@ def _over_slices(fit: Fit, sample: Sample, figures: Figures, level: Array) -> Ar
     slices = profile.fit(places.ravel(), owners)
     inside = np.flatnonzero(slices.found & (slices.log_likelihood > level[owners] - 1e-3))
     links = np.full((2, len(figures), len(owners)), np.nan)
-    links[..., inside] = _extremes(slices.take(inside), sample.take(owners[inside]), figures, level[owners[inside]])
+    if len(inside):
+        links[..., inside] = _extremes(slices.take(inside), sample.take(owners[inside]), figures, level[owners[inside]])
     reach = np.moveaxis(links.reshape(2, len(figures), *places.shape), 2, 0) * SIDES[:, None, None]
     _, best, correction = _summit(reach[:-3])
     best = np.fmax(best + (0 if kinked else correction), reach[-3])

@@ -7,7 +7,8 @@ from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.observations import Observations
 from estimators.requests import EstimateOptions
-from service.plots import ImageFormat, fit_plot
+from service.plots import ImageFormat
+from service.plots.pictures import fit_plot
 
 _FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 

@@ -10,7 +10,8 @@ from estimators.limits import Limits
 from estimators.requests import EstimateRequest
 from service.offload import answer
 from service.openapi import json_body
-from service.plots import ImageFormat, PlotKind, fit_plot, job_plot
+from service.plots import ImageFormat, PlotKind
+from service.plots.pictures import fit_plot, job_plot
 from service.routes.examples import ESTIMATES
 from service.routes.jobs import SucceededJob
 

@@ -117,6 +117,17 @@ def test_a_refusal_points_at_its_cause(fields, pointer):
     assert refusal.value.pointer == pointer
 
 
+def test_an_estimate_that_overflows_is_none():
+    with pytest.raises(NoEstimate, match="too large"):
+        mle_of(distribution="weibull", data={"failures": [1e-90, 1], "right_censored": [{"time": 2, "count": 10**9}]})
+
+
+def test_a_bootstrap_with_a_free_mode_and_no_exact_failure():
+    data = {"intervals": [{"lower": start, "upper": start + 1, "count": 9 - start} for start in range(1, 6)]}
+    scale = mle_of(distribution="triangular", data=data, interval="bootstrap", resamples=40)["parameters"]["scale"]
+    assert scale["lower"] < scale["value"] < scale["upper"]
+
+
 def test_too_much_work_is_refused():
     with pytest.raises(LimitExceeded, match="max_request_work"):
         mle_of(distribution="weibull", data={"failures": list(range(1, 9000))}, interval="bootstrap", resamples=10**6)
@@ -125,6 +136,8 @@ def test_too_much_work_is_refused():
 def test_warnings():
     heavy = {"failures": [100, 250, 400], "right_censored": [{"time": 500, "count": 1000}]}
     assert warnings_of(mle_of(distribution="weibull", data=heavy)) == {"few_failures", "extrapolation"}
+    wide = {"failures": [1, 2, 3, 5, 80, 200]}
+    assert warnings_of(mle_of(distribution="normal", data=wide, quantiles=[0.1])) == {"negative_life"}
     plain = {"failures": lives("weibull", 20).tolist()}
     assert warnings_of(mle_of(distribution="weibull", data=plain, quantiles=[0.1])) == set()
     assert warnings_of(mle_of(distribution="weibull", data=plain, reliability_at=[1000])) == {"extrapolation"}

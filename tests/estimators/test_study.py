@@ -69,6 +69,11 @@ def test_chunks_may_run_in_any_order():
     assert result["cases"][0] != result["cases"][1]
 
 
+def test_counts_may_be_written_as_floats():
+    as_floats = EXPONENTIAL | {"scheme": {"type": "type2", "n": 2e1, "r": 5.0}}
+    assert run_study([as_floats], 1e2) == run_study([EXPONENTIAL], 100)
+
+
 def test_a_threshold_is_held_at_its_truth():
     plain, shifted = (run_study([EXPONENTIAL | {"truth": {"scale": 10, "location": at}}], 500) for at in (0, 70))
     mses = [result["cases"][0]["methods"]["mle"]["parameters"]["scale"]["mse"] for result in (plain, shifted)]

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from estimators.limits import DEFAULT_LIMITS
 from estimators.requests import EstimateRequest
-from service.plots import fit_plot
+from service.plots.pictures import fit_plot
 from service.plots.fitted import Fitted
 
 

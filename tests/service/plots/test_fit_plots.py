@@ -7,7 +7,8 @@ from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
 from estimators.observations import Observations
 from estimators.requests import EstimateOptions
-from service.plots import fit_plot, hazard, probability, reliability
+from service.plots import hazard, probability, reliability
+from service.plots.pictures import fit_plot
 from service.routes.examples import ESTIMATES
 from tests.support.pictures import band, drawn, line, svg_of, texts
 

@@ -5,7 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from service.plots import job_plot, plan, study
+from service.plots import plan, study
+from service.plots.pictures import job_plot
 from tests.support.pictures import line, texts
 
 pytestmark = pytest.mark.filterwarnings("error")
