@@ -7,6 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -57,19 +58,20 @@ def http() -> Iterator[Row]:
 
 def load() -> Iterator[Row]:
     with _service(workers=2) as service:
-        small, large, done = _poster(service, _fit(20)), _poster(service, _fit(10**6)), threading.Event()
+        large, done = json.dumps(_fit(10**6)).encode(), threading.Event()
 
         def keep_fitting() -> None:
             while not done.is_set():
-                large()
+                service.client.post("/v1/estimates", content=large).raise_for_status()
 
-        large()
+        small = _poster(service, _fit(20))
         idle = np.percentile(timings(small, 10), 99)
         job = service.submit(SIMULATIONS, study(100_000_000))
-        (fitter := threading.Thread(target=keep_fitting)).start()
-        busy = np.percentile(timings(small, 10), 99)
-        done.set()
-        fitter.join()
+        with ThreadPoolExecutor() as threads:
+            fitter = threads.submit(keep_fitting)
+            busy = np.percentile(timings(small, 10), 99)
+            done.set()
+            fitter.result()
         assert service.client.get(f"/v1/jobs/{job}").json()["status"] == "running"
     yield costs("p99 of small fits, beside a study and 1,000,000-unit fits", float(busy), "idle", float(idle))
 

@@ -11,6 +11,7 @@ and the location solves 1′(g − Hξ) s + 1′Hy = 0.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -113,7 +114,9 @@ def _blocks(form: Form, x: Sample, xi: Sample) -> Iterator[_Block]:
     for kind, terms in kinds:
         if len(rows := getattr(x, kind)):
             _, slope, curvature = terms(at := getattr(xi, kind).time)
-            yield _Block(kind, rows.time, at, rows.count, rows.count * slope, (rows.count * curvature).__mul__)
+            yield _Block(
+                kind, rows.time, at, rows.count, rows.count * slope, partial(np.multiply, rows.count * curvature)
+            )
     if gaps := len(x.interval_upper):
         count, ends = x.interval_upper.count, (xi.interval_lower.time, xi.interval_upper.time)
         _, slopes, curvatures = interval_terms(form, *ends)

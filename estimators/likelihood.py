@@ -4,14 +4,15 @@ The data are standardised about some point, as y, and other locations and scales
 log-concave form without late entry, the log-likelihood is concave in (a, b) under any censoring.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from estimators.families.family import Family, Point
-from estimators.families.form import Form, log1mexp
+from estimators.families.form import Form, Terms, log1mexp
 from estimators.sample import Rows, Sample, take, weighted_sum
 from estimators.types import Array, Index
 
@@ -20,7 +21,7 @@ NARROW = 1e-7  # the mass of a narrower interval is taken from its density, sinc
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands every temporary array
 # back to the system, and faulting the pages in again takes a third of a study's time. The block is never touched.
-np.empty(16 << 20, dtype=np.uint8)
+np.empty(30 << 20, dtype=np.uint8)
 
 
 class Slopes(NamedTuple):
@@ -34,7 +35,7 @@ class Slopes(NamedTuple):
     bb: Array
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Likelihood:
     family: Family
     centre: Point
@@ -77,17 +78,24 @@ class Likelihood:
         return np.where(value < np.inf, value, -np.inf)
 
     def slopes(self, a: Array, b: Array) -> Slopes:
-        form, y = self.family.form(self.centre.shape), self.standardised
-        per_b = self.failures / b
+        form, per_b = self.family.form(self.centre.shape), self.failures / b
         sums = np.zeros((6, *np.broadcast(a, per_b, self.constant).shape))
         sums[0], sums[2], sums[5] = self.constant + self.failures * np.log(b), per_b, -per_b / b
-        kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
-        for rows, terms in (*kinds, (y.entries, form.survivor)):
-            for count, time, spare in _blocks(rows, sums[0]):
-                value, slope, curvature = terms(b * time - a)
-                mixed = curvature * time
-                weight = -count if rows is y.entries else count
-                sums += [_total(weight, v, spare) for v in (value, slope, slope * time, curvature, mixed, mixed * time)]
+        step = _rows_at_once(sums[0])
+        for terms, time, weights, spare in self._weighted:
+            for start in range(0, len(time), step):
+                rows = slice(start, start + step)
+                value, slope, curvature = terms(form, b * _meeting(time[rows], sums[0]) - a)
+                by_1, by_y, by_yy = (weight[rows] for weight in weights)
+                pairs = (
+                    (by_1, value),
+                    (by_1, slope),
+                    (by_y, slope),
+                    (by_1, curvature),
+                    (by_y, curvature),
+                    (by_yy, curvature),
+                )
+                sums += [_total(weight, values, spare) for weight, values in pairs]
         for (count, lower, spare), (_, upper, _) in self._interval_blocks(sums[0]):
             value, (low, up), (low_low, low_up, up_up) = interval_terms(form, b * lower - a, b * upper - a)
             by_lower, by_upper = low_low * lower + low_up * upper, low_up * lower + up_up * upper
@@ -96,6 +104,21 @@ class Likelihood:
             sums += [_total(count, v, spare) for v in (value, *first, *second)]
         sums[1::3] *= -1  # z falls as a rises
         return Slopes(*sums)
+
+    @cached_property
+    def _weighted(self) -> list[tuple[Callable[[Form, Array], Terms], Array, list[Array], bool]]:
+        """For each kind of row at one time: its terms, y, the counts times (1, y, y²), and whether some are 0."""
+        form, y, kinds = self.family.form, self.standardised, []
+        for rows, terms in (
+            (y.failures, form.failure),
+            (y.right, form.survivor),
+            (y.left, form.found_failed),
+            (y.entries, form.survivor),
+        ):
+            if len(rows):
+                count = -rows.count if rows is y.entries else rows.count
+                kinds.append((terms, rows.time, [count, by_y := count * rows.time, by_y * rows.time], rows.has_spare))
+        return kinds
 
     def _interval_blocks(self, grid: Array) -> Iterator[tuple[tuple[Array, Array, bool], tuple[Array, Array, bool]]]:
         y = self.standardised
@@ -130,16 +153,24 @@ def interval_terms(form: Form, lower: Array, upper: Array) -> tuple[Array, list[
 def _blocks(rows: Rows, grid: Array) -> Iterator[tuple[Array, Array, bool]]:
     """Counts, times shaped to meet the grid, and whether some counts are 0."""
     if size := len(rows.time):
-        step, spare = max(1, CACHE_CELLS // grid.size), rows.has_spare
-        time = rows.time if grid.ndim == 1 else np.expand_dims(rows.time, tuple(range(1, grid.ndim)))
+        step, spare, time = _rows_at_once(grid), rows.has_spare, _meeting(rows.time, grid)
         for start in range(0, size, step):
             yield rows.count[start : start + step], time[start : start + step], spare
+
+
+def _rows_at_once(grid: Array) -> int:
+    return max(1, CACHE_CELLS // grid.size)
+
+
+def _meeting(rows: Array, grid: Array) -> Array:
+    """With the grid's further axes between its rows and its replications."""
+    return rows if grid.ndim == 1 else rows[(slice(None), *[None] * (grid.ndim - 1))]
 
 
 def _total(count: Array, values: Array, spare: bool) -> Array:
     total = weighted_sum(count, values)
     if spare and np.isnan(total).any():  # a spare row may hold an infinite term
-        return weighted_sum(count, np.where(np.expand_dims(count, tuple(range(1, values.ndim - 1))) != 0, values, 0))
+        return weighted_sum(count, np.where(_meeting(count, total) != 0, values, 0))
     return total
 
 

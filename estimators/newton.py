@@ -12,6 +12,7 @@ MAX_STEPS = 200
 LAST_STEP = 1e-5  # the error that it leaves is about its square
 LAST_GAIN = 1e-6
 LAST_CROSSING = 2e-3
+ROUNDING = 1e-11
 CLOSED_BRACKET = 1e-11
 FLAT = 1e-10  # less curvature than this is a plateau, not a peak
 
@@ -108,19 +109,21 @@ def climb_plane(likelihood: Likelihood, replications: int) -> Peak:
         slopes = likelihood.slopes(at[0], at[1])
         newton, pure = _newton_step(slopes, at)
         gain = slopes.a * newton[0] + slopes.b * newton[1]
-        better = slopes.value + 0 * gain >= height - 1e-11 * np.abs(height) - 1e-9  # NaN is never better
-        found = better & pure & (gain < LAST_GAIN) & (np.abs(newton).max(axis=0) < LAST_STEP * at[1])
-        if better.all():
-            base, step, height, done = at, newton, slopes.value, found
+        better = slopes.value + 0 * gain >= height - ROUNDING * (np.abs(height) + 100)  # NaN is never better
+        done = found = gain < LAST_GAIN
+        if np.count_nonzero(found):
+            done = found = found & better & pure & (np.maximum(*np.abs(newton)) < LAST_STEP * at[1])
+        if np.count_nonzero(better) == len(better):
+            base, step, height = at, newton, slopes.value
         else:
             base, step = np.where(better, at, base), np.where(better, newton, step / 4)
             height = np.where(better, slopes.value, height)
-            done = found | (~better & (np.abs(step).max(axis=0) < 1e-15 * base[1]))
+            done = found | (~better & (np.maximum(*np.abs(step)) < 1e-15 * base[1]))
         if 4 * np.count_nonzero(done) >= len(active) or not steps_left:
             peak.at[:, active] = base + step
             peak.value[active] = height + np.where(found, gain / 2, 0)
             peak.found[active] = found & _is_peaked(slopes, at[1])
-            if not len(rest := np.flatnonzero(~done)):
+            if not len(rest := (~done).nonzero()[0]):
                 break
             likelihood, active = likelihood.take(rest), active[rest]
             base, step, height = base.take(rest, axis=1), step.take(rest, axis=1), height[rest]
@@ -132,12 +135,14 @@ def _newton_step(slopes: Slopes, at: Array) -> tuple[Array, Mask]:
     _, a, b, aa, ab, bb = slopes
     determinant = aa * bb - ab * ab
     pure = (determinant > 0) & (aa < 0)
-    if not pure.all():  # shift the eigenvalues until the surface curves down
+    if np.count_nonzero(pure) < len(pure):  # shift the eigenvalues until the surface curves down
         largest = (aa + bb) / 2 + np.hypot((aa - bb) / 2, ab)
         shift = np.where(pure, 0, 2 * np.abs(largest) + 1e-6 * (np.abs(a) + np.abs(b) + np.abs(aa + bb)))
         aa, bb = aa - shift, bb - shift
         determinant = aa * bb - ab * ab
     step = np.array([ab * b - bb * a, ab * a - aa * b]) / determinant
+    if not np.count_nonzero(np.abs(step) > 0.8 * at[1]):
+        return step, pure
     excess = np.maximum(np.abs(step[0]) / (8 + 2 * np.abs(at[0])), np.maximum(step[1] / -0.8, step[1] / 8) / at[1])
     return step / np.maximum(excess, 1), pure
 

@@ -1,9 +1,7 @@
 """The worker: Celery's pool of processes, and the reconciler that runs beside it."""
 
-import ctypes
 import logging
 import os
-import platform
 import sys
 from contextlib import suppress
 from typing import Any
@@ -23,7 +21,6 @@ log = logging.getLogger(__name__)
 
 NICENESS = 10
 RECONCILE_SECONDS = 1.0
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 class Reconciler:
@@ -73,7 +70,6 @@ def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECO
     signals.worker_ready.connect(reconciler.start)
     signals.worker_shutdown.connect(reconciler.stop)
     signals.worker_process_init.connect(_yield_to_requests)
-    signals.worker_process_init.connect(_keep_freed_memory)
     signals.setup_logging.connect(_keep_logging)
     celery_worker = app.Worker(
         concurrency=processes,
@@ -91,14 +87,6 @@ def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECO
 def _yield_to_requests(**_: Any) -> None:
     if sys.platform != "win32":
         os.nice(NICENESS)
-
-
-def _keep_freed_memory(**_: Any) -> None:
-    """glibc hands each batch's arrays back to the system and faults them in again: a third of a study's time."""
-    if platform.libc_ver()[0] == "glibc":
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(M_MMAP_THRESHOLD, 32 * 2**20)
-        mallopt(M_TRIM_THRESHOLD, 64 * 2**20)
 
 
 def _keep_logging(**_: Any) -> None:

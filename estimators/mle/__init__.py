@@ -19,7 +19,7 @@ __all__ = ["Fault", "Fit", "evident_fault", "maximise"]
 def maximise(model: Model, sample: Sample) -> Fit:
     replications = max(sample.replications, *map(len, model.held))
     fault = evident_fault(model, sample)
-    if not fault.any():
+    if not np.count_nonzero(fault):
         return _search(model, sample, replications)
     fit = unfitted(model, np.broadcast_to(fault, replications))
     if len(hopeful := np.flatnonzero(fit.found)):

@@ -15,7 +15,7 @@ def starting_point(model: Model, on_axis: Sample) -> Point:
     """Puts the units' mean time at about the fraction that had failed by then, with all of the data in range."""
     form, held = model.family.form(model.held.shape), model.held
     first, last, failed = on_axis.first_failed_by(), on_axis.last_working_at(), on_axis.failed()
-    if not failed.all():  # a spread about a known life can have a maximum even so
+    if np.count_nonzero(failed) < len(failed):  # a spread about a known life can have a maximum even so
         first, failed = np.where(failed > 0, first, last), np.maximum(failed, 0.5)
     failed_rows = [rows for rows in (on_axis.failures, on_axis.left, on_axis.interval_upper) if len(rows)]
     total, units = sum(weighted_sum(rows.count, rows.time) for rows in failed_rows), failed

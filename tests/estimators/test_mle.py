@@ -141,3 +141,9 @@ def test_warnings():
     plain = {"failures": lives("weibull", 20).tolist()}
     assert warnings_of(mle_of(distribution="weibull", data=plain, quantiles=[0.1])) == set()
     assert warnings_of(mle_of(distribution="weibull", data=plain, reliability_at=[1000])) == {"extrapolation"}
+
+
+def test_in_a_large_sample_the_amles_meet_the_mle():
+    estimates = reply_to(distribution="weibull", data={"failures": lives("weibull", 100_000).tolist()})["estimates"]
+    for method in ("amle1", "amle2"):
+        assert values_of(estimates[method]) == pytest.approx(values_of(estimates["mle"]), rel=2e-4)

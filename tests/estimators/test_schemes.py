@@ -8,10 +8,11 @@ from scipy import stats
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.likelihood import log_likelihood
-from estimators.model import point_of
+from estimators.methods import chosen_methods, fits
+from estimators.model import Model, point_of
 from estimators.schemes import Scheme
 from estimators.schemes.scheme import Life
-from tests.support.estimating import mle_of, reply_to
+from tests.support.estimating import mle_of, reply_to, values_of
 from tests.support.independent import likelihood_of
 
 N, TRUTH = 14, {"location": 0, "scale": 1, "shape": 2}
@@ -128,3 +129,17 @@ def test_missing_ranks_between_equal_times_are_failures():
 def test_data_that_a_scheme_could_not_have_produced(scheme, cause):
     with pytest.raises(InvalidRequest, match=cause):
         mle_of(distribution="weibull", scheme=scheme, data={"failures": [3, 5, 9]})
+
+
+@pytest.mark.parametrize("name", SCHEMES)
+@np.errstate(all="ignore")
+def test_a_large_batch_gives_each_replication_the_answer_that_it_gets_alone(name):
+    scheme, model = TypeAdapter(Scheme).validate_python(SCHEMES[name]), Model.of("weibull")
+    drawn = scheme.draw(Life(model.family, point_of(model.family, TRUTH, "")), np.random.default_rng(3), 20_000)
+    together = dict(fits(chosen_methods(None, model, scheme), model, drawn))
+    for index in (0, 777, 19_999):
+        own = drawn.take(np.array([index]))
+        data = {"failures": own.failures.time[own.failures.count > 0].tolist()}
+        data |= {"unrecorded": int(own.left.total()[0])} if "doubly" in name else {}
+        for method, alone in reply_to(distribution="weibull", scheme=SCHEMES[name], data=data)["estimates"].items():
+            assert 1 / together[method].point.scale[index] == pytest.approx(values_of(alone)["shape"], rel=1e-8)

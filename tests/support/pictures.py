@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from estimators.limits import DEFAULT_LIMITS
 from estimators.requests import EstimateRequest
-from service.plots.pictures import fit_plot
 from service.plots.fitted import Fitted
+from service.plots.pictures import fit_plot
 
 
 def texts(svg: bytes) -> list[str]:
