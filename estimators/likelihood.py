@@ -35,6 +35,17 @@ class Slopes(NamedTuple):
     bb: Array
 
 
+class _Weighted(NamedTuple):
+    """Rows of one kind, with the weights that their terms' derivatives meet: the counts times 1, y and y²."""
+
+    terms: Callable[[Form, Array], Terms]
+    y: Array
+    by_1: Array
+    by_y: Array
+    by_yy: Array
+    spare: bool
+
+
 @dataclass(frozen=True)
 class Likelihood:
     family: Family
@@ -81,21 +92,15 @@ class Likelihood:
         form, per_b = self.family.form(self.centre.shape), self.failures / b
         sums = np.zeros((6, *np.broadcast(a, per_b, self.constant).shape))
         sums[0], sums[2], sums[5] = self.constant + self.failures * np.log(b), per_b, -per_b / b
-        step = _rows_at_once(sums[0])
-        for terms, time, weights, spare in self._weighted:
+        for terms, time, by_1, by_y, by_yy, spare in self._weighted:
+            total, step = _total_of_some if spare else weighted_sum, _rows_at_once(sums[0])
             for start in range(0, len(time), step):
                 rows = slice(start, start + step)
                 value, slope, curvature = terms(form, b * _meeting(time[rows], sums[0]) - a)
-                by_1, by_y, by_yy = (weight[rows] for weight in weights)
-                pairs = (
-                    (by_1, value),
-                    (by_1, slope),
-                    (by_y, slope),
-                    (by_1, curvature),
-                    (by_y, curvature),
-                    (by_yy, curvature),
-                )
-                sums += [_total(weight, values, spare) for weight, values in pairs]
+                w, wy = by_1[rows], by_y[rows]
+                first = total(w, slope), total(wy, slope)
+                second = total(w, curvature), total(wy, curvature), total(by_yy[rows], curvature)
+                sums += (total(w, value), *first, *second)
         for (count, lower, spare), (_, upper, _) in self._interval_blocks(sums[0]):
             value, (low, up), (low_low, low_up, up_up) = interval_terms(form, b * lower - a, b * upper - a)
             by_lower, by_upper = low_low * lower + low_up * upper, low_up * lower + up_up * upper
@@ -106,19 +111,15 @@ class Likelihood:
         return Slopes(*sums)
 
     @cached_property
-    def _weighted(self) -> list[tuple[Callable[[Form, Array], Terms], Array, list[Array], bool]]:
-        """For each kind of row at one time: its terms, y, the counts times (1, y, y²), and whether some are 0."""
-        form, y, kinds = self.family.form, self.standardised, []
-        for rows, terms in (
-            (y.failures, form.failure),
-            (y.right, form.survivor),
-            (y.left, form.found_failed),
-            (y.entries, form.survivor),
-        ):
-            if len(rows):
+    def _weighted(self) -> list[_Weighted]:
+        form, y = self.family.form, self.standardised
+        kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
+        weighted = []
+        for rows, terms in (*kinds, (y.entries, form.survivor)):
+            if len(time := rows.time):
                 count = -rows.count if rows is y.entries else rows.count
-                kinds.append((terms, rows.time, [count, by_y := count * rows.time, by_y * rows.time], rows.has_spare))
-        return kinds
+                weighted.append(_Weighted(terms, time, count, by_y := count * time, by_y * time, rows.has_spare))
+        return weighted
 
     def _interval_blocks(self, grid: Array) -> Iterator[tuple[tuple[Array, Array, bool], tuple[Array, Array, bool]]]:
         y = self.standardised
@@ -168,10 +169,13 @@ def _meeting(rows: Array, grid: Array) -> Array:
 
 
 def _total(count: Array, values: Array, spare: bool) -> Array:
+    return _total_of_some(count, values) if spare else weighted_sum(count, values)
+
+
+def _total_of_some(count: Array, values: Array) -> Array:
+    """A spare row, whose count is 0, may hold an infinite term."""
     total = weighted_sum(count, values)
-    if spare and np.isnan(total).any():  # a spare row may hold an infinite term
-        return weighted_sum(count, np.where(_meeting(count, total) != 0, values, 0))
-    return total
+    return weighted_sum(count, np.where(_meeting(count, total) != 0, values, 0)) if np.isnan(total).any() else total
 
 
 def _narrow_as_exact(y: Sample, relative: bool) -> tuple[Sample, Array | float]:

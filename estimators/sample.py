@@ -46,7 +46,7 @@ class Rows:
     @property
     def has_spare(self) -> bool:
         count = self.count  # each way of looking is the quicker one at its size
-        return np.count_nonzero(count) < count.size if count.size < 1000 else not count.all()
+        return int(np.count_nonzero(count)) < count.size if count.size < 1000 else not count.all()
 
     def earliest(self) -> Array:
         time = np.where(self.count > 0, self.time, np.inf) if self.has_spare else self.time
