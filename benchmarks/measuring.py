@@ -10,7 +10,8 @@ import numpy as np
 
 from estimators.types import Array, Mask
 
-ENOUGH_SECONDS = 1.5
+ENOUGH_SECONDS = 5.0
+ROUND_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,11 @@ def timings(call: Callable[[], object], seconds: float = ENOUGH_SECONDS) -> list
 
 
 def seconds_for(call: Callable[[], object]) -> float:
-    return statistics.median(timings(call))
+    """The mean of the quickest round of calls, which other work on the machine disturbed least. The peers are timed
+    the same way."""
+    times = timings(call)
+    size = max(1, min(int(ROUND_SECONDS / statistics.median(times)), len(times)))
+    return min(statistics.fmean(times[start : start + size]) for start in range(0, len(times) - size + 1, size))
 
 
 def megabytes_for(call: Callable[[], object]) -> float:

@@ -16,7 +16,7 @@ TOOLS = HERE.parent.parent / ".tools"
 
 @cache
 def peer_seconds(tool: str, distribution: str, units: int) -> float | None:
-    """The median time of one fit, or None where R's survival is not installed."""
+    """The time of one fit, or None where R's survival is not installed."""
     in_r = tool.startswith("survreg")
     if in_r and not shutil.which("Rscript"):
         return None

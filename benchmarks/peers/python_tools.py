@@ -1,6 +1,5 @@
-"""Prints the median time of a fit by SciPy or SurPyval. Usage: python_tools.py TOOL DISTRIBUTION DATA"""
+"""Prints the time of a fit by SciPy or SurPyval. Usage: python_tools.py TOOL DISTRIBUTION DATA"""
 
-import statistics
 import sys
 import timeit
 
@@ -19,4 +18,7 @@ fit = {
     "surpyval": lambda: (surpyval.Weibull if is_weibull else surpyval.LogNormal).fit(times, censored),
     "fit_best": lambda: surpyval.fit_best(times, censored),
 }[tool]
-print(statistics.median(timeit.repeat(fit, number=1, repeat=4 if tool == "fit_best" else 22)[1:]))
+fit()
+once = timeit.timeit(fit, number=1)
+calls = max(1, int(0.1 / once))
+print(min(timeit.repeat(fit, number=calls, repeat=max(3, int(5 / once / calls)))) / calls)

@@ -1,4 +1,4 @@
-# Prints the median time of a fit by survreg or survreg.fit. Usage: Rscript survreg.R TOOL DISTRIBUTION DATA
+# Prints the time of a fit by survreg or survreg.fit. Usage: Rscript survreg.R TOOL DISTRIBUTION DATA
 library(survival)
 args <- commandArgs(trailingOnly = TRUE)
 data <- matrix(readBin(args[3], "double", file.size(args[3]) / 8), ncol = 2)
@@ -18,6 +18,8 @@ fit <- if (args[1] == "survreg") {
   function() survreg.fit(x, y, NULL, offset, NULL, control, form, 0, 1, NULL)
 }
 
-calls <- ceiling(3e5 / (n + if (args[1] == "survreg") 2000 else 200))
+timed <- function(calls) system.time(for (i in seq_len(calls)) fit(), gcFirst = FALSE)[["elapsed"]] / calls
 invisible(fit())
-cat(median(replicate(5, system.time(for (i in seq_len(calls)) fit())[["elapsed"]])) / calls, "\n")
+once <- timed(ceiling(2e4 / n))
+calls <- max(1, floor(0.1 / once))
+cat(min(replicate(max(3, floor(5 / once / calls)), timed(calls))), "\n")
