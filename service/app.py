@@ -10,12 +10,12 @@ from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
-from service.access import RequireKey
-from service.body_limit import LimitBody
-from service.handlers import add_handlers
+from service.errors.handlers import add_handlers
 from service.jobs.desk import add_job_desk
-from service.monitoring import Monitor
-from service.offload import Offloader
+from service.middleware.access import RequireKey
+from service.middleware.body_limit import LimitBody
+from service.middleware.monitoring import Monitor
+from service.offload.answering import Offloader
 from service.openapi import complete_openapi
 from service.page import add_page
 from service.routes import comparisons, estimates, files, jobs, operations, plots

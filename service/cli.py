@@ -21,6 +21,8 @@ BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "V
 
 def main(argv: Sequence[str] | None = None) -> None:
     arguments = _parser().parse_args(argv)
+    # Before NumPy loads, here or in a child. Each process has a core of its own, and a sum must not depend on threads.
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     try:
         sys.exit(arguments.run(arguments))
     except KeyboardInterrupt:
@@ -48,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     commands.choices["worker"].add_argument(
         "--check", action="store_true", help="start nothing, and exit with 0 if a worker on this machine is alive"
     )
-    # With no prefix of its own, it hands every flag on to `fit_command`.
+    # With no prefix of its own, it hands every flag on to `service.fit.command`.
     fit = commands.add_parser("fit", help="fit a distribution to a file", add_help=False, prefix_chars="\0")
     fit.add_argument("rest", nargs="*")
     fit.set_defaults(run=_fit)
@@ -56,8 +58,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _fit(arguments: argparse.Namespace) -> int:
-    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))  # as in the API; more threads only slow a fit down
-    from service.fit_command import run
+    from service.fit.command import run
 
     return run(arguments.rest, _configure(arguments).limits)
 
@@ -86,8 +87,6 @@ def _worker(arguments: argparse.Namespace) -> int:
         from worker.presence import has_local_worker
 
         return 0 if has_local_worker(_redis_url(settings)) else 1
-    # Before NumPy loads. Each process has a core of its own, and a sum must not depend on a number of threads.
-    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     from worker.main import run_worker
 
     return run_worker(_redis_url(settings), settings.workers)

@@ -6,8 +6,8 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel
 
-from service.access import GUARDED
-from service.problems import MEDIA_TYPE, ProblemDocument
+from service.errors.problems import MEDIA_TYPE, ProblemDocument
+from service.middleware.access import GUARDED
 
 Json = dict[str, Any]
 

@@ -6,7 +6,6 @@ import logging
 import uvicorn
 
 from service.app import create_app
-from service.logs import configure_logging
 from service.settings import Settings
 
 log = logging.getLogger("lifetest")
@@ -17,7 +16,6 @@ STOP_SECONDS = 30
 
 def run_api(settings: Settings) -> None:
     """Serves until SIGTERM or Ctrl-C, and then finishes the requests in flight."""
-    configure_logging(settings.log_level)
     warn_if_exposed(settings)
     uvicorn.run(
         create_app(settings),

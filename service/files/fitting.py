@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field, ValidationError
 
@@ -11,26 +11,28 @@ from estimators.estimate import estimate_from
 from estimators.limits import Limits
 from estimators.replies import Caution, EstimateReply
 from estimators.requests import DistributionName, EstimateOptions, IntervalName, MethodName, Sides
+from service.errors.validation import invalid_document
 from service.files.numbers import readings
 from service.files.options import FileOptions
 from service.files.reader import Reading, naming_rows
 from service.files.report import ReadAs, quoted
-from service.validation import invalid_document
 
 
-def _at_commas(values: list[Any]) -> list[Any]:
-    for value in map(str, values):
-        if "," in value and "point" in readings(value):
-            raise ValueError(f"{quoted(value)} may be one number or several: drop the comma, or give each on its own")
-    return [part.strip() for value in values for part in str(value).split(",")]
+def _entries(text: str) -> list[str]:
+    """`0.1,0.5` and `shape=2`, or the same as JSON writes them: `[0.1, 0.5]` and `{"shape": 2}`."""
+    if "," in text and "point" in readings(text):
+        raise ValueError(f"{quoted(text)} may be one number or several: drop the comma, or give each on its own")
+    if text[:1] + text[-1:] in ("[]", "{}"):
+        text = text[1:-1].replace('"', "")
+    return [part.strip() for part in text.split(",")] if text else []
 
 
-_SPLIT = BeforeValidator(_at_commas)
+_SPLIT = BeforeValidator(lambda values: [entry for value in values for entry in _entries(str(value))])
 _DEFAULTS = EstimateOptions(distribution="weibull")
 
 
 class FitOptions(FileOptions):
-    """A list is given by repeating its option, or with commas."""
+    """A list is given by repeating its option, with commas, or as JSON."""
 
     distribution: DistributionName
     """The distribution to fit."""

@@ -60,7 +60,7 @@ _BACKWARD_LEGEND = re.compile(r"([a-z]+(?:[ -][a-z]+)?) *[=:] *(-?\d)(?![\w.])")
 
 def heading_words(heading: str) -> list[str]:
     """Less what is in brackets, which is mostly a unit."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", heading).replace("# ", "number of ")
+    spaced = re.sub(r"(?:(?<=[a-z]{2})|(?<=\bIs))(?=[A-Z][a-z]|ID)", " ", heading).replace("# ", "number of ")
     return (normal(_BRACKETS.sub(" ", spaced)) or normal(spaced)).split()
 
 

@@ -83,7 +83,8 @@ def _times(roles: Roles, values: Values, status: Status | None) -> tuple[Array, 
     column = roles["time"]
     time, marks = values.times(column, marked=True), values.marks[column]
     if status is None:
-        if not marks.right.any() and (roles.free or column.hint is None):
+        # Some programs write a survivor's time with a minus sign.
+        if not marks.right.any() and (roles.free or column.hint is None or (time < 0).any()):
             roles.cautions.add("all_failures", f"No status was found, so every time in {column} was read as a failure.")
         return _ends(time, marks.right, marks.left)
     right, left = status.means("right_censored"), status.means("left_censored")

@@ -79,7 +79,7 @@ def _refuse_possible_status(roles: Roles) -> None:
 
 def _may_be_status(column: Column) -> bool:
     distinct = {cell.casefold() for cell in column.sample}
-    if any(meaning_of(cell) == "right_censored" for cell in distinct if len(cell) > 1 or cell == "s"):
+    if column.is_outcomes or any(meaning_of(c) == "right_censored" for c in distinct if len(c) > 1 or c == "s"):
         return True
     if column.hint == "bystander" or column.is_index:
         return False

@@ -97,6 +97,7 @@ class Roles:
             [column for column in telling if not column.is_empty and not _is_measured(column)],
             [column for column in named if column.hint == "status" and column.is_coded],
             [column for column in self.free if not column.is_numeric and stated & set(map(normal, column.sample))],
+            [column for column in worded if column.is_outcomes and min(map(len, column.sample)) > 1],  # in "Notes"
         ):
             self._take_one("status", candidates)
 

@@ -25,6 +25,7 @@ _HEAD_LINES = 300
 _LINE_LENGTH = 2000
 _SPACES = re.compile(r'("[^"\n]*")|(?<![ \t])[ \t]++(?!\+)')  # but not the space in "120 +"
 _WIDE_SPACES = re.compile(r"[ \t]{2,}|\t")
+_UNIT = re.compile(r"(?<=[^\W\d]) ([(\[]\w+[)\]])")
 _R_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 
 
@@ -68,6 +69,7 @@ def spaces_to_tabs(text: str) -> str:
     wide = [_WIDE_SPACES.split(line) for line in last]
     if all(len(cells) > 1 and not any(map(_holds_two, cells)) for cells in wide) and _heading_is_wide(text):
         return _WIDE_SPACES.sub("\t", text)
+    text = _UNIT.sub(r"\1", text) if " (" in text or " [" in text else text
     if '"' in text or " +" in text:
         return _SPACES.sub(lambda match: match[1] or "\t", text)
     return _WIDE_SPACES.sub("\t", text).replace(" ", "\t")

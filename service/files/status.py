@@ -1,5 +1,6 @@
 """What the codes in a status column mean. Read backwards, a fit still looks plausible, so nothing here is guessed."""
 
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -23,19 +24,25 @@ class Status:
         self.column, self._cautions = column, cautions
         self._texts, self._which = _distinct(column)
         self._codes = [_code(text) for text in self._texts]
-        stated = _stated(options)
-        legend = legend_of(column.heading) or legend_of(" ; ".join(titles))
-        if stated:
-            self._meanings = self._as_stated(stated)
+        self._stated = _stated(options)
+        self._legend = legend_of(column.heading) or legend_of(" ; ".join(titles))
+
+    @cached_property
+    def _meanings(self) -> dict[str, Meaning]:
+        """Found after the times are read, so that a note below the table is refused for its text and not its blank."""
+        if self._stated:
+            meanings = self._as_stated(self._stated)
+        elif self._legend.keys() & self._codes:
+            meanings = self._completed(self._by_words() | self._legend)
         else:
-            self._meanings = (
-                self._completed(self._by_words() | legend) if legend.keys() & self._codes else self._by_heading()
-            )
-        self._refuse_unknown(bool(stated))
+            meanings = self._by_heading()
+        self._refuse_unknown(set(self._codes) - meanings.keys())
+        return meanings
 
     @property
     def codes(self) -> dict[str, Meaning]:
-        return {text or _BLANK: self._meanings[code] for text, code in zip(self._texts, self._codes, strict=True)}
+        meanings = self._meanings
+        return {text or _BLANK: meanings[code] for text, code in zip(self._texts, self._codes, strict=True)}
 
     def means(self, meaning: Meaning) -> Mask:
         return self._rows_of({code for code, found in self._meanings.items() if found == meaning})
@@ -99,9 +106,8 @@ class Status:
             "/failure_code",
         )
 
-    def _refuse_unknown(self, stated: bool) -> None:
-        unknown = set(self._codes) - self._meanings.keys()
-        if stated and unknown and not any(map(is_open_end, unknown - {_BLANK})) and _BLANK not in unknown:
+    def _refuse_unknown(self, unknown: set[str]) -> None:
+        if self._stated and unknown and not any(map(is_open_end, unknown - {_BLANK})) and _BLANK not in unknown:
             raise AmbiguousFile(
                 f"{self.column.place(int(self._rows_of(unknown).argmax()))} is one of several codes that are not "
                 f"explained: {listed(map(quoted, sorted(unknown)))}. "

@@ -101,6 +101,11 @@ class Column:
         """The share of its cells that are words such as "failed"."""
         return self._share(meaning_of)
 
+    @property
+    def is_outcomes(self) -> bool:
+        """Whether it holds words for a failure and for a survivor, and nothing else."""
+        return self.worded == 1 and {"failure", "right_censored"} <= set(map(meaning_of, self._stated))
+
     def _share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(cell.casefold())) for cell in self._stated) / max(len(self._stated), 1)
 

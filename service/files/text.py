@@ -29,6 +29,8 @@ _OTHER_FORMATS = {
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _FENCE = re.compile(r"^ *```\w* *$", re.MULTILINE)
+_WRAPPED_HEADINGS = re.compile(r'"[^\n,;]*[^\d\n,;][,;]\S')
+_NOT_WRAPPED = re.compile(r'^(?!"(?:[^"\n]|"")*+"$).', re.MULTILINE)
 _SAVE_AS = "Save the data as CSV or as an Excel workbook."
 
 
@@ -41,6 +43,7 @@ def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Ca
         raise InvalidRequest(f"The file is neither text nor a workbook. {_SAVE_AS}", "/file")
     text = _plain_lines(text)
     check_lines(text.count("\n"), limits)
+    text = _unwrapped(text)
     name = options.separator or find_separator(text, options.decimal)
     if name == "space":
         text = spaces_to_tabs(text)
@@ -79,6 +82,13 @@ def _plain_lines(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return _FENCE.sub("", text) if "```" in text else text
+
+
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that opened a CSV with the wrong separator saves each whole row as one quoted cell."""
+    if not _WRAPPED_HEADINGS.match(text) or _NOT_WRAPPED.search(text):
+        return text
+    return "\n".join(line[1:-1].replace('""', '"') for line in text.split("\n"))
 
 
 def _unquoted(text: str, name: SeparatorName, cautions: Cautions) -> tuple[bytes, bytes]:

@@ -30,7 +30,7 @@ MEANINGS = {word: meaning for meaning, words in _MEANINGS.items() for word in wo
 TRUTHS = {"true": "1", "yes": "1", "y": "1", "t": "1", "wahr": "1", "ja": "1", "vrai": "1", "oui": "1"} | dict.fromkeys(
     ("false", "no", "n", "falsch", "nein", "faux", "non"), "0"
 )
-MISSING = frozenset(("", "*", "na", "n/a", "nan", "<na>", "null", "none", ".", "-", "–", "—"))
+MISSING = frozenset(("", "*", "na", "n/a", "nan", "<na>", "null", "none", ".", "-", "–", "—", "•"))
 PLUS_INFINITY = frozenset(("inf", "+inf", "infinity", "+infinity", "∞", "+∞"))
 MINUS_INFINITY = frozenset(("-inf", "-infinity", "-∞"))
 TIME_UNITS = phrases(

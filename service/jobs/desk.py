@@ -8,7 +8,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from service.problems import Problem
+from service.errors.problems import Problem
 from service.settings import MEGABYTE, Settings
 from worker.broker import celery_app, wake_workers
 from worker.database import Database

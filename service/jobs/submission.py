@@ -12,8 +12,8 @@ from estimators.limits import Limits
 from service.jobs.desk import JobDesk
 from service.jobs.kinds import JobKind
 from service.jobs.replies import job_response
-from service.offload import offload
-from service.parsing import parse
+from service.offload.answering import offload
+from service.offload.parsing import parse
 from worker.store import Idempotency
 
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from estimators.comparison import ComparisonReply, ComparisonRequest, compare
 from estimators.nonparametric.estimate import NonparametricReply, NonparametricRequest, nonparametric
-from service.offload import answer
+from service.offload.answering import answer
 from service.openapi import Json, json_body
 
 router = APIRouter(tags=["Choosing a distribution"])

@@ -6,7 +6,7 @@ from estimators.catalogue import Catalogue, catalogue
 from estimators.estimate import estimate, is_quick
 from estimators.replies import EstimateReply
 from estimators.requests import EstimateRequest
-from service.offload import answer
+from service.offload.answering import answer
 from service.openapi import json_body
 from service.routes.examples import ESTIMATES
 

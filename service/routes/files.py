@@ -11,7 +11,7 @@ from service.files.fitting import FileEstimateReply, FitOptions, fit_reading
 from service.files.options import FileOptions
 from service.files.reader import read_file
 from service.files.upload import uploaded
-from service.offload import offload
+from service.offload.answering import offload
 
 router = APIRouter(tags=["Files"])
 

@@ -1,18 +1,16 @@
 """Jobs: submit, follow, list, cancel and delete. A route that waits for Redis is not async, and so gets a thread."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
-from pydantic import BaseModel
 
-from service.access import Owner
+from service.errors.problems import Problem
 from service.jobs.desk import Desk
 from service.jobs.kinds import JOB_KINDS, JobKind
 from service.jobs.replies import ANY_JOB, JOB_MODELS, JobPage, job_response, result_csv
 from service.jobs.submission import submit
+from service.middleware.access import Owner
 from service.openapi import json_body
-from service.problems import Problem
-from worker.errors import TooManyJobs
 from worker.store import StoredJob
 
 router = APIRouter(tags=["Jobs"], responses={503: {}})
@@ -98,16 +96,3 @@ async def get_result_csv(request: Request, job: SucceededJob) -> Response:
     table = await request.app.state.offloader.pool.run(result_csv, [job.result], job.summary.kind)
     disposition = f'attachment; filename="{job.summary.kind}-{job.summary.id}.csv"'
     return Response(table, headers={"Content-Disposition": disposition}, media_type="text/csv")
-
-
-class Readiness(BaseModel):
-    status: Literal["ready"]
-
-
-@router.get("/readyz", summary="Check that a job submitted now would run")
-def get_readiness(desk: Desk) -> Readiness:
-    try:
-        desk.store.check_ready()
-    except TooManyJobs as error:
-        raise Problem(503, error.code, str(error)) from error
-    return Readiness(status="ready")

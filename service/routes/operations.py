@@ -7,6 +7,10 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 from starlette.responses import PlainTextResponse
 
+from service.errors.problems import Problem
+from service.jobs.desk import Desk
+from worker.errors import TooManyJobs
+
 router = APIRouter(tags=["Operations"])
 
 
@@ -17,6 +21,19 @@ class Health(BaseModel):
 @router.get("/healthz", summary="Check that the API lives")
 async def get_health() -> Health:
     return Health(status="ok")
+
+
+class Readiness(BaseModel):
+    status: Literal["ready"]
+
+
+@router.get("/readyz", summary="Check that a job submitted now would run", responses={503: {}})
+def get_readiness(desk: Desk) -> Readiness:
+    try:
+        desk.store.check_ready()
+    except TooManyJobs as error:
+        raise Problem(503, error.code, str(error)) from error
+    return Readiness(status="ready")
 
 
 # Not async: a collector may wait for Redis, and so needs a thread.

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from estimators.limits import Limits
 from estimators.requests import EstimateRequest
-from service.offload import answer
+from service.offload.answering import answer
 from service.openapi import json_body
 from service.plots import ImageFormat, PlotKind
 from service.plots.pictures import fit_plot, job_plot

@@ -7,7 +7,7 @@ from estimators.estimate import estimate
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
 from estimators.requests import EstimateRequest
-from service.offload import SMALL_BODY_BYTES
+from service.offload.answering import SMALL_BODY_BYTES
 from service.routes.examples import ESTIMATES
 from tests.support.probe import probed, problem
 

@@ -11,9 +11,10 @@ import httpx
 import uvicorn
 from fastapi import APIRouter, Request
 
-from service import app, serving
-from service.access import Owner
-from service.offload import offload
+from service import app
+from service.cli import main
+from service.middleware.access import Owner
+from service.offload.answering import offload
 from service.settings import Settings
 from tests.support.servers import PATIENCE_SECONDS, free_port, wait_for
 
@@ -45,8 +46,8 @@ def holders(folder: Path, count: int = 1) -> list[int]:
 
 
 @router.post("/{work}")
-async def post_work(request: Request, work: str, inline: bool = False):
-    return await offload(request, {"measure": measure, "hold": hold, "fail": fail}[work], small_inline=inline)
+async def post_work(request: Request, work: str):
+    return await offload(request, {"measure": measure, "hold": hold, "fail": fail}[work])
 
 
 @router.get("/owner")
@@ -86,4 +87,4 @@ if __name__ == "__main__":
     from tests.support import probe  # by this name, so that the pool can import its functions
 
     app.ROUTERS.append(probe.router)
-    serving.run_api(Settings())
+    main(["api"])

@@ -62,9 +62,11 @@ def test_the_query_takes_every_option_of_an_estimate(client):
     same = {"distribution": "weibull", "confidence": 0.9, "sides": "lower", "age": 10, "reliability_at": [50, 100]}
     query = same | {"known": "shape=2", "scheme": json.dumps(scheme), "quantiles": "0.1,0.5", "methods": "mle"}
     request = same | {"known": {"shape": 2}, "scheme": scheme, "quantiles": [0.1, 0.5], "methods": ["mle"]}
-    reply = client.post("/v1/estimates/file", params=query, content="Hours\n100\n200\n400\n").json()
+    as_json = {name: value if isinstance(value, str) else json.dumps(value) for name, value in request.items()}
     expected = client.post("/v1/estimates", json=request | {"data": {"failures": [100, 200, 400]}}).json()
-    assert reply["estimates"] == expected["estimates"]
+    for params in (query, as_json):
+        reply = client.post("/v1/estimates/file", params=params, content="Hours\n100\n200\n400\n").json()
+        assert reply["estimates"] == expected["estimates"]
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ def test_codes_that_no_heading_settles_need_failure_code(heading):
         ("time,Failure mode\n120,seal\n300,\n", {"failure_code": ["seal"]}, ONE_OF_EACH),
         ("time,Notes\n120,broke\n300,suspended\n", {"failure_code": ["broke"]}, ONE_OF_EACH),
         ("time,Q7\n120,a\n300,b\n300,b\n", {"ignore_column": ["Q7"]}, [(120, 120, 1), (300, 300, 2)]),
+        ("time,Remarks\n120,F\n300,C\n", {"failure_code": ["F"]}, ONE_OF_EACH),
         ("time,Failures\n120,1\n300,0\n", {"failure_code": ["1"]}, ONE_OF_EACH),
         ("time,removed\n120,0\n300,1\n", {"status_column": "removed", "failure_code": ["0"]}, ONE_OF_EACH),
         (
@@ -103,6 +104,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, options, expected):
         ("Time,State\n120,F\nTime,State\n130,F\n140,S\n", "Row 3"),
         ("120,F\n125,F\nTime,State\n130,F\n140,S\n", "Row 3"),
         ("Unit,Hours\nA,1.5\nB,2\nC,3\nTotal,6.5\n", 'Row 5, column "Unit": "Total"'),
+        ("Time,State\n120,F\n130,S\n\nFrom rig B\n", '"From rig B" is not a number. If the data end above'),
         ("State,Time\nF,120\nF,1,013.3\n", "beyond the last heading"),
         ("State,Time,Notes\nF,120,\nF,130,\nF,1,013.3,\n", "Row 4"),
         ("Failures Suspensions\n120 300\n    400\n130 500\n", "Row 3"),

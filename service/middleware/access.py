@@ -9,7 +9,7 @@ from pydantic import SecretStr
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from service.problems import Problem
+from service.errors.problems import Problem
 
 GUARDED = "/v1/"
 EVERYONE = "everyone"

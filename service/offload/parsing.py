@@ -10,8 +10,8 @@ from pydantic_core import from_json, to_json
 
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
-from service.validation import invalid_document
-from service.wording import shown
+from service.errors.validation import invalid_document
+from service.errors.wording import shown
 
 M = TypeVar("M", bound=BaseModel)
 

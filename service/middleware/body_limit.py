@@ -6,7 +6,7 @@ from contextlib import suppress
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.problems import Problem
+from service.errors.problems import Problem
 from service.settings import MEGABYTE
 
 LINGER_SECONDS = 10

@@ -40,7 +40,7 @@ def test_the_table_gives_b10_with_its_exact_bounds(fit):
 def test_the_table_shows_what_was_asked_for_and_the_files_warnings(fit):
     flags = ["--sides", "lower", "--reliability-at", "50.001", "--age", "50", "--quantiles", "0.01,0.5"]
     _, table, _ = fit("time,status\n100,1\n200,0\n", *flags)
-    for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "0.99999667", "--failure-code=0", "1 failed, 1 right-censored"):
+    for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "0.99999667", "--failure-code=0", "1 failed, 1 suspended"):
         assert text in table
     assert "upper" not in table
 

@@ -11,7 +11,7 @@ from http import HTTPMethod
 from prometheus_client import CollectorRegistry, Counter, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from service.problems import Problem, trace
+from service.errors.problems import Problem, trace
 
 log = logging.getLogger("lifetest.requests")
 

@@ -4,8 +4,9 @@ import math
 import textwrap
 from collections.abc import Iterator
 
-from estimators.replies import Caution, Estimated, Interval, MethodEstimate, SampleSummary
+from estimators.replies import Caution, Estimated, Interval, MethodEstimate
 from service.files.fitting import FileEstimateReply
+from service.plots.labels import b_life, sample_counts
 
 _WIDTH = 100
 _DIGITS = 5
@@ -19,23 +20,12 @@ _BOUNDS = {
 
 
 def fit_table(reply: FileEstimateReply, age: float | None = None) -> str:
-    blocks = [[_wrapped(reply.read_as.summary), _units(reply.sample), *map(_warning, reply.warnings)]]
+    blocks = [[_wrapped(reply.read_as.summary), f"{sample_counts(reply.sample)}.", *map(_warning, reply.warnings)]]
     for method, estimate in reply.estimates.items():
         title = f"{reply.distribution} by {method}{_bounds(estimate.interval)}"
         blocks.append([title, *_table(estimate, age), *map(_warning, estimate.warnings)])
     blocks += [[_wrapped(f"{missing.method} was not fitted: {missing.detail}")] for missing in reply.not_fitted]
     return "\n\n".join("\n".join(block) for block in blocks)
-
-
-def _units(sample: SampleSummary) -> str:
-    kinds = {
-        "failed": sample.failures,
-        "right-censored": sample.right_censored,
-        "left-censored": sample.left_censored,
-        "failed in an interval": sample.intervals,
-    }
-    counts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
-    return f"{sample.units:,} unit{'s' * (sample.units != 1)}: {counts}."
 
 
 def _bounds(interval: Interval | None) -> str:
@@ -64,7 +54,7 @@ def _table(estimate: MethodEstimate, age: float | None) -> Iterator[str]:
 
 def _figures(estimate: MethodEstimate, age: float | None) -> Iterator[tuple[str, Estimated]]:
     yield from estimate.parameters.items()
-    yield from ((f"B{100 * quantile.probability:.10g}", quantile) for quantile in estimate.quantiles)
+    yield from ((b_life(quantile.probability), quantile) for quantile in estimate.quantiles)
     yield "mean life", estimate.mean
     given = "" if age is None else f" | age {age:.10g}"
     yield from ((f"R({point.time:.10g}{given})", point) for point in estimate.reliability)

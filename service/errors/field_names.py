@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from service.wording import closest
+from service.errors.wording import closest
 
 Schema = dict[str, Any]
 

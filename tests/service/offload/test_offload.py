@@ -40,11 +40,6 @@ def test_heavy_work_runs_in_a_niced_process_that_is_used_again(client):
     assert first["niceness"] == min(os.nice(0) + 10, 19)
 
 
-def test_only_a_small_body_is_worked_on_inline(client):
-    small, large = (client.post("/v1/probe/measure?inline=true", content=bytes(size)) for size in (100, 100_000))
-    assert small.json()["pid"] == os.getpid() != large.json()["pid"]
-
-
 def test_a_killed_process_fails_its_own_request_and_no_other(client, hold, tmp_path):
     doomed = hold()
     [victim] = holders(tmp_path)

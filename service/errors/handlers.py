@@ -10,8 +10,8 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match, Mount
 
 from estimators.errors import LifetestError
-from service.problems import Problem
-from service.validation import invalid_parameters
+from service.errors.problems import Problem
+from service.errors.validation import invalid_parameters
 
 CLIENT_LEFT = 499  # nobody receives it; it is nginx's status for the log
 

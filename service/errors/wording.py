@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
-from service.problems import shortened
+from service.errors.problems import shortened
 
 EXPECTED = {
     "float_type": "a number",

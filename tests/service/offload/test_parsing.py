@@ -8,8 +8,8 @@ import pytest
 from estimators.errors import LifetestError
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.requests import EstimateRequest
-from service.parsing import parse
-from service.problems import Problem
+from service.errors.problems import Problem
+from service.offload.parsing import parse
 from service.routes.examples import ESTIMATES
 
 

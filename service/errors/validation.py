@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from service.field_names import advice_on_field
-from service.problems import FieldError, Problem, shortened
-from service.wording import EXPECTED, complaint, wrong_kind
+from service.errors.field_names import advice_on_field
+from service.errors.problems import FieldError, Problem, shortened
+from service.errors.wording import EXPECTED, complaint, wrong_kind
 
 MAX_LISTED = 10
 MAX_EXAMINED = 10_000

@@ -44,7 +44,7 @@ def _listen(stream: BinaryIO, calls: SimpleQueue[tuple[bytes, bytes]]) -> None:
 
 def _outcome(call: bytes, body: bytes) -> bytes:
     from estimators.errors import LifetestError, LimitExceeded
-    from service.problems import Fault, Problem, trace
+    from service.errors.problems import Fault, Problem, trace
 
     try:
         function, arguments = pickle.loads(call)

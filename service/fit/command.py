@@ -1,4 +1,4 @@
-"""`lifetest fit`: an estimate from a file, with no server. Its flags are the options of /v1/estimates/file."""
+"""The command's flags, which are the options of /v1/estimates/file, and its output."""
 
 import argparse
 import io
@@ -14,13 +14,13 @@ from pydantic.fields import FieldInfo
 
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.limits import Limits
+from service.errors.problems import Problem
+from service.errors.validation import invalid_document
 from service.files.fitting import FitOptions, fit_reading, with_scheme_of
 from service.files.options import FileOptions
 from service.files.reader import read_file
-from service.fit_table import fit_table
-from service.plots.saving import plot_path, save_plot
-from service.problems import Problem
-from service.validation import invalid_document
+from service.fit.saving import plot_path, save_plot
+from service.fit.table import fit_table
 
 B10 = 0.1
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}

@@ -18,8 +18,8 @@ from starlette.requests import ClientDisconnect
 
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
-from service.parsing import parse
-from service.pool import Pool, overloaded
+from service.offload.parsing import parse
+from service.offload.pool import Pool, overloaded
 from service.settings import Settings
 
 M = TypeVar("M", bound=BaseModel)
@@ -51,16 +51,11 @@ async def answer(
         return Response(await _while_connected(request, work), media_type=media_type)
 
 
-async def offload(request: Request, function: Callable[..., T], *arguments: object, small_inline: bool = False) -> T:
-    """`function(body, *arguments, limits)` in the pool, whatever the body holds.
-
-    `small_inline` is for work that is quick whenever its body is small.
-    """
+async def offload(request: Request, function: Callable[..., T], *arguments: object) -> T:
+    """`function(body, *arguments, limits)` in the pool, whatever the body holds."""
     offloader: Offloader = request.app.state.offloader
     with _Body(offloader) as body:
         await body.read(request)
-        if small_inline and body.size <= SMALL_BODY_BYTES:
-            return function(b"".join(body.chunks), *arguments, offloader.limits)
         return await _while_connected(request, offloader.pool.run(function, body.chunks, *arguments, offloader.limits))
 
 

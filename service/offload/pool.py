@@ -13,15 +13,14 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from estimators.errors import LimitExceeded
-from service import pool_process
-from service.pool_process import LENGTHS
-from service.problems import Problem
+from service.errors.problems import Problem
+from service.offload import pool_process
+from service.offload.pool_process import LENGTHS
 
 T = TypeVar("T")
 
 RETIRE_AFTER_BYTES = 32 * 2**20
 """Python seldom gives memory back, so a process that has had a body this large is replaced."""
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def overloaded(limit: str) -> Problem:
@@ -110,7 +109,7 @@ class _Process:
     @classmethod
     async def start(cls) -> "_Process":
         # -P and PYTHONPATH: it imports from where this process does, and not from the current folder.
-        environment = _ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         command = (sys.executable, "-P", "-m", pool_process.__name__)
         pipe = asyncio.subprocess.PIPE
         return cls(await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, env=environment))

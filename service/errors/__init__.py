@@ -1,0 +1,1 @@
+"""Whatever goes wrong, as a problem document that names the field and the cause."""

@@ -1,0 +1,1 @@
+"""`lifetest fit`: an estimate from a file, with no server."""
