@@ -1,6 +1,7 @@
 """How often the default 95% bounds cover the truth, beside Wald's: python -m benchmarks.coverage"""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -22,7 +23,11 @@ MODELS: dict[str, Json] = {
     "triangular": {"truth": {"scale": 1}, "known": {"shape": 0.5}},
     "exponentiated_logistic": {"truth": {"location": 0, "scale": 1}, "known": {"shape": 2}},
     "gamma": {"truth": {"scale": 1, "shape": 2}},
+    "triangular, free shape": {"truth": {"scale": 1, "shape": 0.4}},
+    "exponentiated_logistic, free shape": {"truth": {"location": 0, "scale": 1, "shape": 0.7}},
+    "weibull, free threshold": {"truth": {"scale": 1, "shape": 3}, "estimate": ["location"]},
 }
+FEWER = {"gamma": 10_000} | dict.fromkeys(list(MODELS)[-3:], 2000)  # these take 10 to 100 times as long
 CLOCKS = ("time", "times", "t1", "t2", "t3")  # given below as the fraction that has failed by then
 TESTS: list[tuple[str, str, Json]] = [
     ("weibull", "type2", {"n": 20, "r": 3}),
@@ -50,6 +55,11 @@ TESTS: list[tuple[str, str, Json]] = [
     ("weibull", "progressive_hybrid", {"removals": "7*2", "time": 0.45}),
     ("weibull", "adaptive_progressive", {"removals": "6*2", "time": 0.2}),
     ("gamma", "complete", {"n": 10}),
+    ("gamma", "type2", {"n": 20, "r": 5}),
+    ("gamma", "type1", {"n": 20, "time": 0.4}),
+    ("triangular, free shape", "complete", {"n": 20}),
+    ("exponentiated_logistic, free shape", "complete", {"n": 30}),
+    ("weibull, free threshold", "complete", {"n": 30}),
 ]
 
 
@@ -74,9 +84,12 @@ def covered(case: Json) -> str:
 def rows() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as service:
         for model, kind, fields in TESTS:
-            has_wald = "threshold" not in model and model != "triangular"
+            has_wald = not model.startswith(("half_logistic, free", "triangular"))
             cases = [case_for(model, kind, fields, interval) for interval in ("auto", "wald")[: 1 + has_wald]]
-            job = service.run_job("/v1/simulations", {"seed": 1, "replications": REPLICATIONS, "cases": cases})
+            study = {"seed": 1, "replications": FEWER.get(model, REPLICATIONS), "cases": cases}
+            job_id = service.submit("/v1/simulations", study)
+            while (job := service.client.get(f"/v1/jobs/{job_id}").json())["status"] in ("queued", "running"):
+                time.sleep(0.5)
             default, *wald = job["result"]["cases"]
             test = f"`{kind}` " + ", ".join(f"{key} = {value}" for key, value in fields.items())
             cells = (

@@ -50,6 +50,8 @@ class Interval(Reply):
     sides: Sides
     exact: bool
     """Whether the bounds on parameters, quantiles and R(t) hold their confidence exactly, at any sample size."""
+    bartlett_factor: float | None = None
+    """Present where `auto` raised the likelihood ratio's χ² limit by this factor, to hold on a small sample."""
 
 
 class Covariance(Reply):

@@ -56,7 +56,8 @@ def _add_bounds(rows: list[Json], bounds: Bounds, figures: Figures, bounding: Bo
     for group, place in figures:
         for row in rows[place] if exact and not group.pivotal else ():
             row["exact"] = False
-    return {"method": bounds.method, "confidence": bounding.confidence, "sides": bounding.sides, "exact": exact}
+    interval = {"method": bounds.method, "confidence": bounding.confidence, "sides": bounding.sides, "exact": exact}
+    return interval | ({"bartlett_factor": bounds.bartlett_factor} if bounds.bartlett_factor > 1 else {})
 
 
 def _add_errors(rows: list[Json], fit: Fit, sample: Sample) -> Json | None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from estimators.bounds.bootstrap import Bootstrap, check_resamples
-from estimators.bounds.choice import check_interval, suits_conditional
+from estimators.bounds.choice import bartlett_factor, check_interval, suits_conditional
 from estimators.bounds.conditional import conditional_links
 from estimators.bounds.region import likelihood_links
 from estimators.bounds.wald import wald_links
@@ -18,7 +19,7 @@ from estimators.fit import Fit
 from estimators.model import Model
 from estimators.replies import IntervalMethod
 from estimators.requests import Analysis, IntervalName, Sides
-from estimators.sample import Sample
+from estimators.sample import Sample, take
 from estimators.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask
 
@@ -37,6 +38,7 @@ class Bounds:
     upper: Array
     method: IntervalMethod
     """That of the first replication."""
+    bartlett_factor: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -70,19 +72,22 @@ class Bounding:
     def bounds(self, fit: Fit, sample: Sample, figures: Figures) -> Bounds:
         """Every replication of `fit` must have its estimate."""
         links, shares = np.empty((2, len(figures), len(fit.fault))), self._shares(fit, sample)
+        factor = bartlett_factor(fit.model, sample, self.scheme) if self.interval == "auto" else np.ones(1)
         if self.interval != "bootstrap" and not fit.model.family.form.kinked:
             sample = condensed(sample)
         step = max(1, FIGURES_AT_ONCE // len(figures))
         for name, share in shares.items():
-            chosen, method = np.flatnonzero(np.broadcast_to(share, len(fit.fault))), self._method(name)
+            chosen = np.flatnonzero(np.broadcast_to(share, len(fit.fault)))
             for start in range(0, len(chosen), step):
                 which = chosen[start : start + step]
+                method = self._method(name, take(factor, which))
                 links[..., which] = method(fit.take(which), sample.take(which), figures, self.tail)
-        return self._unlinked(links, figures, next(name for name, share in shares.items() if share[0]))
+        first = next(name for name, share in shares.items() if share[0])
+        return Bounds(*self._unlinked(links, figures), first, float(factor[0]) if first == "likelihood" else 1.0)
 
     @np.errstate(all="ignore")
     def without_failures(self, model: Model, sample: Sample, figures: Figures) -> Bounds:
-        return self._unlinked(weibayes_links(model, sample, figures, self.tail), figures, "weibayes")
+        return Bounds(*self._unlinked(weibayes_links(model, sample, figures, self.tail), figures), "weibayes")
 
     def _shares(self, fit: Fit, sample: Sample) -> dict[IntervalMethod, Mask]:
         """Which replications take which method."""
@@ -99,12 +104,14 @@ class Bounding:
         assert self.interval != "none"
         return {self.interval: everyone}
 
-    def _method(self, name: IntervalMethod) -> Method:
+    def _method(self, name: IntervalMethod, factor: Array) -> Method:
         if name == "bootstrap":
             return Bootstrap(self.scheme, self.resamples, self.rng()).links
-        return {"conditional": conditional_links, "likelihood": likelihood_links, "wald": wald_links}[name]
+        if name == "likelihood":
+            return partial(likelihood_links, factor=factor)
+        return conditional_links if name == "conditional" else wald_links
 
-    def _unlinked(self, links: Array, figures: Figures, method: IntervalMethod) -> Bounds:
+    def _unlinked(self, links: Array, figures: Figures) -> tuple[Array, Array]:
         # R(t) can really be 0 or 1, and the hazard 0. For any other figure, an infinite link is an open side.
         links = np.where(np.isinf(links) & ~figures.of_kind("reliability", "hazard")[:, None], np.nan, links)
         first, second = figures.unlinked(links[0]), figures.unlinked(links[1])
@@ -112,4 +119,4 @@ class Bounding:
         lower, upper = np.where(falls, second, first), np.where(falls, first, second)
         lower[np.isinf(lower) | (self.sides == "upper")] = np.nan
         upper[np.isinf(upper) | (self.sides == "lower")] = np.nan
-        return Bounds(lower, upper, method)
+        return lower, upper

@@ -7,7 +7,7 @@ from estimators.model import Model
 from estimators.requests import IntervalName
 from estimators.sample import Sample
 from estimators.schemes.scheme import BaseScheme
-from estimators.types import Mask
+from estimators.types import Array, Mask
 
 
 def check_interval(interval: IntervalName, model: Model) -> None:
@@ -49,3 +49,16 @@ def suits_conditional(model: Model, sample: Sample, scheme: BaseScheme | None) -
     if scheme is None or not scheme.clocked:
         return enough & is_pivotal(sample, scheme)
     return enough & scheme.ended_by_failure(sample)
+
+
+def bartlett_factor(model: Model, sample: Sample, scheme: BaseScheme | None) -> Array:
+    """For `auto`: about how much larger than χ² the likelihood ratio runs when a spread is estimated too.
+
+    11 / (6n) is the leading term for a normal's spread and a gamma's shape. Measured under censoring, n is the number of
+    failures where a failure ended the test, and otherwise the number of units.
+    """
+    if len(model.free) < 2:
+        return np.ones(1)
+    by_failure = scheme.ended_by_failure(sample) if scheme else is_pivotal(sample, scheme)
+    n: Array = np.where(by_failure, sample.failed(), sample.units())
+    return 1 + 11 / 6 / np.where(n > 1, n - 1, 1)

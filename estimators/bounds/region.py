@@ -31,8 +31,9 @@ MAX_LOG_B = 300
 SIDES: Array = np.array([-1.0, 1.0])
 
 
-def likelihood_links(fit: Fit, sample: Sample, figures: Figures, tail: float) -> Array:
-    level = log_likelihood(fit.model.family, fit.point, sample) - special.ndtri(tail) ** 2 / 2
+def likelihood_links(fit: Fit, sample: Sample, figures: Figures, tail: float, factor: Array) -> Array:
+    """`factor` multiplies the χ² limit."""
+    level = log_likelihood(fit.model.family, fit.point, sample) - factor * special.ndtri(tail) ** 2 / 2
     return _extremes(fit, sample, figures, level)
 
 

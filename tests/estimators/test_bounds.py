@@ -108,8 +108,10 @@ def fall_to(name, data, fit, fixed_by):
 
 
 @pytest.mark.parametrize("name", ["weibull", "loglogistic", "frechet", "gamma"])
-def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name):
-    fit = mle_of(distribution=name, data=SUSPENDED, quantiles=[0.1], reliability_at=[100])
+@pytest.mark.parametrize(("interval", "factor"), [("likelihood", 1), ("auto", 1 + 11 / (6 * 13))])
+def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name, interval, factor):
+    fit = mle_of(distribution=name, data=SUSPENDED, quantiles=[0.1], reliability_at=[100], interval=interval)
+    assert fit["interval"].get("bartlett_factor", 1) == pytest.approx(factor)
     assert fit["interval"]["method"] == "likelihood"
     assert fit["interval"]["exact"] is False
 
@@ -120,12 +122,12 @@ def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name):
     constraints += [through(end, 0.1) for end in bounds_of(fit["quantiles"][0])]
     constraints += [through(100, 1 - end) for end in bounds_of(fit["reliability"][0])]
     falls = [fall_to(name, SUSPENDED, fit, constraint) for constraint in constraints]
-    assert falls == pytest.approx([stats.chi2.ppf(0.95, 1)] * 6, abs=3e-3)
+    assert falls == pytest.approx([factor * stats.chi2.ppf(0.95, 1)] * 6, abs=3e-3)
 
 
 def test_likelihood_bounds_with_a_free_threshold():
     data = {"failures": (500 + 100 * np.random.default_rng(3).weibull(3, 150)).tolist()}
-    fit = mle_of(distribution="weibull", estimate=["location"], data=data, quantiles=[0.1])
+    fit = mle_of(distribution="weibull", estimate=["location"], data=data, quantiles=[0.1], interval="likelihood")
     constraints = [lambda _, end=end: {"location": end} for end in bounds_of(fit["parameters"]["location"])]
     constraints += [
         lambda p, end=end: {"location": end - p["scale"] * (-np.log(0.9)) ** (1 / p["shape"])}
