@@ -37,6 +37,11 @@ def cautions(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Cau
             message="This approximation makes some of the data impossible: a time lies outside the fitted range of "
             "lives. Use mle.",
         )
+    if model.family.form.kinked and "shape" in model.free:
+        yield Caution(
+            code="nonregular",
+            message="With a free shape the triangular's likelihood has many peaks, so bounds are only a rough guide.",
+        )
     yield from _threshold(fit, estimate)
     yield from _negative_lives(sample, estimate)
     yield from _open_sides(estimate)

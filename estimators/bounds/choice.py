@@ -57,6 +57,8 @@ def bartlett_factor(model: Model, sample: Sample, scheme: BaseScheme | None) -> 
     11 / (6n) is the leading term for a normal's spread and a gamma's shape. Measured under censoring, n is the number of
     failures where a failure ended the test, and otherwise the number of units.
     """
+    if model.family.form.kinked and "shape" in model.free:  # a corner's excess dies away slowly; this is a measured fit
+        return 1 + 1.6 / np.maximum(sample.failed(), 1) ** 0.25
     if len(model.free) < 2:
         return np.ones(1)
     by_failure = scheme.ended_by_failure(sample) if scheme else is_pivotal(sample, scheme)
