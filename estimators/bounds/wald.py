@@ -22,7 +22,12 @@ def wald_links(fit: Fit, sample: Sample, figures: Figures, tail: float) -> Array
     centre = figures.links(fit.point)
     error = np.sqrt(np.square(sensitivities(fit, sample, figures.links)).sum(axis=0))
     margin = -special.ndtri(tail) * np.where(np.isinf(centre), 0, error)
-    return np.array([centre - margin, centre + margin])
+    lower, upper = centre - margin, centre + margin
+    if fit.model.frees_threshold:
+        # Before the estimated threshold R(t) is 1 and has no slope, which is no proof that the true one lies later.
+        earliest = fit.point.having(fit.model.estimated[0].role, lower[0])
+        upper[np.isneginf(centre) & (figures.links(earliest) > -np.inf)] = np.nan
+    return np.array([lower, upper])
 
 
 def sensitivities(fit: Fit, sample: Sample, function: Callable[[Point], Array]) -> Array:

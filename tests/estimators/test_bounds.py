@@ -221,3 +221,12 @@ def test_weibayes(name, known, shape):
     assert values_of(fit)["scale"] is None
     assert bounds_of(fit["parameters"]["scale"]) == (pytest.approx(scale, rel=1e-9), None)
     assert bounds_of(fit["hazard"][0]) == (None, pytest.approx(shape * 10 ** (shape - 1) / scale**shape))
+
+
+def test_wald_claims_no_certainty_before_an_uncertain_threshold():
+    times = stats.weibull_min(3, 500, 100).ppf((np.arange(60) + 0.5) / 60).tolist()
+    request = {"distribution": "weibull", "estimate": ["location"], "data": {"failures": times}, "interval": "wald"}
+    fit = mle_of(**request, reliability_at=[0, 495], hazard_at=[495])
+    assert fit["parameters"]["location"]["lower"] < 495 < fit["parameters"]["location"]["value"]
+    assert [bounds_of(row) for row in fit["reliability"] + fit["hazard"]] == [(1, 1), (None, 1), (0, None)]
+    assert "open_bound" in warnings_of(fit)
