@@ -9,10 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.sample import Rows, Sample
-from estimators.types import Array
+from estimators.types import Array, Index
 
 LARGE = 2000
 GROWTH = 1.05  # a group's size, as a share of its distance in rank from the nearer end, is this less 1
+WIDENING = 1.15  # the most that the time since the earliest row grows within a group
+MOST_CUTS = 400
 
 
 def is_large(sample: Sample) -> bool:
@@ -59,10 +61,18 @@ def _distinct(time: Array, count: Array) -> tuple[Array, Array]:
     return (time, count) if count.all() else (time[count > 0], count[count > 0])
 
 
+def _group_starts(time: Array) -> Index:
+    """Cut by rank, and also by time, since a few ranks may span decades or the gap between two clusters."""
+    from_end = np.unique((GROWTH ** np.arange(np.log(len(time) / 2) / np.log(GROWTH))).astype(int))
+    nearest, furthest = np.log(time[[1, -1]] - time[0])
+    cuts = np.arange(nearest, furthest, max(np.log(WIDENING), (furthest - nearest) / MOST_CUTS))
+    by_time = np.searchsorted(time[:-1], time[0] + np.exp(cuts))
+    return np.unique([0, *from_end, *(len(time) - from_end), *by_time])
+
+
 @np.errstate(all="ignore")
 def _gauss_pairs(time: Array, count: Array) -> tuple[Array, Array]:
-    from_end = np.unique((GROWTH ** np.arange(np.log(len(time) / 2) / np.log(GROWTH))).astype(int))
-    starts = np.unique([0, *from_end, *(len(time) - from_end)])
+    starts = _group_starts(time)
     sizes = np.diff(starts, append=len(time))
     base = time[starts]
     width = np.where(sizes > 1, time[starts + sizes - 1] - base, 1)

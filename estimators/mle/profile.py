@@ -1,7 +1,7 @@
 """The search over a parameter that Newton's method cannot take: a threshold or a shape. The rest are maximised out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -18,6 +18,7 @@ SCAN_CELLS = 1 << 17
 PROMINENCE = 1e-9  # relative to the log-likelihood; a lesser bump may be rounding
 NEARBY = 0.02  # a maximum must have settled, and lower, fits this far to either side
 GAPS = np.arange(-16, 8.01, 0.25)  # log of (first failure − threshold) / the data's range
+BELOW_NEXT = 6  # the least gap lies this far, in log, below the one between the first two failures
 GAPS_AT_JUMP = np.arange(-27, 8.01, 1.0)
 
 
@@ -33,6 +34,8 @@ class Profile:
     """Coordinates that cover the parameter's range."""
     anchor: Array
     unit: Array
+    stretch: Array = field(default_factory=lambda: np.ones(1))
+    """The parameter is anchor + unit × exp(stretch × coordinate)."""
 
     @classmethod
     def over(cls, role: Role, model: Model, sample: Sample, maximise: Maximiser) -> "Profile":
@@ -47,16 +50,21 @@ class Profile:
         if model.life_role not in model.free:  # then it sets the unit of time
             quartiles = model.family.time_at(model.held, np.array([[0.29], [1.39]]))
             spread = np.maximum(spread, quartiles[1] - quartiles[0])
-        grid = GAPS if role == "threshold" else GAPS_AT_JUMP
-        return cls(model, sample, role, maximise, grid, first, -np.where(spread > 0, spread, 1))
+        spread = np.where(spread > 0, spread, 1)
+        if role != "threshold":
+            return cls(model, sample, role, maximise, GAPS_AT_JUMP, first, -spread)
+        stretch = _stretch(sample, first, spread)
+        return cls(model, sample, role, maximise, GAPS, first, -spread * np.exp(GAPS[-1] * (1 - stretch)), stretch)
 
     def parameter(self, at: Array, which: Index) -> Array:
         if self.model.family.form.kinked:
             return at
-        return take(self.anchor, which) + take(self.unit, which) * np.exp(at)
+        return take(self.anchor, which) + take(self.unit, which) * np.exp(take(self.stretch, which) * at)
 
     def coordinate(self, parameter: Array) -> Array:
-        return parameter if self.model.family.form.kinked else np.log((parameter - self.anchor) / self.unit)
+        if self.model.family.form.kinked:
+            return parameter
+        return np.log((parameter - self.anchor) / self.unit) / self.stretch
 
     def fit(self, at: Array, which: Index) -> Fit:
         """One fit for each coordinate, to the replication beside it."""
@@ -72,6 +80,16 @@ class Profile:
             fit = self.fit(places[start : start + step], owners[start : start + step])
             heights[start : start + step] = np.where(fit.found | or_limit, fit.log_likelihood, np.nan)
         return heights.reshape(np.broadcast(at, which).shape)
+
+
+def _stretch(sample: Sample, first: Array, spread: Array) -> Array:
+    """How much wider than `GAPS` the search must be. With a long tail or many units, the first failures and the
+    threshold lie far closer together than the data's range suggests."""
+    second = np.full(1, np.inf)
+    for rows in filter(len, (sample.failures, sample.left, sample.interval_upper)):
+        second = np.minimum(second, np.where((rows.time > first) & (rows.count > 0), rows.time, np.inf).min(axis=0))
+    least = np.maximum((second - first) * np.exp(-BELOW_NEXT), 1e-11 * np.abs(first))
+    return np.asarray(np.clip((GAPS[-1] - np.log(least / spread)) / np.ptp(GAPS), 1, 4))
 
 
 def highest_within(
@@ -100,7 +118,7 @@ def _best_peak(profile: Profile, grid: Array, owners: Index) -> Fit:
         return profile.heights(at, owners[which], or_limit=True)
 
     heights = heights_at(grid[:, None], np.arange(len(owners)))
-    peaks = _is_peak(heights[:-2], heights[1:-1], heights[2:])
+    peaks = _is_peak(heights[:-2], heights[1:-1], heights[2:], PROMINENCE / 10)
     fit = unfitted(profile.model.take(owners), _fault_without_peak(profile, heights))
     if not peaks.any():
         return fit
@@ -122,7 +140,7 @@ def _margin(height: Array, share: float = PROMINENCE) -> Array:
     return share * np.hypot(1, height)
 
 
-def _is_peak(before: Array, height: Array, after: Array, share: float = PROMINENCE) -> Mask:
+def _is_peak(before: Array, height: Array, after: Array, share: float) -> Mask:
     return (height >= np.maximum(before, after)) & (height > np.minimum(before, after) + _margin(height, share))
 
 
