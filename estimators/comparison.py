@@ -84,6 +84,7 @@ def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> Comp
 @np.errstate(all="ignore")
 def _fitted(model: Model, observations: Observations, sample: Sample, max_work: float) -> Fit:
     model.check(observations)
+    model.check_scheme(sample)
     searched = condensed(sample) if model.outer_role and not model.family.form.kinked else sample
     if fit_cost(model, searched.rows) > max_work:
         raise LimitExceeded("This fit would take more than its share of max_request_work. Compare fewer distributions.")

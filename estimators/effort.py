@@ -3,8 +3,21 @@
 from estimators.families.gamma import GAMMA
 from estimators.model import Model
 from estimators.requests import IntervalName
+from estimators.sample import Sample
 
 LEAST_ROWS = 8  # a replication costs something, however small
+
+
+def row_weight(model: Model, sample: Sample) -> float:
+    """What the sample's average row costs, where an exact failure costs 1. An entry adds to its row."""
+    tails = len(sample.right) + len(sample.left) + len(sample.entries) + 3 * len(sample.interval_upper)
+    return (len(sample.failures) + tails * (5 if model.family is GAMMA else 1)) / sample.rows
+
+
+def searches(model: Model, has_spans: bool, has_entries: bool = False) -> float:
+    """How many times over an MLE costs its `fit_cost`. Late entry takes several starts, and a threshold where the
+    density jumps must be searched for once it need not be the first failure."""
+    return (15 if has_entries else 1) * (100 if model.frees_jump and (has_spans or has_entries) else 1)
 
 
 def fit_cost(model: Model, rows: float) -> float:
@@ -15,8 +28,11 @@ def fit_cost(model: Model, rows: float) -> float:
     return cost * (120 if "threshold" in model.free else 1)
 
 
-def bounds_cost(model: Model, rows: float, figures: int, interval: IntervalName, resamples: int) -> float:
-    fit, figures = fit_cost(model, rows), max(figures, 1)
+def bounds_cost(
+    model: Model, rows: float, figures: int, interval: IntervalName, resamples: int, searches: float
+) -> float:
+    refits = interval == "bootstrap" or model.outer_role
+    fit, figures = fit_cost(model, rows) * (searches if refits else 1), max(figures, 1)
     if interval == "none":
         return 0
     if interval == "bootstrap":

@@ -4,8 +4,8 @@ import numpy as np
 
 from estimators.bounds import Bounding
 from estimators.bounds.weibayes import weibayes_applies
-from estimators.condensing import LARGE
-from estimators.effort import bounds_cost, fit_cost
+from estimators.condensing import LARGE, condensed
+from estimators.effort import bounds_cost, fit_cost, row_weight, searches
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.figures import Figures
 from estimators.limits import DEFAULT_LIMITS, Limits
@@ -35,6 +35,8 @@ def estimate_from(
     _check_age(options)
     model.check(observations)
     sample, scheme = schemed_sample(observations, options.scheme, limits)
+    if options.scheme:
+        model.check_scheme(sample)
     methods = chosen_methods(options.methods, model, scheme)
     figures = Figures(model, options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
     bounding = None
@@ -95,7 +97,9 @@ def _check_work(
     rows: float = sample.rows
     if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
         rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units())[0]))
-    elif not model.family.form.kinked:  # condensed
-        rows = min(rows, 4 * LARGE + len(sample.interval_upper))
-    work = sample.rows + fit_cost(model, rows) + bounds_cost(model, rows, figures, interval, options.resamples)
+    elif not model.family.form.kinked:  # condensed; only a slow search is worth a sort to learn how far
+        rows = condensed(sample).rows if model.outer_role else min(rows, 4 * LARGE + len(sample.interval_upper))
+    weight, repeats = row_weight(model, sample), searches(model, sample.has_spans, len(sample.entries) > 0)
+    work = repeats * (weight * sample.rows + fit_cost(model, weight * rows))
+    work += bounds_cost(model, weight * rows, figures, interval, options.resamples, repeats)
     limits.check_request_work(work, "Ask for fewer figures or resamples, or for wald bounds or none.")

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from estimators.distance import Distance
-from estimators.effort import fit_cost
+from estimators.effort import fit_cost, row_weight, searches
 from estimators.errors import InvalidRequest
 from estimators.fit import Fit
 from estimators.limits import DEFAULT_LIMITS
@@ -117,7 +117,9 @@ class GoodnessTest:
         asked, quick = self._simulation.resamples, 100 * int(QUICK_WORK / work_each / 100) - 1
         resamples = asked or max(0 if model.outer_role else min(quick, MOST_RESAMPLES), FEWEST_RESAMPLES)
         slow = f"Refitting {resamples:,} simulated samples of this size would take too long"
-        if resamples * work_each > self._simulation.max_work:
+        sample = self._sample
+        burden = row_weight(model, sample) * searches(model, sample.has_spans, len(sample.entries) > 0)
+        if resamples * work_each * burden > self._simulation.max_work:
             raise _NoPValue(f"{slow} (max_request_work). Ask for fewer resamples, or fewer distributions.")
         if not asked and resamples * work_each > PATIENT_WORK:
             raise _NoPValue(f"{slow}. To wait for it all the same, set resamples.")

@@ -9,6 +9,7 @@ from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.family import Family, Parameter, Point, Role
 from estimators.observations import Observations
+from estimators.sample import Sample
 from estimators.types import Array, Index
 
 SMALLEST_POSITIVE = 1e-100
@@ -93,6 +94,18 @@ class Model:
             present & (lower < min(origin, 0)) & (lower > -np.inf),
             f"A time of {{lower}} is given, but a life cannot be negative under this {name} model. {way_out}",
         )
+
+    def check_scheme(self, sample: Sample) -> None:
+        """The same, for the censored units that a scheme yields."""
+        if (origin := self.fixed_origin) is None:
+            return
+        if len(sample.left) and (by := sample.left.earliest()[0]) <= origin:
+            problem = f"has unrecorded failures by {by:.10g}, but this model allows failures only after {origin:.10g}"
+        elif len(sample.right) and (at := sample.right.earliest()[0]) < min(origin, 0):
+            problem = f"takes units off the test at {at:.10g}, but a life cannot be negative under this model"
+        else:
+            return
+        raise InvalidRequest(f"The scheme {problem}. Check its fields and the failures.", "/scheme")
 
 
 def parameter_named(family: Family, name: str, pointer: str) -> Parameter:

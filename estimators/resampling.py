@@ -40,7 +40,7 @@ def censoring_of(sample: Sample, scheme: BaseScheme | None) -> Censoring:
         return scheme
     if sample.units()[0] > MAX_COUNT:
         raise InvalidRequest(f"More than {MAX_COUNT:.0e} units are too many to simulate.", "/data")
-    if not (len(sample.left) or len(sample.interval_upper)):
+    if not sample.has_spans:
         return (None if len(sample.entries) else _right_censoring_scheme(sample)) or RandomSuspensions(sample)
     if not len(sample.entries):
         if len(sample.failures):

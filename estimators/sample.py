@@ -94,6 +94,11 @@ class Sample:
     def rows(self) -> int:
         return len(self.failures) + len(self.right) + len(self.left) + len(self.interval_upper)
 
+    @property
+    def has_spans(self) -> bool:
+        """Whether some failures are known only to lie within a span of time."""
+        return bool(len(self.left) or len(self.interval_upper))
+
     def take(self, which: Index) -> "Sample":
         failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else NO_ROWS for rows in self)
         return Sample(failures, right, left, lower, upper, entries)

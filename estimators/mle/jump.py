@@ -13,7 +13,7 @@ def fit_jump(model: Model, sample: Sample, replications: int, maximise: Maximise
     first = np.broadcast_to(sample.first_failed_by(), replications)
     edge = maximise(model.holding("location", first), sample)
     edge = Fit(model, edge.point, edge.log_likelihood, edge.fault)
-    if not (len(sample.left) or len(sample.interval_upper) or len(sample.entries)):
+    if not (sample.has_spans or len(sample.entries)):
         return edge
     profile = Profile.over("location", model, sample, maximise)
     inside = fit_profile(profile, replications)

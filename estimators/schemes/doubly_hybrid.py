@@ -21,6 +21,7 @@ class GeneralizedDoublyHybrid(Hybrid):
     """Records from the l-th failure or `t1`, whichever comes last. Stops at the r-th failure, but not before `t2`
     nor after `t3`. Needs `data.unrecorded`."""
 
+    has_spans = True
     has_unrecorded = True
     type: Literal["generalized_doubly_hybrid"]
     l: PositiveCount  # noqa: E741 (the paper's name)

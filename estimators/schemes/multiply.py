@@ -18,6 +18,7 @@ class MultiplyType2(BaseScheme):
     """Records only the failures with these ranks. Missing ranks between two equal times fail at that time."""
 
     clocked = False
+    has_spans = True
     type: Literal["multiply_type2"]
     n: PositiveCount
     ranks: Ranks

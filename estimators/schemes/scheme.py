@@ -78,6 +78,8 @@ class BaseScheme(Strict, ABC):
     """Whether the clock can take units off the test. Conditional bounds are exact where it cannot."""
     has_positions: ClassVar[bool] = True
     """Whether its samples carry the positions that the AMLEs need."""
+    has_spans: ClassVar[bool] = False
+    """Whether its samples may hold failures whose times went unseen."""
     has_unrecorded: ClassVar[bool] = False
 
     @abstractmethod

@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimators.bounds import Bounding
-from estimators.effort import bounds_cost, fit_cost
+from estimators.effort import bounds_cost, fit_cost, searches
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.figures import Figures
@@ -43,9 +43,10 @@ class Simulation:
     def cost(self) -> float:
         """Of one replication, in units of work."""
         case, rows = self.case, self.case.scheme.expected_rows(self.life)
-        fits = fit_cost(self.model, rows) * (0.5 + sum(1 if method == "mle" else 0.2 for method in self.methods))
+        mle = searches(self.model, case.scheme.has_spans)
+        fits = fit_cost(self.model, rows) * (0.5 + sum(mle if method == "mle" else 0.2 for method in self.methods))
         figures = len(self.figures) * len(self.methods)
-        return fits + figures + bounds_cost(self.model, rows, len(self.figures), case.interval, case.resamples)
+        return fits + figures + bounds_cost(self.model, rows, len(self.figures), case.interval, case.resamples, mle)
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
         """The samples have a stream of their own, so that they do not depend on the methods or the interval."""

@@ -143,3 +143,16 @@ def test_a_large_batch_gives_each_replication_the_answer_that_it_gets_alone(name
         data |= {"unrecorded": int(own.left.total()[0])} if "doubly" in name else {}
         for method, alone in reply_to(distribution="weibull", scheme=SCHEMES[name], data=data)["estimates"].items():
             assert 1 / together[method].point.scale[index] == pytest.approx(values_of(alone)["shape"], rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "failures", "cause"),
+    [
+        ({"type": "type1", "n": 9, "time": -8}, [], "off the test at -8"),
+        ({"type": "progressive_type1", "n": 9, "times": [-4, 8], "removals": [2]}, [1, 2], "off the test at -4"),
+        ({"type": "multiply_type2", "n": 9, "ranks": [3, 5]}, [0, 4], "unrecorded failures by 0"),
+    ],
+)
+def test_a_scheme_that_yields_units_before_life_begins(scheme, failures, cause):
+    with pytest.raises(InvalidRequest, match=cause):
+        mle_of(distribution="exponential", scheme=scheme, data={"failures": failures})
