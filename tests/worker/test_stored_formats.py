@@ -1,36 +1,21 @@
-"""Jobs as each version of the format left them in Redis: one in each status. These files must never be edited."""
+"""Jobs as format 1 left them in Redis: one in each status, with an idempotency key and a lost lease."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from estimators.study import StudyResult
+from tests.support.stored_jobs import OWNER, load
 from tests.support.toy import expected
 from worker.kinds import KINDS
-from worker.records import FORMAT
 from worker.runner import run_step
 from worker.store import Idempotency
 
-OWNER = "everyone"
 
-
-@pytest.fixture(params=range(1, FORMAT + 1))
-def jobs(request, redis_server):
-    """Loads the keys, and returns the ids by status."""
-    stored = json.loads((Path(__file__).parent / "stored" / f"format-{request.param}.json").read_text())
-    redis = redis_server.client
-    for key, content in stored["keys"].items():
-        match content:
-            case {"hash": fields}:
-                redis.hset(key, mapping=fields)
-            case {"list": items}:
-                redis.rpush(key, *items)
-            case {"zset": scores}:
-                redis.zadd(key, scores)
-            case {"string": value}:
-                redis.set(key, value)
-    return stored["jobs"]
+@pytest.fixture
+def jobs(redis_server):
+    """The ids by status."""
+    return load("format-1", redis_server.client)
 
 
 def test_they_are_listed_and_read(store, jobs):

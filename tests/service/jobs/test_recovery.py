@@ -64,9 +64,10 @@ def test_jobs_survive(own_service, undisturbed, strike):
 
     strike(service)
 
+    service.pool()  # a dead worker's last sign of life lasts a while, and must not start the clock
     service.wait_until_ready()
     progress = service.job_when(under_way, bool)["progress"]
     wait_for(lambda: service.job_when(under_way, bool)["progress"] > progress, RESUME_SECONDS)
-    service.client.delete(f"/v1/jobs/{under_way}")
+    wait_for(lambda: service.client.delete(f"/v1/jobs/{under_way}").status_code != 503)
     for job_id in (half_done, just_accepted):
         assert service.finished(job_id)["result"]["cases"] == undisturbed

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.servers import LIFETEST, Program, Service, is_alive
+from tests.support.servers import LIFETEST, PATIENCE_SECONDS, Program, Service, is_alive
 from tests.support.studies import MEDIUM, SIMULATIONS, SMALL
 
 ESTIMATE = {"distribution": "exponential", "data": {"failures": [1, 2, 6]}}
@@ -51,21 +51,19 @@ def test_a_worker_waits_for_redis_and_goes_on_after_its_loss(api, redis_server, 
         assert is_alive(running.process)
 
 
-@pytest.mark.parametrize("mishap", ["kill", "suspend"])
-def test_without_redis_job_routes_answer_503_and_estimates_work(api, redis_server, mishap):
+def test_without_redis_job_routes_answer_503_and_estimates_work(api, redis_server):
     job = f"/v1/jobs/{api.submit(SIMULATIONS, SMALL)}"
-    getattr(redis_server.process, mishap)()
-    calls = [("POST", SIMULATIONS)]
-    if mishap == "kill":  # each call waits a while for a Redis that hangs
-        calls += [("GET", path) for path in ("/readyz", "/v1/jobs", job, f"{job}/result.csv")]
-        calls += [("POST", f"{job}/cancel"), ("DELETE", job)]
-    for method, path in calls:
-        reply = api.client.request(method, path, json=SMALL)
-        assert (reply.status_code, reply.json()["code"], reply.headers["Retry-After"]) == (503, "unavailable", "2")
-    assert "lifetest_job_store_up 0" in api.client.get("/metrics").text
-    estimate = api.client.post("/v1/estimates", json=ESTIMATE).json()
-    assert estimate["estimates"]["mle"]["parameters"]["scale"]["value"] == pytest.approx(3)
-    redis_server.kill()
+    calls = [("POST", SIMULATIONS), ("POST", f"{job}/cancel"), ("DELETE", job)]
+    calls += [("GET", path) for path in ("/readyz", "/v1/jobs", job, f"{job}/result.csv")]
+    # Each call waits a while for a Redis that hangs, so that gets only one.
+    for mishap, tried in ((redis_server.process.suspend, calls[:1]), (redis_server.kill, calls)):
+        mishap()
+        for method, path in tried:
+            reply = api.client.request(method, path, json=SMALL)
+            assert (reply.status_code, reply.json()["code"], reply.headers["Retry-After"]) == (503, "unavailable", "2")
+        assert "lifetest_job_store_up 0" in api.client.get("/metrics").text
+        estimate = api.client.post("/v1/estimates", json=ESTIMATE).json()
+        assert estimate["estimates"]["mle"]["parameters"]["scale"]["value"] == pytest.approx(3)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +76,9 @@ def test_without_redis_job_routes_answer_503_and_estimates_work(api, redis_serve
     ],
 )
 def test_a_bad_setting_is_explained(arguments, environment, message):
-    ended = subprocess.run([LIFETEST, *arguments], env=environment, capture_output=True, text=True, timeout=60)
+    ended = subprocess.run(
+        [LIFETEST, *arguments], env=environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS
+    )
     assert ended.returncode == 1
     assert message in ended.stderr
     assert "Traceback" not in ended.stderr
