@@ -83,13 +83,14 @@ def _api(arguments: argparse.Namespace) -> None:
 
 def _worker(arguments: argparse.Namespace) -> int:
     settings = _configure(arguments)
+    redis_url = _redis_url(settings)
     if arguments.check:
         from worker.presence import has_local_worker
 
-        return 0 if has_local_worker(_redis_url(settings)) else 1
+        return 0 if has_local_worker(redis_url) else 1
     from worker.main import run_worker
 
-    return run_worker(_redis_url(settings), settings.workers)
+    return run_worker(redis_url, settings.workers)
 
 
 def _configure(arguments: argparse.Namespace) -> "Settings":

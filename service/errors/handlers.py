@@ -5,6 +5,7 @@ from http import HTTPMethod
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match, Mount
@@ -32,8 +33,10 @@ async def _refusal(_: Request, error: LifetestError) -> Response:
     return Problem.of(error).response()
 
 
-async def _invalid_parameters(_: Request, error: RequestValidationError) -> Response:
-    return invalid_parameters(error.errors()).response()
+async def _invalid_parameters(request: Request, error: RequestValidationError) -> Response:
+    kinds = (parameter.field_info.annotation for parameter in request.scope["route"].dependant.query_params)
+    query = next((kind for kind in kinds if isinstance(kind, type(BaseModel))), None)
+    return invalid_parameters(error.errors(), query).response()
 
 
 async def _http_error(request: Request, error: HTTPException) -> Response:

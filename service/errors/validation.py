@@ -36,9 +36,9 @@ def invalid_document(error: ValidationError, document: object, model: type[BaseM
     return _problem(findings, document, model)
 
 
-def invalid_parameters(errors: Sequence[Error]) -> Problem:
+def invalid_parameters(errors: Sequence[Error], query: type[BaseModel] | None) -> Problem:
     """For what FastAPI finds in a query, a path or a header. Each `loc` starts with that place, then the name."""
-    return _problem([_Finding(tuple(error["loc"][1:2]), error) for error in errors], None, None)
+    return _problem([_Finding(tuple(error["loc"][1:2]), error) for error in errors], None, query)
 
 
 def _problem(findings: list[_Finding], document: object, model: type[BaseModel] | None) -> Problem:

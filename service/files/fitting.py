@@ -12,15 +12,17 @@ from estimators.limits import Limits
 from estimators.replies import Caution, EstimateReply
 from estimators.requests import DistributionName, EstimateOptions, IntervalName, MethodName, Sides
 from service.errors.validation import invalid_document
-from service.files.numbers import readings
 from service.files.options import FileOptions
 from service.files.reader import Reading, naming_rows
 from service.files.report import ReadAs, quoted
 
+_THOUSANDS = re.compile(r"\d,\d{3}(\.\d*)?|[\d,]*,0\d\d\b.*")
+"""As in 1,500 and 20,000. Whatever else a comma parts is a list, and the reply names each entry."""
+
 
 def _entries(text: str) -> list[str]:
     """`0.1,0.5` and `shape=2`, or the same as JSON writes them: `[0.1, 0.5]` and `{"shape": 2}`."""
-    if "," in text and "point" in readings(text):
+    if _THOUSANDS.fullmatch(text):
         raise ValueError(f"{quoted(text)} may be one number or several: drop the comma, or give each on its own")
     if text[:1] + text[-1:] in ("[]", "{}"):
         text = text[1:-1].replace('"', "")

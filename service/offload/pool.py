@@ -21,6 +21,8 @@ T = TypeVar("T")
 
 RETIRE_AFTER_BYTES = 32 * 2**20
 """Python seldom gives memory back, so a process that has had a body this large is replaced."""
+GRACE_SECONDS = 2
+"""About what a process takes to start. Work that nobody waits for may finish within it, and so spare its process."""
 
 
 def overloaded(limit: str) -> Problem:
@@ -39,7 +41,7 @@ class Pool:
         """Running or waiting."""
 
     async def run(self, function: Callable[..., T], body: Sequence[bytes], *arguments: object) -> T:
-        """`function(the body's chunks joined, *arguments)`. To cancel this call kills the process that works on it."""
+        """`function(the body's chunks joined, *arguments)`. To cancel this call soon stops the work."""
         self.check_room()
         self.requests += 1
         try:
@@ -66,12 +68,14 @@ class Pool:
 
     async def _call(self, call: bytes, body: Sequence[bytes]) -> Any:
         process = await self._take()
-        is_reusable = False
+        is_small = sum(map(len, body)) < RETIRE_AFTER_BYTES
+        work = asyncio.ensure_future(process.call(call, tuple(body)))
         try:
             async with asyncio.timeout(self._max_seconds):
-                outcome = await process.call(call, body)
-            is_reusable = sum(map(len, body)) < RETIRE_AFTER_BYTES
-            return outcome
+                return await asyncio.shield(work)
+        except asyncio.CancelledError:
+            await asyncio.wait([work], timeout=GRACE_SECONDS)
+            raise
         except TimeoutError:
             raise LimitExceeded(
                 f"The work was stopped at the limit of {self._max_seconds:g} seconds (max_request_seconds). "
@@ -82,9 +86,11 @@ class Pool:
                 503, "interrupted", "The process at work on this request was killed, or ran out of memory. Try again."
             ) from None
         finally:
-            if is_reusable:
+            if work.done() and not work.exception() and is_small:
                 self._idle.append(process)
             else:
+                work.cancel()
+                await asyncio.wait([work])
                 await process.kill()
 
     async def _take(self) -> "_Process":

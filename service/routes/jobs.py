@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
+from pydantic import BeforeValidator
 
 from service.errors.problems import Problem
 from service.jobs.desk import Desk
@@ -24,6 +25,12 @@ IdempotencyKey = Annotated[
         max_length=255,
         description="Makes a retry safe: the same key and body give the same job. With another body it is a 422.",
     ),
+]
+PAGE_SIZE = 50
+PageSize = Annotated[
+    int,
+    Query(ge=1, le=1000, description="The most jobs on a page."),
+    BeforeValidator(lambda text: PAGE_SIZE if text == "" else text),
 ]
 _LOCATION = {"Location": {"description": "Where to follow the job.", "schema": {"type": "string"}}}
 
@@ -50,7 +57,7 @@ for _kind in JOB_KINDS:
 def list_jobs(
     desk: Desk,
     owner: Owner,
-    limit: Annotated[int, Query(ge=1, le=1000, description="The most jobs on a page.")] = 50,
+    limit: PageSize = PAGE_SIZE,
     cursor: Annotated[str, Query(pattern="^[0-9]{0,15}$", description="The `next_cursor` of the page before.")] = "",
 ) -> JobPage:
     jobs, next_cursor = desk.store.page(owner, limit, cursor)

@@ -18,6 +18,7 @@ class Health(BaseModel):
     status: Literal["ok"]
 
 
+@router.head("/healthz", include_in_schema=False)  # as some monitors ask
 @router.get("/healthz", summary="Check that the API lives")
 async def get_health() -> Health:
     return Health(status="ok")
@@ -27,6 +28,7 @@ class Readiness(BaseModel):
     status: Literal["ready"]
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", summary="Check that a job submitted now would run", responses={503: {}})
 def get_readiness(desk: Desk) -> Readiness:
     try:

@@ -24,6 +24,7 @@ _INERT = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
     "X-Content-Type-Options": "nosniff",
 }
+_EXAMPLES = {title: request for title, request in ESTIMATES.items() if "scheme" not in request}
 _PLOTS: dict[PlotKind, tuple[str, str]] = {
     "probability": (
         "Draw the probability plot",
@@ -45,7 +46,7 @@ def _add_plot_route(kind: PlotKind, summary: str, description: str) -> None:
         description=f"{description}\n\nTakes an estimate's request. Gives SVG, or PNG where `Accept` prefers it.",
         response_class=Response,
         responses={200: {"content": {SVG: _IMAGE, PNG: _IMAGE}}},
-        openapi_extra=json_body(EstimateRequest, ESTIMATES),
+        openapi_extra=json_body(EstimateRequest, _EXAMPLES),
     )
     async def post_plot(request: Request) -> Response:
         accept = ",".join(request.headers.getlist("accept"))

@@ -61,12 +61,17 @@ def test_the_query_takes_every_option_of_an_estimate(client):
     scheme = {"type": "type2", "n": 10}
     same = {"distribution": "weibull", "confidence": 0.9, "sides": "lower", "age": 10, "reliability_at": [50, 100]}
     query = same | {"known": "shape=2", "scheme": json.dumps(scheme), "quantiles": "0.1,0.5", "methods": "mle"}
+    query["reliability_at"] = "50,100"
     request = same | {"known": {"shape": 2}, "scheme": scheme, "quantiles": [0.1, 0.5], "methods": ["mle"]}
     as_json = {name: value if isinstance(value, str) else json.dumps(value) for name, value in request.items()}
     expected = client.post("/v1/estimates", json=request | {"data": {"failures": [100, 200, 400]}}).json()
     for params in (query, as_json):
         reply = client.post("/v1/estimates/file", params=params, content="Hours\n100\n200\n400\n").json()
         assert reply["estimates"] == expected["estimates"]
+
+
+def test_a_misspelt_option_is_met_with_the_right_spelling(client):
+    assert 'Did you mean "quantiles"?' in client.post(f"{FIT}&quantile=0.1", content=CSV).json()["detail"]
 
 
 @pytest.mark.parametrize(
@@ -88,6 +93,7 @@ def test_the_query_takes_every_option_of_an_estimate(client):
         ("&confidence=95", {"content": CSV}, "invalid_request", "/confidence"),
         ("&age=nan", {"content": CSV}, "invalid_request", "/age"),
         ("&reliability_at=1,500", {"content": CSV}, "invalid_request", "/reliability_at"),
+        ("&hazard_at=20,000", {"content": CSV}, "invalid_request", "/hazard_at"),
         ("&known=scale", {"content": CSV}, "invalid_request", "/known"),
         ("&scheme=type2", {"content": CSV}, "invalid_request", "/scheme"),
         ('&scheme={"type":"complete"}', {"content": "X,R\n1.5,0\n2.5,3\n"}, "invalid_request", "/scheme"),

@@ -27,6 +27,11 @@ def test_a_job_is_accepted_followed_listed_and_deleted(service):
     assert service.client.get(location).status_code == 404
 
 
+@pytest.mark.parametrize("path", ["/healthz", "/readyz"])
+def test_a_monitor_may_ask_with_head(service, path):
+    assert service.client.head(path).status_code == 200
+
+
 def test_the_cursor_leads_to_older_jobs(service):
     older, newer = (service.submit(SIMULATIONS, SMALL) for _ in range(2))
     first = service.client.get("/v1/jobs", params={"limit": 1}).json()
@@ -64,7 +69,14 @@ def test_a_bad_case_is_refused_at_submission(service):
 
 @pytest.mark.parametrize(
     ("path", "status"),
-    [("?limit=0", 422), ("?cursor=nan", 422), ("?cursor=1", 200), ("/a:todo", 404), ("/%00é/result.csv", 404)],
+    [
+        ("?limit=0", 422),
+        ("?limit=&cursor=", 200),
+        ("?cursor=nan", 422),
+        ("?cursor=1", 200),
+        ("/a:todo", 404),
+        ("/%00é/result.csv", 404),
+    ],
 )
 def test_odd_input_gets_a_plain_answer(service, path, status):
     assert service.client.get(f"/v1/jobs{path}").status_code == status

@@ -73,7 +73,7 @@ def test_unknown_paths_share_one_label(client):
 
 @pytest.mark.parametrize(
     ("path", "allowed"),
-    [("/healthz", "GET"), ("/v1/jobs/1", "DELETE, GET"), ("/static-offline-docs/favicon.png", "GET")],
+    [("/healthz", "GET, HEAD"), ("/v1/jobs/1", "DELETE, GET"), ("/static-offline-docs/favicon.png", "GET")],
 )
 def test_a_wrong_method_is_a_problem_that_names_the_right_ones(client, path, allowed):
     reply = client.put(path)
@@ -82,5 +82,5 @@ def test_a_wrong_method_is_a_problem_that_names_the_right_ones(client, path, all
 
 
 def test_a_bad_query_parameter_is_a_problem_that_names_it(client):
-    document = problem(client.post("/v1/probe/measure?inline=perhaps"), 422, "invalid_request")
-    assert document["errors"] == [{"pointer": "/inline", "detail": 'inline must be true or false, not "perhaps".'}]
+    document = problem(client.get("/v1/jobs?limit=many"), 422, "invalid_request")
+    assert document["errors"] == [{"pointer": "/limit", "detail": 'limit must be a whole number, not "many".'}]

@@ -9,7 +9,7 @@ import pytest
 from service.routes.examples import ESTIMATES
 from service.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
-from tests.support.servers import is_alive, kill, wait_for
+from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for
 
 QUICK_FIT = ESTIMATES["Failures and suspensions"] | {"interval": "none"}
 
@@ -30,6 +30,10 @@ def hold(client, tmp_path):
 
 def wait_for_heavy_requests(client, count):
     wait_for(lambda: f"lifetest_heavy_requests {count}.0" in client.get("/metrics").text)
+
+
+def hang_ups(client):
+    return [line for line in client.get("/metrics").text.splitlines() if 'status="499"' in line]
 
 
 def test_heavy_work_runs_in_a_niced_process_that_is_used_again(client):
@@ -65,6 +69,19 @@ def test_work_stops_when_its_caller_hangs_up(client, tmp_path):
     connection.close()
     assert wait_for(lambda: not is_alive(process))
     wait_for_heavy_requests(client, 0)
+
+
+def test_work_that_ends_soon_after_its_caller_hangs_up_spares_its_process(client, tmp_path, monkeypatch):
+    monkeypatch.setattr("service.offload.pool.GRACE_SECONDS", PATIENCE_SECONDS)
+    connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
+    connection.request("POST", "/v1/probe/hold", str(tmp_path))
+    [pid] = holders(tmp_path)
+    hung_up = hang_ups(client)
+    connection.close()
+    wait_for(lambda: hang_ups(client) != hung_up)
+    (tmp_path / "release").touch()
+    wait_for_heavy_requests(client, 0)
+    assert client.post("/v1/probe/measure").json()["pid"] == pid
 
 
 def test_work_stops_at_the_limit_on_time(tmp_path):
