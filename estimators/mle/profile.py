@@ -148,6 +148,6 @@ def _fault_without_peak(profile: Profile, heights: Array) -> Index:
     if profile.role == "shape":
         fault = np.full(heights.shape[1], Fault.SHAPE_RUNS_OFF)
     else:
-        rises_at_far_end = heights[-1] > heights[-2] - 1e-9
+        rises_at_far_end = heights[-1] > heights[-2] - _margin(heights[-2])
         fault = np.where(rises_at_far_end, Fault.THRESHOLD_RECEDES, Fault.THRESHOLD_AT_FAILURE)
     return np.where(np.isnan(heights).all(axis=0), Fault.NO_PEAK, fault)

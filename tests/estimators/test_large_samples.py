@@ -23,7 +23,7 @@ def test_a_lognormal_threshold_under_a_long_tail(size):
     assert times[0] - values_of(fit)["location"] == pytest.approx(gap, rel=1e-3)
 
 
-@pytest.mark.parametrize(("name", "shape", "size"), [("frechet", 0.5, 100), ("loglogistic", 1.1, 5000)])
+@pytest.mark.parametrize(("name", "shape", "size"), [("frechet", 0.5, 1000), ("loglogistic", 1.1, 5000)])
 def test_other_thresholds_under_a_long_tail(name, shape, size):
     truth = {"location": 50, "scale": 100, "shape": shape}
     data = {"failures": frozen(name, truth).ppf((np.arange(size) + 0.5) / size).tolist()}
