@@ -54,8 +54,8 @@ def suits_conditional(model: Model, sample: Sample, scheme: BaseScheme | None) -
 def bartlett_factor(model: Model, sample: Sample, scheme: BaseScheme | None) -> Array:
     """For `auto`: about how much larger than χ² the likelihood ratio runs when a spread is estimated too.
 
-    11 / (6n) is the leading term for a normal's spread and a gamma's shape. Measured under censoring, n is the number of
-    failures where a failure ended the test, and otherwise the number of units.
+    11 / (6n) is the leading term for a normal's spread and a gamma's shape. Measured under censoring, n is the number
+    of failures where a failure ended the test, and otherwise the number of units.
     """
     if model.family.form.kinked and "shape" in model.free:  # a corner's excess dies away slowly; this is a measured fit
         return 1 + 1.6 / np.maximum(sample.failed(), 1) ** 0.25
