@@ -10,6 +10,7 @@ from estimators.sample import Sample
 
 FEW_FAILURES = 5
 FAR = 2  # times the length of the test
+REJECTED = 3.0  # a fall in log-likelihood that puts two parameters outside their 95% region
 RARE = 0.1  # of the fraction that one unit stands for
 
 
@@ -45,6 +46,17 @@ def cautions(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Cau
     yield from _threshold(fit, estimate)
     yield from _negative_lives(sample, estimate)
     yield from _open_sides(estimate)
+
+
+def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
+    if "mle" not in estimates or (best := estimates["mle"].log_likelihood) is None:
+        return
+    for estimate in estimates.values():
+        if estimate.log_likelihood is not None and (fall := best - estimate.log_likelihood) > REJECTED:
+            message = (
+                f"The data speak against this approximation: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
+            )
+            estimate.warnings.append(Caution(code="far_from_mle", message=message))
 
 
 def _extrapolation(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:

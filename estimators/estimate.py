@@ -4,6 +4,7 @@ import numpy as np
 
 from estimators.bounds import Bounding
 from estimators.bounds.weibayes import weibayes_applies
+from estimators.cautions import warn_of_poor_approximations
 from estimators.condensing import LARGE, condensed
 from estimators.effort import bounds_cost, fit_cost, row_weight, searches
 from estimators.errors import InvalidRequest, NoEstimate
@@ -56,6 +57,7 @@ def estimate_from(
             not_fitted.append(NotFitted(method=method, detail=error.detail))
     if not estimates:
         raise NoEstimate(not_fitted[0].detail)
+    warn_of_poor_approximations(estimates)
     summary = SampleSummary.of(sample)
     return EstimateReply(distribution=options.distribution, sample=summary, estimates=estimates, not_fitted=not_fitted)
 

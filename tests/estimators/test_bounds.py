@@ -201,6 +201,7 @@ def test_a_jump_refuses_methods_that_would_mislead(interval):
     ("fields", "method", "exact"),
     [
         ({"scheme": {"type": "type1", "n": 20, "time": 200}}, "likelihood", False),
+        ({"scheme": {"type": "type1", "n": 20, "time": 160}}, "likelihood", False),
         ({"scheme": {"type": "hybrid_type1", "n": 20, "r": 8, "time": 200}}, "conditional", False),
         ({"scheme": {"type": "hybrid_type1", "n": 20, "r": 9, "time": 200}}, "likelihood", False),
         ({"data": {"failures": TIMES.tolist(), "right_censored": [44, 160]}}, "conditional", True),

@@ -147,3 +147,10 @@ def test_in_a_large_sample_the_amles_meet_the_mle():
     estimates = reply_to(distribution="weibull", data={"failures": lives("weibull", 100_000).tolist()})["estimates"]
     for method in ("amle1", "amle2"):
         assert values_of(estimates[method]) == pytest.approx(values_of(estimates["mle"]), rel=2e-4)
+
+
+def test_an_amle_that_the_data_reject_warns():
+    scheme = {"type": "multiply_type2", "n": 2000, "ranks": list(range(1, 2000, 2))}
+    data = {"failures": lives("normal", 2000)[::2].tolist()}
+    estimates = reply_to(distribution="normal", scheme=scheme, data=data, interval="none")["estimates"]
+    assert [method for method, estimate in estimates.items() if "far_from_mle" in warnings_of(estimate)] == ["amle2"]
