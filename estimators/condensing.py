@@ -1,4 +1,4 @@
-"""A large sample's stand-in of about a thousand rows, for searches that evaluate the likelihood thousands of times.
+"""A large sample's stand-in of a thousand or two rows, for searches that evaluate the likelihood thousands of times.
 
 Neighbouring rows become the two that keep their count and first three moments (a Gauss rule), so a smooth term of
 the likelihood keeps about eight digits. The first and last rows stay as they are.

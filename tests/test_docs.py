@@ -35,6 +35,13 @@ def test_example_runs(command, service, tmp_path):
     assert run.stdout or len(list(tmp_path.iterdir())) > 1
 
 
+def test_the_printed_fit_is_what_the_command_prints():
+    command, printed = re.search(
+        r"```console\n\$ lifetest (.*?)\n(.*?)```", (ROOT / "docs/files.md").read_text("utf-8"), re.DOTALL
+    ).groups()
+    assert subprocess.check_output([LIFETEST, *command.split()], cwd=ROOT, encoding="utf-8") == printed
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
