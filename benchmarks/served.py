@@ -2,7 +2,6 @@
 
 import json
 import socket
-import statistics
 import tempfile
 import threading
 import time
@@ -19,6 +18,7 @@ from estimators.work import Json
 from tests.support.servers import ROOT, Service, serving
 from tests.support.studies import SIMULATIONS, study
 
+JOB_ROUNDS = 5
 AT_RISK = np.array([20.0, 19, 18, 17, 14, 13, 12, 11, 10, 6, 5, 4, 3, 2, 1])  # under the scheme of `study`
 
 
@@ -88,21 +88,24 @@ def _job(service: Service, route: str, request: Json) -> tuple[float, float]:
     return time.perf_counter() - start, max(held) / 2**20
 
 
+def _quickest(service: Service, request: Json) -> float:
+    return min(_job(service, SIMULATIONS, request)[0] for _ in range(JOB_ROUNDS))
+
+
 def studies() -> Iterator[Row]:
-    survreg, rng, replications = peer_seconds("survreg.fit", "weibull", 20), np.random.default_rng(1), 10_000_000
+    survreg, rng, replications = peer_seconds("survreg.fit", "weibull", 20), np.random.default_rng(1), 4_000_000
     draw = seconds_for(lambda: np.cumsum(rng.standard_exponential((4096, 15)) / AT_RISK, axis=1) ** (1 / 2.0001)) / 4096
     with _service(workers=1) as service:
-        _, small_memory = _job(service, SIMULATIONS, study(100_000))
-        one, memory = _job(service, SIMULATIONS, study(replications))
+        small_memory, memory = (_job(service, SIMULATIONS, study(size))[1] for size in (100_000, 10_000_000))
+        one = _quickest(service, study(replications))
     what = "a replication of a Weibull study (n = 20, m = 15), one worker"
     yield faster(what, one / replications, "survreg.fit", survreg)
     yield costs(what, one / replications, "NumPy's draw alone", draw)
     yield Row("that worker's memory, 10,000,000 replications", f"{memory:.0f} MB", f"100,000: {small_memory:.0f} MB")
     cases = [case for path in ROOT.glob("examples/studies/*-table-*") for case in json.loads(path.read_text())["cases"]]
     with _service(workers=2) as service:
-        two, _ = _job(service, SIMULATIONS, study(replications))
-        papers = statistics.median(_job(service, SIMULATIONS, study(10_000, cases=cases))[0] for _ in range(3))
-    yield faster("those 10,000,000 replications, two workers", two, "one worker", one)
+        two, papers = _quickest(service, study(replications)), _quickest(service, study(10_000, cases=cases))
+    yield faster(f"{replications:,} such replications, two workers", two, "one worker", one)
     calls = survreg and survreg * 10_000 * len(cases)
     yield faster(f"the papers' {len(cases)} cases × 10,000, two workers", papers, "as many survreg.fit calls", calls)
 

@@ -84,31 +84,38 @@ class Likelihood:
         for rows, log_probability in (*kinds, (y.entries, lambda z: -form.log_sf(z))):
             for count, time, spare in _blocks(rows, value):
                 value += _total(count, log_probability(b * time - a), spare)
-        for (count, lower, spare), (_, upper, _) in self._interval_blocks(value):
+        for count, lower, upper, spare in self._interval_blocks(value):
             value += _total(count, log_mass(form, b * lower - a, b * upper - a), spare)
         return np.where(value < np.inf, value, -np.inf)
 
     def slopes(self, a: Array, b: Array) -> Slopes:
-        form, per_b = self.family.form(self.centre.shape), self.failures / b
-        sums = np.zeros((6, *np.broadcast(a, per_b, self.constant).shape))
-        sums[0], sums[2], sums[5] = self.constant + self.failures * np.log(b), per_b, -per_b / b
+        """One of a and b has the whole grid's shape."""
+        parts = self._sums_in_z(a, b, a if a.size >= b.size else b)
+        sums = next(parts)
+        for part in parts:
+            sums = tuple(map(np.add, sums, part))
+        value, by_z, by_b, by_zz, by_zb, by_bb = sums
+        per_b = self.failures / b
+        value = value + self.constant + self.failures * np.log(b)
+        return Slopes(value, -by_z, by_b + per_b, by_zz, -by_zb, by_bb - per_b / b)  # z falls as a rises
+
+    def _sums_in_z(self, a: Array, b: Array, grid: Array) -> Iterator[tuple[Array, ...]]:
+        """For each block of rows, the sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²."""
+        form, step = self.family.form(self.centre.shape), _rows_at_once(grid)
         for terms, time, by_1, by_y, by_yy, spare in self._weighted:
-            total, step = _total_of_some if spare else weighted_sum, _rows_at_once(sums[0])
+            total = _total_of_some if spare else weighted_sum
             for start in range(0, len(time), step):
                 rows = slice(start, start + step)
-                value, slope, curvature = terms(form, b * _meeting(time[rows], sums[0]) - a)
+                value, slope, curvature = terms(form, b * _meeting(time[rows], grid) - a)
                 w, wy = by_1[rows], by_y[rows]
-                first = total(w, slope), total(wy, slope)
                 second = total(w, curvature), total(wy, curvature), total(by_yy[rows], curvature)
-                sums += (total(w, value), *first, *second)
-        for (count, lower, spare), (_, upper, _) in self._interval_blocks(sums[0]):
+                yield total(w, value), total(w, slope), total(wy, slope), *second
+        for count, lower, upper, spare in self._interval_blocks(grid):
             value, (low, up), (low_low, low_up, up_up) = interval_terms(form, b * lower - a, b * upper - a)
             by_lower, by_upper = low_low * lower + low_up * upper, low_up * lower + up_up * upper
             first = low + up, low * lower + up * upper
             second = low_low + 2 * low_up + up_up, by_lower + by_upper, by_lower * lower + by_upper * upper
-            sums += [_total(count, v, spare) for v in (value, *first, *second)]
-        sums[1::3] *= -1  # z falls as a rises
-        return Slopes(*sums)
+            yield tuple(_total(count, values, spare) for values in (value, *first, *second))
 
     @cached_property
     def _weighted(self) -> list[_Weighted]:
@@ -121,9 +128,12 @@ class Likelihood:
                 weighted.append(_Weighted(terms, time, count, by_y := count * time, by_y * time, rows.has_spare))
         return weighted
 
-    def _interval_blocks(self, grid: Array) -> Iterator[tuple[tuple[Array, Array, bool], tuple[Array, Array, bool]]]:
+    def _interval_blocks(self, grid: Array) -> Iterator[tuple[Array, Array, Array, bool]]:
         y = self.standardised
-        return zip(_blocks(y.interval_lower, grid), _blocks(y.interval_upper, grid), strict=True)
+        if len(y.interval_upper.time):
+            lowers, uppers = _blocks(y.interval_lower, grid), _blocks(y.interval_upper, grid)
+            for (count, lower, spare), (_, upper, _) in zip(lowers, uppers, strict=True):
+                yield count, lower, upper, spare
 
 
 def log_likelihood(family: Family, point: Point, sample: Sample) -> Array:

@@ -109,11 +109,13 @@ def climb_plane(likelihood: Likelihood, replications: int) -> Peak:
         slopes = likelihood.slopes(at[0], at[1])
         newton, pure = _newton_step(slopes, at)
         gain = slopes.a * newton[0] + slopes.b * newton[1]
-        better = slopes.value + 0 * gain >= height - ROUNDING * (np.abs(height) + 100)  # NaN is never better
+        better = slopes.value + 0 * gain >= height  # NaN is never better
+        if not (all_better := np.count_nonzero(better) == len(better)):
+            better = slopes.value + 0 * gain >= height - ROUNDING * (np.abs(height) + 100)
         done = found = gain < LAST_GAIN
         if np.count_nonzero(found):
             done = found = found & better & pure & (np.maximum(*np.abs(newton)) < LAST_STEP * at[1])
-        if np.count_nonzero(better) == len(better):
+        if all_better:
             base, step, height = at, newton, slopes.value
         else:
             base, step = np.where(better, at, base), np.where(better, newton, step / 4)
@@ -134,13 +136,13 @@ def _newton_step(slopes: Slopes, at: Array) -> tuple[Array, Mask]:
     """A step uphill, and whether it is Newton's own, with no safeguard."""
     _, a, b, aa, ab, bb = slopes
     determinant = aa * bb - ab * ab
-    pure = (determinant > 0) & (aa < 0)
+    pure = np.minimum(determinant, -aa) > 0
     if np.count_nonzero(pure) < len(pure):  # shift the eigenvalues until the surface curves down
         largest = (aa + bb) / 2 + np.hypot((aa - bb) / 2, ab)
         shift = np.where(pure, 0, 2 * np.abs(largest) + 1e-6 * (np.abs(a) + np.abs(b) + np.abs(aa + bb)))
         aa, bb = aa - shift, bb - shift
         determinant = aa * bb - ab * ab
-    step = np.array([ab * b - bb * a, ab * a - aa * b]) / determinant
+    step = np.array(((ab * b - bb * a) / determinant, (ab * a - aa * b) / determinant))
     if not np.count_nonzero(np.abs(step) > 0.8 * at[1]):
         return step, pure
     excess = np.maximum(np.abs(step[0]) / (8 + 2 * np.abs(at[0])), np.maximum(step[1] / -0.8, step[1] / 8) / at[1])

@@ -88,7 +88,7 @@ class Sample:
 
     @property
     def replications(self) -> int:
-        return int(max(max(rows.time.shape[1], rows.count.shape[1]) for rows in self))
+        return int(max([array.shape[1] for rows in self for array in (rows.time, rows.count)]))
 
     @property
     def rows(self) -> int:
@@ -100,13 +100,15 @@ class Sample:
         return bool(len(self.left) or len(self.interval_upper))
 
     def take(self, which: Index) -> "Sample":
-        failures, right, left, lower, upper, entries = (rows.take(which) if len(rows) else NO_ROWS for rows in self)
+        failures, right, left, lower, upper, entries = (
+            rows.take(which) if rows.time.size else NO_ROWS for rows in self
+        )
         return Sample(failures, right, left, lower, upper, entries)
 
     def mapped(self, function: Callable[[Array], Array]) -> "Sample":
         """The same units, on another scale of time."""
         failures, right, left, lower, upper, entries = (
-            Rows(function(rows.time), rows.count) if len(rows) else NO_ROWS for rows in self
+            Rows(function(rows.time), rows.count) if rows.time.size else NO_ROWS for rows in self
         )
         return Sample(failures, right, left, lower, upper, entries)
 
