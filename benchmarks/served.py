@@ -92,12 +92,20 @@ def _quickest(service: Service, request: Json) -> float:
     return min(_job(service, SIMULATIONS, request)[0] for _ in range(JOB_ROUNDS))
 
 
+def _seconds_to_draw(replications: int) -> float:
+    """The samples of a study, with plain NumPy."""
+    rng, start = np.random.default_rng(1), time.perf_counter()
+    for _ in range(replications // 4000):
+        np.cumsum(rng.standard_exponential((4000, len(AT_RISK))) / AT_RISK, axis=1) ** (1 / 1.9)
+    return time.perf_counter() - start
+
+
 def studies() -> Iterator[Row]:
-    survreg, rng, replications = peer_seconds("survreg.fit", "weibull", 20), np.random.default_rng(1), 4_000_000
-    draw = seconds_for(lambda: np.cumsum(rng.standard_exponential((4096, 15)) / AT_RISK, axis=1) ** (1 / 2.0001)) / 4096
+    survreg, replications = peer_seconds("survreg.fit", "weibull", 20), 4_000_000
     with _service(workers=1) as service:
         small_memory, memory = (_job(service, SIMULATIONS, study(size))[1] for size in (100_000, 10_000_000))
         one = _quickest(service, study(replications))
+    draw = min(_seconds_to_draw(replications) for _ in range(JOB_ROUNDS)) / replications
     what = "a replication of a Weibull study (n = 20, m = 15), one worker"
     yield faster(what, one / replications, "survreg.fit", survreg)
     yield costs(what, one / replications, "NumPy's draw alone", draw)

@@ -16,7 +16,7 @@ from estimators.families.form import Form, Terms, log1mexp
 from estimators.sample import Rows, Sample, take, weighted_sum
 from estimators.types import Array, Index
 
-CACHE_CELLS = 1 << 15  # rows are summed in blocks that stay in the processor's cache
+CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's cache
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands every temporary array

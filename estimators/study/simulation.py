@@ -17,8 +17,8 @@ from estimators.study.tally import Tally
 from estimators.types import MAX_MAGNITUDE, Array
 from estimators.work import Json
 
-BATCH_CELLS = 1 << 17
-MOST_IN_BATCH = 8192
+BATCH_CELLS = 1 << 18
+MOST_IN_BATCH = 16_384
 
 
 class Simulation:
