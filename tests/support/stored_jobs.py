@@ -20,12 +20,13 @@ FOLDER = ROOT / "tests" / "worker" / "stored"
 OWNER = "everyone"
 
 _CASE = {"distribution": "weibull", "truth": {"scale": 2, "shape": 3}, "reliability_at": [1, 2], "quantiles": [0.1]}
+# With enough failures that each MSE has a standard error: the test compares runs on different random numbers.
 _STUDY = {
     "seed": 1,
     "replications": 80_000,
     "cases": [
         _CASE | {"label": "AMLEs", "scheme": {"type": "progressive_type2", "removals": "2, 6*0, 3"}},
-        _CASE | {"scheme": {"type": "type1", "n": 12, "time": 1.5}, "methods": ["mle"], "interval": "wald"},
+        _CASE | {"scheme": {"type": "type1", "n": 30, "time": 2.2}, "methods": ["mle"], "interval": "wald"},
     ],
 }
 _PLAN = {
