@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from estimators.families.family import Parameter, Point
+from estimators.families.family import Parameter, Point, same
 from estimators.model import Model
 from estimators.types import Array, Mask
 from estimators.work import Json
@@ -116,14 +116,10 @@ class Figures:
         return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)
 
 
-def _same(values: Array) -> Array:
-    return values
-
-
 def _parameter(parameter: Parameter) -> Group:
     role = parameter.role
     logged = parameter.domain == "positive" and role != "location"  # a location on log time is a log already
-    link, unlink = (np.log, np.exp) if logged else (_same, _same)
+    link, unlink = (np.log, np.exp) if logged else (same, same)
     return Group(
         "parameters",
         np.zeros(1),
@@ -143,7 +139,7 @@ def _life(model: Model, kind: Kind, at: Array, on_axis: Callable[[Point, Array],
             return point.location + offset if log_time else np.log(offset)
         return point.threshold + (np.exp(point.location + offset) if log_time else point.location + offset)
 
-    return Group(kind, at, link, _same if origin is None else lambda linked: origin + np.exp(linked), pivotal=pivotal)
+    return Group(kind, at, link, same if origin is None else lambda linked: origin + np.exp(linked), pivotal=pivotal)
 
 
 def _mean(model: Model) -> Group:

@@ -33,7 +33,7 @@ class Point(NamedTuple):
         return Point(*(take(values, which) for values in self))
 
 
-def _same(values: Array) -> Array:
+def same(values: Array) -> Array:
     return values
 
 
@@ -45,8 +45,8 @@ class Parameter:
     role: Role
     domain: Literal["real", "positive", "fraction"] = "real"
     is_threshold: bool = False
-    to_role: Callable[[Array], Array] = _same
-    from_role: Callable[[Array], Array] = _same
+    to_role: Callable[[Array], Array] = same
+    from_role: Callable[[Array], Array] = same
 
 
 LOCATION = Parameter("location", "location")
