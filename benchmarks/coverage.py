@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from estimators.families import FAMILIES
-from estimators.model import point_of
-from estimators.work import Json
+from estimators.fitting.model import point_of
+from estimators.types import Json
 from tests.support.servers import serving
 
 REPLICATIONS = 40_000  # a standard error of 0.11 percentage points

@@ -7,12 +7,12 @@ from functools import partial
 
 from benchmarks.measuring import Row, costs, data_of, faster, life_test, megabytes_for, seconds_for, shown
 from benchmarks.peers import peer_seconds
-from estimators.comparison import ComparisonRequest, compare
-from estimators.data import Data
-from estimators.estimate import estimate_from
-from estimators.mle import maximise
-from estimators.model import Model
-from estimators.requests import EstimateOptions
+from estimators.analyses.comparison.compute import ComparisonRequest, compare
+from estimators.analyses.estimate.compute import estimate_from
+from estimators.analyses.estimate.request import EstimateOptions
+from estimators.fitting.mle import maximise
+from estimators.fitting.model import Model
+from estimators.lifedata.data import Data
 from service.files.reader import read_file
 
 PEERS = {

@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, costs, data_of, faster, seconds_for, shown, timings
 from benchmarks.peers import peer_seconds
-from estimators.work import Json
+from estimators.types import Json
 from tests.support.servers import ROOT, Service, serving
 from tests.support.studies import SIMULATIONS, study
 

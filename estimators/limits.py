@@ -9,7 +9,7 @@ from estimators.errors import LimitExceeded
 class Limits:
     max_rows: int = 2_000_000
     max_request_work: int = 2_000_000_000
-    """In one synchronous request, in the units of `estimators.effort`: for a bootstrap, rows × figures × resamples."""
+    """In one synchronous request, in the units of `estimators.uncertainty.cost`."""
     max_job_work: int = 50_000_000_000
     """In one study or plan: rows × replications, weighted by the cost of the methods."""
 

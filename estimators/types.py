@@ -1,6 +1,7 @@
 """The array types, and the validated scalars that requests are made of."""
 
-from typing import Annotated, Any
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.integer[Any]]
+Json = dict[str, Any]
+Table = tuple[list[str], Iterable[Sequence[str | float | None]]]
+"""A header and its rows."""
+Sides = Literal["two", "lower", "upper"]
 
 MAX_COUNT = 10**15  # sums of counts stay exact in a float
 MAX_MAGNITUDE = 1e100  # so that a square never overflows

@@ -11,7 +11,7 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
 from service.errors.handlers import add_handlers
-from service.jobs.desk import add_job_desk
+from service.jobs.client import add_job_client
 from service.middleware.access import RequireKey
 from service.middleware.body_limit import LimitBody
 from service.middleware.monitoring import Monitor
@@ -60,7 +60,7 @@ def create_app(settings: Settings) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     add_handlers(app)
-    add_job_desk(app, settings)
+    add_job_client(app, settings)
     add_page(app)
     complete_openapi(app)
     return app

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Literal
 
-from estimators.work import Json
+from estimators.types import Json
 from worker.database import Database, key
 from worker.errors import NoSuchJob
 from worker.kinds import KINDS

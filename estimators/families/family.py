@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from estimators.arrays import take
 from estimators.families.form import Form
-from estimators.sample import Sample, take
 from estimators.types import Array, Index
 
 Role = Literal["location", "scale", "shape", "threshold"]
@@ -83,9 +83,6 @@ class Family:
         """Time on the axis where the model is location-scale."""
         shifted = time - threshold if np.count_nonzero(threshold) else time
         return np.fmax(np.log(shifted), LOG_OF_ZERO) if self.log_time else shifted
-
-    def on_axis(self, sample: Sample, threshold: Array) -> Sample:
-        return sample.mapped(lambda time: self.axis(time, threshold))
 
     def standardised(self, point: Point, time: Array) -> Array:
         return (self.axis(time, point.threshold) - point.location) / point.scale

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from pydantic import SkipValidation
 
-from estimators.data import Data
+from estimators.analyses.replies import Caution, Reply, SampleSummary
+from estimators.lifedata.data import Data
+from estimators.lifedata.observations import Observations
+from estimators.lifedata.schemes import censored_sample
+from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
-from estimators.observations import Observations
-from estimators.replies import Caution, Reply, SampleSummary
-from estimators.schemes import censored_sample
-from estimators.schemes.progressive import ProgressiveType2
 from estimators.types import Array, Mask
 from service.files.reader import Reading
 from service.files.report import ReadAs

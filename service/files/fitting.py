@@ -6,11 +6,15 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, ValidationError
 
+from estimators.analyses.estimate.compute import estimate_from
+from estimators.analyses.estimate.reply import EstimateReply
+from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.options import DistributionName, MethodName
+from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
-from estimators.estimate import estimate_from
 from estimators.limits import Limits
-from estimators.replies import Caution, EstimateReply
-from estimators.requests import DistributionName, EstimateOptions, IntervalName, MethodName, Sides
+from estimators.types import Sides
+from estimators.uncertainty.options import IntervalName
 from service.errors.validation import invalid_document
 from service.files.options import FileOptions
 from service.files.reader import Reading, naming_rows

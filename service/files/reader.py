@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest, LifetestError
+from estimators.lifedata.observations import Observations
+from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.observations import Observations
-from estimators.replies import Caution
-from estimators.schemes.progressive import ProgressiveType2
 from estimators.types import MAX_COUNT, Array
 from service.files.layouts import Units, layout_of, read_units
 from service.files.leftovers import check_leftovers

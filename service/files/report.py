@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from estimators.replies import Caution, Reply
+from estimators.analyses.replies import Caution, Reply
 from service.files.options import DecimalName, SeparatorName
 
 Layout = Literal["times", "time_and_status", "side_by_side", "intervals", "tallies", "progressive"]

@@ -3,10 +3,10 @@
 from argparse import ArgumentTypeError
 from pathlib import Path
 
+from estimators.analyses.estimate.request import EstimateOptions
 from estimators.errors import InvalidRequest
+from estimators.lifedata.observations import Observations
 from estimators.limits import Limits
-from estimators.observations import Observations
-from estimators.requests import EstimateOptions
 from service.plots import ImageFormat
 from service.plots.pictures import fit_plot
 

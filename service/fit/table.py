@@ -4,7 +4,8 @@ import math
 import textwrap
 from collections.abc import Iterator
 
-from estimators.replies import Caution, Estimated, Interval, MethodEstimate
+from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.replies import Caution, Estimated, Interval
 from service.files.fitting import FileEstimateReply
 from service.plots.labels import b_life, sample_counts
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from estimators import planning, study
+from estimators.jobs import planning, study
 from estimators.limits import Limits
-from estimators.work import Json
+from estimators.types import Json
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from estimators.limits import Limits
-from service.jobs.desk import JobDesk
+from service.jobs.client import JobClient
 from service.jobs.kinds import JobKind
 from service.jobs.replies import job_response
 from service.offload.answering import offload
@@ -17,14 +17,14 @@ from service.offload.parsing import parse
 from worker.store import Idempotency
 
 
-async def submit(request: Request, kind: JobKind, desk: JobDesk, owner: str, key: str | None) -> Response:
-    await run_in_threadpool(desk.check_answers)  # before the wait for the pool, so that a 503 is prompt
+async def submit(request: Request, kind: JobKind, client: JobClient, owner: str, key: str | None) -> Response:
+    await run_in_threadpool(client.check_answers)  # before the wait for the pool, so that a 503 is prompt
     checked, fingerprint = await offload(request, _checked, kind)
     idempotency = None if key is None else Idempotency(key, fingerprint)
-    accepted = await run_in_threadpool(desk.store.submit, owner, kind.name, checked, idempotency)
+    accepted = await run_in_threadpool(client.store.submit, owner, kind.name, checked, idempotency)
     response = job_response(accepted, 202)
     response.headers["Location"] = request.url_for("get_job", id=accepted.summary.id).path
-    response.background = BackgroundTask(desk.wake_workers)
+    response.background = BackgroundTask(client.wake_workers)
     return response
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from matplotlib import style
 from matplotlib.figure import Figure, SubFigure
 
-from estimators.requests import MethodName
+from estimators.analyses.options import MethodName
 from service.plots import ImageFormat
 
 T = TypeVar("T")

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from estimators.replies import Estimated, Interval, MethodEstimate
+from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.replies import Estimated, Interval
 from estimators.types import Array
 from service.plots import labels
 from service.plots.canvas import BLUE, INK, add_title, line_style

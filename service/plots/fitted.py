@@ -6,13 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from estimators.estimate import estimate_from
+from estimators.analyses.estimate.compute import estimate_from
+from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
+from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.replies import Estimated, Interval
+from estimators.fitting.model import Model
+from estimators.lifedata.observations import Observations
+from estimators.lifedata.schemes import censored_sample
 from estimators.limits import Limits
-from estimators.model import Model
-from estimators.observations import Observations
-from estimators.replies import Estimated, EstimateReply, Interval, MethodEstimate
-from estimators.requests import EstimateOptions
-from estimators.schemes import censored_sample
 from estimators.types import Array
 
 Quantity = Literal["quantiles", "reliability", "hazard"]

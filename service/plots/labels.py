@@ -1,6 +1,6 @@
 """Names and numbers as a picture shows them."""
 
-from estimators.replies import SampleSummary
+from estimators.analyses.replies import SampleSummary
 
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
 

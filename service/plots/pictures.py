@@ -7,9 +7,9 @@ import json
 
 import numpy as np
 
+from estimators.analyses.estimate.request import EstimateOptions
+from estimators.lifedata.observations import Observations
 from estimators.limits import Limits
-from estimators.observations import Observations
-from estimators.requests import EstimateOptions
 from service.plots import ImageFormat, PlotKind
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from estimators.types import Array
-from estimators.work import Json
+from estimators.types import Array, Json
 from service.plots import labels
 from service.plots.canvas import BLUE, INK, MUTED, ORANGE, add_title
 from service.plots.scales import Scale

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from estimators.nonparametric import Positions, observed_from, plotting_positions
+from estimators.fitting.nonparametric import Positions, observed_from, plotting_positions
 from estimators.types import Array
 from service.plots import labels
 from service.plots.canvas import INK

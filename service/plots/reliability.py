@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from estimators.nonparametric import observed_from, steps_of
-from estimators.nonparametric.steps import flat
+from estimators.fitting.nonparametric import observed_from, steps_of
+from estimators.fitting.nonparametric.steps import flat
 from estimators.types import Array
 from service.plots import labels
 from service.plots.canvas import INK

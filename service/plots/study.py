@@ -11,9 +11,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from estimators.requests import MethodName
-from estimators.types import Array
-from estimators.work import Json
+from estimators.analyses.options import MethodName
+from estimators.types import Array, Json
 from service.plots import labels
 from service.plots.canvas import MUTED, add_title, line_style, marker_style
 from service.plots.scales import Scale

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimators.nonparametric.steps import flat
+from estimators.fitting.nonparametric.steps import flat
 from estimators.types import Array
 from service.plots.fitted import Fitted
 from service.plots.scales import Scale

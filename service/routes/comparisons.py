@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Request, Response
 
-from estimators.comparison import ComparisonReply, ComparisonRequest, compare
-from estimators.nonparametric.estimate import NonparametricReply, NonparametricRequest, nonparametric
+from estimators.analyses.comparison.compute import ComparisonReply, ComparisonRequest, compare
+from estimators.analyses.nonparametric.compute import NonparametricReply, NonparametricRequest, nonparametric
 from service.offload.answering import answer
 from service.openapi import Json, json_body
 

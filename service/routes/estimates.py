@@ -2,10 +2,10 @@
 
 from fastapi import APIRouter, Request, Response
 
-from estimators.catalogue import Catalogue, catalogue
-from estimators.estimate import estimate, is_quick
-from estimators.replies import EstimateReply
-from estimators.requests import EstimateRequest
+from estimators.analyses.catalogue import Catalogue, catalogue
+from estimators.analyses.estimate.compute import estimate, is_quick
+from estimators.analyses.estimate.reply import EstimateReply
+from estimators.analyses.estimate.request import EstimateRequest
 from service.offload.answering import answer
 from service.openapi import json_body
 from service.routes.examples import ESTIMATES

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from estimators.analyses.estimate.request import EstimateOptions
 from estimators.limits import Limits
-from estimators.requests import EstimateOptions
 from service.files.dataset import Dataset, dataset_of
 from service.files.fitting import FileEstimateReply, FitOptions, fit_reading
 from service.files.options import FileOptions

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
 from pydantic import BeforeValidator
 
 from service.errors.problems import Problem
-from service.jobs.desk import Desk
+from service.jobs.client import Client
 from service.jobs.kinds import JOB_KINDS, JobKind
 from service.jobs.replies import ANY_JOB, JOB_MODELS, JobPage, job_response, result_csv
 from service.jobs.submission import submit
@@ -45,8 +45,8 @@ def _add_submission_route(kind: JobKind) -> None:
         responses={202: {"description": "The job is stored, and will run.", "headers": _LOCATION}, 429: {}},
         openapi_extra=json_body(kind.request, {f"A {kind.name}": kind.example}),
     )
-    async def post_job(request: Request, desk: Desk, owner: Owner, key: IdempotencyKey = None) -> Response:
-        return await submit(request, kind, desk, owner, key)
+    async def post_job(request: Request, client: Client, owner: Owner, key: IdempotencyKey = None) -> Response:
+        return await submit(request, kind, client, owner, key)
 
 
 for _kind in JOB_KINDS:
@@ -55,33 +55,33 @@ for _kind in JOB_KINDS:
 
 @router.get("/v1/jobs", summary="List your jobs, the newest first")
 def list_jobs(
-    desk: Desk,
+    client: Client,
     owner: Owner,
     limit: PageSize = PAGE_SIZE,
     cursor: Annotated[str, Query(pattern="^[0-9]{0,15}$", description="The `next_cursor` of the page before.")] = "",
 ) -> JobPage:
-    jobs, next_cursor = desk.store.page(owner, limit, cursor)
+    jobs, next_cursor = client.store.page(owner, limit, cursor)
     return JobPage(jobs=jobs, next_cursor=next_cursor)
 
 
 @router.get("/v1/jobs/{id}", summary="Read a job's progress and result", response_model=ANY_JOB)
-def get_job(id: JobId, desk: Desk, owner: Owner) -> Response:
-    return job_response(desk.store.read(owner, id))
+def get_job(id: JobId, client: Client, owner: Owner) -> Response:
+    return job_response(client.store.read(owner, id))
 
 
 @router.post("/v1/jobs/{id}/cancel", summary="Stop a job", response_model=ANY_JOB)
-def cancel_job(id: JobId, desk: Desk, owner: Owner) -> Response:
+def cancel_job(id: JobId, client: Client, owner: Owner) -> Response:
     """A job that has already ended stays as it is."""
-    return job_response(desk.store.cancel(owner, id))
+    return job_response(client.store.cancel(owner, id))
 
 
 @router.delete("/v1/jobs/{id}", summary="Stop a job and forget it", status_code=204)
-def delete_job(id: JobId, desk: Desk, owner: Owner) -> None:
-    desk.store.delete(owner, id)
+def delete_job(id: JobId, client: Client, owner: Owner) -> None:
+    client.store.delete(owner, id)
 
 
-def succeeded_job(id: JobId, desk: Desk, owner: Owner) -> StoredJob:
-    job = desk.store.read(owner, id)
+def succeeded_job(id: JobId, client: Client, owner: Owner) -> StoredJob:
+    job = client.store.read(owner, id)
     if job.result is None:
         raise Problem(
             409, "no_result", f"Only a job that has succeeded has a result. Its status is {job.summary.status}."

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from starlette.responses import PlainTextResponse
 
 from service.errors.problems import Problem
-from service.jobs.desk import Desk
+from service.jobs.client import Client
 from worker.errors import TooManyJobs
 
 router = APIRouter(tags=["Operations"])
@@ -30,9 +30,9 @@ class Readiness(BaseModel):
 
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", summary="Check that a job submitted now would run", responses={503: {}})
-def get_readiness(desk: Desk) -> Readiness:
+def get_readiness(client: Client) -> Readiness:
     try:
-        desk.store.check_ready()
+        client.store.check_ready()
     except TooManyJobs as error:
         raise Problem(503, error.code, str(error)) from error
     return Readiness(status="ready")

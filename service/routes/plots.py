@@ -6,8 +6,8 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from estimators.analyses.estimate.request import EstimateRequest
 from estimators.limits import Limits
-from estimators.requests import EstimateRequest
 from service.offload.answering import answer
 from service.openapi import json_body
 from service.plots import ImageFormat, PlotKind

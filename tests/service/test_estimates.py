@@ -3,10 +3,10 @@ import math
 
 import pytest
 
-from estimators.estimate import estimate
+from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.request import EstimateRequest
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
-from estimators.requests import EstimateRequest
 from service.offload.answering import SMALL_BODY_BYTES
 from service.routes.examples import ESTIMATES
 from tests.support.probe import probed, problem

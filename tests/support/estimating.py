@@ -1,8 +1,8 @@
 """The estimators, called as a client would call them."""
 
-from estimators.estimate import estimate
-from estimators.requests import EstimateRequest
-from estimators.study import STUDY, StudyRequest, checked
+from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.request import EstimateRequest
+from estimators.jobs.study import STUDY, StudyRequest, checked
 
 
 def reply_to(**request):

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import numpy as np
 from matplotlib.figure import Figure
 
+from estimators.analyses.estimate.request import EstimateRequest
 from estimators.limits import DEFAULT_LIMITS
-from estimators.requests import EstimateRequest
 from service.plots.fitted import Fitted
 from service.plots.pictures import fit_plot
 

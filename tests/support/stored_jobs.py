@@ -8,7 +8,7 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
-from estimators import planning, study
+from estimators.jobs import planning, study
 from tests.support.servers import PATIENCE_SECONDS, ROOT, RedisServer
 from worker.database import Database, key
 from worker.records import FORMAT

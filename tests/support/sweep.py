@@ -9,9 +9,9 @@ from collections import Counter
 
 import numpy as np
 
+from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.request import EstimateRequest
 from estimators.errors import NoEstimate
-from estimators.estimate import estimate
-from estimators.requests import EstimateRequest
 from tests.support.independent import ON_THE_LINE, TRUTH, columns, evolve, frozen, likelihood_of
 
 CENSORING = ("complete", "type1", "type2", "random", "doubly", "inspections", "single", "mixed", "late")

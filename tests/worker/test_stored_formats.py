@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from estimators.study import StudyResult
+from estimators.jobs.study import StudyResult
 from tests.support.stored_jobs import OWNER, load
 from tests.support.toy import expected
 from worker.kinds import KINDS

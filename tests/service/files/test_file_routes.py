@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from estimators.requests import EstimateOptions
+from estimators.analyses.estimate.request import EstimateOptions
 from service.files.fitting import FitOptions
 from tests.support.probe import probed, problem
 

@@ -1,6 +1,6 @@
 import csv
 
-from estimators.planning import PlanResult
+from estimators.jobs.planning import PlanResult
 
 PLAN = {
     "distribution": "weibull",

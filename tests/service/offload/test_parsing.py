@@ -5,9 +5,9 @@ import tracemalloc
 
 import pytest
 
+from estimators.analyses.estimate.request import EstimateRequest
 from estimators.errors import LifetestError
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.requests import EstimateRequest
 from service.errors.problems import Problem
 from service.offload.parsing import parse
 from service.routes.examples import ESTIMATES

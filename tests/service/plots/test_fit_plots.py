@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from estimators.analyses.estimate.request import EstimateOptions
 from estimators.families import FAMILIES
+from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS
-from estimators.observations import Observations
-from estimators.requests import EstimateOptions
 from service.plots import hazard, probability, reliability
 from service.plots.pictures import fit_plot
 from service.routes.examples import ESTIMATES

@@ -1,0 +1,1 @@
+"""A folder for each analysis: its request, its reply, its warnings and its computation."""

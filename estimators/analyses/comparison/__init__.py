@@ -1,0 +1,1 @@
+"""Several distributions fitted to the same data, and ranked."""

@@ -1,0 +1,38 @@
+"""What an estimate answers."""
+
+from estimators.analyses.replies import (
+    Caution,
+    Covariance,
+    Estimated,
+    EstimatedAtTime,
+    EstimatedParameter,
+    EstimatedQuantile,
+    Interval,
+    Reply,
+    SampleSummary,
+)
+
+
+class MethodEstimate(Reply):
+    parameters: dict[str, EstimatedParameter]
+    log_likelihood: float | None
+    """On the data's own time scale, with no combinatorial constant."""
+    mean: Estimated
+    reliability: list[EstimatedAtTime]
+    hazard: list[EstimatedAtTime]
+    quantiles: list[EstimatedQuantile]
+    interval: Interval | None = None
+    covariance: Covariance | None = None
+    warnings: list[Caution]
+
+
+class NotFitted(Reply):
+    method: str
+    detail: str
+
+
+class EstimateReply(Reply):
+    distribution: str
+    sample: SampleSummary
+    estimates: dict[str, MethodEstimate]
+    not_fitted: list[NotFitted]

@@ -1,0 +1,23 @@
+"""What an estimate is asked for."""
+
+from estimators.analyses.options import ModelOptions, Times
+from estimators.lifedata.data import Data
+from estimators.lifedata.schemes import Scheme
+from estimators.types import Number, Seed
+
+
+class EstimateOptions(ModelOptions):
+    """An estimate's request, less its data."""
+
+    scheme: Scheme | None = None
+    """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
+    hazard_at: Times = []
+    """Times at which to give the hazard rate."""
+    age: Number | None = None
+    """With it, `reliability` is R(t) / R(age), for a unit that has survived to this age. t stays its total age."""
+    seed: Seed = 0
+    """For `bootstrap`."""
+
+
+class EstimateRequest(EstimateOptions):
+    data: Data

@@ -1,0 +1,134 @@
+"""The warnings that go with an estimate that deserves doubt."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.replies import Caution, Estimated
+from estimators.fitting.fit import Fit
+from estimators.lifedata.sample import Sample
+
+FEW_FAILURES = 5
+FAR = 2  # times the length of the test
+REJECTED = 3.0  # a fall in log-likelihood that puts two parameters outside their 95% region
+RARE = 0.1  # of the fraction that one unit stands for
+
+
+def estimate_warnings(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
+    model = fit.model
+    if not model.free:
+        return
+    if fit.found[0] and (failed := int(sample.failed()[0])) < FEW_FAILURES:
+        yield Caution(
+            code="few_failures",
+            message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
+            "few failures cannot show whether the distribution fits.",
+        )
+    if not fit.found[0]:
+        yield Caution(
+            code="no_failures",
+            message="No unit failed, so there is no estimate, only a bound. It rests wholly on the known parameters.",
+        )
+        yield from _open_sides(estimate)
+        return
+    yield from _extrapolation(fit, sample, estimate)
+    if estimate.log_likelihood is None:
+        yield Caution(
+            code="contradicts_data",
+            message="This approximation makes some of the data impossible: a time lies outside the fitted range of "
+            "lives. Use mle.",
+        )
+    if model.family.form.kinked and "shape" in model.free:
+        yield Caution(
+            code="nonregular",
+            message="With a free shape the triangular's likelihood has many peaks, so bounds are only a rough guide.",
+        )
+    yield from _threshold(fit, estimate)
+    yield from _negative_lives(sample, estimate)
+    yield from _open_sides(estimate)
+
+
+def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
+    if "mle" not in estimates or (best := estimates["mle"].log_likelihood) is None:
+        return
+    for estimate in estimates.values():
+        if estimate.log_likelihood is not None and (fall := best - estimate.log_likelihood) > REJECTED:
+            message = (
+                f"The data speak against this approximation: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
+            )
+            estimate.warnings.append(Caution(code="far_from_mle", message=message))
+
+
+def _extrapolation(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
+    last = float(max(rows.latest()[0] for rows in sample if len(rows)))
+    start = fit.model.fixed_origin
+    if start is None:
+        first = float(min(rows.earliest()[0] for rows in sample if len(rows)))
+        start = float(fit.model.family.origin(fit.point)[0]) if fit.model.family.has_origin else first
+    horizon, rarest = start + FAR * (last - start), RARE / sample.units()[0]
+    far = [f"R({row.time:g})" for row in estimate.reliability if row.time > horizon]
+    far += [f"the hazard at {row.time:g}" for row in estimate.hazard if row.time > horizon]
+    far += [
+        f"B{100 * row.probability:g}"
+        for row in estimate.quantiles
+        if row.value is None or row.value > horizon or row.probability < rarest
+    ]
+    if estimate.mean.value is not None and estimate.mean.value > horizon:
+        far.append("the mean")
+    if far:
+        yield Caution(
+            code="extrapolation",
+            message=f"Far outside the data, which end at {last:.6g}: {_listed(far)}. There the distribution's form "
+            "decides the answer, and the bounds do not allow for its being wrong.",
+        )
+
+
+def _threshold(fit: Fit, estimate: MethodEstimate) -> Iterator[Caution]:
+    if not fit.model.frees_threshold:
+        return
+    if (estimate.parameters["location"].value or 0) < 0:
+        yield Caution(
+            code="negative_threshold",
+            message="The threshold is negative, so the model lets units fail before time 0. Consider leaving it at 0.",
+        )
+    power = estimate.parameters.get("shape")
+    if fit.model.family.name in ("weibull", "loglogistic", "gamma") and power and (power.value or np.inf) <= 2:
+        yield Caution(
+            code="nonregular",
+            message="With a free threshold and a shape of 2 or less, large-sample theory fails, so standard errors "
+            "and bounds are only a rough guide.",
+        )
+
+
+def _negative_lives(sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
+    negative = [f"B{100 * row.probability:g}" for row in estimate.quantiles if (row.value or 0) < 0]
+    if negative and min(rows.earliest()[0] for rows in sample) >= 0:
+        yield Caution(
+            code="negative_life",
+            message=f"This model lets units fail before time 0, which makes {_listed(negative)} negative. If a life "
+            "cannot be, use one that starts at 0, such as weibull or lognormal.",
+        )
+
+
+def _open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
+    if estimate.interval is None:
+        return
+    quantities: dict[str, Estimated] = {name: row for name, row in estimate.parameters.items() if not row.known}
+    quantities["the mean"] = estimate.mean
+    quantities |= {f"R({row.time:g})": row for row in estimate.reliability}
+    quantities |= {f"the hazard at {row.time:g}": row for row in estimate.hazard}
+    quantities |= {f"B{100 * row.probability:g}": row for row in estimate.quantiles}
+    sides = ("lower", "upper") if estimate.interval.sides == "two" else (estimate.interval.sides,)
+    open_sides = [
+        f"{name} ({side})" for name, row in quantities.items() for side in sides if getattr(row, side) is None
+    ]
+    if open_sides:
+        yield Caution(
+            code="open_bound",
+            message=f"At this confidence, and by this method, the data set no finite bound on {_listed(open_sides)}.",
+        )
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -1,0 +1,1 @@
+"""R(t) with no distribution assumed."""

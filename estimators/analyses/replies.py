@@ -1,0 +1,80 @@
+"""The parts that replies share. Serialise with `exclude_unset`: a bound that was not asked for is absent, not null."""
+
+import math
+
+from pydantic import BaseModel, ConfigDict
+
+from estimators.lifedata.sample import Sample
+from estimators.types import Sides
+from estimators.uncertainty.options import IntervalMethod
+
+
+class Reply(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class Caution(Reply):
+    """A warning."""
+
+    code: str
+    message: str
+
+
+class Estimated(Reply):
+    value: float | None
+    """Null where it does not exist or is infinite."""
+    lower: float | None = None
+    """Null where this side is open."""
+    upper: float | None = None
+    exact: bool | None = None
+    """Present, and false, where the interval is exact for the other quantities but not for this one."""
+
+
+class EstimatedParameter(Estimated):
+    known: bool
+    standard_error: float | None = None
+
+
+class EstimatedAtTime(Estimated):
+    time: float
+
+
+class EstimatedQuantile(Estimated):
+    probability: float
+
+
+class Interval(Reply):
+    method: IntervalMethod
+    confidence: float
+    sides: Sides
+    exact: bool
+    """Whether the bounds on parameters, quantiles and R(t) hold their confidence exactly, at any sample size."""
+    bartlett_factor: float | None = None
+    """Present where `auto` raised the likelihood ratio's χ² limit by this factor, to hold on a small sample."""
+
+
+class Covariance(Reply):
+    """The inverse of the observed information, for the estimated parameters."""
+
+    parameters: list[str]
+    matrix: list[list[float]]
+
+
+class SampleSummary(Reply):
+    """Counts of units, after the scheme is applied."""
+
+    units: int
+    failures: int
+    right_censored: int
+    left_censored: int
+    intervals: int
+
+    @classmethod
+    def of(cls, sample: Sample) -> "SampleSummary":
+        kinds = (sample.failures, sample.right, sample.left, sample.interval_upper)
+        failures, right, left, intervals = counts = [int(rows.count.sum()) for rows in kinds]
+        return cls(units=sum(counts), failures=failures, right_censored=right, left_censored=left, intervals=intervals)
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,21 @@
+"""Arrays whose last axis runs over replications. One that all replications share has a single column."""
+
+import numpy as np
+
+from estimators.types import Array, Index
+
+
+def take(values: Array, which: Index) -> Array:
+    """These replications of an array, which may be shared by all of them."""
+    return values if values.shape[-1] == 1 else values.take(which, axis=-1)
+
+
+def weighted_sum(weights: Array, values: Array) -> Array:
+    """Down the rows. `values` may have further axes between its rows and its replications."""
+    if weights.shape[1] > 1:
+        total: Array = np.einsum("ir,i...r->...r", weights, values)
+    elif values.ndim == 2:
+        total = weights[:, 0].dot(values)
+    else:
+        total = weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
+    return np.asarray(total)

@@ -1,0 +1,1 @@
+"""Point estimates: the model, its likelihood, and each way of fitting it."""

@@ -1,0 +1,87 @@
+"""The outcome of a fit to each replication, and the ways in which one fails."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from estimators.errors import NoEstimate
+from estimators.families.family import Point
+from estimators.fitting.model import Model
+from estimators.types import Array, Index, Mask
+
+
+class Fault(IntEnum):
+    NONE = 0
+    NO_FAILURE = 1
+    NO_SURVIVAL = 2
+    NO_SPREAD = 3
+    NO_PEAK = 4
+    IMPOSSIBLE = 5
+    THRESHOLD_AT_FAILURE = 6
+    THRESHOLD_RECEDES = 7
+    SHAPE_RUNS_OFF = 8
+    MODE_UNSEEN = 9
+    NO_ROOT = 10
+    TOO_MANY_RANKS = 11
+
+
+_REASONS = {
+    Fault.NO_FAILURE: "No unit failed, so the likelihood keeps rising as the life grows. With {spread} known, and an "
+    "interval other than none, these data still give a lower bound on the life (Weibayes).",
+    Fault.NO_SURVIVAL: "Every unit was found failed and none was seen working, so the likelihood keeps rising as the "
+    "life shrinks. Add the times at which the units were last known to work, as intervals.",
+    Fault.NO_SPREAD: "The data allow every failure to have come at one instant, so the likelihood keeps rising as the "
+    "spread of lives shrinks to nothing. Give {spread} in known, or add failures at other times.",
+    Fault.NO_PEAK: "The likelihood has no peak: it levels off or keeps rising as the parameters run to a limit, so "
+    "these data do not determine them. Hold one in known, such as {spread}, or try another distribution.",
+    Fault.IMPOSSIBLE: "The known parameters make these data impossible. Check known, or leave a parameter free.",
+    Fault.THRESHOLD_AT_FAILURE: "The likelihood only climbs as the threshold nears the first failure, and has no local "
+    "maximum before it. Give location in known, leave it at 0, or use the exponential with a free threshold.",
+    Fault.THRESHOLD_RECEDES: "The likelihood levels off or keeps rising as the threshold recedes, so the data show no "
+    "threshold. Leave location at 0, or use a distribution without one, such as normal or smallest_extreme_value.",
+    Fault.SHAPE_RUNS_OFF: "The likelihood levels off or keeps rising as the shape runs to 0 or to infinity, so these "
+    "data do not determine it. Give shape in known, or try another distribution.",
+    Fault.MODE_UNSEEN: "The data fit best with the mode at or beyond the last time seen, where only the product of "
+    "shape and scale² is determined. Give shape in known, or test until more units have failed.",
+    Fault.NO_ROOT: "The linearised likelihood equations have no usable root for these data. Use mle.",
+    Fault.TOO_MANY_RANKS: "An AMLE takes each failure as a row of its own, and these counts are too large for that. "
+    "Use mle.",
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    point: Point
+    """Holds no estimate where `fault` is set."""
+    log_likelihood: Array
+    fault: Index
+
+    @property
+    def found(self) -> Mask:
+        return self.fault < 1
+
+    def require(self) -> None:
+        """Raises unless every replication has its estimate."""
+        if self.fault.any():
+            names = {parameter.role: parameter.name for parameter in self.model.family.parameters}
+            spread = names.get("shape") if "shape" in self.model.free else names["scale"]
+            raise NoEstimate(_REASONS[Fault(self.fault.max())].format(spread=spread))
+
+    def patched(self, which: Index, other: "Fit") -> "Fit":
+        """This fit, with these replications replaced by all of the other's."""
+        size = len(self.fault)
+        *point, value = (np.broadcast_to(values, size).copy() for values in (*self.point, self.log_likelihood))
+        fault = self.fault.copy()
+        for mine, theirs in zip((*point, value), (*other.point, other.log_likelihood), strict=True):
+            mine[which] = theirs
+        fault[which] = other.fault
+        return Fit(self.model, Point(*point), value, fault)
+
+    def take(self, which: Index) -> "Fit":
+        return Fit(self.model.take(which), self.point.take(which), self.log_likelihood[which], self.fault[which])
+
+
+def unfitted(model: Model, fault: Index) -> Fit:
+    return Fit(model, model.held, np.full(len(fault), np.nan), fault)

@@ -1,0 +1,59 @@
+"""A reliability curve that assumes no distribution: a staircase, with pointwise bounds."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from estimators.lifedata.sample import Rows
+from estimators.types import Array, Sides
+
+Method = Literal["kaplan_meier", "turnbull"]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """R(t) falls somewhere after `start` and by `time`, which are equal where the step is at an exact failure."""
+
+    method: Method
+    start: Array
+    time: Array
+    at_risk: Array
+    failed: Array
+    """With `at_risk`, counts of units. Turnbull's are expected counts."""
+    cumulative_hazard: Array
+    """−log R(t) at the foot of each step."""
+    variance: Array
+    """Of the cumulative hazard. It is infinite once R(t) is 0."""
+
+    @property
+    def reliability(self) -> Array:
+        return np.exp(-self.cumulative_hazard)
+
+    def standard_error(self) -> Array:
+        """Of R(t), by Greenwood's formula; NaN where R(t) is 0."""
+        with np.errstate(invalid="ignore"):
+            return self.reliability * np.sqrt(self.variance)
+
+    def bounds(self, confidence: float = 0.95, sides: Sides = "two") -> tuple[Array, Array]:
+        """On R(t), from the normal limit of log(−log R); NaN for an open side, and where R(t) is 0."""
+        z = special.ndtri((1 + confidence) / 2 if sides == "two" else confidence)
+        with np.errstate(all="ignore"):
+            factor = np.exp(z * np.sqrt(self.variance) / self.cumulative_hazard)
+            lower, upper = np.exp(-self.cumulative_hazard * factor), np.exp(-self.cumulative_hazard / factor)
+        return np.where(sides == "upper", np.nan, lower), np.where(sides == "lower", np.nan, upper)
+
+
+def flat(*kinds: Rows) -> tuple[Array, Array]:
+    """The times and counts of these rows of a single sample, end to end, less the rows that hold no unit."""
+    times = np.concatenate([rows.time[:, 0] for rows in kinds])
+    counts = np.concatenate([rows.count[:, 0] for rows in kinds])
+    return times[counts > 0], counts[counts > 0]
+
+
+def count_from(times: Array, counts: Array, since: Array) -> Array:
+    """How many units have a time at or after each of `since`."""
+    order = np.argsort(times)
+    later = np.append(np.cumsum(counts[order][::-1])[::-1], 0)
+    return later[np.searchsorted(times[order], since)]

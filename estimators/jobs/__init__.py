@@ -1,0 +1,1 @@
+"""Long computations that a worker runs in chunks: simulation studies and test plans."""

@@ -1,0 +1,114 @@
+"""One case of a study: draw samples in batches, fit each method to them, and tally the errors."""
+
+import numpy as np
+
+from estimators.errors import InvalidRequest
+from estimators.families import FAMILIES
+from estimators.fitting.methods import chosen_methods, fits
+from estimators.fitting.model import Model, point_of
+from estimators.jobs.study.request import Case
+from estimators.jobs.study.tally import Tally
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.scheme import Life
+from estimators.limits import Limits
+from estimators.types import MAX_MAGNITUDE, Array, Json
+from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.cost import bounds_cost, fit_cost, searches
+from estimators.uncertainty.quantities import Quantities
+
+BATCH_CELLS = 1 << 18
+MOST_IN_BATCH = 16_384
+
+
+class Simulation:
+    """Call its methods with floating-point warnings off."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.life = case, _life(case)
+        thresholds = {p.name for p in self.life.family.parameters if p.is_threshold} - {*case.estimate}
+        known = {name: value for name, value in case.truth.items() if name in thresholds} | case.known
+        self.model = Model.of(case.distribution, known, case.estimate)
+        self.methods = chosen_methods(case.methods, self.model, case.scheme)
+        self.quantities = Quantities(self.model, case.reliability_at, case.quantiles)
+
+    def check(self, limits: Limits) -> None:
+        limits.check_rows(self.case.scheme.stated_rows(), "/scheme")
+        limits.check_rows(self.case.scheme.expected_rows(self.life), "/scheme")
+        if not self.model.free:
+            raise InvalidRequest("Every parameter is known, so there is nothing to estimate.", "/known")
+        if self._bounding(np.random.default_rng(0)) and "mle" not in self.methods:
+            raise InvalidRequest("Bounds come with mle, which is not among the methods.", "/interval")
+
+    def cost(self) -> float:
+        """Of one replication, in units of work."""
+        case, rows = self.case, self.case.scheme.expected_rows(self.life)
+        mle = searches(self.model, case.scheme.has_spans)
+        fits = fit_cost(self.model, rows) * (0.5 + sum(mle if method == "mle" else 0.2 for method in self.methods))
+        quantities = len(self.quantities) * len(self.methods)
+        return (
+            fits + quantities + bounds_cost(self.model, rows, len(self.quantities), case.interval, case.resamples, mle)
+        )
+
+    def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
+        """The samples have a stream of their own, so that they do not depend on the methods or the interval."""
+        draws, resamples = (np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(2))
+        tallies, bounding, failures = self._tallies(), self._bounding(resamples), 0.0
+        width = max(self.case.scheme.expected_rows(self.life), len(self.quantities))
+        batch = int(np.clip(BATCH_CELLS // width, 1, MOST_IN_BATCH))
+        for start in range(0, replications, batch):
+            size = min(batch, replications - start)
+            sample = self.case.scheme.draw(self.life, draws, size)
+            failures += float(np.broadcast_to(sample.failed(), size).sum())
+            self._tally(sample, size, tallies, bounding)
+        return {"failures": failures, "methods": {method: tally.to_json() for method, tally in tallies.items()}}
+
+    def result(self, outcomes: list[Json], replications: int) -> Json:
+        methods = {}
+        for method, tally in self._tallies().items():
+            for outcome in outcomes:
+                tally.add_json(outcome["methods"][method])
+            rows = tally.performances(bounded=method == "mle" and self.case.interval != "none")
+            methods[method] = {"used": tally.used, "failed": replications - tally.used} | self.quantities.arranged(rows)
+        return {
+            "label": self.case.label,
+            "distribution": self.case.distribution,
+            "mean_failures": sum(outcome["failures"] for outcome in outcomes) / replications,
+            "methods": methods,
+        }
+
+    def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
+        for method, whole in fits(self.methods, self.model, sample):
+            if not len(found := np.flatnonzero(whole.found)):
+                continue
+            fit = whole if len(found) == size else whole.take(found)
+            tallies[method].add_estimates(self.quantities.values(fit.point))
+            if bounding and method == "mle":
+                tallies[method].add_bounds(bounding.bounds(fit, sample.take(found), self.quantities), bounding.sides)
+
+    def _bounding(self, rng: np.random.Generator) -> Bounding | None:
+        return Bounding.asked_by(self.case, self.model, self.case.scheme, lambda: rng)
+
+    def _tallies(self) -> dict[str, Tally]:
+        truth = self.quantities.values(self.life.point)
+        for row, parameter in enumerate(self.model.estimated):  # as stated, with no rounding
+            truth[row] = self.case.truth.get(parameter.name, 0)
+        return {method: Tally.empty(truth, self._units(truth)) for method in self.methods}
+
+    def _units(self, truth: Array) -> Array:
+        is_time = self.quantities.of_kind("quantiles")
+        is_time[: len(self.model.free)] = [p.name in ("location", "scale") for p in self.model.estimated]
+        typical = np.abs(self.life.time_at(np.array([0.3, 1.4]))).max()
+        return np.where(is_time[:, None], np.maximum(np.abs(truth), typical), 1)
+
+
+def _life(case: Case) -> Life:
+    family = FAMILIES[case.distribution]
+    point_of(family, case.known, "/known")
+    life = Life(family, point_of(family, case.known | case.truth, "/truth"))
+    for parameter in family.parameters:
+        if not (parameter.is_threshold or parameter.name in case.known | case.truth):
+            raise InvalidRequest(f"truth lacks {parameter.name}, which the {family.name} needs.", "/truth")
+    early, late, latest = life.time_at(np.array([0.3, 1.4, 40]))
+    if not (early < late and latest < MAX_MAGNITUDE**1.5):
+        raise InvalidRequest("With this truth, lives overflow or are all equal to the last digit.", "/truth")
+    return life

@@ -1,0 +1,89 @@
+"""A large sample's stand-in of a thousand or two rows, for searches that evaluate the likelihood thousands of times.
+
+Neighbouring rows become the two that keep their count and first three moments (a Gauss rule), so a smooth term of
+the likelihood keeps about eight digits. The first and last rows stay as they are.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimators.lifedata.sample import Rows, Sample
+from estimators.types import Array, Index
+
+LARGE = 2000
+GROWTH = 1.05  # a group's size, as a share of its distance in rank from the nearer end, is this less 1
+WIDENING = 1.15  # the most that the time since the earliest row grows within a group
+MOST_CUTS = 400
+
+
+def is_large(sample: Sample) -> bool:
+    return sample.replications == 1 and any(len(rows) > LARGE for rows in sample)
+
+
+def condensed(sample: Sample) -> Sample:
+    """A sample that is not large comes back as it is."""
+    if not is_large(sample):
+        return sample
+    failures, right, left, entries = map(_condensed, (sample.failures, sample.right, sample.left, sample.entries))
+    return replace(_merged_intervals(sample), failures=failures, right=right, left=left, entries=entries)
+
+
+def _merged_intervals(sample: Sample) -> Sample:
+    if len(sample.interval_upper) <= LARGE:
+        return sample
+    ends, owner = np.unique(
+        sample.interval_lower.time[:, 0] + 1j * sample.interval_upper.time[:, 0], return_inverse=True
+    )
+    count = np.bincount(owner, sample.interval_upper.count[:, 0]).astype(float)[:, None]
+    return replace(
+        sample, interval_lower=Rows(ends.real[:, None], count), interval_upper=Rows(ends.imag[:, None], count)
+    )
+
+
+def _condensed(rows: Rows) -> Rows:
+    if len(rows) <= LARGE:
+        return rows
+    time, count = _distinct(rows.time[:, 0], rows.count[:, 0])
+    if len(time) > LARGE:
+        time, count = _gauss_pairs(time, count)
+    return Rows(time[count > 0, None], count[count > 0, None])
+
+
+def _distinct(time: Array, count: Array) -> tuple[Array, Array]:
+    if count.min() == count.max():
+        time = np.sort(time)
+    else:
+        order = np.argsort(time)
+        time, count = time[order], count[order]
+    starts = np.flatnonzero(np.append(True, time[1:] != time[:-1]))
+    time, count = (time, count) if len(starts) == len(time) else (time[starts], np.add.reduceat(count, starts))
+    return (time, count) if count.all() else (time[count > 0], count[count > 0])
+
+
+def _group_starts(time: Array) -> Index:
+    """Cut by rank, and also by time, since a few ranks may span decades or the gap between two clusters."""
+    from_end = np.unique((GROWTH ** np.arange(np.log(len(time) / 2) / np.log(GROWTH))).astype(int))
+    nearest, furthest = np.log(time[[1, -1]] - time[0])
+    cuts = np.arange(nearest, furthest, max(np.log(WIDENING), (furthest - nearest) / MOST_CUTS))
+    by_time = np.searchsorted(time[:-1], time[0] + np.exp(cuts))
+    return np.unique([0, *from_end, *(len(time) - from_end), *by_time])
+
+
+@np.errstate(all="ignore")
+def _gauss_pairs(time: Array, count: Array) -> tuple[Array, Array]:
+    starts = _group_starts(time)
+    sizes = np.diff(starts, append=len(time))
+    base = time[starts]
+    width = np.where(sizes > 1, time[starts + sizes - 1] - base, 1)
+    offset, weighted, sums = (time - np.repeat(base, sizes)) / np.repeat(width, sizes), count, []
+    for _ in range(4):
+        sums.append(np.add.reduceat(weighted, starts))
+        weighted = weighted * offset
+    mean, square, cube = np.array(sums[1:]) / sums[0]
+    variance = np.maximum(square - mean**2, 0)
+    lean = np.where(variance > 0, (cube - 3 * mean * variance - mean**3) / (2 * variance), 0)
+    reach = np.sqrt(lean**2 + variance)
+    share = np.where(reach > 0, (reach + lean) / (2 * reach), 1)
+    places = base + width * np.clip(mean + lean + np.array([-reach, reach]), 0, 1)
+    return places.ravel(), (sums[0] * np.array([share, 1 - share])).ravel()

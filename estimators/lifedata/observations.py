@@ -1,0 +1,69 @@
+"""Life data as one flat table, whether it came as JSON or from a file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.errors import InvalidRequest
+from estimators.lifedata.sample import NO_ROWS, Rows, Sample
+from estimators.types import Array, Mask
+
+
+@dataclass(frozen=True)
+class Observations:
+    """In each row, `count` units failed between `lower` and `upper`.
+
+    Equal ends are an exact failure, an upper end of inf a survivor, and a lower end of −inf a left-censored unit.
+    An `entry` of 0 means observed from new.
+    """
+
+    lower: Array
+    upper: Array
+    count: Array
+    entry: Array
+    unrecorded: int | None = None
+    pointer: Callable[[int], str] = lambda row: "/data"
+    """Where a row stands in the request, for an error to point at."""
+
+    def __post_init__(self) -> None:
+        self.refuse(self.lower > self.upper, "An interval runs from {lower} back to {upper}: swap its ends.")
+        if self.entry.any():
+            exit_age = np.where(np.isneginf(self.lower), self.upper, self.lower)
+            never_at_risk = (self.entry > exit_age) | (self.entry >= self.upper)
+            self.refuse(
+                (self.entry > 0) & never_at_risk,
+                "A unit came under observation at age {entry}, which is not before the time recorded for it. "
+                "Give both as total ages, counted from new.",
+            )
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def refuse(self, faulty: Mask, detail: str) -> None:
+        """Raises for the first faulty row; `detail` may name its {lower}, {upper} and {entry}."""
+        if faulty.any():
+            row = int(faulty.argmax())
+            values = {name: f"{getattr(self, name)[row]:.10g}" for name in ("lower", "upper", "entry")}
+            raise InvalidRequest(detail.format(**values), self.pointer(row))
+
+    def sample(self) -> Sample:
+        """The data as they stand, with no scheme."""
+        present = self.count > 0
+        late = present & (self.entry > 0)
+        # A unit that entered late and was found failed must have failed after it entered.
+        lower = np.where(late & np.isneginf(self.lower), self.entry, self.lower) if late.any() else self.lower
+        exact, right, left = lower == self.upper, np.isposinf(self.upper), np.isneginf(lower)
+        between = present & ~(exact | right | left)
+        return Sample(
+            failures=self._rows(lower, present & exact),
+            right=self._rows(lower, present & right),
+            left=self._rows(self.upper, present & left),
+            interval_lower=self._rows(lower, between),
+            interval_upper=self._rows(self.upper, between),
+            entries=self._rows(self.entry, late),
+        )
+
+    def _rows(self, time: Array, chosen: Mask) -> Rows:
+        rows = np.flatnonzero(chosen)
+        return Rows(time[rows, None], self.count[rows, None]) if len(rows) else NO_ROWS

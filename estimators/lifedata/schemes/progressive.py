@@ -1,0 +1,69 @@
+"""Progressive Type-II censoring: some survivors are removed at each failure."""
+
+from dataclasses import replace
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from estimators.lifedata.sample import Rows, Sample, occupied
+from estimators.lifedata.schemes.scheme import BaseScheme, Life, Record, draw_cumulative_hazards
+from estimators.lifedata.schemes.shorthand import Removals, count_removals, count_removed, spell_removals
+from estimators.types import Array, PositiveCount
+
+
+class Progressive(BaseScheme):
+    removals: Removals
+    """How many survivors come off at each failure: a list, or a shorthand such as "3*0, 2, 2, 0"."""
+    n: PositiveCount | None = None
+    """A check: the failures and removals must add up to it."""
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        failures, removed = count_removals(self.removals), count_removed(self.removals)
+        if not failures:
+            raise ValueError("removals is empty, but needs an entry for each failure")
+        if self.n not in (None, failures + removed):
+            raise ValueError(f"n is {self.n}, but {failures} failures and {removed} removals make {failures + removed}")
+        return self
+
+    def planned(self) -> Array:
+        return spell_removals(self.removals)[:, None]
+
+    def stated_rows(self) -> int:
+        return count_removals(self.removals)
+
+    def expected_rows(self, life: Life) -> float:
+        return self.stated_rows()
+
+    def draw_failures(self, life: Life, rng: np.random.Generator, replications: int) -> Array:
+        return life.time_at(draw_cumulative_hazards(at_risk(self.planned()), rng, replications))
+
+
+class ProgressiveType2(Progressive):
+    """Removes that many survivors at each failure."""
+
+    clocked = False
+    type: Literal["progressive_type2"]
+
+    def sample(self, record: Record) -> Sample:
+        return self._observed(record.paired_with("removals", self.stated_rows()))
+
+    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+        return self._observed(self.draw_failures(life, rng, replications))
+
+    def _observed(self, times: Array) -> Sample:
+        removals = self.planned()
+        expected_fractions = -np.expm1(-np.cumsum(np.log1p(1 / at_risk(removals)), axis=0))
+        return replace(
+            removed_at_failures(times, removals), positions=removed_at_failures(expected_fractions, removals)
+        )
+
+
+def at_risk(removals: Array) -> Array:
+    """How many units are on test just before each failure."""
+    return np.cumsum(removals[::-1] + 1, axis=0)[::-1]
+
+
+def removed_at_failures(times: Array, removals: Array) -> Sample:
+    return Sample(Rows(times, np.ones((len(times), 1))), occupied(times, removals))

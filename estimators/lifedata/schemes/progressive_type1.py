@@ -1,0 +1,80 @@
+"""Progressive Type-I censoring: survivors are removed at set times."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from estimators.errors import InvalidRequest
+from estimators.lifedata.sample import Rows, Sample, occupied
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Life, Record
+from estimators.lifedata.schemes.shorthand import Removals, count_removals, spell_removals
+from estimators.types import Array, Number, PositiveCount
+
+
+class ProgressiveType1(BaseScheme):
+    """Removes survivors at set times, and all that are left at the last. Where too few survive, all are removed."""
+
+    has_positions = False
+    type: Literal["progressive_type1"]
+    n: PositiveCount
+    times: Annotated[list[Number], Field(min_length=1, max_length=1000, fail_fast=True)]
+    removals: Removals
+    """One entry for each time. The last may be left out."""
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if any(later <= earlier for earlier, later in pairwise(self.times)):
+            raise ValueError("times must ascend, with none given twice")
+        if len(self.times) - (entries := count_removals(self.removals)) not in (0, 1):
+            raise ValueError(
+                f"removals has {entries} entries for {len(self.times)} times; only the last may be left out"
+            )
+        return self
+
+    def expected_rows(self, life: Life) -> float:
+        return self.n + len(self.times)
+
+    def sample(self, record: Record) -> Sample:
+        stages = np.searchsorted(self.times, record.times)
+        if (stages == len(self.times)).any():
+            raise InvalidRequest(
+                f"A failure is given at {record.times.max():.10g}, but this test stops at {self.times[-1]:.10g}.",
+                FAILURES,
+            )
+        on_test, removed = float(self.n), []
+        failed_in_stage = np.bincount(stages, record.counts, len(self.times))
+        for time, failed, planned in zip(self.times, failed_in_stage, self._planned(), strict=True):
+            if failed > on_test:
+                raise InvalidRequest(
+                    f"{failed:.0f} units fail in the stage up to {time:.10g}, but only {on_test:.0f} were on test.",
+                    FAILURES,
+                )
+            removed.append(min(planned, on_test - failed))
+            on_test -= failed + removed[-1]
+        if len(stated := spell_removals(self.removals)) == len(self.times) and stated[-1] < removed[-1]:
+            raise InvalidRequest(
+                f"{removed[-1]:.0f} units are left at the last time, but removals says {stated[-1]:.0f}. "
+                "Check n and the failures, or leave the last entry out.",
+                "/scheme/removals",
+            )
+        return self._observed(Rows(record.times[:, None], record.counts[:, None]), np.array(removed)[:, None])
+
+    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+        lives = life.time_at(rng.standard_exponential((self.n, replications)))
+        kept, removed = np.ones(lives.shape, dtype=bool), []
+        for time, planned in zip(self.times, self._planned(), strict=True):
+            working = kept & (lives > time)
+            leaving = working & (working.cumsum(axis=0) <= planned)  # the units are in random order already
+            kept &= ~leaving
+            removed.append(leaving.sum(axis=0))
+        failures = np.sort(np.where(kept, lives, np.inf), axis=0)[: max(1, kept.sum(axis=0).max())]
+        seen = Rows(np.minimum(failures, self.times[-1]), np.isfinite(failures).astype(float))
+        return self._observed(seen, np.array(removed, dtype=float))
+
+    def _planned(self) -> Array:
+        return np.append(spell_removals(self.removals)[: len(self.times) - 1], np.inf)
+
+    def _observed(self, failures: Rows, removed: Array) -> Sample:
+        return Sample(failures, occupied(np.array(self.times)[:, None], removed))

@@ -1,0 +1,1 @@
+"""The reported quantities, and their confidence bounds."""

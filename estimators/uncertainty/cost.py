@@ -1,0 +1,44 @@
+"""What a computation costs, in units of work: one unit is one row through one location-scale fit, about 50 ns."""
+
+from estimators.families.gamma import GAMMA
+from estimators.fitting.model import Model
+from estimators.lifedata.sample import Sample
+from estimators.uncertainty.options import IntervalName
+
+LEAST_ROWS = 8  # a replication costs something, however small
+
+
+def row_weight(model: Model, sample: Sample) -> float:
+    """What the sample's average row costs, where an exact failure costs 1. An entry adds to its row."""
+    tails = len(sample.right) + len(sample.left) + len(sample.entries) + 3 * len(sample.interval_upper)
+    return (len(sample.failures) + tails * (5 if model.family is GAMMA else 1)) / sample.rows
+
+
+def searches(model: Model, has_spans: bool, has_entries: bool = False) -> float:
+    """How many times over an MLE costs its `fit_cost`. Late entry takes several starts, and a threshold where the
+    density jumps must be searched for once it need not be the first failure."""
+    return (15 if has_entries else 1) * (100 if model.frees_jump and (has_spans or has_entries) else 1)
+
+
+def fit_cost(model: Model, rows: float) -> float:
+    """Of one MLE."""
+    cost = max(rows, LEAST_ROWS) * (3 if model.family is GAMMA else 1)
+    if "shape" in model.free:
+        cost *= 10 * min(rows, 500) if model.family.form.kinked else 50
+    return cost * (120 if "threshold" in model.free else 1)
+
+
+def bounds_cost(
+    model: Model, rows: float, quantities: int, interval: IntervalName, resamples: int, searches: float
+) -> float:
+    refits = interval == "bootstrap" or model.outer_role
+    fit, quantities = fit_cost(model, rows) * (searches if refits else 1), max(quantities, 1)
+    if interval == "none":
+        return 0
+    if interval == "bootstrap":
+        return fit * quantities * resamples
+    if interval == "wald":
+        return 4 * fit
+    if len(model.free) == 1 and not model.outer_role:
+        return 30 * fit + 10 * quantities
+    return fit * (5 + quantities if model.outer_role else 100 + 20 * quantities) + 1000 * quantities

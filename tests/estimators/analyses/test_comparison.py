@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from estimators.analyses.comparison.compute import ComparisonRequest, compare
+from estimators.families import FAMILIES
+from estimators.limits import Limits
+
+LIVES = np.sort(100 * np.random.default_rng(5).weibull(2, 20)).tolist()
+
+
+def compared(limits=None, **request):
+    return compare(ComparisonRequest(**request), limits or Limits())
+
+
+def weibull_fit(**request):
+    [model] = compared(distributions=["weibull"], **request).models
+    return model
+
+
+def test_all_distributions_are_ranked_or_listed():
+    reply = compared(data={"failures": LIVES}, resamples=19)
+    assert {model.distribution for model in [*reply.models, *reply.not_fitted]} == set(FAMILIES)
+    assert [model.aicc for model in reply.models] == sorted(model.aicc for model in reply.models)
+    assert all(model.goodness_of_fit.p_value for model in reply.models)
+
+
+def test_the_criteria_count_units_and_free_parameters():
+    [model] = compared(
+        data={"failures": LIVES[:8]}, scheme={"type": "type2", "n": 20}, distributions=["exponential"]
+    ).models
+    scale = (sum(LIVES[:8]) + 12 * LIVES[7]) / 8
+    deviance = 16 * (np.log(scale) + 1)
+    assert (model.parameters["scale"].value, model.parameters["location"].known) == (pytest.approx(scale), True)
+    assert (model.aic, model.aicc, model.bic) == pytest.approx(
+        (deviance + 2, deviance + 2 + 4 / 18, deviance + np.log(20))
+    )
+
+
+def test_a_model_without_an_aicc_comes_last():
+    reply = compared(data={"failures": [10, 11, 12]}, distributions=["weibull", "exponential"])
+    assert [(model.distribution, model.aicc is None) for model in reply.models] == [
+        ("exponential", False),
+        ("weibull", True),
+    ]
+
+
+def test_a_model_that_cannot_be_fitted_does_not_stop_the_rest():
+    reply = compared(data={"failures": [-1, 2, 3, 5]}, distributions=["weibull", "normal", "normal"])
+    assert [model.distribution for model in reply.models] == ["normal"]
+    assert "no failure before 0" in reply.not_fitted[0].detail
+
+
+def test_a_complete_sample_agrees_with_scipy():
+    goodness = weibull_fit(data={"failures": LIVES}, resamples=9999).goodness_of_fit
+    expected = stats.goodness_of_fit(stats.gumbel_l, np.log(LIVES), statistic="ad", n_mc_samples=999, rng=1)
+    assert goodness.statistic == pytest.approx(expected.statistic, rel=1e-6)
+    assert goodness.p_value == pytest.approx(expected.pvalue, abs=0.05)
+
+
+def test_the_censored_statistic_is_the_integral_that_defines_it():
+    failures, suspended = LIVES[:-1:2], LIVES[1::2]
+    model = weibull_fit(data={"failures": failures, "right_censored": suspended}, resamples=19)
+    fitted = stats.weibull_min(model.parameters["shape"].value, scale=model.parameters["scale"].value)
+    estimate = stats.ecdf(stats.CensoredData(failures, right=suspended)).cdf
+
+    def integrand(u):
+        time = fitted.ppf(u)
+        failed, at_risk = estimate.evaluate(time), sum(life > time for life in LIVES)
+        return at_risk / (1 - failed) * (failed - u) ** 2 / (u * (1 - u))
+
+    area, _ = integrate.quad(integrand, 0, fitted.cdf(LIVES[-1]), points=fitted.cdf(LIVES[:-1]))
+    assert model.goodness_of_fit.statistic == pytest.approx(area, rel=1e-6)
+
+
+def test_the_seed_alone_decides_the_p_value():
+    alone = weibull_fit(data={"failures": LIVES})
+    assert alone in compared(data={"failures": LIVES}, distributions=["normal", "weibull"]).models
+    assert weibull_fit(data={"failures": LIVES}, seed=1).goodness_of_fit.p_value != alone.goodness_of_fit.p_value
+
+
+def test_a_wrong_model_is_rejected_under_censoring():
+    lives = np.sort(np.random.default_rng(2).weibull(4, 60))[:30].tolist()
+    reply = compared(data={"failures": lives}, scheme={"type": "type2", "n": 60}, distributions=["exponential"])
+    assert reply.models[0].goodness_of_fit.p_value == 0.002
+
+
+def type1(rng, lives):
+    return {
+        "data": {"failures": lives[lives < 0.9].tolist()},
+        "scheme": {"type": "type1", "n": len(lives), "time": 0.9},
+    }
+
+
+def progressive(rng, lives):
+    first = lives.argmin()
+    kept = np.sort(np.delete(lives, first)[10:])
+    return {
+        "data": {"failures": [lives[first], *kept[:12]]},
+        "scheme": {"type": "progressive_type2", "removals": "10 11*0 17"},
+    }
+
+
+def multiply(rng, lives):
+    ranks = np.arange(4, 36, 3)
+    return {
+        "data": {"failures": np.sort(lives)[ranks - 1].tolist()},
+        "scheme": {"type": "multiply_type2", "n": 40, "ranks": ranks.tolist()},
+    }
+
+
+def suspensions(rng, lives):
+    ends = rng.uniform(0.2, 2, len(lives))
+    return {"data": {"failures": lives[lives <= ends].tolist(), "right_censored": ends[lives > ends].tolist()}}
+
+
+def late_entry(rng, lives):
+    entries = rng.uniform(0, 0.8, len(lives)) * (rng.random(len(lives)) < 0.6)
+    lives, ends = np.hypot(entries, lives), entries + rng.uniform(0.3, 1.5, len(lives))
+    rows = np.array(
+        [{"time": time, "entry": entry} for time, entry in zip(np.minimum(lives, ends), entries, strict=True)]
+    )
+    return {"data": {"failures": rows[lives <= ends].tolist(), "right_censored": rows[lives > ends].tolist()}}
+
+
+def common_inspections(rng, lives):
+    stages = np.ceil(lives / 0.25)
+    intervals = [{"lower": (stage - 1) / 4, "upper": stage / 4} for stage in stages[stages <= 6]]
+    return {"data": {"intervals": intervals, "right_censored": [1.5] * int((stages > 6).sum())}}
+
+
+def single_inspections(rng, lives):
+    times = np.linspace(0.2, 1.6, len(lives))
+    return {"data": {"left_censored": times[lives <= times].tolist(), "right_censored": times[lives > times].tolist()}}
+
+
+def p_values_of_the_true_model(censored):
+    rng = np.random.default_rng(7)
+    fits = [weibull_fit(**censored(rng, rng.weibull(2, 40)), seed=seed, resamples=39) for seed in range(300)]
+    return np.array([model.goodness_of_fit.p_value for model in fits], dtype=float)
+
+
+@pytest.mark.parametrize("censored", [type1, progressive, multiply, suspensions, late_entry, common_inspections])
+def test_p_values_are_uniform_under_the_true_model(censored):
+    counts, _ = np.histogram(p_values_of_the_true_model(censored), np.linspace(0, 1, 11) + 1e-9)
+    assert counts.sum() == 300
+    assert stats.chisquare(counts).pvalue > 0.002
+
+
+def test_p_values_err_on_the_safe_side_where_each_unit_is_inspected_once():
+    assert 0.02 < (p_values_of_the_true_model(single_inspections) <= 0.1).mean() <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("data", "limits", "reason"),
+    [
+        ({"failures": [1, 2], "right_censored": [2, 2]}, None, "more distinct times"),
+        ({"failures": [{"time": time, "count": 20} for time in (1, 2, 3, 4)]}, None, "share their times"),
+        ({"intervals": [{"lower": life, "upper": life + 30} for life in LIVES]}, None, "do not show"),
+        ({"failures": [1, *({"time": life, "entry": 2} for life in LIVES)]}, None, "entered later"),
+        ({"failures": LIVES}, Limits(max_request_work=10_000), "too long"),
+    ],
+)
+def test_a_missing_p_value_has_its_reason(data, limits, reason):
+    goodness = weibull_fit(data=data, limits=limits).goodness_of_fit
+    assert (goodness.p_value, goodness.statistic > 0) == (None, True)
+    assert reason in goodness.detail
