@@ -2,8 +2,12 @@
 
 from fastapi import APIRouter, Request, Response
 
-from estimators.analyses.comparison.compute import ComparisonReply, ComparisonRequest, compare
-from estimators.analyses.nonparametric.compute import NonparametricReply, NonparametricRequest, nonparametric
+from estimators.analyses.comparison.compute import compare
+from estimators.analyses.comparison.reply import ComparisonReply
+from estimators.analyses.comparison.request import ComparisonRequest
+from estimators.analyses.nonparametric.compute import nonparametric
+from estimators.analyses.nonparametric.reply import NonparametricReply
+from estimators.analyses.nonparametric.request import NonparametricRequest
 from service.offload.answering import answer
 from service.openapi import Json, json_body
 

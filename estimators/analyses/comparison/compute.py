@@ -1,66 +1,26 @@
 """Several distributions fitted to the same data, and ranked."""
 
 import math
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit, GoodnessTest, Simulation
+from estimators.analyses.comparison.reply import ComparedModel, ComparisonReply, NotCompared
+from estimators.analyses.comparison.request import ComparisonRequest
 from estimators.analyses.estimate.report import report
-from estimators.analyses.options import DistributionName, Resamples
-from estimators.analyses.replies import Caution, EstimatedParameter, Reply, SampleSummary
+from estimators.analyses.replies import SampleSummary
 from estimators.errors import LifetestError, LimitExceeded
 from estimators.families import FAMILIES
 from estimators.fitting.fit import Fit
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
-from estimators.lifedata.data import Data
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes import Scheme, schemed_sample
+from estimators.lifedata.schemes import schemed_sample
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import Seed, Strict
 from estimators.uncertainty.cost import fit_cost
 from estimators.uncertainty.quantities import Quantities
-
-
-class ComparisonRequest(Strict):
-    data: Data
-    scheme: Scheme | None = None
-    """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
-    distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=64)] | None = None
-    """By default all of them. A threshold is held at 0."""
-    seed: Seed = 0
-    """For the p-values."""
-    resamples: Resamples | None = None
-    """For each p-value. By default 499; down to 99 for large samples, and 99 for a model that is not location-scale."""
-
-
-class ComparedModel(Reply):
-    distribution: str
-    parameters: dict[str, EstimatedParameter]
-    log_likelihood: float
-    aic: float
-    aicc: float | None
-    """With n the number of units. Null where n does not exceed the number of parameters by at least 2."""
-    bic: float
-    goodness_of_fit: GoodnessOfFit
-    warnings: list[Caution]
-
-
-class NotCompared(Reply):
-    distribution: str
-    detail: str
-
-
-class ComparisonReply(Reply):
-    sample: SampleSummary
-    seed: int
-    models: list[ComparedModel]
-    """The lowest AICc first. Those that have none come last, by AIC."""
-    not_fitted: list[NotCompared]
 
 
 def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from estimators.analyses.comparison.compute import ComparisonRequest, compare
+from estimators.analyses.comparison.compute import compare
+from estimators.analyses.comparison.request import ComparisonRequest
 from estimators.families import FAMILIES
 from estimators.limits import Limits
 

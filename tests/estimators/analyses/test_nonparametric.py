@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from estimators.analyses.nonparametric.compute import NonparametricRequest, nonparametric
+from estimators.analyses.nonparametric.compute import nonparametric
+from estimators.analyses.nonparametric.request import NonparametricRequest
 from estimators.fitting.nonparametric import cell_hazards, plotting_positions, steps_of
 from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
 from estimators.fitting.nonparametric.turnbull import turnbull

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tests.estimators.lifedata.test_schemes import SCHEMES
 
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.families import FAMILIES
 from estimators.jobs.study import STUDY, StudyRequest, StudyResult, checked
+from tests.estimators.lifedata.test_schemes import SCHEMES
 from tests.support.estimating import run_study
 from tests.support.independent import TRUTH, frozen, known_shape
 
