@@ -4,7 +4,7 @@ from typing import Literal, Protocol
 
 from estimators.types import Sides
 
-IntervalName = Literal["auto", "conditional", "likelihood", "wald", "bootstrap", "none"]
+IntervalName = Literal["auto", "conditional", "likelihood", "wald", "bootstrap", "weibayes", "none"]
 IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes"]
 
 

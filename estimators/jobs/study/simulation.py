@@ -13,6 +13,7 @@ from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import MAX_MAGNITUDE, Array, Json
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.bounds.weibayes import check_weibayes
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches
 from estimators.uncertainty.quantities import Quantities
 
@@ -38,6 +39,8 @@ class Simulation:
             raise InvalidRequest("Every parameter is known, so there is nothing to estimate.", "/known")
         if self._bounding(np.random.default_rng(0)) and "mle" not in self.methods:
             raise InvalidRequest("Bounds come with mle, which is not among the methods.", "/interval")
+        if self.case.interval == "weibayes":
+            check_weibayes(self.model, self.case.scheme.has_spans)
 
     def cost(self) -> float:
         """Of one replication, in units of work."""

@@ -19,7 +19,7 @@ from estimators.uncertainty.bounds.choice import bartlett_factor, check_interval
 from estimators.uncertainty.bounds.conditional import conditional_links
 from estimators.uncertainty.bounds.region import likelihood_links
 from estimators.uncertainty.bounds.wald import wald_links
-from estimators.uncertainty.bounds.weibayes import weibayes_links
+from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_links
 from estimators.uncertainty.options import BoundOptions, IntervalMethod, IntervalName
 from estimators.uncertainty.quantities import Quantities
 
@@ -92,7 +92,9 @@ class Bounding:
     def _shares(self, fit: Fit, sample: Sample) -> dict[IntervalMethod, Mask]:
         """Which replications take which method."""
         everyone = np.ones(1, dtype=bool)
-        if self.interval != "wald" and sample.failed().max() > MOST_FAILURES:
+        if self.interval == "weibayes":
+            check_weibayes(fit.model, sample.has_spans)
+        elif self.interval != "wald" and sample.failed().max() > MOST_FAILURES:
             if self.interval == "auto" and not fit.model.frees_jump:
                 return {"wald": everyone}
             raise InvalidRequest(
@@ -107,6 +109,8 @@ class Bounding:
     def _method(self, name: IntervalMethod, factor: Array) -> Method:
         if name == "bootstrap":
             return Bootstrap(self.scheme, self.resamples, self.rng()).links
+        if name == "weibayes":
+            return lambda fit, sample, quantities, tail: weibayes_links(fit.model, sample, quantities, tail)
         if name == "likelihood":
             return partial(likelihood_links, factor=factor)
         return conditional_links if name == "conditional" else wald_links

@@ -7,6 +7,7 @@ from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask
+from estimators.uncertainty.bounds.weibayes import frees_life_alone
 from estimators.uncertainty.options import IntervalName
 
 
@@ -18,6 +19,8 @@ def check_interval(interval: IntervalName, model: Model) -> None:
         problem = "do not hold their confidence at a free threshold where the density jumps. Use conditional"
     elif interval == "wald" and model.family.form.kinked:
         problem = "need a smooth likelihood, and the triangular's has corners. Use auto"
+    elif interval == "weibayes" and not frees_life_alone(model):
+        problem = "need a model with only its life left to estimate. Give the shape in known, or use auto"
     else:
         return
     raise InvalidRequest(f"{interval} bounds {problem}.", "/interval")

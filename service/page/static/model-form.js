@@ -12,6 +12,7 @@ const INTERVALS = Object.entries({
   likelihood: "Likelihood ratio",
   wald: "Wald",
   bootstrap: "Bootstrap",
+  weibayes: "Weibayes (χ²)",
   none: "None",
 });
 
