@@ -1,19 +1,36 @@
-"""A file as the `data` and `scheme` of a JSON request."""
+"""A file as the `data`, `scheme`, `samples` and `modes` of a JSON request."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from pydantic import SkipValidation
 
 from estimators.analyses.replies import Caution, Reply, SampleSummary
-from estimators.lifedata.data import Data
+from estimators.lifedata.data import Data, IntervalRow, Times
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.schemes import censored_sample
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
-from estimators.types import Array, Mask
-from service.files.reader import Reading
+from estimators.types import Array, Json, Mask
+from service.files.reading import Group, Modes, Reading
 from service.files.report import ReadAs
+
+
+class DatasetSample(Reply):
+    label: str = ""
+    """Present with a group column."""
+    at: dict[str, float | str] = {}
+    """Present with a stress column."""
+    data: SkipValidation[Data]
+    scheme: ProgressiveType2 | None = None
+
+
+class DatasetMode(Reply):
+    label: str
+    failures: SkipValidation[Times]
+    left_censored: SkipValidation[Times] = []
+    intervals: SkipValidation[list[IntervalRow]] = []
 
 
 class Dataset(Reply):
@@ -21,6 +38,12 @@ class Dataset(Reply):
     scheme: ProgressiveType2 | None
     """Null unless the file has a column of removals."""
     sample: SampleSummary
+    samples: list[DatasetSample] = []
+    """With a group or stress column: the samples, as /v1/groups or /v1/regressions takes them."""
+    modes: list[DatasetMode] = []
+    """With a mode column: the failures of each mode, as /v1/modes takes them."""
+    right_censored: SkipValidation[Times] = []
+    """With a mode column: the survivors, which all modes share."""
     read_as: ReadAs
     warnings: list[Caution]
 
@@ -29,32 +52,63 @@ def dataset_of(reading: Reading, limits: Limits) -> Dataset:
     observations = reading.observations
     sample = censored_sample(observations, reading.scheme, limits) if reading.scheme else observations.sample()
     return Dataset(
-        data=_data(observations),
+        data=Data.model_construct(**_lists([observations])[0]),
         scheme=reading.scheme,
         sample=SampleSummary.of(sample),
         read_as=reading.read_as,
         warnings=reading.warnings,
+        **(_samples(reading.samples, "group" in reading.read_as.columns) if reading.samples else {}),
+        **(_modes(reading.modes) if reading.modes else {}),
     )
 
 
-def _data(observations: Observations) -> Data:
-    lower, upper = observations.lower, observations.upper
+def _samples(groups: list[Group], labelled: bool) -> Json:
+    samples = []
+    for group, lists in zip(groups, _lists([group.observations for group in groups]), strict=True):
+        fields: Json = {"label": labelled and group.label, "at": group.at, "scheme": group.scheme}
+        stated = {name: value for name, value in fields.items() if value}
+        samples.append(DatasetSample(data=Data.model_construct(**lists), **stated))
+    return {"samples": samples}
+
+
+def _modes(modes: Modes) -> Json:
+    *failures, survivors = _lists([*(mode.observations for mode in modes.failures), modes.survivors])
+    listed = [
+        DatasetMode(label=mode.label, **{kind: rows for kind, rows in lists.items() if rows or kind == "failures"})
+        for mode, lists in zip(modes.failures, failures, strict=True)
+    ]
+    return {"modes": listed, "right_censored": survivors["right_censored"]}
+
+
+def _lists(parts: list[Observations]) -> list[Json]:
+    """The four lists of each part's `data`. They are made for all parts at once, since there may be thousands."""
+    lower, upper, count, entry = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in ("lower", "upper", "count", "entry")
+    )
     exact, right, left = lower == upper, np.isposinf(upper), np.isneginf(lower)
-    return Data.model_construct(
-        failures=_rows(observations, exact, time=lower),
-        right_censored=_rows(observations, right, time=lower),
-        left_censored=_rows(observations, left, time=upper),
-        intervals=_rows(observations, ~(exact | right | left), lower=lower, upper=upper),
-    )
+    kinds = {
+        "failures": (exact, {"time": lower}),
+        "right_censored": (right, {"time": lower}),
+        "left_censored": (left, {"time": upper}),
+        "intervals": (~(exact | right | left), {"lower": lower, "upper": upper}),
+    }
+    starts = np.cumsum([0, *map(len, parts)])
+    lists: list[Json] = [{} for _ in parts]
+    for kind, (chosen, times) in kinds.items():
+        rows = _rows(chosen, times, count, entry)
+        cuts = np.searchsorted(np.flatnonzero(chosen), starts).tolist()
+        for part, (start, end) in zip(lists, pairwise(cuts), strict=True):
+            part[kind] = rows[start:end]
+    return lists
 
 
-def _rows(observations: Observations, chosen: Mask, **times: Array) -> list[Any]:
+def _rows(chosen: Mask, times: dict[str, Array], count: Array, entry: Array) -> list[Any]:
     """Bare numbers where that says it all, and else objects."""
     columns = {name: values[chosen].tolist() for name, values in times.items()}
-    if (observations.count[chosen] != 1).any():
-        columns["count"] = observations.count[chosen].astype(int).tolist()
-    if observations.entry[chosen].any():
-        columns["entry"] = observations.entry[chosen].tolist()
+    if (count[chosen] != 1).any():
+        columns["count"] = count[chosen].astype(int).tolist()
+    if entry[chosen].any():
+        columns["entry"] = entry[chosen].tolist()
     if list(columns) == ["time"]:
         return list(columns["time"])
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

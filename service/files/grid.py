@@ -59,6 +59,11 @@ class Grid:
             _clipped(cell).decode(errors="replace") for cell in self._content[start + 1 : end].split(self._separator)
         ]
 
+    def whole_cell(self, row: int, column: int) -> bytes:
+        """However long it is."""
+        cell = self._first_cell[row] + column
+        return self._content[self._breaks[cell] + 1 : self._breaks[cell + 1]].strip()
+
     def column(self, column: int, rows: Index) -> Cells:
         present = self.widths[rows] > column
         cell = np.where(present, self._first_cell[rows] + column, 0)

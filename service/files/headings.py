@@ -128,6 +128,11 @@ def is_timed(heading: str) -> bool:
     return bool(set(normal(heading).split()) & _TIME)
 
 
+def unit_of(heading: str) -> str | None:
+    found = [word for word in normal(heading).split() if word in TIME_UNITS]
+    return {"h": "hours", "hr": "hours", "hrs": "hours", "min": "minutes"}.get(found[0], found[0]) if found else None
+
+
 def is_tally(heading: str) -> bool:
     """Whether a heading such as "Number failed" says that it counts units."""
     words = set(heading_words(heading))

@@ -16,7 +16,12 @@ def check_leftovers(roles: Roles) -> None:
     for column in roles.free:
         _refuse_totals(column)
         _refuse_unplaced(column, roles)
-    if "status" not in roles and "time" in roles and not any(role in roles for role in (*KINDS, "removals")):
+    if (
+        "status" not in roles
+        and not roles.splits["mode"]
+        and "time" in roles
+        and not any(role in roles for role in (*KINDS, "removals"))
+    ):
         _refuse_possible_status(roles)
     unknown = [c for c in roles.free if c.is_numeric and c.hint != "bystander" and not c.is_index]
     unknown += [c for c in roles.free if c not in unknown and {"rank", "risk"} & set(heading_words(c.heading))]

@@ -46,6 +46,14 @@ class FileOptions(Strict):
     """The column of suspension times; beside a time column, of how many were suspended then."""
     left_censored_column: Name | None = None
     """The column of times at which units were found failed; beside a time column, of how many were."""
+    group_column: Names = []
+    """A column that divides the rows into samples, such as a supplier. Repeat it for several."""
+    stress_column: Names = []
+    """A column of test conditions, such as a temperature. Repeat it for several."""
+    mode_column: Names = []
+    """The column of failure modes. Without a status column, a row with no mode is a survivor."""
+    where: Names = []
+    """Keeps only the rows with this value, as in `Supplier=north`. Repeat it for other values or other columns."""
     ignore_column: Names = []
     """A column to leave out. Repeat it for several."""
     sheet: Name | None = None

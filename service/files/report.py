@@ -28,6 +28,8 @@ class ReadAs(Reply):
     ignored_columns: list[str]
     codes: dict[str, Meaning]
     """What each status in the file was taken to mean."""
+    unit: str | None = None
+    """The unit of the times, where the file gives it."""
     summary: str
     """The same in a sentence."""
 

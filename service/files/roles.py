@@ -5,7 +5,8 @@ from typing import get_args
 from estimators.errors import AmbiguousFile, InvalidRequest
 from service.files.headings import Hint, heading_words, is_tally, is_timed, meaning_of_one
 from service.files.options import FileOptions, Role
-from service.files.report import Cautions, quoted
+from service.files.reading import Split
+from service.files.report import Cautions
 from service.files.table import Column, Table, names
 from service.files.words import is_open_end, meaning_of, normal
 
@@ -22,6 +23,8 @@ class Roles:
         self.kind_counts: dict[Role, Column] = {}
         """Side by side, each column of times may have its own column of counts."""
         self.free = list(table.columns)
+        self.splits: dict[Split, dict[str, Column]] = {split: {} for split in get_args(Split)}
+        """The columns that divide the units, under the names by which they were asked for."""
         self._take_stated()
         self._find_status()
         self._find_ends()
@@ -71,14 +74,35 @@ class Roles:
 
     def _take_stated(self) -> None:
         for name in self.options.ignore_column:
-            ignored = _named(self.table, name, "ignore_column")
+            ignored = self.table.named(name, "ignore_column")
             self.free = [column for column in self.free if column is not ignored]
         for role in get_args(Role):
             if stated := self.options.column(role):
-                column = _named(self.table, stated, f"{role}_column")
+                column = self.table.named(stated, f"{role}_column")
                 if column not in self.free:
                     raise InvalidRequest(f"Two options name {column}, which can serve only once.", f"/{role}_column")
                 self._take(role, column)
+
+        for split, columns in self.splits.items():
+            for name in getattr(self.options, f"{split}_column"):
+                column = self.table.named(name, f"{split}_column")
+                columns[column.name if name == str(column.index + 1) else name] = column
+                self.free = [other for other in self.free if other is not column]
+
+    def find_split(self, split: Split) -> None:
+        """For an analysis that needs such a column, where none is named and exactly one plainly is one."""
+        if self.splits[split]:
+            return
+        candidates = [
+            column for column in self.free if divides_rows(column) and (split != "stress" or column.is_numeric)
+        ]
+        causes = [column for column in self.free if {"mode", "cause"} & set(heading_words(column.heading))]
+        candidates = (causes or candidates) if split == "mode" else [c for c in candidates if c not in causes]
+        if len(candidates) != 1:
+            problem = f"Any of {names(candidates)} could be" if candidates else "No column is plainly"
+            raise AmbiguousFile(f"{problem} the {split} column. Name it with {split}_column.", f"/{split}_column")
+        self.splits[split] = {candidates[0].name: candidates[0]}
+        self.free.remove(candidates[0])
 
     def _find_status(self) -> None:
         named = [column for column in self.free if column.hint in ("status", *KINDS)]
@@ -222,14 +246,10 @@ class Roles:
                 )
 
 
-def _named(table: Table, name: str, option: str) -> Column:
-    found = [column for column in table.columns if column.heading == name.strip()]
-    found = found or [column for column in table.columns if normal(column.heading) == normal(name) != ""]
-    found = found or [column for column in table.columns if str(column.index + 1) == name]
-    if len(found) != 1:
-        problem = "several columns have that heading, so give its number" if found else "the file has no such column"
-        raise InvalidRequest(f"{option} is {quoted(name)}, but {problem}. It has {names(table.columns)}.", f"/{option}")
-    return found[0]
+def divides_rows(column: Column) -> bool:
+    """Whether its values repeat, so that it puts the rows into groups."""
+    texts = [text.casefold() for text in column.sample if text]
+    return len(set(texts)) > 1 and len(texts) >= 2 * len(set(texts))
 
 
 def _is_worded(column: Column) -> bool:

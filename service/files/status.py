@@ -20,8 +20,10 @@ _OPPOSITE: dict[Meaning, Meaning] = {"failure": "right_censored", "right_censore
 
 
 class Status:
-    def __init__(self, column: Column, titles: list[str], options: FileOptions, cautions: Cautions) -> None:
-        self.column, self._cautions = column, cautions
+    def __init__(
+        self, column: Column, titles: list[str], options: FileOptions, cautions: Cautions, is_mode: bool = False
+    ) -> None:
+        self.column, self._cautions, self._is_mode = column, cautions, is_mode
         self._texts, self._which = _distinct(column)
         self._codes = [_code(text) for text in self._texts]
         self._stated = _stated(options)
@@ -30,7 +32,9 @@ class Status:
     @cached_property
     def _meanings(self) -> dict[str, Meaning]:
         """Found after the times are read, so that a note below the table is refused for its text and not its blank."""
-        if self._stated:
+        if self._is_mode and "failure" not in self._stated.values():
+            meanings = self._by_modes() | self._stated
+        elif self._stated:
             meanings = self._as_stated(self._stated)
         elif self._legend.keys() & self._codes:
             meanings = self._completed(self._by_words() | self._legend)
@@ -52,6 +56,21 @@ class Status:
 
     def _by_words(self) -> dict[str, Meaning]:
         return {code: meaning for code in self._codes if (meaning := meaning_of(code))}
+
+    def _by_modes(self) -> dict[str, Meaning]:
+        """A row that names no mode is a survivor. A mode may be called C or R, but beside F they are statuses."""
+        survivors = {
+            code
+            for text, code in zip(self._texts, self._codes, strict=True)
+            if is_open_end(text) or code == "0" or (meaning_of(text) == "right_censored" and len(text) > 1)
+        }
+        if not survivors and not self._stated and (letters := {"s", "c"} & set(self._codes)):
+            raise AmbiguousFile(
+                f"In {self.column}, {listed(quoted(letter.upper()) for letter in sorted(letters))} may be a failure "
+                "mode or mark a survivor. Give right_censored_code, or list every mode with failure_code.",
+                "/right_censored_code",
+            )
+        return {code: "right_censored" if code in survivors else "failure" for code in self._codes}
 
     def _as_stated(self, stated: dict[str, Meaning]) -> dict[str, Meaning]:
         if stated.keys() & self._codes:

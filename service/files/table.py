@@ -1,27 +1,43 @@
 """The rows of data under their headings, and the errors that name a cell."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
 from estimators.types import Index, Mask
-from service.files.grid import Cells, Grid
+from service.files.grid import MAX_CELL_BYTES, Cells, Grid
 from service.files.header import Header, find_header, header_at
-from service.files.headings import Hint, hint_of
+from service.files.headings import Hint, heading_words, hint_of
 from service.files.numbers import is_number, readings
 from service.files.options import FileOptions
 from service.files.report import Cautions, listed, quoted
-from service.files.words import TRUTHS, is_open_end, meaning_of
+from service.files.words import TRUTHS, is_open_end, meaning_of, normal
 
 MAX_COLUMNS = 500
 _HEAD_ROWS = 100
 _SAMPLE_ROWS = 200
 ROW_POINTER = "/file/rows/"
+
+
+class Levels(NamedTuple):
+    texts: list[str]
+    """The different cells, in the order of their first rows. Letter case makes no difference."""
+    which: Index
+    """Which of them each row holds."""
+
+
+def first_seen(values: NDArray[Any]) -> tuple[Index, Index]:
+    """Where each different value first stands, in that order, and which of them each entry is."""
+    _, first, which = np.unique(values, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[which]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +63,17 @@ class Column:
     @cached_property
     def cells(self) -> Cells:
         return self.grid.column(self.index, self.rows)
+
+    @cached_property
+    def levels(self) -> Levels:
+        cells = self.cells
+        if len(clipped := np.flatnonzero(np.strings.str_len(cells) == MAX_CELL_BYTES)):
+            cells = cells.astype(object)
+            cells[clipped] = [self.grid.whole_cell(row, self.index) for row in self.rows[clipped]]
+        first, which = first_seen(cells)
+        texts = [cell.decode(errors="replace") for cell in cells[first].tolist()]
+        first, merged = first_seen(np.array([text.casefold() for text in texts], dtype=object))
+        return Levels([texts[at] for at in first], merged[which])
 
     @cached_property
     def sample(self) -> list[str]:
@@ -135,6 +162,50 @@ class Table:
     header_row: int | None
     """Counted from 1."""
     titles: list[str]
+
+    def named(self, name: str, option: str) -> Column:
+        """The column that an option gives by its heading or its number."""
+        found = [column for column in self.columns if column.heading == name.strip()]
+        found = found or [column for column in self.columns if normal(column.heading) == normal(name) != ""]
+        found = found or [column for column in self.columns if str(column.index + 1) == name]
+        found = found or [column for column in self.columns if heading_words(column.heading) == normal(name).split()]
+        if len(found) == 1:
+            return found[0]
+        problem = "several columns have that heading, so give its number" if found else "the file has no such column"
+        raise InvalidRequest(f"{option} is {quoted(name)}, but {problem}. It has {names(self.columns)}.", f"/{option}")
+
+    def where(self, conditions: list[str]) -> "Table":
+        """The rows that hold, in each column that the conditions name, one of the values given for it."""
+        wanted: dict[Column, Mask] = {}
+        for condition in conditions:
+            column, value = self._condition(condition)
+            texts, which = column.levels
+            holds = np.array([_is_same(text, value) for text in texts])
+            if not holds.any():
+                shown = listed(quoted(text or "blank") for text in texts)
+                raise InvalidRequest(f"No cell of {column} holds {quoted(value)}. It holds {shown}.", "/where")
+            wanted[column] = wanted.get(column, False) | holds[which]
+        if not wanted:
+            return self
+        rows = self.rows[np.logical_and.reduce(list(wanted.values()))]
+        if not len(rows):
+            raise InvalidRequest(f"No row meets all of {listed(map(quoted, conditions))}.", "/where")
+        return replace(self, rows=rows, columns=[replace(column, rows=rows) for column in self.columns])
+
+    def _condition(self, condition: str) -> tuple[Column, str]:
+        """A heading may itself hold an equals sign, as in "Code (1 = failed)"."""
+        headed = [column.heading for column in self.columns if condition.startswith(f"{column.heading}=")]
+        name = max(headed, key=len, default=condition.partition("=")[0])
+        if not name or name == condition:
+            raise InvalidRequest(f"where is {quoted(condition)}. Write it as in Supplier=north.", "/where")
+        return self.named(name, "where"), condition[len(name) + 1 :].strip()
+
+
+def _is_same(cell: str, value: str) -> bool:
+    if value.casefold() in (cell.casefold(), cell or "blank"):
+        return True
+    number = readings(value).get("point")
+    return number is not None and number in readings(cell).values()
 
 
 def names(columns: Sequence[Column]) -> str:

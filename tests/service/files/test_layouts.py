@@ -263,4 +263,5 @@ def test_read_as_tells_every_choice():
         "columns": {"time": "Zeit", "status": "Status"},
         "ignored_columns": ["Nr"],
         "codes": {"F": "failure", "S": "right_censored"},
+        "unit": None,
     }
