@@ -248,8 +248,8 @@ class Roles:
 
 def divides_rows(column: Column) -> bool:
     """Whether its values repeat, so that it puts the rows into groups."""
-    texts = [text.casefold() for text in column.sample if text]
-    return len(set(texts)) > 1 and len(texts) >= 2 * len(set(texts))
+    held = column.values if column.is_numeric else [text.casefold() for text in column.sample if text]
+    return len(set(held)) > 1 and len(held) >= 2 * len(set(held))
 
 
 def _is_worded(column: Column) -> bool:
