@@ -2,67 +2,75 @@
 
 Likelihood / scale, normalised over the location and the scale, is the distribution of the pivots given the sample's
 configuration. A quantity's bounds are its quantiles under that distribution. In (a, log b) its density is L / b.
+
+With one parameter free, the density is tabulated on a line. With two, it is tabulated in strips of equal b, and each
+bound is taken from the coarsest strips that are close enough for it. The grids depend on the data and the confidence
+alone, so a bound is the same whatever else is asked for.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from estimators.families.family import Point
 from estimators.fitting.fit import Fit
-from estimators.fitting.newton import find_crossing
 from estimators.lifedata.sample import Sample
-from estimators.types import Array, Index, Mask
+from estimators.types import Array, Mask
 from estimators.uncertainty.bounds.spread import Spread
+from estimators.uncertainty.bounds.strips import Quantiles, link_quantiles, log_scale_quantiles
 from estimators.uncertainty.bounds.table import Table, even_grid, ladder, span
 from estimators.uncertainty.quantities import Quantities, QuantityGroup
 
-NODES = 41
-STRIPS = (49, 145, 433, 1537)  # a finer grid is taken while its even and odd strips disagree
-DISAGREEMENT = 0.03  # as a share of the tail; all strips together err by about its square
+STRIPS = (49, 145, 433, 1537)  # each is odd, so that the even strips span the whole
+STRIP_NODES = 41
 LINE_NODES = 257
-REACH = 60  # in arcsinh of standard errors
+BETWEEN_BOUNDS = 17  # places at which a quantity that is not monotone in the one parameter is searched for its extremes
+BEYOND_TAIL = 10  # the density is followed to e⁻¹⁰ of the tail's probability
+LEAK = 0.01  # of the tail: more mass than this in strips that never fall off means that the total is infinite
+WIDEST_LOG_B = 300  # b² is still a floating-point number
+FIRST_STEP = 0.25  # in log b, at most, since on two or three failures its standard error overshoots the steep side
 INSIDE = 1e-13  # keeps a grid's end within the support
-QUANTITIES_AT_ONCE = 1 << 21
+CELLS_AT_ONCE = 1 << 21  # bounds the memory
+ARRAYS_OF_A_PLANE = 16  # about how many arrays of the grid's size are held at a time
 
 
 def conditional_links(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
     """NaN where the density has no finite mass."""
     if len(fit.model.free) == 1:
         return _on_line(fit, sample, quantities, tail)
-    links, pending = np.empty((2, len(quantities), len(fit.fault))), np.arange(len(fit.fault))
+    links = np.empty((2, len(quantities), len(fit.fault)))
+    settled = np.zeros(links.shape, dtype=bool)
     for strips in STRIPS:
-        rough, at_once = [], max(1, QUANTITIES_AT_ONCE // (strips * NODES * 16))
+        pending = np.flatnonzero(~settled.all(axis=(0, 1)))
+        at_once = max(1, CELLS_AT_ONCE // (strips * STRIP_NODES * ARRAYS_OF_A_PLANE))
         for start in range(0, len(pending), at_once):
             which = pending[start : start + at_once]
             plane = _Plane.about(Spread.about(fit.take(which), sample.take(which)), strips, tail)
-            links[..., which], settled = plane.links(quantities, tail)
-            rough.append(which[~settled])
-        if not len(pending := np.concatenate(rough)):
-            break
+            found = plane.quantiles(quantities, tail)
+            links[..., which] = np.where(settled[..., which], links[..., which], found.links)
+            settled[..., which] |= found.settled
     return links
 
 
-def _drop(tail: float) -> float:
+def _depth(tail: float) -> float:
     """How far below its peak the log density is followed."""
-    return float(10 - np.log(tail))
+    return float(BEYOND_TAIL - np.log(tail))
 
 
 def _nodes(usual: int, spread: Spread, tail: float) -> int:
     """More where a bound falls on a steep part of the density: far out, or next to a jump."""
-    return usual * (4 if tail < 1e-3 else 2 if spread.likelihood.family.form.jumps else 1)
+    for smallest_tail, factor in ((1e-2, 2 if spread.likelihood.family.form.jumps else 1), (1e-3, 2), (1e-5, 4)):
+        if tail >= smallest_tail:
+            return usual * factor
+    return usual * 8
 
 
 def _highest_a(spread: Spread, b: Array) -> Array | float:
     """No unit fails before a threshold."""
     likelihood = spread.likelihood
-    return (
-        b * likelihood.standardised.first_failed_by() - INSIDE * spread.a
-        if likelihood.family.form.support[0] == 0
-        else np.inf
-    )
+    if likelihood.family.form.support[0] != 0:
+        return np.inf
+    return b * likelihood.standardised.first_failed_by() - INSIDE * spread.a
 
 
 def _on_line(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
@@ -76,12 +84,11 @@ def _on_line(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> A
         return likelihood.value(*place(at))
 
     places = ladder(zero, spread.b, np.inf) if by_scale else ladder(zero, spread.a, _highest_a(spread, one))
-    low, high, closed = span(log_density, places, _drop(tail))
+    low, high, closed = span(log_density, places, _depth(tail))
     heights = log_density(even_grid(low, high, _nodes(LINE_NODES, spread, tail)))
     shares = Table.of(np.exp(heights - heights.max(axis=0))[:, None]).quantiles(np.array([tail, 1 - tail]))
-    # Nearly every quantity is monotone in the one parameter; the points between serve those that are not.
     lower, upper = low + (high - low) * shares
-    links = quantities.links(likelihood.point(*place(even_grid(lower, upper, 17))))
+    links = quantities.links(likelihood.point(*place(even_grid(lower, upper, BETWEEN_BOUNDS))))
     return np.where(closed, [links.min(axis=1), links.max(axis=1)], np.nan)
 
 
@@ -92,107 +99,55 @@ class _Plane:
     points: Point
     table: Table
     proper: Mask
+    """Whether the density has a finite mass."""
 
     @classmethod
     def about(cls, spread: Spread, strips: int, tail: float) -> "_Plane":
-        likelihood, drop = spread.likelihood, _drop(tail)
+        likelihood, depth = spread.likelihood, _depth(tail)
 
         def across(b: Array) -> Array:
             return ladder(spread.ridge * (b - 1), spread.a, _highest_a(spread, b))
 
         def crest(log_b: Array) -> Array:
-            b = np.exp(np.clip(log_b, -300, 300))
+            b = np.exp(np.clip(log_b, -WIDEST_LOG_B, WIDEST_LOG_B))
             height: Array = likelihood.value(across(b), b).max(axis=0)
             return height - np.log(b)
 
-        low, high, closed = span(crest, ladder(np.zeros_like(spread.b), np.minimum(spread.b, 0.25), np.inf), drop)
-        b = np.exp(log_b := even_grid(low, high, strips))
-        low, high, strip_closed = span(lambda a: likelihood.value(a, b), across(b), drop)
-        heights = likelihood.value(a := even_grid(low, high, _nodes(NODES, spread, tail)), b) - log_b
+        along = ladder(np.zeros_like(spread.b), np.minimum(spread.b, FIRST_STEP), np.inf)
+        first_strip, last_strip, closed = span(crest, along, depth)
+        log_b = even_grid(first_strip, last_strip, strips)
+        b = np.exp(log_b)
+        low, high, strip_closed = span(lambda a: likelihood.value(a, b), across(b), depth)
+        a = even_grid(low, high, _nodes(STRIP_NODES, spread, tail))
+        heights = likelihood.value(a, b) - log_b
         table = Table.of(np.exp(heights - heights.max(axis=(0, 1))) * (high - low))
-        leak = (table.cumulative[-1] * ~strip_closed).sum(axis=0)
-        return cls(likelihood.point(a, b), table, closed & (leak < tail / 100))
+        leak = (table.masses * ~strip_closed).sum(axis=0)
+        return cls(likelihood.point(a, b), table, closed & (leak < LEAK * tail))
 
-    def links(self, quantities: Quantities, tail: float) -> tuple[Array, Mask]:
-        """The bounds, and the replications for which the strips were close enough."""
-        probabilities, replications = np.array([tail, 1 - tail]), len(self.proper)
-        links, settled = np.empty((2, len(quantities), replications)), np.ones(replications, dtype=bool)
+    def quantiles(self, quantities: Quantities, tail: float) -> Quantiles:
+        shape = (2, len(quantities), len(self.proper))
+        links, settled = np.empty(shape), np.empty(shape, dtype=bool)
+        linear = np.array([group.linear and not _is_scale(group) for group in quantities.groups for _ in group.at])
         ends = self.points._replace(location=self.points.location[[0, -1]])
-        straight = np.array([group.linear and not _is_scale(group) for group in quantities.groups for _ in group.at])
-        links[:, straight], settled = self._solved(quantities.links(ends)[straight], probabilities)
+        links[:, linear], settled[:, linear] = link_quantiles(self.table, quantities.links(ends)[linear], tail)
         for group, rows in quantities:
             if _is_scale(group):
-                shares = Table.of(self.table.cumulative[-1][:, None]).quantiles(probabilities)
-                first, last = np.log(self.points.scale[[0, -1]])
-                links[::-1, rows.start] = first + (last - first) * shares
+                links[:, rows], settled[:, rows] = log_scale_quantiles(self.table, np.log(self.points.scale), tail)
             elif not group.linear:
-                at_once = max(1, QUANTITIES_AT_ONCE // self.points.location.size)
-                for start in range(0, len(group.at), at_once):
-                    at = group.at[start : start + at_once, None, None, None]
-                    found, close = self._solved(group.link(self.points, at), probabilities)
-                    links[:, rows][:, start : start + at_once], settled = found, settled & close
-        return np.where(self.proper, links, np.nan), settled | ~self.proper
+                links[:, rows], settled[:, rows] = self._curved_quantiles(group, tail)
+        return Quantiles(np.where(self.proper, links, np.nan), settled | ~self.proper)
 
-    def _solved(self, nodes: Array, probabilities: Array) -> tuple[Array, Mask]:
-        """Quantiles of links that are monotone in a, and given as (quantities, nodes, strips, replications)."""
-        sign = np.where((nodes[:, -1] < nodes[:, 0]).any(axis=1), -1.0, 1.0)
-        nodes = np.clip(nodes * sign[:, None, None], -1e150, 1e150)
-        centre, unit = _centre_and_unit(nodes, self.table.cumulative[-1])
-        position = _position_among(nodes, self.table.last_node)
-        target = special.ndtri(probabilities)[:, None, None]
-
-        def masses(at: Array, which: Index) -> tuple[Array, Array]:
-            place, nodes_per_link = position((centre[:, which] + unit[:, which] * np.sinh(at))[:, :, None], which)
-            mass, density = self.table.at(place, which)
-            return mass, np.fmax(density * nodes_per_link, 0).sum(axis=2) * unit[:, which] * np.cosh(at)
-
-        def shortfall(which: Index, at: Array) -> tuple[Array, Array]:
-            mass, density = masses(at, which)
-            score = special.ndtri(np.clip(mass.sum(axis=2), 1e-15, 1 - 1e-15))
-            rate = density * np.sqrt(2 * np.pi) * np.exp(score * score / 2)
-            far = np.abs(target - score) > 2  # there the mass may be mere rounding
-            return target - score, -np.where(far, np.clip(rate, 2, 8), rate)
-
-        everyone = np.arange(nodes.shape[-1])
-        at = find_crossing(everyone, shortfall, np.arcsinh(target) + np.zeros_like(centre), REACH)
-        mass = masses(at, everyone)[0]
-        mass[1] -= self.table.cumulative[-1]
-        disagreement = np.abs(mass[:, :, ::2].sum(axis=2) - mass[:, :, 1::2].sum(axis=2))
-        excess = np.abs(np.abs(mass.sum(axis=2)) - probabilities[0])
-        unbounded = np.abs(at) > REACH
-        links = sign * np.where(unbounded, at * np.inf, centre + unit * np.sinh(at))
-        settled = unbounded | (disagreement + excess < DISAGREEMENT * probabilities[0])
-        return np.where(sign > 0, links, links[::-1]), settled.all(axis=(0, 1))
+    def _curved_quantiles(self, group: QuantityGroup, tail: float) -> Quantiles:
+        """A link that is not linear in a is needed at every node, so a few quantities are taken at a time."""
+        at_once = max(1, CELLS_AT_ONCE // self.points.location.size)
+        parts = [
+            link_quantiles(
+                self.table, group.link(self.points, group.at[start : start + at_once, None, None, None]), tail
+            )
+            for start in range(0, len(group.at), at_once)
+        ]
+        return Quantiles(np.hstack([part.links for part in parts]), np.hstack([part.settled for part in parts]))
 
 
 def _is_scale(group: QuantityGroup) -> bool:
     return group.parameter is not None and group.parameter.role == "scale"
-
-
-def _centre_and_unit(nodes: Array, strip_masses: Array) -> tuple[Array, Array]:
-    """Roughly where each quantity lies and how it spreads, as a start for the search."""
-    low, high = nodes[:, nodes.shape[1] // 3], nodes[:, -1 - nodes.shape[1] // 3]
-    finite = np.abs(low) + np.abs(high) < 1e150
-    weight, middle = np.where(finite, strip_masses**3, 0), np.where(finite, (low + high) / 2, 0)
-    weight /= weight.sum(axis=1, keepdims=True) + 1e-300
-    centre = (weight * middle).sum(axis=1)
-    spread = np.abs(middle - centre[:, None]) * 2 + np.where(finite, high - low, 0) / (12 if nodes.shape[1] == 2 else 4)
-    unit = (weight * spread).sum(axis=1)
-    return centre, np.where(unit > 0, unit, 1)
-
-
-def _position_among(nodes: Array, last: int) -> Callable[[Array, Index], tuple[Array, Array]]:
-    """A function from a link's value to its position in each strip, and that position's derivative."""
-    cell = last / (nodes.shape[1] - 1)
-
-    def position(link: Array, which: Index) -> tuple[Array, Array]:
-        own = nodes.take(which, axis=-1)
-        if own.shape[1] == 2:
-            below, start, end = np.zeros(1, dtype=int), own[:, 0], own[:, 1]
-        else:
-            below = np.clip((own < link[:, :, None]).sum(axis=2) - 1, 0, own.shape[1] - 2)
-            start, end = (np.take_along_axis(own[None], i[:, :, None], axis=2)[:, :, 0] for i in (below, below + 1))
-        rate = cell / np.maximum(end - start, 0)
-        return below * cell + (link - start) * rate, rate
-
-    return position

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from estimators.types import Array, Index, Mask
 
+# In standard errors: close together over a normal peak, then ever wider apart to find the end of a heavy tail.
 _RUNGS = np.array([0.75, 1.5, 2.5, 4, 6, 9, 14, 24, 48, 128, 1024])
 LADDER = np.concatenate([-_RUNGS[::-1], [0], _RUNGS])
+NEWTON_STEPS = 4  # from the middle of a cell, on a cubic that is nearly straight
+IN_CELL = 1e-12  # keeps a position from rounding into the next cell
 
 
 def ladder(centre: Array, width: Array, limit: Array | float) -> Array:
@@ -38,6 +42,22 @@ def even_grid(low: Array, high: Array, size: int) -> Array:
     return low + (high - low) * (np.arange(size) / (size - 1)).reshape(-1, *[1] * low.ndim)
 
 
+def interpolated(values: Array, steps: int) -> Array:
+    """The rows on a grid with so many steps between each two, by the cubic through the four nearest."""
+    rows, weights = _cubic_weights(len(values), steps)
+    finer: Array = np.einsum("kn,knr->nr", weights, values.take(rows, axis=0))
+    return finer
+
+
+@cache
+def _cubic_weights(size: int, steps: int) -> tuple[Index, Array]:
+    """For each place on the finer grid, its four rows and their Lagrange weights."""
+    places = np.arange((size - 1) * steps + 1) / steps
+    rows = np.clip(places.astype(int) - 1, 0, size - 4) + np.arange(4)[:, None]
+    p, q, r, s = places - rows
+    return rows, np.array([-q * r * s / 6, p * r * s / 2, -p * q * s / 2, p * q * r / 6])
+
+
 @dataclass(frozen=True)
 class Table:
     """Arrays are (nodes, strips, replications). Each replication's strips hold a mass of 1 together."""
@@ -55,6 +75,12 @@ class Table:
         cumulative = np.cumsum(density, axis=0) - (density + density[0]) / 2 - (slope - slope[0]) / 12
         mass = cumulative[-1].sum(axis=0)
         return cls(density / mass, cumulative / mass)
+
+    @property
+    def masses(self) -> Array:
+        """Of each strip."""
+        masses: Array = self.cumulative[-1]
+        return masses
 
     @property
     def last_node(self) -> int:
@@ -79,7 +105,7 @@ class Table:
         everyone, target = np.arange(self.density.shape[2]), probabilities[:, None, None]
         node = np.clip((self.cumulative < target[:, None]).sum(axis=1) - 1, 0, self.last_node - 1)
         position: Array = node + 0.5
-        for _ in range(4):
+        for _ in range(NEWTON_STEPS):
             mass, density = self.at(position, everyone)
-            position = np.clip(position + (target - mass) / density, node + 1e-12, node + 1 - 1e-12)
+            position = np.clip(position + (target - mass) / density, node + IN_CELL, node + 1 - IN_CELL)
         return position[:, 0] / self.last_node

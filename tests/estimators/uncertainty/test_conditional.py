@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from estimators.families import FAMILIES
 from tests.support.estimating import bounds_of, mle_of, run_study
@@ -90,3 +90,68 @@ def test_exact_bounds_cover_on_three_failures(name):
     result = run_study([case | {"quantiles": [0.1], "reliability_at": [median]}], 600)["cases"][0]["methods"]["mle"]
     for row in (*result["parameters"].values(), *result["quantiles"], *result["reliability"]):
         assert [row["truth_below"], row["truth_above"]] == pytest.approx([0.1, 0.1], abs=4 * np.sqrt(0.09 / 600))
+
+
+TEN_TIMES = np.append(TIMES, [171, 200])
+AT_ANY_CONFIDENCE = pytest.mark.parametrize("confidence", [0.5, 0.95, 0.99, 0.9999, 0.999999])
+
+
+def chi_square_ends(confidence, freedom):
+    return np.array([stats.chi2.isf((1 - confidence) / 2, freedom), stats.chi2.ppf((1 - confidence) / 2, freedom)])
+
+
+def test_a_far_bound_on_a_normal_scale():
+    fit = mle_of(distribution="normal", data={"failures": [1, 2, 3]}, confidence=0.9999)
+    assert fit["parameters"]["scale"]["lower"] == pytest.approx(0.317765, rel=1e-4)
+
+
+@AT_ANY_CONFIDENCE
+@pytest.mark.parametrize("n", [2, 3, 5, 10])
+def test_normal_at_any_confidence(n, confidence):
+    times = TEN_TIMES[:n]
+    fit = mle_of(distribution="normal", data={"failures": times.tolist()}, confidence=confidence)["parameters"]
+    margin = stats.sem(times) * stats.t.isf((1 - confidence) / 2, n - 1)
+    assert np.subtract(bounds_of(fit["location"]), times.mean()) == pytest.approx([-margin, margin], rel=1e-3)
+    scales = np.sqrt(n * times.var() / chi_square_ends(confidence, n - 1))
+    assert bounds_of(fit["scale"]) == pytest.approx(scales, rel=2e-4)
+
+
+@AT_ANY_CONFIDENCE
+@pytest.mark.parametrize("n", [2, 3, 5, 10])
+def test_exponential_threshold_at_any_confidence(n, confidence):
+    times, tails = TEN_TIMES[:n], np.array([1 - confidence, 1 + confidence]) / 2
+    request = {"distribution": "exponential", "estimate": ["location"], "data": {"failures": times.tolist()}}
+    fit, excess = mle_of(**request, confidence=confidence)["parameters"], (times - times[0]).sum()
+    gaps = excess / n * (tails ** (-1 / (n - 1)) - 1)
+    assert times[0] - np.array(bounds_of(fit["location"])) == pytest.approx(gaps, rel=3e-4)
+    assert bounds_of(fit["scale"]) == pytest.approx(2 * excess / chi_square_ends(confidence, 2 * n - 2), rel=2e-4)
+
+
+@AT_ANY_CONFIDENCE
+@pytest.mark.parametrize("r", [2, 5])
+def test_extreme_value_against_lawless_single_integral(r, confidence):
+    """Given the scale, exp(−location / scale) has a gamma distribution, which leaves one integral."""
+    times, scheme, tail = TIMES[:r], {"type": "type2", "n": 20}, (1 - confidence) / 2
+    request = {"distribution": "smallest_extreme_value", "scheme": scheme, "data": {"failures": times.tolist()}}
+    fit = mle_of(**request, confidence=confidence, quantiles=[0.1])
+    y, b = times - times[-1], np.exp(np.linspace(-36, 2, 20_000))
+    total = np.exp(np.outer(b, y)).sum(axis=1) + 20 - r
+    weights = special.softmax((r - 1) * np.log(b) + b * y.sum() - r * np.log(total))
+    ends = np.array(bounds_of(fit["quantiles"][0])) - times[-1]
+    lower, upper = -np.log(0.9) * total * np.exp(np.minimum(-np.outer(ends, b), 100))
+    beyond = weights @ special.gammaincc(r, lower), weights @ special.gammainc(r, upper)
+    assert beyond == pytest.approx([tail, tail], rel=5e-3)
+
+
+@pytest.mark.parametrize("name", ["normal", "weibull", "loglogistic"])
+@pytest.mark.parametrize(("n", "confidence"), [(2, 0.95), (3, 0.9999), (5, 0.99)])
+def test_no_bound_moves_when_more_is_asked_for(name, n, confidence):
+    request = {"distribution": name, "data": {"failures": TIMES[:n].tolist()}, "confidence": confidence}
+    few = mle_of(**request, quantiles=[0.5])
+    many = mle_of(**request, quantiles=[0.5, 1e-6], reliability_at=[1, 500], hazard_at=[40])
+
+    def shared(fit):
+        rows = (*fit["parameters"].values(), fit["mean"], fit["quantiles"][0])
+        return [end for row in rows if not row.get("known") for end in bounds_of(row)]
+
+    assert shared(many) == pytest.approx(shared(few), rel=1e-12)
