@@ -10,6 +10,7 @@ from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
+from service.analyses import work
 from service.errors.handlers import add_handlers
 from service.jobs.client import add_job_client
 from service.middleware.access import RequireKey
@@ -18,14 +19,14 @@ from service.middleware.monitoring import Monitor
 from service.offload.answering import Offloader
 from service.openapi import complete_openapi
 from service.page import add_page
-from service.routes import comparisons, estimates, files, jobs, operations, plots
+from service.routes import analyses, datasets, distributions, jobs, operations, plots
 from service.settings import Settings
 
 # Routes are tried in order, so the one whose speed matters most comes first.
 ROUTERS = [
-    estimates.router,
-    files.router,
-    comparisons.router,
+    analyses.router,
+    distributions.router,
+    datasets.router,
     jobs.router,
     plots.router,
     operations.router,
@@ -39,7 +40,7 @@ Where the service has API keys, enter yours under **Authorize**."""
 
 def create_app(settings: Settings) -> FastAPI:
     """Routes find what they share in `app.state`: `settings`, `offloader`, and `metrics`, a Prometheus registry."""
-    offloader = Offloader(settings)
+    offloader = Offloader(settings, preload=work.__name__)
     metrics = _metrics(offloader)
     app = FastAPIOffline(
         title="lifetest",
@@ -71,13 +72,14 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     await app.state.offloader.pool.warm_up()
     yield
     await app.state.offloader.pool.close()
+    await app.state.offloader.job_pool.close()
 
 
 def _metrics(offloader: Offloader) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    heavy = Gauge("lifetest_heavy_requests", "Requests that run in the process pool or wait for it.", registry=registry)
-    heavy.set_function(lambda: offloader.pool.requests)
+    heavy = Gauge("lifetest_heavy_requests", "Requests that run in a process pool or wait for one.", registry=registry)
+    heavy.set_function(lambda: offloader.pool.requests + offloader.job_pool.requests)
     return registry
 
 

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
+from service.analyses.registry import ANALYSES
+
 if TYPE_CHECKING:
     from service.settings import Settings
 
@@ -50,17 +52,18 @@ def _parser() -> argparse.ArgumentParser:
     commands.choices["worker"].add_argument(
         "--check", action="store_true", help="start nothing, and exit with 0 if a worker on this machine is alive"
     )
-    # With no prefix of its own, it hands every flag on to `service.fit.command`.
-    fit = commands.add_parser("fit", help="fit a distribution to a file", add_help=False, prefix_chars="\0")
-    fit.add_argument("rest", nargs="*")
-    fit.set_defaults(run=_fit)
+    for entry in ANALYSES:
+        # With no prefix of its own, it hands every flag on to `service.commands.analysis`.
+        command = commands.add_parser(entry.command, help=entry.help, add_help=False, prefix_chars="\0")
+        command.add_argument("rest", nargs="*")
+        command.set_defaults(run=_analyse, entry=entry)
     return parser
 
 
-def _fit(arguments: argparse.Namespace) -> int:
-    from service.fit.command import run
+def _analyse(arguments: argparse.Namespace) -> int:
+    from service.commands.analysis import run_analysis
 
-    return run(arguments.rest, _configure(arguments).limits)
+    return run_analysis(arguments.entry, arguments.rest, _configure(arguments).limits)
 
 
 def _serve(arguments: argparse.Namespace) -> None:

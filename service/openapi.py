@@ -1,15 +1,13 @@
 """What the OpenAPI document says beyond what FastAPI can see: bodies that routes parse themselves, errors, and keys."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from fastapi import FastAPI
 from pydantic import BaseModel
 
+from estimators.types import Json
 from service.errors.problems import MEDIA_TYPE, ProblemDocument
 from service.middleware.access import GUARDED
-
-Json = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
@@ -21,6 +19,32 @@ _PROBLEMS = {
     "429": "Too many jobs are waiting. Try again after `Retry-After` seconds.",
     "503": "The service cannot do this now. Try again after `Retry-After` seconds.",
 }
+_BINARY = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"], "additionalProperties": False}
+_EXAMPLE = "Hours,Status,Count\n410,F,1\n760,F,1\n1130,F,1\n1380,F,1\n1500,S,8\n"
+FILE_BODY: Json = {
+    "requestBody": {
+        "required": True,
+        "description": "A CSV, text or Excel file: the body itself, whatever its content type, or the form's `file`.",
+        "content": {
+            "multipart/form-data": {"schema": _FORM},
+            "text/plain": {"schema": {"type": "string"}, "example": _EXAMPLE},
+            "application/octet-stream": {"schema": _BINARY},
+        },
+    }
+}
+"""The `openapi_extra` of a route that takes a file."""
+
+
+def query_parameters(model: type[BaseModel]) -> Json:
+    """The `openapi_extra` of a route that reads these optional parameters itself."""
+    fields = model.model_json_schema()["properties"].items()
+    return {
+        "parameters": [
+            {"name": name, "in": "query", "required": False, "schema": schema, "description": schema["description"]}
+            for name, schema in fields
+        ]
+    }
 
 
 def json_body(model: type[BaseModel], examples: Mapping[str, Json] | None = None) -> Json:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,6 +14,7 @@ from service.errors.wording import EXPECTED, complaint, wrong_kind
 MAX_LISTED = 10
 MAX_EXAMINED = 10_000
 
+M = TypeVar("M", bound=BaseModel)
 Path = tuple[str | int, ...]
 Error = Mapping[str, Any]
 
@@ -28,12 +29,22 @@ class _Finding:
         return self.error["type"] in EXPECTED
 
 
-def invalid_document(error: ValidationError, document: object, model: type[BaseModel]) -> Problem:
-    """For the `error` that `model.model_validate(document)` raised."""
+def validated(model: type[M], document: object) -> M:
+    """Raises a `Problem` that names the fields at fault."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise invalid_document(error, document, model) from None
+
+
+def invalid_document(
+    error: ValidationError, document: object, model: type[BaseModel], ignored: Sequence[str] = ()
+) -> Problem:
+    """For the `error` that `model.model_validate(document)` raised, less the faults in the `ignored` fields."""
     if error.error_count() > MAX_EXAMINED:
         return Problem(422, "invalid_request", f"The body has {error.error_count():,} faults. /docs shows its form.")
     findings = [_Finding(_path(item, document), item) for item in error.errors(include_url=False)]
-    return _problem(findings, document, model)
+    return _problem([found for found in findings if not (found.path and found.path[0] in ignored)], document, model)
 
 
 def invalid_parameters(errors: Sequence[Error], query: type[BaseModel] | None) -> Problem:

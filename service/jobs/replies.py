@@ -1,9 +1,6 @@
 """A job as JSON, and its result as CSV."""
 
-import csv
-import io
 import json
-import unicodedata
 from functools import reduce
 from operator import or_
 from typing import Any, Literal
@@ -11,12 +8,11 @@ from typing import Any, Literal
 from fastapi import Response
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from service.csv_writer import csv_bytes
 from service.jobs.kinds import JOB_KINDS, JobKind
 from worker.kinds import KINDS
 from worker.records import JobSummary
 from worker.store import StoredJob
-
-FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class JobPage(BaseModel):
@@ -51,17 +47,4 @@ def job_response(job: StoredJob, status: int = 200) -> Response:
 
 
 def result_csv(result: bytes, kind: str) -> bytes:
-    header, rows = KINDS[kind].table(json.loads(result))
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_inert, header))
-    writer.writerows(map(_inert, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel takes it for a local code page
-
-
-def _inert(cell: str | float | None) -> str | float | None:
-    """A spreadsheet runs text that starts like a formula, quoted or not. An apostrophe before it keeps it text."""
-    if not isinstance(cell, str):
-        return cell
-    visible = "".join(filter(str.isprintable, unicodedata.normalize("NFKC", cell))).lstrip()
-    return f"'{cell}" if visible.startswith(FORMULA_STARTS) or cell.startswith(("\t", "\r", "\n")) else cell
+    return csv_bytes(KINDS[kind].table(json.loads(result)), keep_text=False)

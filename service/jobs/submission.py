@@ -9,6 +9,7 @@ from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from estimators.limits import Limits
+from service.errors.misplaced import refuse_body_fields_in_query
 from service.jobs.client import JobClient
 from service.jobs.kinds import JobKind
 from service.jobs.replies import job_response
@@ -18,8 +19,9 @@ from worker.store import Idempotency
 
 
 async def submit(request: Request, kind: JobKind, client: JobClient, owner: str, key: str | None) -> Response:
+    refuse_body_fields_in_query(request, kind.request)
     await run_in_threadpool(client.check_answers)  # before the wait for the pool, so that a 503 is prompt
-    checked, fingerprint = await offload(request, _checked, kind)
+    checked, fingerprint = await offload(request, _checked, kind, for_job=True)
     idempotency = None if key is None else Idempotency(key, fingerprint)
     accepted = await run_in_threadpool(client.store.submit, owner, kind.name, checked, idempotency)
     response = job_response(accepted, 202)

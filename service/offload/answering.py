@@ -1,79 +1,82 @@
-"""How a route gets its computing done. A route with a JSON body needs only this:
+"""How a route gets its computing done: `answer_json` for a JSON body, and `offload` for any other.
 
-    @router.post("/v1/things", response_model=ThingReply, openapi_extra=json_body(ThingRequest))
-    async def post_thing(request: Request) -> Response:
-        return await answer(request, ThingRequest, make_thing)
-
-Any other body, or any other result, goes through `offload`. A function that is sent to the pool must be defined at the
-top of a module (or be a `functools.partial` of one), and its arguments and result must pickle.
+A function that is sent to a pool must be defined at the top of a module (or be a `functools.partial` of one), and its
+arguments and result must pickle.
 """
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import partial
 from typing import Self, TypeVar
 
-from fastapi import Request, Response
+from fastapi import Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
+from service.errors.misplaced import refuse_body_fields_in_query
+from service.offload.inline import InlineRunner, OverBudget
 from service.offload.parsing import parse
 from service.offload.pool import Pool, overloaded
 from service.settings import Settings
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
-Compute = Callable[[M, Limits], BaseModel | bytes]
+Compute = Callable[[M, Limits], bytes]
 
 SMALL_BODY_BYTES = 64 * 1024
 """Parsed in about a millisecond, and never refused for want of room."""
 HELD_BODIES = 4
 """The bodies in memory at one time may add up to this many of the largest."""
+JOB_PROCESSES = 2
+"""So that a submission need not wait for the plot of a large study."""
 
 
-async def answer(
-    request: Request,
-    model: type[M],
-    compute: Compute[M],
-    is_quick: Callable[[M], bool] | None = None,
-    media_type: str = "application/json",
-) -> Response:
-    """Answers a JSON body with `compute(parsed, limits)`: at once where `is_quick(parsed)`, and else from the pool."""
+async def answer_json(request: Request, model: type[M], compute: Compute[M], *, try_inline: bool = True) -> bytes:
+    """`compute(the parsed body, limits)`: at once where that takes only milliseconds, and else from the pool."""
+    refuse_body_fields_in_query(request, model)
     offloader: Offloader = request.app.state.offloader
-    with _Body(offloader) as body:
+    with _Body(offloader, offloader.pool) as body:
         await body.read(request)
         if body.size <= SMALL_BODY_BYTES:  # so that a mistake in a small request never waits for the pool
             parsed = parse(model, b"".join(body.chunks), offloader.limits)
-            if is_quick and is_quick(parsed):
-                return Response(_rendered(compute(parsed, offloader.limits)), media_type=media_type)
+            if try_inline:
+                with suppress(OverBudget):
+                    return await offloader.inline.run(partial(compute, parsed))
         work = offloader.pool.run(_parse_and_compute, body.chunks, model, compute, offloader.limits)
-        return Response(await _while_connected(request, work), media_type=media_type)
+        return await _while_connected(request, work)
 
 
-async def offload(request: Request, function: Callable[..., T], *arguments: object) -> T:
-    """`function(body, *arguments, limits)` in the pool, whatever the body holds."""
+async def offload(request: Request, function: Callable[..., T], *arguments: object, for_job: bool = False) -> T:
+    """`function(body, *arguments, limits)` in a pool, whatever the body holds."""
     offloader: Offloader = request.app.state.offloader
-    with _Body(offloader) as body:
+    pool = offloader.job_pool if for_job else offloader.pool
+    with _Body(offloader, pool) as body:
         await body.read(request)
-        return await _while_connected(request, offloader.pool.run(function, body.chunks, *arguments, offloader.limits))
+        return await _while_connected(request, pool.run(function, body.chunks, *arguments, offloader.limits))
 
 
 class Offloader:
-    """What the requests of one API process share."""
+    """What the requests of one API process share. A process of `pool` imports the module `preload` as it starts."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, preload: str) -> None:
         self.limits = settings.limits
         self.max_seconds = settings.max_request_seconds
-        self.pool = Pool(settings.request_processes, settings.max_waiting_requests, settings.max_request_seconds)
+        self.inline = InlineRunner(self.limits)
+        self.pool = Pool(settings.request_processes, settings.max_waiting_requests, self.max_seconds, [preload])
+        self.job_pool = Pool(JOB_PROCESSES, settings.max_waiting_requests, self.max_seconds)
+        """Checks submissions and renders results, so that neither waits behind fits."""
         self.free_bytes = HELD_BODIES * settings.max_body_bytes
 
 
 class _Body:
     """A body, charged to the offloader's memory for as long as it is held."""
 
-    def __init__(self, offloader: Offloader) -> None:
+    def __init__(self, offloader: Offloader, pool: Pool) -> None:
         self._offloader = offloader
+        self._pool = pool
         self.chunks: list[bytes] = []
         self.size = 0
 
@@ -98,7 +101,7 @@ class _Body:
         self.size += len(chunk)
         self._offloader.free_bytes -= len(chunk)
         if self.size > SMALL_BODY_BYTES:
-            self._offloader.pool.check_room()
+            self._pool.check_room()
             if self._offloader.free_bytes < 0:
                 raise overloaded(f"their bodies fill {HELD_BODIES} times max_body_mb")
 
@@ -117,8 +120,4 @@ async def _while_connected(request: Request, work: Awaitable[T]) -> T:
 
 
 def _parse_and_compute(body: bytes, model: type[M], compute: Compute[M], limits: Limits) -> bytes:
-    return _rendered(compute(parse(model, body, limits), limits))
-
-
-def _rendered(reply: BaseModel | bytes) -> bytes:
-    return reply if isinstance(reply, bytes) else reply.model_dump_json(exclude_unset=True).encode()
+    return compute(parse(model, body, limits), limits)

@@ -5,12 +5,12 @@ import json
 from collections import Counter
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from pydantic_core import from_json, to_json
 
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
-from service.errors.validation import invalid_document
+from service.errors.validation import validated
 from service.errors.wording import shown
 
 M = TypeVar("M", bound=BaseModel)
@@ -25,11 +25,7 @@ def parse(model: type[M], body: bytes, limits: Limits) -> M:
     body = body.removeprefix(codecs.BOM_UTF8)
     if len(body) > SPARE_VALUES:
         _check_size(body, limits)
-    document = _document(body)
-    try:
-        return model.model_validate(document)
-    except ValidationError as error:
-        raise invalid_document(error, document, model) from None
+    return validated(model, _document(body))
 
 
 def _check_size(body: bytes, limits: Limits) -> None:

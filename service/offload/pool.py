@@ -30,9 +30,10 @@ def overloaded(limit: str) -> Problem:
 
 
 class Pool:
-    """Starts its processes as they are needed."""
+    """Starts its processes as they are needed. Each imports the modules in `preload` before its first call."""
 
-    def __init__(self, size: int, max_waiting: int, max_seconds: float) -> None:
+    def __init__(self, size: int, max_waiting: int, max_seconds: float, preload: Sequence[str] = ()) -> None:
+        self._preload = preload
         self._turns = asyncio.Semaphore(size)
         self._capacity = size + max_waiting
         self._max_seconds = max_seconds
@@ -44,9 +45,13 @@ class Pool:
         """`function(the body's chunks joined, *arguments)`. To cancel this call soon stops the work."""
         self.check_room()
         self.requests += 1
+        deadline = asyncio.get_running_loop().time() + self._max_seconds
         try:
-            async with self._turns:
-                outcome = await self._call(pickle.dumps((function, arguments)), body)
+            await self._wait_for_turn(deadline)
+            try:
+                outcome = await self._call(pickle.dumps((function, arguments)), body, deadline)
+            finally:
+                self._turns.release()
         finally:
             self.requests -= 1
         if isinstance(outcome, Exception):
@@ -60,26 +65,34 @@ class Pool:
 
     async def warm_up(self) -> None:
         """Starts one process now, to spare the first heavy request the wait for its imports."""
-        self._idle.append(await _Process.start())
+        self._idle.append(await _Process.start(self._preload))
 
     async def close(self) -> None:
         while self._idle:
             await self._idle.pop().kill()
 
-    async def _call(self, call: bytes, body: Sequence[bytes]) -> Any:
+    async def _wait_for_turn(self, deadline: float) -> None:
+        try:
+            async with asyncio.timeout_at(deadline):
+                await self._turns.acquire()
+        except TimeoutError:
+            raise overloaded("no process came free within max_request_seconds") from None
+
+    async def _call(self, call: bytes, body: Sequence[bytes], deadline: float) -> Any:
         process = await self._take()
         is_small = sum(map(len, body)) < RETIRE_AFTER_BYTES
         work = asyncio.ensure_future(process.call(call, tuple(body)))
         try:
-            async with asyncio.timeout(self._max_seconds):
+            async with asyncio.timeout_at(deadline):
                 return await asyncio.shield(work)
         except asyncio.CancelledError:
             await asyncio.wait([work], timeout=GRACE_SECONDS)
             raise
         except TimeoutError:
             raise LimitExceeded(
-                f"The work was stopped at the limit of {self._max_seconds:g} seconds (max_request_seconds). "
-                "Ask for fewer figures or resamples, or for a quicker kind of interval."
+                f"The work was stopped at the limit of {self._max_seconds:g} seconds (max_request_seconds), "
+                "which counts the wait for a process. Ask for fewer quantities or resamples, or for a quicker kind "
+                "of interval."
             ) from None
         except (ConnectionError, asyncio.IncompleteReadError):
             raise Problem(
@@ -99,7 +112,7 @@ class Pool:
                 return process
             await process.kill()
         try:
-            return await _Process.start()
+            return await _Process.start(self._preload)
         except OSError:
             raise overloaded("no process could be started") from None
 
@@ -113,10 +126,10 @@ class _Process:
         self._outcomes = process.stdout
 
     @classmethod
-    async def start(cls) -> "_Process":
+    async def start(cls, preload: Sequence[str]) -> "_Process":
         # -P and PYTHONPATH: it imports from where this process does, and not from the current folder.
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        command = (sys.executable, "-P", "-m", pool_process.__name__)
+        command = (sys.executable, "-P", "-m", pool_process.__name__, *preload)
         pipe = asyncio.subprocess.PIPE
         return cls(await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, env=environment))
 

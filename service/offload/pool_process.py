@@ -25,7 +25,8 @@ def main() -> None:
     os.dup2(2, 1)  # so that a stray print cannot garble an outcome
     calls: SimpleQueue[tuple[bytes, bytes]] = SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
-    importlib.import_module("service.app")  # the slow imports: after the niceness, and before the first call
+    for module in sys.argv[1:]:  # the slow imports: after the niceness, and before the first call
+        importlib.import_module(module)
     while True:
         outcome = _outcome(*calls.get())
         outcomes.write(LENGTHS.pack(len(outcome), 0) + outcome)

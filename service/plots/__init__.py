@@ -1,6 +1,19 @@
-"""Plots. Start at `pictures`."""
+"""Plots. A module such as `estimate` lists those of an analysis, and `pictures` draws them."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from estimators.limits import Limits
 
 PlotKind = Literal["probability", "reliability", "hazard"]
 ImageFormat = Literal["svg", "png"]
+
+
+class Plot(NamedTuple):
+    """One plot of an analysis, at /v1/plots/{name}."""
+
+    name: str
+    summary: str
+    description: str
+    draw: Callable[[ImageFormat, Any, Limits], bytes]
+    """From the analysis's request. It must pickle, and import Matplotlib only when it is called."""

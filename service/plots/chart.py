@@ -22,7 +22,8 @@ _MARKERS = "DsP^"
 
 
 def frame(figure: Figure, fitted: Fitted, subject: str) -> Axes:
-    add_title(figure, f"{labels.distribution_name(fitted.reply.distribution)} {subject}")
+    what, title = f"{labels.distribution_name(fitted.reply.distribution)} {subject}", fitted.options.title
+    add_title(figure, textwrap.fill(f"{labels.users_text(title, 120)}: {what}", 56) if title else what)
     axes = figure.add_subplot()
     counts = labels.sample_counts(fitted.reply.sample)
     # Without a failure there is no line, and so no entry in the legend to state what the bound rests on.

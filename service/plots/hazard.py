@@ -18,7 +18,7 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     times = time_scale(fitted, fitted.marked("hazard"))
     curves = fitted.curves("hazard", time_grid(fitted, times))
     rates = _rate_scale(curves, times.log)
-    times.set_x(axes, "Time")
+    times.set_x(axes, labels.with_unit("Time", fitted.options.unit))
     rates.set_y(axes, "Hazard rate (failures per unit of time)")
 
     def place(time: Array, rate: Array) -> tuple[Array, Array]:

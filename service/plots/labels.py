@@ -29,6 +29,10 @@ def distinct_numbers(values: list[float]) -> list[str]:
     return [number(value, digits + 1) for value in values]
 
 
+def with_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({users_text(unit, 40)})" if unit else label
+
+
 def b_life(probability: float) -> str:
     return f"B{100 * probability:.10g}"
 

@@ -24,7 +24,7 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     heights = Scale(*paper.height(_failed_range(positions, fitted.marked("quantiles"))))
     curves = fitted.curves("quantiles", np.clip(paper.failed(heights.grid(GRID_POINTS)), RAREST, 1 - RAREST))
     times = Scale.around(_times_to_show(positions, curves) - paper.threshold, paper.log_time)
-    times.set_x(axes, paper.time_label)
+    times.set_x(axes, labels.with_unit(paper.time_label, fitted.options.unit))
     paper.set_y(axes, heights)
 
     def place(failed: Array, time: Array) -> tuple[Array, Array]:

@@ -34,7 +34,7 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     curves = fitted.curves("reliability", time_grid(fitted, times))
     stairs = _staircase(fitted, times)
     levels = _level_scale(np.concatenate([stairs.reliability, curves.lower, *curves.lines.values()]))
-    times.set_x(axes, "Time")
+    times.set_x(axes, labels.with_unit("Time", fitted.options.unit))
     levels.set_y(axes, "Reliability, R(t)" if age is None else f"R(t) of a unit that has reached {labels.number(age)}")
     if len(stairs.time):
         _draw_staircase(axes, stairs, flat(fitted.sample.right)[0], times, levels)

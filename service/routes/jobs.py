@@ -100,6 +100,6 @@ SucceededJob = Annotated[StoredJob, Depends(succeeded_job)]
     responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}, 409: {}},
 )
 async def get_result_csv(request: Request, job: SucceededJob) -> Response:
-    table = await request.app.state.offloader.pool.run(result_csv, [job.result], job.summary.kind)
+    table = await request.app.state.offloader.job_pool.run(result_csv, [job.result], job.summary.kind)
     disposition = f'attachment; filename="{job.summary.kind}-{job.summary.id}.csv"'
     return Response(table, headers={"Content-Disposition": disposition}, media_type="text/csv")

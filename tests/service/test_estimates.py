@@ -4,11 +4,11 @@ import math
 import pytest
 
 from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.examples import ESTIMATES
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
 from service.offload.answering import SMALL_BODY_BYTES
-from service.routes.examples import ESTIMATES
 from tests.support.probe import probed, problem
 
 MAX_ROWS = 50_000

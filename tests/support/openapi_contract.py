@@ -8,8 +8,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from estimators.types import Json
 from service.app import create_app
-from service.openapi import Json
 from service.settings import Settings
 from tests.support.servers import ROOT
 

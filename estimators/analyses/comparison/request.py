@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from estimators.analyses.options import DistributionName, Resamples
+from estimators.analyses.options import DistributionName, Labels, Resamples
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Seed, Strict
+from estimators.types import Seed
 
 
-class ComparisonRequest(Strict):
+class ComparisonRequest(Labels):
     data: Data
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""

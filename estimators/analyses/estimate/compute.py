@@ -14,16 +14,11 @@ from estimators.lifedata.condensing import LARGE, condensed
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
-from estimators.lifedata.schemes.multiply import MultiplyType2
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, row_weight, searches
 from estimators.uncertainty.quantities import Quantities
-
-QUICK_ROWS = 200
-QUICK_QUANTITIES = 16
-QUICK_CONFIDENCE = 0.995  # beyond it, the bounds take a finer grid
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
@@ -61,25 +56,6 @@ def estimate_from(
     warn_of_poor_approximations(estimates)
     summary = SampleSummary.of(sample)
     return EstimateReply(distribution=options.distribution, sample=summary, estimates=estimates, not_fitted=not_fitted)
-
-
-def is_quick(request: EstimateRequest) -> bool:
-    """Whether it is sure to take only a few milliseconds."""
-    data, scheme = request.data, request.scheme
-    quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
-    if len(data) > QUICK_ROWS or quantities > QUICK_QUANTITIES or request.interval == "bootstrap":
-        return False
-    if request.confidence > QUICK_CONFIDENCE:
-        return False
-    # A scheme spells counts, and the ranks between ties, out into rows.
-    spelt_out = sum(row.get("count", 1) if isinstance(row, dict) else 1 for row in data.failures)
-    if spelt_out > QUICK_ROWS or (isinstance(scheme, MultiplyType2) and scheme.n > QUICK_ROWS):
-        return False
-    try:
-        model = Model.of(request.distribution, request.known, request.estimate)
-    except InvalidRequest:
-        return True
-    return not model.outer_role and not (model.frees_jump and len(data) > len(data.failures))
 
 
 def _check_age(options: EstimateOptions) -> None:

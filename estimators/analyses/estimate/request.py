@@ -1,12 +1,12 @@
 """What an estimate is asked for."""
 
-from estimators.analyses.options import ModelOptions, Times
+from estimators.analyses.options import Labels, ModelOptions, Times
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed
 
 
-class EstimateOptions(ModelOptions):
+class EstimateOptions(Labels, ModelOptions):
     """An estimate's request, less its data."""
 
     scheme: Scheme | None = None

@@ -72,5 +72,6 @@ def _record(observations: Observations, limits: Limits) -> Record:
     times, counts = observations.lower, observations.count
     if counts.sum() > limits.max_rows:
         return Record(times[counts > 0], counts[counts > 0], observations.unrecorded)
+    limits.check_rows(counts.sum())  # they fit, but a caller may keep a closer watch on rows
     times = np.repeat(times, counts.astype(int))
     return Record(times, np.ones(len(times)), observations.unrecorded)

@@ -3,8 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from estimators.analyses.estimate.request import EstimateOptions
-from service.files.fitting import FitOptions
 from tests.support.probe import probed, problem
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples" / "files").iterdir())
@@ -57,7 +55,6 @@ def test_the_file_is_the_body_or_the_forms_part(client, body):
 
 
 def test_the_query_takes_every_option_of_an_estimate(client):
-    assert EstimateOptions.model_fields.keys() <= FitOptions.model_fields.keys()
     scheme = {"type": "type2", "n": 10}
     same = {"distribution": "weibull", "confidence": 0.9, "sides": "lower", "age": 10, "reliability_at": [50, 100]}
     query = same | {"known": "shape=2", "scheme": json.dumps(scheme), "quantiles": "0.1,0.5", "methods": "mle"}

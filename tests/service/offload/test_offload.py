@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from service.routes.examples import ESTIMATES
+from estimators.analyses.estimate.examples import ESTIMATES
 from service.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
 from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for

@@ -5,12 +5,12 @@ import tracemalloc
 
 import pytest
 
+from estimators.analyses.estimate.examples import ESTIMATES
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.errors import LifetestError
 from estimators.limits import DEFAULT_LIMITS, Limits
 from service.errors.problems import Problem
 from service.offload.parsing import parse
-from service.routes.examples import ESTIMATES
 
 
 def with_data(data):

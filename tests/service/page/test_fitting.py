@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from service.routes.examples import ESTIMATES
+from estimators.analyses.estimate.examples import ESTIMATES
 from tests.support.probe import probed
 
 # 1,000 hours on test and two failures: the exponential's mean life is 500, and its B10 is 52.68.

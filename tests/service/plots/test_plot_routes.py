@@ -4,7 +4,8 @@ import sys
 import pytest
 
 from estimators.limits import DEFAULT_LIMITS
-from service.fit import command
+from service.analyses.registry import ANALYSES
+from service.commands.analysis import run_analysis
 from service.jobs.kinds import JOB_KINDS
 from tests.support.pictures import texts
 from tests.support.probe import problem
@@ -73,7 +74,7 @@ def test_a_job_with_no_result_has_no_plot(service):
 def fit(tmp_path):
     (tmp_path / "test.csv").write_text("Hours,Removals\n112,2\n187,0\n241,0\n305,1\n")
     flags = [str(tmp_path / "test.csv"), "--distribution", "weibull", "--plot"]
-    return lambda name: command.run([*flags, str(tmp_path / name)], DEFAULT_LIMITS)
+    return lambda name: run_analysis(ANALYSES[0], [*flags, str(tmp_path / name)], DEFAULT_LIMITS)
 
 
 def test_the_command_saves_the_plot_under_the_files_own_scheme(fit, tmp_path):
@@ -92,5 +93,5 @@ def test_the_command_says_why_it_cannot_save(fit, capsys):
 
 
 def test_matplotlib_is_not_imported_until_a_plot_is_drawn():
-    check = "import sys, service.app, service.fit.command; sys.exit('matplotlib' in sys.modules)"
+    check = "import sys, service.app, service.commands.analysis; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

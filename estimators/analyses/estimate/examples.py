@@ -1,6 +1,6 @@
 """The requests that /docs offers: one for each scheme, and some with none. The lives, in hours, are made up."""
 
-from service.openapi import Json
+from estimators.types import Json
 
 _LIVES = [112, 187, 241, 305, 362, 428, 517, 604, 738, 921]
 

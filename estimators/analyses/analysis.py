@@ -1,0 +1,56 @@
+"""The declaration of an analysis. The service makes its routes, its command and its OpenAPI entries from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Generic, Literal, TypeVar
+
+from estimators.analyses.options import Labels
+from estimators.analyses.replies import Reply
+from estimators.limits import Limits
+from estimators.types import Json, Table
+
+RequestT = TypeVar("RequestT", bound=Labels)
+ReplyT = TypeVar("ReplyT", bound=Reply)
+
+FileContent = Literal["data"]
+
+
+@dataclass(frozen=True)
+class Shorthand:
+    """How a field is written in a query or a flag, where its type's usual form would be clumsy."""
+
+    parse: Callable[[list[str]], object]
+    """From each text that was given to the field's value, as JSON has it. It raises a ValueError that says why not."""
+    example: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis(Generic[RequestT, ReplyT]):
+    name: str
+    """In the singular. Its OpenAPI operations are `post_{name}` and `post_file_{name}`."""
+    path: str
+    tag: str
+    """The heading that it stands under in /docs."""
+    summary: str
+    description: str
+    examples: Mapping[str, Json]
+    """Requests, by title."""
+
+    request: type[RequestT]
+    reply: type[ReplyT]
+    compute: Callable[[RequestT, Limits], ReplyT]
+    """It may be interrupted at any point and run again, so it changes nothing outside itself. It reads a `Data` only
+    through `observations()`, since one that came from a file has no lists."""
+    table: Callable[[RequestT, ReplyT], Table]
+    """The reply as one flat table. Sentences about a row go in a last column, `warnings`. The service adds the title,
+    the unit and the reply's own `warnings`."""
+    csv_only: tuple[str, ...] = ()
+    """Columns that a terminal has no room for."""
+
+    from_file: FileContent | None = "data"
+    """What a file supplies. The request's other fields become options. None where the analysis takes no data."""
+    file_options: Callable[[Json], Json] = lambda options: {}
+    """What those options imply about the file: a regression's terms name its `stress_column`."""
+    shorthands: Mapping[str, Shorthand] = field(default_factory=dict)
+    command_defaults: Mapping[str, str] = field(default_factory=dict)
+    """The flags that the command assumes, by field."""

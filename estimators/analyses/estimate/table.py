@@ -1,0 +1,38 @@
+"""An estimate as a flat table, with a row for each quantity of each method."""
+
+from collections.abc import Iterator
+
+from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
+from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.replies import Estimated
+from estimators.analyses.tables import WARNINGS, warnings_cell
+from estimators.types import Json, Table
+
+_COLUMNS = ["distribution", "method", "quantity", "probability", "time", "age", "value", "lower", "upper"]
+_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "exact", WARNINGS]
+
+
+def estimate_table(request: EstimateRequest, reply: EstimateReply) -> Table:
+    rows = [row | {"method": name} for name, each in reply.estimates.items() for row in _rows(each, request.age)]
+    rows += [{"method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"} for missing in reply.not_fitted]
+    return _COLUMNS, [[reply.distribution, *map(row.get, _COLUMNS[1:])] for row in rows]
+
+
+def _rows(estimate: MethodEstimate, age: float | None) -> list[Json]:
+    rows = []
+    for name, quantity in _quantities(estimate):
+        row = quantity.model_dump() | {"quantity": name, "age": age if name == "reliability" else None}
+        if (interval := estimate.interval) and not row.get("known"):
+            row |= {"confidence": interval.confidence, "sides": interval.sides, "interval": interval.method}
+            row["exact"] = interval.exact and quantity.exact is not False
+        rows.append(row)
+    rows[0][WARNINGS] = warnings_cell(estimate.warnings)
+    return [*rows, {"quantity": "log_likelihood", "value": estimate.log_likelihood}]
+
+
+def _quantities(estimate: MethodEstimate) -> Iterator[tuple[str, Estimated]]:
+    yield from estimate.parameters.items()
+    yield from (("quantile", quantile) for quantile in estimate.quantiles)
+    yield "mean", estimate.mean
+    yield from (("reliability", point) for point in estimate.reliability)
+    yield from (("hazard", point) for point in estimate.hazard)

@@ -1,0 +1,51 @@
+"""The fields of a request that a file supplies."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from estimators.analyses.analysis import FileContent
+from estimators.errors import InvalidRequest
+from estimators.lifedata.data import Data
+from estimators.lifedata.observations import Observations
+from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
+from service.files.reader import Reading
+
+
+class FileData(Data):
+    """Stands in a request for rows that have been read already, so that they stay arrays and keep their row numbers."""
+
+    _observations: Observations
+
+    @classmethod
+    def of(cls, observations: Observations) -> "FileData":
+        data = cls.model_construct()
+        data.__dict__.clear()  # to read its lists must fail, and not find them empty
+        data._observations = observations
+        return data
+
+    def __len__(self) -> int:
+        return len(self._observations)
+
+    def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
+        return self._observations
+
+
+class FileFields(NamedTuple):
+    names: tuple[str, ...]
+    """They are not options."""
+    values: Callable[[Reading, Json, Limits], Json]
+    """From the file and the options."""
+
+
+def _data(reading: Reading, options: Json, _: Limits) -> Json:
+    if reading.scheme and options.get("scheme"):
+        raise InvalidRequest(
+            "The file has a column of removals, which is a scheme already. Leave out scheme, or that column with "
+            "ignore_column.",
+            "/scheme",
+        )
+    return {"data": FileData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})
+
+
+FILE_FIELDS: dict[FileContent, FileFields] = {"data": FileFields(("data",), _data)}

@@ -1,0 +1,77 @@
+"""An analysis that is asked for with flat options and a file, as its `/file` route and its command are."""
+
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError, create_model
+
+from estimators.analyses.replies import Caution
+from estimators.limits import Limits
+from estimators.types import Json, Strict
+from service.analyses.file_fields import FILE_FIELDS
+from service.analyses.formats import Outcome
+from service.analyses.registry import Entry
+from service.analyses.text_options import LIST_FORMS, text_option
+from service.errors.validation import invalid_document, validated
+from service.files.options import FileOptions
+from service.files.reader import naming_rows, read_file
+from service.files.report import ReadAs
+
+
+class FlatRequest:
+    def __init__(self, entry: Entry) -> None:
+        self._entry = entry
+        self._analysis = analysis = entry.analysis
+        self._supplied = FILE_FIELDS[analysis.from_file].names if analysis.from_file else ()
+        self._options = {
+            name: text_option(name, field, analysis.shorthands.get(name))
+            for name, field in analysis.request.model_fields.items()
+            if name not in self._supplied
+        }
+        if shared := self._options.keys() & FileOptions.model_fields.keys():
+            raise TypeError(f"The {analysis.name} and the file both have the options {shared}.")
+        fields: dict[str, Any] = {name: (option.annotation, option.field) for name, option in self._options.items()}
+        base = FileOptions if analysis.from_file else Strict
+        self.options_model: type[BaseModel] = create_model("Options", __base__=base, __doc__=LIST_FORMS, **fields)
+        """The options of the file and of the request."""
+        self.reply_model: type[BaseModel] = create_model(
+            f"File{analysis.reply.__name__}",
+            __base__=analysis.reply,
+            read_as=(ReadAs, ...),
+            warnings=(list[Caution], Field(description="Those about the reading of the file come first.")),
+        )
+
+    def split(self, given: BaseModel) -> tuple[Json, FileOptions]:
+        """From an `options_model` to the request's fields and the file's options, checked before any file is read."""
+        stated = {name: value for name, value in given if name in given.model_fields_set}
+        fields = {
+            name: option.convert(stated[name])
+            for name, option in self._options.items()
+            if stated.get(name) not in (None, "", [])
+        }
+        try:
+            self._analysis.request.model_validate(fields)
+        except ValidationError as error:
+            if any(not fault["loc"] or fault["loc"][0] not in self._supplied for fault in error.errors()):
+                raise invalid_document(error, fields, self._analysis.request, ignored=self._supplied) from None
+        of_file = {name: value for name, value in stated.items() if name not in self._options and value != []}
+        return fields, validated(FileOptions, self._analysis.file_options(fields) | of_file)
+
+    def run(self, fields: Json, limits: Limits) -> Outcome:
+        request = validated(self._analysis.request, fields)
+        return Outcome(self._entry, request, self._analysis.compute(request, limits))
+
+    def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
+        assert self._analysis.from_file
+        reading = read_file(content, file_options, limits)
+        with naming_rows():
+            supplied = FILE_FIELDS[self._analysis.from_file].values(reading, fields, limits)
+            _, request, reply = self.run(fields | supplied, limits)
+        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *stated.get("warnings", [])]}
+        return Outcome(self._entry, request, self.reply_model.model_construct(**stated))
+
+
+@cache
+def flat_request(entry: Entry) -> FlatRequest:
+    return FlatRequest(entry)

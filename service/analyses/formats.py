@@ -1,0 +1,69 @@
+"""The forms in which a reply is given. An entry in `FORMATS` adds one to every analysis, as `?format=` and a flag."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator
+
+from estimators.analyses.tables import WARNINGS, warnings_cell
+from estimators.limits import Limits
+from estimators.types import Strict, Table
+from service.analyses.registry import Entry
+from service.csv_writer import csv_bytes
+
+
+class Outcome(NamedTuple):
+    entry: Entry
+    request: Any
+    reply: Any
+
+
+class Format(NamedTuple):
+    media_type: str
+    render: Callable[[Outcome, Limits], bytes]
+    help: str
+
+
+def _json(outcome: Outcome, _: Limits) -> bytes:
+    body: bytes = outcome.reply.__pydantic_serializer__.to_json(outcome.reply, exclude_unset=True)
+    return body
+
+
+def _csv(outcome: Outcome, _: Limits) -> bytes:
+    return csv_bytes(_labelled_table(outcome), keep_text=True)
+
+
+def _labelled_table(outcome: Outcome) -> Table:
+    """With the title and the unit in every row, so that tables can be stacked; the reply's warnings in the first."""
+    entry, request, reply = outcome
+    columns, rows = entry.analysis.table(request, reply)
+    labels = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
+    padding = [None] * (WARNINGS not in columns)
+
+    def labelled() -> Iterator[list[Any]]:
+        warnings = getattr(reply, "warnings", [])
+        for row in rows:
+            cells: list[Any] = [*labels.values(), *row, *padding]
+            if warnings:
+                cells[-1], warnings = warnings_cell(warnings, cells[-1]), []
+            yield cells
+        if warnings:  # there was no row
+            yield [*labels.values(), *[None] * (len(columns) + len(padding) - 1), warnings_cell(warnings)]
+
+    return [*labels, *columns, *[WARNINGS] * len(padding)], labelled()
+
+
+FORMATS = {
+    "json": Format("application/json", _json, "the reply, or the error, as the API gives it"),
+    "csv": Format("text/csv", _csv, "the reply as one flat table, which opens in Excel"),
+}
+
+if TYPE_CHECKING:
+    FormatName = str
+else:
+    FormatName = Annotated[Literal[tuple(FORMATS)], BeforeValidator(lambda name: name.lower() or "json")]
+
+
+class FormatOption(Strict):
+    format: FormatName = "json"
+    """The form of the reply. `csv` is one flat table, which opens in Excel. An error is always JSON."""

@@ -1,0 +1,47 @@
+"""The analyses on offer. Their modules are named and not imported, so that `lifetest --help` does not load NumPy."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from estimators.analyses.analysis import Analysis
+    from service.plots import Plot
+
+
+class Entry(NamedTuple):
+    package: str
+    """Its module `declaration` holds `ANALYSIS`."""
+    command: str
+    help: str
+    plots_module: str | None = None
+    """It holds `PLOTS`. The command's `--plot` saves the first."""
+    text_module: str | None = None
+    """It holds `terminal_text(request, reply)`, where a terminal should show something other than the table."""
+
+    @property
+    def analysis(self) -> "Analysis[Any, Any]":
+        declared: Analysis[Any, Any] = import_module(f"{self.package}.declaration").ANALYSIS
+        return declared
+
+    @property
+    def plots(self) -> "Sequence[Plot]":
+        return import_module(self.plots_module).PLOTS if self.plots_module else ()
+
+    @property
+    def terminal_text(self) -> Callable[[Any, Any], str] | None:
+        return import_module(self.text_module).terminal_text if self.text_module else None
+
+
+# Routes are tried in order, so the one whose speed matters most comes first.
+ANALYSES = [
+    Entry(
+        "estimators.analyses.estimate",
+        "fit",
+        "fit a distribution to a file",
+        plots_module="service.plots.estimate",
+        text_module="service.commands.estimate_text",
+    ),
+    Entry("estimators.analyses.comparison", "compare", "rank distributions by their fit to a file"),
+    Entry("estimators.analyses.nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),
+]

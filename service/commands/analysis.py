@@ -1,0 +1,160 @@
+"""The command of any analysis. Its flags are the options of the analysis's `/file` route."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from estimators.errors import InvalidRequest, LifetestError
+from estimators.limits import Limits
+from service.analyses.flat_request import flat_request
+from service.analyses.formats import FORMATS, Outcome
+from service.analyses.registry import Entry
+from service.commands.text import outcome_text
+from service.errors.problems import Problem
+from service.errors.validation import validated
+from service.files.options import FileOptions
+from service.plots import ImageFormat
+
+_METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
+_IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
+
+
+def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
+    """The exit status is 0 for an answer, 1 for a refusal and 2 for a mistake in the flags."""
+    model = flat_request(entry).options_model
+    arguments = _parser(entry, model).parse_args(argv)
+    try:
+        outcome = _outcome(entry, arguments, limits)
+        if entry.plots and arguments.plot:
+            _save_plot(arguments.plot, outcome, limits)
+        _show(_output(outcome, arguments.format, limits))
+    except (LifetestError, Problem) as error:
+        document = (error if isinstance(error, Problem) else Problem.of(error)).document()
+        if arguments.format == "json":
+            _show(document.model_dump_json(exclude_defaults=True, indent=2))
+        print(f"lifetest: {_as_flags(document.detail, model)}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
+    analysis = entry.analysis
+    required = [f"{_flag(name)} {_metavar(name)}" for name, field in model.model_fields.items() if field.is_required()]
+    parser = argparse.ArgumentParser(
+        prog=f"lifetest {entry.command}",
+        usage=" ".join(["%(prog)s", *["FILE"] * bool(analysis.from_file), *required, "[options]"]),
+        description=f"{analysis.summary}.",
+        allow_abbrev=False,  # or a new flag could break an old script
+    )
+    if analysis.from_file:
+        parser.add_argument("file", metavar="FILE", help="a CSV, text or Excel file, or - for standard input")
+    formats = parser.add_mutually_exclusive_group()
+    for name, form in FORMATS.items():
+        formats.add_argument(_flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
+    if entry.plots:
+        what = f"save the {entry.plots[0].name} plot, as .svg or .png"
+        parser.add_argument("--plot", type=_plot_path, metavar="FILE", help=what)
+    own = parser.add_argument_group("the analysis", model.__doc__)
+    file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
+    for name, field in model.model_fields.items():
+        (file if name in FileOptions.model_fields else own).add_argument(
+            _flag(name),
+            action="append" if get_origin(field.annotation) is list else "store",
+            required=field.is_required(),
+            metavar=_metavar(name),
+            help=_help(field, analysis.command_defaults.get(name)),
+            **({"nargs": "?", "const": "true"} if field.annotation is bool else {}),
+        )
+    return parser
+
+
+def _metavar(name: str) -> str:
+    return _METAVARS.get(name, name.rpartition("_")[2].upper())
+
+
+def _help(field: FieldInfo, assumed: str | None) -> str:
+    literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
+    choices = f" One of: {', '.join(get_args(literals[0]))}." if literals else ""
+    value = assumed or (None if field.is_required() else field.default)
+    default = "" if value in (None, []) else f" Default: {value}."
+    return f"{field.description}{choices}{default}".replace("`", "").replace("%", "%%")
+
+
+def _plot_path(text: str) -> Path:
+    """Checked before the analysis, which may be long; and so that a slip never overwrites the data."""
+    if Path(text).suffix.lower() not in _IMAGE_FORMATS:
+        raise argparse.ArgumentTypeError(f'"{text}" must end in .svg or .png')
+    return Path(text)
+
+
+def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Outcome:
+    flat = flat_request(entry)
+    options = flat.options_model.model_fields
+    given = {name: value for name in options if (value := getattr(arguments, name)) is not None}
+    for name, text in entry.analysis.command_defaults.items():
+        given.setdefault(name, [text] if get_origin(options[name].annotation) is list else text)
+    fields, file_options = flat.split(validated(flat.options_model, given))
+    if entry.analysis.from_file:
+        return flat.run_on_file(_content(arguments.file), fields, file_options, limits)
+    return flat.run(fields, limits)
+
+
+def _content(path: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise InvalidRequest(f'Cannot read "{path}": {error.strerror}.', "/file") from None
+
+
+def _save_plot(path: Path, outcome: Outcome, limits: Limits) -> None:
+    image = outcome.entry.plots[0].draw(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, limits)
+    try:
+        path.write_bytes(image)
+    except OSError as error:
+        raise InvalidRequest(f'Cannot write "{path}": {error.strerror}.', "/plot") from None
+
+
+def _output(outcome: Outcome, format_name: str | None, limits: Limits) -> str | bytes:
+    reply = outcome.reply
+    if format_name == "json":
+        return str(reply.model_dump_json(exclude_unset=True, indent=2))
+    if format_name:
+        return FORMATS[format_name].render(outcome, limits)
+    model = flat_request(outcome.entry).options_model
+    warnings = [each.model_copy(update={"message": _as_flags(each.message, model)}) for each in reply.warnings]
+    return outcome_text(outcome._replace(reply=reply.model_copy(update={"warnings": warnings})))
+
+
+def _show(output: str | bytes) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8" if not sys.stdout.isatty() else None, errors="replace")
+    try:
+        if isinstance(output, bytes):
+            sys.stdout.buffer.write(output)
+        else:
+            print(output)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`; the flush at exit must not fail again
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _as_flags(message: str, model: type[BaseModel]) -> str:
+    """Messages name options as the API spells them. What they quote from the file stays as it is.
+
+    A name that is also a plain word counts only before "=" or after "with".
+    """
+    compound = "|".join(name for name in model.model_fields if "_" in name) or "(?!)"
+    option = rf'"[^"]*"|\b({compound})\b|\b(decimal|separator)(?==)|(?<=with )(sheet)\b'
+    return re.sub(option, lambda match: _flag(match[0]) if match.lastindex else match[0], message)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

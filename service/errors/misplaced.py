@@ -1,0 +1,34 @@
+"""Options that were sent in the query, where the route reads them from its JSON body."""
+
+from functools import cache
+from typing import get_args, get_origin
+
+from fastapi import Request
+from pydantic import BaseModel
+
+from service.errors.problems import FieldError, Problem
+
+
+def refuse_body_fields_in_query(request: Request, model: type[BaseModel]) -> None:
+    """Such an option would be dropped in silence. Any other name is harmless: proxies and caches add their own."""
+    if not request.scope["query_string"]:
+        return
+    places = _places(model)
+    errors = [
+        FieldError(pointer=f"/{name}", detail=f"{name} belongs in {places[name]}, and not in the query. Move it there.")
+        for name in request.query_params
+        if name in places
+    ]
+    if errors:
+        raise Problem(422, "invalid_request", errors[0].detail, errors)
+
+
+@cache
+def _places(model: type[BaseModel]) -> dict[str, str]:
+    """The body's own fields, and those of the objects that it lists, such as a study's cases."""
+    places: dict[str, str] = {}
+    for name, field in model.model_fields.items():
+        if get_origin(field.annotation) is list:
+            inner = getattr(get_args(field.annotation)[0], "model_fields", ())
+            places |= dict.fromkeys(inner, f"each of the JSON body's {name}")
+    return places | dict.fromkeys(model.model_fields, "the JSON body")

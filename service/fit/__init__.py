@@ -1,1 +1,0 @@
-"""`lifetest fit`: an estimate from a file, with no server."""

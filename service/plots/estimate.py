@@ -1,0 +1,34 @@
+"""The plots of an estimate."""
+
+from functools import partial
+
+from estimators.analyses.estimate.request import EstimateRequest
+from estimators.limits import Limits
+from service.plots import ImageFormat, Plot, PlotKind
+from service.plots.pictures import fit_plot
+
+
+def _draw(kind: PlotKind, image_format: ImageFormat, request: EstimateRequest, limits: Limits) -> bytes:
+    return fit_plot(kind, request.data.observations(limits), request, limits, image_format)
+
+
+PLOTS = [
+    Plot(
+        "probability",
+        "Draw the probability plot",
+        "The data on the distribution's own paper, with each method's line, the band, and the first four `quantiles`.",
+        partial(_draw, "probability"),
+    ),
+    Plot(
+        "reliability",
+        "Draw R(t)",
+        "R(t) and its band over the Kaplan–Meier or Turnbull estimate, with the first four of `reliability_at`.",
+        partial(_draw, "reliability"),
+    ),
+    Plot(
+        "hazard",
+        "Draw the hazard rate",
+        "The hazard rate and its band, with the first four of `hazard_at`.",
+        partial(_draw, "hazard"),
+    ),
+]
