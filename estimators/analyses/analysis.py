@@ -12,7 +12,8 @@ from estimators.types import Json, Table
 RequestT = TypeVar("RequestT", bound=Labels)
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
-FileContent = Literal["data"]
+FileContent = Literal["data", "groups", "stresses", "modes"]
+"""`data` (and perhaps `scheme`); `samples` by `label`; `samples` by `at`; or `modes` and `right_censored`."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from estimators.lifedata.data import Data
 from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
-from service.files.reader import Reading
+from service.files.dataset import dataset_of
+from service.files.reading import Group, Reading
 
 
 class FileData(Data):
@@ -48,4 +49,31 @@ def _data(reading: Reading, options: Json, _: Limits) -> Json:
     return {"data": FileData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})
 
 
-FILE_FIELDS: dict[FileContent, FileFields] = {"data": FileFields(("data",), _data)}
+def _groups(reading: Reading, options: Json, _: Limits) -> Json:
+    if not reading.samples:
+        raise InvalidRequest("Name the column that tells the samples apart, with group_column.", "/group_column")
+    return {"samples": [{"label": group.label, **_sample(group)} for group in reading.samples]}
+
+
+def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
+    if not (reading.samples and reading.samples[0].at):
+        raise InvalidRequest("Name each column of test conditions, with stress_column.", "/stress_column")
+    return {"samples": [{"at": group.at, **_sample(group)} for group in reading.samples]}
+
+
+def _sample(group: Group) -> Json:
+    return {"data": FileData.of(group.observations), "scheme": group.scheme}
+
+
+def _modes(reading: Reading, options: Json, limits: Limits) -> Json:
+    if not reading.modes:
+        raise InvalidRequest("Name the column of failure modes, with mode_column.", "/mode_column")
+    return dataset_of(reading, limits).model_dump(include={"modes", "right_censored"}, exclude_unset=True)
+
+
+FILE_FIELDS: dict[FileContent, FileFields] = {
+    "data": FileFields(("data",), _data),
+    "groups": FileFields(("samples",), _groups),
+    "stresses": FileFields(("samples",), _stresses),
+    "modes": FileFields(("modes", "right_censored"), _modes),
+}

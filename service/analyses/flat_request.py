@@ -66,7 +66,7 @@ class FlatRequest:
         reading = read_file(content, file_options, limits)
         with naming_rows():
             supplied = FILE_FIELDS[self._analysis.from_file].values(reading, fields, limits)
-            _, request, reply = self.run(fields | supplied, limits)
+            _, request, reply = self.run({"unit": reading.unit} | fields | supplied, limits)
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
         stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *stated.get("warnings", [])]}
         return Outcome(self._entry, request, self.reply_model.model_construct(**stated))

@@ -27,7 +27,7 @@ def _heading(request: Any, reply: Any) -> Iterator[str]:
         yield wrapped(reply.read_as.summary)
     if isinstance(getattr(reply, "sample", None), SampleSummary):
         yield f"{sample_counts(reply.sample)}."
-    if request.unit:
+    if request.unit and not (hasattr(reply, "read_as") and reply.read_as.unit == request.unit):
         yield f"Times are in {users_text(request.unit, _WIDTH)}."
     yield from map(warning_text, getattr(reply, "warnings", []))
 

@@ -58,9 +58,10 @@ def _add_file_route(entry: Entry) -> None:
         openapi_extra=FILE_BODY,
     )
     async def post_file(request: Request, query: Annotated[query_model, Query()]) -> Response:
+        options: Any = query
         content_type = request.headers.get("content-type", "")
-        body = await offload(request, reply_to_file, content_type, entry, query.format, flat.split(query))
-        return _response(body, query.format, analysis.name)
+        body = await offload(request, reply_to_file, content_type, entry, options.format, flat.split(options))
+        return _response(body, options.format, analysis.name)
 
 
 def _response(body: bytes, format_name: str, name: str) -> Response:
