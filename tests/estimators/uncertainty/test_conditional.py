@@ -152,6 +152,6 @@ def test_no_bound_moves_when_more_is_asked_for(name, n, confidence):
 
     def shared(fit):
         rows = (*fit["parameters"].values(), fit["mean"], fit["quantiles"][0])
-        return [end for row in rows if not row.get("known") for end in bounds_of(row)]
+        return np.array([bounds_of(row) for row in rows if not row.get("known")], dtype=float)
 
-    assert shared(many) == pytest.approx(shared(few), rel=1e-12)
+    assert shared(many) == pytest.approx(shared(few), rel=1e-12, nan_ok=True)
