@@ -44,13 +44,14 @@ def _merged_intervals(sample: Sample) -> Sample:
 def _condensed(rows: Rows) -> Rows:
     if len(rows) <= LARGE:
         return rows
-    time, count = _distinct(rows.time[:, 0], rows.count[:, 0])
+    time, count = distinct(rows.time[:, 0], rows.count[:, 0])
     if len(time) > LARGE:
         time, count = _gauss_pairs(time, count)
     return Rows(time[count > 0, None], count[count > 0, None])
 
 
-def _distinct(time: Array, count: Array) -> tuple[Array, Array]:
+def distinct(time: Array, count: Array) -> tuple[Array, Array]:
+    """Each time once, in order, with its total count."""
     if count.min() == count.max():
         time = np.sort(time)
     else:

@@ -11,6 +11,7 @@ from estimators.errors import NoEstimate
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.lifedata.condensing import condensed
+from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
 from estimators.lifedata.sample import Sample
 from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding, Bounds
@@ -38,6 +39,10 @@ def report(
         for row in rows[: len(model.free)]:
             row["standard_error"] = None
         fields["covariance"] = _add_errors(rows, fit, sample) if found and has_standard_errors(model) else None
+    if model.free and looks_rounded(sample):
+        fields["warnings"].append({"code": "rounded_times", "message": ROUNDED_TIMES})
+        if bounding:
+            fields["interval"]["exact"] = False
     estimate = MethodEstimate.model_validate(fields | _arranged(rows, quantities, known))
     estimate.warnings.extend(estimate_warnings(fit, sample, estimate))
     return estimate
