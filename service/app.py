@@ -15,14 +15,14 @@ from service.errors.handlers import add_handlers
 from service.jobs.client import add_job_client
 from service.middleware.access import RequireKey
 from service.middleware.body_limit import LimitBody
+from service.middleware.direct_routes import DirectRoutes
 from service.middleware.monitoring import Monitor
-from service.offload.answering import Offloader
+from service.offload.dispatch import Offloader
 from service.openapi import complete_openapi
 from service.page import add_page
 from service.routes import analyses, datasets, distributions, jobs, operations, plots
 from service.settings import Settings
 
-# Routes are tried in order, so the one whose speed matters most comes first.
 ROUTERS = [
     analyses.router,
     distributions.router,
@@ -97,4 +97,5 @@ def _middleware(settings: Settings, metrics: CollectorRegistry) -> list[Middlewa
         *([cors] if settings.cors_origins else []),
         Middleware(LimitBody, settings.max_body_bytes),
         *([Middleware(RequireKey, settings.api_keys)] if settings.api_keys else []),
+        Middleware(DirectRoutes, analyses.router.routes),
     ]

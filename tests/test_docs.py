@@ -11,7 +11,9 @@ from tests.support.servers import LIFETEST
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMAND = re.compile(r"^(?:curl |(?:python3 scripts/run.py )?lifetest fit )(?:'[^']*'|\\\n|[^'\n])*", re.MULTILINE)
+COMMAND = re.compile(
+    r"^(?:curl |(?:python3 scripts/run.py )?lifetest (?!serve|api|worker))(?:'[^']*'|\\\n|[^'\n])*", re.MULTILINE
+)
 PLACEHOLDER = re.compile(r"\b(ID|KEY1|FILE)\b")
 
 

@@ -54,7 +54,7 @@ class FlatRequest:
         except ValidationError as error:
             if any(not fault["loc"] or fault["loc"][0] not in self._supplied for fault in error.errors()):
                 raise invalid_document(error, fields, self._analysis.request, ignored=self._supplied) from None
-        of_file = {name: value for name, value in stated.items() if name not in self._options and value != []}
+        of_file = {name: value for name, value in stated.items() if name in FileOptions.model_fields and value != []}
         return fields, validated(FileOptions, self._analysis.file_options(fields) | of_file)
 
     def run(self, fields: Json, limits: Limits) -> Outcome:

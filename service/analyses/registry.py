@@ -33,7 +33,6 @@ class Entry(NamedTuple):
         return import_module(self.text_module).terminal_text if self.text_module else None
 
 
-# Routes are tried in order, so the one whose speed matters most comes first.
 ANALYSES = [
     Entry(
         "estimators.analyses.estimate",

@@ -13,7 +13,7 @@ from service.errors.misplaced import refuse_body_fields_in_query
 from service.jobs.client import JobClient
 from service.jobs.kinds import JobKind
 from service.jobs.replies import job_response
-from service.offload.answering import offload
+from service.offload.dispatch import offload
 from service.offload.parsing import parse
 from worker.store import Idempotency
 

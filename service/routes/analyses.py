@@ -11,7 +11,7 @@ from service.analyses.formats import FORMATS, FormatOption
 from service.analyses.registry import ANALYSES, Entry
 from service.analyses.work import reply_to_file, reply_to_json
 from service.errors.validation import validated
-from service.offload.answering import answer_json, offload
+from service.offload.dispatch import answer_json, offload
 from service.openapi import FILE_BODY, json_body, query_parameters
 
 router = APIRouter()

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from service.analyses.work import dataset_json
 from service.files.dataset import Dataset
 from service.files.options import FileOptions
-from service.offload.answering import offload
+from service.offload.dispatch import offload
 from service.openapi import FILE_BODY
 
 router = APIRouter(tags=["Files"])

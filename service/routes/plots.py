@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 
 from estimators.analyses.analysis import Analysis
 from service.analyses.registry import ANALYSES
-from service.offload.answering import answer_json
+from service.offload.dispatch import answer_json
 from service.openapi import json_body
 from service.plots import Plot
 from service.plots.pictures import job_plot

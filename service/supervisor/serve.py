@@ -39,7 +39,7 @@ def serve(settings: Settings) -> None:
 
 def _role(command: str, name: str, environment: Mapping[str, str]) -> Child:
     # -P keeps a worker.py or service.py in the user's folder from being imported in place of ours.
-    words = [sys.executable, "-P", "-m", "service.supervisor.role", command]
+    words = [sys.executable, "-P", "-m", "service.supervised", command]
     return Child(name, words, must_start=command == "api", env=environment)  # estimates need no worker
 
 

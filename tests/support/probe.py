@@ -14,7 +14,7 @@ from fastapi import APIRouter, Request
 from service import app
 from service.cli import main
 from service.middleware.access import Owner
-from service.offload.answering import offload
+from service.offload.dispatch import offload
 from service.settings import Settings
 from tests.support.servers import PATIENCE_SECONDS, free_port, wait_for
 

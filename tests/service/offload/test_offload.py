@@ -1,3 +1,4 @@
+import asyncio
 import http.client
 import os
 import socket
@@ -7,6 +8,9 @@ import psutil
 import pytest
 
 from estimators.analyses.estimate.examples import ESTIMATES
+from service.errors.problems import Problem
+from service.jobs.kinds import JOB_KINDS
+from service.offload.pool import Pool
 from service.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
 from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for
@@ -88,6 +92,36 @@ def test_work_stops_at_the_limit_on_time(tmp_path):
     with probed(max_request_seconds=0.2) as client:
         document = problem(client.post("/v1/probe/hold", content=str(tmp_path)), 422, "limit_exceeded")
     assert "max_request_seconds" in document["detail"]
+
+
+def test_the_wait_for_a_process_counts_toward_the_limit_on_time():
+    async def queue():
+        pool = Pool(size=0, max_waiting=1, max_seconds=0.05)
+        with pytest.raises(Problem, match="no process came free within max_request_seconds"):
+            await pool.run(len, [b""])
+        assert pool.requests == 0
+
+    asyncio.run(queue())
+
+
+def test_a_job_does_not_wait_behind_fits(redis_server, tmp_path):
+    settings = {"redis_url": redis_server.url, "request_processes": 1, "max_waiting_requests": 0}
+    with probed(**settings) as client, ThreadPoolExecutor(1) as thread:
+        held = thread.submit(client.post, "/v1/probe/hold", content=str(tmp_path))
+        holders(tmp_path)
+        submitted = client.post("/v1/simulations", json=JOB_KINDS[0].example)
+        (tmp_path / "release").touch()
+        assert (submitted.status_code, held.result().status_code) == (202, 200)
+
+
+def test_a_small_request_with_much_work_goes_to_the_pool(client, hold, tmp_path):
+    slow = QUICK_FIT | {"distribution": "gamma", "interval": "bootstrap"}
+    accepted = [hold() for _ in range(5)]
+    wait_for_heavy_requests(client, 5)
+    problem(client.post("/v1/estimates", json=slow), 503, "overloaded")
+    (tmp_path / "release").touch()
+    assert [request.result().status_code for request in accepted] == [200] * 5
+    assert client.post("/v1/estimates", json=slow).status_code == 200
 
 
 def test_an_upload_that_stalls_is_given_up():

@@ -8,7 +8,7 @@ from estimators.analyses.estimate.examples import ESTIMATES
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
-from service.offload.answering import SMALL_BODY_BYTES
+from service.offload.dispatch import SMALL_BODY_BYTES
 from tests.support.probe import probed, problem
 
 MAX_ROWS = 50_000
