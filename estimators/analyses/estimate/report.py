@@ -7,7 +7,7 @@ import numpy as np
 from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.estimate.warnings import estimate_warnings
 from estimators.analyses.replies import finite
-from estimators.errors import NoEstimate
+from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.lifedata.condensing import condensed
@@ -15,6 +15,7 @@ from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
 from estimators.lifedata.sample import Sample
 from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding, Bounds
+from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
 from estimators.uncertainty.bounds.choice import has_standard_errors, is_pivotal
 from estimators.uncertainty.bounds.wald import sensitivities
 from estimators.uncertainty.quantities import Quantities
@@ -35,6 +36,8 @@ def report(
         bounds = (
             bounding.bounds(fit, sample, quantities) if found else bounding.without_failures(model, sample, quantities)
         )
+        if bounds.method == "bootstrap" and np.isnan([bounds.lower, bounds.upper]).all():
+            raise InvalidRequest(TOO_FEW_REFITS, "/interval")
         fields["interval"] = _add_bounds(rows, bounds, quantities, bounding, sample)
         for row in rows[: len(model.free)]:
             row["standard_error"] = None
