@@ -18,12 +18,15 @@ from scipy import optimize
 from estimators.families.form import log1mexp
 from estimators.fitting.nonparametric import observed_from, steps_of
 from estimators.fitting.nonparametric.steps import flat
+from estimators.fitting.nonparametric.undetermined import at_inspections
 from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied
 from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array, Mask
 from estimators.uncertainty.resampling import count_at, spans_are_disjoint
 
 HAZARD_RANGE = (1e-300, 1e300)  # keeps the logs finite where they are multiplied by 0
+END_OF_RANGE = 20  # a cumulative hazard that only the precision of a fit tells from the end of a bounded range
+OVERFLOWED = 1e100  # a statistic this large is a multiple of an end of HAZARD_RANGE
 
 
 class Curve(NamedTuple):
@@ -51,14 +54,17 @@ class Distance:
         self._curve = self._curve_of(_merged(sample, aligned=self._curve_of is _isotonic))
 
     def to(self, life: Life, simulated: Sample | None = None) -> Array:
+        """Infinite where a unit failed where the model's CDF is 0 or 1 to the last digit."""
         curve = self._curve if simulated is None else self._curve_of(simulated)
         hazard = life.family.cumulative_hazard(life.point, curve.time)
         if self._origin is not None:
             hazard = hazard - life.family.cumulative_hazard(life.point, np.array([self._origin]))
         if life.family.form.support[1] < np.inf:
-            # A fitted range may end at the last failure. Rounding must not decide how near to infinite that makes A².
-            hazard = np.minimum(hazard, np.log(1000 * curve.units.max()))
-        return _integral(curve, np.clip(hazard, *HAZARD_RANGE))
+            # A range that was fitted to end at the last failure is not tested by it, so the integral ends before.
+            curve = curve._replace(units=np.where((hazard > END_OF_RANGE) & ~curve.unseen, 0, curve.units))
+        distance = _integral(curve, np.clip(hazard, *HAZARD_RANGE))
+        failed_at_start = ((hazard <= HAZARD_RANGE[0]) & (curve.failed > 0)).any(axis=0)
+        return np.where(failed_at_start | (distance > OVERFLOWED), np.inf, distance)
 
 
 def _integral(curve: Curve, hazard: Array) -> Array:
@@ -111,7 +117,7 @@ def _isotonic(sample: Sample) -> Curve:
 
 def _turnbull(sample: Sample) -> Curve:
     """For a single sample of any kind."""
-    steps = steps_of(sample)
+    steps = at_inspections(sample, steps_of(sample))
     failed = 1 - steps.reliability
     time = np.append(np.column_stack([steps.start, steps.time]), flat(*sample)[0].max())
     levels = np.append(np.column_stack([np.append(0, failed[:-1]), failed]), failed[-1])

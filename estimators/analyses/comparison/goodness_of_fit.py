@@ -35,12 +35,16 @@ PATIENT_WORK = 2e7
 BATCH_WORK = 600_000
 MAX_ROUNDING = 0.1
 """The most that ties may add to a statistic whose 5% point is about 0.7. Both shrink with the fraction failed."""
+INFINITE = (
+    "The statistic is infinite, because a unit failed where the fitted CDF is 0 or 1, such as at time 0. If that time "
+    "was rounded, give the interval that it stands for."
+)
 
 
 class GoodnessOfFit(Reply):
     name: Literal["anderson_darling"]
     statistic: float | None
-    """The weighted squared distance from the nonparametric estimate. Smaller is closer."""
+    """The weighted squared distance from the nonparametric estimate. Smaller is closer. Null where it is infinite."""
     p_value: float | None
     """How often the model's own samples lie as far from their fit. Below 0.05, say, it does not suit the data."""
     p_value_se: float | None = None
@@ -75,6 +79,8 @@ class GoodnessTest:
     def of(self, fit: Fit) -> GoodnessOfFit:
         life = Life(fit.model.family, fit.point)
         statistic = float(self._distance.to(life)[0])
+        if not np.isfinite(statistic):
+            return GoodnessOfFit(name="anderson_darling", statistic=None, p_value=None, detail=INFINITE)
         try:
             simulated = self._simulated(fit.model, life)
         except (_NoPValue, InvalidRequest) as reason:
@@ -94,7 +100,7 @@ class GoodnessTest:
         return censoring_of(self._sample, self._scheme)
 
     def _simulated(self, model: Model, life: Life) -> Array:
-        """The statistics of the simulated samples that have an estimate, as the data had."""
+        """The statistics of the simulated samples that have an estimate and a finite distance, as the data had."""
         if self._obstacle:
             raise _NoPValue(self._obstacle)
         if self._failure_times <= len(model.free):

@@ -5,7 +5,9 @@ import numpy as np
 from estimators.analyses.replies import Caution
 from estimators.fitting.nonparametric import exhausted_at, observed_from
 from estimators.fitting.nonparametric.steps import Steps, count_from, flat
+from estimators.fitting.nonparametric.undetermined import undetermined_steps
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.scheme import counted
 
 
 def warnings_of(sample: Sample, steps: Steps) -> list[Caution]:
@@ -25,6 +27,19 @@ def warnings_of(sample: Sample, steps: Steps) -> list[Caution]:
         messages["unobserved_ages"] = (
             f"No unit was under observation just before age {gap:.10g}. The estimate assumes that none would have "
             "failed in such a gap, so it is too high from there on."
+        )
+    if (earliest := min(rows.earliest()[0] for rows in sample)) < 0:
+        messages["negative_times"] = (
+            f"A time of {earliest:.10g} is given, but a life cannot be negative. The times were taken as they stand, "
+            "which is right only for a log or another such scale. Check them for a typing error or swapped dates."
+        )
+    if steps.method == "turnbull" and len((vague := undetermined_steps(sample, steps)).step):
+        time, by, others = steps.time[vague.step[0]], vague.by[0], len(vague.step) - 1
+        messages["undetermined_steps"] = (
+            f"The data do not determine the place of the step at {time:.10g}. Most of its failures are known only to "
+            f"have come by the inspection at {by:.10g}, so its reliability and bounds may be far too low until then. "
+            + (f"The same holds for {counted(others, 'more step', 'more steps')}. " if others else "")
+            + "Read the curve at the inspection times, or fit a distribution."
         )
     return [Caution(code=code, message=message) for code, message in messages.items()]
 

@@ -8,6 +8,7 @@ import numpy as np
 from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
 from estimators.fitting.nonparametric.steps import Steps, count_from, flat
 from estimators.fitting.nonparametric.turnbull import turnbull
+from estimators.fitting.nonparametric.undetermined import at_inspections
 from estimators.lifedata.sample import Sample
 from estimators.types import Array
 
@@ -43,10 +44,11 @@ def plotting_positions(sample: Sample, failed_by: Callable[[Array], Array] | Non
     """Points for a probability plot, after Meeker and Escobar (1998, chapter 6).
 
     Exact failures stand halfway up their part of a step, which is (i − ½) / n in a complete sample. Failures found at
-    an inspection stand at the step's full height. Where every unit entered late, the data cannot say what fraction had
-    failed before; `failed_by`, the CDF of the fitted model, then supplies it.
+    an inspection stand at the step's full height, as does a step whose place is determined only by one. Where every
+    unit entered late, the data cannot say what fraction had failed before; `failed_by`, the CDF of the fitted model,
+    then supplies it.
     """
-    steps = steps_of(sample)
+    steps = at_inspections(sample, steps_of(sample))
     exact_times, exact_counts = flat(sample.failures)
     exact = count_from(exact_times, exact_counts, steps.time)
     exact -= count_from(exact_times, exact_counts, np.nextafter(steps.time, np.inf))

@@ -166,3 +166,30 @@ def test_a_missing_p_value_has_its_reason(data, limits, reason):
     goodness = weibull_fit(data=data, limits=limits).goodness_of_fit
     assert (goodness.p_value, goodness.statistic > 0) == (None, True)
     assert reason in goodness.detail
+
+
+@pytest.mark.parametrize("name", ["exponential", "half_logistic"])
+def test_a_failure_at_time_zero_leaves_no_statistic(name):
+    [model] = compared(data={"failures": [0, 1, 2, 5, 9, 14]}, distributions=[name]).models
+    assert (model.goodness_of_fit.statistic, model.goodness_of_fit.p_value) == (None, None)
+    assert "infinite" in model.goodness_of_fit.detail
+
+
+def test_a_range_that_ends_at_the_last_failure_is_judged_up_to_the_one_before():
+    times = np.array([30, 52, 66, 78, 88, 95, 100.0])
+    [model] = compared(data={"failures": times.tolist()}, distributions=["triangular"]).models
+    assert (model.parameters["scale"].value, model.parameters["shape"].value) == pytest.approx((100, 1))
+    ends = np.append(0, (times[:-1] / 100) ** 2)
+    areas = [integrate.quad(lambda u, i=i: (i / 7 - u) ** 2 / (u * (1 - u)), *ends[i : i + 2])[0] for i in range(6)]
+    assert model.goodness_of_fit.statistic == pytest.approx(7 * sum(areas), rel=1e-6)
+
+
+def test_a_step_whose_place_is_undetermined_is_judged_at_its_inspection():
+    """The counts are a Weibull's own, so a good fit must not look far off because of one early failure."""
+    spans = [{"lower": 100, "upper": 200, "count": 41}, {"lower": 200, "upper": 300, "count": 26}]
+    data = {
+        "left_censored": [{"time": 100, "count": 21}],
+        "intervals": spans,
+        "right_censored": [{"time": 300, "count": 11}],
+    }
+    assert weibull_fit(data=data | {"failures": [30]}).goodness_of_fit.statistic < 0.1

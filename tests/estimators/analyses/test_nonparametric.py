@@ -182,3 +182,58 @@ def test_one_sided_bounds_and_the_end_of_the_curve_are_null():
 )
 def test_warnings(data, codes):
     assert [warning.code for warning in reply_to(data=data).warnings] == codes
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"failures": [-1, 2, 3]},
+        {"failures": [2, 3], "right_censored": [-1]},
+        {"intervals": [{"lower": -1, "upper": 2}], "failures": [3]},
+    ],
+)
+def test_negative_times_draw_a_warning(data):
+    [warning] = reply_to(data=data).warnings
+    assert (warning.code, "-1" in warning.message) == ("negative_times", True)
+
+
+INSPECTED = {
+    "left_censored": [{"time": 100, "count": 20}],
+    "intervals": [{"lower": 100, "upper": 200, "count": 30}, {"lower": 200, "upper": 300, "count": 25}],
+    "right_censored": [{"time": 300, "count": 22}],
+}
+
+
+@pytest.mark.parametrize(
+    "seen",
+    [
+        {"failures": [10, 150, 220]},
+        {"failures": [150, 220], "intervals": [*INSPECTED["intervals"], {"lower": 9, "upper": 10}]},
+    ],
+)
+def test_steps_that_a_few_failures_place_are_warned_of_and_plotted_at_the_inspections(seen):
+    [warning] = reply_to(data=INSPECTED | seen).warnings
+    assert warning.code == "undetermined_steps"
+    assert all(words in warning.message for words in ("step at 10.", "inspection at 100,", "2 more steps"))
+    positions = plotting_positions(sample_of(**INSPECTED | seen))
+    assert positions.time.tolist() == [100, 200, 300]
+    assert positions.failed == pytest.approx([0.21, 0.52, 0.78])
+    assert positions.failures == pytest.approx([21, 31, 26])
+
+
+def test_two_failures_within_one_span_share_its_point():
+    positions = plotting_positions(sample_of(**INSPECTED, failures=[10, 60, 100]))
+    assert positions.time.tolist() == [100, 200, 300]
+    assert positions.failures == pytest.approx([23, 30, 25])
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        INSPECTED,
+        {"failures": list(range(5, 100, 5)), "left_censored": [{"time": 100, "count": 5}], "right_censored": [120]},
+        {"failures": [10, 40], "intervals": [{"lower": 10, "upper": 40, "count": 9}], "right_censored": [50]},
+    ],
+)
+def test_steps_that_the_data_place_draw_no_warning(data):
+    assert reply_to(data=data).warnings == []
