@@ -1,6 +1,7 @@
 """The parts that replies share. Serialise with `exclude_unset`: a bound that was not asked for is absent, not null."""
 
 import math
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -49,8 +50,19 @@ class Interval(Reply):
     sides: Sides
     exact: bool
     """Whether the bounds on parameters, quantiles and R(t) hold their confidence exactly, at any sample size."""
+    correction: Literal["r_star"] | None = None
+    """Present where the likelihood ratio was corrected by the modified signed root, to hold on each side."""
     bartlett_factor: float | None = None
-    """Present where `auto` raised the likelihood ratio's χ² limit by this factor, to hold on a small sample."""
+    """Present where r* does not apply, and `auto` raised the likelihood ratio's χ² limit by this factor instead."""
+
+    @property
+    def method_name(self) -> str:
+        """As it stands before the word "bounds"."""
+        if self.method == "likelihood":
+            return (
+                "r*-corrected " if self.correction else "widened " if self.bartlett_factor else ""
+            ) + "likelihood-ratio"
+        return {"wald": "Wald", "weibayes": "χ² (Weibayes)"}.get(self.method, self.method)
 
 
 class Covariance(Reply):

@@ -52,6 +52,7 @@ class LargestExtremeValue(Form):
     """F(z) = exp(−e^−z)"""
 
     safe = (-8, np.inf)
+    has_exponential_tail = True
 
     def log_pdf(self, z: Array) -> Array:
         return -z - np.exp(-z)

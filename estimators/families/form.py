@@ -31,6 +31,8 @@ class Form(ABC):
     """Whether the density jumps at z = 0."""
     kinked: ClassVar[bool] = False
     """Whether the density has a corner at z = shape."""
+    has_exponential_tail: ClassVar[bool] = False
+    """Whether it falls only like e^−z for large z. On log time the mean is then infinite for a wide enough spread."""
     shapes: ClassVar[tuple[float, float]] = (1.0, 1.0)
     """The range in which a free shape is sought."""
     usual_shapes: ClassVar[tuple[float, float] | None] = None

@@ -18,6 +18,8 @@ def sigmoid(z: Array) -> tuple[Array, Array]:
 class Logistic(Form):
     """F(z) = 1 / (1 + e^−z)"""
 
+    has_exponential_tail = True
+
     def log_pdf(self, z: Array) -> Array:
         far = np.abs(z)
         return -2 * softplus(-far) - far

@@ -20,7 +20,7 @@ from estimators.arrays import weighted_sum
 from estimators.families.family import Point
 from estimators.families.form import Form
 from estimators.families.rayleigh import RAYLEIGH
-from estimators.fitting.likelihood import interval_terms
+from estimators.fitting.interval_terms import interval_terms
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Mask

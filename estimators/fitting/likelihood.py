@@ -1,7 +1,8 @@
 """The one log-likelihood, with its gradient and Hessian.
 
-The data are standardised about some point, as y, and other locations and scales are reached as z = b·y − a. For a
-log-concave form without late entry, the log-likelihood is concave in (a, b) under any censoring.
+The data are standardised about some fit, as y, and other fits are reached as z = b·y − a − x·γ, where x holds a row's
+covariates, if it has any. For a log-concave form without late entry, the log-likelihood is concave in (a, γ, b) under
+any censoring (Burridge, 1981; Pratt, 1981).
 """
 
 from collections.abc import Callable, Iterator
@@ -13,8 +14,10 @@ import numpy as np
 
 from estimators.arrays import take, weighted_sum
 from estimators.families.family import Family, Point
-from estimators.families.form import Form, Terms, log1mexp
-from estimators.lifedata.sample import Rows, Sample
+from estimators.families.form import Form, Terms
+from estimators.fitting.interval_terms import interval_terms, log_mass
+from estimators.fitting.surface import Derivatives
+from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index
 
 CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's cache
@@ -25,22 +28,34 @@ NARROW = 1e-7  # the mass of a narrower interval is taken from its density, sinc
 np.empty(30 << 20, dtype=np.uint8)
 
 
-class Slopes(NamedTuple):
-    """The log-likelihood, and its first and second derivatives in a and b."""
+class Trial(NamedTuple):
+    """Parameters to try: a grid of them, with the replications on its last axis. One of a and b has its whole shape."""
 
-    value: Array
     a: Array
     b: Array
-    aa: Array
-    ab: Array
-    bb: Array
+    gamma: Array | None = None
+    """With the covariates on a further, first axis."""
+    shape: Array | None = None
+    """That of the centre, unless given."""
+
+    @property
+    def grid(self) -> Array:
+        return self.a if (self.a.ndim, self.a.size) >= (self.b.ndim, self.b.size) else self.b
+
+    def z(self, y: Array, covariates: Array | None) -> Array:
+        """As (row, *grid)."""
+        z = self.b * _meeting(y, self.grid) - self.a
+        if covariates is None or self.gamma is None:
+            return z
+        shift: Array = covariates @ self.gamma.reshape(len(self.gamma), -1)
+        return z - shift.reshape(-1, *self.gamma.shape[1:])
 
 
 class _Weighted(NamedTuple):
     """Rows of one kind, with the weights that their terms' derivatives meet: the counts times 1, y and y²."""
 
     terms: Callable[[Form, Array], Terms]
-    y: Array
+    rows: Rows
     by_1: Array
     by_y: Array
     by_yy: Array
@@ -51,15 +66,25 @@ class _Weighted(NamedTuple):
 class Likelihood:
     family: Family
     centre: Point
-    """The parameters at a = 0, b = 1."""
+    """The parameters at a = 0, γ = 0 and b = 1, for a row whose covariates are 0."""
+    coefficients: Array | None
+    """There, how the location moves with each covariate."""
     standardised: Sample
     failures: Array
     constant: Array
 
     @classmethod
-    def about(cls, family: Family, centre: Point, sample: Sample, on_axis: Sample | None = None) -> "Likelihood":
+    def about(
+        cls,
+        family: Family,
+        centre: Point,
+        sample: Sample,
+        on_axis: Sample | None = None,
+        coefficients: Array | None = None,
+    ) -> "Likelihood":
         on_axis = on_axis or sample.on_axis(family, centre.threshold)
-        y = on_axis.mapped(lambda x: (x - centre.location) / centre.scale)
+        residuals = on_axis if coefficients is None else on_axis.less_effects(coefficients)
+        y = residuals.mapped(lambda x: (x - centre.location) / centre.scale)
         failures = y.failures.total()
         constant = -failures * np.log(centre.scale)
         if family.log_time and len(y.failures):
@@ -67,56 +92,79 @@ class Likelihood:
         if len(y.interval_upper):
             y, log_widths = _narrow_as_exact(y, relative=family.form.support[0] == 0)
             failures, constant = y.failures.total(), constant + log_widths
-        return cls(family, centre, y, failures, constant)
+        return cls(family, centre, coefficients, y, failures, constant)
 
     def take(self, which: Index) -> "Likelihood":
-        failures, constant = take(self.failures, which), take(self.constant, which)
-        return Likelihood(self.family, self.centre.take(which), self.standardised.take(which), failures, constant)
+        coefficients = None if self.coefficients is None else take(self.coefficients, which)
+        sums = take(self.failures, which), take(self.constant, which)
+        return Likelihood(self.family, self.centre.take(which), coefficients, self.standardised.take(which), *sums)
 
     def point(self, a: Array, b: Array) -> Point:
         scale = self.centre.scale / b
-        return self.centre._replace(location=self.centre.location + scale * a, scale=scale)
+        return Point(self.centre.location + scale * a, scale, self.centre.shape, self.centre.threshold)
 
-    def value(self, a: Array, b: Array) -> Array:
-        """At any grid of points, with the replications on its last axis. −inf where the data are impossible."""
-        form, y = self.family.form(self.centre.shape), self.standardised
+    def form(self, shape: Array | None = None) -> Form:
+        return self.family.form(self.centre.shape if shape is None else shape)
+
+    def value(self, a: Array, b: Array, gamma: Array | None = None, shape: Array | None = None) -> Array:
+        """At any `Trial`. −inf where the data are impossible."""
+        form, y = self.form(shape), self.standardised
         value = self.constant + self.failures * np.log(b) + np.zeros_like(a)
+        trial = Trial(np.broadcast_to(a, value.shape) if a.ndim < value.ndim else a, b, gamma)
         kinds = (y.failures, form.log_pdf), (y.right, form.log_sf), (y.left, form.log_cdf)
         for rows, log_probability in (*kinds, (y.entries, lambda z: -form.log_sf(z))):
-            for count, time, spare in _blocks(rows, value):
-                value += _total(count, log_probability(b * time - a), spare)
-        for count, lower, upper, spare in self._interval_blocks(value):
-            value += _total(count, log_mass(form, b * lower - a, b * upper - a), spare)
+            for block, spare in _blocks(rows, value):
+                value += _total(block.count, log_probability(trial.z(block.time, block.covariates)), spare)
+        for lower, upper, spare in self._interval_blocks(value):
+            ends = (trial.z(end.time, end.covariates) for end in (lower, upper))
+            value += _total(upper.count, log_mass(form, *ends), spare)
         return np.where(value < np.inf, value, -np.inf)
 
-    def slopes(self, a: Array, b: Array) -> Slopes:
-        """One of a and b has the whole grid's shape."""
-        parts = self._sums_in_z(a, b, a if a.size >= b.size else b)
+    def derivatives(self, a: Array, b: Array, gamma: Array | None = None) -> Derivatives:
+        """In (a, γ, b), at one trial for each replication."""
+        parts = self._sums_in_z(Trial(a, b, gamma))
         sums = next(parts)
         for part in parts:
             sums = tuple(map(np.add, sums, part))
-        value, by_z, by_b, by_zz, by_zb, by_bb = sums
-        per_b = self.failures / b
+        value, by_z, by_b, by_zz, by_zb, by_bb, *by_covariates = sums
+        # The Jacobian of z adds log b for each exact failure. z falls as a and γ rise.
         value = value + self.constant + self.failures * np.log(b)
-        return Slopes(value, -by_z, by_b + per_b, by_zz, -by_zb, by_bb - per_b / b)  # z falls as a rises
+        per_b = self.failures / b
+        by_a, by_b, by_ab, by_bb = -by_z, by_b + per_b, -by_zb, by_bb - per_b / b
+        if not by_covariates:
+            return Derivatives(value, np.array([by_a, by_b]), np.array([[by_zz, by_ab], [by_ab, by_bb]]))
+        by_x, by_xz, by_xb, by_xx = by_covariates
+        hessian = np.empty((len(by_x) + 2, len(by_x) + 2, len(value)))
+        hessian[0] = hessian[:, 0] = np.vstack([by_zz, by_xz, by_ab])
+        hessian[-1] = hessian[:, -1] = np.vstack([by_ab, -by_xb, by_bb])
+        hessian[1:-1, 1:-1] = by_xx
+        return Derivatives(value, np.vstack([by_a, -by_x, by_b]), hessian)
 
-    def _sums_in_z(self, a: Array, b: Array, grid: Array) -> Iterator[tuple[Array, ...]]:
-        """For each block of rows, the sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²."""
-        form, step = self.family.form(self.centre.shape), _rows_at_once(grid)
-        for terms, time, by_1, by_y, by_yy, spare in self._weighted:
+    def _sums_in_z(self, trial: Trial) -> Iterator[tuple[Array, ...]]:
+        """For each block of rows, the sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y², and then any sums over covariates."""
+        form, step = self.form(), _rows_at_once(trial.grid)
+        for terms, rows, by_1, by_y, by_yy, spare in self._weighted:
             total = _total_of_some if spare else weighted_sum
-            for start in range(0, len(time), step):
-                rows = slice(start, start + step)
-                value, slope, curvature = terms(form, b * _meeting(time[rows], grid) - a)
-                w, wy = by_1[rows], by_y[rows]
-                second = total(w, curvature), total(wy, curvature), total(by_yy[rows], curvature)
-                yield total(w, value), total(w, slope), total(wy, slope), *second
-        for count, lower, upper, spare in self._interval_blocks(grid):
-            value, (low, up), (low_low, low_up, up_up) = interval_terms(form, b * lower - a, b * upper - a)
+            for start in range(0, len(by_1), step):
+                block = slice(start, start + step)
+                covariates = None if rows.covariates is None else rows.covariates[block]
+                value, slope, curvature = terms(form, trial.z(rows.time[block], covariates))
+                w, wy = by_1[block], by_y[block]
+                second = total(w, curvature), total(wy, curvature), total(by_yy[block], curvature)
+                sums = total(w, value), total(w, slope), total(wy, slope), *second
+                if covariates is None:
+                    yield sums
+                else:
+                    yield sums + _covariate_sums(covariates, w, slope, curvature, rows.time[block] * curvature)
+        for lowers, uppers, spare in self._interval_blocks(trial.grid):
+            lower, upper, count, covariates = lowers.time, uppers.time, uppers.count, uppers.covariates
+            ends = trial.z(lower, covariates), trial.z(upper, covariates)
+            value, (low, up), (low_low, low_up, up_up) = interval_terms(form, *ends)
             by_lower, by_upper = low_low * lower + low_up * upper, low_up * lower + up_up * upper
             first = low + up, low * lower + up * upper
             second = low_low + 2 * low_up + up_up, by_lower + by_upper, by_lower * lower + by_upper * upper
-            yield tuple(_total(count, values, spare) for values in (value, *first, *second))
+            by_covariates = () if covariates is None else _covariate_sums(covariates, count, first[0], *second[:2])
+            yield *(_total(count, values, spare) for values in (value, *first, *second)), *by_covariates
 
     @cached_property
     def _weighted(self) -> list[_Weighted]:
@@ -126,48 +174,36 @@ class Likelihood:
         for rows, terms in (*kinds, (y.entries, form.survivor)):
             if len(time := rows.time):
                 count = -rows.count if rows is y.entries else rows.count
-                weighted.append(_Weighted(terms, time, count, by_y := count * time, by_y * time, rows.has_spare))
+                weighted.append(_Weighted(terms, rows, count, by_y := count * time, by_y * time, rows.has_spare))
         return weighted
 
-    def _interval_blocks(self, grid: Array) -> Iterator[tuple[Array, Array, Array, bool]]:
+    def _interval_blocks(self, grid: Array) -> Iterator[tuple[Rows, Rows, bool]]:
         y = self.standardised
         if len(y.interval_upper.time):
             lowers, uppers = _blocks(y.interval_lower, grid), _blocks(y.interval_upper, grid)
-            for (count, lower, spare), (_, upper, _) in zip(lowers, uppers, strict=True):
-                yield count, lower, upper, spare
+            for (lower, spare), (upper, _) in zip(lowers, uppers, strict=True):
+                yield lower, upper, spare
 
 
 def log_likelihood(family: Family, point: Point, sample: Sample) -> Array:
     return Likelihood.about(family, point, sample).value(np.zeros(max(map(len, point))), np.ones(1))
 
 
-def log_mass(form: Form, lower: Array, upper: Array) -> Array:
-    """log(F(upper) − F(lower)). `log_sf` resolves both tails, until F itself underflows."""
-    beyond_lower, beyond_upper = form.log_sf(lower), form.log_sf(upper)
-    mass = beyond_lower + log1mexp(beyond_upper - beyond_lower)
-    if (early := beyond_upper > -1e-200).any():
-        by_upper = form.log_cdf(upper)
-        return np.where(early, by_upper + log1mexp(form.log_cdf(lower) - by_upper), mass)
-    return mass
+def _covariate_sums(x: Array, count: Array, slope: Array, curvature: Array, curvature_y: Array) -> tuple[Array, ...]:
+    """The sums of ℓ′x, ℓ″x, ℓ″xy and ℓ″xx′."""
+    weighted = [count * terms for terms in (slope, curvature, curvature_y)]
+    if not count.all():  # a spare row may hold an infinite term
+        weighted = [np.where(count != 0, terms, 0) for terms in weighted]
+    squares = (x.T * weighted[1].T[:, None]) @ x
+    return *(x.T @ terms for terms in weighted), squares.T
 
 
-def interval_terms(form: Form, lower: Array, upper: Array) -> tuple[Array, list[Array], list[Array]]:
-    """`log_mass`; its derivatives by (lower, upper); and by (lower twice, both, upper twice)."""
-    mass, first, second = log_mass(form, lower, upper), [], []
-    for z, sign in ((lower, -1), (upper, 1)):
-        log_pdf, log_pdf_slope, _ = form.failure(z)
-        slope = np.where(z > form.support[0], sign * np.exp(log_pdf - mass), 0)
-        first.append(slope)
-        second.append(np.where(slope != 0, slope * (log_pdf_slope - slope), 0))
-    return mass, first, [second[0], -first[0] * first[1], second[1]]
-
-
-def _blocks(rows: Rows, grid: Array) -> Iterator[tuple[Array, Array, bool]]:
-    """Counts, times shaped to meet the grid, and whether some counts are 0."""
+def _blocks(rows: Rows, grid: Array) -> Iterator[tuple[Rows, bool]]:
+    """Each with whether some counts are 0."""
     if size := len(rows.time):
-        step, spare, time = _rows_at_once(grid), rows.has_spare, _meeting(rows.time, grid)
+        step, spare = _rows_at_once(grid), rows.has_spare
         for start in range(0, size, step):
-            yield rows.count[start : start + step], time[start : start + step], spare
+            yield rows if size <= step else rows.chosen(slice(start, start + step)), spare
 
 
 def _rows_at_once(grid: Array) -> int:
@@ -194,11 +230,7 @@ def _narrow_as_exact(y: Sample, relative: bool) -> tuple[Sample, Array | float]:
     narrow = count * (upper - lower < NARROW * (np.minimum(np.abs(upper), 1) if relative else 1))
     if not narrow.any():
         return y, 0.0
-    failures = Rows(_stacked(y.failures.time, (lower + upper) / 2), _stacked(y.failures.count, narrow))
-    wide = count - narrow
-    exact = replace(y, failures=failures, interval_lower=Rows(lower, wide), interval_upper=Rows(upper, wide))
+    failures = stacked([y.failures, replace(y.interval_upper, time=(lower + upper) / 2, count=narrow)])
+    lowers, uppers = (replace(end, count=count - narrow) for end in (y.interval_lower, y.interval_upper))
+    exact = replace(y, failures=failures, interval_lower=lowers, interval_upper=uppers)
     return exact, _total(narrow, np.log(upper - lower), spare=True)
-
-
-def _stacked(top: Array, bottom: Array) -> Array:
-    return np.vstack([np.broadcast_to(top, (len(top), bottom.shape[1])), bottom])

@@ -55,15 +55,17 @@ class Observations:
         lower = np.where(late & np.isneginf(self.lower), self.entry, self.lower) if late.any() else self.lower
         exact, right, left = lower == self.upper, np.isposinf(self.upper), np.isneginf(lower)
         between = present & ~(exact | right | left)
+        entry = np.where(late, self.entry, -np.inf) if late.any() else None
         return Sample(
-            failures=self._rows(lower, present & exact),
-            right=self._rows(lower, present & right),
+            failures=self._rows(lower, present & exact, entry),
+            right=self._rows(lower, present & right, entry),
             left=self._rows(self.upper, present & left),
             interval_lower=self._rows(lower, between),
-            interval_upper=self._rows(self.upper, between),
+            interval_upper=self._rows(self.upper, between, entry),
             entries=self._rows(self.entry, late),
         )
 
-    def _rows(self, time: Array, chosen: Mask) -> Rows:
-        rows = np.flatnonzero(chosen)
-        return Rows(time[rows, None], self.count[rows, None]) if len(rows) else NO_ROWS
+    def _rows(self, time: Array, chosen: Mask, entry: Array | None = None) -> Rows:
+        if not len(rows := chosen.nonzero()[0]):
+            return NO_ROWS
+        return Rows(time[rows, None], self.count[rows, None], None if entry is None else entry[rows, None])

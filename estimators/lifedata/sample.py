@@ -4,7 +4,7 @@ Arrays are (rows, replications): a request is one replication, and a study thous
 share has one column. Where replications differ in size, the spare rows have a finite time and a count of 0.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,12 +18,35 @@ from estimators.types import Array, Index
 class Rows:
     time: Array
     count: Array
+    entry: Array | None = None
+    """For each row, the age at which its units came under observation; −inf if from new. r* alone needs to know which
+    of a sample's `entries` goes with which row."""
+    covariates: Array | None = None
+    """In a regression, as (row, covariate). All replications share them."""
 
     def __len__(self) -> int:
         return len(self.time)
 
     def take(self, which: Index) -> "Rows":
-        return Rows(take(self.time, which), take(self.count, which))
+        entry = None if self.entry is None else take(self.entry, which)
+        return Rows(take(self.time, which), take(self.count, which), entry, self.covariates)
+
+    def chosen(self, rows: slice | Index) -> "Rows":
+        entry, covariates = (None if column is None else column[rows] for column in (self.entry, self.covariates))
+        return Rows(self.time[rows], self.count[rows], entry, covariates)
+
+    def mapped(self, function: Callable[[Array], Array]) -> "Rows":
+        if not self.time.size:
+            return NO_ROWS
+        return Rows(
+            function(self.time), self.count, None if self.entry is None else function(self.entry), self.covariates
+        )
+
+    def less_effects(self, coefficients: Array) -> "Rows":
+        if self.covariates is None:
+            return self
+        effects = self.covariates @ coefficients
+        return self.mapped(lambda time: time - effects)
 
     def total(self) -> Array:
         total: Array = np.add.reduce(self.count)
@@ -52,6 +75,23 @@ def occupied(time: Array, count: Array) -> Rows:
     """These rows, less those that hold no unit in any replication."""
     used = count.any(axis=1)
     return Rows(time, count) if used.all() else Rows(time[used], count[used]) if used.any() else NO_ROWS
+
+
+def stacked(parts: Iterable[Rows]) -> Rows:
+    """These rows, one after another."""
+    if len(used := [rows for rows in parts if len(rows.time)]) < 2:
+        return used[0] if used else NO_ROWS
+    entry = covariates = None
+    if any(rows.entry is not None for rows in used):
+        entry = _joined([np.full((len(rows), 1), -np.inf) if rows.entry is None else rows.entry for rows in used])
+    if with_covariates := [rows.covariates for rows in used if rows.covariates is not None]:
+        covariates = np.concatenate(with_covariates)
+    return Rows(_joined([rows.time for rows in used]), _joined([rows.count for rows in used]), entry, covariates)
+
+
+def _joined(arrays: list[Array]) -> Array:
+    width = max([array.shape[1] for array in arrays])
+    return np.concatenate([array if array.shape[1] == width else array.repeat(width, axis=1) for array in arrays])
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,9 +133,12 @@ class Sample:
 
     def mapped(self, function: Callable[[Array], Array]) -> "Sample":
         """The same units, on another scale of time."""
-        failures, right, left, lower, upper, entries = (
-            Rows(function(rows.time), rows.count) if rows.time.size else NO_ROWS for rows in self
-        )
+        failures, right, left, lower, upper, entries = [rows.mapped(function) for rows in self]
+        return Sample(failures, right, left, lower, upper, entries)
+
+    def less_effects(self, coefficients: Array) -> "Sample":
+        """For a sample on its family's axis: the same units, moved to where all covariates are 0."""
+        failures, right, left, lower, upper, entries = [rows.less_effects(coefficients) for rows in self]
         return Sample(failures, right, left, lower, upper, entries)
 
     def on_axis(self, family: Family, threshold: Array) -> "Sample":

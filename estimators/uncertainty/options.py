@@ -4,7 +4,9 @@ from typing import Literal, Protocol
 
 from estimators.types import Sides
 
-IntervalName = Literal["auto", "conditional", "likelihood", "wald", "bootstrap", "weibayes", "none"]
+IntervalName = Literal[
+    "auto", "conditional", "likelihood", "corrected_likelihood", "wald", "bootstrap", "weibayes", "none"
+]
 IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes"]
 
 

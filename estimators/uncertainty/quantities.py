@@ -5,13 +5,14 @@ Each has a link: a monotone transform of it, on which its estimate is nearest to
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from estimators.families.family import Parameter, Point, same
 from estimators.fitting.model import Model
-from estimators.types import Array, Json, Mask
+from estimators.types import Array, Index, Json, Mask
 
 Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles"]
 
@@ -29,6 +30,13 @@ class QuantityGroup:
     pivotal: bool = True
     """Whether conditional bounds on it are exact."""
     parameter: Parameter | None = None
+
+    def name(self, at: float) -> str:
+        """As a message names it."""
+        if self.parameter:
+            return self.parameter.name
+        names = {"mean": "the mean", "reliability": f"R({at:g})", "hazard": f"the hazard at {at:g}"}
+        return names.get(self.kind, f"B{100 * at:g}")
 
     @property
     def falls(self) -> bool:
@@ -76,13 +84,23 @@ class Quantities:
             links[rows] = group.link(point, group.at.reshape(-1, *[1] * len(shape)))
         return links
 
-    def own_links(self, point: Point) -> Array:
-        """Each quantity at points of its own, which lie along the first axis of the location and the scale."""
-        links = np.empty(point.location.shape)
-        for group, rows in self:
-            own = point._replace(location=point.location[rows], scale=point.scale[rows])
-            links[rows] = group.link(own, group.at.reshape(-1, *[1] * (links.ndim - 1)))
+    def own_links(self, point: Point, quantity: Index) -> Array:
+        """Each column's own quantity, at a grid of points. The quantities' numbers must ascend."""
+        links = np.empty(np.broadcast(*point).shape)
+        at, starts = self._at[quantity], quantity.searchsorted(self._starts).tolist()
+        for group, start, stop in zip(self.groups, starts, starts[1:], strict=False):
+            if start < stop:
+                own = Point(*[values if values.shape[-1] == 1 else values[..., start:stop] for values in point])
+                links[..., start:stop] = group.link(own, at[start:stop])
         return links
+
+    @cached_property
+    def _at(self) -> Array:
+        return np.concatenate([group.at for group in self.groups])
+
+    @cached_property
+    def _starts(self) -> Index:
+        return np.array([*(rows.start for _, rows in self), len(self)])
 
     def unlinked(self, links: Array) -> Array:
         values = np.empty(links.shape)
@@ -107,9 +125,19 @@ class Quantities:
         return filed
 
     @property
+    def names(self) -> list[str]:
+        return [group.name(at) for group in self.groups for at in group.at.tolist()]
+
+    @property
     def falls(self) -> Mask:
         """Which quantities fall as their link rises."""
         return np.array([group.falls for group in self.groups for _ in group.at], dtype=bool)
+
+    @property
+    def may_be_infinite(self) -> Mask:
+        """Which quantities are infinite for some parameters: the mean of a model whose tail falls like a power."""
+        family = self.model.family
+        return self.of_kind("mean") & (family.log_time and family.form.has_exponential_tail)
 
     def of_kind(self, *kinds: Kind) -> Mask:
         return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)

@@ -8,14 +8,6 @@ from estimators.analyses.replies import Estimated, Interval
 from service.commands.text import number_text, warning_text, wrapped
 from service.plots.labels import b_life
 
-_BOUNDS = {
-    "conditional": "conditional",
-    "likelihood": "likelihood-ratio",
-    "wald": "Wald",
-    "bootstrap": "bootstrap",
-    "weibayes": "Weibayes",
-}
-
 
 def terminal_text(request: EstimateRequest, reply: EstimateReply) -> str:
     blocks = []
@@ -31,7 +23,7 @@ def _bounds(interval: Interval | None) -> str:
         return ""
     sides = "two-sided" if interval.sides == "two" else f"one-sided {interval.sides}"
     exact = "exact" if interval.exact else "approximate"
-    return f", with {100 * interval.confidence:g}% {sides} {_BOUNDS[interval.method]} bounds ({exact})"
+    return f", with {100 * interval.confidence:g}% {sides} {interval.method_name} bounds ({exact})"
 
 
 def _table(estimate: MethodEstimate, age: float | None) -> Iterator[str]:

@@ -17,7 +17,6 @@ from service.plots.fitted import Curves, Fitted
 Place = Callable[[Array, Array], tuple[Array, Array]]
 """From where a quantity was asked for, and its values, to x and y."""
 
-_BOUNDS = {"likelihood": "likelihood ratio", "wald": "Wald", "weibayes": "Weibayes"}
 _MARKERS = "DsP^"
 
 
@@ -57,7 +56,7 @@ def _parameters(estimate: MethodEstimate) -> str:
 def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
     """Two bounds are a band, which runs off the picture where the data leave it open. One is a line."""
     lower, upper = np.array(place(curves.at, curves.lower)), np.array(place(curves.at, curves.upper))
-    level, method = f"{100 * interval.confidence:.6g}%", _BOUNDS.get(interval.method, interval.method)
+    level, method = f"{100 * interval.confidence:.6g}%", interval.method_name
     if interval.sides == "two":
         label = f"{level} pointwise bounds ({method})"
         axes.fill(*np.hstack([lower, upper[:, ::-1]]), color=BLUE, alpha=0.13, linewidth=0, label=label)

@@ -1,11 +1,13 @@
 """One method's fit to one sample, written out as a reply."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.estimate.warnings import estimate_warnings
+from estimators.analyses.intervals import interval_fields, uncorrected_bounds
 from estimators.analyses.replies import finite
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.fit import Fit
@@ -39,6 +41,8 @@ def report(
         if bounds.method == "bootstrap" and np.isnan([bounds.lower, bounds.upper]).all():
             raise InvalidRequest(TOO_FEW_REFITS, "/interval")
         fields["interval"] = _add_bounds(rows, bounds, quantities, bounding, sample)
+        if bounds.uncorrected.any():
+            fields["warnings"] += uncorrected_bounds(list(compress(quantities.names, bounds.uncorrected[:, 0])))
         for row in rows[: len(model.free)]:
             row["standard_error"] = None
         fields["covariance"] = _add_errors(rows, fit, sample) if found and has_standard_errors(model) else None
@@ -59,12 +63,13 @@ def _log_likelihood(fit: Fit, sample: Sample) -> float | None:
 def _add_bounds(rows: list[Json], bounds: Bounds, quantities: Quantities, bounding: Bounding, sample: Sample) -> Json:
     for row, lower, upper in zip(rows, bounds.lower[:, 0].tolist(), bounds.upper[:, 0].tolist(), strict=True):
         row["lower"], row["upper"] = finite(lower), finite(upper)
-    exact = bounds.method == "conditional" and is_pivotal(sample, bounding.scheme)
+    method, factor = bounds.methods[0], float(bounds.bartlett_factor[0])
+    exact = method == "conditional" and bool(is_pivotal(quantities.model, sample, bounding.scheme)[0])
     for group, place in quantities:
         for row in rows[place] if exact and not group.pivotal else ():
             row["exact"] = False
-    interval = {"method": bounds.method, "confidence": bounding.confidence, "sides": bounding.sides, "exact": exact}
-    return interval | ({"bartlett_factor": bounds.bartlett_factor} if bounds.bartlett_factor > 1 else {})
+    interval = interval_fields(method, bounding.confidence, bounding.sides, exact, not bounds.uncorrected.all())
+    return interval | ({"bartlett_factor": factor} if factor > 1 else {})
 
 
 def _add_errors(rows: list[Json], fit: Fit, sample: Sample) -> Json | None:

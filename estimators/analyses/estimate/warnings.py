@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.intervals import listed, open_bounds
 from estimators.analyses.replies import Caution, Estimated
 from estimators.fitting.fit import Fit
 from estimators.lifedata.sample import Sample
@@ -79,7 +80,7 @@ def _extrapolation(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterat
     if far:
         yield Caution(
             code="extrapolation",
-            message=f"Far outside the data, which end at {last:.6g}: {_listed(far)}. There the distribution's form "
+            message=f"Far outside the data, which end at {last:.6g}: {listed(far)}. There the distribution's form "
             "decides the answer, and the bounds do not allow for its being wrong.",
         )
 
@@ -106,7 +107,7 @@ def _negative_lives(sample: Sample, estimate: MethodEstimate) -> Iterator[Cautio
     if negative and min(rows.earliest()[0] for rows in sample) >= 0:
         yield Caution(
             code="negative_life",
-            message=f"This model lets units fail before time 0, which makes {_listed(negative)} negative. If a life "
+            message=f"This model lets units fail before time 0, which makes {listed(negative)} negative. If a life "
             "cannot be, use one that starts at 0, such as weibull or lognormal.",
         )
 
@@ -119,16 +120,4 @@ def _open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
     quantities |= {f"R({row.time:g})": row for row in estimate.reliability}
     quantities |= {f"the hazard at {row.time:g}": row for row in estimate.hazard}
     quantities |= {f"B{100 * row.probability:g}": row for row in estimate.quantiles}
-    sides = ("lower", "upper") if estimate.interval.sides == "two" else (estimate.interval.sides,)
-    open_sides = [
-        f"{name} ({side})" for name, row in quantities.items() for side in sides if getattr(row, side) is None
-    ]
-    if open_sides:
-        yield Caution(
-            code="open_bound",
-            message=f"At this confidence, and by this method, the data set no finite bound on {_listed(open_sides)}.",
-        )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+    yield from open_bounds(quantities, estimate.interval)

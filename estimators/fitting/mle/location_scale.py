@@ -7,7 +7,9 @@ from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.mle.start import starting_point
 from estimators.fitting.model import Model
-from estimators.fitting.newton import climb_line, climb_plane
+from estimators.fitting.model_surface import ModelSurface
+from estimators.fitting.newton import maximise_by_newton
+from estimators.fitting.newton_1d import maximise_1d
 from estimators.lifedata.sample import Sample
 from estimators.types import Array
 
@@ -35,25 +37,26 @@ def _moved(model: Model, start: Point, shift: float, factor: float) -> Point:
 
 
 def _climb(model: Model, likelihood: Likelihood, replications: int) -> Fit:
-    zeros, ones = np.zeros(replications), np.ones(1)
+    surface, zeros = ModelSurface(likelihood, model.free), np.zeros(replications)
     if len(model.free) == 2:
-        (a, b), value, found = climb_plane(likelihood, replications)
-    elif model.free == ("scale",):
-        log_b, value, found = climb_line(likelihood, along_log_b, zeros, LOG_SCALE_REACH)
-        a, b = zeros, np.exp(log_b)
+        at, value, found = maximise_by_newton(surface, surface.centre(replications))
+    elif model.free == ("scale",):  # in one dimension a bracket also finds a corner or an edge
+        log_b, value, found = maximise_1d(surface, _along_log_b, zeros, LOG_SCALE_REACH)
+        at = np.exp(log_b)[None]
     elif model.free == ("location",):
-        (a, value, found), b = climb_line(likelihood, along_a, zeros), ones
+        a, value, found = maximise_1d(surface, _along_coordinate, zeros)
+        at = a[None]
     else:
-        value = likelihood.value(zeros, ones)
+        value = likelihood.value(zeros, np.ones(1))
         return Fit(model, model.held, value, np.where(value > -np.inf, Fault.NONE, Fault.IMPOSSIBLE))
-    return Fit(model, likelihood.point(a, b), value, np.where(found, 0, Fault.NO_PEAK.value))
+    return Fit(model, surface.point(at), value, np.where(found, 0, Fault.NO_PEAK.value))
 
 
-def along_a(likelihood: Likelihood, a: Array) -> tuple[Array, Array, Array]:
-    slopes = likelihood.slopes(a, np.ones(1))
-    return slopes.value, slopes.a + 0 * slopes.value, slopes.aa  # NaN where the data are impossible
+def _along_coordinate(surface: ModelSurface, at: Array) -> tuple[Array, Array, Array]:
+    value, gradient, hessian = surface.derivatives(at[None])
+    return value, np.where(np.isfinite(value), gradient[0], np.nan), hessian[0, 0]
 
 
-def along_log_b(likelihood: Likelihood, log_b: Array) -> tuple[Array, Array, Array]:
-    slopes = likelihood.slopes(np.zeros(1), b := np.exp(log_b))
-    return slopes.value, b * slopes.b + 0 * slopes.value, b * (b * slopes.bb + slopes.b)
+def _along_log_b(surface: ModelSurface, log_b: Array) -> tuple[Array, Array, Array]:
+    value, slope, curvature = _along_coordinate(surface, b := np.exp(log_b))
+    return value, b * slope, b * (b * curvature + slope)

@@ -6,10 +6,9 @@ import numpy as np
 from pydantic import model_validator
 
 from estimators.errors import InvalidRequest
-from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import Record, counted
 from estimators.lifedata.schemes.stopping import Failure, StoppingScheme, check_ascending
-from estimators.types import Array, Mask, Number, PositiveCount
+from estimators.types import Array, Number, PositiveCount
 
 
 class Complete(StoppingScheme):
@@ -69,9 +68,6 @@ class Type1(StoppingScheme):
 
     def stop(self, failure: Failure) -> Array:
         return np.full(1, self.time)
-
-    def ended_by_failure(self, sample: Sample) -> Mask:
-        return ~(sample.right.total() > 0)  # a failure at the very time is a coincidence
 
 
 def _stated(value: int | None, field: str) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from estimators.errors import InvalidRequest
 from estimators.families.family import Family, Point
 from estimators.lifedata.sample import Sample
-from estimators.types import Array, Mask, Strict
+from estimators.types import Array, Strict
 
 FAILURES = "/data/failures"
 
@@ -96,10 +96,6 @@ class BaseScheme(Strict, ABC):
     def stated_rows(self) -> int:
         """The length of its lists, found without spelling out a shorthand."""
         return 0
-
-    def ended_by_failure(self, sample: Sample) -> Mask:
-        """The replications in which a failure, and not the clock, ended the test."""
-        return sample.failures.latest() >= sample.right.latest()
 
     def completed_by(self, record: Record) -> "BaseScheme":
         """The scheme, with what an estimate may leave out taken from its data."""

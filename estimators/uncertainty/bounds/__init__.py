@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
+from scipy import special
 
 from estimators.arrays import take
 from estimators.errors import InvalidRequest
@@ -15,18 +15,18 @@ from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask, Sides
 from estimators.uncertainty.bounds.bootstrap import Bootstrap, check_resamples
-from estimators.uncertainty.bounds.choice import bartlett_factor, check_interval, suits_conditional
+from estimators.uncertainty.bounds.choice import automatic_methods, bartlett_factor, check_interval, ended_by_failure
 from estimators.uncertainty.bounds.conditional import conditional_links
-from estimators.uncertainty.bounds.region import likelihood_links
+from estimators.uncertainty.bounds.likelihood_ratio import corrected_bounds
+from estimators.uncertainty.bounds.one_sample import likelihood_ratio
+from estimators.uncertainty.bounds.sides import on_sides, unlinked_bounds
+from estimators.uncertainty.bounds.slices import sliced_links, sliced_role
 from estimators.uncertainty.bounds.wald import wald_links
 from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_links
-from estimators.uncertainty.options import BoundOptions, IntervalMethod, IntervalName
+from estimators.uncertainty.options import BoundOptions, IntervalName
 from estimators.uncertainty.quantities import Quantities
 
-Method = Callable[[Fit, Sample, Quantities, float], Array]
-"""Gives each quantity's link at both bounds, as (side, quantity, replication)."""
-
-QUANTITIES_AT_ONCE = 512  # quantities × replications, which bounds the memory
+QUANTITIES_AT_ONCE = 1024  # quantities × replications, which bounds the memory
 MOST_FAILURES = 1e10  # beyond, the log-likelihood's rounding rivals the differences that set the bounds
 
 
@@ -36,9 +36,12 @@ class Bounds:
 
     lower: Array
     upper: Array
-    method: IntervalMethod
-    """That of the first replication."""
-    bartlett_factor: float = 1.0
+    methods: list[IntervalName]
+    """That of each replication; never `auto`."""
+    uncorrected: Mask
+    """Where r* was not defined, so that a bound that was asked for is the plain ratio's."""
+    bartlett_factor: Array
+    """By replication; 1 where there is none."""
 
 
 @dataclass(frozen=True)
@@ -68,28 +71,51 @@ class Bounding:
     def tail(self) -> float:
         return (1 - self.confidence) / (2 if self.sides == "two" else 1)
 
+    @property
+    def score(self) -> Array:
+        """The normal deviate that leaves that tail."""
+        return -special.ndtri(np.array([self.tail]))
+
     @np.errstate(all="ignore")
     def bounds(self, fit: Fit, sample: Sample, quantities: Quantities) -> Bounds:
         """Every replication of `fit` must have its estimate."""
-        links, shares = np.empty((2, len(quantities), len(fit.fault))), self._shares(fit, sample)
-        factor = bartlett_factor(fit.model, sample, self.scheme) if self.interval == "auto" else np.ones(1)
-        if self.interval != "bootstrap" and not fit.model.family.form.kinked:
-            sample = condensed(sample)
-        step = max(1, QUANTITIES_AT_ONCE // len(quantities))
-        for name, share in shares.items():
-            chosen = np.flatnonzero(np.broadcast_to(share, len(fit.fault)))
+        size, shares = len(fit.fault), self._shares(fit, sample)
+        links, uncorrected = np.empty((2, len(quantities), size)), np.zeros((2, len(quantities), size), dtype=bool)
+        methods, factor, step = (
+            np.empty(size, dtype=object),
+            np.ones(size),
+            max(1, QUANTITIES_AT_ONCE // len(quantities)),
+        )
+        for method, share in shares.items():
+            if not len(chosen := (share | np.zeros(size, dtype=bool)).nonzero()[0]):
+                continue
+            methods[chosen], working = method, _working_sample(method, fit.model, sample)
+            if self.interval == "auto" and method == "likelihood":
+                factor[chosen] = take(bartlett_factor(fit, sample), chosen)
             for start in range(0, len(chosen), step):
                 which = chosen[start : start + step]
-                method = self._method(name, take(factor, which))
-                links[..., which] = method(fit.take(which), sample.take(which), quantities, self.tail)
-        first = next(name for name, share in shares.items() if share[0])
-        return Bounds(*self._unlinked(links, quantities), first, float(factor[0]) if first == "likelihood" else 1.0)
+                own = (fit, working) if len(which) == size else (fit.take(which), working.take(which))
+                if method == "corrected_likelihood":
+                    ratio = likelihood_ratio(*own, quantities)
+                    links[..., which], uncorrected[..., which] = corrected_bounds(
+                        ratio, self.score, ended_by_failure(*own)
+                    )
+                else:
+                    links[..., which] = self._links(method, *own, quantities, factor[which])
+        return Bounds(
+            *unlinked_bounds(links, quantities, self.sides),
+            methods.tolist(),
+            on_sides(uncorrected, quantities, self.sides),
+            factor,
+        )
 
     @np.errstate(all="ignore")
     def without_failures(self, model: Model, sample: Sample, quantities: Quantities) -> Bounds:
-        return Bounds(*self._unlinked(weibayes_links(model, sample, quantities, self.tail), quantities), "weibayes")
+        lower, upper = unlinked_bounds(weibayes_links(model, sample, quantities, self.tail), quantities, self.sides)
+        size = lower.shape[1]
+        return Bounds(lower, upper, ["weibayes"] * size, np.zeros(lower.shape, dtype=bool), np.ones(size))
 
-    def _shares(self, fit: Fit, sample: Sample) -> dict[IntervalMethod, Mask]:
+    def _shares(self, fit: Fit, sample: Sample) -> dict[IntervalName, Mask]:
         """Which replications take which method."""
         everyone = np.ones(1, dtype=bool)
         if self.interval == "weibayes":
@@ -100,27 +126,24 @@ class Bounding:
             raise InvalidRequest(
                 f"With over {MOST_FAILURES:.0e} failures, rounding spoils these bounds. Use wald or none.", "/interval"
             )
-        if self.interval == "auto":
-            conditional = suits_conditional(fit.model, sample, self.scheme)
-            return {"conditional": conditional, "likelihood": ~conditional}
-        assert self.interval != "none"
-        return {self.interval: everyone}
+        return automatic_methods(fit, sample) if self.interval == "auto" else {self.interval: everyone}
 
-    def _method(self, name: IntervalMethod, factor: Array) -> Method:
-        if name == "bootstrap":
-            return Bootstrap(self.scheme, self.resamples, self.rng()).links
-        if name == "weibayes":
-            return lambda fit, sample, quantities, tail: weibayes_links(fit.model, sample, quantities, tail)
-        if name == "likelihood":
-            return partial(likelihood_links, factor=factor)
-        return conditional_links if name == "conditional" else wald_links
+    def _links(self, method: IntervalName, fit: Fit, sample: Sample, quantities: Quantities, factor: Array) -> Array:
+        """Each quantity's link at both bounds, as (side, quantity, replication)."""
+        if method == "likelihood":
+            score = self.score * np.sqrt(factor)
+            if role := sliced_role(fit.model):
+                return sliced_links(role, fit, sample, quantities, score)
+            return likelihood_ratio(fit, sample, quantities).bounds(score).links
+        if method == "bootstrap":
+            return Bootstrap(self.scheme, self.resamples, self.rng()).links(fit, sample, quantities, self.tail)
+        if method == "weibayes":
+            return weibayes_links(fit.model, sample, quantities, self.tail)
+        return (conditional_links if method == "conditional" else wald_links)(fit, sample, quantities, self.tail)
 
-    def _unlinked(self, links: Array, quantities: Quantities) -> tuple[Array, Array]:
-        # R(t) can really be 0 or 1, and the hazard 0. For any other quantity, an infinite link is an open side.
-        links = np.where(np.isinf(links) & ~quantities.of_kind("reliability", "hazard")[:, None], np.nan, links)
-        first, second = quantities.unlinked(links[0]), quantities.unlinked(links[1])
-        falls = quantities.falls[:, None]
-        lower, upper = np.where(falls, second, first), np.where(falls, first, second)
-        lower[np.isinf(lower) | (self.sides == "upper")] = np.nan
-        upper[np.isinf(upper) | (self.sides == "lower")] = np.nan
-        return lower, upper
+
+def _working_sample(method: IntervalName, model: Model, sample: Sample) -> Sample:
+    """A large sample is condensed, unless that would lose what the method needs: its rows, their corners, or which
+    entry goes with which row."""
+    needs_rows = method == "bootstrap" or (method == "corrected_likelihood" and len(sample.entries) > 0)
+    return sample if needs_rows or model.family.form.kinked else condensed(sample)

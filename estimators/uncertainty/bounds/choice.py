@@ -3,11 +3,13 @@
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
+from estimators.lifedata.termination import MOST_MISSED, censored_at_failures, may_end_by_failure, missed_failures
 from estimators.types import Array, Mask
-from estimators.uncertainty.bounds.weibayes import frees_life_alone
+from estimators.uncertainty.bounds.weibayes import frees_life_alone, has_total_time
 from estimators.uncertainty.options import IntervalName
 
 
@@ -19,6 +21,8 @@ def check_interval(interval: IntervalName, model: Model) -> None:
         problem = "do not hold their confidence at a free threshold where the density jumps. Use conditional"
     elif interval == "wald" and model.family.form.kinked:
         problem = "need a smooth likelihood, and the triangular's has corners. Use auto"
+    elif interval == "corrected_likelihood" and not is_regular(model):
+        problem = "are not valid with a free threshold, or for the triangular. Use auto"
     elif interval == "weibayes" and not frees_life_alone(model):
         problem = "need a model with only its life left to estimate. Give the shape in known, or use auto"
     else:
@@ -30,40 +34,48 @@ def has_standard_errors(model: Model) -> bool:
     return not (model.frees_jump or model.family.form.kinked)
 
 
-def is_pivotal(sample: Sample, scheme: BaseScheme | None) -> bool:
-    """Whether all units started together and could leave the test only at failures."""
-    if scheme is not None:
-        return not scheme.clocked
-    if len(sample.entries) or not len(sample.failures):
-        return False
-    censored = [rows.time for rows in (sample.right, sample.left, sample.interval_lower, sample.interval_upper)]
-    # Most data are settled by their first rows, which spares a large sample the sort.
-    glance = all((sample.failures.time == time[0]).any() for time in censored if len(time))
-    return glance and all(np.isin(time, sample.failures.time).all() for time in censored if len(time))
+def is_regular(model: Model) -> bool:
+    """Whether the likelihood is smooth and its range of lives is fixed, as the theory of r* needs."""
+    return not (model.frees_threshold or model.family.form.kinked)
 
 
-def suits_conditional(model: Model, sample: Sample, scheme: BaseScheme | None) -> Mask:
-    """For `auto`: the replications that take conditional bounds. The rest take the likelihood ratio."""
-    if model.outer_role:
-        return np.zeros(1, dtype=bool)
+def is_pivotal(model: Model, sample: Sample, scheme: BaseScheme | None) -> Mask:
+    """The replications whose conditional bounds are exact: their units could leave the test only at failures."""
+    return np.array([not scheme.clocked]) if scheme else censored_at_failures(sample, model.fixed_origin)
+
+
+def ended_by_failure(fit: Fit, sample: Sample) -> Mask:
+    return may_end_by_failure(sample) & (missed_failures(fit.model.family, fit.point, sample) < MOST_MISSED)
+
+
+def automatic_methods(fit: Fit, sample: Sample) -> dict[IntervalName, Mask]:
+    """The replications that `auto` gives to each method. It goes by the data alone, and never by a scheme's name."""
+    model = fit.model
     if model.frees_jump:
-        return np.ones(1, dtype=bool)
-    enough = sample.failures.total() + sample.interval_upper.total() >= len(model.free)
-    if scheme is None or not scheme.clocked:
-        return enough & is_pivotal(sample, scheme)
-    return enough & scheme.ended_by_failure(sample)
+        return {"conditional": np.ones(1, dtype=bool)}
+    conditional = np.zeros(1, dtype=bool)
+    if not model.outer_role:
+        enough = sample.failures.total() + sample.interval_upper.total() >= len(model.free)
+        conditional = enough & censored_at_failures(sample, model.fixed_origin)
+    if not is_regular(model):
+        return {"conditional": conditional, "likelihood": ~conditional}
+    weibayes = np.zeros(1, dtype=bool)
+    if has_total_time(model):  # time-terminated, its count of failures is too discrete for r*
+        timed = (sample.entries.total() > 0) | (missed_failures(model.family, fit.point, sample) >= MOST_MISSED)
+        weibayes = ~conditional & timed & (sample.failed() == sample.failures.total())
+    return {"conditional": conditional, "weibayes": weibayes, "corrected_likelihood": ~(conditional | weibayes)}
 
 
-def bartlett_factor(model: Model, sample: Sample, scheme: BaseScheme | None) -> Array:
-    """For `auto`: about how much larger than χ² the likelihood ratio runs when a spread is estimated too.
+def bartlett_factor(fit: Fit, sample: Sample) -> Array:
+    """For `auto`, where r* does not apply: about how much larger than χ² the likelihood ratio runs.
 
-    11 / (6n) is the leading term for a normal's spread and a gamma's shape. Measured under censoring, n is the number
-    of failures where a failure ended the test, and otherwise the number of units.
+    11 / (6n) is the leading term for a normal's spread. Measured under censoring, n is the number of failures where a
+    failure ended the test, and otherwise the number of units.
     """
+    model = fit.model
     if model.family.form.kinked and "shape" in model.free:  # a corner's excess dies away slowly; this is a measured fit
         return 1 + 1.6 / np.maximum(sample.failed(), 1) ** 0.25
     if len(model.free) < 2:
         return np.ones(1)
-    by_failure = scheme.ended_by_failure(sample) if scheme else is_pivotal(sample, scheme)
-    n: Array = np.where(by_failure, sample.failed(), sample.units())
+    n: Array = np.where(ended_by_failure(fit, sample), sample.failed(), sample.units())
     return 1 + 11 / 6 / np.where(n > 1, n - 1, 1)

@@ -26,10 +26,10 @@ class Spread:
     def about(cls, fit: Fit, sample: Sample) -> "Spread":
         likelihood, free = Likelihood.about(fit.model.family, fit.point, sample), fit.model.free
         none = np.zeros(len(fit.fault))
-        slopes = likelihood.slopes(none, np.ones(1))
+        height, (by_a, by_b), ((by_aa, by_ab), (_, by_bb)) = likelihood.derivatives(none, np.ones(1))
         # At an edge or a corner the slope is not 0, and it sets the width.
-        in_a, in_b = slopes.a**2 - slopes.aa, slopes.b**2 - slopes.bb
-        ridge = slopes.ab / in_a if "location" in free else none
+        in_a, in_b = by_a**2 - by_aa, by_b**2 - by_bb
+        ridge = by_ab / in_a if "location" in free else none
         a = in_a**-0.5 if "location" in free else none
-        b = (in_b - ridge * slopes.ab) ** -0.5 if "scale" in free else none
-        return cls(likelihood, slopes.value, a, b, ridge)
+        b = (in_b - ridge * by_ab) ** -0.5 if "scale" in free else none
+        return cls(likelihood, height, a, b, ridge)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from estimators.fitting.newton import find_crossing
+from estimators.fitting.newton_1d import find_crossing
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.table import Table, interpolated
 

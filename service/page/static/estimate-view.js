@@ -7,7 +7,12 @@ import { picture } from "./picture.js";
 import { schemeName } from "./scheme-fields.js";
 
 const PLOTS = { probability: "Probability plot", reliability: "Reliability", hazard: "Hazard" };
-const BOUNDS = { likelihood: "likelihood-ratio", wald: "Wald", weibayes: "Weibayes" };
+const BOUNDS = { wald: "Wald", weibayes: "χ² (Weibayes)" };
+
+function methodName({ method, correction, bartlett_factor: widened }) {
+  if (method !== "likelihood") return BOUNDS[method] ?? method;
+  return `${correction ? "r*-corrected " : widened ? "widened " : ""}likelihood-ratio`;
+}
 const MOST_HEADLINES = 3;
 
 let chosenPlot = "probability";
@@ -67,7 +72,7 @@ function mleTable(figures, { interval }) {
 
 function notes(figures, { interval, log_likelihood }) {
   const but = figures.some(({ exact }) => exact === false) ? " (* approximate)" : "";
-  const method = interval && (BOUNDS[interval.method] ?? interval.method);
+  const method = interval && methodName(interval);
   return hint(
     interval && `${inPercent(interval.confidence)}% ${method} bounds${interval.exact ? `, exact${but}` : ""}. `,
     log_likelihood != null && `Log-likelihood ${number(log_likelihood, 6)}.`,

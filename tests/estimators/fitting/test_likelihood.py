@@ -30,17 +30,15 @@ def test_value_and_slopes(name):
     family, data, step = FAMILIES[name], every_kind(name), 1e-6
     likelihood = Likelihood.about(family, point_of(family, TRUTH[name], ""), sample_of(data))
     a, b = np.array([0, step, -step, 0, 0]), 1 + np.array([0, 0, 0, step, -step])
-    slopes = likelihood.slopes(a, b)
+    value, gradient, hessian = likelihood.derivatives(a, b)
 
     def by(values):
         return [(values[1] - values[2]) / (2 * step), (values[3] - values[4]) / (2 * step)]
 
-    assert slopes.value[0] == pytest.approx(likelihood_of(name, data)(TRUTH[name])[0], rel=1e-10)
-    assert slopes.value == pytest.approx(likelihood.value(a, b), rel=1e-12)
-    assert [slopes.a[0], slopes.b[0]] == pytest.approx(by(slopes.value), rel=1e-5, abs=1e-7)
-    assert [slopes.aa[0], slopes.ab[0], slopes.ab[0], slopes.bb[0]] == pytest.approx(
-        by(slopes.a) + by(slopes.b), rel=1e-5
-    )
+    assert value[0] == pytest.approx(likelihood_of(name, data)(TRUTH[name])[0], rel=1e-10)
+    assert value == pytest.approx(likelihood.value(a, b), rel=1e-12)
+    assert gradient[:, 0] == pytest.approx(by(value), rel=1e-5, abs=1e-7)
+    assert hessian[..., 0].ravel() == pytest.approx(by(gradient[0]) + by(gradient[1]), rel=1e-5)
 
 
 def test_a_very_narrow_interval_is_its_density_times_its_width():

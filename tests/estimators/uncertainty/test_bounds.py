@@ -25,12 +25,9 @@ def fall_to(name, data, fit, fixed_by):
 
 
 @pytest.mark.parametrize("name", ["weibull", "loglogistic", "frechet", "gamma"])
-@pytest.mark.parametrize(("interval", "factor"), [("likelihood", 1), ("auto", 1 + 11 / (6 * 13))])
-def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name, interval, factor):
-    fit = mle_of(distribution=name, data=SUSPENDED, quantiles=[0.1], reliability_at=[100], interval=interval)
-    assert fit["interval"].get("bartlett_factor", 1) == pytest.approx(factor)
-    assert fit["interval"]["method"] == "likelihood"
-    assert fit["interval"]["exact"] is False
+def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name):
+    fit = mle_of(distribution=name, data=SUSPENDED, quantiles=[0.1], reliability_at=[100], interval="likelihood")
+    assert fit["interval"] == {"method": "likelihood", "confidence": 0.95, "sides": "two", "exact": False}
 
     def through(time, fraction):
         return lambda p: {"scale": time / frozen(name, p | {"scale": 1}).ppf(fraction)}
@@ -39,7 +36,7 @@ def test_likelihood_bounds_lie_where_the_profile_falls_by_chi_square(name, inter
     constraints += [through(end, 0.1) for end in bounds_of(fit["quantiles"][0])]
     constraints += [through(100, 1 - end) for end in bounds_of(fit["reliability"][0])]
     falls = [fall_to(name, SUSPENDED, fit, constraint) for constraint in constraints]
-    assert falls == pytest.approx([factor * stats.chi2.ppf(0.95, 1)] * 6, abs=3e-3)
+    assert falls == pytest.approx([stats.chi2.ppf(0.95, 1)] * 6, abs=3e-3)
 
 
 def test_likelihood_bounds_with_a_free_threshold():
@@ -110,7 +107,7 @@ def test_a_jump_refuses_methods_that_would_mislead(interval):
     ("fields", "method", "exact"),
     [
         ({"scheme": {"type": "type1", "n": 20, "time": 200}}, "likelihood", False),
-        ({"scheme": {"type": "type1", "n": 20, "time": 160}}, "likelihood", False),
+        ({"scheme": {"type": "type1", "n": 20, "time": 160}}, "conditional", False),
         ({"scheme": {"type": "hybrid_type1", "n": 20, "r": 8, "time": 200}}, "conditional", False),
         ({"scheme": {"type": "hybrid_type1", "n": 20, "r": 9, "time": 200}}, "likelihood", False),
         ({"data": {"failures": TIMES.tolist(), "right_censored": [44, 160]}}, "conditional", True),

@@ -1,0 +1,46 @@
+"""Many small linear systems at once. The replications lie on the last axis, and a bad one never stops the rest."""
+
+import numpy as np
+
+from estimators.types import Array
+
+LEAST_PIVOT = 1e-100  # it stands in for 0, and gives a long step that the caller then shortens
+
+
+def dot(first: Array, second: Array) -> Array:
+    """Over the first axis."""
+    product: Array = np.add.reduce(first * second)
+    return product
+
+
+def solve_definite(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
+    """Solves symmetric systems of (k, k, replication) for right sides of (k, side, replication), by elimination.
+
+    The pivots come back too. Their product is the determinant, and all are positive if the matrix is positive definite.
+    If it is not, each pivot is taken by its size, as in a modified Cholesky factorisation (Gill, Murray and Wright,
+    1981), so that a Newton step still leads uphill.
+    """
+    rows, pivots = np.concatenate([matrix, right_sides], axis=1), np.empty(matrix.shape[1:])
+    for index in range(len(matrix)):
+        pivots[index] = rows[index, 0]
+        pivot_row = rows[index, 1:] / np.maximum(np.abs(rows[index, 0]), LEAST_PIVOT)
+        rows = rows[:, 1:] - rows[:, :1] * pivot_row
+        rows[index] = pivot_row
+    return rows, pivots
+
+
+def whitened(matrix: Array, vectors: Array) -> Array:
+    """L⁻¹ times the vectors, where LL′ is the matrix. So a vector's squared length is its quadratic form in the
+    matrix's inverse. NaN where the matrix is not positive definite."""
+    rows, whitened = np.concatenate([matrix, vectors], axis=1), np.empty(vectors.shape)
+    for index in range(len(matrix)):
+        pivot_row = rows[0, 1:] / np.sqrt(rows[0, 0])
+        whitened[index] = pivot_row[len(rows) - 1 :]
+        rows = rows[1:, 1:] - pivot_row[: len(rows) - 1, None] * pivot_row
+    return whitened
+
+
+def log_determinant(matrix: Array) -> Array:
+    """Of the determinant's size, for any square matrix."""
+    logs: Array = np.linalg.slogdet(matrix.T).logabsdet
+    return logs

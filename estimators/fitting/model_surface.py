@@ -1,0 +1,142 @@
+"""A model's likelihood as a `Surface`, in those of a, γ, b and the log of the shape that are free."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from estimators.families.family import Point, Role
+from estimators.fitting.fit import Fit
+from estimators.fitting.interval_terms import interval_terms, log_mass
+from estimators.fitting.likelihood import Likelihood, Trial
+from estimators.fitting.surface import Derivatives, differentiate, units_at
+from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.types import Array, Index, Mask
+
+SPACING = 1e-4  # of the differences in a free shape: the fourth root of the machine's precision suits a second one
+ANCHORS = np.array([[0.5], [2.0]])  # cumulative hazards amid the failures, as multiples of that at the middle one
+_ZERO, _ONE = np.zeros(1), np.ones(1)
+
+
+@dataclass(frozen=True)
+class ModelSurface:
+    likelihood: Likelihood
+    free: tuple[Role, ...]
+    """The coefficients of any covariates are always free, and a threshold never is."""
+
+    @classmethod
+    def about(cls, fit: Fit, sample: Sample) -> "ModelSurface":
+        return cls(Likelihood.about(fit.model.family, fit.point, sample), fit.model.free)
+
+    def take(self, which: Index) -> "ModelSurface":
+        return ModelSurface(self.likelihood.take(which), self.free)
+
+    @cached_property
+    def positive(self) -> Mask:
+        coefficients = self.likelihood.coefficients
+        return _positive(self.free, 0 if coefficients is None else len(coefficients))
+
+    def centre(self, replications: int) -> Array:
+        """The coordinates of the fit about which the likelihood was standardised."""
+        return self.positive + np.zeros(replications)
+
+    def trial(self, at: Array) -> Trial:
+        coefficients, has_a = self.likelihood.coefficients, int("location" in self.free)
+        after_gamma = has_a + (0 if coefficients is None else len(coefficients))
+        a, b = at[0] if has_a else _ZERO, at[after_gamma] if "scale" in self.free else _ONE
+        gamma = None if coefficients is None else at[has_a:after_gamma]
+        if "shape" not in self.free:
+            return Trial(a, b, gamma)
+        return self._following_shape(Trial(a, b, gamma), self.likelihood.centre.shape * np.exp(at[-1]))
+
+    def point(self, at: Array) -> Point:
+        """For a row whose covariates are 0."""
+        a, b, _, shape = self.trial(at)
+        point = self.likelihood.point(a, b)
+        return point if shape is None else point._replace(shape=shape)
+
+    def derivatives(self, at: Array) -> Derivatives:
+        if "shape" in self.free:
+            units = units_at(self, at)
+            in_units = differentiate(lambda near: self.likelihood.value(*self.trial(near)), at, units, SPACING)
+            return in_units.in_units(1 / units)
+        value, gradient, hessian = whole = self.likelihood.derivatives(*self.trial(at)[:3])
+        if len(gradient) == len(at):
+            return whole
+        own = slice(0 if "location" in self.free else 1, None if "scale" in self.free else -1)
+        return Derivatives(value, gradient[own], hessian[own, own])
+
+    @cached_property
+    def counts(self) -> Array:
+        """Of each row of `row_values`."""
+        y = self.likelihood.standardised
+        return stacked([y.failures, y.right, y.left, y.interval_upper]).count
+
+    def row_values(self, at: Array) -> Array:
+        """The log-likelihood of one unit of each row, with its entry's term, less a constant."""
+        trial, y = self.trial(at), self.likelihood.standardised
+        form, values = self.likelihood.form(trial.shape), []
+        for rows in filter(len, (y.failures, y.right, y.left, y.interval_upper)):
+            z = trial.z(rows.time, rows.covariates)
+            if rows is y.failures:
+                value = form.log_pdf(z) + np.log(trial.b)
+            elif rows is y.interval_upper:
+                value = log_mass(form, trial.z(y.interval_lower.time, rows.covariates), z)
+            else:
+                value = form.log_sf(z) if rows is y.right else form.log_cdf(z)
+            values.append(value if rows.entry is None else value - form.log_sf(trial.z(rows.entry, rows.covariates)))
+        return np.concatenate(values)
+
+    @cached_property
+    def times(self) -> Rows:
+        """Every time in the sample, standardised, in the order of `time_slopes`."""
+        y = self.likelihood.standardised
+        return stacked([y.failures, y.right, y.left, y.interval_lower, y.interval_upper])
+
+    def time_slopes(self, at: Array) -> Array:
+        """How one unit's log-likelihood changes with each of `times`."""
+        trial, y = self.trial(at), self.likelihood.standardised
+        form = self.likelihood.form(trial.shape)
+        kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
+        slopes = [terms(trial.z(rows.time, rows.covariates))[1] for rows, terms in kinds if len(rows)]
+        if len(y.interval_upper):
+            ends = (trial.z(end.time, end.covariates) for end in (y.interval_lower, y.interval_upper))
+            slopes += interval_terms(form, *ends)[1]
+        return np.concatenate(slopes) * trial.b
+
+    def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
+        """log R at each of `times`, and how it changes with that time."""
+        trial = self.trial(at)
+        log_sf, slope, _ = self.likelihood.form(trial.shape).survivor(trial.z(self.times.time, self.times.covariates))
+        return log_sf, slope * trial.b
+
+    def _following_shape(self, trial: Trial, shape: Array) -> Trial:
+        """Shifts and stretches z so that the distribution stays in place amid the failures as its shape changes.
+        Otherwise the likelihood would be a narrow, curved ridge. A lone location or scale moves in units of the
+        distribution's own width, which a large shape makes very small."""
+        (a, b, gamma, _), (hazards, low, high), form = trial, self._anchors, self.likelihood.form(shape)
+        shift, stretch = np.zeros(shape.shape), np.ones(shape.shape)
+        if "location" in self.free and "scale" in self.free:
+            new_low, new_high = form.quantile(hazards[0]), form.quantile(hazards[1])
+            stretch = (new_high - new_low) / (high - low)
+            shift = new_low - stretch * low
+        elif "location" in self.free:
+            width, shift = high - low, form.quantile(hazards[1]) - high
+            a, gamma = a * width, None if gamma is None else gamma * width
+        elif "scale" in self.free and form.support[0] == 0:
+            b, stretch = b ** np.log(high / low), form.quantile(hazards[1]) / high
+        return Trial(stretch * a - shift, stretch * b, None if gamma is None else stretch * gamma, shape)
+
+    @cached_property
+    def _anchors(self) -> tuple[Array, Array, Array]:
+        """Two cumulative hazards amid the failures, and the z of each at the centre's shape."""
+        y = self.likelihood.standardised
+        hazards = np.log1p(np.maximum(y.failed(), 1) / y.units()) * ANCHORS
+        low, high = self.likelihood.form().quantile(hazards)
+        return hazards, low, high
+
+
+@cache
+def _positive(free: tuple[Role, ...], covariates: int) -> Mask:
+    before_b = ("location" in free) + covariates
+    return np.array([False] * before_b + [True] * ("scale" in free) + [False] * ("shape" in free), dtype=bool)[:, None]

@@ -1,0 +1,169 @@
+"""Likelihood-ratio bounds, plain or corrected by r*, on any quantities of any likelihood."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.arrays import take
+from estimators.fitting.surface import Derivatives
+from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds.profile import Ends, Links, Searches, follow_profiles
+from estimators.uncertainty.bounds.r_star import RowSurface, RStar, TimeSurface, failure_terminated, time_terminated
+
+S = TypeVar("S", bound=RowSurface)
+T = TypeVar("T", bound=TimeSurface)
+Correcting = Callable[[S, Array, Array], RStar[S]]
+"""`time_terminated` or `failure_terminated`."""
+
+CELLS_AT_ONCE = 1 << 20  # searches × rows × points for differences, which bounds the memory
+POINTS_ON_A_LINE = 17
+FAR = 100.0  # in the coordinate. An open side is followed so far, to see which quantities keep moving
+STILL = 1e-9
+
+
+class RatioBounds(NamedTuple):
+    """Each is (side, quantity, replication), with the lower link first."""
+
+    links: Array
+    """Infinite or NaN on a side that the data leave open."""
+    uncorrected: Mask
+    """Where r* was asked for, but is not defined, so that the bound is the plain ratio's."""
+
+
+@dataclass(frozen=True)
+class LikelihoodRatio(Generic[S]):
+    surface: S
+    estimate: Array
+    """The maximum, as (coordinate, replication)."""
+    links: Links[S]
+    irregular: Mask
+    """By quantity and replication: where the region of high likelihood may be open or not convex, or the quantity may
+    be infinite within it. Those take a longer search."""
+    parameters: Sequence[int]
+    """The numbers of the quantities that are parameters."""
+
+    @property
+    def quantities(self) -> int:
+        return len(self.irregular)
+
+    @cached_property
+    def at_estimate(self) -> Derivatives:
+        return self.surface.derivatives(self.estimate)
+
+    def take(self, which: Index) -> "LikelihoodRatio[S]":
+        irregular = self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which]
+        return replace(self, surface=self.surface.take(which), estimate=self.estimate[:, which], irregular=irregular)
+
+    def bounds(self, score: Array, correcting: Correcting[S] | None = None) -> RatioBounds:
+        """Where the signed root is ±`score`."""
+        if len(self.estimate) == 1 and self.links is not _coordinate:
+            return self._on_a_line(score, correcting)
+        searches, owner = self._searches(score)
+        irregular = self.irregular[searches.quantity, owner % self.irregular.shape[1]] | ~np.isfinite(searches.estimate)
+        ends = Ends(np.full(len(owner), np.nan), self.estimate[:, owner])
+        if correcting is None:
+            self._find_plain(searches, owner, np.ones(len(owner), dtype=bool), irregular, ends)
+            return RatioBounds(self._arranged(ends.link), self._arranged(np.zeros(len(owner), dtype=bool)))
+
+        # A side that the plain ratio leaves open stays open, so where that may happen, the plain ratio goes first.
+        self._find_plain(searches, owner, irregular, irregular, ends)
+        r_star = correcting(self.surface, self.estimate, -self.at_estimate.hessian)
+        closed = ~irregular | np.isfinite(ends.link)
+        corrected = np.full(len(owner), np.nan)
+        if len(which := np.flatnonzero(closed & np.isfinite(r_star.log_factor)[owner])):
+            chosen = searches if len(which) == len(owner) else searches.take(which)
+            corrected[which] = self._follow(
+                replace(chosen, correction=r_star.take(owner[which])), ends.at[:, which]
+            ).link
+        uncorrected = closed & np.isnan(corrected)
+        self._find_plain(searches, owner, uncorrected & ~irregular, np.zeros_like(irregular), ends)
+        return RatioBounds(
+            self._arranged(np.where(np.isnan(corrected), ends.link, corrected)), self._arranged(uncorrected)
+        )
+
+    def _searches(self, score: Array) -> tuple[Searches[S], Index]:
+        """In order of quantity, side and replication; and the replication of each."""
+        replications = self.estimate.shape[1]
+        quantity, rest = np.divmod(np.arange(2 * self.quantities * replications), 2 * replications)
+        side, owner = np.divmod(rest, replications)
+        surface, zero = self.surface.take(owner), np.zeros(len(owner))
+        estimate = self.links(surface, self.estimate[:, owner], quantity)
+        peak, target = self.at_estimate.value[owner], take(score, owner) + zero
+        return Searches(surface, self.links, quantity, 2.0 * side - 1, peak, estimate, target), owner
+
+    def _arranged(self, columns: NDArray[Any]) -> NDArray[Any]:
+        return columns.reshape(self.quantities, 2, -1).swapaxes(0, 1)
+
+    def _find_plain(self, searches: Searches[S], owner: Index, wanted: Mask, irregular: Mask, ends: Ends) -> None:
+        """Fills in `ends`. A region that is not convex can reach further than the ridge from the estimate does. So an
+        irregular quantity is tried again from the bound on a parameter, if it is further out there."""
+        if not np.count_nonzero(wanted):
+            return
+        doubted = np.zeros(self.estimate.shape[1], dtype=bool)
+        doubted[owner[irregular]] = True
+        which = np.flatnonzero(wanted | (doubted[owner] & np.isin(searches.quantity, self.parameters)))
+        found = Ends(ends.link.copy(), ends.at.copy())
+        found.link[which], found.at[:, which] = self._follow(searches.take(which), self.estimate[:, owner[which]])
+        if self.parameters and len(which := np.flatnonzero(irregular)):
+            self._restart(searches.take(which), which, owner[which], found)
+        ends.link[wanted], ends.at[:, wanted] = found.link[wanted], found.at[:, wanted]
+
+    def _restart(self, searches: Searches[S], columns: Index, owner: Index, ends: Ends) -> None:
+        size, replications = self.estimate.shape
+        corners = ends.at.reshape(size, -1, 2, replications)[:, self.parameters].reshape(size, -1, replications)[
+            ..., owner
+        ]
+        outward = np.fmax(searches.side * self.links(searches.surface, corners, searches.quantity), -np.inf)
+        reached = searches.side * ends.link[columns]
+        if len(which := np.flatnonzero(~(outward.max(axis=0) <= reached))):
+            again = self._follow(searches.take(which), corners[:, outward.argmax(axis=0)[which], which])
+            further = searches.side[which] * again.link > np.fmax(reached[which], -np.inf)
+            ends.link[columns[which[further]]] = again.link[further]
+            ends.at[:, columns[which[further]]] = again.at[:, further]
+
+    def _follow(self, searches: Searches[S], start: Array) -> Ends:
+        size, columns = start.shape
+        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (len(self.surface.counts) + size * size)))
+        if columns <= at_once:
+            return follow_profiles(searches, start)
+        parts = np.array_split(np.arange(columns), -(-columns // at_once))
+        links, points = zip(*(follow_profiles(searches.take(part), start[:, part]) for part in parts), strict=True)
+        return Ends(np.concatenate(links), np.concatenate(points, axis=1))
+
+    def _on_a_line(self, score: Array, correcting: Correcting[S] | None) -> RatioBounds:
+        """With one parameter, its bounds give all others. Nearly every quantity is monotone in it; the points between
+        the bounds serve those that are not."""
+        line = replace(self, links=_coordinate, irregular=self.irregular[:1], parameters=[])
+        (low, high), uncorrected = line.bounds(score, correcting)
+        centre, positive = _coordinate(self.surface, self.estimate, np.zeros(1, dtype=int)), self.surface.positive[0, 0]
+        open_low, open_high = ~np.isfinite(low), ~np.isfinite(high)
+        low, high = np.where(open_low, centre - FAR, low), np.where(open_high, centre + FAR, high)
+        places = low + (high - low) * np.linspace(0, 1, POINTS_ON_A_LINE)[:, None]
+        quantity, owner = np.divmod(np.arange(self.quantities * len(centre)), len(centre))
+        links = self.links(self.surface.take(owner), (np.exp(places) if positive else places)[None, :, owner], quantity)
+        links = links.reshape(POINTS_ON_A_LINE, self.quantities, -1)
+        for end, inner, is_open in ((0, 1, open_low), (-1, -2, open_high)):
+            moving = is_open & (np.abs(links[end] - links[inner]) > STILL * (1 + np.abs(links[inner])))
+            links[end] = np.where(moving, (links[end] - links[inner]) * np.inf, links[end])
+        extremes = np.array([np.fmin.reduce(links), np.fmax.reduce(links)])
+        return RatioBounds(extremes, np.broadcast_to(uncorrected.any(axis=0), extremes.shape))
+
+
+def corrected_bounds(ratio: LikelihoodRatio[T], score: Array, ended_by_failure: Mask) -> RatioBounds:
+    """By r*, in the form that suits how each replication's test ended."""
+    if (count := np.count_nonzero(ended_by_failure)) in (0, len(ended_by_failure)):
+        return ratio.bounds(score, failure_terminated if count else time_terminated)
+    shape = (2, ratio.quantities, len(ended_by_failure))
+    links, uncorrected = np.empty(shape), np.empty(shape, dtype=bool)
+    for which in (np.flatnonzero(ended_by_failure), np.flatnonzero(~ended_by_failure)):
+        links[..., which], uncorrected[..., which] = corrected_bounds(ratio.take(which), score, ended_by_failure[which])
+    return RatioBounds(links, uncorrected)
+
+
+def _coordinate(surface: RowSurface, at: Array, _: Index) -> Array:
+    coordinate: Array = np.log(at[0]) if surface.positive[0, 0] else at[0]
+    return coordinate

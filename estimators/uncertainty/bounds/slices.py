@@ -1,0 +1,121 @@
+"""Likelihood-ratio bounds beside a threshold or the triangular's mode, in which the likelihood is not smooth.
+
+The region of high likelihood is cut into slices, each with that parameter held. A slice is an ordinary model, whose
+bounds are found as usual. A quantity's bound is then the furthest that any slice reaches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import elementwise
+
+from estimators.families.family import Role
+from estimators.fitting.fit import Fit
+from estimators.fitting.likelihood import log_likelihood
+from estimators.fitting.mle import maximise
+from estimators.fitting.mle.profile import Profile
+from estimators.fitting.model import Model
+from estimators.lifedata.sample import Sample
+from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds.one_sample import likelihood_ratio
+from estimators.uncertainty.quantities import Quantities
+
+SLICES = 25
+SLICES_AT_CORNERS = 100  # the triangular's profile has a corner at every time in the data
+JUST_OUTSIDE = 1e-3  # in log-likelihood. The first and last slices lie on the region's edge, to within rounding
+STILL_GROWING = 0.02  # of a quantity's whole change. One that gains more in the last unit of an open end has no bound
+
+
+class _End(NamedTuple):
+    """Where the region ends on one side of the estimate, in the profile's coordinate."""
+
+    place: Array
+    open: Mask
+    """The profile stays above the level to the end of the parameter's range."""
+    valley: Mask
+    """It stays above the level until it turns and climbs toward the first failure, where it means nothing."""
+
+
+def sliced_role(model: Model) -> Role | None:
+    return model.outer_role if model.outer_role == "threshold" or model.family.form.kinked else None
+
+
+def sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, score: Array) -> Array:
+    """As (side, quantity, replication), where the signed root is ±`score`."""
+    level = log_likelihood(fit.model.family, fit.point, sample) - score**2 / 2
+    profile, kinked = Profile.over(role, fit.model, sample, maximise), fit.model.family.form.kinked
+    centre = np.broadcast_to(profile.coordinate(fit.point.of(role)), len(level))
+    heights = profile.heights(profile.grid[:, None], np.arange(len(level)))
+    low, high = (_end(profile, heights, centre, level, side) for side in (-1, 1))
+
+    # Closer together toward the ends, where a slice's width changes like a square root.
+    shares = (1 - np.cos(np.linspace(0, np.pi, SLICES_AT_CORNERS if kinked else SLICES)))[:, None] / 2
+    one_unit_in = np.minimum(low.place + 1, centre), np.maximum(high.place - 1, centre)
+    places = np.vstack([low.place + (high.place - low.place) * shares, centre, *one_unit_in])
+    *across, at_centre, inside_low, inside_high = _reaches(profile, places, level, quantities)
+    furthest = np.fmax(np.fmax.reduce(across) if kinked else _summit(np.array(across)), at_centre)
+
+    for end, outermost, inside in ((low, across[0], inside_low), (high, across[-1], inside_high)):
+        change = outermost - at_centre
+        growing = (outermost >= furthest) & (change > 0) & (outermost - inside > STILL_GROWING * change)
+        furthest = np.where(end.open & growing, np.inf, furthest)
+    if role == "threshold":  # it is the first quantity, and cannot lie past the first failure
+        furthest[1, 0] = np.where(low.valley | low.open, profile.anchor, furthest[1, 0])
+    return np.array([-furthest[0], furthest[1]])
+
+
+def _reaches(profile: Profile, places: Array, level: Array, quantities: Quantities) -> Array:
+    """How far each slice reaches outward, as (slice, side, quantity, replication). NaN outside the region."""
+    owners = np.broadcast_to(np.arange(len(level)), places.shape).ravel()
+    slices = profile.fit(places.ravel(), owners)
+    depth = slices.log_likelihood - level[owners]
+    links = np.full((2, len(quantities), len(owners)), np.nan)
+    if len(inside := np.flatnonzero(slices.found & (depth > -JUST_OUTSIDE))):
+        fit, sample = slices.take(inside), profile.sample.take(owners[inside])
+        if fit.model.free:
+            score = np.sqrt(2 * np.maximum(depth[inside], 0))
+            links[..., inside] = likelihood_ratio(fit, sample, quantities).bounds(score).links
+        else:
+            links[..., inside] = quantities.links(fit.point)
+    links[0] *= -1
+    return np.moveaxis(links.reshape(2, len(quantities), *places.shape), 2, 0)
+
+
+def _summit(heights: Array) -> Array:
+    """Along the first axis: the top of the parabola through the highest place and its neighbours."""
+    best, heights = np.fmax.reduce(heights, axis=0), np.where(np.isnan(heights), -np.inf, heights)
+    top = heights[1:-1].argmax(axis=0) + 1
+    before, middle, after = (np.take_along_axis(heights, top[None] + shift, axis=0)[0] for shift in (-1, 0, 1))
+    rise = (after - before) ** 2 / (8 * (2 * middle - before - after))
+    return np.asarray(best + np.where(np.isfinite(rise) & (middle >= np.maximum(before, after)), rise, 0))
+
+
+def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: int) -> _End:
+    """Walks the profile's grid outward from the estimate, until it falls below the level or turns."""
+    grid, heights, everyone = profile.grid[::side], heights[::side], np.arange(len(level))
+    kinked = profile.model.family.form.kinked
+    beyond = side * (grid[:, None] - centre) > 0
+    stops = beyond & ~(heights >= level)
+    turns = np.zeros_like(stops)
+    if kinked:  # many peaks: the outermost crossing
+        stops = np.logical_and.accumulate(stops[::-1])[::-1]
+    elif side < 0:
+        turns[1:] = beyond[:-1] & (heights[1:] > heights[:-1])
+    stop = np.where((stops | turns).any(axis=0), (stops | turns).argmax(axis=0), len(grid))
+    last = np.maximum(stop - 1, 0)
+    place, stop = np.where(beyond[last, everyone] & (stop > 0), grid[last], centre), np.minimum(stop, len(grid) - 1)
+    crosses = stops[stop, everyone] & (heights[stop, everyone] < level)
+    if len(which := np.flatnonzero(crosses)):
+        place[which] = _crossing(profile, place[which], grid[stop[which]], level, which)
+    valley = turns[stop, everyone] & ~crosses
+    return _End(place, ~crosses & ~valley & (not kinked), valley)  # a mode's range has two real ends
+
+
+def _crossing(profile: Profile, inside: Array, outside: Array, level: Array, which: Index) -> Array:
+    def excess(at: Array, owner: Array) -> Array:
+        above: Array = profile.heights(at, owner.astype(int)) - level[owner.astype(int)]
+        return np.arcsinh(np.fmax(above, -1e9))  # finite, even where the data are impossible
+
+    bracket, tolerances = (np.minimum(inside, outside), np.maximum(inside, outside)), {"fatol": 1e-6, "xatol": 1e-9}
+    root = elementwise.find_root(excess, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
+    return np.where(np.isnan(root), inside, root)
