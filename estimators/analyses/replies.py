@@ -62,7 +62,7 @@ class Interval(Reply):
             return (
                 "r*-corrected " if self.correction else "widened " if self.bartlett_factor else ""
             ) + "likelihood-ratio"
-        return {"wald": "Wald", "weibayes": "χ² (Weibayes)"}.get(self.method, self.method)
+        return {"wald": "Wald", "weibayes": "Weibayes"}.get(self.method, self.method)
 
 
 class Covariance(Reply):

@@ -119,7 +119,7 @@ def _with_slopes(nearby: Array) -> tuple[Array, Array]:
 
 def _weighted(weights: Array, terms: Array) -> Array:
     if not np.isfinite(np.add.reduce(terms, axis=None)):  # a row of no weight may hold an infinite term
-        terms = np.where(weights.any(axis=0, keepdims=True).swapaxes(0, 1), terms, 0)
+        terms = np.where(np.count_nonzero(weights, axis=0)[:, None], terms, 0)
     if weights.shape[-1] > 1:
         return np.asarray(np.einsum("jir,isr->jsr", weights, terms))
     return (weights[..., 0] @ terms.reshape(len(terms), -1)).reshape(len(weights), *terms.shape[1:])

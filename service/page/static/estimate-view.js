@@ -7,7 +7,7 @@ import { picture } from "./picture.js";
 import { schemeName } from "./scheme-fields.js";
 
 const PLOTS = { probability: "Probability plot", reliability: "Reliability", hazard: "Hazard" };
-const BOUNDS = { wald: "Wald", weibayes: "χ² (Weibayes)" };
+const BOUNDS = { wald: "Wald", weibayes: "Weibayes" };
 
 function methodName({ method, correction, bartlett_factor: widened }) {
   if (method !== "likelihood") return BOUNDS[method] ?? method;
