@@ -1,9 +1,12 @@
 """What the OpenAPI document says beyond what FastAPI can see: bodies that routes parse themselves, errors, and keys."""
 
+import asyncio
 from collections.abc import Iterator, Mapping
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request, Response
 from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
+from starlette.routing import Route, request_response
 
 from estimators.types import Json
 from service.errors.problems import MEDIA_TYPE, ProblemDocument
@@ -65,6 +68,21 @@ def complete_openapi(app: FastAPI) -> None:
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+    _generate_in_a_thread(app)
+
+
+def _generate_in_a_thread(app: FastAPI) -> None:
+    """FastAPI makes the document at the first request for it, which would hold up the event loop."""
+    [route] = (route for route in app.routes if isinstance(route, Route) and route.path == app.openapi_url)
+    one_at_a_time = asyncio.Lock()
+
+    async def get_document(request: Request) -> Response:
+        async with one_at_a_time:
+            await run_in_threadpool(app.openapi)
+        response: Response = await route.endpoint(request)
+        return response
+
+    route.app = request_response(get_document)
 
 
 def _schema(model: type[BaseModel]) -> Json:

@@ -40,11 +40,12 @@ async def answer_json(request: Request, model: type[M], compute: Compute[M], *, 
     offloader: Offloader = request.app.state.offloader
     with _Body(offloader, offloader.pool) as body:
         await body.read(request)
-        if body.size <= SMALL_BODY_BYTES:  # so that a mistake in a small request never waits for the pool
-            parsed = parse(model, b"".join(body.chunks), offloader.limits)
-            if try_inline:
-                with suppress(OverBudget):
-                    return await offloader.inline.run(partial(compute, parsed))
+        if body.size <= SMALL_BODY_BYTES:
+            text = b"".join(body.chunks)
+            with suppress(OverBudget):
+                if try_inline:
+                    return await offloader.inline.run(partial(_parse_and_compute, text, model, compute))
+                await offloader.inline.run(partial(parse, model, text))  # so that a mistake never waits for the pool
         work = offloader.pool.run(_parse_and_compute, body.chunks, model, compute, offloader.limits)
         return await _while_connected(request, work)
 
