@@ -13,10 +13,10 @@ def test_docs_sends_an_example_with_a_key_and_needs_no_other_host(page):
         page.locator(".modal-ux input").fill("a-key")
         page.locator(".modal-ux .authorize").click()
         page.locator(".modal-ux .btn-done").click()
-        page.get_by_text("Fit a distribution to a life test").click()
+        page.get_by_text("Fit a distribution to a life test", exact=True).click()
         page.locator(".opblock-section-request-body .examples-select select").select_option(label="Type-II")
         expect(page.locator("textarea")).to_contain_text('"type2"', timeout=PATIENCE_SECONDS * 1000)
-        with page.expect_response("**/v1/estimates") as sent:
+        with page.expect_response("**/v1/estimates*") as sent:
             page.get_by_role("button", name="Execute").click()
         assert sent.value.json()["sample"]["right_censored"] == 4
     assert all(url.startswith((str(client.base_url), "data:")) for url in requested)
