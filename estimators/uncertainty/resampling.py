@@ -11,7 +11,7 @@ from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied
 from estimators.lifedata.schemes.classical import Complete, Type1, Type2
 from estimators.lifedata.schemes.multiply import MultiplyType2
 from estimators.lifedata.schemes.progressive import ProgressiveType2
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme, Lifetime
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import MAX_COUNT, Array, Mask
 
@@ -22,13 +22,13 @@ CERTAIN = 50.0
 class Censoring(Protocol):
     """Every scheme is one."""
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample: ...
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample: ...
 
-    def expected_rows(self, life: Life) -> float: ...
+    def expected_rows(self, life: Lifetime) -> float: ...
 
 
 def draw_like(
-    sample: Sample, scheme: BaseScheme | None, life: Life, rng: np.random.Generator, replications: int
+    sample: Sample, scheme: BaseScheme | None, life: Lifetime, rng: np.random.Generator, replications: int
 ) -> Sample:
     """Where the sample may be large, weigh `censoring_of(sample, scheme).expected_rows(life)` first."""
     return censoring_of(sample, scheme).draw(life, rng, replications)
@@ -105,14 +105,14 @@ class RandomSuspensions:
 
     sample: Sample
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return float(self.sample.units()[0] + len(self.sample.entries))
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         units, entries = int(self.sample.units()[0]), _each_unit(self.sample.entries)
         used_up = np.zeros((units, 1))
         if len(entries):
-            used_up[: len(entries), 0] = life.family.cumulative_hazard(life.point, entries)
+            used_up[: len(entries), 0] = life.cumulative_hazard(entries)
             after = np.append(np.nextafter(entries, np.inf), np.full(units - len(entries), -np.inf))
             suspended = self._suspensions(after, rng, replications)
         else:
@@ -140,13 +140,13 @@ class CommonInspections:
 
     sample: Sample
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return 2 * len(_all_times(self.sample))
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         times = _all_times(self.sample)
         planned = np.append(count_at(times, self.sample.right)[:-1], np.inf)
-        hazard = np.minimum(life.family.cumulative_hazard(life.point, times), CERTAIN * np.arange(1, len(times) + 1))
+        hazard = np.minimum(life.cumulative_hazard(times), CERTAIN * np.arange(1, len(times) + 1))
         on_test = np.full(replications, self.sample.units()[0])
         failed, removed = np.zeros((2, len(times), replications))
         for stage, chance in enumerate(-np.expm1(-np.diff(hazard, prepend=0))):
@@ -164,10 +164,10 @@ class SingleInspections:
 
     sample: Sample
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return 2 * len(_all_times(self.sample))
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         times = _all_times(self.sample)
         units, at = count_at(times, self.sample.left, self.sample.right)[:, None], times[:, None]
         failed = rng.binomial(units.astype(int), life.failed_by(at), (len(times), replications)).astype(float)

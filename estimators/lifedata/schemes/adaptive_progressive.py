@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.progressive import Progressive, at_risk, removed_at_failures
-from estimators.lifedata.schemes.scheme import Life, Record, running_total
+from estimators.lifedata.schemes.scheme import Lifetime, Record, running_total
 from estimators.types import Array, Number
 
 
@@ -21,7 +21,7 @@ class AdaptiveProgressive(Progressive):
         times = record.paired_with("removals", self.stated_rows())
         return removed_at_failures(times, self._carried_out(times))
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         waits = rng.standard_exponential((self.stated_rows(), replications))
         # The test follows its plan up to the first late failure, so the planned run shows which removals happen.
         removals = self._carried_out(life.time_at(running_total(waits / at_risk(self.planned()))))

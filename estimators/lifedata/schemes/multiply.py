@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import BaseScheme, Life, Record, running_total
+from estimators.lifedata.schemes.scheme import BaseScheme, Lifetime, Record, running_total
 from estimators.lifedata.schemes.shorthand import Ranks, count_ranks, last_rank, spell_ranks
 from estimators.types import Array, PositiveCount
 
@@ -33,7 +33,7 @@ class MultiplyType2(BaseScheme):
     def stated_rows(self) -> int:
         return count_ranks(self.ranks)
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return self.stated_rows()
 
     def sample(self, record: Record) -> Sample:
@@ -46,7 +46,7 @@ class MultiplyType2(BaseScheme):
         ranks = np.repeat(ranks - (np.cumsum(counts) - counts), repeats) + np.arange(repeats.sum())
         return self._with_positions(np.repeat(times, repeats, axis=0), ranks)
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         ranks = spell_ranks(self.ranks)
         gaps, at_risk = np.diff(ranks, prepend=0)[:, None], self.n + 1 - ranks[:, None]
         steps = rng.standard_exponential((len(ranks), replications)) / at_risk

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import BaseScheme, Life, Record, draw_cumulative_hazards
+from estimators.lifedata.schemes.scheme import BaseScheme, Lifetime, Record, draw_cumulative_hazards
 from estimators.lifedata.schemes.shorthand import Removals, count_removals, count_removed, spell_removals
 from estimators.types import Array, PositiveCount
 
@@ -33,10 +33,10 @@ class Progressive(BaseScheme):
     def stated_rows(self) -> int:
         return count_removals(self.removals)
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return self.stated_rows()
 
-    def draw_failures(self, life: Life, rng: np.random.Generator, replications: int) -> Array:
+    def draw_failures(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Array:
         return life.time_at(draw_cumulative_hazards(at_risk(self.planned()), rng, replications))
 
 
@@ -49,7 +49,7 @@ class ProgressiveType2(Progressive):
     def sample(self, record: Record) -> Sample:
         return self._observed(record.paired_with("removals", self.stated_rows()))
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         return self._observed(self.draw_failures(life, rng, replications))
 
     def _observed(self, times: Array) -> Sample:

@@ -7,7 +7,7 @@ import numpy as np
 from estimators.errors import InvalidRequest
 from estimators.lifedata.sample import Rows, Sample, occupied
 from estimators.lifedata.schemes.progressive import Progressive
-from estimators.lifedata.schemes.scheme import FAILURES, Life, Record
+from estimators.lifedata.schemes.scheme import FAILURES, Lifetime, Record
 from estimators.types import Array, Number
 
 
@@ -26,7 +26,7 @@ class ProgressiveHybrid(Progressive):
             )
         return self._observed(times)
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         return self._observed(self.draw_failures(life, rng, replications))
 
     def _observed(self, times: Array) -> Sample:

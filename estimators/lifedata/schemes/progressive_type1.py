@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from estimators.errors import InvalidRequest
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Life, Record
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record
 from estimators.lifedata.schemes.shorthand import Removals, count_removals, spell_removals
 from estimators.types import Array, Number, PositiveCount
 
@@ -33,7 +33,7 @@ class ProgressiveType1(BaseScheme):
             )
         return self
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         return self.n + len(self.times)
 
     def sample(self, record: Record) -> Sample:
@@ -61,7 +61,7 @@ class ProgressiveType1(BaseScheme):
             )
         return self._observed(Rows(record.times[:, None], record.counts[:, None]), np.array(removed)[:, None])
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         lives = life.time_at(rng.standard_exponential((self.n, replications)))
         kept, removed = np.ones(lives.shape, dtype=bool), []
         for time, planned in zip(self.times, self._planned(), strict=True):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -15,18 +15,31 @@ from estimators.types import Array, Strict
 FAILURES = "/data/failures"
 
 
+class Lifetime(Protocol):
+    """A distribution of lives to draw from: a `Life`, or a mixture of them."""
+
+    def cumulative_hazard(self, time: Array) -> Array: ...
+
+    def time_at(self, cumulative_hazard: Array) -> Array: ...
+
+    def failed_by(self, time: Array) -> Array: ...
+
+
 @dataclass(frozen=True)
 class Life:
-    """A distribution with its parameters, to draw from."""
+    """A distribution with its parameters."""
 
     family: Family
     point: Point
+
+    def cumulative_hazard(self, time: Array) -> Array:
+        return self.family.cumulative_hazard(self.point, time)
 
     def time_at(self, cumulative_hazard: Array) -> Array:
         return self.family.time_at(self.point, cumulative_hazard)
 
     def failed_by(self, time: Array) -> Array:
-        return -np.expm1(-self.family.cumulative_hazard(self.point, time))
+        return -np.expm1(-self.cumulative_hazard(time))
 
 
 @dataclass(frozen=True)
@@ -87,10 +100,10 @@ class BaseScheme(Strict, ABC):
         """Raises `InvalidRequest` for a record that this scheme could not have produced."""
 
     @abstractmethod
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample: ...
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample: ...
 
     @abstractmethod
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         """About how many rows a draw takes. Raises `InvalidRequest` where the scheme says too little to draw."""
 
     def stated_rows(self) -> int:

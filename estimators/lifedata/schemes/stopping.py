@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Life, Record, counted, draw_cumulative_hazards
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record, counted, draw_cumulative_hazards
 from estimators.types import Array
 
 Failure = Callable[[int], Array]
@@ -54,7 +54,7 @@ class StoppingScheme(BaseScheme):
         positions = Sample(Rows(ranks / (self.units + 1), failures.count), occupied(last_position, survivors))
         return Sample(failures, occupied(stop[None], survivors), positions=positions)
 
-    def draw(self, life: Life, rng: np.random.Generator, replications: int) -> Sample:
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         expected = self.expected_rows(life)
         block = int(expected + (4 * np.sqrt(expected) + 4 if self.clocked else 0))
         times, reached = np.empty((0, replications)), np.zeros(replications)
@@ -74,7 +74,7 @@ class StoppingScheme(BaseScheme):
             seen = (times <= stop)[: max(1, np.count_nonzero((times <= stop).any(axis=1)))].astype(float)
         return self.observed(Rows(times[: len(seen)], seen), np.arange(1, len(seen) + 1, dtype=float)[:, None], stop)
 
-    def expected_rows(self, life: Life) -> float:
+    def expected_rows(self, life: Lifetime) -> float:
         stop = self.stop(lambda rank: life.time_at(-np.log1p(np.array([-rank / (self.units + 1)]))))
         return float(np.clip(np.round(life.failed_by(stop)[0] * (self.units + 1)), 1, self.units))
 
