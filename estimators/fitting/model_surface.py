@@ -47,7 +47,8 @@ class ModelSurface:
         gamma = None if coefficients is None else at[has_a:after_gamma]
         if "shape" not in self.free:
             return Trial(a, b, gamma)
-        return self._following_shape(Trial(a, b, gamma), self.likelihood.centre.shape * np.exp(at[-1]))
+        shape = np.clip(self.likelihood.centre.shape * np.exp(at[-1]), *self.likelihood.family.form.shapes)
+        return self._following_shape(Trial(a, b, gamma), shape)
 
     def point(self, at: Array) -> Point:
         """For a row whose covariates are 0."""

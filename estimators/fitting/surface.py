@@ -13,6 +13,7 @@ import numpy as np
 from estimators.types import Array, Index, Mask
 
 MOST_SHRINKING = 0.8  # of a positive coordinate in one step, so that it nears 0 but never gets there
+FAR_FROM_0 = 3.0  # beyond it, a coordinate's unit grows with its size, so that a search can run far in few steps
 
 
 class Derivatives(NamedTuple):
@@ -38,8 +39,8 @@ class Surface(Protocol):
 
 
 def units_at(surface: Surface, at: Array) -> Array:
-    """What counts as a large change in each coordinate there. Far from 0, that is a change by a large factor."""
-    return np.where(surface.positive, at, np.hypot(1, at))
+    """What counts as a large change in each coordinate there."""
+    return np.where(surface.positive, at, np.hypot(1, at / FAR_FROM_0))
 
 
 def shortened(surface: Surface, step: Array, longest: Array | float) -> Array:

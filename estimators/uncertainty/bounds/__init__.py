@@ -17,10 +17,8 @@ from estimators.types import Array, Mask, Sides
 from estimators.uncertainty.bounds.bootstrap import Bootstrap, check_resamples
 from estimators.uncertainty.bounds.choice import automatic_methods, bartlett_factor, check_interval, ended_by_failure
 from estimators.uncertainty.bounds.conditional import conditional_links
-from estimators.uncertainty.bounds.likelihood_ratio import corrected_bounds
-from estimators.uncertainty.bounds.one_sample import likelihood_ratio
 from estimators.uncertainty.bounds.sides import on_sides, unlinked_bounds
-from estimators.uncertainty.bounds.slices import sliced_links, sliced_role
+from estimators.uncertainty.bounds.slices import ratio_bounds
 from estimators.uncertainty.bounds.wald import wald_links
 from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_links
 from estimators.uncertainty.options import BoundOptions, IntervalName
@@ -81,11 +79,8 @@ class Bounding:
         """Every replication of `fit` must have its estimate."""
         size, shares = len(fit.fault), self._shares(fit, sample)
         links, uncorrected = np.empty((2, len(quantities), size)), np.zeros((2, len(quantities), size), dtype=bool)
-        methods, factor, step = (
-            np.empty(size, dtype=object),
-            np.ones(size),
-            max(1, QUANTITIES_AT_ONCE // len(quantities)),
-        )
+        methods, factor = np.empty(size, dtype=object), np.ones(size)
+        step = max(1, QUANTITIES_AT_ONCE // len(quantities))
         for method, share in shares.items():
             if not len(chosen := (share | np.zeros(size, dtype=bool)).nonzero()[0]):
                 continue
@@ -95,19 +90,14 @@ class Bounding:
             for start in range(0, len(chosen), step):
                 which = chosen[start : start + step]
                 own = (fit, working) if len(which) == size else (fit.take(which), working.take(which))
-                if method == "corrected_likelihood":
-                    ratio = likelihood_ratio(*own, quantities)
-                    links[..., which], uncorrected[..., which] = corrected_bounds(
-                        ratio, self.score, ended_by_failure(*own)
-                    )
+                if method in ("likelihood", "corrected_likelihood"):
+                    score = self.score * np.sqrt(factor[which])
+                    ended = None if method == "likelihood" else ended_by_failure(*own)
+                    links[..., which], uncorrected[..., which] = ratio_bounds(*own, quantities, score, ended)
                 else:
-                    links[..., which] = self._links(method, *own, quantities, factor[which])
-        return Bounds(
-            *unlinked_bounds(links, quantities, self.sides),
-            methods.tolist(),
-            on_sides(uncorrected, quantities, self.sides),
-            factor,
-        )
+                    links[..., which] = self._links(method, *own, quantities)
+        lower, upper = unlinked_bounds(links, quantities, self.sides)
+        return Bounds(lower, upper, methods.tolist(), on_sides(uncorrected, quantities, self.sides), factor)
 
     @np.errstate(all="ignore")
     def without_failures(self, model: Model, sample: Sample, quantities: Quantities) -> Bounds:
@@ -128,13 +118,8 @@ class Bounding:
             )
         return automatic_methods(fit, sample) if self.interval == "auto" else {self.interval: everyone}
 
-    def _links(self, method: IntervalName, fit: Fit, sample: Sample, quantities: Quantities, factor: Array) -> Array:
+    def _links(self, method: IntervalName, fit: Fit, sample: Sample, quantities: Quantities) -> Array:
         """Each quantity's link at both bounds, as (side, quantity, replication)."""
-        if method == "likelihood":
-            score = self.score * np.sqrt(factor)
-            if role := sliced_role(fit.model):
-                return sliced_links(role, fit, sample, quantities, score)
-            return likelihood_ratio(fit, sample, quantities).bounds(score).links
         if method == "bootstrap":
             return Bootstrap(self.scheme, self.resamples, self.rng()).links(fit, sample, quantities, self.tail)
         if method == "weibayes":

@@ -23,6 +23,8 @@ CELLS_AT_ONCE = 1 << 20  # searches × rows × points for differences, which bou
 POINTS_ON_A_LINE = 17
 FAR = 100.0  # in the coordinate. An open side is followed so far, to see which quantities keep moving
 STILL = 1e-9
+SIDES: Array = np.array([-1.0, 1.0])[:, None, None]
+SAME_BOUND = 1e-7  # relative; a second search that ends so near the first has found nothing new
 
 
 class RatioBounds(NamedTuple):
@@ -100,7 +102,8 @@ class LikelihoodRatio(Generic[S]):
 
     def _find_plain(self, searches: Searches[S], owner: Index, wanted: Mask, irregular: Mask, ends: Ends) -> None:
         """Fills in `ends`. A region that is not convex can reach further than the ridge from the estimate does. So an
-        irregular quantity is tried again from the bound on a parameter, if it is further out there."""
+        irregular quantity is tried again from the bounds on the parameters: from one at which it is further out, and
+        from any that is open."""
         if not np.count_nonzero(wanted):
             return
         doubted = np.zeros(self.estimate.shape[1], dtype=bool)
@@ -113,17 +116,23 @@ class LikelihoodRatio(Generic[S]):
         ends.link[wanted], ends.at[:, wanted] = found.link[wanted], found.at[:, wanted]
 
     def _restart(self, searches: Searches[S], columns: Index, owner: Index, ends: Ends) -> None:
-        size, replications = self.estimate.shape
-        corners = ends.at.reshape(size, -1, 2, replications)[:, self.parameters].reshape(size, -1, replications)[
-            ..., owner
-        ]
+        def at_parameters(values: Array) -> Array:
+            """As (..., bound on a parameter, search)."""
+            by_quantity = values.reshape(*values.shape[:-1], self.quantities, 2, -1)[..., self.parameters, :, :]
+            return by_quantity.reshape(*values.shape[:-1], 2 * len(self.parameters), -1)[..., owner]
+
+        corners, reached = at_parameters(ends.at), np.fmax(searches.side * ends.link[columns], -np.inf)
         outward = np.fmax(searches.side * self.links(searches.surface, corners, searches.quantity), -np.inf)
-        reached = searches.side * ends.link[columns]
-        if len(which := np.flatnonzero(~(outward.max(axis=0) <= reached))):
-            again = self._follow(searches.take(which), corners[:, outward.argmax(axis=0)[which], which])
-            further = searches.side[which] * again.link > np.fmax(reached[which], -np.inf)
-            ends.link[columns[which[further]]] = again.link[further]
-            ends.at[:, columns[which[further]]] = again.at[:, further]
+        further_out = (outward == outward.max(axis=0)) & (outward > reached)
+        which, corner = np.nonzero(((further_out | np.isinf(at_parameters(ends.link))) & (reached < np.inf)).T)
+        if not len(which):
+            return
+        again = self._follow(searches.take(which), corners[:, corner, which])
+        found, furthest = searches.side[which] * again.link, reached.copy()
+        found[np.isinf(found) & ~further_out[corner, which]] = np.nan  # it began on a plateau, and never left it
+        np.fmax.at(furthest, which, found)
+        best = (found == furthest[which]) & (found > reached[which]) & ~np.isclose(found, reached[which], SAME_BOUND, 0)
+        ends.link[columns[which[best]]], ends.at[:, columns[which[best]]] = again.link[best], again.at[:, best]
 
     def _follow(self, searches: Searches[S], start: Array) -> Ends:
         size, columns = start.shape
@@ -149,7 +158,7 @@ class LikelihoodRatio(Generic[S]):
         for end, inner, is_open in ((0, 1, open_low), (-1, -2, open_high)):
             moving = is_open & (np.abs(links[end] - links[inner]) > STILL * (1 + np.abs(links[inner])))
             links[end] = np.where(moving, (links[end] - links[inner]) * np.inf, links[end])
-        extremes = np.array([np.fmin.reduce(links), np.fmax.reduce(links)])
+        extremes = summit(links[:, None] * SIDES) * SIDES
         return RatioBounds(extremes, np.broadcast_to(uncorrected.any(axis=0), extremes.shape))
 
 
@@ -162,6 +171,15 @@ def corrected_bounds(ratio: LikelihoodRatio[T], score: Array, ended_by_failure: 
     for which in (np.flatnonzero(ended_by_failure), np.flatnonzero(~ended_by_failure)):
         links[..., which], uncorrected[..., which] = corrected_bounds(ratio.take(which), score, ended_by_failure[which])
     return RatioBounds(links, uncorrected)
+
+
+def summit(heights: Array) -> Array:
+    """Along the first axis: the top of the parabola through the highest place and its neighbours."""
+    best, heights = np.fmax.reduce(heights, axis=0), np.where(np.isnan(heights), -np.inf, heights)
+    top = heights[1:-1].argmax(axis=0) + 1
+    before, middle, after = (np.take_along_axis(heights, top[None] + shift, axis=0)[0] for shift in (-1, 0, 1))
+    rise = (after - before) ** 2 / (8 * (2 * middle - before - after))
+    return np.asarray(best + np.where(np.isfinite(rise) & (middle >= np.maximum(before, after)), rise, 0))
 
 
 def _coordinate(surface: RowSurface, at: Array, _: Index) -> Array:

@@ -25,14 +25,21 @@ Links = Callable[[S, Array, Index], Array]
 
 MAX_STEPS = 150
 SPACING = 1e-3  # of the differences in a link, which is smooth but may be large beside its changes
-FIRST_REACH, LONGEST_REACH, SHORTEST_REACH = 2.0, 4.0, 1e-9
+FIRST_REACH, LONGEST_REACH, SHORTEST_REACH = 2.0, 3.0, 1e-11
 NEAR_RIDGE = 0.25  # in log-likelihood. From further below the ridge, its direction is not known well enough to advance
+NEAR_FLAT_RIDGE = 0.05  # the same as a share of the ridge's slope, which is nearer where the ridge levels off
+MOST_SLIP = 0.05  # of a step. Where the quantity's contours curve, longer climbs would slide back to the estimate
 LAST_CLIMB = 1e-5  # in log-likelihood; the point is then within 0.005 standard errors of the ridge
 LAST_SHORTFALL = 4e-3  # in r. The last step is taken too, and leaves a few hundredths of this
+LAST_ADVANCE = 0.02  # on a flat profile even that shortfall is a long step
 NEAR_ESTIMATE = 0.05  # in r. Any nearer, and what is divided by r is lost in rounding
 LEAST_FIRST_TARGET = 0.5  # in r, so that a correction is known before the search comes near the estimate again
 PLATEAU = 1e3  # a profile that would need so many unit steps at its present slope has levelled off
-RUNNING_OFF = 0.1  # so long a step for less than LAST_CLIMB means that the ridge lies at a limit of the parameters
+MOST_NARROWING = 0.75
+"""In r, for each parameter. The bias that r* corrects is at most about 1/√2 standard errors for each, on two failures.
+A larger correction shows that its expansion has broken down."""
+DAMPING = 3e-5  # is added to the information, so that the search does not drift in a direction where nothing changes
+LEAST_INFORMATION = 30 * DAMPING  # with less in some direction, the ridge lies at a limit of the parameters
 
 
 class Ridge(NamedTuple):
@@ -52,6 +59,8 @@ class Ridge(NamedTuple):
     """With `slope`, how the log-likelihood falls in that direction."""
     nuisance_information: Array
     """The determinant of the information in the directions that leave the quantity as it is."""
+    is_peak: Mask
+    """Whether the likelihood falls away in all of those directions."""
 
 
 class Correction(Protocol[S]):  # type: ignore[misc]
@@ -103,18 +112,18 @@ class _State(NamedTuple):
     correction: Array
     multiplier: Array
     least_merit: Array
-    """The next point is accepted if its log-likelihood, plus `multiplier` times its link, is at least this."""
+    slack: Array
+    """The next point is accepted if its log-likelihood, plus `multiplier` times its link, is at least `least_merit`,
+    and its link has not slipped back by more than this."""
 
     @classmethod
     def starting(cls, at: Array) -> "_State":
-        still, zero = np.zeros(at.shape), np.zeros(at.shape[1])
-        return cls(
-            at, still, still, zero - np.inf, still, zero, zero + FIRST_REACH / 2, zero, zero, zero, zero - np.inf
-        )
+        still, zero, lowest = np.zeros(at.shape), np.zeros(at.shape[1]), np.full(at.shape[1], -np.inf)
+        return cls(at, still, still, lowest, still, zero, zero + FIRST_REACH / 2, zero, zero, zero, lowest, zero)
 
     def cut_back(self) -> "_State":
         step = self.step / CUT_BACK
-        return self._replace(step=step, reach=_length(step))
+        return self._replace(step=step, reach=_length(step), slack=self.slack / CUT_BACK)
 
 
 def follow_profiles(searches: Searches[S], start: Array) -> Ends:
@@ -142,7 +151,8 @@ def _step(searches: Searches[S], last: _State) -> tuple[_State, Array, Mask]:
 
     fall = searches.peak - likelihood.value
     root = np.copysign(np.sqrt(2 * np.maximum(fall - ridge.gain, 0)), quantity.value - side * searches.estimate)
-    near_ridge, away = ridge.gain < NEAR_RIDGE, np.abs(root) > NEAR_ESTIMATE
+    near_ridge = ridge.gain < np.minimum(NEAR_FLAT_RIDGE * np.abs(ridge.slope), NEAR_RIDGE) + LAST_CLIMB
+    away = np.abs(root) > NEAR_ESTIMATE
     rate = np.where(away, np.abs(ridge.slope / root), np.sqrt(np.abs(ridge.curvature) + ridge.slope**2))
     correction, target = last.correction, searches.target
     if searches.correction:
@@ -160,24 +170,31 @@ def _step(searches: Searches[S], last: _State) -> tuple[_State, Array, Mask]:
     multiplier = np.where(near_ridge, 0, ridge.multiplier)
     allowed = np.where(near_ridge, 2 * np.maximum(fall, (root + shortfall) ** 2 / 2) + 1, 0)
     least_merit = likelihood.value + multiplier * quantity.value - allowed
-    found = quantity.value, ridge.direction, advance, reach, root, correction, multiplier, least_merit
+    slack = np.where(
+        advance < 0, np.inf, MOST_SLIP * _length(quantity.gradient) * _length(step) + ROUNDING * np.abs(quantity.value)
+    )
+    found = quantity.value, ridge.direction, advance, reach, root, correction, multiplier, least_merit, slack
     state = _State(at, units, step, *found)
 
     link = quantity.value + dot(quantity.gradient, onward)
-    done = (np.abs(shortfall) < LAST_SHORTFALL) & (ridge.gain < LAST_CLIMB)
+    done = (np.abs(shortfall) < LAST_SHORTFALL) & (ridge.gain < LAST_CLIMB) & (_length(onward) < LAST_ADVANCE)
+    if np.count_nonzero(cliff := reach < SHORTEST_REACH):
+        link, done = np.where(cliff, quantity.value, link), done | cliff
     if searches.correction:  # r* needs a true peak in the other parameters
-        link = np.where((ridge.nuisance_information > 0) & (_length(ridge.climb) < RUNNING_OFF), link, np.nan)
-    if np.count_nonzero(level := _length(onward) > PLATEAU):
-        level &= (shortfall > LAST_SHORTFALL) & (ridge.gain < LAST_SHORTFALL)
+        link = np.where(ridge.is_peak & (correction < MOST_NARROWING * len(at)), link, np.nan)
+    if np.count_nonzero(level := advance > PLATEAU):
+        level &= shortfall > LAST_SHORTFALL
         link, done = np.where(level, np.inf, link), done | level
 
     merit = likelihood.value + last.multiplier * quantity.value
     accepted = (merit >= last.least_merit - ROUNDING * np.abs(merit)) & np.isfinite(merit + np.add.reduce(step))
+    accepted &= quantity.value >= last.link - last.slack
     if np.count_nonzero(accepted) == len(accepted):
         return state, link, done
     state = _State(*[np.where(accepted, new, old) for new, old in zip(state, last.cut_back(), strict=True)])
-    limit = _limit_within(quantity, last, inside=fall < (searches.target - last.correction) ** 2 / 2)
-    gave_up = ~np.isnan(limit) | ~(state.reach > SHORTEST_REACH)
+    inside = fall < (searches.target - last.correction) ** 2 / 2 + LAST_CLIMB
+    limit, stuck = _limit_within(quantity, last, inside), ~(state.reach > SHORTEST_REACH)
+    gave_up, limit = ~np.isnan(limit) | stuck, np.where(stuck & ~inside & (last.advance > 0), last.link, limit)
     return state, np.where(accepted, link, limit), np.where(accepted, done, gave_up)
 
 
@@ -192,7 +209,7 @@ def _ridge(likelihood: Derivatives, quantity: Derivatives, last_direction: Array
     information = -likelihood.hessian - bend * quantity.hessian
     # A positive coordinate that is drawn toward 0 is held back, as in Coleman and Li (1996). The term is 0 at a peak.
     diagonal = information.reshape(-1, len(size))[:: len(normal) + 1]
-    diagonal -= np.minimum(gradient + pull * normal, 0) * positive
+    diagonal -= np.minimum(gradient + pull * normal, 0) * positive - DAMPING
 
     # The information across the normal, with a stand-in of like size along it to make the matrix invertible.
     coupling, stand_in = dot(information, normal[:, None]), np.add.reduce(np.abs(diagonal))
@@ -204,7 +221,8 @@ def _ridge(likelihood: Derivatives, quantity: Derivatives, last_direction: Array
     climb, drift = (solutions - dot(solutions, normal[:, None]) * normal[:, None]).swapaxes(0, 1)
     direction, determinant = normal - drift, np.multiply.reduce(pivots) / stand_in
     slope, curvature = -dot(gradient, direction), dot(coupling, direction)
-    return Ridge(normal, pull / size, climb, dot(gradient, climb) / 2, direction, slope, curvature, determinant)
+    gain, is_peak = dot(gradient, climb) / 2, np.minimum.reduce(pivots) > LEAST_INFORMATION
+    return Ridge(normal, pull / size, climb, gain, direction, slope, curvature, determinant, is_peak)
 
 
 def _secant_factor(root: Array, correction: Array, last: _State) -> Array:
@@ -216,10 +234,14 @@ def _secant_factor(root: Array, correction: Array, last: _State) -> Array:
 
 
 def _limit_within(quantity: Derivatives, last: _State, inside: Mask) -> Array:
-    """The bound, where the quantity turns infinite or stops changing before the target is reached; else NaN."""
-    size, rose = _length(quantity.gradient), inside & (quantity.value >= last.link)
-    limit = np.where(np.isfinite(size) | np.isneginf(quantity.value), quantity.value, np.inf)
-    return np.where(rose & ~((size > 0) & np.isfinite(size)), limit, np.nan)
+    """The bound on a quantity that has no usable slope at a point inside the region; elsewhere NaN.
+
+    One that is constant from the start is its own bound. Any other has turned infinite, or met the end of its range.
+    """
+    size = _length(quantity.gradient)
+    constant = np.isneginf(last.link) & ((size == 0) | np.isneginf(quantity.value))
+    stopped = inside & (quantity.value >= last.link) & ~((size > 0) & np.isfinite(size))
+    return np.where(stopped, np.where(constant, quantity.value, np.inf), np.nan)
 
 
 def _length(step: Array) -> Array:

@@ -1,7 +1,8 @@
-"""Likelihood-ratio bounds beside a threshold or the triangular's mode, in which the likelihood is not smooth.
+"""Likelihood-ratio bounds for one sample, also where the likelihood is not smooth: in a threshold, in the triangular's
+mode, and toward the limits of a free shape.
 
-The region of high likelihood is cut into slices, each with that parameter held. A slice is an ordinary model, whose
-bounds are found as usual. A quantity's bound is then the furthest that any slice reaches.
+There the region of high likelihood is cut into slices, each with that parameter held. A slice is an ordinary model,
+whose bounds are found as usual. A quantity's bound is then the furthest that any slice reaches.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import elementwise
 
+from estimators.arrays import take
 from estimators.families.family import Role
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
@@ -17,6 +19,7 @@ from estimators.fitting.mle.profile import Profile
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds, corrected_bounds, summit
 from estimators.uncertainty.bounds.one_sample import likelihood_ratio
 from estimators.uncertainty.quantities import Quantities
 
@@ -36,11 +39,31 @@ class _End(NamedTuple):
     """It stays above the level until it turns and climbs toward the first failure, where it means nothing."""
 
 
-def sliced_role(model: Model) -> Role | None:
-    return model.outer_role if model.outer_role == "threshold" or model.family.form.kinked else None
+def ratio_bounds(
+    fit: Fit, sample: Sample, quantities: Quantities, score: Array, ended_by_failure: Mask | None
+) -> RatioBounds:
+    """Where the signed root is ±`score`. It is corrected by r* unless `ended_by_failure` is None."""
+    role = fit.model.outer_role
+    if role and (role == "threshold" or fit.model.family.form.kinked):
+        links = _sliced_links(role, fit, sample, quantities, score)
+        return RatioBounds(links, np.zeros(links.shape, dtype=bool))
+    ratio = likelihood_ratio(fit, sample, quantities)
+    bounds = ratio.bounds(score) if ended_by_failure is None else corrected_bounds(ratio, score, ended_by_failure)
+    if role and len(which := np.flatnonzero(_nears_a_limit(fit.model, bounds.links[:, ratio.parameters[-1]]))):
+        sliced = _sliced_links(role, fit.take(which), sample.take(which), quantities, take(score, which))
+        is_plain = bounds.uncorrected[..., which] | (ended_by_failure is None)
+        bounds.links[..., which] = np.where(is_plain | np.isinf(sliced), sliced, bounds.links[..., which])
+    return bounds
 
 
-def sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, score: Array) -> Array:
+def _nears_a_limit(model: Model, log_shapes: Array) -> Mask:
+    """Whether the bounds on the shape come within a tenfold of its range's ends."""
+    lowest, highest = np.log(np.multiply(model.family.form.shapes, (10, 0.1)))
+    nears: Mask = ~((log_shapes[0] > lowest) & (log_shapes[1] < highest))
+    return nears
+
+
+def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, score: Array) -> Array:
     """As (side, quantity, replication), where the signed root is ±`score`."""
     level = log_likelihood(fit.model.family, fit.point, sample) - score**2 / 2
     profile, kinked = Profile.over(role, fit.model, sample, maximise), fit.model.family.form.kinked
@@ -53,7 +76,7 @@ def sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, s
     one_unit_in = np.minimum(low.place + 1, centre), np.maximum(high.place - 1, centre)
     places = np.vstack([low.place + (high.place - low.place) * shares, centre, *one_unit_in])
     *across, at_centre, inside_low, inside_high = _reaches(profile, places, level, quantities)
-    furthest = np.fmax(np.fmax.reduce(across) if kinked else _summit(np.array(across)), at_centre)
+    furthest = np.fmax(np.fmax.reduce(across) if kinked else summit(np.array(across)), at_centre)
 
     for end, outermost, inside in ((low, across[0], inside_low), (high, across[-1], inside_high)):
         change = outermost - at_centre
@@ -81,15 +104,6 @@ def _reaches(profile: Profile, places: Array, level: Array, quantities: Quantiti
     return np.moveaxis(links.reshape(2, len(quantities), *places.shape), 2, 0)
 
 
-def _summit(heights: Array) -> Array:
-    """Along the first axis: the top of the parabola through the highest place and its neighbours."""
-    best, heights = np.fmax.reduce(heights, axis=0), np.where(np.isnan(heights), -np.inf, heights)
-    top = heights[1:-1].argmax(axis=0) + 1
-    before, middle, after = (np.take_along_axis(heights, top[None] + shift, axis=0)[0] for shift in (-1, 0, 1))
-    rise = (after - before) ** 2 / (8 * (2 * middle - before - after))
-    return np.asarray(best + np.where(np.isfinite(rise) & (middle >= np.maximum(before, after)), rise, 0))
-
-
 def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: int) -> _End:
     """Walks the profile's grid outward from the estimate, until it falls below the level or turns."""
     grid, heights, everyone = profile.grid[::side], heights[::side], np.arange(len(level))
@@ -99,7 +113,7 @@ def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: in
     turns = np.zeros_like(stops)
     if kinked:  # many peaks: the outermost crossing
         stops = np.logical_and.accumulate(stops[::-1])[::-1]
-    elif side < 0:
+    elif profile.role == "threshold" and side < 0:
         turns[1:] = beyond[:-1] & (heights[1:] > heights[:-1])
     stop = np.where((stops | turns).any(axis=0), (stops | turns).argmax(axis=0), len(grid))
     last = np.maximum(stop - 1, 0)
