@@ -7,8 +7,11 @@ from pydantic import BaseModel, ConfigDict
 
 from worker.errors import Unavailable
 
-FORMAT = 1
-"""The version of the stored layout, which lua/shared.lua describes. Every earlier one must stay readable."""
+FORMAT = 2
+"""The version of the stored layout, which lua/shared.lua describes. Every earlier one must stay readable.
+
+An unfinished job of an earlier format starts again from its request (lua/claim.lua), so raise this whenever chunks or
+outcomes change in form or in meaning, as they do with a new method of bounds."""
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATUSES: tuple[Status, ...] = get_args(Status)

@@ -7,7 +7,9 @@ import pytest
 from estimators.jobs.study import StudyResult
 from tests.support.stored_jobs import OWNER, load
 from tests.support.toy import expected
+from worker.database import key
 from worker.kinds import KINDS
+from worker.records import FORMAT
 from worker.runner import run_step
 from worker.store import Idempotency
 
@@ -36,3 +38,38 @@ def test_the_unfinished_ones_finish(store, steps, jobs):
         run_step(steps, step)
     assert json.loads(store.read(OWNER, jobs["running"]).result) == expected(3)
     assert store.summary(OWNER, jobs["queued"]).status == "succeeded"
+
+
+@pytest.mark.parametrize("name", ["study", "plan in its simulation"])
+def test_a_half_done_job_keeps_none_of_its_old_outcomes(store, steps, redis_server, name):
+    """Its result is that of the same request, submitted afresh."""
+    redis, old = redis_server.client, load("format-1-work", redis_server.client)[name]["half_done"]
+    redis.delete(key("turns"))
+    redis.zadd(key("turns"), {old: 0})
+    kind, request = redis.hmget(key("job", old), "kind", "request")
+    fresh = store.submit(OWNER, kind.decode(), request).summary.id
+    while step := steps.claim():
+        run_step(steps, step)
+    assert store.summary(OWNER, old).status == "succeeded"
+    assert store.read(OWNER, old).result == store.read(OWNER, fresh).result
+
+
+def test_it_starts_again_only_once_no_older_worker_holds_a_step(steps, redis_server):
+    redis, old = redis_server.client, load("format-1-work", redis_server.client)["study"]["half_done"]
+    redis.delete(key("turns"))
+    redis.zadd(key("turns"), {old: 0})
+    redis.zadd(key("leases"), {f"{old}/0.1": float("inf")})
+    assert steps.claim() is None
+    redis.delete(key("leases"))
+    step = steps.claim()
+    assert (step.job_id, step.name, step.room) == (old, "0", 10**8)
+    assert int(redis.hget(key("job", old), "format")) == FORMAT
+
+
+def test_a_finished_study_keeps_its_columns(store, redis_server):
+    finished = load("format-1-work", redis_server.client)["study"]["finished"]
+    header, _ = KINDS["simulation"].table(json.loads(store.read(OWNER, finished).result))
+    assert ",".join(header) == (
+        "case,label,distribution,method,used,failed,quantity,at,truth,bias,bias_se,mse,mse_se,"
+        "coverage,coverage_se,truth_below,truth_above,mean_width,unbounded"
+    )

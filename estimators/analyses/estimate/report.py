@@ -38,7 +38,7 @@ def report(
         bounds = (
             bounding.bounds(fit, sample, quantities) if found else bounding.without_failures(model, sample, quantities)
         )
-        if bounds.methods[0] == "bootstrap" and np.isnan([bounds.lower, bounds.upper]).all():
+        if bounds.refused()[0]:
             raise InvalidRequest(TOO_FEW_REFITS, "/interval")
         fields["interval"] = _add_bounds(rows, bounds, quantities, bounding, sample)
         if bounds.uncorrected.any():

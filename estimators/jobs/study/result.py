@@ -1,10 +1,12 @@
 """What a study answers. Each quantity comes with its Monte Carlo standard error, and is null where too few
-replications had an estimate."""
+replications had an estimate. A result that an earlier release stored lacks the fields that came later."""
 
 from collections.abc import Iterator
 
-from estimators.analyses.replies import Reply
+from estimators.analyses.replies import Caution, Reply
 from estimators.types import Json, Table
+
+MOST_NAMED = 6
 
 
 class Performance(Reply):
@@ -23,6 +25,13 @@ class Performance(Reply):
     """Over the replications with two finite bounds."""
     unbounded: float | None = None
     """How often a side that was asked for was open."""
+    median_bias: float | None = None
+    """The median of the errors. Unlike `bias` and `mse`, it settles however heavy their tails."""
+    median_bias_se: float | None = None
+    median_absolute_error: float | None = None
+    median_absolute_error_se: float | None = None
+    dominated: bool | None = None
+    """Whether a few replications make up most of `mse`, so that it, `bias` and their errors cannot be trusted."""
 
 
 class PerformanceAtTime(Performance):
@@ -36,10 +45,13 @@ class PerformanceAtProbability(Performance):
 class MethodResult(Reply):
     used: int
     failed: int
-    """Replications with no estimate. They enter no quantity."""
+    """Replications with no estimate. They enter no bias or error."""
+    bounded: int | None = None
+    """Replications that a request would get bounds for, those with no failure included. Coverage is over these."""
     parameters: dict[str, Performance]
     reliability: list[PerformanceAtTime]
     quantiles: list[PerformanceAtProbability]
+    warnings: list[Caution] = []
 
 
 class CaseResult(Reply):
@@ -56,17 +68,39 @@ class StudyResult(Reply):
     cases: list[CaseResult]
 
 
+def warnings_of(method: Json) -> list[Json]:
+    if not (names := [_name(row) for row in _quantities(method) if row["dominated"]]):
+        return []
+    listed = ", ".join(names[:MOST_NAMED]) + (f" and {len(names) - MOST_NAMED} more" if names[MOST_NAMED:] else "")
+    message = (
+        f"A few replications with very large errors dominate the MSE of {listed}. It may be infinite in truth, so it, "
+        "the bias and their standard errors will change with the seed. Go by the median bias and median absolute error."
+    )
+    return [{"code": "dominated_mse", "message": message}]
+
+
 def table_of(result: Json) -> Table:
-    bounded = any("coverage" in row for case in result["cases"] for row in _rows(case))
-    quantities = [name for name, field in Performance.model_fields.items() if bounded or field.is_required()]
-    header = ["case", "label", "distribution", "method", "used", "failed", "quantity", "at", *quantities]
+    """Each column that some row has. New ones go last, so that the others keep their places."""
+    present = {column for case in result["cases"] for row in _rows(case) for column in row}
+    header = ["case", "label", "distribution", "method", "used", "failed", "quantity", "at"]
+    header += [column for column in (*Performance.model_fields, "bounded") if column in present]
     rows = (row | case | {"case": index} for index, case in enumerate(result["cases"]) for row in _rows(case))
     return header, ([row.get(column) for column in header] for row in rows)
 
 
 def _rows(case: Json) -> Iterator[Json]:
     for name, method in case["methods"].items():
-        rows = [row | {"quantity": parameter} for parameter, row in method["parameters"].items()]
-        rows += [row | {"quantity": "reliability", "at": row["time"]} for row in method["reliability"]]
-        rows += [row | {"quantity": "quantile", "at": row["probability"]} for row in method["quantiles"]]
-        yield from (row | {"method": name, "used": method["used"], "failed": method["failed"]} for row in rows)
+        counts = {count: method[count] for count in ("used", "failed", "bounded") if count in method}
+        yield from (row | counts | {"method": name} for row in _quantities(method))
+
+
+def _quantities(method: Json) -> Iterator[Json]:
+    yield from (row | {"quantity": parameter} for parameter, row in method["parameters"].items())
+    yield from (row | {"quantity": "reliability", "at": row["time"]} for row in method["reliability"])
+    yield from (row | {"quantity": "quantile", "at": row["probability"]} for row in method["quantiles"])
+
+
+def _name(row: Json) -> str:
+    if "time" in row:
+        return f"R({row['time']:g})"
+    return f"B{100 * row['probability']:g}" if "probability" in row else str(row["quantity"])

@@ -7,13 +7,14 @@ from estimators.families import FAMILIES
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
 from estimators.jobs.study.request import Case
+from estimators.jobs.study.result import warnings_of
 from estimators.jobs.study.tally import Tally
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import MAX_MAGNITUDE, Array, Json
 from estimators.uncertainty.bounds import Bounding
-from estimators.uncertainty.bounds.weibayes import check_weibayes
+from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches
 from estimators.uncertainty.quantities import Quantities
 
@@ -70,8 +71,12 @@ class Simulation:
         for method, tally in self._tallies().items():
             for outcome in outcomes:
                 tally.add_json(outcome["methods"][method])
-            rows = tally.performances(bounded=method == "mle" and self.case.interval != "none")
-            methods[method] = {"used": tally.used, "failed": replications - tally.used} | self.quantities.arranged(rows)
+            with_bounds = method == "mle" and self.case.interval != "none"
+            counts = {"used": tally.used, "failed": replications - tally.used}
+            if with_bounds:
+                counts["bounded"] = tally.bounded
+            performances = self.quantities.arranged(tally.performances(with_bounds))
+            methods[method] = counts | performances | {"warnings": warnings_of(performances)}
         return {
             "label": self.case.label,
             "distribution": self.case.distribution,
@@ -87,6 +92,9 @@ class Simulation:
             tallies[method].add_estimates(self.quantities.values(fit.point))
             if bounding and method == "mle":
                 tallies[method].add_bounds(bounding.bounds(fit, sample.take(found), self.quantities), bounding.sides)
+        if bounding and len(no_failure := np.flatnonzero(np.broadcast_to(weibayes_applies(self.model, sample), size))):
+            bounds = bounding.without_failures(self.model, sample.take(no_failure), self.quantities)
+            tallies["mle"].add_bounds(bounds, bounding.sides)
 
     def _bounding(self, rng: np.random.Generator) -> Bounding | None:
         return Bounding.asked_by(self.case, self.model, self.case.scheme, lambda: rng)

@@ -41,6 +41,12 @@ class Bounds:
     bartlett_factor: Array
     """By replication; 1 where there is none."""
 
+    def refused(self) -> Mask:
+        """The replications for which a bootstrap has no bounds, since too many of its resamples had no estimate."""
+        none = np.logical_and.reduce(np.isnan(self.lower) & np.isnan(self.upper))
+        refused: Mask = none & (self.methods[0] == "bootstrap")
+        return refused
+
 
 @dataclass(frozen=True)
 class Bounding:

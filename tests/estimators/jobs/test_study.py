@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.families import FAMILIES
@@ -29,6 +30,49 @@ def test_bias_and_mse_match_closed_forms():
     assert methods["amle1"]["parameters"]["scale"] == pytest.approx(scale, rel=1e-6)
 
 
+def test_medians_match_closed_forms():
+    mle = run_study([EXPONENTIAL | {"methods": ["mle"]}], 700_000)["cases"][0]["methods"]["mle"]
+    scale, law = mle["parameters"]["scale"], stats.gamma(5, scale=2)
+    typical = optimize.brentq(lambda error: law.cdf(10 + error) - law.cdf(10 - error) - 0.5, 0, 10)
+    assert abs(scale["median_bias"] - (law.median() - 10)) < 4 * scale["median_bias_se"]
+    assert abs(scale["median_absolute_error"] - typical) < 4 * scale["median_absolute_error_se"]
+    assert scale["median_bias_se"] == pytest.approx(0.5 / np.sqrt(700_000) / law.pdf(law.median()), rel=0.25)
+    assert (scale["dominated"], mle["warnings"]) == (False, [])
+
+
+def test_an_mse_that_a_few_replications_dominate_is_flagged_and_the_medians_settle():
+    case = {"distribution": "weibull", "truth": {"scale": 1, "shape": 2}, "methods": ["mle"], "reliability_at": [0.3]}
+    case |= {"scheme": {"type": "type1", "n": 20, "time": 0.4}}
+    results = [run_study([case], 10_000, seed) for seed in (1, 2, 3)]
+    mles = [result["cases"][0]["methods"]["mle"] for result in results]
+    for mle in mles:
+        [warning] = mle["warnings"]
+        assert (warning["code"], "shape" in warning["message"]) == ("dominated_mse", True)
+        assert (mle["parameters"]["shape"]["dominated"], mle["reliability"][0]["dominated"]) == (True, False)
+    typical = [mle["parameters"]["shape"]["median_absolute_error"] for mle in mles]
+    assert np.ptp(typical) < 0.1 * min(typical)
+    header, rows = STUDY.table(results[0])
+    shape = next(dict(zip(header, row, strict=True)) for row in rows if "shape" in row)
+    assert (shape["dominated"], shape["median_absolute_error"]) == (True, typical[0])
+
+
+def test_coverage_counts_the_bound_of_a_test_with_no_failures():
+    """Its lower bound is 10 / ln 2 at 50%, so every such test misses, and a test with a failure never does."""
+    case = EXPONENTIAL | {"scheme": {"type": "type1", "n": 5, "time": 2}, "interval": "weibayes", "methods": ["mle"]}
+    mle = run_study([case | {"confidence": 0.5, "sides": "lower"}], 4000)["cases"][0]["methods"]["mle"]
+    assert mle["bounded"] == 4000
+    assert mle["parameters"]["scale"]["truth_below"] == mle["failed"] / 4000 == pytest.approx(np.exp(-1), abs=0.03)
+
+
+def test_coverage_leaves_out_what_a_request_would_be_refused():
+    scheme = {"type": "type1", "n": 20, "time": 2}
+    case = EXPONENTIAL | {"scheme": scheme, "interval": "bootstrap", "resamples": 199, "methods": ["mle"]}
+    weibull = {"distribution": "weibull", "truth": {"scale": 30, "shape": 1}, "scheme": scheme, "interval": "wald"}
+    bootstrap, no_bound = (each["methods"]["mle"] for each in run_study([case, weibull], 300)["cases"])
+    assert bootstrap["bounded"] / 300 == pytest.approx(stats.binom.sf(3, 20, 1 - np.exp(-0.2)), abs=0.15)
+    assert no_bound["bounded"] == no_bound["used"] < 300
+
+
 def test_replications_with_no_estimate_are_counted():
     case = run_study([EXPONENTIAL | {"scheme": {"type": "type1", "n": 5, "time": 2}}], 20_000)["cases"][0]
     for method in case["methods"].values():
@@ -40,7 +84,8 @@ def test_replications_with_no_estimate_are_counted():
 def test_a_case_that_never_has_an_estimate_gives_nulls():
     result = run_study([EXPONENTIAL | {"scheme": {"type": "type1", "n": 5, "time": 1e-12}, "interval": "auto"}], 50)
     scale = StudyResult.model_validate(json.loads(json.dumps(result, allow_nan=False))).cases[0].methods["mle"]
-    assert (scale.used, scale.parameters["scale"].mse, scale.parameters["scale"].coverage) == (0, None, None)
+    assert (scale.used, scale.parameters["scale"].mse, scale.parameters["scale"].median_bias) == (0, None, None)
+    assert (scale.bounded, scale.parameters["scale"].coverage, scale.warnings) == (50, 1, [])
 
 
 @pytest.mark.parametrize("name", FAMILIES)

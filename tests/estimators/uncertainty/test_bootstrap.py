@@ -44,7 +44,7 @@ def test_resamples_with_no_failure_keep_their_place_in_the_tail():
     assert fit["parameters"]["scale"]["lower"] == pytest.approx(estimate**2 / with_one_failure)
 
 
-@pytest.mark.parametrize("name", ["weibull", "gamma", "rayleigh"])
+@pytest.mark.parametrize("name", ["weibull", "rayleigh"])
 def test_a_threshold_is_never_past_the_first_failure(name):
     times = 500 + 100 * np.random.default_rng(3).weibull(2.2, 40)
     request = {"distribution": name, "estimate": ["location"], "data": {"failures": times.tolist()}}

@@ -61,3 +61,17 @@ def test_a_plan_is_refused_at_its_limit_and_then_found(home):
     expect(view.locator(".headlines")).to_contain_text("plain Type-II: 220")
     expect(view.get_by_role("region", name="simulated tests")).to_contain_text("B10")
     expect(view.get_by_role("img")).not_to_have_js_property("naturalWidth", 0)
+
+
+def test_a_study_warns_of_an_unsettled_mse_and_shows_the_medians(home):
+    view = opened(home, "Run a study", "study")
+    view.get_by_text("The cases", exact=True).click()
+    view.get_by_label("Cases, as JSON").fill(
+        '[{"distribution": "weibull", "truth": {"scale": 1, "shape": 2}, "methods": ["mle"],'
+        ' "scheme": {"type": "type1", "n": 20, "time": 0.4}}]'
+    )
+    view.get_by_role("button", name="Start the study").click()
+    expect(view).to_contain_text("Case 0, MLE: A few replications with very large errors dominate")
+    means, medians = (view.get_by_role("table", name=name) for name in ("Mean squared error", "Median absolute error"))
+    expect(means.get_by_role("row", name="shape")).to_contain_text("unsettled")
+    expect(medians.get_by_role("row", name="shape")).to_contain_text(re.compile(r"0\.\d+ \("))
