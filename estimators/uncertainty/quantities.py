@@ -13,8 +13,9 @@ import numpy as np
 from estimators.families.family import Parameter, Point, same
 from estimators.fitting.model import Model
 from estimators.types import Array, Index, Json, Mask
+from estimators.uncertainty.remaining_life import log_mean_remaining_life, log_remaining_life
 
-Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles"]
+Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles", "remaining_mean", "remaining_quantiles"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class QuantityGroup:
         if self.parameter:
             return self.parameter.name
         names = {"mean": "the mean", "reliability": f"R({at:g})", "hazard": f"the hazard at {at:g}"}
+        names |= {"remaining_mean": "the mean remaining life", "remaining_quantiles": f"the remaining B{100 * at:g}"}
         return names.get(self.kind, f"B{100 * at:g}")
 
     @property
@@ -66,6 +68,10 @@ class Quantities:
             self.groups.append(_hazard(model, np.array(hazard_at, dtype=float)))
         if len(quantiles):
             self.groups.append(_quantiles(model, np.array(quantiles, dtype=float)))
+        if age is not None and mean:
+            self.groups.append(_remaining_mean(model, age))
+        if age is not None and len(quantiles):
+            self.groups.append(_remaining_quantiles(model, np.array(quantiles, dtype=float), age))
 
     def __len__(self) -> int:
         return sum(len(group.at) for group in self.groups)
@@ -115,13 +121,15 @@ class Quantities:
         """One row for each quantity, filed as replies and results show them."""
         filed: Json = {"parameters": {}, "reliability": [], "quantiles": []}
         for group, place in self:
+            kind = group.kind.removeprefix("remaining_")
+            section = filed if kind == group.kind else filed.setdefault("remaining", {"quantiles": []})
             if group.parameter:
                 filed["parameters"][group.parameter.name] = rows[place.start]
-            elif group.kind == "mean":
-                filed["mean"] = rows[place.start]
+            elif kind == "mean":
+                section["mean"] = rows[place.start]
             else:
-                key = "probability" if group.kind == "quantiles" else "time"
-                filed[group.kind] = [{key: at} | row for at, row in zip(group.at.tolist(), rows[place], strict=True)]
+                key = "probability" if kind == "quantiles" else "time"
+                section[kind] = [{key: at} | row for at, row in zip(group.at.tolist(), rows[place], strict=True)]
         return filed
 
     @property
@@ -137,7 +145,7 @@ class Quantities:
     def may_be_infinite(self) -> Mask:
         """Which quantities are infinite for some parameters: the mean of a model whose tail falls like a power."""
         family = self.model.family
-        return self.of_kind("mean") & (family.log_time and family.form.has_exponential_tail)
+        return self.of_kind("mean", "remaining_mean") & (family.log_time and family.form.has_exponential_tail)
 
     def of_kind(self, *kinds: Kind) -> Mask:
         return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)
@@ -212,6 +220,20 @@ def _reliability_from(model: Model, times: Array, age: float) -> QuantityGroup:
         return np.where(time > age, np.log(np.maximum(further, 0)), -np.inf)
 
     return QuantityGroup("reliability", times, link, _from_log_hazard, linear=False, pivotal=False)
+
+
+def _remaining_mean(model: Model, age: float) -> QuantityGroup:
+    def link(point: Point, at: Array) -> Array:
+        return log_mean_remaining_life(model.family, point, age) + np.zeros_like(at)
+
+    return QuantityGroup("remaining_mean", np.zeros(1), link, np.exp, linear=False, pivotal=False)
+
+
+def _remaining_quantiles(model: Model, probabilities: Array, age: float) -> QuantityGroup:
+    def link(point: Point, probability: Array) -> Array:
+        return log_remaining_life(model.family, point, age, -np.log1p(-probability))
+
+    return QuantityGroup("remaining_quantiles", probabilities, link, np.exp, linear=False, pivotal=False)
 
 
 def _from_log_hazard(log_cumulative_hazard: Array) -> Array:

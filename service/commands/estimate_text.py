@@ -49,3 +49,6 @@ def _quantities(estimate: MethodEstimate, age: float | None) -> Iterator[tuple[s
     given = "" if age is None else f" | age {age:.10g}"
     yield from ((f"R({point.time:.10g}{given})", point) for point in estimate.reliability)
     yield from ((f"hazard({point.time:.10g})", point) for point in estimate.hazard)
+    if remaining := estimate.remaining:
+        yield from ((f"remaining {b_life(row.probability)}{given}", row) for row in remaining.quantiles)
+        yield f"remaining mean life{given}", remaining.mean

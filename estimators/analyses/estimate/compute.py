@@ -73,6 +73,7 @@ def _check_work(
 ) -> None:
     interval = bounding.interval if bounding else "none"
     quantities = len(options.reliability_at) + len(options.quantiles) + len(options.hazard_at)
+    quantities += 0 if options.age is None else len(options.quantiles) + 1
     rows: float = sample.rows
     if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
         rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units())[0]))

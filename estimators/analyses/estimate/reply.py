@@ -13,6 +13,13 @@ from estimators.analyses.replies import (
 )
 
 
+class RemainingLife(Reply):
+    """The further life of a unit that has reached `age`, counted from that age."""
+
+    mean: Estimated
+    quantiles: list[EstimatedQuantile]
+
+
 class MethodEstimate(Reply):
     parameters: dict[str, EstimatedParameter]
     log_likelihood: float | None
@@ -21,6 +28,8 @@ class MethodEstimate(Reply):
     reliability: list[EstimatedAtTime]
     hazard: list[EstimatedAtTime]
     quantiles: list[EstimatedQuantile]
+    remaining: RemainingLife | None = None
+    """Present with `age`."""
     interval: Interval | None = None
     covariance: Covariance | None = None
     warnings: list[Caution]

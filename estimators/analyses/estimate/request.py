@@ -14,7 +14,8 @@ class EstimateOptions(Labels, ModelOptions):
     hazard_at: Times = []
     """Times at which to give the hazard rate."""
     age: Number | None = None
-    """With it, `reliability` is R(t) / R(age), for a unit that has survived to this age. t stays its total age."""
+    """The age that a unit has survived to. `remaining` then gives the mean and the quantiles of its further life, and
+    `reliability` is R(t) / R(age), where t stays its total age."""
     seed: Seed = 0
     """For `bootstrap`."""
 

@@ -21,7 +21,8 @@ def estimate_table(request: EstimateRequest, reply: EstimateReply) -> Table:
 def _rows(estimate: MethodEstimate, age: float | None) -> list[Json]:
     rows = []
     for name, quantity in _quantities(estimate):
-        row = quantity.model_dump() | {"quantity": name, "age": age if name == "reliability" else None}
+        from_age = name.startswith(("reliability", "remaining"))
+        row = quantity.model_dump() | {"quantity": name, "age": age if from_age else None}
         if (interval := estimate.interval) and not row.get("known"):
             row |= {"confidence": interval.confidence, "sides": interval.sides, "interval": interval.method}
             row["exact"] = interval.exact and quantity.exact is not False
@@ -36,3 +37,6 @@ def _quantities(estimate: MethodEstimate) -> Iterator[tuple[str, Estimated]]:
     yield "mean", estimate.mean
     yield from (("reliability", point) for point in estimate.reliability)
     yield from (("hazard", point) for point in estimate.hazard)
+    if estimate.remaining:
+        yield from (("remaining_quantile", quantile) for quantile in estimate.remaining.quantiles)
+        yield "remaining_mean", estimate.remaining.mean

@@ -120,4 +120,7 @@ def _open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
     quantities |= {f"R({row.time:g})": row for row in estimate.reliability}
     quantities |= {f"the hazard at {row.time:g}": row for row in estimate.hazard}
     quantities |= {f"B{100 * row.probability:g}": row for row in estimate.quantiles}
+    if estimate.remaining:
+        quantities["the mean remaining life"] = estimate.remaining.mean
+        quantities |= {f"the remaining B{100 * row.probability:g}": row for row in estimate.remaining.quantiles}
     yield from open_bounds(quantities, estimate.interval)

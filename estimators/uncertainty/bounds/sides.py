@@ -21,8 +21,9 @@ class Linked(Protocol):
 
 def unlinked_bounds(links: Array, quantities: Linked, sides: Sides) -> tuple[Array, Array]:
     """From (side, quantity, replication). NaN is a side that is open, or was not asked for."""
-    # R(t) can really be 0 or 1, and the hazard 0. For any other quantity, an infinite link is an open side.
-    links = np.where(np.isinf(links) & ~quantities.of_kind("reliability", "hazard")[:, None], np.nan, links)
+    # R(t) can really be 0 or 1, and the hazard or a remaining life 0. For any other, an infinite link is an open side.
+    may_reach_limit = quantities.of_kind("reliability", "hazard", "remaining_mean", "remaining_quantiles")
+    links = np.where(np.isinf(links) & ~may_reach_limit[:, None], np.nan, links)
     ends = quantities.unlinked(links.swapaxes(0, 1)).swapaxes(0, 1)
     ends = np.where(quantities.falls[:, None], ends[::-1], ends)
     ends[np.isinf(ends)] = np.nan
