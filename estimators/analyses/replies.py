@@ -72,6 +72,23 @@ class Covariance(Reply):
     matrix: list[list[float]]
 
 
+class LikelihoodRatioTest(Reply):
+    """A test of a simpler model against a fuller one. A small `p_value` speaks against the simpler."""
+
+    statistic: float
+    """Twice the difference in log-likelihood."""
+    degrees_of_freedom: int
+    """How many more parameters the fuller model has."""
+    p_value: float | None
+    """Null where it cannot be found."""
+    calibration: str
+    """How the p-value was found. `simulation`: by the statistic's rank among those of tests like this one, simulated
+    under the simpler model. `simulated_moments`: from a scaled χ² with the mean and variance that simulation gave.
+    `chi_square`: from the large-sample limit, which gives too small a p-value on few failures."""
+    resamples: int | None = None
+    """Present where tests were simulated: how many."""
+
+
 class SampleSummary(Reply):
     """Counts of units, after the scheme is applied."""
 
