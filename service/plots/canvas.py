@@ -71,3 +71,10 @@ def line_style(method: str) -> dict[str, Any]:
 def marker_style(method: str) -> dict[str, Any]:
     index = get_args(MethodName).index(method)
     return {"color": _COLOURS[index], "marker": _MARKERS[index]}
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """For one of several samples. Once the colours are used up, they come round again with other dashes and markers."""
+    round_, place = divmod(index, len(_COLOURS))
+    marker = _MARKERS[(place + round_) % len(_MARKERS)]
+    return {"color": _COLOURS[place], "linestyle": _DASHES[round_ % len(_DASHES)], "marker": marker}

@@ -40,7 +40,7 @@ def draw_fit(axes: Axes, fitted: Fitted, curves: Curves, place: Place, mark_name
         _draw_bounds(axes, curves, curves.interval, place)
     for (at, row), marker in zip(curves.marks.items(), _MARKERS, strict=False):
         _draw_mark(axes, at, row, place, marker, mark_name(at))
-    _add_legend(axes)
+    add_legend(axes)
 
 
 def _parameters(estimate: MethodEstimate) -> str:
@@ -89,7 +89,7 @@ def _statement(name: str, row: Estimated, texts: dict[float, str]) -> str:
     return f"{name} = {value} ({bounds})" if bounds else f"{name} = {value}"
 
 
-def _add_legend(axes: Axes) -> None:
+def add_legend(axes: Axes) -> None:
     """Below the picture, where it can hide nothing; in two columns where they fit."""
     _, texts = axes.get_legend_handles_labels()
     half = (len(texts) + 1) // 2

@@ -52,3 +52,8 @@ def users_text(text: str, length: int) -> str:
     """On one line, and free of the control characters that XML forbids."""
     shown = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
     return shown if len(shown) <= length else shown[: length - 1] + "…"
+
+
+def legend_entry(text: str) -> str:
+    """Matplotlib leaves out an entry that is empty or starts with an underscore."""
+    return text if text[:1] not in ("", "_") else f" {text}"

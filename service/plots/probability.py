@@ -21,7 +21,7 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     axes = frame(figure, fitted, "probability plot")
     paper = Paper.of(fitted.model.family, fitted.parameters)
     positions = _positions(fitted)
-    heights = Scale(*paper.height(_failed_range(positions, fitted.marked("quantiles"))))
+    heights = Scale(*paper.height(failed_range(positions, fitted.marked("quantiles"))))
     curves = fitted.curves("quantiles", np.clip(paper.failed(heights.grid(GRID_POINTS)), RAREST, 1 - RAREST))
     times = Scale.around(_times_to_show(positions, curves) - paper.threshold, paper.log_time)
     times.set_x(axes, labels.with_unit(paper.time_label, fitted.options.unit))
@@ -49,7 +49,7 @@ def _label(fitted: Fitted) -> str:
     return "Failures" if entry is None else f"Failures, given the fitted share before {labels.number(entry)}"
 
 
-def _failed_range(positions: Positions, marked: list[float]) -> Array:
+def failed_range(positions: Positions, marked: list[float]) -> Array:
     """A little beyond the points and the marks."""
     failed = np.concatenate([positions.failed, marked]) if len(positions.failed) else np.array([0.02, 0.9, *marked])
     low, high = min(failed.min(), 0.05) / 2, failed.max()

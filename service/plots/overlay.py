@@ -1,0 +1,80 @@
+"""Several samples, each with its fitted line, on one probability paper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from estimators.families.family import Family, Point
+from estimators.fitting.nonparametric import Positions, plotting_positions
+from estimators.lifedata.sample import Sample
+from estimators.types import Array
+from service.plots import labels
+from service.plots.canvas import series_style
+from service.plots.paper import Paper
+from service.plots.probability import MANY_POINTS, RAREST, failed_range
+from service.plots.scales import Scale, visibly_apart
+
+LINE_POINTS = 65  # a line is curved where its shape or threshold is not the paper's
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    sample: Sample | None
+    """None for a line with no data, such as that at a use condition."""
+    point: Point | None
+    """The parameters of its line. None for data with no line."""
+
+
+class Overlay(NamedTuple):
+    """The paper as it was drawn, so that more can be put on it."""
+
+    paper: Paper
+    times: Scale
+    failed: Array
+    """Failed fractions that span the picture."""
+
+    def place(self, failed: Array, time: Array) -> tuple[Array, Array]:
+        return self.times.near(time - self.paper.threshold), self.paper.height(failed)
+
+
+def draw_overlay(
+    axes: Axes, family: Family, paper: Paper, series: Sequence[Series], unit: str | None, marked: Sequence[float] = ()
+) -> Overlay:
+    """Series i has `series_style(i)`. The picture takes in the `marked` failed fractions. The caller adds the legend."""
+    positions = [_positions(family, each) for each in series]
+    everyone = Positions(*map(np.concatenate, zip(*positions, strict=True)))
+    heights = Scale(*paper.height(failed_range(everyone, list(marked))))
+    failed = np.clip(paper.failed(heights.grid(LINE_POINTS)), RAREST, 1 - RAREST)
+    # A line is shown where its points are, so that one flat line does not squeeze the rest.
+    shown = [
+        family.time_at(each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) else failed)))
+        for each, own in zip(series, positions, strict=True)
+        if each.point is not None
+    ]
+    times = Scale.around(np.concatenate([everyone.time, *shown]) - paper.threshold, paper.log_time, margin=0.08)
+    times.set_x(axes, labels.with_unit(paper.time_label, unit))
+    paper.set_y(axes, heights)
+    overlay, size = Overlay(paper, times, failed), 2.2 if len(everyone.time) > MANY_POINTS else 4.5
+    for index, (each, own) in enumerate(zip(series, positions, strict=True)):
+        style = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
+        no_marker, no_line = {"marker": "none"}, {"linestyle": "none"}
+        if each.point is not None:
+            axes.plot(*overlay.place(failed, family.time_at(each.point, -np.log1p(-failed))), **style | no_marker)
+        if len(own.time):
+            x, y = overlay.place(own.failed, own.time)
+            apart = visibly_apart(times.fraction(x), heights.fraction(y))
+            axes.plot(x[apart], y[apart], **style | no_line, zorder=3, gid=f"points-{index}")
+        key = style | ({} if len(own.time) else no_marker) | (no_line if each.point is None else {})
+        axes.plot([], [], **key | {"markersize": 4.5}, label=labels.legend_entry(each.label))
+    return overlay
+
+
+def _positions(family: Family, series: Series) -> Positions:
+    sample, point = series.sample, series.point
+    if sample is None or not sample.failed().any():
+        return Positions(np.empty(0), np.empty(0), np.empty(0))
+    return plotting_positions(sample, point and (lambda times: -np.expm1(-family.cumulative_hazard(point, times))))
