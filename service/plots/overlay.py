@@ -44,7 +44,7 @@ class Overlay(NamedTuple):
 def draw_overlay(
     axes: Axes, family: Family, paper: Paper, series: Sequence[Series], unit: str | None, marked: Sequence[float] = ()
 ) -> Overlay:
-    """Series i has `series_style(i)`. The picture takes in the `marked` failed fractions. The caller adds the legend."""
+    """Series i has `series_style(i)`. The `marked` failed fractions are in view. The caller adds the legend."""
     positions = [_positions(family, each) for each in series]
     everyone = Positions(*map(np.concatenate, zip(*positions, strict=True)))
     heights = Scale(*paper.height(failed_range(everyone, list(marked))))
