@@ -1,12 +1,13 @@
 """The parts that replies share. Serialise with `exclude_unset`: a bound that was not asked for is absent, not null."""
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
 from estimators.lifedata.sample import Sample
-from estimators.types import Sides
+from estimators.types import Array, Sides
+from estimators.uncertainty.calibration import calibrated
 from estimators.uncertainty.options import IntervalMethod
 
 
@@ -83,10 +84,17 @@ class LikelihoodRatioTest(Reply):
     """Null where it cannot be found."""
     calibration: str
     """How the p-value was found. `simulation`: by the statistic's rank among those of tests like this one, simulated
-    under the simpler model. `simulated_moments`: from a scaled χ² with the mean and variance that simulation gave.
+    under the simpler model. `simulated_mean`: from a χ² that is scaled to the mean of the simulated statistics.
     `chi_square`: from the large-sample limit, which gives too small a p-value on few failures."""
     resamples: int | None = None
     """Present where tests were simulated: how many."""
+
+    @classmethod
+    def of(cls, statistic: float, degrees_of_freedom: int, simulated: Array) -> Self:
+        """From the statistics of tests simulated under the simpler model, of which there may be none."""
+        p_value, calibration, resamples = calibrated(statistic, degrees_of_freedom, simulated)
+        test = cls(statistic=statistic, degrees_of_freedom=degrees_of_freedom, p_value=p_value, calibration=calibration)
+        return test.model_copy(update={"resamples": resamples}) if resamples else test
 
 
 class SampleSummary(Reply):
