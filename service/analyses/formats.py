@@ -22,6 +22,8 @@ class Format(NamedTuple):
     media_type: str
     render: Callable[[Outcome, Limits], bytes]
     help: str
+    draws: bool = False
+    """Matplotlib's settings are global, so such a format is never tried on the event loop."""
 
 
 def _json(outcome: Outcome, _: Limits) -> bytes:
@@ -31,6 +33,13 @@ def _json(outcome: Outcome, _: Limits) -> bytes:
 
 def _csv(outcome: Outcome, _: Limits) -> bytes:
     return csv_bytes(_labelled_table(outcome), keep_text=True)
+
+
+def _html(outcome: Outcome, limits: Limits) -> bytes:
+    from service.reports.html import report_html  # or every command would wait for the template engine to load
+
+    entry, request, reply = outcome
+    return report_html(entry.analysis, entry.describe_report, entry.plots, request, reply, limits)
 
 
 def _labelled_table(outcome: Outcome) -> Table:
@@ -56,6 +65,7 @@ def _labelled_table(outcome: Outcome) -> Table:
 FORMATS = {
     "json": Format("application/json", _json, "the reply, or the error, as the API gives it"),
     "csv": Format("text/csv", _csv, "the reply as one flat table, which opens in Excel"),
+    "html": Format("text/html", _html, "a report, as one self-contained HTML file", draws=True),
 }
 
 if TYPE_CHECKING:
@@ -66,4 +76,5 @@ else:
 
 class FormatOption(Strict):
     format: FormatName = "json"
-    """The form of the reply. `csv` is one flat table, which opens in Excel. An error is always JSON."""
+    """The form of the reply. `csv` is one flat table, which opens in Excel, and `html` is a self-contained report.
+    An error is always JSON."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from estimators.analyses.analysis import Analysis
     from service.plots import Plot
+    from service.reports.content import Report
 
 
 class Entry(NamedTuple):
@@ -18,6 +19,8 @@ class Entry(NamedTuple):
     """It holds `PLOTS`. The command's `--plot` saves the first."""
     text_module: str | None = None
     """It holds `terminal_text(request, reply)`, where a terminal should show something other than the table."""
+    report_module: str | None = None
+    """It holds `describe(request, reply)`, which gives a `Report`. Without it, the report shows the table."""
 
     @property
     def analysis(self) -> "Analysis[Any, Any]":
@@ -32,6 +35,10 @@ class Entry(NamedTuple):
     def terminal_text(self) -> Callable[[Any, Any], str] | None:
         return import_module(self.text_module).terminal_text if self.text_module else None
 
+    @property
+    def describe_report(self) -> "Callable[[Any, Any], Report] | None":
+        return import_module(self.report_module).describe if self.report_module else None
+
 
 ANALYSES = [
     Entry(
@@ -40,6 +47,7 @@ ANALYSES = [
         "fit a distribution to a file",
         plots_module="service.plots.estimate",
         text_module="service.commands.estimate_text",
+        report_module="service.reports.estimate",
     ),
     Entry("estimators.analyses.comparison", "compare", "rank distributions by their fit to a file"),
     Entry("estimators.analyses.nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),

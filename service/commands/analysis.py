@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -35,6 +35,8 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
         outcome = _outcome(entry, arguments, limits)
         if entry.plots and arguments.plot:
             _save_plot(arguments.plot, outcome, limits)
+        if arguments.report:
+            _save(arguments.report, FORMATS["html"].render(outcome, limits), "/report")
         _show(_output(outcome, arguments.format, limits))
     except (LifetestError, Problem) as error:
         document = (error if isinstance(error, Problem) else Problem.of(error)).document()
@@ -59,9 +61,12 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     formats = parser.add_mutually_exclusive_group()
     for name, form in FORMATS.items():
         formats.add_argument(_flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
+    parser.add_argument(
+        "--report", type=_path_ending(".html", ".htm"), metavar="FILE", help="save the report, as .html"
+    )
     if entry.plots:
         what = f"save the {entry.plots[0].name} plot, as .svg or .png"
-        parser.add_argument("--plot", type=_plot_path, metavar="FILE", help=what)
+        parser.add_argument("--plot", type=_path_ending(*_IMAGE_FORMATS), metavar="FILE", help=what)
     own = parser.add_argument_group("the analysis", model.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
     for name, field in model.model_fields.items():
@@ -88,11 +93,15 @@ def _help(field: FieldInfo, assumed: str | None) -> str:
     return f"{field.description}{choices}{default}".replace("`", "").replace("%", "%%")
 
 
-def _plot_path(text: str) -> Path:
+def _path_ending(*suffixes: str) -> Callable[[str], Path]:
     """Checked before the analysis, which may be long; and so that a slip never overwrites the data."""
-    if Path(text).suffix.lower() not in _IMAGE_FORMATS:
-        raise argparse.ArgumentTypeError(f'"{text}" must end in .svg or .png')
-    return Path(text)
+
+    def path(text: str) -> Path:
+        if Path(text).suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(f'"{text}" must end in {" or ".join(suffixes)}')
+        return Path(text)
+
+    return path
 
 
 def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Outcome:
@@ -116,10 +125,14 @@ def _content(path: str) -> bytes:
 
 def _save_plot(path: Path, outcome: Outcome, limits: Limits) -> None:
     image = outcome.entry.plots[0].draw(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, limits)
+    _save(path, image, "/plot")
+
+
+def _save(path: Path, content: bytes, pointer: str) -> None:
     try:
-        path.write_bytes(image)
+        path.write_bytes(content)
     except OSError as error:
-        raise InvalidRequest(f'Cannot write "{path}": {error.strerror}.', "/plot") from None
+        raise InvalidRequest(f'Cannot write "{path}": {error.strerror}.', pointer) from None
 
 
 def _output(outcome: Outcome, format_name: str | None, limits: Limits) -> str | bytes:

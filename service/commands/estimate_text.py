@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.analyses.replies import Estimated, Interval
-from service.commands.text import number_text, warning_text, wrapped
+from service.commands.text import warning_text, wrapped
+from service.numbers import number_text
 from service.plots.labels import b_life
 
 

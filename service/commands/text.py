@@ -1,6 +1,5 @@
 """A reply as text for a terminal."""
 
-import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,10 +7,10 @@ from typing import Any
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.analyses.tables import WARNINGS
 from service.analyses.formats import Outcome
+from service.numbers import cell_text
 from service.plots.labels import sample_counts, users_text
 
 _WIDTH = 100
-_DIGITS = 5
 
 
 def outcome_text(outcome: Outcome) -> str:
@@ -51,29 +50,9 @@ def _table_text(outcome: Outcome) -> str:
 
 
 def _aligned(name: str, cells: Sequence[object]) -> list[str]:
-    texts = [users_text(name, _WIDTH), *map(_cell, cells)]
+    texts = [users_text(text, _WIDTH) for text in (name, *map(cell_text, cells))]
     width, is_text = max(map(len, texts)), any(isinstance(cell, str) for cell in cells)
     return [text.ljust(width) if is_text else text.rjust(width) for text in texts]
-
-
-def _cell(cell: object) -> str:
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    if isinstance(cell, float):
-        is_short = float(f"{cell:.{_DIGITS - 1}g}") == cell and abs(cell) < 10**_DIGITS  # as a count or 0.95 is
-        return f"{cell:g}" if is_short else number_text(cell)
-    return "" if cell is None else users_text(str(cell), _WIDTH)
-
-
-def number_text(value: float | None) -> str:
-    """A dash stands for what is infinite or does not exist."""
-    if value is None:
-        return "-"
-    if 0.999 < value < 1:  # a reliability must not be rounded up to 1
-        return f"{value:.{min(2 - math.floor(math.log10(1 - value)), 16)}f}"
-    if 10 ** (_DIGITS - 1) <= abs(value) < 1e12:
-        return f"{value:.0f}"
-    return f"{value:#.{_DIGITS}g}" if value else "0"
 
 
 def warning_text(warning: Caution) -> str:

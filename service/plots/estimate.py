@@ -32,3 +32,4 @@ PLOTS = [
         partial(_draw, "hazard"),
     ),
 ]
+REPORT_PLOTS = PLOTS[:2]

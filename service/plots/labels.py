@@ -1,12 +1,44 @@
 """Names and numbers as a picture shows them."""
 
-from estimators.analyses.replies import SampleSummary
+from collections.abc import Mapping
+
+from estimators.analyses.replies import Estimated, SampleSummary
+from estimators.families import FAMILIES
 
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
+_NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "frechet")
+_PARAMETERS = {"mu": "Log-mean μ", "sigma": "Log-SD σ"}
+_OWN_PARAMETERS = {
+    "weibull": {"shape": "Shape β", "scale": "Scale η", "location": "Threshold γ"},
+    "normal": {"location": "Mean μ", "scale": "Standard deviation σ"},
+}
 
 
 def distribution_name(name: str) -> str:
     return _SPELLINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def distribution_in_a_sentence(name: str) -> str:
+    return distribution_name(name) if name in _NAMED_AFTER_PEOPLE else distribution_name(name).lower()
+
+
+def parameter_label(distribution: str, name: str) -> str:
+    plain = "Threshold" if name in _thresholds(distribution) else _PARAMETERS.get(name, name.capitalize())
+    return _OWN_PARAMETERS.get(distribution, {}).get(name, plain)
+
+
+def shown_parameters(distribution: str, parameters: Mapping[str, Estimated]) -> dict[str, Estimated]:
+    """The shape first and a threshold last, as engineers quote them. A threshold held at 0 goes without saying."""
+    thresholds = _thresholds(distribution)
+    return {
+        name: row
+        for name, row in sorted(parameters.items(), key=lambda item: (item[0] in thresholds, item[0] != "shape"))
+        if not (name in thresholds and row.value == 0 and getattr(row, "known", True))
+    }
+
+
+def _thresholds(distribution: str) -> list[str]:
+    return [parameter.name for parameter in FAMILIES[distribution].parameters if parameter.is_threshold]
 
 
 def method_name(name: str) -> str:

@@ -38,7 +38,8 @@ def _add_json_route(entry: Entry) -> None:
         format_name = "json"
         if request.scope["query_string"] and "format" in request.query_params:
             format_name = validated(FormatOption, {"format": request.query_params["format"]}).format
-        body = await answer_json(request, analysis.request, partial(reply_to_json, entry, format_name))
+        compute = partial(reply_to_json, entry, format_name)
+        body = await answer_json(request, analysis.request, compute, try_inline=not FORMATS[format_name].draws)
         return _response(body, format_name, analysis.name)
 
 

@@ -1,0 +1,97 @@
+"""A report as one HTML file, which needs no other file and runs no script."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from estimators.analyses.analysis import Analysis
+from estimators.analyses.replies import Caution, SampleSummary
+from estimators.errors import LifetestError
+from estimators.limits import Limits
+from service.plots import Plot, labels
+from service.reports import layout
+from service.reports.content import Report
+from service.reports.default import default_report
+from service.reports.inline_svg import inline_svg
+from service.reports.parts import USUAL_B_LIVES
+
+Describe = Callable[[Any, Any], Report]
+
+_log = logging.getLogger(__name__)
+_TEMPLATES = Environment(
+    loader=PackageLoader("service.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+class _Picture(NamedTuple):
+    svg: str = ""
+    excuse: str = ""
+
+
+def report_html(
+    analysis: Analysis[Any, Any],
+    describe: Describe | None,
+    plots: Sequence[Plot],
+    request: Any,
+    reply: Any,
+    limits: Limits,
+) -> bytes:
+    full_request, full_reply = _with_usual_b_lives(analysis, request, reply, limits)
+    report = describe(full_request, full_reply) if describe else default_report(analysis, full_request, full_reply)
+    unit, sample = _users_text(request.unit), getattr(reply, "sample", None)
+    untitled = request.model_copy(update={"title": None})  # the title heads the report, and not each plot
+    page = _TEMPLATES.get_template("report.html").render(
+        title=_users_text(request.title),
+        subject=report.subject,
+        unit=unit,
+        data=report.data or (f"{labels.sample_counts(sample)}." if isinstance(sample, SampleSummary) else ""),
+        headlines=[layout.headline(quantity, report.confidence, unit) for quantity in report.headlines],
+        pictures=[_picture(plot, untitled, limits) for plot in (plots if report.plots is None else report.plots)],
+        tables=[layout.grid(table, report.confidence, unit) for table in report.tables if table.rows],
+        warnings=dict.fromkeys(each.message for each in [*_warnings(reply, full_reply), *report.warnings]),
+        method=report.method,
+        source=reply.read_as.summary if hasattr(reply, "read_as") else "",
+        version=version("lifetest"),
+    )
+    return page.encode(errors="replace")
+
+
+def _with_usual_b_lives(analysis: Analysis[Any, Any], request: Any, reply: Any, limits: Limits) -> tuple[Any, Any]:
+    """Where they would pass a limit, the report makes do with what was asked for."""
+    missing = [fraction for fraction in USUAL_B_LIVES if fraction not in getattr(request, "quantiles", USUAL_B_LIVES)]
+    if missing:
+        fuller = request.model_copy(update={"quantiles": [*request.quantiles, *missing]})
+        with suppress(LifetestError):
+            return fuller, analysis.compute(fuller, limits)
+    return request, reply
+
+
+def _warnings(reply: Any, full_reply: Any) -> list[Caution]:
+    """Only the first reply has the file's warnings, and only the full one has those about the added B-lives."""
+    full = getattr(full_reply, "warnings", [])
+    restated = {warning.code for warning in full}
+    return [*(warning for warning in getattr(reply, "warnings", []) if warning.code not in restated), *full]
+
+
+def _picture(plot: Plot, request: Any, limits: Limits) -> _Picture:
+    """The numbers stand without a plot, so no fault in one may lose the report."""
+    excuse = f"The {plot.name.replace('-', ' ')} plot could not be drawn."
+    try:
+        return _Picture(svg=inline_svg(plot.draw("svg", request, limits), plot.name))
+    except LifetestError as refusal:
+        return _Picture(excuse=f"{excuse} {refusal.detail}")
+    except Exception:
+        _log.exception(excuse)
+        return _Picture(excuse=excuse)
+
+
+def _users_text(text: str | None) -> str:
+    return labels.users_text(text, len(text)) if text else ""

@@ -1,0 +1,53 @@
+"""What the report of every analysis holds."""
+
+import re
+from importlib.metadata import version
+
+import pytest
+
+from estimators.errors import LimitExceeded
+from estimators.limits import DEFAULT_LIMITS
+from service.analyses.registry import ANALYSES
+from service.plots import Plot
+from service.reports.html import report_html
+from tests.support.reports import Page, report_of
+
+MARKUP = '<script>alert("&")</script>'
+FIT = {"distribution": "weibull", "data": {"failures": [112, 187, 241]}}
+
+
+@pytest.mark.parametrize("entry", ANALYSES, ids=lambda entry: entry.command)
+def test_a_report_is_whole_self_contained_and_escaped(entry):
+    example = next(iter(entry.analysis.examples.values()))
+    page = report_of(entry.command, example | {"title": MARKUP, "unit": "<b>hours"})
+    assert page.texts("h1") == [MARKUP]
+    assert "Times are in <b>hours." in page.text
+    assert f"lifetest {version('lifetest')}" in page.text
+    assert page.rows
+    assert "could not be drawn" not in page.text
+    assert not {"script", "link", "img"} & {tag for tag, _ in page.elements}
+    attributes = [pair for _, own in page.elements for pair in own.items()]
+    assert "style" not in dict(attributes)
+    ids = [value for name, value in attributes if name == "id"]
+    links = {value for name, value in attributes if name in ("href", "clip-path") and not value.startswith("data:")}
+    assert {re.sub(r"^(url\()?#|\)$", "", link) for link in links} <= set(ids)
+
+
+def test_every_style_of_the_body_is_scoped_to_it():
+    _, styles = report_of("nonparametric", {"data": FIT["data"]}).texts("style")
+    selectors = re.findall(r"([^{}]+)\{", re.sub(r"/\*.*?\*/", "", styles))
+    assert {selector.split()[0] for selector in selectors} == {".lifetest-report", "@media"}
+
+
+@pytest.mark.parametrize(("fault", "reason"), [(LimitExceeded("Too much work."), " Too much work."), (ValueError, "")])
+def test_the_default_report_has_the_usual_b_lives_and_survives_a_failed_plot(fault, reason):
+    def draw(*_):
+        raise fault
+
+    analysis = ANALYSES[0].analysis
+    request = analysis.request.model_validate(FIT | {"methods": ["mle"]})
+    reply = analysis.compute(request, DEFAULT_LIMITS)
+    page = Page(report_html(analysis, None, [Plot("odd", "", "", draw)], request, reply, DEFAULT_LIMITS))
+    assert f"The odd plot could not be drawn.{reason}" in page.texts("p")
+    assert [row[3] for row in page.rows if row[2] == "quantile"] == ["0.01", "0.05", "0.1", "0.2", "0.5"]
+    assert "Just 3 of the units failed." in page.text
