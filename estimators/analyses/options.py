@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from estimators.families import FAMILIES
+from estimators.fitting.ranks import PlottingPositions, Ranking, Ties
 from estimators.types import Number, Probability, Sides, Strict, Whole
 from estimators.uncertainty.options import IntervalName
 
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
     DistributionName = str
 else:
     DistributionName = Literal[tuple(FAMILIES)]
-MethodName = Literal["mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published"]
+MethodName = Literal[
+    "mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published", "rrx", "rry", "mle_rba"
+]
 
 MAX_QUANTITIES = 1000
 Times = Annotated[list[Number], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
@@ -40,7 +43,13 @@ class ModelOptions(Strict):
     estimate: Annotated[list[str], Field(max_length=8)] = []
     """`["location"]` frees a threshold, which is otherwise held at 0."""
     methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
-    """By default `mle`, then each AMLE that applies."""
+    """By default `mle`, then each AMLE that applies. `rrx` and `rry` are rank regression, of time on rank and of rank
+    on time. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment."""
+    plotting_positions: PlottingPositions | None = None
+    """For rank regression and the probability plot: exact median ranks, or Benard's approximation to them. Rank
+    regression takes `median` unless told."""
+    ties: Ties = "each"
+    """For rank regression and the probability plot: a point for each tied failure, or one at their highest rank."""
     reliability_at: Times = []
     """Times at which to give R(t)."""
     quantiles: Probabilities = []
@@ -53,3 +62,7 @@ class ModelOptions(Strict):
     """The confidence of the bounds, as a fraction."""
     sides: Sides = "two"
     """Which bounds to give on each reported quantity."""
+
+    @property
+    def ranking(self) -> Ranking:
+        return Ranking(self.plotting_positions or "median", self.ties)

@@ -24,6 +24,10 @@ class Fault(IntEnum):
     MODE_UNSEEN = 9
     NO_ROOT = 10
     TOO_MANY_RANKS = 11
+    UNRANKED = 12
+    TOO_FEW_POINTS = 13
+    LINE_FALLS = 14
+    ONE_FAILURE = 15
 
 
 _REASONS = {
@@ -47,6 +51,13 @@ _REASONS = {
     Fault.NO_ROOT: "The linearised likelihood equations have no usable root for these data. Use mle.",
     Fault.TOO_MANY_RANKS: "An AMLE takes each failure as a row of its own, and these counts are too large for that. "
     "Use mle.",
+    Fault.UNRANKED: "Rank regression needs the rank of each failure, which is unknown when units are left-censored, "
+    "fail within an interval or enter late. Use mle, which takes such data as they are.",
+    Fault.TOO_FEW_POINTS: "Rank regression needs failures at two different times, or one failure if {spread} is "
+    "known. Use mle, which also learns from the suspensions.",
+    Fault.LINE_FALLS: "With the known parameters, the line through the failures does not rise with time. Check known, "
+    "or use mle.",
+    Fault.ONE_FAILURE: "The reduced bias adjustment is defined for two failures or more. Use mle.",
 }
 
 
@@ -57,6 +68,8 @@ class Fit:
     """Holds no estimate where `fault` is set."""
     log_likelihood: Array
     fault: Index
+    r_squared: Array | None = None
+    """Of a rank regression's points."""
 
     @property
     def found(self) -> Mask:

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.families.extreme_value import WEIBULL
 from estimators.families.half_logistic import HALF_LOGISTIC
 from estimators.fitting.amle import PUBLISHED, Expansion, rules_for
 from estimators.fitting.mle import Fault, Fit, evident_fault, maximise
 from estimators.fitting.model import Model
+from estimators.fitting.rank_regression import RANK_REGRESSIONS, rank_regressions
+from estimators.fitting.ranks import Ranking
+from estimators.fitting.reduced_bias import reduced_bias
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.doubly_hybrid import GeneralizedDoublyHybrid
 from estimators.lifedata.schemes.scheme import BaseScheme
@@ -21,6 +25,10 @@ def chosen_methods(asked: Sequence[str] | None, model: Model, scheme: BaseScheme
         return usual
     has_published = model.family is HALF_LOGISTIC and isinstance(scheme, GeneralizedDoublyHybrid)
     offered = usual + [name + PUBLISHED for name in usual[1:] if has_published and "scale" in model.free]
+    if not model.outer_role:
+        offered += RANK_REGRESSIONS
+    if model.family is WEIBULL and set(model.free) == {"location", "scale"}:
+        offered.append("mle_rba")
     for index, method in enumerate(asked):
         if method not in offered:
             reason = _why_not(method, model, scheme)
@@ -31,6 +39,10 @@ def chosen_methods(asked: Sequence[str] | None, model: Model, scheme: BaseScheme
 def _why_not(method: str, model: Model, scheme: BaseScheme | None) -> str:
     if method.endswith(PUBLISHED):
         return "is for the scale of the half_logistic under generalized_doubly_hybrid only"
+    if method == "mle_rba":
+        return "is for a weibull whose scale and shape are both estimated, and whose threshold is not"
+    if method in RANK_REGRESSIONS:
+        return f"fits a straight line on probability paper, so the {model.outer_role} must be known"
     if scheme is None:
         return "needs a scheme, since it expands about the expected place of each failure"
     if not scheme.has_positions:
@@ -40,12 +52,17 @@ def _why_not(method: str, model: Model, scheme: BaseScheme | None) -> str:
     return f"is not defined for this {model.family.name} model"
 
 
-def fits(methods: Sequence[str], model: Model, sample: Sample) -> Iterator[tuple[str, Fit]]:
-    """An AMLE's log-likelihood is left as NaN, since a study has no use for it."""
+def fits(methods: Sequence[str], model: Model, sample: Sample, ranking: Ranking) -> Iterator[tuple[str, Fit]]:
+    """Only the MLE comes with its log-likelihood. The others' is NaN, since a study has no use for it."""
     expansion, fault = None, np.zeros(1, dtype=int)
+    mle, lines = None, None
     for method in methods:
-        if method == "mle":
-            yield method, maximise(model, sample)
+        if method in ("mle", "mle_rba"):
+            mle = mle or maximise(model, sample)
+            yield method, mle if method == "mle" else reduced_bias(mle, sample)
+        elif method in RANK_REGRESSIONS:
+            lines = lines or rank_regressions(model, sample, ranking)
+            yield method, lines[method]
         elif sample.positions is None:
             yield method, Fit(model, model.held, np.full(1, np.nan), np.full(1, Fault.TOO_MANY_RANKS))
         else:

@@ -37,6 +37,8 @@ def _table(estimate: MethodEstimate, age: float | None) -> Iterator[str]:
         rows.append(([label, number_text(quantity.value), *bounds], note))
     likelihood = "-" if estimate.log_likelihood is None else f"{estimate.log_likelihood:.4f}"
     rows.append((["log-likelihood", likelihood, *[""] * len(sides)], ""))
+    if estimate.r_squared is not None:
+        rows.append((["r²", f"{estimate.r_squared:.4f}", *[""] * len(sides)], ""))
     widths = [max(map(len, column)) for column in zip(*(cells for cells, _ in rows), strict=True)]
     for (label, *numbers), note in rows:
         aligned = (number.rjust(width) for number, width in zip(numbers, widths[1:], strict=True))

@@ -64,13 +64,19 @@ def add_title(figure: Figure | SubFigure, title: str, size: float = 12) -> None:
 
 
 def line_style(method: str) -> dict[str, Any]:
-    index = get_args(MethodName).index(method)
-    return {"color": _COLOURS[index], "linestyle": _DASHES[index], "linewidth": 1.9 if method == "mle" else 1.2}
+    colour, pattern = _style_indices(method)
+    return {"color": _COLOURS[colour], "linestyle": _DASHES[pattern], "linewidth": 1.9 if method == "mle" else 1.2}
 
 
 def marker_style(method: str) -> dict[str, Any]:
+    colour, pattern = _style_indices(method)
+    return {"color": _COLOURS[colour], "marker": _MARKERS[pattern]}
+
+
+def _style_indices(method: str) -> tuple[int, int]:
+    """The MLE's style is its own. The other colours come round again, with other dashes and markers."""
     index = get_args(MethodName).index(method)
-    return {"color": _COLOURS[index], "marker": _MARKERS[index]}
+    return (index, index) if index < len(_COLOURS) else (index - len(_COLOURS) + 1, index - len(_COLOURS) + 3)
 
 
 def series_style(index: int) -> dict[str, Any]:

@@ -11,6 +11,9 @@ from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
 from estimators.analyses.estimate.request import EstimateOptions
 from estimators.analyses.replies import Estimated, Interval
 from estimators.fitting.model import Model
+from estimators.fitting.nonparametric import Positions
+from estimators.fitting.rank_regression import RANK_REGRESSIONS
+from estimators.fitting.ranks import Ranking, can_be_ranked, check_points, ranked_failures
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.schemes import censored_sample
 from estimators.limits import Limits
@@ -51,6 +54,19 @@ class Fitted:
     def parameters(self) -> dict[str, float]:
         """Those that have a value, by the leading method."""
         return {name: row.value for name, row in _leading(self.reply).parameters.items() if row.value is not None}
+
+    @property
+    def ranking(self) -> Ranking | None:
+        """Set where the points are median ranks: a line was fitted to them, or the request asks for them."""
+        options = self.options
+        regressed = any(method in RANK_REGRESSIONS for method in self.reply.estimates)
+        asked = regressed or options.plotting_positions or options.ties == "highest"
+        return options.ranking if asked and can_be_ranked(self.sample) else None
+
+    def median_ranks(self, ranking: Ranking) -> Positions:
+        check_points(self.sample, ranking, self._limits)
+        points = ranked_failures(self.sample, ranking)
+        return Positions(*(column[points.weight > 0] for column in points))
 
     def marked(self, quantity: Quantity) -> list[float]:
         return list(dict.fromkeys(getattr(self.options, _FIELDS[quantity])))[:MOST_MARKS]

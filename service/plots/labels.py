@@ -42,8 +42,7 @@ def _thresholds(distribution: str) -> list[str]:
 
 
 def method_name(name: str) -> str:
-    method, _, published = name.partition("_")
-    return method.upper().replace("AMLE", "AMLE ") + (" as published" if published else "")
+    return name.upper().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-")
 
 
 def number(value: float, digits: int = 4) -> str:

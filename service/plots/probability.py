@@ -41,10 +41,14 @@ def draw(figure: Figure, fitted: Fitted) -> None:
 def _positions(fitted: Fitted) -> Positions:
     if not fitted.sample.failed().any():
         return Positions(np.empty(0), np.empty(0), np.empty(0))
+    if fitted.ranking:
+        return fitted.median_ranks(fitted.ranking)
     return plotting_positions(fitted.sample, lambda times: 1 - fitted.reliability(times))
 
 
 def _label(fitted: Fitted) -> str:
+    if fitted.ranking:
+        return f"Failures, at {'Benard’s' if fitted.ranking.positions == 'benard' else 'exact'} median ranks"
     entry = observed_from(fitted.sample)
     return "Failures" if entry is None else f"Failures, given the fitted share before {labels.number(entry)}"
 

@@ -10,6 +10,8 @@ from estimators.analyses.replies import SampleSummary
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model
+from estimators.fitting.rank_regression import RANK_REGRESSIONS
+from estimators.fitting.ranks import check_points
 from estimators.lifedata.condensing import LARGE, condensed
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
@@ -40,9 +42,11 @@ def estimate_from(
     if "mle" in methods and model.free:
         bounding = Bounding.asked_by(options, model, scheme, lambda: np.random.default_rng(options.seed))
     _check_work(options, model, sample, bounding, limits)
+    if any(method in RANK_REGRESSIONS for method in methods):
+        check_points(sample, options.ranking, limits)
     estimates: dict[str, MethodEstimate] = {}
     not_fitted = []
-    for method, fit in fits(methods, model, sample):
+    for method, fit in fits(methods, model, sample, options.ranking):
         try:
             if not (method == "mle" and bounding and not fit.found[0] and weibayes_applies(model, sample)):
                 fit.require()

@@ -24,6 +24,8 @@ class MethodEstimate(Reply):
     parameters: dict[str, EstimatedParameter]
     log_likelihood: float | None
     """On the data's own time scale, with no combinatorial constant."""
+    r_squared: float | None = None
+    """For rank regression: the squared correlation of the plotted points. Null if they are all at one time."""
     mean: Estimated
     reliability: list[EstimatedAtTime]
     hazard: list[EstimatedAtTime]

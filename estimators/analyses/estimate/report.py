@@ -34,6 +34,8 @@ def report(
         raise NoEstimate("A parameter is too large to be written as a number. Check the times for a stray value.")
     rows: list[Json] = [{"value": finite(value)} for value in values]
     fields: Json = {"log_likelihood": _log_likelihood(fit, sample) if found else None, "warnings": []}
+    if fit.r_squared is not None:
+        fields["r_squared"] = finite(float(fit.r_squared[0]))
     if bounding:
         bounds = (
             bounding.bounds(fit, sample, quantities) if found else bounding.without_failures(model, sample, quantities)

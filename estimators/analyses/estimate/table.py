@@ -28,7 +28,8 @@ def _rows(estimate: MethodEstimate, age: float | None) -> list[Json]:
             row["exact"] = interval.exact and quantity.exact is not False
         rows.append(row)
     rows[0][WARNINGS] = warnings_cell(estimate.warnings)
-    return [*rows, {"quantity": "log_likelihood", "value": estimate.log_likelihood}]
+    rows.append({"quantity": "log_likelihood", "value": estimate.log_likelihood})
+    return rows if estimate.r_squared is None else [*rows, {"quantity": "r_squared", "value": estimate.r_squared}]
 
 
 def _quantities(estimate: MethodEstimate) -> Iterator[tuple[str, Estimated]]:

@@ -37,7 +37,7 @@ def estimate_warnings(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Ite
     if estimate.log_likelihood is None:
         yield Caution(
             code="contradicts_data",
-            message="This approximation makes some of the data impossible: a time lies outside the fitted range of "
+            message="This estimate makes some of the data impossible: a time lies outside the fitted range of "
             "lives. Use mle.",
         )
     if model.family.form.kinked and "shape" in model.free:
@@ -56,7 +56,7 @@ def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
     for estimate in estimates.values():
         if estimate.log_likelihood is not None and (fall := best - estimate.log_likelihood) > REJECTED:
             message = (
-                f"The data speak against this approximation: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
+                f"The data speak against this estimate: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
             )
             estimate.warnings.append(Caution(code="far_from_mle", message=message))
 

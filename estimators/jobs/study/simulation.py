@@ -85,7 +85,7 @@ class Simulation:
         }
 
     def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
-        for method, whole in fits(self.methods, self.model, sample):
+        for method, whole in fits(self.methods, self.model, sample, self.case.ranking):
             if not len(found := np.flatnonzero(whole.found)):
                 continue
             fit = whole if len(found) == size else whole.take(found)

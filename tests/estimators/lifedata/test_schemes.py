@@ -10,6 +10,7 @@ from estimators.families import FAMILIES
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
+from estimators.fitting.ranks import Ranking
 from estimators.lifedata.schemes import Scheme
 from estimators.lifedata.schemes.scheme import Life
 from tests.support.estimating import mle_of, reply_to, values_of
@@ -136,7 +137,7 @@ def test_data_that_a_scheme_could_not_have_produced(scheme, cause):
 def test_a_large_batch_gives_each_replication_the_answer_that_it_gets_alone(name):
     scheme, model = TypeAdapter(Scheme).validate_python(SCHEMES[name]), Model.of("weibull")
     drawn = scheme.draw(Life(model.family, point_of(model.family, TRUTH, "")), np.random.default_rng(3), 20_000)
-    together = dict(fits(chosen_methods(None, model, scheme), model, drawn))
+    together = dict(fits(chosen_methods(None, model, scheme), model, drawn, Ranking()))
     for index in (0, 777, 19_999):
         own = drawn.take(np.array([index]))
         data = {"failures": own.failures.time[own.failures.count > 0].tolist()}

@@ -41,6 +41,15 @@ def test_a_suspension_lifts_the_later_points():
     assert_allclose(stats.norm.cdf(line(axes, "Failures")[1]), [1 / 8, 7 / 16, 13 / 16])
 
 
+@pytest.mark.parametrize("options", [{}, {"plotting_positions": "benard", "ties": "highest"}])
+def test_a_rank_regression_is_the_least_squares_line_of_the_points_shown(options):
+    data = {"failures": [*LIVES, 241], "right_censored": [200, 400]}
+    axes = drawn(probability, distribution="weibull", data=data, methods=["mle", "rry", "mle_rba"], **options)
+    points, fitted = (np.polyfit(np.log(x), y, 1) for x, y in (line(axes, "Failures"), line(axes, "RRY")))
+    assert_allclose(points, fitted)
+    assert len(line(axes, "Failures")[0]) == (10 if options else 11)
+
+
 @pytest.mark.parametrize("name", FAMILIES)
 def test_each_distribution_is_straight_on_its_own_paper(name):
     data = {"failures": [150, 310, 390, 440, 490, 530, 580, 650, 740, 900]}
