@@ -10,6 +10,7 @@ cluster of failures (Day, 1969). So a peak counts as proper only if
 The second is the constraint of Hathaway (1985), relaxed as the evidence grows (Tanaka and Takemura, 2006).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -32,7 +33,7 @@ from estimators.types import Array, Index, Mask
 NARROWING_PER_FAILURE = 3  # so that three failures, the fewest, allow about an order of magnitude
 MAX_STEPS = 60  # a climb that needs more is following a ridge to a limit
 VANISHED = 1e-4  # units. A population that is expected to hold fewer has left the mixture
-SAME_HEIGHT = 1e-6  # in log-likelihood
+SAME_HEIGHT, CLEARLY_HIGHER = 1e-6, 1e-3  # in log-likelihood
 CELLS_AT_ONCE = 1 << 16  # rows × starts × replications, so that the terms stay in the processor's cache
 
 
@@ -88,6 +89,29 @@ class MixtureFit:
     def parameters(self) -> int:
         return 1 + len(self.mixture.points) * len(self.model.free)
 
+    @property
+    def against_one(self) -> Array:
+        """Twice the gain in log-likelihood over one population. NaN where either has no estimate."""
+        return np.where(self.found & self.single.found, 2 * (self.log_likelihood - self.single.log_likelihood), np.nan)
+
+    def take(self, which: Index) -> "MixtureFit":
+        own = (np.arange(len(self.peak_heights))[:, None] * len(self.fault) + which).ravel()
+        estimate = self.mixture.take(which), self.log_likelihood[which], self.fault[which]
+        return MixtureFit(
+            self.model, *estimate, self.single.take(which), self.peaks.take(own), self.peak_heights[:, which]
+        )
+
+    def rivals(self, limit: float) -> Iterator[tuple[Mixture, Array]]:
+        """The other proper peaks, from the highest down, each with twice its shortfall in log-likelihood, which is
+        within `limit`. That is infinite in the replications that have no further one."""
+        shortfalls, size = 2 * (self.log_likelihood - self.peak_heights), len(self.fault)
+        last = np.zeros(size)
+        while True:
+            others = np.where((shortfalls > last + CLEARLY_HIGHER) & (shortfalls < limit), shortfalls, np.inf)
+            if np.isinf(last := others.min(axis=0)).all():
+                return
+            yield self.peaks.take(others.argmin(axis=0) * size + np.arange(size)), last
+
     def require(self) -> None:
         """Raises unless every replication has its estimate."""
         if (fault := MixtureFault(self.fault.max())) == MixtureFault.NOT_EVEN_ONE:
@@ -128,7 +152,7 @@ def maximise_mixture(model: Model, name: MixtureName, sample: Sample, single: Fi
         mixture = _chosen(no_better, Mixture(model.family, np.full(size, np.inf), (single.point,)), mixture)
         height = np.where(no_better, alone, height)
         # A climb that never settled counts too, if it got higher: the peak that another found is then not the top.
-        missing = np.where(np.isfinite(height) & ~(reached > height + 1e3 * SAME_HEIGHT), 0, MixtureFault.NO_PEAK.value)
+        missing = np.where(np.isfinite(height) & ~(reached > height + CLEARLY_HIGHER), 0, MixtureFault.NO_PEAK.value)
     else:
         missing = np.where(no_better, MixtureFault.NO_PROPER_PEAK.value, 0)
     return MixtureFit(model, mixture, height, np.where(fault > 0, fault, missing), single, peaks, heights)

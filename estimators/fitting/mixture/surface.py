@@ -14,7 +14,6 @@ import numpy as np
 
 from estimators.arrays import take
 from estimators.families.family import Point, Role
-from estimators.families.form import softplus
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.mixture.distribution import Mixture
 from estimators.fitting.mixture.rows import Block, Standardising, blocks_of
@@ -153,15 +152,16 @@ class MixtureSurface:
     def _mixed(self, block: Block, values: Array, log_odds: Array) -> tuple[Array, Array]:
         """Each row's term, and the chance that its unit is of each population that it can be of."""
         log_odds = log_odds[..., None]
-        log_first = -softplus(-log_odds)
-        first = values[0] + log_first
+        log_commoner = -np.log1p(np.exp(-np.abs(log_odds)))
+        first = values[0] + (log_commoner + np.minimum(log_odds, 0))
         if len(values) == 1 and block.has_failed:
             return first, np.ones(values.shape)
-        second = log_first - log_odds if len(values) == 1 else values[1] + (log_first - log_odds)
+        log_second = log_commoner - np.maximum(log_odds, 0)
+        second = log_second if len(values) == 1 else values[1] + log_second
         larger = np.maximum(first, second)
         parts = np.exp(np.array([first - larger, second - larger]))
-        whole = parts[0] + parts[1]
-        return larger + np.log(whole), parts / whole
+        smaller = parts[0] * parts[1]  # the larger is 1
+        return larger + np.log1p(smaller), parts / (1 + smaller)
 
     def _assembled(
         self, log_odds: Array, value: Array, units: Array, in_first: Array, sums: Array, hessian: Array

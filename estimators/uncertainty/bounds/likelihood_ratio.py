@@ -87,6 +87,16 @@ class LikelihoodRatio(Generic[S]):
             self._arranged(np.where(np.isnan(corrected), ends.link, corrected)), self._arranged(uncorrected)
         )
 
+    def search_from(self, start: Array, score: Array, quantities: int) -> Ends:
+        """Plain bounds on the first so many quantities, by searches that begin at `start` and not at the estimate.
+        The columns of the result are (side, quantity, replication)."""
+        searches, owner = self._searches(score)
+        which = np.flatnonzero(searches.quantity < quantities)
+        link, at = self._follow(searches.take(which), start[:, owner[which]])
+        return Ends(
+            link.reshape(quantities, 2, -1).swapaxes(0, 1), at.reshape(len(at), quantities, 2, -1).swapaxes(1, 2)
+        )
+
     def _searches(self, score: Array) -> tuple[Searches[S], Index]:
         """In order of quantity, side and replication; and the replication of each."""
         replications = self.estimate.shape[1]
