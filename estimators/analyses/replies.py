@@ -85,7 +85,8 @@ class LikelihoodRatioTest(Reply):
     calibration: str
     """How the p-value was found. `simulation`: by the statistic's rank among those of tests like this one, simulated
     under the simpler model. `simulated_mean`: from a χ² that is scaled to the mean of the simulated statistics.
-    `chi_square`: from the large-sample limit, which gives too small a p-value on few failures."""
+    `chi_square`: from the large-sample limit, which gives too small a p-value on few failures.
+    `chi_square_bound`: for a mixture, from χ² with twice the degrees of freedom, which gives too large a one."""
     resamples: int | None = None
     """Present where tests were simulated: how many."""
 

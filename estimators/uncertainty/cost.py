@@ -42,3 +42,19 @@ def bounds_cost(
     if len(model.free) == 1 and not model.outer_role:
         return 30 * fit + 10 * quantities
     return fit * (5 + quantities if model.outer_role else 100 + 20 * quantities) + 1000 * quantities
+
+
+def mixture_fit_cost(model: Model, name: str, rows: float) -> float:
+    """Of one search from all its starts. A free shape's derivatives are found by differences."""
+    starts_and_steps = 30 if name == "defective" else 500
+    return _mixture_row_cost(model, name) * starts_and_steps * max(rows, LEAST_ROWS)
+
+
+def mixture_bounds_cost(model: Model, name: str, rows: float, quantities: int) -> float:
+    searches_and_steps = (3 + quantities) * 100 if name == "defective" else (6 + quantities) * 400
+    return searches_and_steps * (_mixture_row_cost(model, name) * rows + 50)
+
+
+def _mixture_row_cost(model: Model, name: str) -> float:
+    differences = (10 if name == "defective" else 25) if "shape" in model.free else 1
+    return differences * (3 if model.family is GAMMA else 1)

@@ -42,6 +42,7 @@ class MixtureQuantities:
         quantiles: Sequence[float] = (),
         hazard_at: Sequence[float] = (),
     ) -> None:
+        self.populations = populations
         self.each: list[MixtureQuantity] = []
         for population in range(populations):
             self.each.append(_fraction(population))
@@ -84,6 +85,12 @@ class MixtureQuantities:
 
     def values(self, mixture: Mixture) -> Array:
         return self.unlinked(self.links(mixture))
+
+    @property
+    def names(self) -> list[str]:
+        """As they stand in a sentence."""
+        whose = ["the first population's", "the second population's"] if self.populations == 2 else ["the"]
+        return [q.name if q.population is None else f"{whose[q.population]} {q.name}" for q in self.each]
 
     @property
     def falls(self) -> Mask:

@@ -79,6 +79,14 @@ def standard_errors(fit: MixtureFit, sample: Sample) -> Array:
     return np.where(np.isfinite(fit.mixture.log_odds), np.hypot.reduce(changes, axis=0), np.nan)
 
 
+def failures_by_population(fit: MixtureFit, sample: Sample) -> Array:
+    """How many of the failed units each population is expected to hold, as (population, replication)."""
+    if fit.mixture.is_defective:
+        return sample.failed()[None]
+    surface, at = _about(fit, fit.mixture, condensed(sample))
+    return surface.failures_by_population(at)
+
+
 @dataclass(frozen=True)
 class _Region:
     fit: MixtureFit

@@ -1,0 +1,1 @@
+"""Subpopulations: a defective fraction, or two populations of one distribution."""

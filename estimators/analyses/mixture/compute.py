@@ -1,0 +1,97 @@
+"""A mixture, from its request to its reply."""
+
+from itertools import compress
+
+import numpy as np
+
+from estimators.analyses.intervals import interval_fields, uncorrected_bounds
+from estimators.analyses.mixture.one_population import OnePopulationTest
+from estimators.analyses.mixture.reply import MixtureReply
+from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.warnings import mixture_warnings, unsimulated_test
+from estimators.analyses.replies import SampleSummary, finite
+from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
+from estimators.fitting.model import Model
+from estimators.lifedata.condensing import condensed
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes import schemed_sample
+from estimators.lifedata.schemes.scheme import BaseScheme
+from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
+from estimators.uncertainty.bounds.mixture import MixtureInterval, mixture_bounds, standard_errors
+from estimators.uncertainty.cost import mixture_bounds_cost, mixture_fit_cost, row_weight
+from estimators.uncertainty.mixture_quantities import FRACTION, MixtureQuantities
+
+
+@np.errstate(all="ignore")
+def fit_mixture(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureReply:
+    fit, sample, scheme = fitted(request, limits)
+    populations = len(fit.mixture.points)
+    quantities = MixtureQuantities(fit.model, populations, request.reliability_at, request.quantiles, request.hazard_at)
+    height = float(fit.log_likelihood[0])
+    fields: Json = {"distribution": request.distribution, "model": request.model, "sample": SampleSummary.of(sample)}
+    fields |= {"log_likelihood": height, "aic": 2 * (fit.parameters - height), "warnings": []}
+    fields["tests"] = {"one_population": None}
+    if fit.single.found[0]:
+        test = OnePopulationTest(fit, request.model, sample, scheme)
+        fields["tests"]["one_population"] = test.run(request.resamples, request.seed, limits)
+        fields["warnings"] += unsimulated_test(test.obstacle)
+
+    rows: list[Json] = [{"value": finite(value)} for value in quantities.values(fit.mixture)[:, 0].tolist()]
+    if interval := interval_of(request):
+        bounds = mixture_bounds(fit, sample, quantities, interval, request.confidence, request.sides)
+        for row, lower, upper in zip(rows, bounds.lower[:, 0].tolist(), bounds.upper[:, 0].tolist(), strict=True):
+            row |= {"lower": finite(lower), "upper": finite(upper)}
+        for row, error in zip(rows, standard_errors(fit, sample)[:, 0].tolist(), strict=False):
+            row["standard_error"] = finite(error)
+        corrected = not bounds.uncorrected.all()
+        fields["interval"] = interval_fields(interval, request.confidence, request.sides, False, corrected)
+        fields["warnings"] += uncorrected_bounds(list(compress(quantities.names, bounds.uncorrected[:, 0])))
+    reply = MixtureReply.model_validate(fields | _arranged(rows, quantities, fit, request.known))
+    reply.warnings[:0] = mixture_warnings(fit, sample, reply, dict(zip(quantities.names, rows, strict=True)))
+    return reply
+
+
+def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample, BaseScheme | None]:
+    """Raises where the request is invalid or too large, or has no estimate."""
+    model = Model.of(request.distribution, request.known)
+    check_model(model, request.model)
+    observations = request.data.observations(limits)
+    model.check(observations)
+    sample, scheme = schemed_sample(observations, request.scheme, limits)
+    if request.scheme:
+        model.check_scheme(sample)
+    _check_work(request, model, sample, limits)
+    fit = maximise_mixture(model, request.model, sample)
+    fit.require()
+    return fit, sample, scheme
+
+
+def interval_of(request: MixtureRequest) -> MixtureInterval | None:
+    if request.interval == "none":
+        return None
+    return "corrected_likelihood" if request.interval == "auto" else request.interval
+
+
+def _check_work(request: MixtureRequest, model: Model, sample: Sample, limits: Limits) -> None:
+    weight, rows = row_weight(model, sample), condensed(sample).rows
+    work = mixture_fit_cost(model, request.model, weight * rows) + mixture_fit_cost(model, "defective", sample.rows)
+    if (interval := interval_of(request)) and interval != "wald":
+        quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
+        searched = sample.rows if interval == "corrected_likelihood" and len(sample.entries) else rows
+        work += mixture_bounds_cost(model, request.model, weight * searched, quantities)
+    limits.check_request_work(work, "Ask for fewer quantities, or for likelihood or wald bounds, or none.")
+
+
+def _arranged(rows: list[Json], quantities: MixtureQuantities, fit: MixtureFit, known: dict[str, float]) -> Json:
+    held = {p.name: {"value": known.get(p.name, 0.0), "known": True} for p in fit.model.family.parameters}
+    fields: Json = {"populations": [{"parameters": dict(held)} for _ in fit.mixture.points]}
+    fields |= {"reliability": [], "hazard": [], "quantiles": []}
+    for quantity, row in zip(quantities.each, rows, strict=True):
+        if quantity.population is None:
+            fields[quantity.kind].append(row | {"probability" if quantity.kind == "quantiles" else "time": quantity.at})
+        else:
+            population = fields["populations"][quantity.population]
+            place = population if quantity.name == FRACTION else population["parameters"]
+            place[quantity.name] = row | {"known": False}
+    return fields

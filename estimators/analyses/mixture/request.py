@@ -1,0 +1,39 @@
+"""What a mixture is asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from estimators.analyses.options import Confidence, DistributionName, Labels, Probabilities, Resamples, Times
+from estimators.fitting.mixture import MixtureName
+from estimators.lifedata.data import Data
+from estimators.lifedata.schemes import Scheme
+from estimators.types import Number, Seed, Sides
+
+
+class MixtureRequest(Labels):
+    distribution: DistributionName
+    """The distribution of each population."""
+    model: MixtureName
+    """`defective`: only a fraction of the units can ever fail. `two_populations`: each unit belongs to one of two."""
+    data: Data
+    scheme: Scheme | None = None
+    """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
+    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    """Parameters to hold at a value, in every population. A threshold is held at 0 unless it is given here."""
+    reliability_at: Times = []
+    """Times at which to give R(t) of the whole."""
+    hazard_at: Times = []
+    """Times at which to give the hazard rate of the whole."""
+    quantiles: Probabilities = []
+    """Failed fractions of the whole, for B-lives: 0.1 is B10."""
+    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
+    """How the bounds are found. `auto` is `corrected_likelihood`."""
+    confidence: Confidence = 0.95
+    """The confidence of the bounds, as a fraction."""
+    sides: Sides = "two"
+    """Which bounds to give on each reported quantity."""
+    resamples: Resamples | None = None
+    """How many samples to simulate for the test against one population. By default, as few as settle it."""
+    seed: Seed = 0
+    """For that simulation."""

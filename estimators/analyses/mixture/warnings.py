@@ -1,0 +1,85 @@
+"""The warnings that go with a mixture that deserves doubt."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from estimators.analyses.intervals import listed, open_bounds
+from estimators.analyses.mixture.reply import MixtureReply
+from estimators.analyses.replies import Caution, Estimated
+from estimators.fitting.mixture import MixtureFit
+from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
+from estimators.lifedata.sample import Sample
+from estimators.types import Json
+from estimators.uncertainty.bounds.mixture import failures_by_population, normal_score
+
+FEW_FAILURES = 5
+SIGNIFICANT = 0.05
+USUAL_SCORE = normal_score(0.95, "two")
+
+
+def mixture_warnings(
+    fit: MixtureFit, sample: Sample, reply: MixtureReply, rows: Mapping[str, Json]
+) -> Iterator[Caution]:
+    """`rows` holds each estimated quantity by its name."""
+    interval = reply.interval
+    limit = (normal_score(interval.confidence, interval.sides) if interval else USUAL_SCORE) ** 2
+    if (test := reply.tests.one_population) and test.p_value is not None and test.p_value > SIGNIFICANT:
+        yield Caution(
+            code="one_population_fits",
+            message="These data do not show a mixture: one population fits them nearly as well "
+            f"(p = {test.p_value:.2g}). Use an ordinary estimate, unless you know on other grounds that the units differ.",
+        )
+    if fit.against_one[0] < limit:
+        yield Caution(code="fraction_undetermined", message=_undetermined(fit))
+    for rival, shortfall in fit.rivals(limit):
+        yield Caution(
+            code="rival_fit",
+            message=f"Another mixture, whose first population is {100 * rival.fractions[0][0]:.3g}% of the units, fits "
+            f"nearly as well: its log-likelihood is {shortfall[0] / 2:.2g} lower. Likelihood bounds take in both.",
+        )
+        break
+    if (fewest := round(float(failures_by_population(fit, sample).min()))) < FEW_FAILURES:
+        yield Caution(
+            code="few_failures",
+            message=f"A population rests on just {fewest} of the failures. Go by the bounds and not the estimates.",
+        )
+    if looks_rounded(sample):
+        yield Caution(code="rounded_times", message=ROUNDED_TIMES)
+    yield from _extrapolation(sample, reply)
+    if interval:
+        yield from open_bounds({name: Estimated.model_construct(**row) for name, row in rows.items()}, interval)
+
+
+def unsimulated_test(obstacle: str | None) -> Iterator[Caution]:
+    if obstacle:
+        message = f"The p-value against one population was not simulated, and is likely to be too large. {obstacle}"
+        yield Caution(code="approximate_p_value", message=message)
+
+
+def _undetermined(fit: MixtureFit) -> str:
+    if not fit.mixture.is_defective:
+        return "The data do not rule out that either population is absent, so they determine neither one's parameters."
+    if np.isinf(fit.mixture.log_odds[0]):
+        return (
+            "The failures show no sign of dying away, so the best fit is that every unit can fail: the fraction is 1."
+        )
+    return (
+        "The data cannot tell a small fraction that fails early from a large one with a long life, so the fraction "
+        "may be as high as 1. Run the units for longer, or give the shape in known."
+    )
+
+
+def _extrapolation(sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
+    """A mixture bends to follow its data, so it says even less than one distribution of what lies beyond them."""
+    last = float(max(rows.latest()[0] for rows in sample if len(rows)))
+    far = [f"R({row.time:g})" for row in reply.reliability if row.time > last]
+    far += [f"the hazard at {row.time:g}" for row in reply.hazard if row.time > last]
+    far += [f"B{100 * row.probability:g}" for row in reply.quantiles if row.value is None or row.value > last]
+    if far:
+        lasting = "the other units never wear out" if reply.model == "defective" else "no further way to fail sets in"
+        yield Caution(
+            code="extrapolation",
+            message=f"The data end at {last:.6g}, and do not reach {listed(far)}. The model assumes that {lasting}, "
+            "and the bounds do not allow for its being wrong.",
+        )
