@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import life_test
+from estimators.types import Array, Mask
 
 HERE = Path(__file__).parent
 TOOLS = HERE.parent.parent / ".tools"
@@ -16,13 +17,17 @@ TOOLS = HERE.parent.parent / ".tools"
 
 @cache
 def peer_seconds(tool: str, distribution: str, units: int) -> float | None:
+    return peer_seconds_on(tool, distribution, *life_test(units))
+
+
+def peer_seconds_on(tool: str, distribution: str, times: Array, failed: Mask) -> float | None:
     """The time of one fit, or None where R's survival is not installed."""
     in_r = tool.startswith("survreg")
     if in_r and not shutil.which("Rscript"):
         return None
     command = ["Rscript", HERE / "survreg.R"] if in_r else [_python(), HERE / "python_tools.py"]
     with tempfile.NamedTemporaryFile() as data:
-        np.array(life_test(units), dtype=float).tofile(data.name)
+        np.array([times, failed], dtype=float).tofile(data.name)
         run = subprocess.run(
             [*map(str, command), tool, distribution, data.name], capture_output=True, text=True, check=True
         )

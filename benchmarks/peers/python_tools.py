@@ -16,6 +16,8 @@ fit = {
         stats.CensoredData.right_censored(times, censored), floc=0
     ),
     "surpyval": lambda: (surpyval.Weibull if is_weibull else surpyval.LogNormal).fit(times, censored),
+    "surpyval lfp": lambda: surpyval.Weibull.fit(times, censored, lfp=True),
+    "surpyval mixture": lambda: surpyval.MixtureModel(surpyval.Weibull, 2).fit(times, censored),
     "fit_best": lambda: surpyval.fit_best(times, censored),
 }[tool]
 fit()

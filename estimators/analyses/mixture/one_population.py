@@ -45,7 +45,7 @@ class OnePopulationTest:
         """After `run`: why there was no simulation, where one was needed."""
 
     def run(self, resamples: int | None, seed: int, limits: Limits) -> LikelihoodRatioTest:
-        bound = float(special.chdtrc(2 * self._freedom, self._statistic))
+        bound = bound_on_p_value(self._statistic, self._freedom)
         if self._statistic == 0 or (bound < PLAIN and not resamples):
             return self._result(bound, BOUND)
         try:
@@ -99,6 +99,10 @@ class OnePopulationTest:
             calibration=calibration,
             **more,
         )
+
+
+def bound_on_p_value(statistic: float, degrees_of_freedom: float) -> float:
+    return float(special.chdtrc(2 * degrees_of_freedom, statistic))
 
 
 def _merged(rows: Rows) -> Rows:

@@ -28,7 +28,7 @@ def mixture_warnings(
         yield Caution(
             code="one_population_fits",
             message="These data do not show a mixture: one population fits them nearly as well "
-            f"(p = {test.p_value:.2g}). Use an ordinary estimate, unless you know on other grounds that the units differ.",
+            f"(p = {test.p_value:.2g}). Use an ordinary estimate, unless you know that the units differ.",
         )
     if fit.against_one[0] < limit:
         yield Caution(code="fraction_undetermined", message=_undetermined(fit))

@@ -1,0 +1,87 @@
+"""Prints the tables of docs/mixtures.md: python -m benchmarks.mixture_calibration [coverage] [size]"""
+
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimators.analyses.mixture.one_population import OnePopulationTest, bound_on_p_value
+from estimators.families.family import Point
+from estimators.fitting.mixture import Mixture, MixtureName, maximise_mixture
+from estimators.fitting.model import Model
+from estimators.lifedata.schemes.classical import Type1
+from estimators.lifedata.schemes.scheme import Life
+from estimators.limits import DEFAULT_LIMITS
+from estimators.types import Array
+from estimators.uncertainty.bounds.mixture import MixtureInterval, mixture_bounds
+from estimators.uncertainty.mixture_quantities import MixtureQuantities
+
+WEIBULL = Model.of("weibull")
+WEAK, STRONG = Point(np.zeros(1), np.array([1 / 1.5])), Point(np.log([10.0]), np.array([1 / 4]))
+BATCH = 250
+# The units, the weak fraction, the share of the weak that have failed when the test ends, and the samples.
+DEFECTIVE = [(300, 0.05, 0.999, 4000), (300, 0.05, 0.9, 4000), (100, 0.06, 0.99, 4000), (200, 0.25, 0.9, 2000)]
+# The model, the units, the share that has failed when the test ends, and the samples.
+SINGLE: list[tuple[MixtureName, int, float, int]] = [
+    ("defective", 100, 0.08, 2000),
+    ("defective", 40, 0.6, 2000),
+    ("two_populations", 30, 0.8, 600),
+]
+
+
+def time_by(point: Point, failed: float) -> float:
+    return float(WEIBULL.family.time_at(point, -np.log1p(-np.array([failed])))[0])
+
+
+def misses(truth: Mixture, scheme: Type1, samples: int, interval: MixtureInterval) -> Array:
+    """In percent of the samples that have an estimate, for the fraction and R(t): how often the truth lay below the
+    lower bound, how often above the upper, and how often the upper was open."""
+    name: MixtureName = "defective" if truth.is_defective else "two_populations"
+    quantities, rng = MixtureQuantities(WEIBULL, len(truth.points), [time_by(WEAK, 0.5)]), np.random.default_rng(1)
+    true, events = quantities.values(truth), []
+    for _ in range(samples // BATCH):
+        fit = maximise_mixture(WEIBULL, name, drawn := scheme.draw(truth, rng, BATCH))
+        found = np.flatnonzero(fit.found)
+        lower, upper, _ = mixture_bounds(fit.take(found), drawn.take(found), quantities, interval, 0.95, "two")
+        events.append(np.array([true < lower, true > upper, np.isnan(upper)])[:, [0, -1]])
+    return np.asarray(100 * np.concatenate(events, axis=-1).mean(axis=-1).T)
+
+
+def coverage() -> Iterator[str]:
+    yield "| test | samples | fraction | its upper bound open | R(t) | fraction, by `wald` |\n" + "| --- " * 6 + "|"
+    cases = [
+        (f"{units * share:g} defective of {units}, until {100 * seen:g}% of them fail", units, share, seen, samples)
+        for units, share, seen, samples in DEFECTIVE
+    ]
+    for what, units, share, seen, samples in [*cases, ("two populations, 15 weak of 60", 60, 0.25, 0.8, 1000)]:
+        points = (WEAK, STRONG) if what.startswith("two") else (WEAK,)
+        truth = Mixture(WEIBULL.family, np.log([share / (1 - share)]), points)
+        scheme = Type1(type="type1", n=units, time=time_by(points[-1], seen))
+        fraction, reliability = misses(truth, scheme, samples, "corrected_likelihood")
+        shown = [
+            f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})"
+            for low, high, _ in (fraction, reliability, misses(truth, scheme, samples, "wald")[0])
+        ]
+        yield f"| {what} | {samples:,} | {shown[0]} | {fraction[2]:.0f} | {shown[1]} | {shown[2]} |"
+
+
+def size() -> Iterator[str]:
+    yield "| model | test | samples with a fit | p ≤ 0.05 | by the χ² bound | by plain χ² |\n" + "| --- " * 6 + "|"
+    for name, units, seen, samples in SINGLE:
+        scheme = Type1(type="type1", n=units, time=time_by(WEAK, seen))
+        drawn = scheme.draw(Life(WEIBULL.family, WEAK), np.random.default_rng(1), samples)
+        fit, p_values = maximise_mixture(WEIBULL, name, drawn), []
+        for each in np.flatnonzero(np.isfinite(fit.against_one)):
+            own = np.array([each])
+            test = OnePopulationTest(fit.take(own), name, drawn.take(own), scheme).run(None, each, DEFAULT_LIMITS)
+            others = [bound_on_p_value(test.statistic, test.degrees_of_freedom / part) for part in (1, 2)]
+            p_values.append([test.p_value or 0, *others])
+        sizes = " | ".join(f"{percent:.1f}" for percent in 100 * (np.array(p_values) <= 0.05).mean(axis=0))
+        yield f"| `{name}` | {units} units, until {100 * seen:g}% fail | {len(p_values):,} | {sizes} |"
+
+
+if __name__ == "__main__":
+    with np.errstate(all="ignore"):
+        for table in (coverage, size):
+            for line in table() if table.__name__ in (sys.argv[1:] or [table.__name__]) else ():
+                print(line, flush=True)
