@@ -6,7 +6,7 @@ any censoring (Burridge, 1981; Pratt, 1981).
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index
 
 CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's cache
+SMALL = 2000  # rows
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands every temporary array
@@ -44,7 +45,7 @@ class Trial(NamedTuple):
 
     def z(self, y: Array, covariates: Array | None) -> Array:
         """As (row, *grid)."""
-        z = self.b * _meeting(y, self.grid) - self.a
+        z = self.b * (y if self.a.ndim == self.b.ndim == 1 else _meeting(y, self.grid)) - self.a
         if covariates is None or self.gamma is None:
             return z
         shift: Array = covariates @ self.gamma.reshape(len(self.gamma), -1)
@@ -52,14 +53,28 @@ class Trial(NamedTuple):
 
 
 class _Weighted(NamedTuple):
-    """Rows of one kind, with the weights that their terms' derivatives meet: the counts times 1, y and y²."""
+    """A block of rows of one kind, with the weights of their derivatives: the counts times 1, y and y²."""
 
     terms: Callable[[Form, Array], Terms]
     rows: Rows
-    by_1: Array
-    by_y: Array
-    by_yy: Array
+    weights: tuple[Array, Array, Array]
     spare: bool
+    matrix: Array | None
+    """The same weights as (weight, row), for a small single sample. There the number of NumPy calls sets the time."""
+
+    @classmethod
+    def of(cls, terms: Callable[[Form, Array], Terms], rows: Rows, count: Array, spare: bool) -> "_Weighted":
+        weights = count, (by_y := count * rows.time), by_y * rows.time
+        is_small = by_y.shape[1] == 1 and len(by_y) <= SMALL and not spare
+        return cls(terms, rows, weights, spare, np.array(weights)[..., 0] if is_small else None)
+
+    def sums(self, value: Array, slope: Array, curvature: Array) -> Array:
+        """Of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²."""
+        if (matrix := self.matrix) is not None:
+            return np.concatenate([matrix[:1].dot(value), matrix[:2].dot(slope), matrix.dot(curvature)])
+        total, (w, wy, wyy) = _total_of_some if self.spare else weighted_sum, self.weights
+        first = total(w, value), total(w, slope), total(wy, slope)
+        return np.array([*first, total(w, curvature), total(wy, curvature), total(wyy, curvature)])
 
 
 @dataclass(frozen=True)
@@ -72,6 +87,7 @@ class Likelihood:
     standardised: Sample
     failures: Array
     constant: Array
+    _weighted_blocks: dict[int, list[_Weighted]] = field(default_factory=dict, init=False)
 
     @classmethod
     def about(
@@ -99,6 +115,12 @@ class Likelihood:
         sums = take(self.failures, which), take(self.constant, which)
         return Likelihood(self.family, self.centre.take(which), coefficients, self.standardised.take(which), *sums)
 
+    @cached_property
+    def is_shared(self) -> bool:
+        """Whether it has a single column, which serves any number of replications."""
+        widths = [values.shape[-1] for values in (*self.centre, self.coefficients) if values is not None]
+        return max(*widths, self.standardised.replications) == 1
+
     def point(self, a: Array, b: Array) -> Point:
         scale = self.centre.scale / b
         return Point(self.centre.location + scale * a, scale, self.centre.shape, self.centre.threshold)
@@ -113,7 +135,7 @@ class Likelihood:
         trial = Trial(np.broadcast_to(a, value.shape) if a.ndim < value.ndim else a, b, gamma)
         kinds = (y.failures, form.log_pdf), (y.right, form.log_sf), (y.left, form.log_cdf)
         for rows, log_probability in (*kinds, (y.entries, lambda z: -form.log_sf(z))):
-            for block, spare in _blocks(rows, value):
+            for block, spare in _blocks(rows, _rows_at_once(value)):
                 value += _total(block.count, log_probability(trial.z(block.time, block.covariates)), spare)
         for lower, upper, spare in self._interval_blocks(value):
             ends = (trial.z(end.time, end.covariates) for end in (lower, upper))
@@ -126,7 +148,7 @@ class Likelihood:
         sums = next(parts)
         for part in parts:
             sums = tuple(map(np.add, sums, part))
-        value, by_z, by_b, by_zz, by_zb, by_bb, *by_covariates = sums
+        (value, by_z, by_b, by_zz, by_zb, by_bb), *by_covariates = sums
         # The Jacobian of z adds log b for each exact failure. z falls as a and γ rise.
         value = value + self.constant + self.failures * np.log(b)
         per_b = self.failures / b
@@ -141,21 +163,16 @@ class Likelihood:
         return Derivatives(value, np.vstack([by_a, -by_x, by_b]), hessian)
 
     def _sums_in_z(self, trial: Trial) -> Iterator[tuple[Array, ...]]:
-        """For each block of rows, the sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y², and then any sums over covariates."""
-        form, step = self.form(), _rows_at_once(trial.grid)
-        for terms, rows, by_1, by_y, by_yy, spare in self._weighted:
-            total = _total_of_some if spare else weighted_sum
-            for start in range(0, len(by_1), step):
-                block = slice(start, start + step)
-                covariates = None if rows.covariates is None else rows.covariates[block]
-                value, slope, curvature = terms(form, trial.z(rows.time[block], covariates))
-                w, wy = by_1[block], by_y[block]
-                second = total(w, curvature), total(wy, curvature), total(by_yy[block], curvature)
-                sums = total(w, value), total(w, slope), total(wy, slope), *second
-                if covariates is None:
-                    yield sums
-                else:
-                    yield sums + _covariate_sums(covariates, w, slope, curvature, rows.time[block] * curvature)
+        """For each block of rows, the stack of `_Weighted.sums`, and then any sums over covariates."""
+        form = self.form()
+        for weighted in self._weighted(_rows_at_once(trial.grid)):
+            y, covariates = weighted.rows.time, weighted.rows.covariates
+            value, slope, curvature = weighted.terms(form, trial.z(y, covariates))
+            sums = weighted.sums(value, slope, curvature)
+            if covariates is None:
+                yield (sums,)
+            else:
+                yield sums, *_covariate_sums(covariates, weighted.weights[0], slope, curvature, y * curvature)
         for lowers, uppers, spare in self._interval_blocks(trial.grid):
             lower, upper, count, covariates = lowers.time, uppers.time, uppers.count, uppers.covariates
             ends = trial.z(lower, covariates), trial.z(upper, covariates)
@@ -164,23 +181,29 @@ class Likelihood:
             first = low + up, low * lower + up * upper
             second = low_low + 2 * low_up + up_up, by_lower + by_upper, by_lower * lower + by_upper * upper
             by_covariates = () if covariates is None else _covariate_sums(covariates, count, first[0], *second[:2])
-            yield *(_total(count, values, spare) for values in (value, *first, *second)), *by_covariates
+            yield np.array([_total(count, values, spare) for values in (value, *first, *second)]), *by_covariates
+
+    def _weighted(self, rows_at_once: int) -> list[_Weighted]:
+        rows_at_once = min(rows_at_once, self._longest)
+        if rows_at_once not in self._weighted_blocks:
+            form, y = self.family.form, self.standardised
+            kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
+            self._weighted_blocks.clear()
+            self._weighted_blocks[rows_at_once] = [
+                _Weighted.of(terms, block, -block.count if rows is y.entries else block.count, spare)
+                for rows, terms in (*kinds, (y.entries, form.survivor))
+                for block, spare in _blocks(rows, rows_at_once)
+            ]
+        return self._weighted_blocks[rows_at_once]
 
     @cached_property
-    def _weighted(self) -> list[_Weighted]:
-        form, y = self.family.form, self.standardised
-        kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
-        weighted = []
-        for rows, terms in (*kinds, (y.entries, form.survivor)):
-            if len(time := rows.time):
-                count = -rows.count if rows is y.entries else rows.count
-                weighted.append(_Weighted(terms, rows, count, by_y := count * time, by_y * time, rows.has_spare))
-        return weighted
+    def _longest(self) -> int:
+        return max([len(rows.time) for rows in self.standardised])
 
     def _interval_blocks(self, grid: Array) -> Iterator[tuple[Rows, Rows, bool]]:
         y = self.standardised
         if len(y.interval_upper.time):
-            lowers, uppers = _blocks(y.interval_lower, grid), _blocks(y.interval_upper, grid)
+            lowers, uppers = (_blocks(end, _rows_at_once(grid)) for end in (y.interval_lower, y.interval_upper))
             for (lower, spare), (upper, _) in zip(lowers, uppers, strict=True):
                 yield lower, upper, spare
 
@@ -198,10 +221,10 @@ def _covariate_sums(x: Array, count: Array, slope: Array, curvature: Array, curv
     return *(x.T @ terms for terms in weighted), squares.T
 
 
-def _blocks(rows: Rows, grid: Array) -> Iterator[tuple[Rows, bool]]:
+def _blocks(rows: Rows, step: int) -> Iterator[tuple[Rows, bool]]:
     """Each with whether some counts are 0."""
     if size := len(rows.time):
-        step, spare = _rows_at_once(grid), rows.has_spare
+        spare = rows.has_spare
         for start in range(0, size, step):
             yield rows if size <= step else rows.chosen(slice(start, start + step)), spare
 

@@ -20,6 +20,8 @@ def solve_definite(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
     If it is not, each pivot is taken by its size, as in a modified Cholesky factorisation (Gill, Murray and Wright,
     1981), so that a Newton step still leads uphill.
     """
+    if len(matrix) == 2:
+        return _solve_two(matrix, right_sides)
     rows, pivots = np.concatenate([matrix, right_sides], axis=1), np.empty(matrix.shape[1:])
     for index in range(len(matrix)):
         pivots[index] = rows[index, 0]
@@ -27,6 +29,16 @@ def solve_definite(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
         rows = rows[:, 1:] - rows[:, :1] * pivot_row
         rows[index] = pivot_row
     return rows, pivots
+
+
+def _solve_two(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
+    """The same steps written out, which takes half the time for the commonest size."""
+    first_pivot, coupling, first_side = matrix[0, 0], matrix[0, 1], right_sides[0]
+    first_size = np.maximum(np.abs(first_pivot), LEAST_PIVOT)
+    factor = coupling / first_size
+    second_pivot = matrix[1, 1] - factor * coupling
+    second = (right_sides[1] - factor * first_side) / np.maximum(np.abs(second_pivot), LEAST_PIVOT)
+    return np.array([first_side / first_size - factor * second, second]), np.array([first_pivot, second_pivot])
 
 
 def whitened(matrix: Array, vectors: Array) -> Array:

@@ -29,7 +29,7 @@ class ModelSurface:
         return cls(Likelihood.about(fit.model.family, fit.point, sample), fit.model.free)
 
     def take(self, which: Index) -> "ModelSurface":
-        return ModelSurface(self.likelihood.take(which), self.free)
+        return self if self.likelihood.is_shared else ModelSurface(self.likelihood.take(which), self.free)
 
     @cached_property
     def positive(self) -> Mask:
@@ -57,6 +57,8 @@ class ModelSurface:
         return point if shape is None else point._replace(shape=shape)
 
     def derivatives(self, at: Array) -> Derivatives:
+        if len(at) == len(self.free) == 2 and "shape" not in self.free:  # the commonest model needs no rearranging
+            return self.likelihood.derivatives(at[0], at[1])
         if "shape" in self.free:
             units = units_at(self, at)
             in_units = differentiate(lambda near: self.likelihood.value(*self.trial(near)), at, units, SPACING)

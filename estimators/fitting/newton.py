@@ -43,25 +43,28 @@ def maximise_by_newton(surface: Surface, start: Array, max_steps: int = MAX_STEP
         at = best + step
         value, gradient, hessian = surface.derivatives(at)
         solution, pivots = solve_definite(-hessian, gradient[:, None])
-        newton, units = solution[:, 0], units_at(surface, at)
-        gain, relative = dot(gradient, newton), newton / units
-        length = np.maximum.reduce(np.abs(relative))
-        if np.count_nonzero(length > MOST_SHRINKING):
-            newton = shortened(surface, relative, LONGEST_STEP) * units
+        newton = solution[:, 0]
+        gain, lengths = dot(gradient, newton), np.abs(newton) / np.where(surface.positive, at, 1.0)
+        if np.count_nonzero(lengths > MOST_SHRINKING):
+            units = units_at(surface, at)
+            newton = shortened(surface, newton / units, LONGEST_STEP) * units
 
         uphill = _is_uphill(value, gain, height)
-        done = converged = (length < LAST_STEP) & (gain < LAST_GAIN) & uphill
+        done = converged = gain < LAST_GAIN
+        if np.count_nonzero(converged):
+            done = converged = converged & uphill & (np.maximum.reduce(lengths) < LAST_STEP)
         if np.count_nonzero(uphill) == len(uphill):
             best, height, step = at, value, newton
         else:
             best, height = np.where(uphill, at, best), np.where(uphill, value, height)
             step = np.where(uphill, newton, step / CUT_BACK)
-            done = converged | (~uphill & ~(np.abs(step) > np.finfo(float).eps * units).any(axis=0))
+            done = converged | (~uphill & ~(np.abs(step) > np.finfo(float).eps * units_at(surface, at)).any(axis=0))
 
         if is_worth_dropping(done) or not steps_left:
-            peak.at[:, active] = best + step
+            for coordinate, ends in zip(peak.at, best + step, strict=True):  # twice as quick as all at once
+                coordinate[active] = ends
             peak.value[active] = height + np.where(converged, gain / 2, 0)
-            peak.found[active] = converged & (np.minimum.reduce(pivots * units * units) > FLAT)
+            peak.found[active] = converged & (np.minimum.reduce(pivots * np.square(units_at(surface, at))) > FLAT)
             if not len(rest := (~done).nonzero()[0]):
                 break
             surface, active = surface.take(rest), active[rest]

@@ -40,7 +40,7 @@ class Surface(Protocol):
 
 def units_at(surface: Surface, at: Array) -> Array:
     """What counts as a large change in each coordinate there."""
-    return np.where(surface.positive, at, np.hypot(1, at / FAR_FROM_0))
+    return np.where(surface.positive, at, np.sqrt(1 + at * at * FAR_FROM_0**-2))
 
 
 def shortened(surface: Surface, step: Array, longest: Array | float) -> Array:

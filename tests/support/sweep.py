@@ -141,8 +141,9 @@ def _maximum_faults(search, mle, rng):
 def _bound_faults(mle):
     rows = [*mle["parameters"].values(), mle["mean"], *mle["reliability"], *mle["hazard"], *mle["quantiles"]]
     for row in rows:
-        # Conditional bounds may lie beside the MLE, which is biased; a likelihood region holds it.
-        inner = [row["value"]] if mle["interval"]["method"] == "likelihood" else []
+        # Conditional and r* bounds may lie beside the MLE, which is biased; a plain likelihood region holds it.
+        is_plain = mle["interval"]["method"] == "likelihood" and "correction" not in mle["interval"]
+        inner = [row["value"]] if is_plain else []
         ends = [end for end in (row.get("lower"), *inner, row.get("upper")) if end is not None]
         if any(np.diff(ends) < -1e-9 * np.abs(ends[1:])):
             yield f"bounds out of order: {row}"

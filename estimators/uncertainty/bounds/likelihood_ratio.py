@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from estimators.arrays import take
 from estimators.fitting.surface import Derivatives
 from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds.direct import solve_directly
 from estimators.uncertainty.bounds.profile import Ends, Links, Searches, follow_profiles
 from estimators.uncertainty.bounds.r_star import RowSurface, RStar, TimeSurface, failure_terminated, time_terminated
 
@@ -66,26 +67,25 @@ class LikelihoodRatio(Generic[S]):
             return self._on_a_line(score, correcting)
         searches, owner = self._searches(score)
         irregular = self.irregular[searches.quantity, owner % self.irregular.shape[1]] | ~np.isfinite(searches.estimate)
-        ends = Ends(np.full(len(owner), np.nan), self.estimate[:, owner])
-        if correcting is None:
-            self._find_plain(searches, owner, np.ones(len(owner), dtype=bool), irregular, ends)
-            return RatioBounds(self._arranged(ends.link), self._arranged(np.zeros(len(owner), dtype=bool)))
+        r_star = correcting and correcting(self.surface, self.estimate, -self.at_estimate.hessian)
+        corrected = replace(searches, correction=r_star.take(owner)) if r_star else searches
+        defined = np.isfinite(r_star.log_factor)[owner] if r_star else np.ones(len(owner), dtype=bool)
+        links = self._find_directly(corrected, owner, defined & ~irregular)
+        if not np.count_nonzero(unsettled := np.isnan(links)):
+            return RatioBounds(self._arranged(links), self._arranged(unsettled))
 
+        plain = Ends(links.copy(), self.estimate[:, owner])
+        if not r_star:
+            self._find_plain(searches, owner, unsettled, irregular, plain)
+            return RatioBounds(self._arranged(plain.link), self._arranged(np.zeros_like(unsettled)))
         # A side that the plain ratio leaves open stays open, so where that may happen, the plain ratio goes first.
-        self._find_plain(searches, owner, irregular, irregular, ends)
-        r_star = correcting(self.surface, self.estimate, -self.at_estimate.hessian)
-        closed = ~irregular | np.isfinite(ends.link)
-        corrected = np.full(len(owner), np.nan)
-        if len(which := np.flatnonzero(closed & np.isfinite(r_star.log_factor)[owner])):
-            chosen = searches if len(which) == len(owner) else searches.take(which)
-            corrected[which] = self._follow(
-                replace(chosen, correction=r_star.take(owner[which])), ends.at[:, which]
-            ).link
-        uncorrected = closed & np.isnan(corrected)
-        self._find_plain(searches, owner, uncorrected & ~irregular, np.zeros_like(irregular), ends)
-        return RatioBounds(
-            self._arranged(np.where(np.isnan(corrected), ends.link, corrected)), self._arranged(uncorrected)
-        )
+        self._find_plain(searches, owner, irregular, irregular, plain)
+        closed = ~irregular | np.isfinite(plain.link)
+        if len(which := np.flatnonzero(unsettled & closed & defined)):
+            links[which] = self._follow(corrected.take(which), plain.at[:, which]).link
+        uncorrected = closed & np.isnan(links)
+        self._find_plain(searches, owner, uncorrected & ~irregular, np.zeros_like(irregular), plain)
+        return RatioBounds(self._arranged(np.where(np.isnan(links), plain.link, links)), self._arranged(uncorrected))
 
     def search_from(self, start: Array, score: Array, quantities: int) -> Ends:
         """Plain bounds on the first so many quantities, by searches that begin at `start` and not at the estimate.
@@ -109,6 +109,15 @@ class LikelihoodRatio(Generic[S]):
 
     def _arranged(self, columns: NDArray[Any]) -> NDArray[Any]:
         return columns.reshape(self.quantities, 2, -1).swapaxes(0, 1)
+
+    def _find_directly(self, searches: Searches[S], owner: Index, wanted: Mask) -> Array:
+        links = np.full(len(owner), np.nan)
+        for part in self._parts(wanted.nonzero()[0]):
+            own = searches if len(part) == len(owner) else searches.take(part)
+            links[part] = solve_directly(
+                own, self.estimate[:, owner[part]], -self.at_estimate.hessian[..., owner[part]]
+            )
+        return links
 
     def _find_plain(self, searches: Searches[S], owner: Index, wanted: Mask, irregular: Mask, ends: Ends) -> None:
         """Fills in `ends`. A region that is not convex can reach further than the ridge from the estimate does. So an
@@ -145,13 +154,15 @@ class LikelihoodRatio(Generic[S]):
         ends.link[columns[which[best]]], ends.at[:, columns[which[best]]] = again.link[best], again.at[:, best]
 
     def _follow(self, searches: Searches[S], start: Array) -> Ends:
-        size, columns = start.shape
-        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (len(self.surface.counts) + size * size)))
-        if columns <= at_once:
+        if len(parts := self._parts(np.arange(start.shape[1]))) == 1:
             return follow_profiles(searches, start)
-        parts = np.array_split(np.arange(columns), -(-columns // at_once))
         links, points = zip(*(follow_profiles(searches.take(part), start[:, part]) for part in parts), strict=True)
         return Ends(np.concatenate(links), np.concatenate(points, axis=1))
+
+    def _parts(self, columns: Index) -> list[Index]:
+        size = len(self.estimate)
+        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (len(self.surface.counts) + size * size)))
+        return [columns[start : start + at_once] for start in range(0, len(columns), at_once)]
 
     def _on_a_line(self, score: Array, correcting: Correcting[S] | None) -> RatioBounds:
         """With one parameter, its bounds give all others. Nearly every quantity is monotone in it; the points between

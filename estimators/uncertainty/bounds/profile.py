@@ -30,7 +30,7 @@ NEAR_RIDGE = 0.25  # in log-likelihood. From further below the ridge, its direct
 NEAR_FLAT_RIDGE = 0.05  # the same as a share of the ridge's slope, which is nearer where the ridge levels off
 MOST_SLIP = 0.05  # of a step. Where the quantity's contours curve, longer climbs would slide back to the estimate
 LAST_CLIMB = 1e-5  # in log-likelihood; the point is then within 0.005 standard errors of the ridge
-LAST_SHORTFALL = 4e-3  # in r. The last step is taken too, and leaves a few hundredths of this
+LAST_SHORTFALL = 1e-3  # in r. The last step is taken too, and as a rule leaves a few hundredths of this
 LAST_ADVANCE = 0.02  # on a flat profile even that shortfall is a long step
 NEAR_ESTIMATE = 0.05  # in r. Any nearer, and what is divided by r is lost in rounding
 LEAST_FIRST_TARGET = 0.5  # in r, so that a correction is known before the search comes near the estimate again
@@ -55,8 +55,7 @@ class Ridge(NamedTuple):
     direction: Array
     """Along the ridge, by 1 toward `normal`."""
     slope: Array
-    curvature: Array
-    """With `slope`, how the log-likelihood falls in that direction."""
+    """How fast the log-likelihood falls in that direction."""
     nuisance_information: Array
     """The determinant of the information in the directions that leave the quantity as it is."""
     is_peak: Mask
@@ -147,18 +146,18 @@ def _step(searches: Searches[S], last: _State) -> tuple[_State, Array, Mask]:
     units = units_at(surface, at)
     likelihood = surface.derivatives(at).in_units(units)
     quantity = differentiate(lambda near: side * searches.links(surface, near, searches.quantity), at, units, SPACING)
-    ridge = _ridge(likelihood, quantity, last.direction, surface.positive)
+    ridge, curvature = _ridge(likelihood, quantity, last.direction, surface.positive)
 
     fall = searches.peak - likelihood.value
     root = np.copysign(np.sqrt(2 * np.maximum(fall - ridge.gain, 0)), quantity.value - side * searches.estimate)
     near_ridge = ridge.gain < np.minimum(NEAR_FLAT_RIDGE * np.abs(ridge.slope), NEAR_RIDGE) + LAST_CLIMB
     away = np.abs(root) > NEAR_ESTIMATE
-    rate = np.where(away, np.abs(ridge.slope / root), np.sqrt(np.abs(ridge.curvature) + ridge.slope**2))
+    rate = np.where(away, np.abs(ridge.slope / root), np.sqrt(np.abs(curvature) + ridge.slope**2))
     correction, target = last.correction, searches.target
     if searches.correction:
         fresh = away & near_ridge
         correction = np.where(fresh, searches.correction.to_root(surface, at, units, ridge, root), correction)
-        rate = rate * _secant_factor(root, correction, last)
+        rate = rate * np.where(last.correction != 0, secant_factor(root - last.root, correction - last.correction), 1)
         target = np.where(correction == 0, np.maximum(target, LEAST_FIRST_TARGET), target)
     shortfall = target - root - correction
     advance = np.where(near_ridge, shortfall / rate, 0)
@@ -198,14 +197,16 @@ def _step(searches: Searches[S], last: _State) -> tuple[_State, Array, Mask]:
     return state, np.where(accepted, link, limit), np.where(accepted, done, gave_up)
 
 
-def _ridge(likelihood: Derivatives, quantity: Derivatives, last_direction: Array, positive: Mask) -> Ridge:
+def _ridge(
+    likelihood: Derivatives, quantity: Derivatives, last_direction: Array, positive: Mask
+) -> tuple[Ridge, Array]:
+    """With the log-likelihood's curvature along it."""
     size, gradient = np.sqrt(dot(quantity.gradient, quantity.gradient)), likelihood.gradient
     normal = quantity.gradient / size
     # Along the ridge the slope hardly depends on how far from it the point is, so the multiplier is measured there.
     along = np.where(dot(normal, last_direction) > 0.1, last_direction, normal)
     pull = -dot(gradient, along) / dot(normal, along)
-    # Where rounding would swamp the quantity's curvature, the quantity is as good as straight.
-    bend = pull / size * (np.abs(quantity.value) * np.finfo(float).eps < 1e-3 * SPACING**2 * size)
+    bend = pull / size * has_readable_curvature(quantity)  # any other quantity is as good as straight
     information = -likelihood.hessian - bend * quantity.hessian
     # A positive coordinate that is drawn toward 0 is held back, as in Coleman and Li (1996). The term is 0 at a peak.
     diagonal = information.reshape(-1, len(size))[:: len(normal) + 1]
@@ -222,15 +223,20 @@ def _ridge(likelihood: Derivatives, quantity: Derivatives, last_direction: Array
     direction, determinant = normal - drift, np.multiply.reduce(pivots) / stand_in
     slope, curvature = -dot(gradient, direction), dot(coupling, direction)
     gain, is_peak = dot(gradient, climb) / 2, np.minimum.reduce(pivots) > LEAST_INFORMATION
-    return Ridge(normal, pull / size, climb, gain, direction, slope, curvature, determinant, is_peak)
+    return Ridge(normal, pull / size, climb, gain, direction, slope, determinant, is_peak), curvature
 
 
-def _secant_factor(root: Array, correction: Array, last: _State) -> Array:
+def has_readable_curvature(quantity: Derivatives) -> Mask:
+    """Whether rounding leaves three digits of its second differences."""
+    readable: Mask = np.abs(quantity.value) * np.finfo(float).eps < 1e-3 * SPACING**2 * _length(quantity.gradient)
+    return readable
+
+
+def secant_factor(root_change: Array, correction_change: Array) -> Array:
     """How much faster than r the corrected root rises, as seen over the last step. It is kept from 0.3 to 3, since
     two points that lie off the ridge can mislead."""
-    moved = root - last.root
-    known = (last.correction != 0) & (np.abs(moved) > LAST_SHORTFALL)
-    return np.where(known, np.minimum(np.maximum(1 + (correction - last.correction) / moved, 0.3), 3), 1)
+    factor = np.minimum(np.maximum(1 + correction_change / root_change, 0.3), 3)
+    return np.where(np.abs(root_change) > LAST_SHORTFALL, factor, 1)
 
 
 def _limit_within(quantity: Derivatives, last: _State, inside: Mask) -> Array:
