@@ -52,4 +52,5 @@ ANALYSES = [
     Entry("estimators.analyses.comparison", "compare", "rank distributions by their fit to a file"),
     Entry("estimators.analyses.nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),
     Entry("estimators.analyses.mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
+    Entry("estimators.analyses.regression", "regress", "fit an accelerated life test, or life against covariates"),
 ]

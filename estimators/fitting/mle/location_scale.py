@@ -23,7 +23,9 @@ def fit_location_scale(model: Model, sample: Sample, replications: int) -> Fit:
     start = starting_point(model, on_axis) if model.free else model.held
     best = _climb(model, Likelihood.about(model.family, start, sample, on_axis), replications)
     for shift, factor in OTHER_STARTS if len(sample.entries) and model.free else ():
-        other = _climb(model, Likelihood.about(model.family, _moved(model, start, shift, factor), sample), replications)
+        other = _climb(
+            model, Likelihood.about(model.family, moved_start(model, start, shift, factor), sample), replications
+        )
         # A run that never settled counts too, if it got higher: the peak that another run found is then not the top.
         margin = np.where(other.found, -1e-9, 1e-7) * (1 + np.abs(other.log_likelihood))
         higher = np.flatnonzero((other.log_likelihood > best.log_likelihood + margin) & (other.found | best.found))
@@ -31,7 +33,7 @@ def fit_location_scale(model: Model, sample: Sample, replications: int) -> Fit:
     return best
 
 
-def _moved(model: Model, start: Point, shift: float, factor: float) -> Point:
+def moved_start(model: Model, start: Point, shift: float, factor: float) -> Point:
     location = start.location + shift * start.scale if "location" in model.free else start.location
     return start._replace(location=location, scale=start.scale * factor if "scale" in model.free else start.scale)
 

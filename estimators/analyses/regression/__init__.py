@@ -1,0 +1,1 @@
+"""Accelerated life tests, and other data in which the life depends on stresses."""

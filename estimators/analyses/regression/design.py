@@ -1,0 +1,184 @@
+"""From the terms of a request, and the stresses at some conditions, to the columns of a design."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.analyses.intervals import listed
+from estimators.analyses.regression.request import RegressionOptions, Term
+from estimators.errors import InvalidRequest, LimitExceeded
+from estimators.types import MAX_MAGNITUDE, Array
+from estimators.uncertainty.regression_quantities import Conditions
+
+BOLTZMANN = 8.617333262e-5  # eV/K
+THERMAL = ("arrhenius", "eyring")
+KELVIN = {"kelvin": (0.0, 1.0), "celsius": (273.15, 1.0), "fahrenheit": (459.67, 1.8)}
+"""How far each scale's zero is above absolute zero, and its degrees in one kelvin."""
+MAX_COEFFICIENTS = 50
+INTERCEPT = "intercept"
+
+At = Mapping[str, float | str]
+Stresses = dict[str, Array]
+"""Each stress at several conditions. A category is the number of its level."""
+
+
+class Factor(NamedTuple):
+    """A term's x; or, for a category, the indicator of one level."""
+
+    term: Term
+    name: str
+    level: int | None = None
+
+
+class Design:
+    def __init__(self, options: RegressionOptions, tested: Sequence[At]) -> None:
+        self.terms = options.terms
+        for index, term in enumerate(self.terms):
+            _check_term(term, f"/terms/{index}")
+        self.levels = {
+            term.stress: list(dict.fromkeys(level_name(at[term.stress]) for at in tested if term.stress in at))
+            for term in self.terms
+            if term.relationship == "categorical"
+        }
+        _check_distinct([term.stress for term in self.terms])
+        self.tested = self.stresses(tested, "/samples/{}/at")
+        self.use = self.stresses(options.use, "/use/{}")
+        factors = {term.stress: self._factors(term, f"/terms/{index}") for index, term in enumerate(self.terms)}
+        self._held = [each[0] for each in factors.values() if each[0].term.known is not None]
+        groups = [[each] for each in factors.values() if each[0].term.known is None]
+        groups += _interacting(options.interactions, factors)
+        if (count := sum(prod(map(len, group)) for group in groups)) > MAX_COEFFICIENTS:
+            raise LimitExceeded(
+                f"These terms have {count:,} coefficients, and the limit is {MAX_COEFFICIENTS}. A categorical term "
+                "has one for each level but the first. To fit each level on its own, use /v1/groups.",
+                "/terms",
+            )
+        self.columns = [column for group in groups for column in product(*group)]
+        """Each estimated term, as the factors whose product it is."""
+        self.names = [":".join(factor.name for factor in column) for column in self.columns]
+        _check_distinct([INTERCEPT, *self.names])
+
+    def stresses(self, conditions: Sequence[At], pointer: str) -> Stresses:
+        """`pointer` has a place for the number of the condition."""
+        stresses = {}
+        for term in self.terms:
+            levels = {name: index for index, name in enumerate(self.levels.get(term.stress, ()))}
+            values = np.empty(len(conditions))
+            for index, at in enumerate(conditions):
+                try:
+                    values[index] = _value(term, at, levels)
+                except ValueError as error:
+                    raise InvalidRequest(str(error), pointer.format(index)) from None
+            stresses[term.stress] = values
+        return stresses
+
+    def conditions(self, stresses: Stresses) -> Conditions:
+        size = len(stresses[self.terms[0].stress])
+        design, offsets = np.ones((size, len(self.columns))), np.zeros(size)
+        for index, column in enumerate(self.columns):
+            for factor in column:
+                design[:, index] *= _x(factor, stresses)
+        for factor in self._held:
+            offsets += (factor.term.known or 0) * _x(factor, stresses)
+        for term in self.terms:
+            if term.relationship == "eyring":
+                offsets -= np.log(kelvin(term, stresses[term.stress]))
+        if not max(np.abs(design).max(initial=0), np.abs(offsets).max(initial=0)) <= MAX_MAGNITUDE:
+            raise InvalidRequest("A term is too large to work with. Check the stresses and their units.", "/terms")
+        return Conditions(design, offsets)
+
+    def _factors(self, term: Term, pointer: str) -> list[Factor]:
+        if term.relationship != "categorical":
+            return [Factor(term, term.stress)]
+        first, *others = self.levels[term.stress]
+        if not others:
+            raise InvalidRequest(
+                f"Every sample has {term.stress}={first}, so there is nothing to compare. Leave out that term.", pointer
+            )
+        if term.known is not None and len(others) > 1:
+            raise InvalidRequest(
+                f"{term.stress} has {len(others)} coefficients, and known can hold only one. Give each level a linear "
+                "term of its own, whose stress is 1 at that level and 0 elsewhere.",
+                f"{pointer}/known",
+            )
+        return [Factor(term, f"{term.stress}={level}", index) for index, level in enumerate(others, 1)]
+
+
+def level_name(level: float | str) -> str:
+    """So 2, 2.0 and "2" are one level."""
+    return level if isinstance(level, str) else f"{level:.15g}"
+
+
+def condition_name(at: At) -> str:
+    return ", ".join(f"{stress}={level_name(level)}" for stress, level in at.items())
+
+
+def kelvin(term: Term, temperature: Array) -> Array:
+    zero, degrees = KELVIN[term.unit or "kelvin"]
+    return (temperature + zero) / degrees
+
+
+def transformed(term: Term, stress: Array) -> Array:
+    """The x of a term that is not categorical."""
+    if term.relationship in THERMAL:
+        return 1 / (BOLTZMANN * kelvin(term, stress))
+    return np.log(stress) if term.relationship == "power" else stress
+
+
+def _x(factor: Factor, stresses: Stresses) -> Array:
+    stress = stresses[factor.term.stress]
+    return transformed(factor.term, stress) if factor.level is None else (stress == factor.level).astype(float)
+
+
+def _value(term: Term, at: At, levels: dict[str, int]) -> float:
+    if (value := at.get(term.stress)) is None:
+        given = f"It gives {listed(list(at))}." if at else "It gives no stress."
+        raise ValueError(f"This condition does not give {term.stress}, which is one of the terms. {given}")
+    stated = f"{term.stress} is {level_name(value)}"
+    if term.relationship == "categorical":
+        if level_name(value) not in levels:
+            raise ValueError(f"{stated}, at which no sample was tested. Its levels are {listed(list(levels))}.")
+        return levels[level_name(value)]
+    if isinstance(value, str):
+        raise ValueError(
+            f'{term.stress} is the text "{value}", but its {term.relationship} term needs a number. For named levels, '
+            "use categorical."
+        )
+    if term.relationship == "power" and value <= 0:
+        raise ValueError(f"{stated}, but a power relationship needs a positive stress. Check it, or use linear.")
+    if term.unit and value <= -KELVIN[term.unit][0]:
+        raise ValueError(f"{stated} {term.unit}, which is not above absolute zero. Check it, and the term's unit.")
+    return value
+
+
+def _check_term(term: Term, pointer: str) -> None:
+    if term.relationship in THERMAL and term.unit is None:
+        problem = f"The {term.relationship} term {term.stress} needs its unit: celsius, kelvin or fahrenheit."
+    elif term.relationship not in THERMAL and term.unit:
+        problem = f"Only arrhenius and eyring take a unit. The {term.relationship} term uses {term.stress} as given."
+    else:
+        return
+    raise InvalidRequest(problem, f"{pointer}/unit")
+
+
+def _check_distinct(names: list[str]) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InvalidRequest(f"Two coefficients would be named {name}. Drop a term, or rename its stress.", "/terms")
+
+
+def _interacting(interactions: list[list[str]], factors: dict[str, list[Factor]]) -> Iterator[list[list[Factor]]]:
+    for index, stresses in enumerate(interactions):
+        pointer = f"/interactions/{index}"
+        for stress in stresses:
+            if stress not in factors:
+                raise InvalidRequest(f"{stress} is in an interaction, but has no term. Add it to terms.", pointer)
+            if stresses.count(stress) > 1 and factors[stress][0].level is not None:
+                raise InvalidRequest(f"The categorical term {stress} cannot interact with itself.", pointer)
+        if sorted(stresses) in map(sorted, interactions[:index]):
+            raise InvalidRequest(f"The interaction {':'.join(stresses)} is given twice.", pointer)
+        yield [factors[stress] for stress in stresses]

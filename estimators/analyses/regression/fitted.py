@@ -1,0 +1,119 @@
+"""A regression's request, read and fitted: what its reply and its plots are both made from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from estimators.analyses.regression.design import At, Design, Stresses
+from estimators.analyses.regression.refusals import basis_of, check_existence, no_peak
+from estimators.analyses.regression.request import RegressionOptions, RegressionRequest, StressedSample
+from estimators.analyses.regression.work import check_work
+from estimators.errors import InvalidRequest, LifetestError
+from estimators.families.family import Point
+from estimators.fitting.regression.basis import Basis
+from estimators.fitting.regression.existence import Extent
+from estimators.fitting.regression.fit import RegressionFit, fit_regression
+from estimators.fitting.regression.model import RegressionModel
+from estimators.lifedata.pooling import pooled
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes import censored_sample
+from estimators.limits import Limits
+from estimators.types import Array, Index
+from estimators.uncertainty.bounds.regression import RegressionData, RegressionInterval
+
+
+@dataclass(frozen=True)
+class FittedRegression:
+    model: RegressionModel
+    design: Design
+    basis: Basis
+    tested: list[At]
+    samples: list[Sample]
+    """In their own time."""
+    data: RegressionData
+    fit: RegressionFit
+    log_likelihood: float
+
+    def life(self, stresses: Stresses) -> Array:
+        """The life parameter at some conditions."""
+        design, offsets = self.design.conditions(stresses)
+        return self.fit.at(self.basis.covariates(design)).location[:, 0] + offsets
+
+    def point(self, life: Array) -> Point:
+        """Of `model.at_condition`."""
+        return self.model.in_time(self.fit.point._replace(location=life))
+
+    @cached_property
+    def failed(self) -> Array:
+        """How many units failed in each sample."""
+        return np.concatenate([sample.failed() for sample in self.samples])
+
+    @cached_property
+    def conditions(self) -> tuple[Index, Index]:
+        """The first sample at each distinct condition, and the number of each sample's condition."""
+        numbers: dict[tuple[float, ...], int] = {}
+        levels = zip(*(stress.tolist() for stress in self.design.tested.values()), strict=True)
+        condition = np.array([numbers.setdefault(level, len(numbers)) for level in levels])
+        return np.unique(condition, return_index=True)[1], condition
+
+
+@np.errstate(all="ignore")
+def fitted_regression(request: RegressionRequest, limits: Limits) -> FittedRegression:
+    model, tested = RegressionModel.of(request.distribution, request.known), [each.at for each in request.samples]
+    bounding_method(request, model)
+    design = Design(request, tested)
+    limits.check_rows(rows := sum(len(each.data) for each in request.samples), "/samples")
+    check_work(request, model, design, rows, limits)
+    samples, rows = [], 0
+    for index, each in enumerate(request.samples):
+        with within_sample(index):
+            samples.append(_sample(each, model, limits))
+        limits.check_rows(rows := rows + samples[-1].rows, "/samples")
+    check_work(request, model, design, rows, limits, any(len(sample.entries) for sample in samples))
+
+    matrix, offsets = design.conditions(design.tested)
+    basis = basis_of(design, matrix)
+    covariates, (on_axis, jacobian) = basis.covariates(matrix), model.to_axis(samples, offsets)
+    check_existence(model, design, basis, Extent.of(on_axis), covariates, [*tested])
+    data = RegressionData(on_axis, covariates, pooled(on_axis, covariates))
+    fit = fit_regression(model.on_axis, data.pooled)
+    if not fit.found[0]:
+        raise no_peak(model)
+    height = float(fit.log_likelihood[0] + jacobian[0])
+    return FittedRegression(model, design, basis, [*tested], samples, data, fit, height)
+
+
+def bounding_method(options: RegressionOptions, model: RegressionModel) -> RegressionInterval:
+    kinked = model.on_axis.family.form.kinked
+    if kinked and options.interval in ("wald", "corrected_likelihood"):
+        raise InvalidRequest(
+            f"{options.interval} bounds need a smooth likelihood, and the triangular's has corners. Use auto.",
+            "/interval",
+        )
+    if options.interval == "auto":
+        return "likelihood" if kinked else "corrected_likelihood"
+    return options.interval
+
+
+@contextmanager
+def within_sample(index: int) -> Iterator[None]:
+    """An error about one sample's data or scheme points into that sample."""
+    try:
+        yield
+    except LifetestError as error:
+        if error.pointer and error.pointer.startswith(("/data", "/scheme")):
+            raise type(error)(error.detail, f"/samples/{index}{error.pointer}") from None
+        raise
+
+
+def _sample(stated: StressedSample, model: RegressionModel, limits: Limits) -> Sample:
+    observations = stated.data.observations(limits)
+    model.stated.check(observations)
+    if not stated.scheme and observations.unrecorded is None and observations.count.any():
+        return observations.sample()  # failures alone need not be spelt out and sorted as a complete test
+    sample = censored_sample(observations, stated.scheme, limits)
+    model.stated.check_scheme(sample)
+    return sample

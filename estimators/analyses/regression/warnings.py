@@ -1,0 +1,122 @@
+"""The warnings that go with a regression that deserves doubt."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
+from estimators.analyses.intervals import listed
+from estimators.analyses.regression.design import condition_name, level_name, transformed
+from estimators.analyses.regression.fitted import FittedRegression
+from estimators.analyses.regression.reply import RegressionReply
+from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.replies import Caution
+
+FAR_STRESS = 2  # times the span of the stresses at which units failed, on the relationship's own axis
+FAR_LIFE = 100  # times the longest life at which units failed
+
+
+def regression_warnings(
+    request: RegressionRequest, fitted: FittedRegression, reply: RegressionReply
+) -> Iterator[Caution]:
+    failed, parameters = int(fitted.failed.sum()), len(reply.coefficients) + len(fitted.model.common)
+    if failed < FEW_FAILURES + max(parameters - 2, 0):  # as for one sample, with one more for each further parameter
+        yield Caution(
+            code="few_failures",
+            message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
+            "few failures cannot show whether the distribution and the relationship fit.",
+        )
+    yield from _rising_life(fitted)
+    yield from _far_use(request, fitted)
+    yield from _far_tail(request, fitted)
+    yield from _unused_stresses(request)
+    yield from _negative_lives(fitted, reply)
+    if fitted.fit.model.family.form.kinked:
+        yield Caution(
+            code="nonregular",
+            message="The triangular's likelihood has corners, and its range of lives is estimated, so the bounds are "
+            "only a rough guide.",
+        )
+
+
+def _rising_life(fitted: FittedRegression) -> Iterator[Caution]:
+    """Each stress is moved from its lowest level to its highest, with the others as they were in each sample."""
+    design = fitted.design
+    for term in design.terms:
+        levels = np.concatenate([design.tested[term.stress], design.use[term.stress]])
+        if term.relationship == "categorical":
+            continue
+        low, high = (
+            fitted.life(design.tested | {term.stress: np.full(len(fitted.samples), level)})
+            for level in (levels.min(), levels.max())
+        )
+        if (rises := high > low).any():
+            where = "" if rises.all() else " at some levels of the other stresses"
+            cause = "the sign of its known coefficient" if term.known is not None else "the data and their conditions"
+            yield Caution(
+                code="life_rises_with_stress",
+                message=f"The fitted life grows longer as {term.stress} rises{where}. If it should shorten the life, "
+                f"check {cause} before you extrapolate.",
+            )
+
+
+def _far_use(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
+    design, seen = fitted.design, fitted.failed > 0
+    if not request.use:
+        return
+    reasons: dict[int, str] = {}
+    if fitted.model.log_time:
+        factors = np.exp(fitted.life(design.use) - fitted.life(design.tested)[seen].max())
+        for use in np.flatnonzero(factors > FAR_LIFE).tolist():
+            reasons[use] = f"the life is {factors[use]:,.0f} times the longest at which units failed"
+    for term in design.terms:
+        if term.relationship != "categorical" and term.known is None:
+            levels = design.tested[term.stress][seen]
+            tested, asked = transformed(term, levels), transformed(term, design.use[term.stress])
+            beyond = np.maximum(asked - tested.max(), tested.min() - asked)
+            span = f"{level_name(levels.min())} to {level_name(levels.max())}"
+            for use in np.flatnonzero(beyond > FAR_STRESS * np.ptp(tested)).tolist():
+                reasons[use] = f"units failed only with {term.stress} from {span}"
+    if far := [f"{condition_name(request.use[use])} ({reasons[use]})" for use in sorted(reasons)]:
+        yield Caution(
+            code="extrapolation",
+            message=f"Far outside the test: {listed(far)}. There the relationship decides the answer, and the bounds "
+            "do not allow for its being wrong, or for another way of failing.",
+        )
+
+
+def _far_tail(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
+    units = float(fitted.data.pooled.units()[0])
+    if request.use and (rare := [f"B{100 * each:g}" for each in request.quantiles if each < RARE / units]):
+        yield Caution(
+            code="extrapolation",
+            message=f"A test of {units:,.0f} units cannot show failures as rare as {listed(rare)}. There the "
+            "distribution's form decides the answer, and the bounds do not allow for its being wrong.",
+        )
+
+
+def _unused_stresses(request: RegressionRequest) -> Iterator[Caution]:
+    used, levels = {term.stress for term in request.terms}, dict[str, set[str]]()
+    for at in (*(sample.at for sample in request.samples), *request.use):
+        for stress in at:
+            if stress not in used:
+                levels.setdefault(stress, set()).add(level_name(at[stress]))
+    tested = {stress for sample in request.samples for stress in sample.at}
+    if unused := [stress for stress, seen in levels.items() if len(seen) > 1 or stress not in tested]:
+        yield Caution(
+            code="unused_stress",
+            message=f"There is no term for {listed(unused)}, so the fit assumes no effect on the life. Add a term if "
+            "there may be one.",
+        )
+
+
+def _negative_lives(fitted: FittedRegression, reply: RegressionReply) -> Iterator[Caution]:
+    negative = [
+        condition_name(use.at) for use in reply.use if any((row.value or 0) < 0 for row in (use.mean, *use.quantiles))
+    ]
+    if negative and min(rows.earliest()[0] for sample in fitted.samples for rows in sample) >= 0:
+        yield Caution(
+            code="negative_life",
+            message=f"This model lets units fail before time 0, which gives a negative life at {listed(negative)}. If "
+            "a life cannot be negative, use a distribution that starts at 0, such as weibull or lognormal.",
+        )

@@ -1,0 +1,37 @@
+"""What a regression costs, in the units of `estimators.uncertainty.cost`, so that a huge one is refused at once."""
+
+from estimators.analyses.regression.design import Design
+from estimators.analyses.regression.request import RegressionOptions, RegressionRequest
+from estimators.fitting.mle.location_scale import OTHER_STARTS
+from estimators.fitting.regression.fit import SHAPES
+from estimators.fitting.regression.model import RegressionModel
+from estimators.limits import Limits
+from estimators.uncertainty.cost import LEAST_ROWS
+
+MOST_BOUNDED_FACTORS = 64  # with more conditions than this, the acceleration factors have no bounds
+PER_SAMPLE = 5000  # the reading of one sample, and its part of the reply
+
+
+def regression_cost(
+    options: RegressionOptions, model: RegressionModel, design: Design, rows: float, at_use: int, late: bool = False
+) -> float:
+    """Of one fit and its bounds, with `at_use` quantities at each use condition."""
+    size, free_shape = 1 + len(design.columns) + len(model.common), "shape" in model.on_axis.free
+    # One Newton search, whose sums over the rows and whose linear algebra both grow with the number of parameters.
+    climb = max(rows, LEAST_ROWS) * (1 + size / 2 + size**2 / 50) * (5 if options.distribution == "gamma" else 1)
+    with_shape = climb * size if free_shape else climb
+    fit = (climb * len(SHAPES) + with_shape if free_shape else climb) * (1 + len(OTHER_STARTS) * late)
+    if options.interval in ("none", "wald"):
+        return fit + with_shape
+    factors = min(len(design.tested[design.terms[0].stress]), MOST_BOUNDED_FACTORS + 1) * bool(options.use)
+    quantities = size + factors * (factors <= MOST_BOUNDED_FACTORS) + len(options.use) * (2 + at_use)
+    return fit + 4 * quantities * (with_shape + size**4 / 20) * (1 + late)
+
+
+def check_work(
+    request: RegressionRequest, model: RegressionModel, design: Design, rows: int, limits: Limits, late: bool = False
+) -> None:
+    at_use = len(request.quantiles) + len(request.reliability_at) + len(request.hazard_at)
+    work = regression_cost(request, model, design, rows, at_use, late) + PER_SAMPLE * len(request.samples)
+    work += 500 * len(request.use) * at_use
+    limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")

@@ -1,0 +1,64 @@
+"""Whether a regression's likelihood has a maximum, by linear programming (Silvapulle and Burridge, 1986).
+
+A concave likelihood lacks one if some direction never leads downhill. Along such a direction of recession, either
+
+- the life grows only in samples with no failure, and shrinks only in those where no unit was seen working; or
+- the spread shrinks about a relationship that passes, in every sample, between the last time at which a unit was
+  working and the first by which one had failed.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from estimators.lifedata.sample import Sample
+from estimators.types import Array
+
+NEGLIGIBLE = 1e-6  # of covariates of unit spread; ten times the solver's own tolerance
+EARLIEST = -1e20  # on the axis, an earlier time stands for the log of 0
+
+
+class Extent(NamedTuple):
+    """Of each sample, on the axis. Infinite where there is no such time."""
+
+    last_working_at: Array
+    first_failed_by: Array
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample]) -> "Extent":
+        last, first = np.array([(each.last_working_at()[0], each.first_failed_by()[0]) for each in samples]).T
+        return cls(np.where(last > EARLIEST, last, -np.inf), first)
+
+
+def runaway_life(extent: Extent, covariates: Array) -> Array | None:
+    """A change in the intercept and the coefficients that the data never oppose, if there is one."""
+    design = np.column_stack([np.ones(len(covariates)), covariates])
+    worked, failed = np.isfinite(extent.last_working_at), np.isfinite(extent.first_failed_by)
+    if _spans(design[worked & failed]):
+        return None
+    if not _spans(design[worked | failed]):
+        flat: Array = np.linalg.eigh(design[worked | failed].T @ design[worked | failed])[1][:, 0]
+        return flat
+    falls = np.vstack([-design[worked], design[failed]])
+    best = optimize.linprog(falls.sum(axis=0), A_ub=falls, b_ub=np.zeros(len(falls)), bounds=(-1, 1))
+    return np.asarray(best.x) if best.fun is not None and best.fun < -NEGLIGIBLE else None
+
+
+def allows_no_spread(extent: Extent, covariates: Array) -> bool:
+    """Whether every failure could have come exactly at the life that some relationship gives its sample."""
+    last, first = extent
+    if (last > first).any():
+        return False
+    design = np.column_stack([np.ones(len(covariates)), covariates])
+    worked, failed = np.isfinite(last), np.isfinite(first)
+    times = np.concatenate([last[worked], first[failed]])
+    signs = np.repeat([-1.0, 1.0], [np.count_nonzero(worked), np.count_nonzero(failed)])
+    limits = signs * (times - times.mean()) / (np.ptp(times) or 1)
+    sides = signs[:, None] * np.vstack([design[worked], design[failed]])
+    return optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None)).status == 0
+
+
+def _spans(design: Array) -> bool:
+    return len(design) >= design.shape[1] and np.linalg.svd(design, compute_uv=False)[-1] > NEGLIGIBLE

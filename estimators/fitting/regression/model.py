@@ -1,0 +1,92 @@
+"""A regression's distribution, and the axis of time on which its covariates shift the life."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from estimators.arrays import weighted_sum
+from estimators.errors import InvalidRequest
+from estimators.families.family import LOG_OF_ZERO, Parameter, Point
+from estimators.families.log_scale import with_life_as_location
+from estimators.fitting.model import Model, point_of
+from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.types import Array
+
+BEFORE_ALL = 40.0  # in log time. So far before every other time, a density that jumps at 0 has its value at 0
+
+
+@dataclass(frozen=True)
+class RegressionModel:
+    stated: Model
+    """As the catalogue has it."""
+    at_condition: Model
+    """The same, with the life parameter as its location."""
+
+    @classmethod
+    def of(cls, distribution: str, known: Mapping[str, float]) -> "RegressionModel":
+        stated = Model.of(distribution, known)
+        family = with_life_as_location(stated.family)
+        free = tuple(p.role for p in family.parameters if not (p.is_threshold or p.name in known))
+        model = cls(stated, Model(family, point_of(family, known, "/known"), free))
+        if "location" not in free:
+            raise InvalidRequest(
+                f"In a regression, {model.life.name} changes with the stresses, so it cannot be known. To hold a "
+                "coefficient, give known in its term.",
+                f"/known/{model.life.name}",
+            )
+        return model
+
+    @cached_property
+    def on_axis(self) -> Model:
+        """For samples that are on the axis already."""
+        model = self.at_condition
+        return Model(replace(model.family, log_time=False), model.held._replace(threshold=np.zeros(1)), model.free)
+
+    @property
+    def life(self) -> Parameter:
+        return next(p for p in self.at_condition.family.parameters if p.role == "location")
+
+    @property
+    def common(self) -> list[Parameter]:
+        """The estimated parameters that do not change with the stresses."""
+        return [parameter for parameter in self.at_condition.estimated if parameter.role != "location"]
+
+    @property
+    def log_time(self) -> bool:
+        return self.at_condition.family.log_time
+
+    def axis(self, time: Array) -> Array:
+        return self.at_condition.family.axis(time, self.at_condition.held.threshold)
+
+    def in_time(self, point: Point) -> Point:
+        """From a point of `on_axis` to one of `at_condition`."""
+        return point._replace(threshold=self.at_condition.held.threshold)
+
+    def to_axis(self, samples: Sequence[Sample], offsets: Array) -> tuple[list[Sample], Array]:
+        """The samples on the axis, each less the part of its life that is known; and what that change of variable
+        adds to a log-likelihood there."""
+        moved = [sample.mapped(self.axis) for sample in samples]
+        if self.stated.family.form.jumps:
+            moved = _with_failures_after_origin(moved)
+        failures = stacked(sample.failures for sample in moved)
+        jacobian = -weighted_sum(failures.count, failures.time) if self.log_time else np.zeros(1)
+        return [_shifted(sample, offset) for sample, offset in zip(moved, offsets.tolist(), strict=True)], jacobian
+
+
+def _shifted(sample: Sample, offset: float) -> Sample:
+    return sample.mapped(lambda time: time - offset) if offset else sample
+
+
+def _with_failures_after_origin(samples: list[Sample]) -> list[Sample]:
+    """The exponential and the half-logistic allow a failure at time 0, which has no log."""
+    if not any((sample.failures.time == LOG_OF_ZERO).any() for sample in samples):
+        return samples
+    times = stacked(rows for sample in samples for rows in sample).time
+    floor = times[times > LOG_OF_ZERO].min(initial=0) - BEFORE_ALL
+    return [replace(sample, failures=_no_earlier_than(sample.failures, floor)) for sample in samples]
+
+
+def _no_earlier_than(rows: Rows, floor: float) -> Rows:
+    return replace(rows, time=np.maximum(rows.time, floor))
