@@ -51,7 +51,7 @@ def _fit(units: int, **fields: object) -> Json:
 def http() -> Iterator[Row]:
     scipy = peer_seconds("scipy", "weibull", 20)
     with _service(workers=1) as service:
-        for interval in ("none", "conditional", "likelihood"):
+        for interval in ("none", "auto", "conditional", "likelihood"):
             ours = seconds_for(_poster(service, _fit(20, interval=interval)))
             yield faster(f"a 20-unit fit over HTTP, interval {interval}", ours, "scipy, in process", scipy)
 

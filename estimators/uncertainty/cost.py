@@ -44,6 +44,11 @@ def bounds_cost(
     return fit * (5 + quantities if model.outer_role else 100 + 20 * quantities) + 1000 * quantities
 
 
+def late_entry_correction_cost(model: Model, rows: float, quantities: int) -> float:
+    """r* pairs each entry with its own row, so it goes over all of the rows, and not over a condensed sample."""
+    return (20 if "shape" in model.free else 2) * rows * quantities
+
+
 def mixture_fit_cost(model: Model, name: str, rows: float) -> float:
     """Of one search from all its starts. A free shape's derivatives are found by differences."""
     starts_and_steps = 30 if name == "defective" else 500

@@ -18,8 +18,9 @@ from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
-from estimators.uncertainty.cost import bounds_cost, fit_cost, row_weight, searches
+from estimators.uncertainty.cost import bounds_cost, fit_cost, late_entry_correction_cost, row_weight, searches
 from estimators.uncertainty.quantities import Quantities
 
 
@@ -86,4 +87,6 @@ def _check_work(
     weight, repeats = row_weight(model, sample), searches(model, sample.has_spans, len(sample.entries) > 0)
     work = repeats * (weight * sample.rows + fit_cost(model, weight * rows))
     work += bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
+    if len(sample.entries) and interval in ("auto", "corrected_likelihood") and is_regular(model):
+        work += late_entry_correction_cost(model, weight * sample.rows, quantities)
     limits.check_request_work(work, "Ask for fewer quantities or resamples, or for wald bounds or none.")

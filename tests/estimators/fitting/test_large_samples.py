@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from estimators.analyses.estimate.compute import estimate_from
+from estimators.analyses.estimate.request import EstimateOptions
 from estimators.errors import LimitExceeded
 from estimators.jobs.study import STUDY, StudyRequest, checked
+from estimators.lifedata.observations import Observations
 from tests.support.estimating import bounds_of, mle_of, values_of
 from tests.support.independent import frozen, likelihood_of
 
@@ -48,6 +51,13 @@ def test_a_bootstrap_that_late_entry_would_keep_running_for_hours_is_refused(mod
     data = {"failures": [{"time": time, "entry": time / 2} for time in range(1, 101)]}
     with pytest.raises(LimitExceeded, match="max_request_work"):
         mle_of(**model, data=data, interval="bootstrap", resamples=50_000)
+
+
+def test_corrected_bounds_on_many_quantities_of_a_large_late_entry_sample_are_refused():
+    times, ages = np.linspace(1, 2, 400_000), np.linspace(1, 2, 1000).tolist()
+    options = EstimateOptions(distribution="weibull", reliability_at=ages, hazard_at=ages)
+    with pytest.raises(LimitExceeded, match="fewer quantities"):
+        estimate_from(Observations(times, times, np.ones(len(times)), times / 2), options)
 
 
 def test_a_study_that_must_search_for_its_threshold_gets_shorter_chunks():
