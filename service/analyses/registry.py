@@ -53,4 +53,12 @@ ANALYSES = [
     Entry("estimators.analyses.nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),
     Entry("estimators.analyses.mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
     Entry("estimators.analyses.regression", "regress", "fit an accelerated life test, or life against covariates"),
+    Entry(
+        "estimators.analyses.demonstration",
+        "demonstrate",
+        "find how many units to test, and for how long, to show a reliability",
+        plots_module="service.plots.demonstration",
+        text_module="service.commands.demonstration_text",
+        report_module="service.reports.demonstration",
+    ),
 ]

@@ -1,0 +1,1 @@
+"""Reliability demonstration tests: how many units, for how long."""

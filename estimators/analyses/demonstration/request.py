@@ -1,0 +1,61 @@
+"""What a demonstration test is planned from."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from estimators.analyses.options import MAX_QUANTITIES, Confidence, DistributionName, Labels
+from estimators.types import MAX_MAGNITUDE, Count, Number, PositiveCount, Probability, Strict
+
+USUAL_LIFE_RATIOS = [1.5, 2.0, 3.0]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAX_MAGNITUDE)]
+
+
+class DemonstrationTarget(Strict):
+    """A reliability at a time, or a mean life."""
+
+    reliability: Probability | None = None
+    """As a fraction. A B10 life of 1,000 hours is a `reliability` of 0.9 at the `time` 1000."""
+    time: Positive | None = None
+    mean: Positive | None = None
+    """The MTTF, or with `replacement` the MTBF."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.mean is None) == (self.reliability is None) or (self.mean and self.time):
+            raise ValueError("give either reliability and time, or mean alone")
+        return self
+
+    @property
+    def life(self) -> float | None:
+        return self.mean or self.time
+
+
+class DemonstrationRequest(Labels):
+    target: DemonstrationTarget
+    """What passing the test must show: a `reliability` at a `time`, or a `mean` life."""
+    distribution: DistributionName | None = None
+    """The distribution of lives. Without one, it is a success-run test, for the target's own time."""
+    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    """The parameter that sets the spread of lives, such as a Weibull's `shape`, and any threshold."""
+    confidence: Confidence = 0.95
+    """The confidence with which a pass shows the target, as a fraction."""
+    allowed_failures: Count = 0
+    """The test is passed if no more units than this fail."""
+    test_time: Positive | None = None
+    """How long each unit runs. Give it to find `units`. If neither is given, it is the target's time."""
+    units: PositiveCount | None = None
+    """How many units are tested. Give it to find `test_time`, or give both to find their confidence."""
+    life_ratios: Annotated[list[Positive], Field(max_length=MAX_QUANTITIES, fail_fast=True)] | None = None
+    """The chance of passing is given for a true life of each of these times the target's. By default 1.5, 2 and 3."""
+    replacement: Annotated[bool, Field(strict=True)] = False
+    """For the exponential: a unit that fails is replaced or repaired, so that only the total time on test matters."""
+
+    @property
+    def ratios(self) -> list[float]:
+        return USUAL_LIFE_RATIOS if self.life_ratios is None else self.life_ratios
+
+    @property
+    def states_size(self) -> bool:
+        """Whether the plan has units and a test time, and not only a total time."""
+        return not self.replacement or bool(self.units or self.test_time)

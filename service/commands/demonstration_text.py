@@ -1,0 +1,15 @@
+"""A demonstration test as text for a terminal."""
+
+from estimators.analyses.demonstration.reply import DemonstrationReply
+from estimators.analyses.demonstration.request import DemonstrationRequest
+from service.commands.text import wrapped
+from service.demonstration_wording import assumption, instruction
+from service.numbers import number_text
+
+
+def terminal_text(request: DemonstrationRequest, reply: DemonstrationReply) -> str:
+    text = wrapped(f"{instruction(request, reply)} {assumption(request)}")
+    if not reply.pass_probability:
+        return text
+    rows = (f"  {row.life_ratio:18g}   {number_text(row.value):>17}" for row in reply.pass_probability)
+    return "\n".join([text, "", "  true life / target   chance of passing", *rows])

@@ -1,0 +1,25 @@
+"""The plot of a demonstration test."""
+
+import numpy as np
+
+from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.limits import Limits
+from service.plots import ImageFormat, Plot
+
+
+@np.errstate(all="ignore")
+def _draw(image_format: ImageFormat, request: DemonstrationRequest, _: Limits) -> bytes:
+    from service.plots import canvas, passing
+
+    return canvas.rendered(passing.draw, request, image_format)
+
+
+PLOTS = [
+    Plot(
+        "demonstration",
+        "Draw the chance of passing a demonstration test",
+        "The chance of passing against the product's true life, or in a success run its true reliability. Plans "
+        "that allow one and two more failures stand beside it.",
+        _draw,
+    )
+]
