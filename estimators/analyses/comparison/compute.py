@@ -1,9 +1,8 @@
 """Several distributions fitted to the same data, and ranked."""
 
-import math
-
 import numpy as np
 
+from estimators.analyses.comparison.criteria import criteria
 from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit, GoodnessTest, Simulation
 from estimators.analyses.comparison.reply import ComparedModel, ComparisonReply, NotCompared
 from estimators.analyses.comparison.request import ComparisonRequest
@@ -11,6 +10,7 @@ from estimators.analyses.estimate.report import report
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import LifetestError, LimitExceeded
 from estimators.families import FAMILIES
+from estimators.families.family import SHIFT
 from estimators.fitting.fit import Fit
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
@@ -19,6 +19,7 @@ from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost
 from estimators.uncertainty.quantities import Quantities
 
@@ -26,19 +27,35 @@ from estimators.uncertainty.quantities import Quantities
 def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:
     observations = request.data.observations(limits)
     sample, scheme = schemed_sample(observations, request.scheme, limits)
-    names = dict.fromkeys(request.distributions or FAMILIES)
-    share, fits, not_fitted = limits.max_request_work / len(names), [], []
-    for name in names:
-        try:
-            fits.append(_fitted(Model.of(name), observations, sample, share))
-        except LifetestError as refusal:
-            not_fitted.append(NotCompared(distribution=name, detail=refusal.detail))
+    fits, not_fitted = ranked_fits(request, observations, sample, limits)
     models = []
     if fits:
+        share = limits.max_request_work / (len(fits) + len(not_fitted))
         test = GoodnessTest(sample, scheme, Simulation(request.seed, request.resamples, share))
-        models = [_compared(fit, sample, test.of(fit)) for fit in fits]
-    models.sort(key=lambda model: (math.inf if model.aicc is None else model.aicc, model.aic))
+        models = [_compared(fit, sample, request.quantiles, test.of(fit)) for fit in fits]
     return ComparisonReply(sample=SampleSummary.of(sample), seed=request.seed, models=models, not_fitted=not_fitted)
+
+
+def ranked_fits(
+    request: ComparisonRequest, observations: Observations, sample: Sample, limits: Limits
+) -> tuple[list[Fit], list[NotCompared]]:
+    candidates, fits, not_fitted = _candidates(request), [], []
+    for model in candidates:
+        try:
+            fits.append(_fitted(model, observations, sample, limits.max_request_work / len(candidates)))
+        except LifetestError as refusal:
+            not_fitted.append(NotCompared(**_identity(model), detail=refusal.detail))
+    return sorted(fits, key=lambda fit: criteria(fit, sample).order), not_fitted
+
+
+def _candidates(request: ComparisonRequest) -> list[Model]:
+    names = dict.fromkeys(request.distributions or FAMILIES)
+    shifted = [name for name in names if request.three_parameter and SHIFT in FAMILIES[name].parameters]
+    return [*map(Model.of, names), *(Model.of(name, estimate=[SHIFT.name]) for name in shifted)]
+
+
+def _identity(model: Model) -> Json:
+    return {"distribution": model.family.name} | ({"three_parameter": True} if model.frees_threshold else {})
 
 
 @np.errstate(all="ignore")
@@ -53,17 +70,13 @@ def _fitted(model: Model, observations: Observations, sample: Sample, max_work: 
     return fit
 
 
-def _compared(fit: Fit, sample: Sample, goodness: GoodnessOfFit) -> ComparedModel:
-    estimate = report(fit, sample, Quantities(fit.model, mean=True), known={}, bounding=None)
-    log_likelihood, units, k = float(fit.log_likelihood[0]), float(sample.units()[0]), len(fit.model.free)
-    aic = 2 * k - 2 * log_likelihood
+def _compared(fit: Fit, sample: Sample, fractions: list[float], goodness: GoodnessOfFit) -> ComparedModel:
+    estimate = report(fit, sample, Quantities(fit.model, (), fractions, mean=True), known={}, bounding=None)
     return ComparedModel(
-        distribution=fit.model.family.name,
+        **_identity(fit.model),
         parameters=estimate.parameters,
-        log_likelihood=log_likelihood,
-        aic=aic,
-        aicc=aic + 2 * k * (k + 1) / (units - k - 1) if units > k + 1 else None,
-        bic=k * math.log(units) - 2 * log_likelihood,
+        quantiles=estimate.quantiles,
+        **criteria(fit, sample)._asdict(),
         goodness_of_fit=goodness,
         warnings=estimate.warnings,
     )

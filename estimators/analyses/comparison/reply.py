@@ -1,12 +1,16 @@
 """What a comparison answers."""
 
 from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit
-from estimators.analyses.replies import Caution, EstimatedParameter, Reply, SampleSummary
+from estimators.analyses.replies import Caution, EstimatedParameter, EstimatedQuantile, Reply, SampleSummary
 
 
 class ComparedModel(Reply):
     distribution: str
+    three_parameter: bool = False
+    """Present, and true, where the threshold was estimated."""
     parameters: dict[str, EstimatedParameter]
+    quantiles: list[EstimatedQuantile]
+    """With no bounds."""
     log_likelihood: float
     aic: float
     aicc: float | None
@@ -18,6 +22,7 @@ class ComparedModel(Reply):
 
 class NotCompared(Reply):
     distribution: str
+    three_parameter: bool = False
     detail: str
 
 

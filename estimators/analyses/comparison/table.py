@@ -8,12 +8,17 @@ from estimators.types import Json, Table
 _MEASURES = ["aicc", "aic", "bic", "log_likelihood", "anderson_darling", "p_value", "p_value_se"]
 
 
-def comparison_table(_: ComparisonRequest, reply: ComparisonReply) -> Table:
+def comparison_table(request: ComparisonRequest, reply: ComparisonReply) -> Table:
     parameters = sorted({name for model in reply.models for name in model.parameters})
-    columns = ["rank", "distribution", *_MEASURES, *parameters, WARNINGS]
+    name = ["distribution", *["three_parameter"] * request.three_parameter]
+    columns = ["rank", *name, *_MEASURES, *parameters, *dict.fromkeys(map(_b_life, request.quantiles)), WARNINGS]
     rows = [_row(model) | {"rank": rank} for rank, model in enumerate(reply.models, 1)]
-    rows += [{"distribution": each.distribution, WARNINGS: f"Not fitted: {each.detail}"} for each in reply.not_fitted]
+    rows += [dict(each) | {WARNINGS: f"Not fitted: {each.detail}"} for each in reply.not_fitted]
     return columns, [[*map(row.get, columns)] for row in rows]
+
+
+def _b_life(probability: float) -> str:
+    return f"B{100 * probability:.10g}"
 
 
 def _row(model: ComparedModel) -> Json:
@@ -21,6 +26,7 @@ def _row(model: ComparedModel) -> Json:
     return {
         **dict(model),
         **{name: parameter.value for name, parameter in model.parameters.items()},
+        **{_b_life(quantile.probability): quantile.value for quantile in model.quantiles},
         "anderson_darling": test.statistic,
         "p_value": test.p_value,
         "p_value_se": test.p_value_se,
