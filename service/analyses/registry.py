@@ -49,8 +49,20 @@ ANALYSES = [
         text_module="service.commands.estimate_text",
         report_module="service.reports.estimate",
     ),
-    Entry("estimators.analyses.comparison", "compare", "rank distributions by their fit to a file"),
-    Entry("estimators.analyses.nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),
+    Entry(
+        "estimators.analyses.comparison",
+        "compare",
+        "rank distributions by their fit to a file",
+        plots_module="service.plots.comparison",
+        report_module="service.reports.comparison",
+    ),
+    Entry(
+        "estimators.analyses.nonparametric",
+        "nonparametric",
+        "estimate R(t) from a file, with no distribution",
+        plots_module="service.plots.nonparametric",
+        report_module="service.reports.nonparametric",
+    ),
     Entry("estimators.analyses.mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
     Entry("estimators.analyses.regression", "regress", "fit an accelerated life test, or life against covariates"),
     Entry(

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from estimators.limits import Limits
 
-PlotKind = Literal["probability", "reliability", "hazard"]
+PlotKind = Literal["probability", "reliability", "hazard", "density"]
 ImageFormat = Literal["svg", "png"]
 
 

@@ -20,6 +20,10 @@ _COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#7a5195", "#56b4e9")
 _DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)), (0, (3, 3)), (0, (9, 2)), (0, (1, 3)))
 _MARKERS = "os^Dv<>"
 
+FULL_SIZE = (6.3, 5.0)  # inches
+HALF_PAGE = (4.55, 4.5)
+"""Two stand side by side in a report."""
+
 _STYLE = {
     "text.parse_math": False,  # a label such as "$5 or $6" is not a formula
     "svg.fonttype": "none",  # text stays text: small, searchable, and in any script that the reader has a font for
@@ -47,12 +51,14 @@ _STYLE = {
 }
 
 
-def rendered(draw: Callable[[Figure, T], None], subject: T, image_format: ImageFormat) -> bytes:
+def rendered(
+    draw: Callable[[Figure, T], None], subject: T, image_format: ImageFormat, size: tuple[float, float] = FULL_SIZE
+) -> bytes:
     """Matplotlib's settings are global while this runs, so call it from one thread of a process."""
     image = io.BytesIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG's reader supplies the font
-        figure = Figure(figsize=(6.3, 5), layout="constrained")
+        figure = Figure(figsize=size, layout="constrained")
         draw(figure, subject)
         metadata = {"Title": figure.get_suptitle()} | ({"Date": None} if image_format == "svg" else {})
         figure.savefig(image, format=image_format, metadata=metadata)

@@ -1,41 +1,52 @@
-"""What the three pictures of a fit share: the frame, each method's line, the band, the marks and the legend."""
+"""What the pictures of a fit share: the frame, each method's line, the band, the marks and the legend."""
 
 import textwrap
 from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
-from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.replies import Estimated, Interval
 from estimators.types import Array
+from service.numbers import number_text, percent
 from service.plots import labels
-from service.plots.canvas import BLUE, INK, add_title, line_style
+from service.plots.canvas import BLUE, FULL_SIZE, INK, MUTED, add_title, line_style
 from service.plots.fitted import Curves, Fitted
+from service.plots.scales import Scale
 
 Place = Callable[[Array, Array], tuple[Array, Array]]
 """From where a quantity was asked for, and its values, to x and y."""
 
 _MARKERS = "DsP^"
+TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
+RUG_PLACES = 80  # along an axis; closer marks would merge
+
+
+def add_heading(figure: Figure, title: str | None, subject: str) -> None:
+    heading = f"{labels.users_text(title, 120)}: {subject}" if title else subject
+    add_title(figure, textwrap.fill(heading, _letters_across(figure, TITLE_LETTERS)))
+
+
+def _letters_across(figure: Figure | SubFigure, at_full_size: int) -> int:
+    return round(at_full_size * figure.bbox.width / figure.dpi / FULL_SIZE[0])
 
 
 def frame(figure: Figure, fitted: Fitted, subject: str) -> Axes:
-    what, title = f"{labels.distribution_name(fitted.reply.distribution)} {subject}", fitted.options.title
-    add_title(figure, textwrap.fill(f"{labels.users_text(title, 120)}: {what}", 56) if title else what)
+    add_heading(figure, fitted.options.title, f"{labels.distribution_name(fitted.reply.distribution)} {subject}")
     axes = figure.add_subplot()
     counts = labels.sample_counts(fitted.reply.sample)
     # Without a failure there is no line, and so no entry in the legend to state what the bound rests on.
-    held = "" if fitted.sample.failed().any() else _parameters(next(iter(fitted.reply.estimates.values())))
-    axes.set_title(textwrap.fill(f"{counts}; no failure; {held}" if held else counts, 80))
+    held = "" if fitted.sample.failed().any() else _parameters(fitted, next(iter(fitted.reply.estimates)))
+    axes.set_title(
+        textwrap.fill(f"{counts}; no failure; {held}" if held else counts, _letters_across(figure, LINE_LETTERS))
+    )
     return axes
 
 
 def draw_fit(axes: Axes, fitted: Fitted, curves: Curves, place: Place, mark_name: Callable[[float], str]) -> None:
     """Call it last: it ends with the legend."""
-    for method, values in curves.lines.items():
-        label = f"{labels.method_name(method)}: {_parameters(fitted.reply.estimates[method])}"
-        axes.plot(*place(curves.at, values), **line_style(method), label=label)
+    draw_lines(axes, fitted, {method: place(curves.at, values) for method, values in curves.lines.items()})
     if curves.interval:
         _draw_bounds(axes, curves, curves.interval, place)
     for (at, row), marker in zip(curves.marks.items(), _MARKERS, strict=False):
@@ -43,25 +54,33 @@ def draw_fit(axes: Axes, fitted: Fitted, curves: Curves, place: Place, mark_name
     add_legend(axes)
 
 
-def _parameters(estimate: MethodEstimate) -> str:
-    """A threshold that is held at 0 goes without saying."""
-    rows = estimate.parameters.items()
-    return ", ".join(
-        f"{name} {labels.number(row.value)}{' (known)' * row.known}"
-        for name, row in rows
-        if row.value is not None and (row.value or not row.known)
-    )
+def draw_lines(axes: Axes, fitted: Fitted, lines: dict[str, tuple[Array, Array]]) -> None:
+    for method, (x, y) in lines.items():
+        axes.plot(x, y, **line_style(method), label=f"{labels.method_name(method)}: {_parameters(fitted, method)}")
+
+
+def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = ">") -> None:
+    """Marks along the foot of the picture, for times that have no height in it."""
+    times = times[(times >= scale.low) & (times <= scale.high)]
+    _, first = np.unique(np.floor(scale.fraction(times) * RUG_PLACES), return_index=True)
+    if len(first):
+        [rug] = axes.plot(times[first], np.full(len(first), 0.022), marker, transform=axes.get_xaxis_transform())
+        rug.set(label=label, color=MUTED, markerfacecolor="white", markeredgewidth=0.8, markersize=4.5, zorder=3)
+
+
+def _parameters(fitted: Fitted, method: str) -> str:
+    return labels.parameter_values(fitted.reply.distribution, fitted.reply.estimates[method].parameters)
 
 
 def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
     """Two bounds are a band, which runs off the picture where the data leave it open. One is a line."""
     lower, upper = np.array(place(curves.at, curves.lower)), np.array(place(curves.at, curves.upper))
-    level, method = f"{100 * interval.confidence:.6g}%", interval.method_name
+    level, method = percent(interval.confidence), interval.method_name
     if interval.sides == "two":
         label = f"{level} pointwise bounds ({method})"
         axes.fill(*np.hstack([lower, upper[:, ::-1]]), color=BLUE, alpha=0.13, linewidth=0, label=label)
         axes.plot(*lower, *upper, color=BLUE, alpha=0.45 if curves.lines else 1, linewidth=0.7)
-    elif np.isfinite(getattr(curves, interval.sides)).sum() < 2:  # at time 0, a figure is known without data
+    elif np.isfinite(getattr(curves, interval.sides)).sum() < 2:  # at time 0, R(t) is known without data
         axes.plot([], [], linestyle="none", label=f"These data set no {interval.sides} bound")
     else:
         label = f"{level} {interval.sides} bound ({method})"
@@ -70,17 +89,17 @@ def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -
 
 
 def _draw_mark(axes: Axes, at: float, row: Estimated, place: Place, marker: str, name: str) -> None:
-    figures = [value for value in (row.lower, row.value, row.upper) if value is not None]
-    if not figures:
+    values = [value for value in (row.lower, row.value, row.upper) if value is not None]
+    if not values:
         return
-    x, y = place(np.full(len(figures), at), np.array(figures))
+    x, y = place(np.full(len(values), at), np.array(values))
     shown = int(row.lower is not None and row.value is not None)
-    label = _statement(name, row, dict(zip(figures, labels.distinct_numbers(figures), strict=True)))
+    label = _statement(name, row)
     axes.plot(x, y, marker=marker, markevery=[shown], label=label, color=INK, lw=0.9, mfc="white", ms=5, zorder=4)
 
 
-def _statement(name: str, row: Estimated, texts: dict[float, str]) -> str:
-    lower, value, upper = (None if figure is None else texts[figure] for figure in (row.lower, row.value, row.upper))
+def _statement(name: str, row: Estimated) -> str:
+    lower, value, upper = (None if each is None else number_text(each) for each in (row.lower, row.value, row.upper))
     bounds = (
         f"{lower} to {upper}" if lower and upper else f"at least {lower}" if lower else upper and f"at most {upper}"
     )
@@ -95,4 +114,6 @@ def add_legend(axes: Axes) -> None:
     half = (len(texts) + 1) // 2
     width = sum(max(map(len, column), default=0) for column in (texts[:half], texts[half:]))
     if texts:
-        axes.figure.legend(loc="outside lower left", ncols=2 if width <= 80 else 1)
+        axes.figure.legend(
+            loc="outside lower left", ncols=2 if width <= _letters_across(axes.figure, LINE_LETTERS) else 1
+        )

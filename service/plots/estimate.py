@@ -12,6 +12,12 @@ def _draw(kind: PlotKind, image_format: ImageFormat, request: EstimateRequest, l
     return fit_plot(kind, request.data.observations(limits), request, limits, image_format)
 
 
+def _draw_for_report(kind: PlotKind, image_format: ImageFormat, request: EstimateRequest, limits: Limits) -> bytes:
+    """Small, and with the AMLEs only where the request names them."""
+    shown = request.model_copy(update={"methods": request.methods or ["mle"]})
+    return fit_plot(kind, request.data.observations(limits), shown, limits, image_format, half_page=True)
+
+
 PLOTS = [
     Plot(
         "probability",
@@ -31,5 +37,14 @@ PLOTS = [
         "The hazard rate and its band, with the first four of `hazard_at`.",
         partial(_draw, "hazard"),
     ),
+    Plot(
+        "density",
+        "Draw the probability density",
+        "Each method's density, over a histogram that allows for censoring.",
+        partial(_draw, "density"),
+    ),
 ]
-REPORT_PLOTS = PLOTS[:2]
+REPORT_PLOTS = [
+    PLOTS[0]._replace(draw=partial(_draw_for_report, "probability")),
+    PLOTS[1]._replace(draw=partial(_draw_for_report, "reliability")),
+]

@@ -76,6 +76,24 @@ class Fitted:
         reply = self._estimate(reliability_at=times.tolist(), age=age, interval="none")
         return _column(_leading(reply).reliability, "value", np.nan)
 
+    def quantiles(self, failed: list[float]) -> Array:
+        """By the leading method, with no bounds. It is empty where there is no fit."""
+        if not self._has_lines:
+            return np.empty(0)
+        return _column(_leading(self._estimate(quantiles=failed, interval="none")).quantiles, "value", np.nan)
+
+    def densities(self, times: Array) -> dict[str, Array]:
+        """By method: f(t) = h(t) R(t)."""
+        if not self._has_lines:
+            return {}
+        reply = self._estimate(reliability_at=times.tolist(), hazard_at=times.tolist(), age=None, interval="none")
+        return {
+            name: np.nan_to_num(
+                _column(fit.hazard, "value", np.inf) * _column(fit.reliability, "value", 0), posinf=np.inf
+            )
+            for name, fit in reply.estimates.items()
+        }
+
     def curves(self, quantity: Quantity, grid: Array) -> Curves:
         marked = self.marked(quantity)
         at = np.union1d(grid, marked)
@@ -84,12 +102,16 @@ class Fitted:
         rows = getattr(_leading(reply), quantity)
         return Curves(
             at,
-            lines if self.sample.failed().any() or not self.model.free else {},
+            lines if self._has_lines else {},
             _leading(reply).interval,
             _column(rows, "lower", -np.inf),
             _column(rows, "upper", np.inf),
             {mark: rows[np.searchsorted(at, mark)] for mark in marked},
         )
+
+    @property
+    def _has_lines(self) -> bool:
+        return bool(self.sample.failed().any()) or not self.model.free
 
     def _estimate(self, **changes: object) -> EstimateReply:
         return estimate_from(self._observations, self.options.model_copy(update=changes), self._limits)

@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from estimators.fitting.nonparametric.steps import flat
 from estimators.types import Array
 from service.plots import labels
-from service.plots.chart import draw_fit, frame
+from service.plots.chart import draw_fit, draw_rug, frame
 from service.plots.fitted import Curves, Fitted
 from service.plots.scales import Scale
 from service.plots.timeline import time_grid, time_scale
@@ -19,11 +20,12 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     curves = fitted.curves("hazard", time_grid(fitted, times))
     rates = _rate_scale(curves, times.log)
     times.set_x(axes, labels.with_unit("Time", fitted.options.unit))
-    rates.set_y(axes, "Hazard rate (failures per unit of time)")
+    rates.set_y(axes, labels.per_unit("Hazard rate", fitted.options.unit))
 
     def place(time: Array, rate: Array) -> tuple[Array, Array]:
         return times.near(time), rates.near(np.maximum(rate, 0))
 
+    draw_rug(axes, flat(fitted.sample.right)[0], times, "Suspensions")
     draw_fit(axes, fitted, curves, place, lambda time: f"h({labels.number(time, 10)})")
 
 
@@ -32,12 +34,12 @@ def _rate_scale(curves: Curves, log: bool) -> Scale:
     if log:
         return Scale.around(lines, log, margin=0.15)
     marks = [row.value for row in curves.marks.values() if row.value]
-    highest = max([_peak(lines), *marks])
-    top = np.clip(_peak(curves.upper), highest, HEADROOM * highest) or 1
+    highest = max([peak(lines), *marks])
+    top = np.clip(peak(curves.upper), highest, HEADROOM * highest) or 1
     return Scale(-0.02 * top, 1.05 * top)
 
 
-def _peak(rates: Array) -> float:
+def peak(rates: Array) -> float:
     """The highest, less the spike where a hazard is infinite at the start of life or at its end."""
     rates = rates[np.isfinite(rates) & (rates > 0)]
     return float(min(rates.max(), HEADROOM * np.quantile(rates, 0.88))) if len(rates) else 0

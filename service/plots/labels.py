@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
+from service.numbers import number_text
 
+ESTIMATORS = {"kaplan_meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "frechet")
 _PARAMETERS = {"mu": "Log-mean μ", "sigma": "Log-SD σ"}
@@ -16,6 +18,14 @@ _OWN_PARAMETERS = {
 
 def distribution_name(name: str) -> str:
     return _SPELLINGS.get(name, name.replace("_", " ").capitalize())
+
+
+def model_name(distribution: str, three_parameter: bool) -> str:
+    return (
+        f"3-parameter {distribution_in_a_sentence(distribution)}"
+        if three_parameter
+        else distribution_name(distribution)
+    )
 
 
 def distribution_in_a_sentence(name: str) -> str:
@@ -37,6 +47,20 @@ def shown_parameters(distribution: str, parameters: Mapping[str, Estimated]) -> 
     }
 
 
+def parameter_values(distribution: str, parameters: Mapping[str, Estimated]) -> str:
+    """As in "β 2 (known), η 1162.6". A parameter that has a letter goes by that."""
+    return ", ".join(
+        f"{_short_label(parameter_label(distribution, name))} "
+        + (f"{row.value:.10g} (known)" if getattr(row, "known", False) else number_text(row.value))
+        for name, row in shown_parameters(distribution, parameters).items()
+        if row.value is not None
+    )
+
+
+def _short_label(label: str) -> str:
+    return label.split()[-1].lower()
+
+
 def _thresholds(distribution: str) -> list[str]:
     return [parameter.name for parameter in FAMILIES[distribution].parameters if parameter.is_threshold]
 
@@ -46,6 +70,7 @@ def method_name(name: str) -> str:
 
 
 def number(value: float, digits: int = 4) -> str:
+    """A round number, such as a tick's. A result is written by `number_text`."""
     value = float(f"{value:.14g}")  # or 100 × 1e-6 falls short of 0.0001
     if value == 0 or 1e-4 <= abs(value) < 1e7:
         digits = max(digits, len(f"{abs(value):.0f}"))
@@ -54,14 +79,16 @@ def number(value: float, digits: int = 4) -> str:
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}".replace("-", "−")
 
 
-def distinct_numbers(values: list[float]) -> list[str]:
-    """With as many digits as it takes to tell them apart."""
-    digits = next((d for d in range(3, 12) if len({number(value, d) for value in values}) == len(set(values))), 12)
-    return [number(value, digits + 1) for value in values]
-
-
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({users_text(unit, 40)})" if unit else label
+
+
+def per_unit(label: str, unit: str | None) -> str:
+    return f"{label} (1 / {users_text(unit, 40)})" if unit else f"{label} (per unit of time)"
+
+
+def reliability_axis(age: float | None) -> str:
+    return "Reliability, R(t)" if age is None else f"R(t) of a unit that has reached {number(age)}"
 
 
 def b_life(probability: float) -> str:

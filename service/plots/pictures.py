@@ -15,12 +15,18 @@ from service.plots import ImageFormat, PlotKind
 
 @np.errstate(all="ignore")
 def fit_plot(
-    kind: PlotKind, observations: Observations, options: EstimateOptions, limits: Limits, image_format: ImageFormat
+    kind: PlotKind,
+    observations: Observations,
+    options: EstimateOptions,
+    limits: Limits,
+    image_format: ImageFormat,
+    half_page: bool = False,
 ) -> bytes:
-    from service.plots import canvas, fitted, hazard, probability, reliability
+    from service.plots import canvas, density, fitted, hazard, probability, reliability
 
-    draw = {"probability": probability.draw, "reliability": reliability.draw, "hazard": hazard.draw}[kind]
-    return canvas.rendered(draw, fitted.Fitted(observations, options, limits), image_format)
+    modules = {"probability": probability, "reliability": reliability, "hazard": hazard, "density": density}
+    size = canvas.HALF_PAGE if half_page else canvas.FULL_SIZE
+    return canvas.rendered(modules[kind].draw, fitted.Fitted(observations, options, limits), image_format, size)
 
 
 @np.errstate(all="ignore")

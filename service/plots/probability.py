@@ -1,13 +1,15 @@
 """The probability plot."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from estimators.fitting.nonparametric import Positions, observed_from, plotting_positions
+from estimators.fitting.nonparametric.steps import flat
 from estimators.types import Array
 from service.plots import labels
-from service.plots.canvas import INK
-from service.plots.chart import draw_fit, frame
+from service.plots.canvas import INK, MUTED
+from service.plots.chart import draw_fit, draw_rug, frame
 from service.plots.fitted import Curves, Fitted
 from service.plots.paper import Paper
 from service.plots.scales import Scale, visibly_apart
@@ -15,15 +17,22 @@ from service.plots.scales import Scale, visibly_apart
 GRID_POINTS = 33
 RAREST = 1e-16  # beyond it, 1 less a probability rounds to 1
 MANY_POINTS = 150
+FAILED_AT_SCALE = -np.expm1(-1)
+"""63.2% of a Weibull's units fail by its scale, η, whatever its shape."""
+LINE_REACH, MARK_REACH = 0.35, 0.75
+"""How far beyond the data the time axis goes on each side, for a line and for a B-life, as a share of their span."""
 
 
 def draw(figure: Figure, fitted: Fitted) -> None:
     axes = frame(figure, fitted, "probability plot")
     paper = Paper.of(fitted.model.family, fitted.parameters)
     positions = _positions(fitted)
-    heights = Scale(*paper.height(failed_range(positions, fitted.marked("quantiles"))))
+    is_weibull = fitted.model.family.name == "weibull"
+    lowest, highest = failed_range(positions, fitted.marked("quantiles"))
+    heights = Scale(*paper.height(np.array([lowest, max(highest, 0.75) if is_weibull else highest])))
     curves = fitted.curves("quantiles", np.clip(paper.failed(heights.grid(GRID_POINTS)), RAREST, 1 - RAREST))
-    times = Scale.around(_times_to_show(positions, curves) - paper.threshold, paper.log_time)
+    suspensions = flat(fitted.sample.right)[0] - paper.threshold
+    times = _time_scale(paper, positions.time - paper.threshold, suspensions, curves)
     times.set_x(axes, labels.with_unit(paper.time_label, fitted.options.unit))
     paper.set_y(axes, heights)
 
@@ -35,6 +44,9 @@ def draw(figure: Figure, fitted: Fitted) -> None:
         shown = visibly_apart(times.fraction(x), heights.fraction(y))
         size = 2.2 if shown.sum() > MANY_POINTS else 4.5
         axes.plot(x[shown], y[shown], "o", color=INK, ms=size, mew=0, zorder=3, label=_label(fitted), gid="points")
+    draw_rug(axes, suspensions, times, "Suspensions")
+    if is_weibull:
+        _mark_the_scale(axes, paper)
     draw_fit(axes, fitted, curves, place, labels.b_life)
 
 
@@ -61,8 +73,19 @@ def failed_range(positions: Positions, marked: list[float]) -> Array:
     return np.array([max(low, RAREST), np.clip(high, 100 * RAREST, 1 - RAREST)])
 
 
-def _times_to_show(positions: Positions, curves: Curves) -> Array:
-    """The points, the lines and the marks. A wider band runs off the sides, unless it is all there is."""
-    marks = [value for row in curves.marks.values() for value in (row.lower, row.value) if value is not None]
-    lines = curves.lines.values() or (curves.lower, curves.upper)
-    return np.concatenate([positions.time, marks, *lines])
+def _time_scale(paper: Paper, failures: Array, suspensions: Array, curves: Curves) -> Scale:
+    """It follows the data. The lines and the marks widen it only so far, and the bounds not at all."""
+    marks = np.array([row.value for row in curves.marks.values() if row.value is not None]) - paper.threshold
+    lines = np.concatenate(list(curves.lines.values()) or [curves.lower, curves.upper]) - paper.threshold
+    data = np.append(failures, suspensions.max(initial=-np.inf))
+    if not len(failures) or np.ptp(data[np.isfinite(data)]) == 0:  # the data have no span to follow
+        return Scale.around(np.concatenate([data, marks, lines]), paper.log_time)
+    own = Scale.around(data, paper.log_time, margin=0)
+    wider = [own.toward(lines, LINE_REACH), own.toward(np.append(marks, suspensions), MARK_REACH)]
+    return Scale.around([(scale.low, scale.high) for scale in wider], paper.log_time)
+
+
+def _mark_the_scale(axes: Axes, paper: Paper) -> None:
+    height = float(paper.height(np.array([FAILED_AT_SCALE]))[0])
+    axes.axhline(height, color=MUTED, linewidth=0.7, linestyle=(0, (4, 3)), gid="characteristic-life")
+    axes.text(0.01, height, "63.2% (η)", transform=axes.get_yaxis_transform(), va="bottom", color=MUTED, fontsize=8)

@@ -15,6 +15,7 @@ from service.plots.labels import number
 LARGEST = 1e150  # an axis ends here, so that Matplotlib's own arithmetic cannot overflow
 NARROWEST = 1e-9  # of an axis, relative to its values
 CELLS = 400  # along an axis; points that share a cell cannot be told apart
+LETTERS_AN_INCH = 10  # of tick labels, with room between them
 _IN_A_DECADE = ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3))
 
 
@@ -37,6 +38,15 @@ class Scale:
         room = max((high - low) * margin, size * NARROWEST) if high > low else size / 2 or 1
         return cls(low - room, high + room)
 
+    def toward(self, values: ArrayLike, reach: float) -> "Scale":
+        """Widened to hold the values too, but on neither side by more than `reach` times its own length."""
+        wanted = Scale.around(np.append(values, (self.low, self.high)), self.log, margin=0)
+        if self.log:
+            factor = (self.high / self.low) ** reach
+            return Scale(max(wanted.low, self.low / factor), min(wanted.high, self.high * factor), log=True)
+        room = (self.high - self.low) * reach
+        return Scale(max(wanted.low, self.low - room), min(wanted.high, self.high + room))
+
     def grid(self, points: int) -> Array:
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, points)
 
@@ -55,7 +65,7 @@ class Scale:
 
     def set_x(self, axes: Axes, label: str, ticks: int = 8) -> None:
         axes.set(xscale="log" if self.log else "linear", xlim=(self.low, self.high), xlabel=label)
-        self._set_ticks(axes.xaxis, ticks, letters=8 * ticks)
+        self._set_ticks(axes.xaxis, ticks, letters=min(8 * ticks, LETTERS_AN_INCH * _inches_across(axes)))
 
     def set_y(self, axes: Axes, label: str, ticks: int = 8) -> None:
         axes.set(yscale="log" if self.log else "linear", ylim=(self.low, self.high), ylabel=label)
@@ -80,6 +90,12 @@ class Scale:
             locator = LogLocator(subs=within_decade, numticks=most + 1 if decades > most else 99)
             ticks = locator.tick_values(self.low, self.high)
         return [float(tick) for tick in ticks if self.low <= tick <= self.high]
+
+
+def _inches_across(axes: Axes) -> float:
+    """With its share of the margins."""
+    place = axes.get_subplotspec()
+    return float(axes.figure.bbox.width / axes.figure.dpi / (place.get_geometry()[1] if place else 1))
 
 
 def visibly_apart(x: Array, y: Array) -> Mask:

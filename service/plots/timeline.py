@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.fitting.nonparametric.steps import flat
+from estimators.lifedata.sample import Sample
 from estimators.types import Array
 from service.plots.fitted import Fitted
 from service.plots.scales import Scale
@@ -12,8 +13,11 @@ CROWDED = 0.03  # where half of the failures would fall in this much of the axis
 
 
 def time_scale(fitted: Fitted, marked: list[float], age: float | None = None) -> Scale:
+    return span_of_data(fitted.sample, marked, fitted.model.fixed_origin, age)
+
+
+def span_of_data(sample: Sample, marked: list[float], origin: float | None, age: float | None = None) -> Scale:
     """The data and the marks; and the start of life, or `age`, unless that would squeeze them."""
-    sample, origin = fitted.sample, fitted.model.fixed_origin
     times = np.concatenate([flat(*sample)[0], marked])
     if age is not None:
         return Scale(age, Scale.around([age, max(times.max(), age)]).high)
@@ -29,9 +33,9 @@ def time_scale(fitted: Fitted, marked: list[float], age: float | None = None) ->
     return Scale.around(times, margin=0.2)
 
 
-def time_grid(fitted: Fitted, scale: Scale) -> Array:
+def time_grid(fitted: Fitted, scale: Scale, points: int = GRID_POINTS) -> Array:
     """Even along the axis, and closer just after the start of life, where a curve may jump or turn sharply."""
-    grid, step = scale.grid(GRID_POINTS), (scale.high - scale.low) / GRID_POINTS
+    grid, step = scale.grid(points), (scale.high - scale.low) / points
     if scale.log or not fitted.model.family.has_origin:
         return grid
     close = fitted.parameters.get("location", 0) + step * np.array([-1e-3, 1e-3, 0.03, 0.15, 0.5, 1.5])

@@ -8,7 +8,15 @@ from estimators.analyses.replies import Caution, Estimated
 from estimators.types import Sides
 from service.plots import Plot
 
-Cell = str | float | Estimated | None
+
+class Rounded(NamedTuple):
+    """A number that is read to a fixed place, as an AICc is, and not to a number of digits."""
+
+    value: float
+    decimals: int
+
+
+Cell = str | float | Rounded | Estimated | None
 """None is an empty cell. An `Estimated` shows its bounds under its value."""
 
 
@@ -54,6 +62,8 @@ class Report:
     """Such as "Weibull analysis". It is the heading, where the request has no title."""
     data: str = ""
     """The data in a sentence. By default, the counts of the reply's `sample`."""
+    finding: str = ""
+    """The conclusion, where it is a sentence and not a number."""
     method: str = ""
     """The method in a sentence or two."""
     confidence: Confidence | None = None

@@ -53,6 +53,7 @@ def report_html(
         subject=report.subject,
         unit=unit,
         data=report.data or (f"{labels.sample_counts(sample)}." if isinstance(sample, SampleSummary) else ""),
+        finding=report.finding,
         headlines=[layout.headline(quantity, report.confidence, unit) for quantity in report.headlines],
         pictures=[_picture(plot, untitled, limits) for plot in (plots if report.plots is None else report.plots)],
         tables=[layout.grid(table, report.confidence, unit) for table in report.tables if table.rows],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from estimators.analyses.replies import Estimated
 from service.numbers import cell_text, number_text, percent
-from service.reports.content import Cell, Confidence, Quantity, QuantityTable, Table
+from service.reports.content import Cell, Confidence, Quantity, QuantityTable, Rounded, Table
 
 MOST_ROWS = 500
 """Of a table: a dozen printed pages."""
@@ -80,7 +80,7 @@ def _quantity_row(quantity: Quantity, confidence: Confidence | None, unit: str) 
 def _cell(cell: Cell, confidence: Confidence | None) -> Text:
     if isinstance(cell, Estimated):
         return Text(_value(cell), _bounds(cell, confidence) if confidence else "")
-    return Text(cell_text(cell))
+    return Text(f"{cell.value:.{cell.decimals}f}" if isinstance(cell, Rounded) else cell_text(cell))
 
 
 def _sides(confidence: Confidence | None) -> dict[str, str]:

@@ -8,13 +8,13 @@ from estimators.analyses.estimate.request import EstimateOptions
 from estimators.families import FAMILIES
 from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS
-from service.plots import hazard, probability, reliability
+from service.plots import density, hazard, probability, reliability
 from service.plots.pictures import fit_plot
 from tests.support.pictures import band, drawn, line, svg_of, texts
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-KINDS = ("probability", "reliability", "hazard")
+KINDS = ("probability", "reliability", "hazard", "density")
 LIVES = [112, 187, 241, 305, 362, 428, 517, 604, 738, 921]
 # An exponential test stopped at the 6th failure of 10, whose rate has the exact bounds χ²(12) / (2 × time on test).
 TYPE2 = {"distribution": "exponential", "data": {"failures": LIVES[:6]}, "scheme": {"type": "type2", "n": 10}}
@@ -89,8 +89,8 @@ def test_no_failure_gives_the_weibayes_bound_and_no_line():
     (early, height), (late, _) = band(axes)
     assert_allclose(early, np.sqrt(20 * 500**2 / -np.log(0.1) * np.exp(height)), rtol=1e-6)
     assert (late > axes.get_xlim()[1]).all()
-    assert axes.get_legend_handles_labels()[1] == ["80% pointwise bounds (Weibayes)"]
-    assert "shape 2 (known)" in axes.get_title()
+    assert axes.get_legend_handles_labels()[1] == ["Suspensions", "80% pointwise bounds (Weibayes)"]
+    assert "β 2 (known)" in axes.get_title()
     assert "These data set no lower bound" in texts(svg_of("hazard", **request, sides="lower"))
 
 
@@ -125,15 +125,47 @@ def test_the_legend_gives_each_method_and_the_b_life():
             quantiles=[0.1],
         )
     )
-    assert {"12 units: 6 failed, 6 suspended", "MLE: location 12.3, scale 45.82"} <= set(shown)
-    assert all(any(text.startswith(start) for text in shown) for start in ("AMLE 1", "AMLE 2", "B10 = 21.5 ("))
+    assert {"12 units: 6 failed, 6 suspended", "MLE: scale 45.825, threshold 12.300"} <= set(shown)
+    assert all(any(text.startswith(start) for text in shown) for start in ("AMLE 1", "AMLE 2", "B10 = 21.496 ("))
 
 
-@pytest.mark.parametrize("module", [probability, reliability, hazard])
+@pytest.mark.parametrize("module", [reliability, hazard, density])
 def test_every_kind_of_censoring_is_drawn_in_view(module):
     for title, request in ESTIMATES.items():
         axes = drawn(module, **request | {"interval": "none"})
         assert sum(axes.viewLim.contains(*point) for point in line(axes, "MLE").T) > 25, title
+
+
+def test_every_kind_of_censoring_has_its_points_and_most_of_its_line_on_the_paper():
+    for title, request in ESTIMATES.items():
+        axes = drawn(probability, **request | {"interval": "none"})
+        assert all(axes.viewLim.contains(*point) for point in line(axes, "Failures").T), title
+        assert np.mean([axes.viewLim.contains(*point) for point in line(axes, "MLE").T]) > 0.5, title
+
+
+@pytest.mark.parametrize(
+    "data", [{"failures": [100], "right_censored": [200, 300]}, {"failures": [100, 300]}], ids=["one", "two"]
+)
+def test_the_time_axis_follows_the_data_and_not_the_bounds(data):
+    start, end = drawn(probability, distribution="weibull", data=data, quantiles=[0.1]).get_xlim()
+    assert start < 100 < 300 < end
+    assert np.log(300 / 100) > np.log(end / start) / 3
+
+
+def test_weibull_paper_marks_the_suspensions_the_characteristic_life_and_the_unit():
+    axes = drawn(probability, distribution="weibull", unit="km", data={"failures": LIVES, "right_censored": [250, 800]})
+    [rule] = [each for each in axes.lines if each.get_gid() == "characteristic-life"]
+    assert_allclose(rule.get_ydata(), 0, atol=1e-12)  # where the cumulative hazard is 1
+    assert_allclose(line(axes, "Suspensions")[0], [250, 800])
+    assert axes.get_xlabel() == "Time (km)"
+
+
+def test_the_density_is_scipys_and_the_histogram_holds_the_fraction_failed():
+    data = {"failures": LIVES, "right_censored": [{"time": 1000, "count": 30}]}
+    axes = drawn(density, distribution="weibull", known={"scale": 500, "shape": 3}, data=data)
+    time, height = line(axes, "MLE")
+    assert_allclose(height, stats.weibull_min(3, scale=500).pdf(time), atol=1e-15)
+    assert sum(bar.get_width() * bar.get_height() for bar in axes.patches) == pytest.approx(10 / 40)
 
 
 AWKWARD = {
