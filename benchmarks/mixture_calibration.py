@@ -9,8 +9,8 @@ from estimators.analyses.mixture.one_population import OnePopulationTest, bound_
 from estimators.families.family import Point
 from estimators.fitting.mixture import Mixture, MixtureName, maximise_mixture
 from estimators.fitting.model import Model
-from estimators.lifedata.schemes.classical import Type1
-from estimators.lifedata.schemes.scheme import Life
+from estimators.lifedata.schemes.classical import Type1, Type2
+from estimators.lifedata.schemes.scheme import BaseScheme, Life
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Array
 from estimators.uncertainty.bounds.mixture import MixtureInterval, mixture_bounds
@@ -33,9 +33,9 @@ def time_by(point: Point, failed: float) -> float:
     return float(WEIBULL.family.time_at(point, -np.log1p(-np.array([failed])))[0])
 
 
-def misses(truth: Mixture, scheme: Type1, samples: int, interval: MixtureInterval) -> Array:
-    """In percent of the samples that have an estimate, for the fraction and R(t): how often the truth lay below the
-    lower bound, how often above the upper, and how often the upper was open."""
+def misses(truth: Mixture, scheme: BaseScheme, samples: int, interval: MixtureInterval) -> Array:
+    """In percent of the samples that have an estimate, for the fraction, the last population's shape and R(t): how
+    often the truth lay below the lower bound, how often above the upper, and how often the upper was open."""
     name: MixtureName = "defective" if truth.is_defective else "two_populations"
     quantities, rng = MixtureQuantities(WEIBULL, len(truth.points), [time_by(WEAK, 0.5)]), np.random.default_rng(1)
     true, events = quantities.values(truth), []
@@ -43,26 +43,29 @@ def misses(truth: Mixture, scheme: Type1, samples: int, interval: MixtureInterva
         fit = maximise_mixture(WEIBULL, name, drawn := scheme.draw(truth, rng, BATCH))
         found = np.flatnonzero(fit.found)
         lower, upper, _ = mixture_bounds(fit.take(found), drawn.take(found), quantities, interval, 0.95, "two")
-        events.append(np.array([true < lower, true > upper, np.isnan(upper)])[:, [0, -1]])
+        events.append(np.array([true < lower, true > upper, np.isnan(upper)])[:, [0, -2, -1]])
     return np.asarray(100 * np.concatenate(events, axis=-1).mean(axis=-1).T)
 
 
+def designs() -> Iterator[tuple[str, Mixture, BaseScheme, int]]:
+    def mixed(share: float, *points: Point) -> Mixture:
+        return Mixture(WEIBULL.family, np.log([share / (1 - share)]), points)
+
+    for units, share, seen, samples in DEFECTIVE:
+        what = f"{units * share:g} defective of {units}, until {100 * seen:g}% of them fail"
+        yield what, mixed(share, WEAK), Type1(type="type1", n=units, time=time_by(WEAK, seen)), samples
+    timed = Type1(type="type1", n=60, time=time_by(STRONG, 0.8))
+    yield "15 weak of 60, until 80% of the strong fail", mixed(0.25, WEAK, STRONG), timed, 1000
+    yield "10 weak of 30, until the 22nd failure", mixed(1 / 3, WEAK, STRONG), Type2(type="type2", n=30, r=22), 1000
+
+
 def coverage() -> Iterator[str]:
-    yield "| test | samples | fraction | its upper bound open | R(t) | fraction, by `wald` |\n" + "| --- " * 6 + "|"
-    cases = [
-        (f"{units * share:g} defective of {units}, until {100 * seen:g}% of them fail", units, share, seen, samples)
-        for units, share, seen, samples in DEFECTIVE
-    ]
-    for what, units, share, seen, samples in [*cases, ("two populations, 15 weak of 60", 60, 0.25, 0.8, 1000)]:
-        points = (WEAK, STRONG) if what.startswith("two") else (WEAK,)
-        truth = Mixture(WEIBULL.family, np.log([share / (1 - share)]), points)
-        scheme = Type1(type="type1", n=units, time=time_by(points[-1], seen))
-        fraction, reliability = misses(truth, scheme, samples, "corrected_likelihood")
-        shown = [
-            f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})"
-            for low, high, _ in (fraction, reliability, misses(truth, scheme, samples, "wald")[0])
-        ]
-        yield f"| {what} | {samples:,} | {shown[0]} | {fraction[2]:.0f} | {shown[1]} | {shown[2]} |"
+    yield "| test | samples | fraction | its upper bound open | shape | R(t) | fraction, by `wald` |"
+    yield "| --- " * 7 + "|"
+    for what, truth, scheme, samples in designs():
+        own, wald = misses(truth, scheme, samples, "corrected_likelihood"), misses(truth, scheme, samples, "wald")
+        shown = [f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})" for low, high, _ in (*own, wald[0])]
+        yield f"| {what} | {samples:,} | {shown[0]} | {own[0, 2]:.0f} | {' | '.join(shown[1:])} |"
 
 
 def size() -> Iterator[str]:

@@ -68,12 +68,12 @@ class MixtureQuantities:
         shape = mixture.log_odds.shape
         links = np.empty((len(self), *shape))
         for link, rows in self._runs:
-            links[rows] = link(mixture, self._at[rows].reshape(-1, *[1] * len(shape)))
+            links[rows] = link(mixture, self.at[rows].reshape(-1, *[1] * len(shape)))
         return links
 
     def own_links(self, mixture: Mixture, quantity: Index) -> Array:
         """Each column's own quantity, at a grid of points. The quantities' numbers must ascend."""
-        links, at = np.empty(mixture.log_odds.shape), self._at[quantity]
+        links, at = np.empty(mixture.log_odds.shape), self.at[quantity]
         starts = quantity.searchsorted([*(rows.start for _, rows in self._runs), len(self)]).tolist()
         for (link, _), start, stop in zip(self._runs, starts, starts[1:], strict=False):
             if start < stop:
@@ -101,7 +101,8 @@ class MixtureQuantities:
         return np.array([quantity.kind in kinds for quantity in self.each])
 
     @cached_property
-    def _at(self) -> Array:
+    def at(self) -> Array:
+        """Each one's time or probability."""
         return np.array([quantity.at for quantity in self.each], dtype=float)
 
     @cached_property

@@ -74,6 +74,9 @@ def outcomes(seed, starts=3):
                 yield name, what, "open"
                 continue
             height = profile_height(distribution, data, estimate, partial(excess, bound), rng, starts)
+            if height == -np.inf:  # SLSQP reached no proper point at that value
+                yield name, what, "unchecked"
+                continue
             beyond = fit.log_likelihood[0] - height - FALL
             yield name, what, "narrower" if beyond < -0.01 else "wider" if beyond > 0.01 else "same"
 

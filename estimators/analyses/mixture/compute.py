@@ -4,12 +4,12 @@ from itertools import compress
 
 import numpy as np
 
-from estimators.analyses.intervals import interval_fields, uncorrected_bounds
+from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.mixture.one_population import OnePopulationTest
 from estimators.analyses.mixture.reply import MixtureReply
 from estimators.analyses.mixture.request import MixtureRequest
-from estimators.analyses.mixture.warnings import mixture_warnings, unsimulated_test
-from estimators.analyses.replies import SampleSummary, finite
+from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
+from estimators.analyses.replies import Estimated, Interval, SampleSummary, finite
 from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
@@ -26,30 +26,40 @@ from estimators.uncertainty.mixture_quantities import FRACTION, MixtureQuantitie
 @np.errstate(all="ignore")
 def fit_mixture(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureReply:
     fit, sample, scheme = fitted(request, limits)
-    populations = len(fit.mixture.points)
-    quantities = MixtureQuantities(fit.model, populations, request.reliability_at, request.quantiles, request.hazard_at)
-    height = float(fit.log_likelihood[0])
-    fields: Json = {"distribution": request.distribution, "model": request.model, "sample": SampleSummary.of(sample)}
-    fields |= {"log_likelihood": height, "aic": 2 * (fit.parameters - height), "warnings": []}
-    fields["tests"] = {"one_population": None}
-    if fit.single.found[0]:
-        test = OnePopulationTest(fit, request.model, sample, scheme)
-        fields["tests"]["one_population"] = test.run(request.resamples, request.seed, limits)
-        fields["warnings"] += unsimulated_test(test.obstacle)
+    test = OnePopulationTest(fit, request.model, sample, scheme)
+    result = test.run(request.resamples, request.seed, limits) if fit.single.found[0] else None
+    reply = untested_reply(fit, sample, request)
+    reply.tests.one_population = result
+    reply.warnings = [*mixture_warnings(fit, sample, reply), *reply.warnings, *unsimulated_test(test.obstacle)]
+    return reply
 
+
+def untested_reply(fit: MixtureFit, sample: Sample, request: MixtureRequest) -> MixtureReply:
+    """The estimates and their bounds, with only the warnings about those bounds."""
+    populations, height = len(fit.mixture.points), float(fit.log_likelihood[0])
+    quantities = MixtureQuantities(fit.model, populations, request.reliability_at, request.quantiles, request.hazard_at)
+    fields: Json = {"distribution": request.distribution, "model": request.model, "sample": SampleSummary.of(sample)}
+    fields |= {"log_likelihood": height, "aic": 2 * (fit.parameters - height)}
+    fields |= {"tests": {"one_population": None}, "warnings": []}
     rows: list[Json] = [{"value": finite(value)} for value in quantities.values(fit.mixture)[:, 0].tolist()]
-    if interval := interval_of(request):
+    if interval := _interval(request):
         bounds = mixture_bounds(fit, sample, quantities, interval, request.confidence, request.sides)
         for row, lower, upper in zip(rows, bounds.lower[:, 0].tolist(), bounds.upper[:, 0].tolist(), strict=True):
             row |= {"lower": finite(lower), "upper": finite(upper)}
+        named = {name: Estimated(**row) for name, row in zip(quantities.names, rows, strict=True)}
         for row, error in zip(rows, standard_errors(fit, sample)[:, 0].tolist(), strict=False):
             row["standard_error"] = finite(error)
         corrected = not bounds.uncorrected.all()
-        fields["interval"] = interval_fields(interval, request.confidence, request.sides, False, corrected)
+        fields["interval"] = Interval(**interval_fields(interval, request.confidence, request.sides, False, corrected))
+        highest = (rows[0]["upper"] or 1) if fit.mixture.is_defective else 1
+        beyond = list(compress(quantities.names, quantities.of_kind("quantiles") & (quantities.at > highest)))
+        never = [name for name in beyond if named[name].lower is None]
+        fields["warnings"] += never_reached(never)
+        fields["warnings"] += open_bounds(
+            {name: named[name] for name in named if name not in never}, fields["interval"]
+        )
         fields["warnings"] += uncorrected_bounds(list(compress(quantities.names, bounds.uncorrected[:, 0])))
-    reply = MixtureReply.model_validate(fields | _arranged(rows, quantities, fit, request.known))
-    reply.warnings[:0] = mixture_warnings(fit, sample, reply, dict(zip(quantities.names, rows, strict=True)))
-    return reply
+    return MixtureReply.model_validate(fields | _arranged(rows, quantities, fit, request.known))
 
 
 def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample, BaseScheme | None]:
@@ -67,7 +77,7 @@ def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample,
     return fit, sample, scheme
 
 
-def interval_of(request: MixtureRequest) -> MixtureInterval | None:
+def _interval(request: MixtureRequest) -> MixtureInterval | None:
     if request.interval == "none":
         return None
     return "corrected_likelihood" if request.interval == "auto" else request.interval
@@ -76,7 +86,7 @@ def interval_of(request: MixtureRequest) -> MixtureInterval | None:
 def _check_work(request: MixtureRequest, model: Model, sample: Sample, limits: Limits) -> None:
     weight, rows = row_weight(model, sample), condensed(sample).rows
     work = mixture_fit_cost(model, request.model, weight * rows) + mixture_fit_cost(model, "defective", sample.rows)
-    if (interval := interval_of(request)) and interval != "wald":
+    if (interval := _interval(request)) and interval != "wald":
         quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
         searched = sample.rows if interval == "corrected_likelihood" and len(sample.entries) else rows
         work += mixture_bounds_cost(model, request.model, weight * searched, quantities)

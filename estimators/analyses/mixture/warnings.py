@@ -1,16 +1,15 @@
 """The warnings that go with a mixture that deserves doubt."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from estimators.analyses.intervals import listed, open_bounds
+from estimators.analyses.intervals import listed
 from estimators.analyses.mixture.reply import MixtureReply
-from estimators.analyses.replies import Caution, Estimated
+from estimators.analyses.replies import Caution
 from estimators.fitting.mixture import MixtureFit
 from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
 from estimators.lifedata.sample import Sample
-from estimators.types import Json
 from estimators.uncertainty.bounds.mixture import failures_by_population, normal_score
 
 FEW_FAILURES = 5
@@ -18,10 +17,7 @@ SIGNIFICANT = 0.05
 USUAL_SCORE = normal_score(0.95, "two")
 
 
-def mixture_warnings(
-    fit: MixtureFit, sample: Sample, reply: MixtureReply, rows: Mapping[str, Json]
-) -> Iterator[Caution]:
-    """`rows` holds each estimated quantity by its name."""
+def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
     interval = reply.interval
     limit = (normal_score(interval.confidence, interval.sides) if interval else USUAL_SCORE) ** 2
     if (test := reply.tests.one_population) and test.p_value is not None and test.p_value > SIGNIFICANT:
@@ -47,14 +43,18 @@ def mixture_warnings(
     if looks_rounded(sample):
         yield Caution(code="rounded_times", message=ROUNDED_TIMES)
     yield from _extrapolation(sample, reply)
-    if interval:
-        yield from open_bounds({name: Estimated.model_construct(**row) for name, row in rows.items()}, interval)
 
 
 def unsimulated_test(obstacle: str | None) -> Iterator[Caution]:
     if obstacle:
         message = f"The p-value against one population was not simulated, and is likely to be too large. {obstacle}"
         yield Caution(code="approximate_p_value", message=message)
+
+
+def never_reached(b_lives: list[str]) -> Iterator[Caution]:
+    if b_lives:
+        message = f"Even at the fraction's upper bound, too few units ever fail to reach {listed(b_lives)}."
+        yield Caution(code="never_reached", message=message)
 
 
 def _undetermined(fit: MixtureFit) -> str:

@@ -23,6 +23,7 @@ from estimators.types import Array, Index, Mask, Sides
 from estimators.uncertainty.bounds.choice import ended_by_failure
 from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds, corrected_bounds
 from estimators.uncertainty.bounds.one_sample import may_be_open
+from estimators.uncertainty.bounds.r_star import time_terminated
 from estimators.uncertainty.bounds.sides import on_sides, unlinked_bounds
 from estimators.uncertainty.bounds.wald import delta_method, wald_ends
 from estimators.uncertainty.mixture_quantities import MixtureQuantities
@@ -31,6 +32,7 @@ MixtureInterval = Literal["corrected_likelihood", "likelihood", "wald"]
 
 ALL_BUT_NONE = 30.0  # log odds that stand in for infinity: the other units' share is then lost in rounding
 SAME_PEAK = 0.02  # in standard errors
+BRINK = 0.01  # of a fraction; well beyond the spacing of a search's differences
 OUTWARD = np.array([-1.0, 1.0])[:, None, None]
 
 
@@ -113,9 +115,11 @@ class _Region:
         """Each with the replications that have it."""
         fit, on_edge = self.fit, np.isinf(self.fit.mixture.log_odds)
         if len(which := np.flatnonzero(~on_edge)):
-            ratio, score = self._ratio(fit.mixture.take(which), which), np.array([self.score])
-            own = corrected_bounds(ratio, score, self._by_failure(which)) if self.corrected else ratio.bounds(score)
-            yield which, _open_where_lost(own)
+            # This form of r* serves however the test ended. The other moves each time by the reciprocal of its density,
+            # so it is ruled by the few failures at the edge of the gap between the populations.
+            ratio, correcting = self._ratio(fit.mixture.take(which), which), time_terminated if self.corrected else None
+            own = _open_where_lost(ratio.bounds(np.array([self.score]), correcting))
+            yield which, self._off_the_brink(ratio, which, own) if fit.mixture.is_defective else own
         if len(which := np.flatnonzero(on_edge)):
             yield which, _open_where_lost(self._on_the_edge(which, self.corrected))
             yield which, self._plain(self._inward_from_edge(which))
@@ -129,11 +133,17 @@ class _Region:
     def _plain(self, links: Array) -> RatioBounds:
         return RatioBounds(links, np.full(links.shape, self.corrected))
 
-    def _by_failure(self, which: Index) -> Mask:
-        """It is judged by one population: under a mixture, a long wait after the weak units had all failed would pass
-        for a test that ended at its last failure."""
-        single = self.fit.single.take(which)
-        return ended_by_failure(single, self.sample.take(which)) & single.found
+    def _off_the_brink(self, ratio: LikelihoodRatio[MixtureSurface], which: Index, own: RatioBounds) -> RatioBounds:
+        """A B-life at the fraction itself, such as B5 where 10 of 200 failed, turns infinite at the estimate, and has
+        no slope there to follow. The search for its lower bound starts from the highest fraction instead."""
+        fraction, score = self.fit.mixture.fractions[0][which], np.array([self.score])
+        is_near = np.abs(self.quantities.at[:, None] / fraction - 1) < BRINK
+        lost = self.quantities.of_kind("quantiles")[:, None] & is_near & np.isinf(own.links[0])
+        if lost.any():
+            highest = ratio.search_from(ratio.estimate, score, quantities=1).at[:, 1, 0]
+            own.links[0, lost] = np.fmax(ratio.search_from(highest, score, len(self.quantities)).link[0, lost], -np.inf)
+            own.uncorrected[0, lost] = self.corrected
+        return own
 
     def _ratio(self, peak: Mixture, which: Index) -> LikelihoodRatio[MixtureSurface]:
         def links(surface: MixtureSurface, at: Array, quantity: Index) -> Array:
@@ -152,12 +162,12 @@ class _Region:
             whole = Mixture(self.fit.model.family, np.full(at.shape[1:], np.inf), (surface.point(at),))
             return self.quantities.own_links(whole, quantity + 1)
 
-        sample, size = self.sample.take(which), len(self.quantities) - 1
-        surface = ModelSurface.about(self.fit.single.take(which), sample)
+        single, sample, size = self.fit.single.take(which), self.sample.take(which), len(self.quantities) - 1
+        surface, by_failure = ModelSurface.about(single, sample), ended_by_failure(single, sample)
         irregular = may_be_open(self.fit.model, sample) | np.zeros((size, 1), dtype=bool)
         ratio = LikelihoodRatio(surface, surface.centre(len(which)), links, irregular, range(len(surface.free)))
         left = np.sqrt(self.score**2 - self.fit.against_one[which])
-        ends, uncorrected = corrected_bounds(ratio, left, self._by_failure(which)) if corrected else ratio.bounds(left)
+        ends, uncorrected = corrected_bounds(ratio, left, by_failure) if corrected else ratio.bounds(left)
         return RatioBounds(np.insert(ends, 0, np.inf, axis=1), np.insert(uncorrected, 0, False, axis=1))
 
     def _inward_from_edge(self, which: Index) -> Array:
