@@ -32,6 +32,9 @@ class Point(NamedTuple):
     def take(self, which: Index) -> "Point":
         return Point(*(take(values, which) for values in self))
 
+    def columns(self, columns: slice) -> "Point":
+        return Point(*[values if values.shape[-1] == 1 else values[..., columns] for values in self])
+
 
 def same(values: Array) -> Array:
     return values

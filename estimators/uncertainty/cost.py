@@ -1,5 +1,7 @@
 """What a computation costs, in units of work: one unit is one row through one location-scale fit, about 50 ns."""
 
+from collections.abc import Sequence
+
 from estimators.families.gamma import GAMMA
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
@@ -63,3 +65,14 @@ def mixture_bounds_cost(model: Model, name: str, rows: float, quantities: int) -
 def _mixture_row_cost(model: Model, name: str) -> float:
     differences = (10 if name == "defective" else 25) if "shape" in model.free else 1
     return differences * (3 if model.family is GAMMA else 1)
+
+
+def system_bounds_cost(models: Sequence[Model], rows: float, quantities: int, interval: IntervalName) -> float:
+    """Of a system of failure modes. With k parameters in all, a quantity's curvature takes k² points, at each of which
+    the mean takes some hundreds of nodes; and r* takes every row at k points."""
+    size = sum(len(model.free) for model in models)
+    weight = sum((5 if model.family is GAMMA else 1) * (3 if "shape" in model.free else 1) for model in models)
+    if interval in ("none", "wald"):
+        return weight * (rows + size * (quantities + 100)) * (interval == "wald")
+    profiles = quantities + size + 1
+    return weight * (size**2 * (4 * profiles + 2000) + 10 * profiles * size * rows) + profiles * size**4 / 10

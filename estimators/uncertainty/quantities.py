@@ -3,12 +3,14 @@
 Each has a link: a monotone transform of it, on which its estimate is nearest to normal and its bounds are found.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Generic, Literal
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from estimators.families.family import Parameter, Point, same
 from estimators.fitting.model import Model
@@ -16,15 +18,17 @@ from estimators.types import Array, Index, Json, Mask
 from estimators.uncertainty.remaining_life import log_mean_remaining_life, log_remaining_life
 
 Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles", "remaining_mean", "remaining_quantiles"]
+P = TypeVar("P", default=Point)
+"""The parameters, of one distribution or of several."""
 
 
 @dataclass(frozen=True)
-class QuantityGroup:
+class QuantityGroup(Generic[P]):
     """Quantities of one kind, one for each of `at`."""
 
     kind: Kind
     at: Array
-    link: Callable[[Point, Array], Array]
+    link: Callable[[P, Array], Array]
     unlink: Callable[[Array], Array]
     linear: bool = True
     """Whether the link is linear in the location, at a given scale."""
@@ -45,59 +49,41 @@ class QuantityGroup:
         return self.kind == "reliability" or (self.parameter is not None and self.parameter.from_role is np.reciprocal)
 
 
-class Quantities:
+class QuantityStack(ABC, Generic[P]):
     """All quantities of one request, stacked on a first axis."""
 
-    def __init__(
-        self,
-        model: Model,
-        reliability_at: Sequence[float] = (),
-        quantiles: Sequence[float] = (),
-        hazard_at: Sequence[float] = (),
-        age: float | None = None,
-        mean: bool = False,
-    ) -> None:
-        self.model = model
-        self.groups = [_parameter(parameter) for parameter in model.estimated]
-        if mean:
-            self.groups.append(_mean(model))
-        if len(reliability_at):
-            times = np.array(reliability_at, dtype=float)
-            self.groups.append(_reliability(model, times) if age is None else _reliability_from(model, times, age))
-        if len(hazard_at):
-            self.groups.append(_hazard(model, np.array(hazard_at, dtype=float)))
-        if len(quantiles):
-            self.groups.append(_quantiles(model, np.array(quantiles, dtype=float)))
-        if age is not None and mean:
-            self.groups.append(_remaining_mean(model, age))
-        if age is not None and len(quantiles):
-            self.groups.append(_remaining_quantiles(model, np.array(quantiles, dtype=float), age))
+    groups: list[QuantityGroup[P]]
+
+    @abstractmethod
+    def _grid_shape(self, point: P) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def _columns(self, point: P, columns: slice) -> P: ...
 
     def __len__(self) -> int:
         return sum(len(group.at) for group in self.groups)
 
-    def __iter__(self) -> Iterator[tuple[QuantityGroup, slice]]:
+    def __iter__(self) -> Iterator[tuple[QuantityGroup[P], slice]]:
         """Each group, with its rows in the stack."""
         start = 0
         for group in self.groups:
             yield group, slice(start, start := start + len(group.at))
 
-    def links(self, point: Point) -> Array:
+    def links(self, point: P) -> Array:
         """Every quantity at every point."""
-        shape = np.broadcast(*point).shape
+        shape = self._grid_shape(point)
         links = np.empty((len(self), *shape))
         for group, rows in self:
             links[rows] = group.link(point, group.at.reshape(-1, *[1] * len(shape)))
         return links
 
-    def own_links(self, point: Point, quantity: Index) -> Array:
+    def own_links(self, point: P, quantity: Index) -> Array:
         """Each column's own quantity, at a grid of points. The quantities' numbers must ascend."""
-        links = np.empty(np.broadcast(*point).shape)
+        links = np.empty(self._grid_shape(point))
         at, starts = self._at[quantity], quantity.searchsorted(self._starts).tolist()
         for group, start, stop in zip(self.groups, starts, starts[1:], strict=False):
             if start < stop:
-                own = Point(*[values if values.shape[-1] == 1 else values[..., start:stop] for values in point])
-                links[..., start:stop] = group.link(own, at[start:stop])
+                links[..., start:stop] = group.link(self._columns(point, slice(start, stop)), at[start:stop])
         return links
 
     @cached_property
@@ -114,7 +100,7 @@ class Quantities:
             values[rows] = group.unlink(links[rows])
         return values
 
-    def values(self, point: Point) -> Array:
+    def values(self, point: P) -> Array:
         return self.unlinked(self.links(point))
 
     def arranged(self, rows: list[Json]) -> Json:
@@ -141,14 +127,49 @@ class Quantities:
         """Which quantities fall as their link rises."""
         return np.array([group.falls for group in self.groups for _ in group.at], dtype=bool)
 
+    def of_kind(self, *kinds: Kind) -> Mask:
+        return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)
+
+
+class Quantities(QuantityStack[Point]):
+    """Those of one distribution."""
+
+    def __init__(
+        self,
+        model: Model,
+        reliability_at: Sequence[float] = (),
+        quantiles: Sequence[float] = (),
+        hazard_at: Sequence[float] = (),
+        age: float | None = None,
+        mean: bool = False,
+    ) -> None:
+        self.model = model
+        self.groups = [_parameter(parameter) for parameter in model.estimated]
+        if mean:
+            self.groups.append(_mean(model))
+        if len(reliability_at):
+            times = np.array(reliability_at, dtype=float)
+            self.groups.append(_reliability(model, times) if age is None else _reliability_from(model, times, age))
+        if len(hazard_at):
+            self.groups.append(_hazard(model, np.array(hazard_at, dtype=float)))
+        if len(quantiles):
+            self.groups.append(_quantiles(model, np.array(quantiles, dtype=float)))
+        if age is not None and mean:
+            self.groups.append(_remaining_mean(model, age))
+        if age is not None and len(quantiles):
+            self.groups.append(_remaining_quantiles(model, np.array(quantiles, dtype=float), age))
+
     @property
     def may_be_infinite(self) -> Mask:
         """Which quantities are infinite for some parameters: the mean of a model whose tail falls like a power."""
         family = self.model.family
         return self.of_kind("mean", "remaining_mean") & (family.log_time and family.form.has_exponential_tail)
 
-    def of_kind(self, *kinds: Kind) -> Mask:
-        return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)
+    def _grid_shape(self, point: Point) -> tuple[int, ...]:
+        return np.broadcast(*point).shape
+
+    def _columns(self, point: Point, columns: slice) -> Point:
+        return point.columns(columns)
 
 
 def _parameter(parameter: Parameter) -> QuantityGroup:
@@ -201,9 +222,7 @@ def _quantiles(model: Model, probabilities: Array) -> QuantityGroup:
 def _reliability(model: Model, times: Array) -> QuantityGroup:
     family, origin = model.family, model.fixed_origin
     if model.outer_role:
-        return QuantityGroup(
-            "reliability", times, lambda p, t: np.log(family.cumulative_hazard(p, t)), _from_log_hazard
-        )
+        return QuantityGroup("reliability", times, lambda p, t: np.log(family.cumulative_hazard(p, t)), from_log_hazard)
     form, logged = family.form(model.held.shape), origin is not None and not family.log_time
 
     def link(point: Point, time: Array) -> Array:
@@ -219,7 +238,7 @@ def _reliability_from(model: Model, times: Array, age: float) -> QuantityGroup:
         further = np.where(so_far < np.inf, model.family.cumulative_hazard(point, time) - so_far, np.inf)
         return np.where(time > age, np.log(np.maximum(further, 0)), -np.inf)
 
-    return QuantityGroup("reliability", times, link, _from_log_hazard, linear=False, pivotal=False)
+    return QuantityGroup("reliability", times, link, from_log_hazard, linear=False, pivotal=False)
 
 
 def _remaining_mean(model: Model, age: float) -> QuantityGroup:
@@ -236,7 +255,7 @@ def _remaining_quantiles(model: Model, probabilities: Array, age: float) -> Quan
     return QuantityGroup("remaining_quantiles", probabilities, link, np.exp, linear=False, pivotal=False)
 
 
-def _from_log_hazard(log_cumulative_hazard: Array) -> Array:
+def from_log_hazard(log_cumulative_hazard: Array) -> Array:
     return np.exp(-np.exp(log_cumulative_hazard))
 
 

@@ -73,4 +73,11 @@ ANALYSES = [
         text_module="service.commands.demonstration_text",
         report_module="service.reports.demonstration",
     ),
+    Entry(
+        "estimators.analyses.modes",
+        "modes",
+        "fit each failure mode in a file, and the system",
+        plots_module="service.plots.modes",
+        report_module="service.reports.modes",
+    ),
 ]

@@ -27,6 +27,8 @@ class Series:
     """None for a line with no data, such as that at a use condition."""
     point: Point | None
     """The parameters of its line. None for data with no line."""
+    family: Family | None = None
+    """That of its line, where the series differ in it."""
 
 
 class Overlay(NamedTuple):
@@ -45,13 +47,15 @@ def draw_overlay(
     axes: Axes, family: Family, paper: Paper, series: Sequence[Series], unit: str | None, marked: Sequence[float] = ()
 ) -> Overlay:
     """Series i has `series_style(i)`. The `marked` failed fractions are in view. The caller adds the legend."""
-    positions = [_positions(family, each) for each in series]
+    positions = [_positions(each.family or family, each) for each in series]
     everyone = Positions(*map(np.concatenate, zip(*positions, strict=True)))
     heights = Scale(*paper.height(failed_range(everyone, list(marked))))
     failed = np.clip(paper.failed(heights.grid(LINE_POINTS)), RAREST, 1 - RAREST)
     # A line is shown where its points are, so that one flat line does not squeeze the rest.
     shown = [
-        family.time_at(each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) else failed)))
+        (each.family or family).time_at(
+            each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) else failed))
+        )
         for each, own in zip(series, positions, strict=True)
         if each.point is not None
     ]
@@ -63,7 +67,8 @@ def draw_overlay(
         style = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
         no_marker, no_line = {"marker": "none"}, {"linestyle": "none"}
         if each.point is not None:
-            axes.plot(*overlay.place(failed, family.time_at(each.point, -np.log1p(-failed))), **style | no_marker)
+            line = (each.family or family).time_at(each.point, -np.log1p(-failed))
+            axes.plot(*overlay.place(failed, line), **style | no_marker)
         if len(own.time):
             x, y = overlay.place(own.failed, own.time)
             apart = visibly_apart(times.fraction(x), heights.fraction(y))

@@ -1,0 +1,70 @@
+"""How often each side of the 95% bounds on a system's R(t) misses the truth: python -m benchmarks.mode_coverage"""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.families import FAMILIES
+from estimators.fitting.mle import maximise
+from estimators.fitting.model import Model, point_of
+from estimators.fitting.system.distribution import System
+from estimators.lifedata.modes import ModeSample
+from estimators.lifedata.sample import NO_ROWS, Rows
+from estimators.lifedata.schemes.scheme import Life
+from estimators.uncertainty.bounds.system import system_bounds
+from estimators.uncertainty.system_quantities import SystemQuantities
+
+REPLICATIONS = 4000  # a standard error of 0.25 percentage points
+FAILED = (0.1, 0.3)  # R(t) is bounded at the times by which these fractions fail
+EARLY, WEAR = ("weibull", {"scale": 2, "shape": 0.8}), ("weibull", {"scale": 1, "shape": 3})
+FATIGUE = ("lognormal", {"mu": 0.1, "sigma": 0.7})
+
+
+class Test(NamedTuple):
+    name: str
+    modes: list[tuple[str, dict[str, float]]]
+    units: int
+    time: float = np.inf
+    failures: int | None = None
+
+
+TESTS = [
+    Test("2 modes, 20 units, all run to failure", [EARLY, WEAR], 20),
+    Test("2 modes, 20 units, time-terminated", [EARLY, WEAR], 20, time=0.8),
+    Test("2 modes, 20 units, stopped at the 12th failure", [EARLY, WEAR], 20, failures=12),
+    Test("3 modes, 40 units, time-terminated", [EARLY, WEAR, FATIGUE], 40, time=0.65),
+]
+
+
+def drawn(test: Test, system: System, replications: int) -> ModeSample:
+    rng = np.random.default_rng(1)
+    lives = np.array([mode.time_at(rng.standard_exponential((test.units, replications))) for mode in system.modes])
+    first, cause = lives.min(axis=0), lives.argmin(axis=0)
+    end = np.sort(first, axis=0)[test.failures - 1] if test.failures else np.full(replications, test.time)
+    failures = tuple(Rows(np.minimum(first, end), 1.0 * (first <= end) * (cause == mode)) for mode in range(len(lives)))
+    survivors = (first > end).sum(axis=0, keepdims=True, dtype=float)
+    return ModeSample(failures, Rows(end[None], survivors) if survivors.any() else NO_ROWS, NO_ROWS)
+
+
+@np.errstate(all="ignore")
+def row(test: Test, replications: int) -> str:
+    """Samples in which some mode has no estimate are left out, as the service refuses them."""
+    system = System(tuple(Life(FAMILIES[name], point_of(FAMILIES[name], truth, "")) for name, truth in test.modes))
+    sample = drawn(test, system, replications)
+    fits = [maximise(Model.of(name), sample.of_mode(mode)) for mode, (name, _) in enumerate(test.modes)]
+    kept = np.flatnonzero(np.all([fit.found for fit in fits], axis=0))
+    sample, by_mode = sample.take(kept), {mode: fit.take(kept) for mode, fit in enumerate(fits)}
+    quantities = SystemQuantities(0, system.age_at(-np.log1p(-np.array(FAILED))).tolist(), mean=False)
+    truth, cells = quantities.links(system), [test.name, f"{sample.whole().failed().mean():.1f}", f"{len(kept):,}"]
+    for method in ("corrected_likelihood", "likelihood", "wald"):
+        lower, upper = system_bounds(by_mode, sample, quantities, method, 0.025).links
+        missed = 100 * np.mean([lower > truth, upper < truth], axis=2)
+        cells.append(f"{missed.min():.1f}–{missed.max():.1f}")
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    print("| test | failures | samples | default (r\\*) | `likelihood` | `wald` |\n" + "| --- " * 6 + "|")
+    for each in TESTS:
+        print(row(each, int(sys.argv[1]) if sys.argv[1:] else REPLICATIONS), flush=True)

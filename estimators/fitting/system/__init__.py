@@ -1,0 +1,1 @@
+"""A system that fails by the first of several independent modes."""
