@@ -1,5 +1,6 @@
 """Units that can each fail by one of several modes."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,11 @@ class ModeSample:
     def take(self, which: Index) -> "ModeSample":
         failures = tuple(rows.take(which) for rows in self.failures)
         return ModeSample(failures, self.right.take(which), self.entries.take(which))
+
+    def only(self, modes: Collection[int]) -> "ModeSample":
+        """The failures by any other mode become suspensions."""
+        others = [rows for mode, rows in enumerate(self.failures) if mode not in modes]
+        return ModeSample(tuple(self.failures[mode] for mode in modes), stacked([*others, self.right]), self.entries)
 
     def whole(self) -> Sample:
         """With the modes not told apart."""

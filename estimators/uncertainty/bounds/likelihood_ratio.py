@@ -13,10 +13,9 @@ from estimators.fitting.surface import Derivatives
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.direct import solve_directly
 from estimators.uncertainty.bounds.profile import Ends, Links, Searches, follow_profiles
-from estimators.uncertainty.bounds.r_star import RowSurface, RStar, TimeSurface, failure_terminated, time_terminated
+from estimators.uncertainty.bounds.r_star import RowSurface, RStar, failure_terminated, time_terminated
 
 S = TypeVar("S", bound=RowSurface)
-T = TypeVar("T", bound=TimeSurface)
 Correcting = Callable[[S, Array, Array], RStar[S]]
 """`time_terminated` or `failure_terminated`."""
 
@@ -183,14 +182,17 @@ class LikelihoodRatio(Generic[S]):
         return RatioBounds(extremes, np.broadcast_to(uncorrected.any(axis=0), extremes.shape))
 
 
-def corrected_bounds(ratio: LikelihoodRatio[T], score: Array, ended_by_failure: Mask) -> RatioBounds:
+def corrected_bounds(
+    ratio: LikelihoodRatio[S], score: Array, ended_by_failure: Mask, by_failure: Correcting[Any] = failure_terminated
+) -> RatioBounds:
     """By r*, in the form that suits how each replication's test ended."""
     if (count := np.count_nonzero(ended_by_failure)) in (0, len(ended_by_failure)):
-        return ratio.bounds(score, failure_terminated if count else time_terminated)
+        return ratio.bounds(score, by_failure if count else time_terminated)
     shape = (2, ratio.quantities, len(ended_by_failure))
     links, uncorrected = np.empty(shape), np.empty(shape, dtype=bool)
     for which in (np.flatnonzero(ended_by_failure), np.flatnonzero(~ended_by_failure)):
-        links[..., which], uncorrected[..., which] = corrected_bounds(ratio.take(which), score, ended_by_failure[which])
+        own = corrected_bounds(ratio.take(which), score, ended_by_failure[which], by_failure)
+        links[..., which], uncorrected[..., which] = own
     return RatioBounds(links, uncorrected)
 
 

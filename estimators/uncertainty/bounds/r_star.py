@@ -93,6 +93,21 @@ def failure_terminated(surface: T, estimate: Array, information: Array) -> RStar
     )
 
 
+def with_moving_data(
+    terms: Callable[[S, Array], Array],
+    moves: Callable[[S, Array], Array],
+    surface: S,
+    estimate: Array,
+    information: Array,
+) -> RStar[S]:
+    """`failure_terminated`, where a unit's data are more than its time. `terms` are the log-likelihood's slopes in each
+    datum, and `moves` how far each datum moves, times its count, from the first of some nearby points to the others."""
+    nearby = _nearby(estimate, units := units_at(surface, estimate))
+    _, weights = _with_slopes(moves(surface, nearby))
+    weights = np.where(np.isfinite(weights), weights, 0)
+    return _r_star(terms, weights, terms(surface, nearby), information * units * units[:, None])
+
+
 def _r_star(terms: Callable[[S, Array], Array], weights: Array, nearby: Array, information: Array) -> RStar[S]:
     phi, jacobian = _with_slopes(_weighted(weights, nearby))
     # ∂φ/∂θ at the estimate is another measure of the information, so their pivots can be compared.

@@ -16,6 +16,7 @@ from estimators.lifedata.schemes.scheme import Life
 from estimators.lifedata.termination import MOST_MISSED, may_end_by_failure, missed_failures
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds, corrected_bounds
+from estimators.uncertainty.bounds.r_star import with_moving_data
 from estimators.uncertainty.bounds.wald import delta_method, wald_ends
 from estimators.uncertainty.bounds.weibayes import weibayes_links
 from estimators.uncertainty.options import IntervalName
@@ -60,8 +61,8 @@ def _joint_bounds(
     if not fits:
         links = quantities.links(System(held)) if held else np.full((len(quantities), 1), np.nan)
         return RatioBounds(np.array([links, links]), np.zeros((2, *links.shape), dtype=bool))
-    sample, replications = sample.condensed(), len(next(iter(fits.values())).fault)
-    surface = SystemSurface.about(fits, sample, held)
+    sample, replications = sample.only(fits).condensed(), len(next(iter(fits.values())).fault)
+    surface = SystemSurface.about(list(fits.values()), sample, held)
     estimate, score = surface.centre(replications), -special.ndtri(np.array([tail]))
     if method == "wald":
         changes = delta_method(surface, estimate, lambda at: quantities.links(surface.system(at)))
@@ -73,12 +74,16 @@ def _joint_bounds(
     ratio = LikelihoodRatio(
         surface, estimate, partial(_links, quantities), np.arange(size)[:, None] < own, range(own, size)
     )
-    bounds = ratio.bounds(score) if method == "likelihood" else corrected_bounds(ratio, score, _ended(fits, sample))
+    if method == "likelihood":
+        bounds = ratio.bounds(score)
+    else:
+        by_failure = partial(with_moving_data, SystemSurface.data_slopes, SystemSurface.data_moves)
+        bounds = corrected_bounds(ratio, score, _ended(fits, sample), by_failure)
     return RatioBounds(bounds.links[:, :own], bounds.uncorrected[:, :own])
 
 
 def _ended(fits: Mapping[int, Fit], sample: ModeSample) -> Mask:
-    """The replications that were ended by a failure, of any mode."""
+    """The replications that were ended by a failure, of any of these modes."""
     whole = sample.whole()
     missed = sum(missed_failures(fit.model.family, fit.point, whole) for fit in fits.values())
     ended: Mask = may_end_by_failure(whole) & (missed + np.zeros(whole.replications) < MOST_MISSED)

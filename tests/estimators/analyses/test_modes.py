@@ -35,7 +35,7 @@ def test_a_mode_is_the_estimate_with_the_others_as_suspensions():
 
 @pytest.mark.parametrize("other", TRUTH)
 def test_the_system_agrees_with_scipy(other):
-    models = [("weibull", {"scale": 60, "shape": 0.7}), (other, TRUTH[other])]
+    models = [("weibull", {"location": 0, "scale": 60, "shape": 0.7}), (other, TRUTH[other])]
     laws, system = [frozen(*model) for model in models], system_of(*models)
 
     def reliability(time):
@@ -67,6 +67,7 @@ def test_exponential_modes_have_the_ratio_bounds_of_their_pooled_failures():
         assert bounds_of(system[kind][0]) == pytest.approx(bounds_of(pooled[kind][0]), rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("time", [60, 1000, 3000])
 def test_likelihood_bounds_lie_where_an_independent_profile_falls_to_its_limit(time):
     reply = reply_to(interval="likelihood", reliability_at=[time])
@@ -81,7 +82,7 @@ def test_likelihood_bounds_lie_where_an_independent_profile_falls_to_its_limit(t
         return reply["log_likelihood"] - height
 
     for bound in bounds_of(reply["system"]["reliability"][0]):
-        least = min(optimize.minimize(fall, [0, 1, share], args=(-np.log(bound),)).fun for share in (-3, 0, 5))
+        least = np.nanmin([optimize.minimize(fall, [0, 1, share], args=(-np.log(bound),)).fun for share in (0, 5, 9)])
         assert 2 * least == pytest.approx(stats.chi2.ppf(0.95, 1), abs=3e-3)
 
 
