@@ -1,6 +1,7 @@
 """What the OpenAPI document says beyond what FastAPI can see: bodies that routes parse themselves, errors, and keys."""
 
 import asyncio
+import json
 from collections.abc import Iterator, Mapping
 
 from fastapi import FastAPI, Request, Response
@@ -12,6 +13,8 @@ from estimators.types import Json
 from service.errors.problems import MEDIA_TYPE, ProblemDocument
 from service.middleware.access import GUARDED
 
+BYTES = "application/octet-stream"
+"""The one media type that every generator of clients takes for a file or a picture."""
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
     "401": "The service has API keys, and the request has none of them.",
@@ -31,8 +34,7 @@ FILE_BODY: Json = {
         "description": "A CSV, text or Excel file: the body itself, whatever its content type, or the form's `file`.",
         "content": {
             "multipart/form-data": {"schema": _FORM},
-            "text/plain": {"schema": {"type": "string"}, "example": _EXAMPLE},
-            "application/octet-stream": {"schema": _BINARY},
+            BYTES: {"schema": _BINARY, "example": _EXAMPLE},
         },
     }
 }
@@ -101,9 +103,21 @@ def _complete(document: Json) -> None:
                 _move_definitions(content, schemas)
     for fastapi_own in ("HTTPValidationError", "ValidationError"):
         schemas.pop(fastapi_own, None)
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            _move_default(field)
     document["components"]["securitySchemes"] = {
         "apiKey": {"type": "http", "scheme": "bearer", "description": "Needed only where LIFETEST_API_KEYS is set."}
     }
+
+
+def _move_default(field: Json) -> None:
+    """openapi-typescript makes a field with a `default` a required one, so it is stated in other ways."""
+    if (default := field.pop("default", None)) is None:
+        return
+    field["x-default"] = default
+    if default not in ([], {}, ""):
+        field["description"] = f"{field.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()
 
 
 def _describe_problems(path: str, operation: Json) -> None:

@@ -42,7 +42,7 @@ def test_nothing_published_is_broken(document):
         ("Type1 properties n maximum", 100, "request.scheme.n has a lower maximum"),
         ("Type1 properties type const", "timed", "request.scheme no longer takes type1"),
         ("EstimateRequest properties sides enum", ["two", "lower"], "request.sides no longer takes upper"),
-        ("EstimateRequest properties confidence default", 0.9, "request.confidence has another default"),
+        ("EstimateRequest properties confidence x-default", 0.9, "request.confidence has another default"),
         ("SampleSummary properties units type", "string", "200.sample.units may now be string"),
         ("Caution required", ["message"], "200.estimates[].warnings[].code may now be absent"),
     ],
@@ -66,3 +66,19 @@ def test_every_scheme_has_an_example(document):
     scheme, _ = document["components"]["schemas"]["EstimateRequest"]["properties"]["scheme"]["anyOf"]
     shown = {example["scheme"]["type"] for example in ESTIMATES.values() if "scheme" in example}
     assert shown == set(scheme["discriminator"]["mapping"])
+
+
+def test_typescript_takes_no_optional_field_for_a_required_one(document):
+    schemas = document["components"]["schemas"]
+    assert not [
+        name for name in schemas for field in schemas[name].get("properties", {}).values() if "default" in field
+    ]
+    assert schemas["EstimateRequest"]["properties"]["confidence"]["description"].endswith("Default: `0.95`.")
+
+
+def test_the_python_generator_knows_every_body_and_one_form_of_every_reply(document):
+    both_ways = {"application/json", "application/problem+json", "application/octet-stream"}
+    for operation in (operation for path in document["paths"].values() for operation in path.values()):
+        assert set(operation.get("requestBody", {}).get("content", {})) <= both_ways | {"multipart/form-data"}
+        for forms in (reply["content"] for reply in operation["responses"].values() if "content" in reply):
+            assert any(form in both_ways or form.startswith("text/") for form in forms)

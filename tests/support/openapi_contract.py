@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from estimators.types import Json
 from service.app import create_app
+from service.openapi import BYTES
 from service.settings import Settings
 from tests.support.servers import ROOT
 
@@ -63,13 +64,15 @@ class _Comparison:
 
     def contents(self, was: Json, now: Json, at: str) -> Iterator[str]:
         for media_type, content in was.get("content", {}).items():
+            if self.is_request and media_type == "text/plain" and BYTES in now.get("content", {}):
+                continue  # a route that takes any bytes takes text
             if media_type not in now.get("content", {}):
                 yield f"{at} as {media_type} is gone"
             else:
                 yield from self.schemas(content.get("schema", {}), now["content"][media_type].get("schema", {}), at)
 
     def schemas(self, was: Json, now: Json, at: str) -> Iterator[str]:
-        if self.is_request and "default" in was and was["default"] != now.get("default"):
+        if self.is_request and _default(was) not in (None, _default(now)):
             yield f"{at} has another default"
         before, after = _forms(was, self.old), _forms(now, self.new)
         if self.is_request:
@@ -95,6 +98,10 @@ class _Comparison:
         for entries in ("items", "additionalProperties"):
             if isinstance(was.get(entries), dict) and isinstance(now.get(entries), dict):
                 yield from self.schemas(was[entries], now[entries], f"{at}[]")
+
+
+def _default(schema: Json) -> object:
+    return schema.get("default", schema.get("x-default"))
 
 
 def _narrowings(was: Json, now: Json, at: str) -> Iterator[str]:

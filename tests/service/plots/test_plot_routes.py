@@ -42,6 +42,11 @@ def test_accept_chooses_the_format(service, accept, as_png):
     assert reply.headers["vary"] == "Accept"
 
 
+def test_a_client_that_asks_for_bytes_gets_the_svg(service):
+    reply = service.client.post("/v1/plots/hazard", json=REQUEST, headers={"Accept": "application/octet-stream"})
+    assert (reply.headers["content-type"], b"<svg" in reply.content) == ("application/octet-stream", True)
+
+
 @pytest.mark.parametrize(
     ("change", "code"),
     [
