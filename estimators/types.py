@@ -5,7 +5,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from estimators.spellings import in_standard_spelling
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -37,3 +39,8 @@ class Strict(BaseModel):
     """An unknown field is an error, so that a misspelt name never drops data."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, fields: object) -> object:
+        return in_standard_spelling(cls, fields)

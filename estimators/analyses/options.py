@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, ValidationInfo
 
 from estimators.families import FAMILIES
 from estimators.fitting.ranks import PlottingPositions, Ranking, Ties
@@ -24,6 +24,28 @@ Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
 Resamples = Annotated[int, Field(strict=True, ge=19, le=1_000_000), Whole]
 
 
+def parameter_name(distribution: str | None, name: str) -> str:
+    """`threshold` stands for `location`, but only where that is a threshold: a normal's location is its mean."""
+    parameters = FAMILIES[distribution].parameters if distribution and name == "threshold" else ()
+    return next((parameter.name for parameter in parameters if parameter.is_threshold), name)
+
+
+def _named_values(values: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+    named = {parameter_name(info.data.get("distribution"), name): value for name, value in values.items()}
+    if len(named) < len(values):
+        raise ValueError("threshold and location are the same parameter, so give only one")
+    return named
+
+
+def _names(names: list[str], info: ValidationInfo) -> list[str]:
+    return [parameter_name(info.data.get("distribution"), name) for name in names]
+
+
+# A field of these types must follow its model's `distribution`.
+ParameterValues = Annotated[dict[str, Number], Field(max_length=8), AfterValidator(_named_values)]
+ParameterNames = Annotated[list[str], Field(max_length=8), AfterValidator(_names)]
+
+
 class Labels(Strict):
     """The options of every analysis. They change no number."""
 
@@ -38,10 +60,10 @@ class ModelOptions(Strict):
 
     distribution: DistributionName
     """The distribution to fit."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """Parameters to hold at a value. Every other one is estimated, except a threshold."""
-    estimate: Annotated[list[str], Field(max_length=8)] = []
-    """`["location"]` frees a threshold, which is otherwise held at 0."""
+    estimate: ParameterNames = []
+    """`["threshold"]`, or `["location"]`, frees a threshold, which is otherwise held at 0."""
     methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
     """By default `mle`, then each AMLE that applies. `rrx` and `rry` are rank regression, of time on rank and of rank
     on time. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment."""

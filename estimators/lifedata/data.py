@@ -1,9 +1,9 @@
 """Life data as a request states it."""
 
-from typing import Annotated, NotRequired
+from typing import Annotated, NotRequired, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, with_config
+from pydantic import ConfigDict, Field, ModelWrapValidatorHandler, model_validator, with_config
 from typing_extensions import TypedDict
 
 from estimators.lifedata.observations import Observations
@@ -45,6 +45,23 @@ class Data(Strict):
     """Units that failed between two inspections."""
     unrecorded: Count | None = None
     """For `generalized_doubly_hybrid` only: how many units failed before the first recorded failure."""
+
+    _bare_suspension: bool = False
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_a_bare_suspension(cls, fields: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        data = validate(fields)
+        if isinstance(fields, dict) and type(fields.get("right_censored")) is int:
+            data._bare_suspension = True
+        return data
+
+    def possible_count(self) -> int | None:
+        """In `"right_censored": 8`, a time before every failure, the 8 was more likely meant as a number of units."""
+        if not self._bare_suspension:
+            return None
+        time = _columns(self.right_censored)[0, 0]
+        return int(time) if self.failures and time < _columns(self.failures)[0].min() else None
 
     def __len__(self) -> int:
         return len(self.failures) + len(self.right_censored) + len(self.left_censored) + len(self.intervals)

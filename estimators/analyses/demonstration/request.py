@@ -4,8 +4,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from estimators.analyses.options import MAX_QUANTITIES, Confidence, DistributionName, Labels
-from estimators.types import MAX_MAGNITUDE, Count, Number, PositiveCount, Probability, Strict
+from estimators.analyses.options import (
+    MAX_QUANTITIES,
+    Confidence,
+    DistributionName,
+    Labels,
+    ParameterValues,
+)
+from estimators.types import MAX_MAGNITUDE, Count, PositiveCount, Probability, Strict
 
 USUAL_LIFE_RATIOS = [1.5, 2.0, 3.0]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAX_MAGNITUDE)]
@@ -36,7 +42,7 @@ class DemonstrationRequest(Labels):
     """What passing the test must show: a `reliability` at a `time`, or a `mean` life."""
     distribution: DistributionName | None = None
     """The distribution of lives. Without one, it is a success-run test, for the target's own time."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """The parameter that sets the spread of lives, such as a Weibull's `shape`, and any threshold."""
     confidence: Confidence = 0.95
     """The confidence with which a pass shows the target, as a fraction."""

@@ -5,7 +5,7 @@ import numpy as np
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate, NotFitted
 from estimators.analyses.estimate.report import report
 from estimators.analyses.estimate.request import EstimateOptions, EstimateRequest
-from estimators.analyses.estimate.warnings import warn_of_poor_approximations
+from estimators.analyses.estimate.warnings import warn_of_a_possible_count, warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.methods import chosen_methods, fits
@@ -25,7 +25,9 @@ from estimators.uncertainty.quantities import Quantities
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
-    return estimate_from(request.data.observations(limits), request, limits)
+    reply = estimate_from(request.data.observations(limits), request, limits)
+    warn_of_a_possible_count(request.data, reply.estimates)
+    return reply
 
 
 def estimate_from(

@@ -8,6 +8,7 @@ from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.intervals import listed, open_bounds
 from estimators.analyses.replies import Caution, Estimated
 from estimators.fitting.fit import Fit
+from estimators.lifedata.data import Data
 from estimators.lifedata.sample import Sample
 
 FEW_FAILURES = 5
@@ -48,6 +49,17 @@ def estimate_warnings(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Ite
     yield from _threshold(fit, estimate)
     yield from _negative_lives(sample, estimate)
     yield from _open_sides(estimate)
+
+
+def warn_of_a_possible_count(data: Data, estimates: dict[str, MethodEstimate]) -> None:
+    if (number := data.possible_count()) is None:
+        return
+    message = (
+        f"right_censored was read as one unit, suspended at the time {number}. If you meant {number} units, give "
+        f'[{{"time": T, "count": {number}}}], where T is the age at which they were last seen working.'
+    )
+    for estimate in estimates.values():
+        estimate.warnings = [Caution(code="possible_count", message=message), *estimate.warnings]
 
 
 def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:

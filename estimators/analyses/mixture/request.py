@@ -1,14 +1,20 @@
 """What a mixture is asked for."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import Field
-
-from estimators.analyses.options import Confidence, DistributionName, Labels, Probabilities, Resamples, Times
+from estimators.analyses.options import (
+    Confidence,
+    DistributionName,
+    Labels,
+    ParameterValues,
+    Probabilities,
+    Resamples,
+    Times,
+)
 from estimators.fitting.mixture import MixtureName
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Number, Seed, Sides
+from estimators.types import Seed, Sides
 
 
 class MixtureRequest(Labels):
@@ -19,7 +25,7 @@ class MixtureRequest(Labels):
     data: Data
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """Parameters to hold at a value, in every population. A threshold is held at 0 unless it is given here."""
     reliability_at: Times = []
     """Times at which to give R(t) of the whole."""

@@ -4,7 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.analyses.options import Confidence, DistributionName, Labels, Probabilities, Times
+from estimators.analyses.options import (
+    Confidence,
+    DistributionName,
+    Labels,
+    ParameterValues,
+    Probabilities,
+    Times,
+)
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Sides, Strict
@@ -56,7 +63,7 @@ class RegressionOptions(Strict):
         list[Annotated[list[Name], Field(min_length=2, max_length=3)]], Field(max_length=MAX_TERMS)
     ] = []
     """Stresses whose terms are also multiplied together, as a further term."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """Common parameters to hold at a value: the shape, or a threshold other than 0."""
     use: Annotated[list[Condition], Field(max_length=MAX_USES)] = []
     """The conditions at which to give the life. Acceleration factors refer to the first."""

@@ -4,18 +4,18 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from estimators.analyses.options import Confidence, DistributionName
+from estimators.analyses.options import Confidence, DistributionName, ParameterNames, ParameterValues
 from estimators.jobs.planning.criteria import Criterion
 from estimators.types import Number, PositiveCount, Seed, Strict, Whole
 
 
 class PlanRequest(Strict):
     distribution: DistributionName
-    truth: Annotated[dict[str, Number], Field(max_length=8)]
+    truth: ParameterValues
     """Your best guess at the parameters. A threshold is 0 unless given."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """Parameters that the analysis will hold at their true value, rather than estimate."""
-    estimate: Annotated[list[str], Field(max_length=8)] = []
+    estimate: ParameterNames = []
     """As in an estimate. A free threshold is outside the theory that plans rest on, and is refused."""
     n: PositiveCount
     """The units put on test."""

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from estimators.analyses.options import ModelOptions
+from estimators.analyses.options import ModelOptions, ParameterValues
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Number, Seed, Strict, Whole
+from estimators.types import Seed, Strict, Whole
 from estimators.uncertainty.options import IntervalName
 
 MAX_CASES = 1000
@@ -14,7 +14,7 @@ MAX_CASES = 1000
 
 class Case(ModelOptions):
     label: Annotated[str, Field(max_length=200)] | None = None
-    truth: Annotated[dict[str, Number], Field(max_length=8)]
+    truth: ParameterValues
     """The parameters that samples are drawn with. One that is left out is taken from `known`; a threshold is 0.
     A threshold that is neither freed nor in `known` is held at its truth."""
     scheme: Scheme

@@ -35,7 +35,7 @@ def refusal(body, limits=DEFAULT_LIMITS):
         ('{"failures": [%s]}' % ("9" * 400), "/failures/0", "too large"),
         ('{"failures": [true]}', "/failures/0", "must be a number or an object, not true."),
         ('{"failures": ["3"]}', "/failures/0", 'not "3"'),
-        ('{"failures": 3}', "/failures", "must be a list, not 3."),
+        ('{"failures": "3"}', "/failures", 'must be a list, not "3".'),
         ('{"failures": [{"count": 2}]}', "/failures/0/time", "is required"),
         ('{"failures": [{"time": 1, "count": -2}]}', "/failures/0/count", "at least 0, not -2."),
         ('{"failures": [{"time": 1, "count": 1e30}]}', "/failures/0/count", "too large"),
@@ -57,7 +57,7 @@ def test_a_fault_in_the_data_is_one_error_at_its_field(data, pointer, words):
     [
         ('"failures": [1]', "/failures", "belongs inside data"),
         ('"confidence": 95', "/confidence", "95% is 0.95"),
-        ('"methods": ["MLE"]', "/methods/0", 'Did you mean "mle"?'),
+        ('"methods": ["mlee"]', "/methods/0", 'Did you mean "mle"?'),
         ('"methods": []', "/methods", "needs at least 1"),
         ('"known": {"shape": null}', "/known/shape", "must be a number, not null."),
         ('"scheme": "type1"', "/scheme", "must be an object"),
@@ -68,7 +68,7 @@ def test_a_fault_in_the_data_is_one_error_at_its_field(data, pointer, words):
         ('"scheme": {"type": "type2", "n": 3, "type2": 1}', "/scheme/type2", "not a known field"),
         ('"scheme": {"type": "type2", "n": 3, "time": 1}', "/scheme/time", "The fields here are: type, n, r."),
         ('"scheme": {"type": "type2", "n": 2, "r": 3}', "/scheme", "r is 3, and may not exceed n"),
-        ('"scheme": {"type": "progressive_type2", "removals": 3}', "/scheme/removals", "a list or text"),
+        ('"scheme": {"type": "progressive_type2", "removals": true}', "/scheme/removals", "a list or text"),
         ('"scheme": {"type": "progressive_type2", "removals": [1, -1]}', "/scheme/removals/1", "at least 0"),
     ],
 )
