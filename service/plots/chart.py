@@ -76,6 +76,8 @@ def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -
     """Two bounds are a band, which runs off the picture where the data leave it open. One is a line."""
     lower, upper = np.array(place(curves.at, curves.lower)), np.array(place(curves.at, curves.upper))
     level, method = percent(interval.confidence), interval.method_name
+    if interval.correction and curves.partly_uncorrected:
+        method = f"partly {method}"
     if interval.sides == "two":
         label = f"{level} pointwise bounds ({method})"
         axes.fill(*np.hstack([lower, upper[:, ::-1]]), color=BLUE, alpha=0.13, linewidth=0, label=label)

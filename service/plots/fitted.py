@@ -38,6 +38,8 @@ class Curves:
     """With `lower`, the bounds of the MLE. An open side is infinite."""
     marks: dict[float, Estimated]
     """The first few figures that the request itself asks for."""
+    partly_uncorrected: bool = False
+    """Whether some of the bounds are the plain likelihood ratio's, because r* is not defined there."""
 
 
 class Fitted:
@@ -107,6 +109,7 @@ class Fitted:
             _column(rows, "lower", -np.inf),
             _column(rows, "upper", np.inf),
             {mark: rows[np.searchsorted(at, mark)] for mark in marked},
+            any(warning.code == "uncorrected_bound" for warning in _leading(reply).warnings),
         )
 
     @property

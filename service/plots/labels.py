@@ -69,6 +69,10 @@ def method_name(name: str) -> str:
     return name.upper().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-")
 
 
+def median_ranks(positions: str) -> str:
+    return f"{'Benard’s' if positions == 'benard' else 'exact'} median ranks"
+
+
 def number(value: float, digits: int = 4) -> str:
     """A round number, such as a tick's. A result is written by `number_text`."""
     value = float(f"{value:.14g}")  # or 100 × 1e-6 falls short of 0.0001

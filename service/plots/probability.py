@@ -60,7 +60,7 @@ def _positions(fitted: Fitted) -> Positions:
 
 def _label(fitted: Fitted) -> str:
     if fitted.ranking:
-        return f"Failures, at {'Benard’s' if fitted.ranking.positions == 'benard' else 'exact'} median ranks"
+        return f"Failures, at {labels.median_ranks(fitted.ranking.positions)}"
     entry = observed_from(fitted.sample)
     return "Failures" if entry is None else f"Failures, given the fitted share before {labels.number(entry)}"
 

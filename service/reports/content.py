@@ -75,3 +75,5 @@ class Report:
     tables: Sequence[QuantityTable | Table] = ()
     warnings: Sequence[Caution] = ()
     """Those that lie deeper in the reply than its own `warnings`."""
+    one_page: bool = False
+    """Whether it is printed smaller, if need be, to keep to one page. Its plots must be one row of half-page ones."""

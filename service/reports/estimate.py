@@ -3,6 +3,7 @@
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.analyses.replies import Caution, Estimated
+from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from service.plots import labels
 from service.plots.estimate import REPORT_PLOTS
 from service.reports import parts
@@ -23,30 +24,58 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Report:
     others = {other: each for other, each in reply.estimates.items() if request.methods and other != method}
     parameters, mean = parts.parameters(reply.distribution, fit.parameters), parts.mean_life(fit.mean)
     at_times = [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard)]
-    likelihood = "" if fit.log_likelihood is None else f"The log-likelihood is {fit.log_likelihood:.4f}."
     return Report(
         subject=f"{name} analysis",
-        method=f"{_method_sentence(reply.distribution, method, fit)} {parts.bounds_sentence(fit.interval)}",
+        method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
         headlines=[*parameters, *parts.b10(fit.quantiles), mean],
         plots=REPORT_PLOTS,
         tables=[
-            QuantityTable("Estimates", [*parameters, mean, *at_times], likelihood),
+            QuantityTable("Estimates", [*parameters, mean, *at_times], _measures_of_fit(fit)),
             QuantityTable("B-lives", parts.b_lives(fit.quantiles), "B10 is the age by which 10% of units fail."),
+            *_remaining_life(request, fit),
             *([_methods_table(reply.distribution, {method: fit} | others)] if others else []),
         ],
         warnings=[*fit.warnings, *_warnings_of_others(request, reply, fit, others)],
+        one_page=True,
     )
 
 
-def _method_sentence(distribution: str, method: str, fit: MethodEstimate) -> str:
-    model = f"The {labels.distribution_in_a_sentence(distribution)} distribution"
+def _measures_of_fit(fit: MethodEstimate) -> str:
+    measures = {"The log-likelihood": fit.log_likelihood, "r²": fit.r_squared}
+    return " ".join(f"{name} is {value:.4f}." for name, value in measures.items() if value is not None)
+
+
+def _remaining_life(request: EstimateRequest, fit: MethodEstimate) -> list[QuantityTable]:
+    if fit.remaining is None:
+        return []
+    title = f"Remaining life at age {request.age:.10g}"
+    return [QuantityTable(title, parts.remaining_life(fit.remaining), "These are counted from that age.")]
+
+
+def _method_sentence(request: EstimateRequest, method: str, fit: MethodEstimate) -> str:
+    model = f"The {labels.distribution_in_a_sentence(request.distribution)} distribution"
     if all(row.known for row in fit.parameters.values()):
         return f"{model} was given in full, so nothing was estimated."
     if any(row.value is None for row in fit.parameters.values()):
         return f"{model} is assumed. With no failures, the data bound its life but cannot estimate it."
     how = _METHODS.get(method, f"an approximate maximum likelihood estimator, {labels.method_name(method)}")
+    if method in RANK_REGRESSIONS:
+        how += f", with {labels.median_ranks(request.ranking.positions)}"
+        how += " and one point for each group of ties" * (request.ties == "highest")
     return f"{model} was fitted by {how}."
+
+
+def _bounds_sentences(reply: EstimateReply, fit: MethodEstimate) -> str:
+    sentence, sample = parts.bounds_sentence(fit.interval), reply.sample
+    if fit.interval is None or fit.interval.method != "weibayes":
+        return sentence
+    if sample.right_censored == sample.units:
+        return f"{sentence} The lower bound is the shortest life at which a test could plausibly have had no failures."
+    return (
+        f"{sentence} They come from the total time on test, by χ² with {2 * sample.failures + 2:,} degrees of freedom "
+        f"for a lower bound on life and {2 * sample.failures:,} for an upper one."
+    )
 
 
 def _methods_table(distribution: str, fits: dict[str, MethodEstimate]) -> Table:

@@ -13,7 +13,7 @@ from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import LifetestError
 from estimators.limits import Limits
 from service.plots import Plot, labels
-from service.reports import layout
+from service.reports import layout, printing
 from service.reports.content import Report
 from service.reports.default import default_report
 from service.reports.inline_svg import inline_svg
@@ -48,18 +48,23 @@ def report_html(
     report = describe(full_request, full_reply) if describe else default_report(analysis, full_request, full_reply)
     unit, sample = _users_text(request.unit), getattr(reply, "sample", None)
     untitled = request.model_copy(update={"title": None})  # the title heads the report, and not each plot
+    tables = [layout.grid(table, report.confidence, unit) for table in report.tables if table.rows]
+    warnings = dict.fromkeys(each.message for each in [*_warnings(reply, full_reply), *report.warnings])
+    title, source = _users_text(request.title), reply.read_as.summary if hasattr(reply, "read_as") else ""
+    paragraphs = [2 * title, *warnings, report.method, source]  # the title's letters are about twice as wide
     page = _TEMPLATES.get_template("report.html").render(
-        title=_users_text(request.title),
+        title=title,
         subject=report.subject,
         unit=unit,
         data=report.data or (f"{labels.sample_counts(sample)}." if isinstance(sample, SampleSummary) else ""),
         finding=report.finding,
         headlines=[layout.headline(quantity, report.confidence, unit) for quantity in report.headlines],
         pictures=[_picture(plot, untitled, limits) for plot in (plots if report.plots is None else report.plots)],
-        tables=[layout.grid(table, report.confidence, unit) for table in report.tables if table.rows],
-        warnings=dict.fromkeys(each.message for each in [*_warnings(reply, full_reply), *report.warnings]),
+        tables=tables,
+        warnings=warnings,
         method=report.method,
-        source=reply.read_as.summary if hasattr(reply, "read_as") else "",
+        source=source,
+        points=printing.points_for_one_page(tables, paragraphs) if report.one_page else printing.USUAL_POINTS,
         version=version("lifetest"),
     )
     return page.encode(errors="replace")

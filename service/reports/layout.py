@@ -49,8 +49,10 @@ def headline(quantity: Quantity, confidence: Confidence | None, unit: str) -> He
         return Headline(label, _value(estimate), unit, "")
     bounds, level = _bounds(estimate, confidence), percent(confidence.confidence)
     if estimate.value is None and (estimate.lower is None) != (estimate.upper is None):  # as with no failures
-        return Headline(label, bounds, unit, f"with {level} confidence" if confidence.sides != "two" else "")
-    return Headline(label, _value(estimate), unit, bounds and f"{level}: {bounds}")
+        one_side = (1 + confidence.confidence) / 2 if confidence.sides == "two" else confidence.confidence
+        return Headline(label, bounds, unit, f"with {percent(one_side)} confidence")
+    approximate = " (approximate)" * (estimate.exact is False)
+    return Headline(label, _value(estimate), unit, bounds and f"{level}: {bounds}{approximate}")
 
 
 def grid(table: QuantityTable | Table, confidence: Confidence | None, unit: str) -> Grid:
@@ -74,7 +76,8 @@ def _quantity_row(quantity: Quantity, confidence: Confidence | None, unit: str) 
     label, estimate, is_time = quantity
     details = [unit * is_time, "assumed" * _is_known(estimate), "approximate bounds" * (estimate.exact is False)]
     bounds = [_number(getattr(estimate, side)) if _has_bounds(estimate) else "" for side in _sides(confidence)]
-    return [Text(label, ", ".join(filter(None, details))), Text(_value(estimate)), *map(Text, bounds)]
+    detail = ", ".join(filter(None, details))
+    return [Text(label, detail and f"({detail})"), Text(_value(estimate)), *map(Text, bounds)]
 
 
 def _cell(cell: Cell, confidence: Confidence | None) -> Text:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from estimators.analyses.estimate.reply import RemainingLife
 from estimators.analyses.replies import Caution, Estimated, EstimatedAtTime, EstimatedQuantile, Interval
 from service.numbers import percent
 from service.plots import labels
@@ -42,6 +43,11 @@ def hazards(rows: Iterable[EstimatedAtTime]) -> list[Quantity]:
     return [Quantity(f"Hazard rate at {row.time:.10g}", row) for row in rows]
 
 
+def remaining_life(remaining: RemainingLife) -> list[Quantity]:
+    further = [each._replace(label=f"Remaining {each.label}") for each in b_lives(remaining.quantiles)]
+    return [*further, Quantity("Mean remaining life", remaining.mean, True)]
+
+
 def about(subject: str, warnings: Iterable[Caution]) -> list[Caution]:
     """The warnings of one sample, mode or method, each opening with its name."""
     return [Caution(code=warning.code, message=f"{subject}: {warning.message}") for warning in warnings]
@@ -54,5 +60,5 @@ def confidence_text(bounds: Confidence) -> str:
 def bounds_sentence(interval: Interval | None) -> str:
     if interval is None:
         return "No confidence bounds were computed."
-    holding = "exact for a sample of any size" if interval.exact else "approximate"
+    holding = "exact for a sample of any size, unless marked otherwise" if interval.exact else "approximate"
     return f"The bounds are {confidence_text(interval)} {interval.method_name} bounds, which are {holding}."

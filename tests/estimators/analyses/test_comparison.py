@@ -193,3 +193,14 @@ def test_a_step_whose_place_is_undetermined_is_judged_at_its_inspection():
         "right_censored": [{"time": 300, "count": 11}],
     }
     assert weibull_fit(data=data | {"failures": [30]}).goodness_of_fit.statistic < 0.1
+
+
+def test_three_parameter_models_compete_only_when_asked_and_pay_for_the_threshold():
+    lives = 500 + 100 * stats.weibull_min(3).ppf((np.arange(30) + 0.5) / 30)
+    request = {"data": {"failures": lives.tolist()}, "distributions": ["weibull", "normal"], "resamples": 19}
+    assert not any(model.three_parameter for model in compared(**request).models)
+    [model] = [model for model in compared(**request, three_parameter=True).models if model.three_parameter]
+    expected = stats.weibull_min(*stats.weibull_min.fit(lives, 3, loc=500, scale=100))
+    assert model.distribution == "weibull"
+    assert model.aicc == pytest.approx(-2 * expected.logpdf(lives).sum() + 6 + 24 / 26, abs=1e-4)
+    assert [(row.probability, row.value) for row in model.quantiles] == [(0.1, pytest.approx(expected.ppf(0.1)))]

@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import chi2
 
 from service.cli import main
+from tests.support.reports import Page
 from tests.support.servers import LIFETEST
 
 COMPLETE = "Hours\n100\n200\n600\n"
@@ -70,3 +71,23 @@ def test_the_installed_command_reads_standard_input():
     command = [LIFETEST, "fit", "-", "--distribution", "exponential", "--json"]
     reply = json.loads(subprocess.run(command, input=COMPLETE.encode(), capture_output=True, check=True).stdout)
     assert reply["estimates"]["mle"]["parameters"]["scale"]["value"] == pytest.approx(300)
+
+
+def test_the_report_is_saved_beside_the_table(fit, tmp_path):
+    status, table, _ = fit(COMPLETE, "--report", str(tmp_path / "fit.html"), "--title", "Seals")
+    page = Page((tmp_path / "fit.html").read_bytes())
+    assert (status, page.texts("h1"), page.texts("b")[0]) == (0, ["Seals"], "300.00")
+    assert "B10" in table
+
+
+def test_a_report_never_overwrites_the_data(fit, tmp_path):
+    status, _, error = fit(COMPLETE, "--report", str(tmp_path / "life data.csv"))
+    assert (status, (tmp_path / "life data.csv").read_text()) == (2, COMPLETE)
+    assert "must end in .html" in error
+
+
+@pytest.mark.parametrize(
+    ("interval", "name"), [("corrected_likelihood", "r*-corrected likelihood-ratio"), ("weibayes", "Weibayes")]
+)
+def test_the_heading_names_the_bounds(fit, interval, name):
+    assert f"95% two-sided {name} bounds (approximate)" in fit(COMPLETE, "--interval", interval)[1]
