@@ -1,108 +1,148 @@
-"""How often the default 95% bounds cover the truth, beside Wald's: python -m benchmarks.coverage"""
+"""How often each side of the default 95% bounds misses the truth, beside Wald's: python -m benchmarks.coverage"""
 
-import tempfile
-import time
+from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from benchmarks.life_tests import LifeTest, entering_late, inspected, logged_late, suspended_at_random, time_by, under
 from estimators.families import FAMILIES
-from estimators.fitting.model import point_of
-from estimators.types import Json
-from tests.support.servers import serving
+from estimators.fitting.mle import maximise
+from estimators.fitting.model import Model, point_of
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.scheme import Life
+from estimators.types import Array
+from estimators.uncertainty.bounds import Bounding, Bounds
+from estimators.uncertainty.bounds.choice import has_standard_errors
+from estimators.uncertainty.bounds.weibayes import weibayes_applies
+from estimators.uncertainty.options import IntervalName
+from estimators.uncertainty.quantities import Quantities
 
-REPLICATIONS = 40_000  # a standard error of 0.11 percentage points
-MODELS: dict[str, Json] = {
-    "weibull": {"truth": {"scale": 1, "shape": 2}},
-    "lognormal": {"truth": {"mu": 0, "sigma": 0.7}},
-    "loglogistic": {"truth": {"scale": 1, "shape": 3}},
-    "half_logistic": {"truth": {"scale": 1}},
-    "half_logistic, free threshold": {"truth": {"scale": 1}, "estimate": ["location"]},
-    "rayleigh": {"truth": {"scale": 1}},
-    "triangular": {"truth": {"scale": 1}, "known": {"shape": 0.5}},
-    "exponentiated_logistic": {"truth": {"location": 0, "scale": 1}, "known": {"shape": 2}},
-    "gamma": {"truth": {"scale": 1, "shape": 2}},
-    "triangular, free shape": {"truth": {"scale": 1, "shape": 0.4}},
-    "exponentiated_logistic, free shape": {"truth": {"location": 0, "scale": 1, "shape": 0.7}},
-    "weibull, free threshold": {"truth": {"scale": 1, "shape": 3}, "estimate": ["location"]},
-}
-FEWER = {"gamma": 10_000} | dict.fromkeys(list(MODELS)[-3:], 2000)  # these take 10 to 100 times as long
-CLOCKS = ("time", "times", "t1", "t2", "t3")  # given below as the fraction that has failed by then
-TESTS: list[tuple[str, str, Json]] = [
-    ("weibull", "type2", {"n": 20, "r": 3}),
-    ("weibull", "type2", {"n": 20, "r": 5}),
-    ("weibull", "type2", {"n": 50, "r": 30}),
-    ("lognormal", "complete", {"n": 5}),
-    ("loglogistic", "progressive_type2", {"removals": "5*3"}),
-    ("half_logistic, free threshold", "progressive_type2", {"removals": "0, 2, 0, 2, 2, 0"}),
-    ("triangular", "progressive_type2", {"removals": "3*0, 2, 2, 0"}),
-    ("rayleigh", "multiply_type2", {"n": 20, "ranks": "2 4 5"}),
-    ("exponentiated_logistic", "multiply_type2", {"n": 20, "ranks": "3 5 6 10"}),
-    ("weibull", "type1", {"n": 20, "time": 0.15}),
-    ("weibull", "type1", {"n": 20, "time": 0.25}),
-    ("lognormal", "type1", {"n": 20, "time": 0.5}),
-    ("weibull", "type1", {"n": 60, "time": 0.5}),
-    ("weibull", "type1", {"n": 6, "time": 0.85}),
-    ("half_logistic", "type1", {"n": 20, "time": 0.3}),
-    ("half_logistic, free threshold", "type1", {"n": 20, "time": 0.5}),
-    ("weibull", "hybrid_type1", {"n": 20, "r": 7, "time": 0.35}),
-    ("weibull", "hybrid_type2", {"n": 20, "r": 5, "time": 0.25}),
-    ("lognormal", "generalized_hybrid_type1", {"n": 20, "k": 3, "r": 8, "time": 0.3}),
-    ("weibull", "generalized_hybrid_type2", {"n": 20, "r": 6, "t1": 0.2, "t2": 0.4}),
-    ("half_logistic", "generalized_doubly_hybrid", {"n": 20, "l": 2, "r": 9, "t1": 0.05, "t2": 0.3, "t3": 0.55}),
-    ("weibull", "progressive_type1", {"n": 20, "times": [0.15, 0.4], "removals": [6]}),
-    ("weibull", "progressive_hybrid", {"removals": "7*2", "time": 0.45}),
-    ("weibull", "adaptive_progressive", {"removals": "6*2", "time": 0.2}),
-    ("gamma", "complete", {"n": 10}),
-    ("gamma", "type2", {"n": 20, "r": 5}),
-    ("gamma", "type1", {"n": 20, "time": 0.4}),
-    ("triangular, free shape", "complete", {"n": 20}),
-    ("exponentiated_logistic, free shape", "complete", {"n": 30}),
-    ("weibull, free threshold", "complete", {"n": 30}),
+BATCH = 2000
+METHODS = {"corrected_likelihood": "r\\*", "weibayes": "χ²", "likelihood": "ratio", "conditional": "conditional"}
+
+
+@dataclass(frozen=True)
+class Truth:
+    name: str
+    parameters: dict[str, float]
+    known: tuple[str, ...] = ()
+    estimate: tuple[str, ...] = ()
+    replications: int = 20_000  # a standard error of 0.11 percentage points; slower models take fewer
+
+
+@dataclass
+class Misses:
+    counts: Array
+    """(side, quantity)"""
+    samples: int = 0
+    methods: Counter[str] = field(default_factory=Counter)
+
+    def add(self, bounds: Bounds, truth: Array) -> None:
+        self.counts += np.array([bounds.lower > truth, bounds.upper < truth]).sum(axis=-1)
+        self.samples += len(bounds.methods)
+        self.methods.update(bounds.methods)
+
+    def percents(self, side: int | slice = slice(None)) -> str:
+        percents = 100 * self.counts[side] / self.samples
+        return "–".join(dict.fromkeys(f"{value:.1f}" for value in (percents.min(), percents.max())))
+
+
+WEIBULL = Truth("weibull", {"scale": 1, "shape": 2})
+LOGNORMAL = Truth("lognormal", {"mu": 0, "sigma": 0.7})
+LOGLOGISTIC = Truth("loglogistic", {"scale": 1, "shape": 4})
+FRECHET = Truth("frechet", {"scale": 1, "shape": 4})
+NORMAL = Truth("normal", {"location": 10, "scale": 1})
+GAMMA = Truth("gamma", {"scale": 1, "shape": 2}, replications=10_000)
+HALF_LOGISTIC = Truth("half_logistic", {"scale": 1})
+EXPONENTIAL = Truth("exponential", {"scale": 1})
+JUMP = Truth("half_logistic, free threshold", {"scale": 1, "location": 0}, estimate=("location",))
+SKEWED = {"location": 0, "scale": 1, "shape": 0.7}
+
+TESTS: list[tuple[Truth, LifeTest]] = [
+    (WEIBULL, under("type2", n=20, r=3)),
+    (WEIBULL, under("type2", n=20, r=5)),
+    (LOGNORMAL, under("complete", n=5)),
+    (LOGLOGISTIC, under("progressive_type2", removals="5*3")),
+    (JUMP, under("progressive_type2", removals="0, 2, 0, 2, 2, 0")),
+    (Truth("triangular", {"scale": 1, "shape": 0.5}, ("shape",)), under("progressive_type2", removals="3*0, 2, 2, 0")),
+    (Truth("rayleigh", {"scale": 1}), under("multiply_type2", n=20, ranks="2 4 5")),
+    (Truth("exponentiated_logistic", SKEWED, ("shape",)), under("multiply_type2", n=20, ranks="3 5 6 10")),
+    (WEIBULL, under("adaptive_progressive", removals="6*2", time=0.2)),
+    (WEIBULL, under("type1", n=20, time=0.15)),
+    (WEIBULL, under("type1", n=20, time=0.25)),
+    (WEIBULL, under("type1", n=200, time=0.025)),
+    (WEIBULL, under("type1", n=6, time=0.85)),
+    (LOGNORMAL, under("type1", n=20, time=0.5)),
+    (WEIBULL, under("type1", n=60, time=0.5)),
+    (HALF_LOGISTIC, under("type1", n=20, time=0.3)),
+    (WEIBULL, under("hybrid_type1", n=20, r=7, time=0.35)),
+    (WEIBULL, under("hybrid_type2", n=20, r=5, time=0.25)),
+    (LOGNORMAL, under("generalized_hybrid_type1", n=20, k=3, r=8, time=0.3)),
+    (WEIBULL, under("generalized_hybrid_type2", n=20, r=6, t1=0.2, t2=0.4)),
+    (HALF_LOGISTIC, under("generalized_doubly_hybrid", n=20, l=2, r=9, t1=0.05, t2=0.3, t3=0.55)),
+    (WEIBULL, under("progressive_type1", n=20, times=[0.15, 0.4], removals=[6])),
+    (WEIBULL, under("progressive_hybrid", removals="7*2", time=0.45)),
+    (WEIBULL, logged_late(20, 5)),
+    (WEIBULL, suspended_at_random(10, 1)),
+    (LOGNORMAL, suspended_at_random(30, 0.4)),
+    (LOGLOGISTIC, suspended_at_random(20, 1)),
+    (FRECHET, suspended_at_random(20, 0.8)),
+    (NORMAL, suspended_at_random(12, 1)),
+    (WEIBULL, suspended_at_random(30, 1, stop_at_failure=5)),
+    (WEIBULL, inspected(12, 0.1, 0.25, 0.45, 0.65, 0.8)),
+    (LOGNORMAL, inspected(30, 0.05, 0.1, 0.2, 0.3)),
+    (WEIBULL, entering_late(20, 0, 0.3, 0.7)),
+    (LOGNORMAL, entering_late(20, 0, 0.3, 0.5)),
+    (WEIBULL, entering_late(20, 0.1, 0.1, 0.5)),
+    (GAMMA, under("complete", n=10)),
+    (GAMMA, under("type2", n=20, r=5)),
+    (GAMMA, under("type1", n=20, time=0.4)),
+    (Truth("exponentiated_logistic, free shape", SKEWED, replications=2000), under("complete", n=30)),
+    (EXPONENTIAL, under("type1", n=20, time=0.15)),
+    (EXPONENTIAL, suspended_at_random(10, 1)),
+    (Truth("weibull, known shape", WEIBULL.parameters, ("shape",)), under("type1", n=40, time=0.5)),
+    (JUMP, under("type1", n=20, time=0.5)),
+    (Truth("triangular, free shape", {"scale": 1, "shape": 0.4}, replications=2000), under("complete", n=20)),
+    (
+        Truth("weibull, free threshold", {"scale": 1, "shape": 3, "location": 0}, (), ("location",), 2000),
+        under("complete", n=30),
+    ),
 ]
 
 
-def case_for(model: str, kind: str, fields: Json, interval: str) -> Json:
-    family, stated = FAMILIES[model.split(",")[0]], MODELS[model]
-    truth = point_of(family, stated["truth"] | stated.get("known", {}), "")
+@np.errstate(all="ignore")
+def row(truth: Truth, test: LifeTest) -> str:
+    family = FAMILIES[truth.name.split(",")[0]]
+    life = Life(family, point_of(family, truth.parameters, ""))
+    model = Model.of(family.name, {name: truth.parameters[name] for name in truth.known}, truth.estimate)
+    quantities = Quantities(model, [float(time_by(life, 0.2))], [0.1])
+    intervals: list[IntervalName] = ["auto", "wald"] if has_standard_errors(model) else ["auto"]
+    misses = [Misses(np.zeros((2, len(quantities)))) for _ in intervals]
+    rng, failures = np.random.default_rng(1), 0.0
+    for _ in range(truth.replications // BATCH):
+        sample = test.draw(life, rng, BATCH)
+        failures += sample.failed().mean() * BATCH / truth.replications
+        for interval, own in zip(intervals, misses, strict=True):
+            for bounds in _bounds(Bounding(interval, 0.95, "two", None, 0, lambda: rng), model, sample, quantities):
+                own.add(bounds, quantities.values(life.point))
+    default, *wald = misses
+    methods = ", ".join(METHODS[name] for name, count in default.methods.most_common() if count > default.samples / 20)
+    sides = default.percents(0), default.percents(1), wald[0].percents() if wald else "refused"
+    return f"| {' | '.join([truth.name, test.description, f'{failures:.1f}', methods, *sides])} |"
 
-    def time_by(fraction: float | list[float]) -> object:
-        return family.time_at(truth, -np.log1p(-np.atleast_1d(fraction))).reshape(np.shape(fraction)).tolist()
 
-    scheme = {"type": kind} | {key: time_by(value) if key in CLOCKS else value for key, value in fields.items()}
-    figures = {"quantiles": [0.1], "reliability_at": [time_by(0.2)]}
-    return stated | figures | {"distribution": family.name, "scheme": scheme, "methods": ["mle"], "interval": interval}
-
-
-def covered(case: Json) -> str:
-    mle = case["methods"]["mle"]
-    percents = [100 * row["coverage"] for row in (*mle["parameters"].values(), *mle["quantiles"], *mle["reliability"])]
-    return f"{min(percents):.1f}–{max(percents):.1f}"
-
-
-def rows() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as service:
-        for model, kind, fields in TESTS:
-            has_wald = not model.startswith(("half_logistic, free", "triangular"))
-            cases = [case_for(model, kind, fields, interval) for interval in ("auto", "wald")[: 1 + has_wald]]
-            study = {"seed": 1, "replications": FEWER.get(model, REPLICATIONS), "cases": cases}
-            job_id = service.submit("/v1/simulations", study)
-            while (job := service.client.get(f"/v1/jobs/{job_id}").json())["status"] in ("queued", "running"):
-                time.sleep(0.5)
-            default, *wald = job["result"]["cases"]
-            test = f"`{kind}` " + ", ".join(f"{key} = {value}" for key, value in fields.items())
-            cells = (
-                model,
-                test,
-                f"{default['mean_failures']:.3g}",
-                covered(default),
-                covered(*wald) if wald else "refused",
-            )
-            yield f"| {' | '.join(cells)} |"
+def _bounds(bounding: Bounding, model: Model, sample: Sample, quantities: Quantities) -> Iterator[Bounds]:
+    """Those that a user would get: for the samples that have an estimate, and for those that have only a bound."""
+    fit = maximise(model, sample)
+    found = np.flatnonzero(fit.found)
+    yield bounding.bounds(fit.take(found), sample.take(found), quantities)
+    if len(no_failure := np.flatnonzero(weibayes_applies(model, sample))):
+        yield bounding.without_failures(model, sample.take(no_failure), quantities)
 
 
 if __name__ == "__main__":
-    print("| model | test | failures | default | Wald |\n| --- | --- | --- | --- | --- |")
-    for row in rows():
-        print(row, flush=True)
+    print("| model | test | failures | method | lower | upper | Wald, either |\n|" + " --- |" * 7)
+    for truth, test in TESTS:
+        print(row(truth, test), flush=True)
