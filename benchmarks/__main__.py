@@ -5,13 +5,14 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
-from benchmarks import library, served
+from benchmarks import library, mixtures, served
 
 SECTIONS = (
     library.fits,
     library.growth,
     library.comparison,
     library.files,
+    mixtures.mixtures,
     served.http,
     served.load,
     served.studies,

@@ -63,7 +63,13 @@ ANALYSES = [
         plots_module="service.plots.nonparametric",
         report_module="service.reports.nonparametric",
     ),
-    Entry("estimators.analyses.mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
+    Entry(
+        "estimators.analyses.mixture",
+        "mixture",
+        "fit a defective fraction, or two populations, to a file",
+        plots_module="service.plots.mixture",
+        report_module="service.reports.mixture",
+    ),
     Entry("estimators.analyses.regression", "regress", "fit an accelerated life test, or life against covariates"),
     Entry(
         "estimators.analyses.demonstration",

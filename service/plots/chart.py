@@ -18,7 +18,7 @@ from service.plots.scales import Scale
 Place = Callable[[Array, Array], tuple[Array, Array]]
 """From where a quantity was asked for, and its values, to x and y."""
 
-_MARKERS = "DsP^"
+MARKERS = "DsP^"
 TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
 RUG_PLACES = 80  # along an axis; closer marks would merge
 
@@ -48,9 +48,9 @@ def draw_fit(axes: Axes, fitted: Fitted, curves: Curves, place: Place, mark_name
     """Call it last: it ends with the legend."""
     draw_lines(axes, fitted, {method: place(curves.at, values) for method, values in curves.lines.items()})
     if curves.interval:
-        _draw_bounds(axes, curves, curves.interval, place)
-    for (at, row), marker in zip(curves.marks.items(), _MARKERS, strict=False):
-        _draw_mark(axes, at, row, place, marker, mark_name(at))
+        draw_bounds(axes, curves, curves.interval, place)
+    for (at, row), marker in zip(curves.marks.items(), MARKERS, strict=False):
+        draw_mark(axes, at, row, place, marker, mark_name(at))
     add_legend(axes)
 
 
@@ -72,7 +72,7 @@ def _parameters(fitted: Fitted, method: str) -> str:
     return labels.parameter_values(fitted.reply.distribution, fitted.reply.estimates[method].parameters)
 
 
-def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
+def draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
     """Two bounds are a band, which runs off the picture where the data leave it open. One is a line."""
     lower, upper = np.array(place(curves.at, curves.lower)), np.array(place(curves.at, curves.upper))
     level, method = percent(interval.confidence), interval.method_name
@@ -90,7 +90,7 @@ def _draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -
         axes.plot(*bound, color=BLUE, linewidth=1, linestyle=(0, (8, 3)), label=label)
 
 
-def _draw_mark(axes: Axes, at: float, row: Estimated, place: Place, marker: str, name: str) -> None:
+def draw_mark(axes: Axes, at: float, row: Estimated, place: Place, marker: str, name: str) -> None:
     values = [value for value in (row.lower, row.value, row.upper) if value is not None]
     if not values:
         return

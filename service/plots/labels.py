@@ -28,6 +28,10 @@ def model_name(distribution: str, three_parameter: bool) -> str:
     )
 
 
+def mixture_name(distribution: str, model: str) -> str:
+    return f"{distribution_name(distribution)} {'defective fraction' if model == 'defective' else 'mixture'}"
+
+
 def distribution_in_a_sentence(name: str) -> str:
     return distribution_name(name) if name in _NAMED_AFTER_PEOPLE else distribution_name(name).lower()
 
