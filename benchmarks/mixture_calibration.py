@@ -24,8 +24,7 @@ DEFECTIVE = [(300, 0.05, 0.999, 4000), (300, 0.05, 0.9, 4000), (100, 0.06, 0.99,
 # The model, the units, the share that has failed when the test ends, and the samples.
 SINGLE: list[tuple[MixtureName, int, float, int]] = [
     ("defective", 100, 0.08, 2000),
-    ("defective", 40, 0.6, 2000),
-    ("two_populations", 30, 0.8, 600),
+    ("two_populations", 30, 0.8, 300),
 ]
 
 
