@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -51,10 +51,11 @@ def draw_overlay(
     everyone = Positions(*map(np.concatenate, zip(*positions, strict=True)))
     heights = Scale(*paper.height(failed_range(everyone, list(marked))))
     failed = np.clip(paper.failed(heights.grid(LINE_POINTS)), RAREST, 1 - RAREST)
-    # A line is shown where its points are, so that one flat line does not squeeze the rest.
+    # A line is shown where its points are, so that one flat line does not squeeze the rest. A lone point has no span.
+    has_span = len(np.unique(everyone.time)) > 1
     shown = [
         (each.family or family).time_at(
-            each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) else failed))
+            each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) and has_span else failed))
         )
         for each, own in zip(series, positions, strict=True)
         if each.point is not None
@@ -64,7 +65,7 @@ def draw_overlay(
     paper.set_y(axes, heights)
     overlay, size = Overlay(paper, times, failed), 2.2 if len(everyone.time) > MANY_POINTS else 4.5
     for index, (each, own) in enumerate(zip(series, positions, strict=True)):
-        style = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
+        style: dict[str, Any] = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
         no_marker, no_line = {"marker": "none"}, {"linestyle": "none"}
         if each.point is not None:
             line = (each.family or family).time_at(each.point, -np.log1p(-failed))

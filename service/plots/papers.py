@@ -33,4 +33,4 @@ def draw(figure: Figure, subject: tuple[ComparisonRequest, Sample, list[Fit]]) -
         draw_overlay(axes, family, paper, [Series("", sample, fit.point)], request.unit)
         aicc = criteria(fit, sample).aicc
         name = labels.model_name(family.name, fit.model.frees_threshold)
-        axes.set_title(f"{rank}. {name}{'' if aicc is None else f', AICc {aicc:.2f}'}", color=INK)
+        axes.set_title(f"Rank {rank}: {name}{'' if aicc is None else f', AICc {aicc:.2f}'}", color=INK)

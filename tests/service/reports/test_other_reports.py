@@ -16,7 +16,7 @@ def test_a_comparison_ranks_its_models_with_their_b10():
     assert names == ["3-parameter Weibull", "Weibull", "Exponential"]
     assert float(page.row("3")[2]) == pytest.approx(-np.log(0.9) * np.mean(LIVES), rel=1e-4)
     assert "Lowest AICc: 3-parameter Weibull." in page.text
-    assert [text.split(",")[0][3:] for text in page.texts("text") if ", AICc " in text] == names
+    assert [text.split(",")[0].split(": ")[1] for text in page.texts("text") if ", AICc " in text] == names
 
 
 def test_a_comparison_with_no_fit_says_why():
