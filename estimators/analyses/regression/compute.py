@@ -5,6 +5,7 @@ from itertools import compress
 import numpy as np
 
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
+from estimators.analyses.regression.assumptions import tests_of
 from estimators.analyses.regression.design import INTERCEPT, condition_name
 from estimators.analyses.regression.fitted import FittedRegression, bounding_method, fitted_regression
 from estimators.analyses.regression.reply import RegressionReply
@@ -42,6 +43,7 @@ def regress(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regr
         every = quantities_of(fitted, Quantities(model.at_condition), with_factors=True)
         factors = _values(fitted, every)[every.factors]
         fields["warnings"] += [_UNBOUNDED_FACTORS] * (request.interval != "none")
+    fields["tests"] = tests_of(fitted, request.seed)
     reply = RegressionReply.model_validate(fields | _arranged(request, fitted, quantities, rows, factors))
     reply.warnings[:0] = regression_warnings(request, fitted, reply)
     return reply

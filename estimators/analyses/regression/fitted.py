@@ -14,12 +14,13 @@ from estimators.analyses.regression.work import check_work
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.families.family import Point
 from estimators.fitting.regression.basis import Basis
-from estimators.fitting.regression.existence import Extent
+from estimators.fitting.regression.existence import Extent, have_maxima
 from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import RegressionModel
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes import censored_sample
+from estimators.lifedata.schemes import schemed_sample
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import Limits
 from estimators.types import Array, Index
 from estimators.uncertainty.bounds.regression import RegressionData, RegressionInterval
@@ -33,6 +34,7 @@ class FittedRegression:
     tested: list[At]
     samples: list[Sample]
     """In their own time."""
+    schemes: list[BaseScheme | None]
     data: RegressionData
     fit: RegressionFit
     log_likelihood: float
@@ -67,11 +69,13 @@ def fitted_regression(request: RegressionRequest, limits: Limits) -> FittedRegre
     design = Design(request, tested)
     limits.check_rows(rows := sum(len(each.data) for each in request.samples), "/samples")
     check_work(request, model, design, rows, limits)
-    samples, rows = [], 0
+    samples, schemes, rows = [], [], 0
     for index, each in enumerate(request.samples):
         with within_sample(index):
-            samples.append(_sample(each, model, limits))
-        limits.check_rows(rows := rows + samples[-1].rows, "/samples")
+            sample, scheme = _sample(each, model, limits)
+        samples.append(sample)
+        schemes.append(scheme)
+        limits.check_rows(rows := rows + sample.rows, "/samples")
     check_work(request, model, design, rows, limits, any(len(sample.entries) for sample in samples))
 
     matrix, offsets = design.conditions(design.tested)
@@ -83,7 +87,21 @@ def fitted_regression(request: RegressionRequest, limits: Limits) -> FittedRegre
     if not fit.found[0]:
         raise no_peak(model)
     height = float(fit.log_likelihood[0] + jacobian[0])
-    return FittedRegression(model, design, basis, [*tested], samples, data, fit, height)
+    return FittedRegression(model, design, basis, [*tested], samples, schemes, data, fit, height)
+
+
+def fit_simulated(
+    model: RegressionModel, samples: list[Sample], covariates: Array, offsets: Array, replications: int
+) -> tuple[RegressionFit, RegressionData] | None:
+    """Of the replications for which a request would get an estimate, if there are any."""
+    on_axis, _ = model.to_axis(samples, offsets)
+    exists = np.flatnonzero(have_maxima(on_axis, covariates, replications, model.spread_may_vanish))
+    if not len(exists):
+        return None
+    on_axis = [sample.take(exists) for sample in on_axis]
+    data = RegressionData(on_axis, covariates, pooled(on_axis, covariates))
+    fit = fit_regression(model.on_axis, data.pooled)
+    return (fit.take(found), data.take(found)) if len(found := np.flatnonzero(fit.found)) else None
 
 
 def bounding_method(options: RegressionOptions, model: RegressionModel) -> RegressionInterval:
@@ -109,11 +127,11 @@ def within_sample(index: int) -> Iterator[None]:
         raise
 
 
-def _sample(stated: StressedSample, model: RegressionModel, limits: Limits) -> Sample:
+def _sample(stated: StressedSample, model: RegressionModel, limits: Limits) -> tuple[Sample, BaseScheme | None]:
     observations = stated.data.observations(limits)
     model.stated.check(observations)
     if not stated.scheme and observations.unrecorded is None and observations.count.any():
-        return observations.sample()  # failures alone need not be spelt out and sorted as a complete test
-    sample = censored_sample(observations, stated.scheme, limits)
+        return observations.sample(), None  # failures alone need not be spelt out and sorted as a complete test
+    sample, scheme = schemed_sample(observations, stated.scheme, limits)
     model.stated.check_scheme(sample)
-    return sample
+    return sample, scheme

@@ -44,7 +44,7 @@ def check_existence(
         )
     if (direction := runaway_life(extent, covariates)) is not None:
         raise NoEstimate(_runaway(design, basis, extent, covariates, direction, tested))
-    if model.common and not model.on_axis.family.form.kinked and allows_no_spread(extent, covariates):
+    if model.spread_may_vanish and allows_no_spread(extent, covariates):
         raise NoEstimate(
             "The relationship can pass exactly through every failure, so these data do not determine the spread of "
             f"lives. Give {model.common[0].name} in known, hold or leave out a term, or add failures at other times."

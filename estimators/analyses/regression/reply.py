@@ -8,6 +8,7 @@ from estimators.analyses.replies import (
     EstimatedParameter,
     EstimatedQuantile,
     Interval,
+    LikelihoodRatioTest,
     Reply,
     SampleSummary,
 )
@@ -35,6 +36,15 @@ class SampleEstimate(Reply):
     """The life at the first use condition over the life at this sample. Absent without a use condition."""
 
 
+class RegressionTests(Reply):
+    """Each is absent where the data do not allow it."""
+
+    lack_of_fit: LikelihoodRatioTest | None = None
+    """The relationship, against a free life at each condition."""
+    same_shape: LikelihoodRatioTest | None = None
+    """A common shape, against separate fits, among the conditions that can each be fitted alone."""
+
+
 class RegressionReply(Reply):
     distribution: str
     life_parameter: str
@@ -50,4 +60,5 @@ class RegressionReply(Reply):
     covariance: Covariance | None = None
     use: list[UseEstimate]
     samples: list[SampleEstimate]
+    tests: RegressionTests
     warnings: list[Caution]

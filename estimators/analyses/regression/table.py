@@ -28,6 +28,9 @@ def _rows(request: RegressionRequest, reply: RegressionReply) -> Iterator[Json]:
     yield from (_row("model", name, each) for name, each in reply.parameters.items())
     yield {"part": "model", "quantity": "log_likelihood", "value": reply.log_likelihood}
     yield {"part": "model", "quantity": "aic", "value": reply.aic}
+    for name, test in reply.tests:
+        if test:
+            yield test.model_dump() | {"part": "test", "quantity": name, "value": test.statistic}
     for use in reply.use:
         named: list[tuple[str, Estimated]] = [*use.parameters.items(), *(("quantile", row) for row in use.quantiles)]
         named += [("mean", use.mean), *(("reliability", row) for row in use.reliability)]

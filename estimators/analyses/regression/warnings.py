@@ -12,8 +12,22 @@ from estimators.analyses.regression.reply import RegressionReply
 from estimators.analyses.regression.request import RegressionRequest
 from estimators.analyses.replies import Caution
 
+SIGNIFICANT = 0.05
 FAR_STRESS = 2  # times the span of the stresses at which units failed, on the relationship's own axis
 FAR_LIFE = 100  # times the longest life at which units failed
+_FINDINGS = {
+    "lack_of_fit": (
+        "lack_of_fit",
+        "The lives at the test conditions depart from the fitted relationship ({}), so an extrapolation may be far "
+        "wrong. Look at the life-stress plot. Another relationship or an interaction may fit, or the highest stress "
+        "may have brought on another way of failing.",
+    ),
+    "same_shape": (
+        "unequal_shapes",
+        "The spread of lives differs between the test conditions ({}), but the model gives them all one shape. That "
+        "often means that units fail in different ways. Look at the probability plot, and at the failed units.",
+    ),
+}
 
 
 def regression_warnings(
@@ -26,6 +40,7 @@ def regression_warnings(
             message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution and the relationship fit.",
         )
+    yield from _failed_tests(reply)
     yield from _rising_life(fitted)
     yield from _far_use(request, fitted)
     yield from _far_tail(request, fitted)
@@ -37,6 +52,15 @@ def regression_warnings(
             message="The triangular's likelihood has corners, and its range of lives is estimated, so the bounds are "
             "only a rough guide.",
         )
+
+
+def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
+    for name, test in reply.tests:
+        if test and test.p_value is not None and test.p_value < SIGNIFICANT:
+            code, message = _FINDINGS[name]
+            p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
+            rough = ", by the χ² limit, which is too small on few failures" * (test.calibration == "chi_square")
+            yield Caution(code=code, message=message.format(p_value + rough))
 
 
 def _rising_life(fitted: FittedRegression) -> Iterator[Caution]:

@@ -9,23 +9,30 @@ from estimators.limits import Limits
 from estimators.uncertainty.cost import LEAST_ROWS
 
 MOST_BOUNDED_FACTORS = 64  # with more conditions than this, the acceleration factors have no bounds
+MOST_TESTED_CONDITIONS = 64
 PER_SAMPLE = 5000  # the reading of one sample, and its part of the reply
+TESTING = 2e7  # the most that a fit with a free life at each condition may cost
+SIMULATING = 1e6  # what such fits may cost in all, to calibrate one test
+
+
+def fit_cost(model: RegressionModel, rows: float, coefficients: int, late: bool) -> float:
+    """`coefficients` counts the intercept, and `late` says whether any unit enters late."""
+    climbs = 1 + len(SHAPES) / (coefficients + len(model.common)) if "shape" in model.on_axis.free else 1
+    return climbs * _climb_cost(model, rows, coefficients) * (1 + len(OTHER_STARTS) * late)
 
 
 def regression_cost(
     options: RegressionOptions, model: RegressionModel, design: Design, rows: float, at_use: int, late: bool = False
 ) -> float:
     """Of one fit and its bounds, with `at_use` quantities at each use condition."""
-    size, free_shape = 1 + len(design.columns) + len(model.common), "shape" in model.on_axis.free
-    # One Newton search, whose sums over the rows and whose linear algebra both grow with the number of parameters.
-    climb = max(rows, LEAST_ROWS) * (1 + size / 2 + size**2 / 50) * (5 if options.distribution == "gamma" else 1)
-    with_shape = climb * size if free_shape else climb
-    fit = (climb * len(SHAPES) + with_shape if free_shape else climb) * (1 + len(OTHER_STARTS) * late)
+    coefficients = 1 + len(design.columns)
+    fit, climb = fit_cost(model, rows, coefficients, late), _climb_cost(model, rows, coefficients)
     if options.interval in ("none", "wald"):
-        return fit + with_shape
+        return fit + climb
+    size = coefficients + len(model.common)
     factors = min(len(design.tested[design.terms[0].stress]), MOST_BOUNDED_FACTORS + 1) * bool(options.use)
     quantities = size + factors * (factors <= MOST_BOUNDED_FACTORS) + len(options.use) * (2 + at_use)
-    return fit + 4 * quantities * (with_shape + size**4 / 20) * (1 + late)
+    return fit + 4 * quantities * (climb + size**4 / 20) * (1 + late)
 
 
 def check_work(
@@ -35,3 +42,11 @@ def check_work(
     work = regression_cost(request, model, design, rows, at_use, late) + PER_SAMPLE * len(request.samples)
     work += 500 * len(request.use) * at_use
     limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")
+
+
+def _climb_cost(model: RegressionModel, rows: float, coefficients: int) -> float:
+    """Of one Newton search, whose sums over the rows and whose linear algebra both grow with the number of parameters.
+    With a free shape, the derivatives are found by differences."""
+    size = coefficients + len(model.common)
+    cost = max(rows, LEAST_ROWS) * (1 + size / 2 + size**2 / 50) * (5 if model.stated.family.name == "gamma" else 1)
+    return cost * size if "shape" in model.on_axis.free else cost

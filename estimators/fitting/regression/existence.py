@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize
 
 from estimators.lifedata.sample import Sample
-from estimators.types import Array
+from estimators.types import Array, Mask
 
 NEGLIGIBLE = 1e-6  # of covariates of unit spread; ten times the solver's own tolerance
 EARLIEST = -1e20  # on the axis, an earlier time stands for the log of 0
@@ -28,8 +28,27 @@ class Extent(NamedTuple):
 
     @classmethod
     def of(cls, samples: Sequence[Sample]) -> "Extent":
-        last, first = np.array([(each.last_working_at()[0], each.first_failed_by()[0]) for each in samples]).T
-        return cls(np.where(last > EARLIEST, last, -np.inf), first)
+        return cls(*extents(samples, 1)[..., 0])
+
+
+def extents(samples: Sequence[Sample], replications: int) -> Array:
+    """The fields of an `Extent`, as (field, sample, replication)."""
+    ends = np.empty((2, len(samples), replications))
+    for index, sample in enumerate(samples):
+        ends[0, index], ends[1, index] = sample.last_working_at(), sample.first_failed_by()
+    ends[0, ends[0] <= EARLIEST] = -np.inf
+    return ends
+
+
+def have_maxima(samples: Sequence[Sample], covariates: Array, replications: int, free_spread: bool) -> Mask:
+    """For simulated tests: which replications have no direction of recession."""
+    ends = extents(samples, replications)
+    patterns = np.isfinite(ends).reshape(-1, replications)  # all that a runaway life depends on
+    _, firsts, pattern = np.unique(patterns, axis=1, return_index=True, return_inverse=True)
+    exists = np.array([runaway_life(Extent(*ends[..., first]), covariates) is None for first in firsts])[pattern]
+    for each in np.flatnonzero(exists & free_spread & (ends[0] <= ends[1]).all(axis=0)):
+        exists[each] = not allows_no_spread(Extent(*ends[..., each]), covariates)
+    return np.asarray(exists)
 
 
 def runaway_life(extent: Extent, covariates: Array) -> Array | None:

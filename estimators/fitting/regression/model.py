@@ -54,6 +54,10 @@ class RegressionModel:
         return [parameter for parameter in self.at_condition.estimated if parameter.role != "location"]
 
     @property
+    def spread_may_vanish(self) -> bool:
+        return bool(self.common) and not self.on_axis.family.form.kinked
+
+    @property
     def log_time(self) -> bool:
         return self.at_condition.family.log_time
 
