@@ -1,7 +1,8 @@
 """Options that were sent in the query, where the route reads them from its JSON body."""
 
 from functools import cache
-from typing import get_args, get_origin
+from types import UnionType
+from typing import Annotated, Union, get_args, get_origin
 
 from fastapi import Request
 from pydantic import BaseModel
@@ -29,6 +30,12 @@ def _places(model: type[BaseModel]) -> dict[str, str]:
     places: dict[str, str] = {}
     for name, field in model.model_fields.items():
         if get_origin(field.annotation) is list:
-            inner = getattr(get_args(field.annotation)[0], "model_fields", ())
-            places |= dict.fromkeys(inner, f"each of the JSON body's {name}")
+            places |= dict.fromkeys(_fields(get_args(field.annotation)[0]), f"each of the JSON body's {name}")
     return places | dict.fromkeys(model.model_fields, "the JSON body")
+
+
+def _fields(kind: object) -> list[str]:
+    """Of a model, or of each model in a union."""
+    if get_origin(kind) in (Annotated, Union, UnionType):
+        return [name for branch in get_args(kind) for name in _fields(branch)]
+    return list(getattr(kind, "model_fields", ()))

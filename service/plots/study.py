@@ -79,9 +79,13 @@ def _panels(cases: list[Json]) -> dict[str, Panel]:
 
 def _quantities(method: Json) -> Iterator[tuple[str, Json]]:
     yield from method["parameters"].items()
-    yield from ((labels.b_life(row["probability"]), row) for row in method["quantiles"])
+    yield from ((labels.b_life(row["probability"]) + _where(row), row) for row in method["quantiles"])
     if len(method["reliability"]) == 1:  # more make a curve
         yield "R(t)", method["reliability"][0]
+
+
+def _where(row: Json) -> str:
+    return f" at {row['condition']}" if "condition" in row else ""
 
 
 def _error_scale(panel: Panel, errors: float = 0) -> Scale:
@@ -110,7 +114,7 @@ def _draw_named_cases(part: SubFigure, panels: dict[str, Panel], names: list[str
     grid = _grid(part, len(panels), sharey=True)
     for axes, (quantity, panel) in zip(grid, panels.items(), strict=False):
         scale = _error_scale(panel, errors=2)
-        scale.set_x(axes, f"MSE of {quantity}", ticks={1: 7, 2: 4}.get(len(grid), 3))
+        scale.set_x(axes, f"MSE of {labels.users_text(quantity, 32)}", ticks={1: 7, 2: 4}.get(len(grid), 3))
         for method, (index, mse, error) in panel.items():
             row = index + 0.7 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
             style = marker_style(method)
@@ -130,7 +134,7 @@ def _draw_numbered_cases(part: SubFigure, panels: dict[str, Panel], cases: int) 
     largest = 5 if cases <= 200 else 2.8
     for axes, (quantity, panel) in zip(column, panels.items(), strict=False):
         scale = _error_scale(panel)
-        scale.set_y(axes, f"MSE of {quantity}", ticks=6)
+        scale.set_y(axes, f"MSE of {labels.users_text(quantity, 32)}", ticks=6)
         axes.set_rasterization_zorder(1 if cases > 200 else None)  # thousands of markers would take megabytes
         sizes = largest * np.linspace(1, 0.5, len(panel))  # so that methods that agree do not hide each other
         for size, (method, (index, mse, _)) in zip(sizes, panel.items(), strict=True):

@@ -9,9 +9,11 @@ import secrets
 from collections import defaultdict
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from estimators.errors import LifetestError
-from estimators.jobs.study.request import Case, StudyRequest
+from estimators.jobs.study.regression import RegressionSimulation
+from estimators.jobs.study.request import AnyCase, Case, RegressionCase, StudyRequest
 from estimators.jobs.study.result import StudyResult, table_of
 from estimators.jobs.study.simulation import Simulation
 from estimators.jobs.work import Work
@@ -22,6 +24,12 @@ __all__ = ["STUDY", "StudyRequest", "StudyResult", "checked"]
 
 CHUNK_WORK = 4e6
 SETTING_UP = 4e4  # the work of a piece, however few its replications
+_CASES = TypeAdapter[Case | RegressionCase](AnyCase)
+
+
+def _simulation(stated: Case | RegressionCase | Json) -> Simulation | RegressionSimulation:
+    case = _CASES.validate_python(stated)
+    return Simulation(case) if isinstance(case, Case) else RegressionSimulation(case)
 
 
 @np.errstate(all="ignore")
@@ -30,7 +38,7 @@ def checked(request: StudyRequest, limits: Limits = DEFAULT_LIMITS) -> Json:
     work = 0.0
     for index, case in enumerate(request.cases):
         try:
-            simulation = Simulation(case)
+            simulation = _simulation(case)
             simulation.check(limits)
             limits.check_request_work(simulation.cost(), "One replication may cost as much as one request.")
         except LifetestError as error:
@@ -49,7 +57,7 @@ class Study:
         chunks: list[Json] = []
         room, replications = 0.0, request["replications"]
         for index, case in enumerate(request["cases"]):
-            cost = Simulation(Case.model_validate(case)).cost()
+            cost = _simulation(case).cost()
             pieces = min(math.ceil(replications * cost / CHUNK_WORK), replications)
             for piece in range(pieces):
                 size = replications // pieces + (piece < replications % pieces)
@@ -65,7 +73,7 @@ class Study:
         outcomes = []
         for piece in chunk["pieces"]:
             seed = np.random.SeedSequence(chunk["seed"], spawn_key=(piece["index"], piece["piece"]))
-            outcome = Simulation(Case.model_validate(piece["case"])).run(seed, piece["replications"])
+            outcome = _simulation(piece["case"]).run(seed, piece["replications"])
             outcomes.append(outcome | {"index": piece["index"]})
         return {"pieces": outcomes}
 
@@ -75,7 +83,7 @@ class Study:
         for piece in (piece for chunk in outcomes[0] for piece in chunk["pieces"]):
             by_case[piece["index"]].append(piece)
         cases = [
-            Simulation(Case.model_validate(case)).result(by_case[index], request["replications"])
+            _simulation(case).result(by_case[index], request["replications"])
             for index, case in enumerate(request["cases"])
         ]
         return {"seed": request["seed"], "replications": request["replications"], "cases": cases}

@@ -2,14 +2,17 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from estimators.analyses.options import ModelOptions, ParameterValues
+from estimators.analyses.regression.request import Condition, RegressionOptions
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Seed, Strict, Whole
+from estimators.types import Number, Seed, Strict, Whole
+from estimators.uncertainty.bounds.regression import RegressionInterval
 from estimators.uncertainty.options import IntervalName
 
 MAX_CASES = 1000
+MAX_PLANNED_SAMPLES = 200
 
 
 class Case(ModelOptions):
@@ -22,8 +25,36 @@ class Case(ModelOptions):
     """With it, the coverage of the MLE's bounds is reported."""
 
 
+class PlannedSample(Strict):
+    at: Condition
+    """The level of each stress at which these units will run."""
+    scheme: Scheme
+
+
+class RegressionCase(RegressionOptions):
+    """A planned accelerated test."""
+
+    label: Annotated[str, Field(max_length=200)] | None = None
+    truth: Annotated[dict[str, Number], Field(max_length=100)]
+    """Each coefficient and common parameter; and either `intercept`, or the life at the first use condition, under
+    that parameter's usual name. One that is left out is taken from `known`."""
+    samples: Annotated[list[PlannedSample], Field(min_length=1, max_length=MAX_PLANNED_SAMPLES, fail_fast=True)]
+    interval: RegressionInterval = "none"
+    """With it, the coverage of the bounds is reported."""
+
+
+def _kind_of(case: object) -> str:
+    is_regression = "terms" in case or "samples" in case if isinstance(case, dict) else isinstance(case, RegressionCase)
+    return "regression" if is_regression else "one sample"
+
+
+AnyCase = Annotated[
+    Annotated[RegressionCase, Tag("regression")] | Annotated[Case, Tag("one sample")], Discriminator(_kind_of)
+]
+
+
 class StudyRequest(Strict):
     seed: Seed | None = None
     """Drawn and reported unless given."""
     replications: Annotated[int, Field(strict=True, ge=2, le=1_000_000_000), Whole] = 10_000
-    cases: Annotated[list[Case], Field(min_length=1, max_length=MAX_CASES, fail_fast=True)]
+    cases: Annotated[list[AnyCase], Field(min_length=1, max_length=MAX_CASES, fail_fast=True)]

@@ -32,6 +32,11 @@ class Performance(Reply):
     median_absolute_error_se: float | None = None
     dominated: bool | None = None
     """Whether a few replications make up most of `mse`, so that it, `bias` and their errors cannot be trusted."""
+    condition: str | None = None
+    """In a regression, the use condition of an R(t) or a B-life."""
+
+
+_OPTIONAL_COLUMNS = [*(name for name in Performance.model_fields if name != "condition"), "bounded", "condition"]
 
 
 class PerformanceAtTime(Performance):
@@ -83,7 +88,7 @@ def table_of(result: Json) -> Table:
     """Each column that some row has. New ones go last, so that the others keep their places."""
     present = {column for case in result["cases"] for row in _rows(case) for column in row}
     header = ["case", "label", "distribution", "method", "used", "failed", "quantity", "at"]
-    header += [column for column in (*Performance.model_fields, "bounded") if column in present]
+    header += [column for column in _OPTIONAL_COLUMNS if column in present]
     rows = (row | case | {"case": index} for index, case in enumerate(result["cases"]) for row in _rows(case))
     return header, ([row.get(column) for column in header] for row in rows)
 
@@ -101,6 +106,7 @@ def _quantities(method: Json) -> Iterator[Json]:
 
 
 def _name(row: Json) -> str:
+    where = f" at {row['condition']}" if "condition" in row else ""
     if "time" in row:
-        return f"R({row['time']:g})"
-    return f"B{100 * row['probability']:g}" if "probability" in row else str(row["quantity"])
+        return f"R({row['time']:g}){where}"
+    return f"B{100 * row['probability']:g}{where}" if "probability" in row else str(row["quantity"])

@@ -1,5 +1,7 @@
 """One case of a study: draw samples in batches, fit each method to them, and tally the errors."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from estimators.errors import InvalidRequest
@@ -58,9 +60,7 @@ class Simulation:
         draws, resamples = (np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(2))
         tallies, bounding, failures = self._tallies(), self._bounding(resamples), 0.0
         width = max(self.case.scheme.expected_rows(self.life), len(self.quantities))
-        batch = int(np.clip(BATCH_CELLS // width, 1, MOST_IN_BATCH))
-        for start in range(0, replications, batch):
-            size = min(batch, replications - start)
+        for size in batch_sizes(replications, width):
             sample = self.case.scheme.draw(self.life, draws, size)
             failures += float(np.broadcast_to(sample.failed(), size).sum())
             self._tally(sample, size, tallies, bounding)
@@ -72,17 +72,8 @@ class Simulation:
             for outcome in outcomes:
                 tally.add_json(outcome["methods"][method])
             with_bounds = method == "mle" and self.case.interval != "none"
-            counts = {"used": tally.used, "failed": replications - tally.used}
-            if with_bounds:
-                counts["bounded"] = tally.bounded
-            performances = self.quantities.arranged(tally.performances(with_bounds))
-            methods[method] = counts | performances | {"warnings": warnings_of(performances)}
-        return {
-            "label": self.case.label,
-            "distribution": self.case.distribution,
-            "mean_failures": sum(outcome["failures"] for outcome in outcomes) / replications,
-            "methods": methods,
-        }
+            methods[method] = method_result(tally, replications, with_bounds, self.quantities.arranged)
+        return case_result(self.case.label, self.case.distribution, outcomes, replications, methods)
 
     def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
         for method, whole in fits(self.methods, self.model, sample, self.case.ranking):
@@ -119,7 +110,30 @@ def _life(case: Case) -> Life:
     for parameter in family.parameters:
         if not (parameter.is_threshold or parameter.name in case.known | case.truth):
             raise InvalidRequest(f"truth lacks {parameter.name}, which the {family.name} needs.", "/truth")
+    check_lives(life)
+    return life
+
+
+def check_lives(life: Life) -> None:
     early, late, latest = life.time_at(np.array([0.3, 1.4, 40]))
     if not (early < late and latest < MAX_MAGNITUDE**1.5):
         raise InvalidRequest("With this truth, lives overflow or are all equal to the last digit.", "/truth")
-    return life
+
+
+def batch_sizes(replications: int, width: float) -> list[int]:
+    """For replications of so many cells each."""
+    batch = int(np.clip(BATCH_CELLS // width, 1, MOST_IN_BATCH))
+    return [min(batch, replications - start) for start in range(0, replications, batch)]
+
+
+def method_result(tally: Tally, replications: int, with_bounds: bool, arranged: Callable[[list[Json]], Json]) -> Json:
+    counts = {"used": tally.used, "failed": replications - tally.used} | (
+        {"bounded": tally.bounded} if with_bounds else {}
+    )
+    performances = arranged(tally.performances(with_bounds))
+    return counts | performances | {"warnings": warnings_of(performances)}
+
+
+def case_result(label: str | None, distribution: str, outcomes: list[Json], replications: int, methods: Json) -> Json:
+    mean_failures = sum(outcome["failures"] for outcome in outcomes) / replications
+    return {"label": label, "distribution": distribution, "mean_failures": mean_failures, "methods": methods}

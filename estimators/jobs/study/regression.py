@@ -1,0 +1,151 @@
+"""A case of a study that is a regression: a planned accelerated test, drawn and fitted many times."""
+
+import numpy as np
+
+from estimators.analyses.intervals import listed
+from estimators.analyses.regression.design import INTERCEPT, Design, condition_name
+from estimators.analyses.regression.fitted import bounding_method, fit_simulated, within_sample
+from estimators.analyses.regression.refusals import basis_of
+from estimators.analyses.regression.work import regression_cost
+from estimators.errors import InvalidRequest
+from estimators.families import FAMILIES
+from estimators.fitting.model import point_of
+from estimators.fitting.regression.model import RegressionModel
+from estimators.jobs.study.request import RegressionCase
+from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
+from estimators.jobs.study.tally import Tally
+from estimators.lifedata.schemes.scheme import Life
+from estimators.limits import Limits
+from estimators.types import Array, Json
+from estimators.uncertainty.bounds import Bounds
+from estimators.uncertainty.bounds.regression import regression_bounds
+from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.regression_quantities import RegressionQuantities
+
+
+class RegressionSimulation:
+    """Call its methods with floating-point warnings off."""
+
+    def __init__(self, case: RegressionCase) -> None:
+        threshold = {p.name for p in FAMILIES[case.distribution].parameters if p.is_threshold}
+        known = {name: value for name, value in case.truth.items() if name in threshold} | case.known
+        self.case, self.model = case, RegressionModel.of(case.distribution, known)
+        self.interval = bounding_method(case, self.model)
+        self.design = design = Design(case, [sample.at for sample in case.samples])
+        self.tested = design.conditions(design.tested)
+        self.basis = basis_of(design, self.tested.design)
+        each = Quantities(self.model.at_condition, case.reliability_at, case.quantiles)
+        no_factors = self.tested.take(np.arange(0))
+        self.quantities = RegressionQuantities(self.model, each, self.basis, design.conditions(design.use), no_factors)
+        self.truth = _Truth(case, self.model, design)
+
+    def check(self, limits: Limits) -> None:
+        for index, sample in enumerate(self.case.samples):
+            with within_sample(index):
+                limits.check_rows(sample.scheme.stated_rows(), "/scheme")
+        limits.check_rows(self._rows(), "/samples")
+        if not self.case.use and (self.case.quantiles or self.case.reliability_at):
+            raise InvalidRequest("B-lives and R(t) are given at a use condition. Add one to use.", "/use")
+
+    def cost(self) -> float:
+        """Of one replication, in units of work."""
+        at_use = len(self.case.quantiles) + len(self.case.reliability_at)
+        return regression_cost(self.case, self.model, self.design, self._rows(), at_use) + len(self.quantities)
+
+    def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
+        case, quantities, rng = self.case, self.quantities, np.random.Generator(np.random.SFC64(seed))
+        tally, failures, covariates = self._tally(), 0.0, self.basis.covariates(self.tested.design)
+        width = max(self._rows(), len(quantities)) * len(quantities.parameters)
+        for size in batch_sizes(replications, width):
+            samples = [
+                each.scheme.draw(life, rng, size) for each, life in zip(case.samples, self.truth.tested, strict=True)
+            ]
+            failures += sum(float(np.broadcast_to(sample.failed(), size).sum()) for sample in samples)
+            if not (fitted := fit_simulated(self.model, samples, covariates, self.tested.offsets, size)):
+                continue
+            fit, data = fitted
+            tally.add_estimates(quantities.unlinked(quantities.links(fit.point, fit.coefficients)))
+            if self.interval != "none":
+                lower, upper, plain = regression_bounds(
+                    fit, data, quantities, self.interval, case.confidence, case.sides
+                )
+                tally.add_bounds(Bounds(lower, upper, [self.interval], plain, np.ones(1)), case.sides)
+        return {"failures": failures, "methods": {"mle": tally.to_json()}}
+
+    def result(self, outcomes: list[Json], replications: int) -> Json:
+        tally = self._tally()
+        for outcome in outcomes:
+            tally.add_json(outcome["methods"]["mle"])
+        mle = method_result(tally, replications, self.interval != "none", self._arranged)
+        return case_result(self.case.label, self.case.distribution, outcomes, replications, {"mle": mle})
+
+    def _rows(self) -> float:
+        return sum(
+            each.scheme.expected_rows(life) for each, life in zip(self.case.samples, self.truth.tested, strict=True)
+        )
+
+    def _tally(self) -> Tally:
+        quantities, truth = self.quantities, np.empty((len(self.quantities), 1))
+        for use, life in enumerate(self.truth.use):
+            truth[quantities.at_use(use)] = quantities.each.values(life.point)
+        truth[quantities.parameters, 0] = [self.truth.values[name] for name in self._parameter_names()]
+        return Tally.empty(truth, np.where(quantities.of_kind("reliability")[:, None] | (truth == 0), 1, np.abs(truth)))
+
+    def _parameter_names(self) -> list[str]:
+        return [INTERCEPT, *self.design.names, *(parameter.name for parameter in self.model.common)]
+
+    def _arranged(self, rows: list[Json]) -> Json:
+        quantities, life = self.quantities, self.model.life.name
+        parameters = dict(zip(self._parameter_names(), (rows[index] for index in quantities.parameters), strict=True))
+        filed: Json = {"parameters": parameters, "reliability": [], "quantiles": []}
+        for use, condition in enumerate(map(condition_name, self.case.use)):
+            own = quantities.each.arranged([rows[index] for index in quantities.at_use(use)])
+            parameters[f"{life} at {condition}"] = own["parameters"][life]
+            for kind in ("reliability", "quantiles"):
+                filed[kind] += [row | {"condition": condition} for row in own[kind]]
+        return filed
+
+
+class _Truth:
+    """The true distribution at each sample and each use. A term's `known` may differ from its truth."""
+
+    def __init__(self, case: RegressionCase, model: RegressionModel, design: Design) -> None:
+        family, life = model.at_condition.family, model.life.name
+        _check_names(case, model, design)
+        self.values = case.known | case.truth
+        point = point_of(
+            family, {p.name: self.values[p.name] for p in family.parameters if p.name in self.values}, "/truth"
+        )
+        terms = [
+            term if term.known is None else term.model_copy(update={"known": case.truth.get(term.stress, term.known)})
+            for term in case.terms
+        ]
+        true_design = Design(case.model_copy(update={"terms": terms}), [sample.at for sample in case.samples])
+        coefficients = np.array([case.truth[name] for name in design.names])
+        conditions = map(true_design.conditions, (design.tested, design.use))
+        tested, use = (matrix @ coefficients + offsets for matrix, offsets in conditions)
+        if life in case.truth:
+            self.values[INTERCEPT] = float(point.location[0] - use[0])
+
+        def lives(effects: Array) -> list[Life]:
+            return [Life(family, point._replace(location=at)) for at in self.values[INTERCEPT] + effects[:, None]]
+
+        self.tested, self.use = lives(tested), lives(use)
+        for each in (*self.tested, *self.use):
+            check_lives(each)
+
+
+def _check_names(case: RegressionCase, model: RegressionModel, design: Design) -> None:
+    life, own = model.life.name, [parameter.name for parameter in model.at_condition.family.parameters]
+    coefficients = [*design.names, *(term.stress for term in case.terms if term.known is not None)]
+    needed = [*design.names, *(parameter.name for parameter in model.common)]
+    if shared := [name for name in coefficients if name in own]:
+        raise InvalidRequest(f"{shared[0]} names both a stress and a parameter. Rename the stress.", "/terms")
+    if unknown := [name for name in case.truth if name not in (INTERCEPT, *coefficients, *own)]:
+        raise InvalidRequest(
+            f"This model has no {unknown[0][:40]!a}. It needs {listed([INTERCEPT, *needed])}.", "/truth"
+        )
+    if missing := [name for name in needed if name not in case.truth]:
+        raise InvalidRequest(f"truth lacks {listed(missing)}, which this model needs.", "/truth")
+    if (INTERCEPT in case.truth) == (life in case.truth) or (life in case.truth and not case.use):
+        raise InvalidRequest(f"truth needs either {INTERCEPT}, or {life} at the first condition in use.", "/truth")
