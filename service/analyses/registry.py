@@ -70,7 +70,14 @@ ANALYSES = [
         plots_module="service.plots.mixture",
         report_module="service.reports.mixture",
     ),
-    Entry("estimators.analyses.regression", "regress", "fit an accelerated life test, or life against covariates"),
+    Entry(
+        "estimators.analyses.regression",
+        "regress",
+        "fit an accelerated life test, or life against covariates",
+        plots_module="service.plots.regression",
+        text_module="service.commands.regression_text",
+        report_module="service.reports.regression",
+    ),
     Entry(
         "estimators.analyses.demonstration",
         "demonstrate",

@@ -73,7 +73,7 @@ class Scale:
 
     def _set_ticks(self, axis: Axis, most: int, letters: float) -> None:
         """Long labels leave room for fewer."""
-        ticks = self._ticks(most)
+        ticks = self.ticks(most)
         labels = [number(tick, 12) for tick in ticks]
         if most > 2 and len(labels) * max(map(len, labels), default=0) > letters:
             return self._set_ticks(axis, most - 1, letters)
@@ -81,7 +81,7 @@ class Scale:
         axis.set_ticks(ticks, labels)
         return None
 
-    def _ticks(self, most: int) -> list[float]:
+    def ticks(self, most: int) -> list[float]:
         decades = np.log10(self.high / self.low) if self.log else 0
         if decades < 0.9:
             ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)

@@ -1,0 +1,43 @@
+"""A regression as text for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from estimators.analyses.regression.design import condition_name
+from estimators.analyses.regression.reply import RegressionReply
+from estimators.analyses.regression.request import RegressionRequest
+from service.commands.text import wrapped
+from service.plots.labels import distribution_name, users_text
+from service.reports import layout, parts, regression
+from service.reports.content import Quantity, QuantityTable, Table
+
+MOST_FACTORS = 64
+
+
+def terminal_text(request: RegressionRequest, reply: RegressionReply) -> str:
+    model = [*regression.coefficients(request, reply), *parts.parameters(reply.distribution, reply.parameters)]
+    factors = {condition_name(each.at): each.acceleration_factor for each in reply.samples[:MOST_FACTORS]}
+    more = f" (of the first {MOST_FACTORS} samples)" * (len(reply.samples) > MOST_FACTORS)
+    tables: list[QuantityTable | Table] = [
+        QuantityTable(f"{distribution_name(reply.distribution)} model", model),
+        *(QuantityTable(f"At {condition_name(use.at)}", regression.quantities_at(reply, use)) for use in reply.use),
+        QuantityTable(f"Acceleration factors{more}", [Quantity(at, row) for at, row in factors.items() if row]),
+        regression.tests_table(reply),
+    ]
+    grids = [layout.grid(table, reply.interval, "") for table in tables if table.rows]
+    heading = f"{regression.counts_sentence(reply)} The log-likelihood is {reply.log_likelihood:.4f}."
+    return "\n\n".join([wrapped(f"{heading} {parts.bounds_sentence(reply.interval)}"), *map(_grid_text, grids)])
+
+
+def _grid_text(grid: layout.Grid) -> str:
+    rows = [[users_text(grid.title, 80), *grid.columns[1:]]]
+    rows += [
+        [f"  {users_text(label.main, 80)}{f' ({label.detail})' * bool(label.detail)}", *(cell.main for cell in cells)]
+        for label, *cells in grid.rows
+    ]
+    return "\n".join(_aligned(rows))
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for label, *cells in rows:
+        yield "   ".join([label.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
