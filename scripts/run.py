@@ -7,19 +7,29 @@ python3 scripts/run.py pytest
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TOOLS = ROOT / ".tools"
 UV_REQUIREMENT = "uv>=0.13,<0.14"
+GROUPS = {"lifetest": [], "pytest": ["--group", "test"], "python": ["--group", "test"]}
+"""What a command needs beside the product, from pyproject.toml. Any other command gets all the development tools."""
 
 
 def installed_uv() -> Path:
     """A private copy of uv, so that the system's Python is left as it is."""
     uv = TOOLS / "bin" / ("uv.exe" if os.name == "nt" else "uv")
-    if not uv.exists():
-        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", str(TOOLS)]
-        subprocess.run([*pip, UV_REQUIREMENT], check=True, env=os.environ | {"PIP_ROOT_USER_ACTION": "ignore"})
+    if uv.exists():
+        return uv
+    if find_spec("pip") is None:
+        sys.exit(
+            f"{sys.executable} has no pip, which is needed once, to install uv. Install pip (on Debian and Ubuntu, "
+            "`apt install python3-pip`) and try again. If you have uv, use `uv run --frozen` in place of this script."
+        )
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", str(TOOLS)]
+    if subprocess.call([*pip, UV_REQUIREMENT], env=os.environ | {"PIP_ROOT_USER_ACTION": "ignore"}):
+        sys.exit("pip could not install uv. Its own message is above.")
     return uv
 
 
@@ -27,7 +37,8 @@ def main() -> None:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     uv = str(installed_uv())
-    command = [uv, "run", "--frozen", "--project", str(ROOT), *sys.argv[1:]]
+    groups = GROUPS.get(sys.argv[1], ["--group", "dev"])
+    command = [uv, "run", "--frozen", "--project", str(ROOT), "--no-default-groups", *groups, *sys.argv[1:]]
     if os.name == "nt":
         sys.exit(subprocess.call(command))
     os.execv(uv, command)  # so that signals reach the command
