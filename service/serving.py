@@ -17,8 +17,10 @@ STOP_SECONDS = 30
 def run_api(settings: Settings) -> None:
     """Serves until SIGTERM or Ctrl-C, and then finishes the requests in flight."""
     warn_if_exposed(settings)
+    app = create_app(settings)
+    app.state.job_client.inspect_in_background()
     uvicorn.run(
-        create_app(settings),
+        app,
         host=settings.host,
         port=settings.port,
         log_config=None,

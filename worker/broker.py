@@ -5,36 +5,37 @@ does no harm, and a huge job never fills the queue ahead of a small one.
 """
 
 import logging
-import socket
-from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
 from redis import RedisError
 
+from worker import transport
 from worker.database import Database, key
+from worker.diagnosis import for_log
 from worker.errors import Unavailable
+from worker.redis_url import connection_options
 
 log = logging.getLogger(__name__)
 
 QUEUE = key("celery")
+CELERY_KEYS = (QUEUE, f"_kombu.binding.{QUEUE}", f"_kombu.binding_permanent.{QUEUE}")
 TAKE_TURN = "lifetest.take_turn"
 HUNG_SECONDS = 600
-KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 3}
-"""Without these, an idle worker would wait for hours on a Redis whose machine has vanished."""
+TIMEOUT_SECONDS = 2
 
 
 def celery_app(redis_url: str) -> Celery:
+    options = connection_options(redis_url, TIMEOUT_SECONDS)
+    label = "redis://job-store"  # for Celery's messages only
     app = Celery("lifetest", set_as_current=False)
     app.conf.update(
         # Not `broker_url`, which another program's CELERY_BROKER_URL would override.
-        broker_read_url=broker_url(redis_url),
-        broker_write_url=broker_url(redis_url),
+        broker_read_url=label,
+        broker_write_url=label,
+        broker_transport=f"{transport.__name__}:Transport",
         broker_transport_options={
-            "socket_timeout": 2,
-            "socket_connect_timeout": 1,
-            "socket_keepalive": True,
-            "socket_keepalive_options": {getattr(socket, n): v for n, v in KEEPALIVE.items() if hasattr(socket, n)},
+            transport.OPTIONS: options,
             "max_retries": 0,
             "ack_emulation": False,  # leases do the work of redelivery, in seconds
         },
@@ -45,22 +46,11 @@ def celery_app(redis_url: str) -> Celery:
         task_ignore_result=True,
         task_publish_retry=False,
         task_time_limit=HUNG_SECONDS,
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # applies to no task here; unset, it logs a warning
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,  # with it, the loss of Redis can crash the worker
     )
     return app
-
-
-def broker_url(redis_url: str) -> str:
-    """Celery spells a Unix socket's URL in its own way, and checks no certificate unless it is told to."""
-    url = urlsplit(redis_url)
-    query = dict(parse_qsl(url.query))
-    if url.scheme == "unix":
-        return f"redis+socket://{url.netloc}{url.path}?virtual_host={query.get('db', 0)}"
-    path = f"/{query.pop('db')}" if "db" in query else url.path
-    if url.scheme == "rediss":
-        query.setdefault("ssl_cert_reqs", "required")
-    return url._replace(path=path, query=urlencode(query)).geturl()
 
 
 def wake_workers(app: Celery, database: Database) -> None:
@@ -72,4 +62,4 @@ def wake_workers(app: Celery, database: Database) -> None:
         for _ in range(min(census.ready_steps, census.worker_processes) - waiting):
             app.send_task(TAKE_TURN, ignore_result=True)
     except (Unavailable, KombuError, RedisError, OSError) as error:
-        log.warning("Could not wake the workers: %s", error)
+        log.warning("Could not wake the workers: %s", for_log(error))

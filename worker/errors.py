@@ -28,8 +28,8 @@ class Unavailable(JobStoreError):
 
 
 class StoreDown(Unavailable):
-    def __init__(self) -> None:
-        super().__init__("The job store (Redis) does not answer. Accepted jobs are kept; try again shortly.")
+    def __init__(self, cause: str = "does not answer") -> None:
+        super().__init__(f"The job store (Redis) {cause}. Accepted jobs are kept; try again shortly.")
 
 
 class StoreFull(Unavailable):

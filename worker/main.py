@@ -3,7 +3,8 @@
 import logging
 import os
 import sys
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
 from typing import Any
 
 from celery import Celery, signals
@@ -13,14 +14,17 @@ from celery.worker.state import maybe_shutdown
 import worker.tasks  # noqa: F401  (registers the task, and loads NumPy once, before the pool forks)
 from worker.broker import celery_app, wake_workers
 from worker.database import Database
+from worker.diagnosis import for_log
 from worker.errors import Unavailable
 from worker.presence import new_worker_name, sign_off
+from worker.startup import RETRY_SECONDS, wait_for_redis, warn_if_jobs_can_be_lost
 from worker.steps import LEASE_SECONDS, Steps
 
 log = logging.getLogger(__name__)
 
 NICENESS = 10
 RECONCILE_SECONDS = 1.0
+REDIS_TIMEOUT_SECONDS = 2
 
 
 class Reconciler:
@@ -36,13 +40,14 @@ class Reconciler:
         # Celery's timer runs only while the worker consumes, so a sign of life means that jobs would run.
         sender.timer.call_repeatedly(RECONCILE_SECONDS, self.run)
         self.run()
+        warn_if_jobs_can_be_lost(self._database)
 
     def run(self) -> None:
         try:
             if recovered := self._steps.reconcile(self._name):
                 log.warning("Steps offered again, as their worker had vanished: %d", recovered)
         except Unavailable as error:
-            log.warning("Could not reconcile: %s", error.__cause__)
+            log.warning("Could not reconcile: %s", for_log(error))
         else:
             wake_workers(self._app, self._database)
 
@@ -54,11 +59,28 @@ class Reconciler:
 class PromptConsumer(Consumer):
     """Tries Redis every second, for ever. Celery's own waits grow to 30 s, and no setting shortens them."""
 
+    _next_try = 0.0
+
     def ensure_connected(self, conn: Any) -> Any:
         def report(error: Exception, _interval: float) -> None:
-            log.warning("Waiting for Redis: %s", error)
+            log.warning("Waiting for Redis: %s", for_log(error))
 
-        return conn.ensure_connection(report, interval_start=1, interval_step=0, callback=maybe_shutdown)
+        # A Redis that takes the connection and then refuses a command would otherwise be tried without a pause.
+        _pause(max(self._next_try - time.monotonic(), 0))
+        with closing(Database(self.app.conf.lifetest_redis_url, REDIS_TIMEOUT_SECONDS)) as database:
+            wait_for_redis(database, _pause)
+        self._next_try = time.monotonic() + RETRY_SECONDS
+        return conn.ensure_connection(report, interval_start=RETRY_SECONDS, interval_step=0, callback=maybe_shutdown)
+
+    def on_connection_error_after_connected(self, exc: Exception) -> None:
+        """Celery's own line gives only the error's type."""
+        log.warning("Lost the queue in Redis: %s", for_log(exc))
+        super().on_connection_error_after_connected(exc)  # type: ignore[misc]
+
+
+def _pause(seconds: float) -> None:
+    time.sleep(seconds)
+    maybe_shutdown()
 
 
 def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECONDS) -> int:
@@ -66,7 +88,7 @@ def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECO
     logging.captureWarnings(True)
     app = celery_app(redis_url)
     app.conf.update(lifetest_redis_url=redis_url, lifetest_lease_seconds=lease_seconds, worker_redirect_stdouts=False)
-    reconciler = Reconciler(app, Database(redis_url, timeout=2), processes)
+    reconciler = Reconciler(app, Database(redis_url, REDIS_TIMEOUT_SECONDS), processes)
     signals.worker_ready.connect(reconciler.start)
     signals.worker_shutdown.connect(reconciler.stop)
     signals.worker_process_init.connect(_yield_to_requests)

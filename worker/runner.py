@@ -3,13 +3,14 @@
 import json
 import logging
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from pydantic_core import to_json
 
 from estimators.errors import LifetestError, LimitExceeded
 from worker.errors import NoSuchJob, Unavailable
+from worker.interruption import Interrupted, Interruption
 from worker.kinds import KINDS
 from worker.records import JobError
 from worker.steps import Product, Step, Steps
@@ -26,11 +27,14 @@ FAULT = JobError(code="internal_error", detail="The job met a fault in lifetest.
 
 
 def run_step(steps: Steps, step: Step) -> None:
-    """If Redis goes away, this raises `Unavailable`; the lease then runs out, and the step is run again."""
-    with _lease_kept(steps, step):
+    """If Redis is unreachable, this raises `Unavailable`; the lease then runs out, and the step is run again."""
+    interruption = Interruption()
+    with _lease_kept(steps, step, interruption.request):
         try:
-            product, texts = _compute(steps, step)
+            product, texts = _compute(steps, step, interruption)
             values = _fitting(texts, step.room)
+        except Interrupted:
+            return
         except Unavailable:
             raise
         except Exception as error:  # steps are pure, so a second try would fail in the same way
@@ -39,10 +43,10 @@ def run_step(steps: Steps, step: Step) -> None:
             log.info("Job %s %s", step.job_id, "succeeded" if product == "result" else "failed")
 
 
-def _compute(steps: Steps, step: Step) -> tuple[Product, Iterable[str | bytes]]:
+def _compute(steps: Steps, step: Step, interruption: Interruption) -> tuple[Product, Iterable[str | bytes]]:
     work = KINDS[step.kind]
     if step.chunk:
-        return "outcome", [json.dumps(work.run(json.loads(step.chunk)))]
+        return "outcome", [json.dumps(interruption.run(lambda: work.run(json.loads(step.chunk))))]
     request, outcomes = steps.inputs(step)
     if step.stage < work.stages:
         return "chunks", map(json.dumps, work.chunks(request, outcomes))
@@ -72,14 +76,15 @@ def _explained(error: Exception, step: Step) -> JobError:
 
 
 @contextmanager
-def _lease_kept(steps: Steps, step: Step) -> Iterator[None]:
+def _lease_kept(steps: Steps, step: Step, when_unwanted: Callable[[], None]) -> Iterator[None]:
     """Renews the lease from a thread, which dies with the process: a slow step keeps it and a killed one does not."""
     done = threading.Event()
 
     def renew() -> None:
         while not done.wait(steps.lease_seconds / RENEWALS_PER_LEASE):
             with suppress(Unavailable):
-                steps.renew(step)
+                if not steps.renew(step):
+                    when_unwanted()
 
     threading.Thread(target=renew, daemon=True).start()
     try:

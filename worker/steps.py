@@ -53,8 +53,9 @@ class Steps:
         job_id, kind, name, chunk, room = claimed
         return Step(job_id.decode(), kind.decode(), name.decode(), chunk, int(room))
 
-    def renew(self, step: Step) -> None:
-        self._database.run("renew", step.job_id, step.name, self._lease_ms)
+    def renew(self, step: Step) -> bool:
+        """False if the step is no longer wanted."""
+        return bool(self._database.run("renew", step.job_id, step.name, self._lease_ms))
 
     def commit(self, step: Step, product: Product, *values: str | bytes) -> bool:
         """False if the step was committed before, or its job has ended."""

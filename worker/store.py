@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from estimators.errors import InvalidRequest
+from worker.broker import CELERY_KEYS
 from worker.database import Database, key
 from worker.errors import NoSuchJob, StoreFull, TooManyJobs, Unavailable
 from worker.kinds import KINDS
@@ -94,13 +95,14 @@ class JobStore:
             raise StoreFull
         census = self._database.census()
         if census.worker_processes == 0:
+            with self._database.client() as redis:
+                redis.exists(*CELERY_KEYS)  # an ACL that denies them keeps every worker from starting
             raise Unavailable("No worker is running. Jobs are accepted, and wait until one starts.")
         if census.jobs["queued"] + census.jobs["running"] >= self._max_waiting:
             raise TooManyJobs(self._max_waiting)
 
     def _has_room(self, size: int) -> bool:
-        with self._database.client() as redis:
-            info = redis.info("memory") | redis.info("persistence")
+        info = self._database.info()
         memory = info.get("maxmemory", 0)
         has_memory = memory == 0 or info["used_memory"] + size < MEMORY_FOR_NEW_JOBS * memory
         return bool(has_memory and info.get("aof_last_write_status", "ok") == "ok")

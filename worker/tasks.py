@@ -9,6 +9,7 @@ from celery import shared_task
 
 from worker.broker import TAKE_TURN, wake_workers
 from worker.database import Database
+from worker.diagnosis import for_log
 from worker.errors import Unavailable
 from worker.runner import run_step
 from worker.steps import Steps
@@ -40,4 +41,4 @@ def take_turn(task: Any) -> None:
             if is_over:
                 return
     except Unavailable as error:
-        log.warning("A turn was cut short: %s", error.__cause__)
+        log.warning("A turn was cut short: %s", for_log(error))

@@ -1,5 +1,7 @@
 """An API process's way to the job store and to the workers."""
 
+import logging
+import threading
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Annotated
@@ -12,8 +14,12 @@ from service.errors.problems import Problem
 from service.settings import MEGABYTE, Settings
 from worker.broker import celery_app, wake_workers
 from worker.database import Database
+from worker.diagnosis import for_log
 from worker.errors import JobStoreError, NoSuchJob, TooManyJobs, Unavailable
+from worker.startup import wait_for_redis, warn_if_jobs_can_be_lost
 from worker.store import JobStore
+
+log = logging.getLogger(__name__)
 
 REDIS_TIMEOUT_SECONDS = 1.5
 """So that the 503 comes within 2 s, even from a Redis that hangs."""
@@ -21,13 +27,22 @@ _STATUSES = {NoSuchJob: 404, TooManyJobs: 429}
 
 
 class JobClient(Collector):
-    """Connects only when it is used, so the API starts, and estimates work, while Redis is away."""
+    """Connects only when it is used, so the API starts, and estimates work, while Redis is unreachable."""
 
     def __init__(self, redis_url: str, settings: Settings) -> None:
         self._database = Database(redis_url, REDIS_TIMEOUT_SECONDS)
         self._celery = celery_app(redis_url)
         expiry = timedelta(days=settings.job_expiry_days)
         self.store = JobStore(self._database, expiry, settings.max_waiting_jobs, settings.max_job_mb * MEGABYTE)
+
+    def inspect_in_background(self) -> None:
+        """Logs what is wrong with Redis, or with its set-up, before any request has met it."""
+
+        def inspect() -> None:
+            wait_for_redis(self._database)
+            warn_if_jobs_can_be_lost(self._database)
+
+        threading.Thread(target=inspect, daemon=True).start()
 
     def check_answers(self) -> None:
         self._database.census()
@@ -60,6 +75,8 @@ def add_job_client(app: FastAPI, settings: Settings) -> None:
 
 
 async def _refusal(_: Request, error: JobStoreError) -> Response:
+    if error.__cause__:
+        log.warning("A request needed Redis: %s", for_log(error))
     return Problem(_STATUSES.get(type(error), 503), error.code, str(error)).response()
 
 

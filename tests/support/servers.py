@@ -107,7 +107,7 @@ class RedisServer(Program):
     """A persistent server on loopback. `options` are its own flags."""
 
     def __init__(self, folder: Path, *options: str) -> None:
-        port = free_port()
+        self.port = port = free_port()
         self.url = f"redis://127.0.0.1:{port}/0"
         self.client: Any = Redis(host="127.0.0.1", port=port, retry=None)
         flags = ["--bind", "127.0.0.1", "--port", str(port), "--dir", str(folder), "--appendonly", "yes", "--save", ""]

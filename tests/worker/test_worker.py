@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.servers import wait_for
 from tests.support.toy import LEASE_SECONDS, expected, submit, toy_worker
-from worker.broker import QUEUE, broker_url, celery_app, wake_workers
+from worker.broker import QUEUE, celery_app, wake_workers
 from worker.database import key
 
 
@@ -65,14 +65,13 @@ def test_messages_are_json_and_do_not_pile_up(store, steps, database, redis_serv
     assert [json.loads(message)["content-type"] for message in messages] == ["application/json"] * 2
 
 
-@pytest.mark.parametrize(
-    ("url", "for_celery"),
-    [
-        ("redis://:word@localhost:6379/2", "redis://:word@localhost:6379/2"),
-        ("redis://localhost?db=3", "redis://localhost/3"),
-        ("rediss://localhost/0", "rediss://localhost/0?ssl_cert_reqs=required"),
-        ("unix:///run/redis.sock?db=1", "redis+socket:///run/redis.sock?virtual_host=1"),
-    ],
-)
-def test_celery_is_sent_to_the_same_database(url, for_celery):
-    assert broker_url(url) == for_celery
+@pytest.mark.parametrize("stop", ["cancel", "delete"])
+def test_stopping_a_job_frees_its_processes_in_the_middle_of_a_chunk(store, worker, redis_server, stop):
+    endless = submit(store, n=2, seconds=3600)
+    wait_for(lambda: redis_server.client.zcard(key("leases")) == 2)
+    processes = worker.family()
+    getattr(store, stop)("owner", endless)
+    wait_for(lambda: not redis_server.client.exists(key("leases")))
+    assert json.loads(ended(store, submit(store)).result) == expected(3)
+    assert worker.family() == processes
+    assert "Traceback" not in worker.log.read_text()

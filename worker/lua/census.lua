@@ -1,4 +1,5 @@
 -- {ready steps, live worker processes, then the number of jobs in each status of ARGV}
+require_primary()
 local ready, processes = 0, 0
 for _, id in ipairs(redis.call('ZRANGE', key('turns'), 0, -1)) do
   ready = ready + redis.call('LLEN', key('job', id, 'ready'))

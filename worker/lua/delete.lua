@@ -1,4 +1,5 @@
 local id, owner = unpack(ARGV)
+require_primary()  -- or a job that the replica lacks would pass for deleted
 if field(id, 'owner') ~= owner then return false end
 
 drop_steps(id)

@@ -1,5 +1,6 @@
 -- Up to `count` of {position, summary}, the newest first.
 local owner, before, count = ARGV[1], ARGV[2], tonumber(ARGV[3])
+require_primary()
 local jobs = {}
 while #jobs < count do
   local entry = redis.call('ZREVRANGEBYSCORE', key('owner', owner), '(' .. before, '-inf', 'WITHSCORES', 'LIMIT', 0, 1)

@@ -38,6 +38,13 @@ local function summary(id)
   return fields
 end
 
+-- A script that only reads would go on working on the old primary after a failover, whose copy may be stale.
+-- This write changes nothing, and only a replica's refusal of it counts: a full Redis can still be read.
+local function require_primary()
+  local reply = redis.pcall('UNLINK', key('nothing'))
+  if type(reply) == 'table' and string.find(reply.err, 'READONLY') then error(reply) end
+end
+
 local function field(id, name)
   return redis.call('HGET', key('job', id), name)
 end
