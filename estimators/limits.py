@@ -12,6 +12,8 @@ class Limits:
     """In one synchronous request, in the units of `estimators.uncertainty.cost`."""
     max_job_work: int = 50_000_000_000
     """In one study or plan: rows × replications, weighted by the cost of the methods."""
+    max_replication_work: int = 200_000_000
+    """In one replication of a study, which is never split over chunks: about ten seconds."""
 
     def check_rows(self, rows: float, pointer: str | None = None) -> None:
         if rows > self.max_rows:
@@ -22,6 +24,10 @@ class Limits:
 
     def check_job_work(self, work: float, advice: str) -> None:
         _check_work(work, self.max_job_work, "max_job_work", advice)
+
+    def check_replication_work(self, work: float) -> None:
+        advice = "That is for one replication. Ask for fewer resamples, quantities or units, or for another interval."
+        _check_work(work, self.max_replication_work, "max_replication_work", advice)
 
 
 def _check_work(work: float, limit: int, name: str, advice: str) -> None:

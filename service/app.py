@@ -15,8 +15,10 @@ from service.errors.handlers import add_handlers
 from service.jobs.client import add_job_client
 from service.middleware.access import RequireKey
 from service.middleware.body_limit import LimitBody
+from service.middleware.compressed import UnpackBody
 from service.middleware.direct_routes import DirectRoutes
 from service.middleware.monitoring import Monitor
+from service.middleware.prefix import UnderPrefix
 from service.offload.dispatch import Offloader
 from service.openapi import complete_openapi
 from service.page import add_page
@@ -93,9 +95,11 @@ def _middleware(settings: Settings, metrics: CollectorRegistry) -> list[Middlewa
         expose_headers=("Location", "Retry-After", "X-Request-ID"),
     )
     return [
+        *([Middleware(UnderPrefix, settings.root_path)] if settings.root_path else []),
         Middleware(Monitor, metrics),
         *([cors] if settings.cors_origins else []),
         Middleware(LimitBody, settings.max_body_bytes),
         *([Middleware(RequireKey, settings.api_keys)] if settings.api_keys else []),
-        Middleware(DirectRoutes, analyses.router.routes),
+        Middleware(UnpackBody, settings.max_body_bytes),
+        Middleware(DirectRoutes, analyses.router.routes, settings.root_path),
     ]

@@ -1,6 +1,7 @@
 """The `lifetest` command. A subcommand imports what it needs only when it runs, so that each starts quickly."""
 
 import argparse
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -70,14 +71,17 @@ def _serve(arguments: argparse.Namespace) -> None:
     from service.supervisor.children import CannotServe
     from service.supervisor.serve import serve
 
+    settings = _configure(arguments)
+    _check_names(is_open_api=not settings.api_keys)
     try:
-        serve(_configure(arguments))
+        serve(settings)
     except CannotServe as error:
         sys.exit(f"lifetest: {error}")
 
 
 def _api(arguments: argparse.Namespace) -> None:
     settings = _configure(arguments)
+    _check_names(is_open_api=not settings.api_keys)
     _redis_url(settings)
     from service.serving import run_api
 
@@ -86,6 +90,7 @@ def _api(arguments: argparse.Namespace) -> None:
 
 def _worker(arguments: argparse.Namespace) -> int:
     settings = _configure(arguments)
+    _check_names(is_open_api=False)
     redis_url = _redis_url(settings)
     if arguments.check:
         from worker.presence import has_local_worker
@@ -112,6 +117,17 @@ def _configure(arguments: argparse.Namespace) -> "Settings":
         sys.exit("\n".join(f"lifetest: {_flag(n) if n in flags else _variable(n)}: {why}" for n, why in faults.items()))
     configure_logging(settings.log_level)
     return settings
+
+
+def _check_names(is_open_api: bool) -> None:
+    """Only names are shown, since a value may be a key."""
+    from service.stray_variables import KEYS, misses_the_keys, stray_variables
+
+    for name, nearest in stray_variables(os.environ).items():
+        if is_open_api and misses_the_keys(name):
+            sys.exit(f"lifetest: {name} is not a setting, so the API would be open. Rename it {KEYS}, or unset it.")
+        logging.getLogger("lifetest").warning("%s is not a setting, and is ignored. The nearest is %s.", name, nearest)
+        del os.environ[name]  # or each child process would say so again
 
 
 def _redis_url(settings: "Settings") -> str:

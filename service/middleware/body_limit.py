@@ -32,7 +32,7 @@ class LimitBody:
             await self._app(scope, receive, send)
             return
         upload = _Upload(receive, send, self._max_bytes)
-        app = _too_large(self._max_bytes).response() if declared > self._max_bytes else self._app
+        app = too_large(self._max_bytes).response() if declared > self._max_bytes else self._app
         await app(scope, upload.receive, upload.send)
 
 
@@ -49,7 +49,7 @@ class _Upload:
         self._is_complete = not message.get("more_body")
         self._size += len(message.get("body", b""))
         if self._size > self._max_bytes:
-            raise _too_large(self._max_bytes)
+            raise too_large(self._max_bytes)
         return message
 
     async def send(self, message: Message) -> None:
@@ -65,7 +65,7 @@ class _Upload:
         await self._send({"type": "http.response.body"})
 
 
-def _too_large(max_bytes: int) -> Problem:
+def too_large(max_bytes: int) -> Problem:
     return Problem(
         413,
         "limit_exceeded",

@@ -11,13 +11,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 class DirectRoutes:
     """The innermost middleware. It calls those of `routes` that take the request alone and have a fixed path.
 
-    They stay in the router too, which describes them in OpenAPI and answers for another method or a path prefix.
+    They stay in the router too, which describes them in OpenAPI and answers for another method.
     """
 
-    def __init__(self, app: ASGIApp, routes: Iterable[BaseRoute]) -> None:
+    def __init__(self, app: ASGIApp, routes: Iterable[BaseRoute], prefix: str) -> None:
         self._app = app
         self._routes = {
-            (method, route.path): route
+            (method, prefix + route.path): route
             for route in routes
             if isinstance(route, APIRoute) and route.endpoint.__annotations__.keys() == {"request", "return"}
             for method in route.methods or ()

@@ -22,7 +22,7 @@ _METHODS = frozenset(HTTPMethod.__members__)
 
 
 class Monitor:
-    """The outermost middleware. It also answers for a bug, since only it knows the id under which that is logged."""
+    """It also answers for a bug, since only it knows the id under which that is logged."""
 
     def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
         self._app = app

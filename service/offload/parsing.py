@@ -12,6 +12,7 @@ from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
 from service.errors.validation import validated
 from service.errors.wording import shown
+from service.middleware.compressed import GZIP_MAGIC
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -71,6 +72,8 @@ def _why_not_json(body: bytes, error: ValueError) -> str:
         return "The body is empty. Send the request as a JSON object; /docs has examples."
     if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "The body is in UTF-16. Save or send it as UTF-8."
+    if body.startswith(GZIP_MAGIC):
+        return "The body is compressed with gzip. Say so with the header Content-Encoding: gzip."
     if "recursion limit" in str(error):
         return "The body nests lists or objects far deeper than any request does."
     return f"The body is not valid JSON: {error}."

@@ -27,7 +27,8 @@ def test_the_defaults_are_closed_to_the_network(settings_from):
 
 
 def test_the_limits_reach_the_estimators(settings_from):
-    assert settings_from(MAX_ROWS="5", MAX_REQUEST_WORK="6", MAX_JOB_WORK="7").limits == Limits(5, 6, 7)
+    settings = settings_from(MAX_ROWS="5", MAX_REQUEST_WORK="6", MAX_JOB_WORK="7", MAX_REPLICATION_WORK="8")
+    assert settings.limits == Limits(5, 6, 7, 8)
 
 
 def test_lists_are_split_at_commas(settings_from):

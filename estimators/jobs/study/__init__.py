@@ -40,7 +40,7 @@ def checked(request: StudyRequest, limits: Limits = DEFAULT_LIMITS) -> Json:
         try:
             simulation = _simulation(case)
             simulation.check(limits)
-            limits.check_request_work(simulation.cost(), "One replication may cost as much as one request.")
+            limits.check_replication_work(simulation.cost())
         except LifetestError as error:
             raise type(error)(error.detail, f"/cases/{index}{error.pointer or ''}") from None
         work += simulation.cost() * request.replications

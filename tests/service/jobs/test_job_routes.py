@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from tests.support.probe import problem
 from tests.support.servers import serving
 from tests.support.studies import CASE, HUGE, SIMULATIONS, SMALL, study
 
@@ -25,6 +26,13 @@ def test_a_job_is_accepted_followed_listed_and_deleted(service):
 
     assert service.client.delete(location).status_code == 204
     assert service.client.get(location).status_code == 404
+
+
+def test_a_study_whose_one_replication_would_take_minutes_is_refused(service):
+    gamma = {"distribution": "gamma", "truth": {"scale": 1, "shape": 3, "location": 1}, "estimate": ["location"]}
+    case = CASE | gamma | {"interval": "bootstrap", "resamples": 1800}
+    refusal = problem(service.client.post(SIMULATIONS, json=study(2, cases=[case])), 422, "limit_exceeded")
+    assert "max_replication_work" in refusal["detail"]
 
 
 @pytest.mark.parametrize("path", ["/healthz", "/readyz"])

@@ -73,6 +73,7 @@ def test_without_redis_job_routes_answer_503_and_estimates_work(api, redis_serve
         (["worker"], {}, "Set LIFETEST_REDIS_URL"),
         (["serve", "--workers", "0"], {}, "--workers: Input should be greater than 0"),
         (["worker"], {"LIFETEST_REDIS_URL": "localhost:6379"}, "LIFETEST_REDIS_URL: must look like"),
+        (["serve"], {"LIFETEST_REDIS_URL": "redis://:hunter2#hunter2@localhost"}, "write # as %23"),
     ],
 )
 def test_a_bad_setting_is_explained(arguments, environment, message):
@@ -82,3 +83,4 @@ def test_a_bad_setting_is_explained(arguments, environment, message):
     assert ended.returncode == 1
     assert message in ended.stderr
     assert "Traceback" not in ended.stderr
+    assert "hunter2" not in ended.stderr

@@ -14,6 +14,8 @@ from service.offload.pool import Pool
 from service.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
 from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for
+from tests.support.stored_jobs import load
+from worker.records import FORMAT
 
 QUICK_FIT = ESTIMATES["Failures and suspensions"] | {"interval": "none"}
 
@@ -106,12 +108,14 @@ def test_the_wait_for_a_process_counts_toward_the_limit_on_time():
 
 def test_a_job_does_not_wait_behind_fits(redis_server, tmp_path):
     settings = {"redis_url": redis_server.url, "request_processes": 1, "max_waiting_requests": 0}
+    finished = load(f"format-{FORMAT}-work", redis_server.client)["study"]["finished"]
     with probed(**settings) as client, ThreadPoolExecutor(1) as thread:
         held = thread.submit(client.post, "/v1/probe/hold", content=str(tmp_path))
         holders(tmp_path)
         submitted = client.post("/v1/simulations", json=JOB_KINDS[0].example)
+        results = [client.get(f"/v1/jobs/{finished}{form}").status_code for form in ("", "/result.csv", "/plot.svg")]
         (tmp_path / "release").touch()
-        assert (submitted.status_code, held.result().status_code) == (202, 200)
+        assert (submitted.status_code, results, held.result().status_code) == (202, [200] * 3, 200)
 
 
 def test_a_small_request_with_much_work_goes_to_the_pool(client, hold, tmp_path):
