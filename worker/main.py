@@ -75,7 +75,7 @@ class PromptConsumer(Consumer):
     def on_connection_error_after_connected(self, exc: Exception) -> None:
         """Celery's own line gives only the error's type."""
         log.warning("Lost the queue in Redis: %s", for_log(exc))
-        super().on_connection_error_after_connected(exc)  # type: ignore[misc]
+        super().on_connection_error_after_connected(exc)
 
 
 def _pause(seconds: float) -> None:

@@ -1,41 +1,11 @@
 """A primary and its replica behind one address, as a managed Redis offers them."""
 
-import socket
-import socketserver
-import threading
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
+from tests.support.forwarder import Forwarder
 from tests.support.servers import RedisServer, wait_for
-
-
-class _Forwarding(socketserver.BaseRequestHandler):
-    server: "_Forwarder"
-
-    def handle(self) -> None:
-        with suppress(OSError), socket.create_connection(("127.0.0.1", self.server.target_port)) as target:
-            replies = threading.Thread(target=_copy, args=(target, self.request), daemon=True)
-            replies.start()
-            _copy(self.request, target)
-            replies.join()
-
-
-def _copy(source: socket.socket, sink: socket.socket) -> None:
-    with suppress(OSError):
-        sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        while data := source.recv(65536):
-            sink.sendall(data)
-    with suppress(OSError):
-        sink.shutdown(socket.SHUT_RDWR)
-
-
-class _Forwarder(socketserver.ThreadingTCPServer):
-    """Sends each new connection to `target_port`. Those that are open stay where they are."""
-
-    daemon_threads = True
-    request_queue_size = 128
-    target_port: int
 
 
 class ReplicatedRedis:
@@ -51,12 +21,9 @@ class ReplicatedRedis:
             stack.enter_context(self.primary)
             stack.enter_context(self.replica)
             self.replica.client.replicaof("127.0.0.1", self.primary.port)
-            self._forwarder = stack.enter_context(_Forwarder(("127.0.0.1", 0), _Forwarding))
-            self._forwarder.target_port = self.primary.port
-            threading.Thread(target=self._forwarder.serve_forever, args=(0.05,), daemon=True).start()
-            stack.callback(self._forwarder.shutdown)
+            self._forwarder = stack.enter_context(Forwarder(self.primary.port))
             self._stack = stack.pop_all()
-        self.url = f"redis://127.0.0.1:{self._forwarder.server_address[1]}/0"
+        self.url = f"redis://127.0.0.1:{self._forwarder.port}/0"
         return self
 
     def __exit__(self, *_: object) -> None:

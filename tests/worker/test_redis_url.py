@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import ssl
 import subprocess
 import tempfile
 from contextlib import closing
@@ -9,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.servers import PATIENCE_SECONDS, RedisServer, free_port
+from tests.support.forwarder import Forwarder
+from tests.support.servers import PATIENCE_SECONDS, RedisServer
 from worker.broker import QUEUE, TAKE_TURN, celery_app
 from worker.database import Database
 from worker.errors import StoreDown
@@ -55,13 +57,14 @@ def test_the_store_and_celery_read_it_alike(places, url, number):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl, to make a certificate")
-def test_tls_checks_the_certificate(tmp_path):
-    port, certificate, key = free_port(), str(tmp_path / "certificate.pem"), str(tmp_path / "key.pem")
+def test_tls_checks_the_certificate(tmp_path, redis_server):
+    certificate, key = str(tmp_path / "certificate.pem"), str(tmp_path / "key.pem")
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
     subprocess.run([*request.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
-    files = ("--tls-cert-file", certificate, "--tls-key-file", key)
-    with RedisServer(tmp_path, "--tls-port", str(port), "--tls-auth-clients", "no", *files):
-        url = f"rediss://127.0.0.1:{port}/1"
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    with Forwarder(redis_server.port, tls) as front:  # the embedded Redis is built without TLS
+        url = f"rediss://127.0.0.1:{front.port}/1"
         assert both_reach_one_database(f"{url}?ssl_ca_certs={certificate}") == 1
         assert both_reach_one_database(f"{url}?ssl_cert_reqs=none") == 1
         with pytest.raises(StoreDown, match="certificate"):
