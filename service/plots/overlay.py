@@ -18,6 +18,8 @@ from service.plots.probability import MANY_POINTS, RAREST, failed_range
 from service.plots.scales import Scale, visibly_apart
 
 LINE_POINTS = 65  # a line is curved where its shape or threshold is not the paper's
+_NO_MARKER: dict[str, Any] = {"marker": "none"}
+_NO_LINE: dict[str, Any] = {"linestyle": "none"}
 
 
 @dataclass(frozen=True)
@@ -66,15 +68,14 @@ def draw_overlay(
     overlay, size = Overlay(paper, times, failed), 2.2 if len(everyone.time) > MANY_POINTS else 4.5
     for index, (each, own) in enumerate(zip(series, positions, strict=True)):
         style: dict[str, Any] = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
-        no_marker, no_line = {"marker": "none"}, {"linestyle": "none"}
         if each.point is not None:
             line = (each.family or family).time_at(each.point, -np.log1p(-failed))
-            axes.plot(*overlay.place(failed, line), **style | no_marker)
+            axes.plot(*overlay.place(failed, line), **style | _NO_MARKER)
         if len(own.time):
             x, y = overlay.place(own.failed, own.time)
             apart = visibly_apart(times.fraction(x), heights.fraction(y))
-            axes.plot(x[apart], y[apart], **style | no_line, zorder=3, gid=f"points-{index}")
-        key = style | ({} if len(own.time) else no_marker) | (no_line if each.point is None else {})
+            axes.plot(x[apart], y[apart], **style | _NO_LINE, zorder=3, gid=f"points-{index}")
+        key: dict[str, Any] = style | ({} if len(own.time) else _NO_MARKER) | (_NO_LINE if each.point is None else {})
         axes.plot([], [], **key | {"markersize": 4.5}, label=labels.legend_entry(each.label))
     return overlay
 
