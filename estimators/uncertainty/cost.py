@@ -62,6 +62,24 @@ def mixture_bounds_cost(model: Model, name: str, rows: float, quantities: int) -
     return searches_and_steps * (_mixture_row_cost(model, name) * rows + 50)
 
 
+def forecast_cost(
+    model: Model, mixture: str | None, method: IntervalName, rows: int, units: int, groups: int, horizons: int
+) -> float:
+    """After the fit. The expected counts take all of the fleet's rows, and the bounds only its condensed `groups`.
+    Their search is repeated at some ten levels of confidence, and each count's distribution has some 400 parts."""
+    weight = (5 if model.family is GAMMA else 1) * (2 if mixture == "two_populations" else 1)
+    work = horizons * weight * (2.0 * units + 20_000)
+    if method == "none":
+        return work
+    work += horizons * (100_000 + 300 * weight * groups)
+    if method == "weibayes":
+        return work
+    if mixture:
+        return work + 10 * mixture_bounds_cost(model, mixture, rows + 3 * groups, horizons)
+    slices = 100 if model.family.form.kinked and model.outer_role else 10 if model.outer_role else 1
+    return work + 10 * slices * weight * (horizons * 100 * groups + (horizons + 2) * 30 * rows)
+
+
 def _mixture_row_cost(model: Model, name: str) -> float:
     differences = (10 if name == "defective" else 25) if "shape" in model.free else 1
     return differences * (3 if model.family is GAMMA else 1)

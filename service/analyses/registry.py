@@ -93,4 +93,11 @@ ANALYSES = [
         plots_module="service.plots.modes",
         report_module="service.reports.modes",
     ),
+    Entry(
+        "estimators.analyses.forecast",
+        "forecast",
+        "forecast how many of a file's running units will fail",
+        plots_module="service.plots.forecast",
+        report_module="service.reports.forecast",
+    ),
 ]

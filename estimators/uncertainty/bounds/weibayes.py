@@ -73,6 +73,15 @@ def weibayes_links(model: Model, sample: Sample, quantities: Quantities, tail: f
     return np.where([longest >= shortest, longest <= shortest], shortest, other_side)
 
 
+def point_expecting(model: Model, sample: Sample, expected: Array) -> Point:
+    """The lives at which one sample, of the kind that `weibayes_links` takes, would expect so many failures."""
+    start = _as_if_all_ran_to_the_end(model, sample, expected)
+    if not has_total_time(model):
+        return _lengthened(model, start, _step_to_expect(expected, model, start, sample))
+    steps = np.log(_expected_failures(model, start, sample) / expected) / HAZARD_POWERS[model.family.name]
+    return _lengthened(model, start, steps)
+
+
 def _as_if_all_ran_to_the_end(model: Model, sample: Sample, expected: Array) -> Point:
     """The life at which the test would expect so many failures, had every unit run from new to its last time."""
     held = model.held

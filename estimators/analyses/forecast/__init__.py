@@ -1,0 +1,1 @@
+"""Forecasts of how many units will fail."""

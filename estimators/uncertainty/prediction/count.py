@@ -1,0 +1,112 @@
+"""The distribution of a fleet's count of failures, and its whole-number bounds.
+
+At given parameters the count is a sum of unlike binomials. It is taken as the shifted binomial with the same first
+three moments (Peköz, Röllin, Čekanavičius and Shwartz, 2009), which is exact for units of one age. Those moments
+follow from the expected count: every unit's fitted hazard is multiplied by the one factor that gives that count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from estimators.types import Array
+from estimators.uncertainty.resampling import CERTAIN
+
+SLICE = 0.02  # in the normal score. Where chance adds nothing, a bound is then within 0.01 standard errors
+WIDEST_RANGE = 40.0  # of the logs of the units' hazards. A unit further below the worst is raised, so that it can fail
+MAX_STEPS, LAST_STEP = 60, 1e-10
+RARE = 1e-9  # a chance below which a binomial is Poisson's
+FAR = 40.0  # standard deviations, and also failures: no count lies so far from its mean
+
+
+@dataclass(frozen=True)
+class CountDistribution:
+    """A mixture of counts. Each is `shift` plus a binomial, whose number of trials need not be whole."""
+
+    weight: Array
+    shift: Array
+    trials: Array
+    chance: Array
+    units: float
+
+    @classmethod
+    def at(cls, count: Array, log_hazards: Array) -> "CountDistribution":
+        """With known parameters, at which each group of `count` units gathers these hazards."""
+        return cls._mixing(np.ones(1), count, np.exp(log_hazards)[:, None])
+
+    @classmethod
+    def over(cls, scores: Array, links: Array, count: Array, log_hazards: Array) -> "CountDistribution":
+        """Averaged over the confidence distribution that has these links at these normal scores."""
+        count, log_hazards = count[count > 0], np.minimum(log_hazards[count > 0], np.log(CERTAIN))
+        top = log_hazards.max()
+        pattern = np.exp(np.maximum(log_hazards - top, -WIDEST_RANGE)) if top > -np.inf else np.ones(len(count))
+        edges = np.linspace(scores[0], scores[-1], int((scores[-1] - scores[0]) / SLICE) + 1)
+        weight = np.diff(special.ndtr(edges[1:-1]), prepend=0, append=1)
+        log_factors = _interpolated((edges[:-1] + edges[1:]) / 2, scores, _log_factors(links, count, pattern))
+        return cls._mixing(weight, count, pattern[:, None] * np.exp(log_factors))
+
+    @classmethod
+    def _mixing(cls, weight: Array, count: Array, hazards: Array) -> "CountDistribution":
+        """`hazards` is (group, component)."""
+        failing = -np.expm1(-hazards)
+        each_variance = failing * np.exp(-hazards)
+        mean, variance = count @ failing, count @ each_variance
+        chance = np.clip(np.nan_to_num(count @ (each_variance * failing) / variance), RARE, 1 - RARE)
+        trials = variance / (chance * (1 - chance))
+        return cls(weight, mean - trials * chance, trials, chance, round(count.sum()))
+
+    def at_most(self, failures: float) -> float:
+        """The chance of no more than so many."""
+        if failures >= self.units:
+            return 1.0
+        allowed = failures - self.shift
+        mean, reach = self.trials * self.chance, FAR * (1 + np.sqrt(self.trials * self.chance * (1 - self.chance)))
+        chances = 1.0 * (allowed >= np.minimum(self.trials, mean + reach))
+        near = (chances == 0) & (allowed > np.maximum(-1, mean - reach))
+        chances[near] = 1 - special.betainc(allowed[near] + 1, (self.trials - allowed)[near], self.chance[near])
+        return float(self.weight @ chances)
+
+    def lower(self, tail: float) -> int:
+        """The count falls below it with no more than this chance."""
+        return self._least_with(np.nextafter(tail, 1))
+
+    def upper(self, tail: float) -> int:
+        return self._least_with(1 - tail)
+
+    def _least_with(self, chance: float) -> int:
+        """By bisection, once doubling has found a count that is large enough."""
+        low, high = -1, 0
+        while self.at_most(high) < chance:
+            low, high = high, 4 * high + 3
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.at_most(middle) < chance else (low, middle)
+        return high
+
+
+def _log_factors(links: Array, count: Array, pattern: Array) -> Array:
+    """The multiples of `pattern` at which the fleet has these links. The hazard that it gathers as a whole is concave
+    in the multiple, so Newton's method rises to each from below."""
+    share, target = count / count.sum(), np.exp(links)
+    factor = target / (share @ pattern)
+    active = np.flatnonzero((target > LAST_STEP) & (target < CERTAIN))
+    for _ in range(MAX_STEPS):
+        hazards = pattern[:, None] * factor[active]
+        surviving = np.exp(-hazards)
+        failed, left = share @ -np.expm1(-hazards), share @ surviving
+        gathered = np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
+        step = (target[active] - gathered) * left / ((share * pattern) @ surviving)
+        factor[active] += step
+        if not len(active := active[step > LAST_STEP * factor[active]]):
+            break
+    return np.where(target < CERTAIN, np.log(factor), np.inf)
+
+
+def _interpolated(at: Array, scores: Array, values: Array) -> Array:
+    """Along straight lines. Next to an infinite value it is infinite, which errs outward."""
+    after = scores.searchsorted(at)
+    first, second = values[after - 1], values[after]
+    share = (at - scores[after - 1]) / (scores[after] - scores[after - 1])
+    between = (1 - share) * first + share * second
+    return np.where(np.isnan(between), np.where(at < 0, first, second), between)

@@ -1,0 +1,61 @@
+"""The report of a forecast."""
+
+from estimators.analyses.forecast.reply import ForecastReply
+from estimators.analyses.forecast.request import ForecastRequest
+from service.forecast_wording import count_phrase, fleet_phrase, model_phrase
+from service.plots import labels
+from service.reports import parts
+from service.reports.content import Cell, Quantity, QuantityTable, Report, Table
+
+
+def describe(request: ForecastRequest, reply: ForecastReply) -> Report:
+    last = max(reply.forecasts, key=lambda row: row.horizon)
+    within = " ".join(filter(None, [f"{last.horizon:.10g}", request.unit]))
+    return Report(
+        subject=f"Forecast of failures ({model_phrase(request)})",
+        data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
+        finding=f"Failures within {within} from now: {count_phrase(last)}.",
+        method="Each running unit's chance of failing follows from its own age. Failed units are not replaced. "
+        f"{_bounds_sentence(request, reply)}",
+        confidence=None if request.interval == "none" else request,
+        tables=[_counts(request, reply), *_fit(reply)],
+    )
+
+
+def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
+    if request.interval == "none":
+        return "No prediction bounds were computed."
+    opening = f"The counts have {parts.confidence_text(request)} prediction bounds, which allow for"
+    if reply.interval is None:
+        return f"{opening} chance alone, since every parameter is known."
+    return (
+        f"{opening} both chance and the uncertainty of the fit, by {reply.interval.method_name} bounds on the latter."
+    )
+
+
+def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
+    sides = [side for side in ("lower", "upper") if request.interval != "none" and request.sides in ("two", side)]
+    rows: list[list[Cell]] = []
+    before = 0.0
+    for _, row in sorted({row.horizon: row for row in reply.forecasts}.items()):
+        since = None if row.expected is None else row.expected - before
+        rows.append([row.horizon, row.expected, *(getattr(row, side) for side in sides), since])
+        before = row.expected or 0
+    bounds = [f"{side.capitalize()} bound" for side in sides]
+    columns = [labels.with_unit("Within", request.unit), "Expected failures", *bounds, "Expected since the row above"]
+    return Table("Failures from now", columns, rows)
+
+
+def _fit(reply: ForecastReply) -> list[QuantityTable]:
+    if reply.parameters:
+        return [QuantityTable("The fit", parts.parameters(reply.distribution, reply.parameters))]
+    populations = reply.populations or []
+    titles = (
+        ["The units that can fail"] if len(populations) == 1 else ["The earlier population", "The later population"]
+    )
+    return [
+        QuantityTable(
+            title, [Quantity("Fraction", own.fraction), *parts.parameters(reply.distribution, own.parameters)]
+        )
+        for title, own in zip(titles, populations, strict=True)
+    ]
