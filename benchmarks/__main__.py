@@ -5,7 +5,7 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
-from benchmarks import forecasts, library, mixtures, served
+from benchmarks import forecasts, library, mixtures, regressions, served
 
 SECTIONS = (
     library.fits,
@@ -13,6 +13,7 @@ SECTIONS = (
     library.comparison,
     library.files,
     mixtures.mixtures,
+    regressions.regressions,
     forecasts.forecasts,
     served.http,
     served.load,

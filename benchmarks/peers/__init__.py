@@ -20,16 +20,22 @@ def peer_seconds(tool: str, distribution: str, units: int) -> float | None:
     return peer_seconds_on(tool, distribution, *life_test(units))
 
 
-def peer_seconds_on(tool: str, distribution: str, times: Array, failed: Mask) -> float | None:
-    """The time of one fit, or None where R's survival is not installed."""
+def peer_seconds_on(
+    tool: str, distribution: str, times: Array, failed: Mask, covariates: Array | None = None
+) -> float | None:
+    """The time of one fit, or None where R's survival is not installed. `covariates` is (unit, covariate)."""
+    columns = np.array([times, failed, *(() if covariates is None else covariates.T)], dtype=float)
     in_r = tool.startswith("survreg")
     if in_r and not shutil.which("Rscript"):
         return None
     command = ["Rscript", HERE / "survreg.R"] if in_r else [_python(), HERE / "python_tools.py"]
     with tempfile.NamedTemporaryFile() as data:
-        np.array([times, failed], dtype=float).tofile(data.name)
+        columns.tofile(data.name)
         run = subprocess.run(
-            [*map(str, command), tool, distribution, data.name], capture_output=True, text=True, check=True
+            [*map(str, command), tool, distribution, data.name, str(len(columns))],
+            capture_output=True,
+            text=True,
+            check=True,
         )
     return float(run.stdout.split()[-1])
 

@@ -1,4 +1,4 @@
-"""Prints the time of a fit by SciPy or SurPyval. Usage: python_tools.py TOOL DISTRIBUTION DATA"""
+"""Prints the time of a fit by SciPy or SurPyval. Usage: python_tools.py TOOL DISTRIBUTION DATA COLUMNS"""
 
 import sys
 import timeit
@@ -6,9 +6,11 @@ import timeit
 import numpy as np
 import surpyval
 from scipy import stats
+from surpyval import life_models
 
-tool, distribution, path = sys.argv[1:]
-times, failed = np.fromfile(path).reshape(2, -1)
+tool, distribution, path, columns = sys.argv[1:]
+times, failed, *covariates = np.fromfile(path).reshape(int(columns), -1)
+stresses = np.array(covariates).T
 censored = 1 - failed.astype(int)
 is_weibull = distribution == "weibull"
 fit = {
@@ -18,6 +20,10 @@ fit = {
     "surpyval": lambda: (surpyval.Weibull if is_weibull else surpyval.LogNormal).fit(times, censored),
     "surpyval lfp": lambda: surpyval.Weibull.fit(times, censored, lfp=True),
     "surpyval mixture": lambda: surpyval.MixtureModel(surpyval.Weibull, 2).fit(times, censored),
+    "surpyval AcceleratedLife": lambda: surpyval.AcceleratedLife(surpyval.LogNormal, life_models.Exponential).fit(
+        times, Z=stresses, c=censored
+    ),
+    "surpyval AFT": lambda: surpyval.LogNormalAFT.fit(times, Z=stresses, c=censored),
     "fit_best": lambda: surpyval.fit_best(times, censored),
 }[tool]
 fit()

@@ -1,13 +1,13 @@
-# Prints the time of a fit by survreg or survreg.fit. Usage: Rscript survreg.R TOOL DISTRIBUTION DATA
+# Prints the time of a fit by survreg or survreg.fit. Usage: Rscript survreg.R TOOL DISTRIBUTION DATA COLUMNS
 library(survival)
 args <- commandArgs(trailingOnly = TRUE)
-data <- matrix(readBin(args[3], "double", file.size(args[3]) / 8), ncol = 2)
+data <- matrix(readBin(args[3], "double", file.size(args[3]) / 8), ncol = as.integer(args[4]))
 time <- data[, 1]
 status <- data[, 2]
 n <- length(time)
 
 # survreg.fit gets everything ready-made, so that only its own work is timed.
-x <- matrix(1, n, 1, dimnames = list(NULL, "(Intercept)"))
+x <- cbind("(Intercept)" = rep(1, n), data[, -(1:2), drop = FALSE])
 y <- cbind(log(time), status)
 offset <- rep(0, n)
 control <- survreg.control()

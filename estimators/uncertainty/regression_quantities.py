@@ -12,7 +12,7 @@ import numpy as np
 from estimators.families.family import Point
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.regression.basis import Basis
-from estimators.fitting.regression.fit import parameters_at
+from estimators.fitting.regression.climb import parameters_at
 from estimators.fitting.regression.model import RegressionModel
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.quantities import Kind, Quantities

@@ -15,8 +15,9 @@ from estimators.analyses.regression.work import MOST_TESTED_CONDITIONS, SIMULATI
 from estimators.analyses.replies import LikelihoodRatioTest
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
+from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import NEGLIGIBLE, have_maxima
-from estimators.fitting.regression.fit import RegressionFit, fit_regression
+from estimators.fitting.regression.fit import fit_regression
 from estimators.fitting.regression.fuller import fit_free_lives, have_lives, separate_heights
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Sample

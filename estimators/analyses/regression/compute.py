@@ -14,7 +14,7 @@ from estimators.analyses.regression.warnings import regression_warnings
 from estimators.analyses.regression.work import MOST_BOUNDED_FACTORS
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
 from estimators.errors import NoEstimate
-from estimators.fitting.regression.fit import parameters_at
+from estimators.fitting.regression.climb import parameters_at
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 from estimators.uncertainty.bounds.regression import regression_bounds

@@ -14,8 +14,9 @@ from estimators.analyses.regression.work import check_work
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.families.family import Point
 from estimators.fitting.regression.basis import Basis
+from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import Extent, have_maxima
-from estimators.fitting.regression.fit import RegressionFit, fit_regression
+from estimators.fitting.regression.fit import fit_regression
 from estimators.fitting.regression.model import RegressionModel
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Sample

@@ -3,6 +3,7 @@
 from estimators.analyses.regression.design import Design
 from estimators.analyses.regression.request import RegressionOptions, RegressionRequest
 from estimators.fitting.mle.location_scale import OTHER_STARTS
+from estimators.fitting.regression.corners import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, ZOOMS
 from estimators.fitting.regression.fit import SHAPES
 from estimators.fitting.regression.model import RegressionModel
 from estimators.limits import Limits
@@ -17,6 +18,9 @@ SIMULATING = 1e6  # what such fits may cost in all, to calibrate one test
 
 def fit_cost(model: RegressionModel, rows: float, coefficients: int, late: bool) -> float:
     """`coefficients` counts the intercept, and `late` says whether any unit enters late."""
+    if model.on_axis.family.form.kinked:
+        shapes = FIRST_SHAPES + ZOOMS * RIVALS * len(BETWEEN) if model.common else 1
+        return len(ROUNDINGS) * shapes * _climb_cost(model, rows, coefficients)
     climbs = 1 + len(SHAPES) / (coefficients + len(model.common)) if "shape" in model.on_axis.free else 1
     return climbs * _climb_cost(model, rows, coefficients) * (1 + len(OTHER_STARTS) * late)
 
@@ -32,6 +36,8 @@ def regression_cost(
     size = coefficients + len(model.common)
     factors = min(len(design.tested[design.terms[0].stress]), MOST_BOUNDED_FACTORS + 1) * bool(options.use)
     quantities = size + factors * (factors <= MOST_BOUNDED_FACTORS) + len(options.use) * (2 + at_use)
+    if model.on_axis.family.form.kinked:
+        quantities *= 5 * (FIRST_SHAPES if model.common else 1)
     return fit + 4 * quantities * (climb + size**4 / 20) * (1 + late)
 
 
@@ -49,4 +55,4 @@ def _climb_cost(model: RegressionModel, rows: float, coefficients: int) -> float
     With a free shape, the derivatives are found by differences."""
     size = coefficients + len(model.common)
     cost = max(rows, LEAST_ROWS) * (1 + size / 2 + size**2 / 50) * (5 if model.stated.family.name == "gamma" else 1)
-    return cost * size if "shape" in model.on_axis.free else cost
+    return cost * size if "shape" in model.on_axis.free and not model.on_axis.family.form.kinked else cost

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.fitting.model import Model
+from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import extents
-from estimators.fitting.regression.fit import RegressionFit, fit_regression
+from estimators.fitting.regression.fit import fit_regression
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Rows, Sample, occupied, stacked
 from estimators.types import Array, Mask

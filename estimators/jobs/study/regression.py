@@ -40,9 +40,10 @@ class RegressionSimulation:
         self.truth = _Truth(case, self.model, design)
 
     def check(self, limits: Limits) -> None:
-        for index, sample in enumerate(self.case.samples):
+        for index, (sample, life) in enumerate(zip(self.case.samples, self.truth.tested, strict=True)):
             with within_sample(index):
                 limits.check_rows(sample.scheme.stated_rows(), "/scheme")
+                limits.check_rows(sample.scheme.expected_rows(life), "/scheme")
         limits.check_rows(self._rows(), "/samples")
         if not self.case.use and (self.case.quantiles or self.case.reliability_at):
             raise InvalidRequest("B-lives and R(t) are given at a use condition. Add one to use.", "/use")

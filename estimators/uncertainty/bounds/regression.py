@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from estimators.fitting.model_surface import ModelSurface
-from estimators.fitting.regression.fit import RegressionFit, parameters_at
+from estimators.fitting.regression.climb import RegressionFit, parameters_at
+from estimators.fitting.regression.corners import slices_within
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.termination import MOST_MISSED, may_end_by_failure, missed_failures
 from estimators.types import Array, Index, Mask, Sides
@@ -51,7 +52,12 @@ def regression_bounds(
     tail = (1 - confidence) / (2 if sides == "two" else 1)
     surface, centre = fit.surface(data.pooled), quantities.links(fit.point, fit.coefficients)
     links, uncorrected = np.array([centre, centre]), np.zeros((2, *centre.shape), dtype=bool)
-    if method == "wald":
+    if fit.model.family.form.kinked:
+        sought = np.flatnonzero(~quantities.is_fixed & np.isfinite(centre).any(axis=1))
+        for each in np.arange(len(fit.found))[:, None]:
+            own = _with_corners(fit.take(each), data.pooled.take(each), quantities, sought, -special.ndtri(tail))
+            links[:, sought, each[0]] = own
+    elif method == "wald":
         links = wald_ends(centre, link_changes(surface, quantities, len(fit.found)), tail)
     else:
         # R(t) before the threshold is 1 whatever the data, and a ratio of negative lives does not exist.
@@ -86,6 +92,18 @@ def _by_ratio(
     if method == "likelihood":
         return ratio.bounds(score)
     return corrected_bounds(ratio, score, all_ended_by_failure(fit, data))
+
+
+def _with_corners(
+    fit: RegressionFit, sample: Sample, quantities: RegressionQuantities, sought: Index, score: float
+) -> Array:
+    """For one replication. The region of high likelihood is the union of its slices at each shape."""
+    slices, scores = slices_within(fit, sample, score)
+    ratio = _likelihood_ratio(slices, slices.surface(sample), sample, quantities, sought)
+    lower, upper = ratio.bounds(scores).links
+    best = slices.log_likelihood.argmax()  # a thin slice whose search fails is passed over, but not the widest
+    ends = np.array([np.fmin.reduce(lower, axis=1), np.fmax.reduce(upper, axis=1)])
+    return np.where(np.isnan([lower[:, best], upper[:, best]]), np.nan, ends)
 
 
 def _likelihood_ratio(

@@ -1,0 +1,91 @@
+"""Regressions, beside SurPyval and R's survival."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measuring import Row, faster, megabytes_for, seconds_for, shown
+from benchmarks.peers import peer_seconds_on
+from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.design import BOLTZMANN
+from estimators.analyses.regression.request import RegressionRequest
+from estimators.fitting.regression.fit import fit_regression
+from estimators.fitting.regression.model import RegressionModel
+from estimators.lifedata.sample import Rows, Sample
+from estimators.types import Array, Json, Mask
+
+OVENS = np.repeat([10.0, 40, 60, 80], [30, 100, 20, 15])  # the plan of Device-A (Meeker and Escobar, 1998, chapter 19)
+END = 5000.0
+ROWS, EFFECTS = 1_000_000, np.array([0.5, -0.3, 0.2, 0.1, -0.4])
+
+
+def accelerated_test(seed: int) -> tuple[Array, Mask]:
+    """Lognormal lives from that book's fit: the times, and which are failures."""
+    spread = np.random.default_rng(seed).normal(0, 0.98, len(OVENS))
+    lives = np.exp(-13.47 + 0.628 / (BOLTZMANN * (OVENS + 273.15)) + spread)
+    return np.minimum(lives, END), lives <= END
+
+
+def request_for(times: Array, failed: Mask, stresses: Array, terms: list[Json], **fields: object) -> RegressionRequest:
+    """`stresses` is (unit, term). The use condition is the lowest level of each."""
+    names, (levels, condition) = [term["stress"] for term in terms], np.unique(stresses, axis=0, return_inverse=True)
+    samples = [
+        {
+            "at": dict(zip(names, at, strict=True)),
+            "data": {"failures": times[own & failed].tolist(), "right_censored": times[own & ~failed].tolist()},
+        }
+        for index, at in enumerate(levels.tolist())
+        for own in [condition == index]
+    ]
+    return RegressionRequest.model_validate(
+        {"terms": terms, "samples": samples, "use": [samples[0]["at"]], "quantiles": [0.1]} | fields
+    )
+
+
+def small() -> Iterator[Row]:
+    """The first data set whose tests need no simulation, and the first whose tests do."""
+    terms, seen = [{"stress": "oven", "relationship": "arrhenius", "unit": "celsius"}], set()
+    for times, failed in map(accelerated_test, range(100)):
+        request = request_for(times, failed, OVENS[:, None], terms, distribution="lognormal", reliability_at=[30000])
+        if (simulates := any(test and test.resamples for _, test in regress(request).tests)) in seen:
+            continue
+        seen.add(simulates)
+        what = f"Arrhenius fit of 165 units, with default bounds and {'a simulated p-value' if simulates else 'tests'}"
+        ours = seconds_for(partial(regress, request))
+        kelvin = OVENS[:, None] + 273.15
+        for peer, x in (("surpyval AcceleratedLife", kelvin), ("surpyval AFT", 1 / (BOLTZMANN * kelvin))):
+            yield faster(what, ours, peer, peer_seconds_on(peer, "lognormal", times, failed, x))
+
+
+def field_data(covariates: Array) -> tuple[Array, Mask]:
+    """Weibull lives of shape 2, with about a third suspended at random."""
+    rng = np.random.default_rng(1)
+    lives, suspensions = 1000 * np.exp(covariates @ EFFECTS) * rng.weibull(2, ROWS), 1500 * rng.weibull(2, ROWS)
+    return np.minimum(lives, suspensions), lives <= suspensions
+
+
+def large() -> Iterator[Row]:
+    """Like `survreg.fit`, the bare fit gets its matrix ready-made. A request gives each sample one condition."""
+    covariates = np.random.default_rng(2).normal(size=(ROWS, len(EFFECTS)))
+    times, failed = field_data(covariates)
+    failures, right = (
+        Rows(np.log(times[own, None]), np.ones((own.sum(), 1)), covariates=np.asfortranarray(covariates[own]))
+        for own in (failed, ~failed)
+    )
+    fit = partial(fit_regression, RegressionModel.of("weibull", {}).on_axis, Sample(failures, right))
+    what = f"weibull MLE, {ROWS:,} units with five covariates, in {megabytes_for(fit):.0f} MB"
+    yield faster(
+        what, seconds_for(fit), "survreg.fit", peer_seconds_on("survreg.fit", "weibull", times, failed, covariates)
+    )
+
+    levels = np.random.default_rng(2).integers(-1, 2, covariates.shape).astype(float)
+    terms = [{"stress": name, "relationship": "linear"} for name in "abcde"]
+    whole = partial(regress, request_for(*field_data(levels), levels, terms, distribution="weibull"))
+    what = f"a whole regression with default bounds, {ROWS:,} units at 243 conditions"
+    yield Row(what, f"{shown(seconds_for(whole))}, {megabytes_for(whole):.0f} MB")
+
+
+def regressions() -> Iterator[Row]:
+    yield from small()
+    yield from large()
