@@ -62,7 +62,7 @@ def test_with_known_parameters_the_count_is_a_sum_of_binomials(distribution):
 
 def test_the_shifted_binomial_gives_the_exact_bounds_or_rarely_their_neighbours():
     rng, errors = np.random.default_rng(1), []
-    for _ in range(200):
+    for _ in range(1000):
         counts, hazards = rng.integers(1, 40, 4), np.exp(rng.uniform(-6, 1.5, 4))
         exact = exact_chances(counts, -np.expm1(-hazards)).cumsum()
         count = CountDistribution.at(1.0 * counts, np.log(hazards))
