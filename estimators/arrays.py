@@ -1,6 +1,9 @@
 """Arrays whose last axis runs over replications. One that all replications share has a single column."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from estimators.types import Array, Index
 
@@ -8,6 +11,12 @@ from estimators.types import Array, Index
 def take(values: Array, which: Index) -> Array:
     """These replications of an array, which may be shared by all of them."""
     return values if values.shape[-1] == 1 else values.take(which, axis=-1)
+
+
+def each(values: NDArray[Any], replications: int) -> list[Any]:
+    """Each replication's part of an array, in plain Python numbers."""
+    parts: list[Any] = values.T.tolist()
+    return parts * replications if len(parts) == 1 else parts
 
 
 def weighted_sum(weights: Array, values: Array) -> Array:

@@ -17,6 +17,7 @@ MethodName = Literal[
     "mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published", "rrx", "rry", "mle_rba"
 ]
 
+MAX_SAMPLES = 50_000
 MAX_QUANTITIES = 1000
 Times = Annotated[list[Number], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Probabilities = Annotated[list[Probability], Field(max_length=MAX_QUANTITIES, fail_fast=True)]

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from estimators.arrays import each
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Sides
 from estimators.uncertainty.calibration import calibrated
@@ -112,6 +113,23 @@ class SampleSummary(Reply):
         kinds = (sample.failures, sample.right, sample.left, sample.interval_upper)
         failures, right, left, intervals = counts = [int(rows.count.sum()) for rows in kinds]
         return cls(units=sum(counts), failures=failures, right_censored=right, left_censored=left, intervals=intervals)
+
+    @classmethod
+    def of_each(cls, sample: Sample) -> list["SampleSummary"]:
+        """One for each replication."""
+        kinds, size = (sample.failures, sample.right, sample.left, sample.interval_upper), sample.replications
+        return [
+            cls(
+                units=failures + right + left + spans,
+                failures=failures,
+                right_censored=right,
+                left_censored=left,
+                intervals=spans,
+            )
+            for failures, right, left, spans in zip(
+                *(map(int, each(rows.total(), size)) for rows in kinds), strict=True
+            )
+        ]
 
 
 def finite(value: float) -> float | None:

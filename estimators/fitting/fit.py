@@ -78,9 +78,12 @@ class Fit:
     def require(self) -> None:
         """Raises unless every replication has its estimate."""
         if self.fault.any():
-            names = {parameter.role: parameter.name for parameter in self.model.family.parameters}
-            spread = names.get("shape") if "shape" in self.model.free else names["scale"]
-            raise NoEstimate(_REASONS[Fault(self.fault.max())].format(spread=spread))
+            raise self.refusal(self.fault.max())
+
+    def refusal(self, fault: int) -> NoEstimate:
+        names = {parameter.role: parameter.name for parameter in self.model.family.parameters}
+        spread = names.get("shape") if "shape" in self.model.free else names["scale"]
+        return NoEstimate(_REASONS[Fault(fault)].format(spread=spread))
 
     def patched(self, which: Index, other: "Fit") -> "Fit":
         """This fit, with these replications replaced by all of the other's."""
@@ -93,7 +96,8 @@ class Fit:
         return Fit(self.model, Point(*point), value, fault)
 
     def take(self, which: Index) -> "Fit":
-        return Fit(self.model.take(which), self.point.take(which), self.log_likelihood[which], self.fault[which])
+        model, r_squared = self.model.take(which), None if self.r_squared is None else self.r_squared[which]
+        return Fit(model, self.point.take(which), self.log_likelihood[which], self.fault[which], r_squared)
 
 
 def unfitted(model: Model, fault: Index) -> Fit:

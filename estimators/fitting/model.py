@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Model:
         """The parameter that moves the whole life."""
         return "scale" if self.family.form.support[0] == 0 else "location"
 
-    @property
+    @cached_property
     def frees_threshold(self) -> bool:
         return any(parameter.is_threshold for parameter in self.estimated)
 

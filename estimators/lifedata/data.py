@@ -32,6 +32,7 @@ class IntervalRow(TypedDict):
 
 # fail_fast, so that a million bad cells make one error.
 Times = Annotated[list[Annotated[Number | TimeRow, Field(union_mode="left_to_right")]], Field(fail_fast=True)]
+ROW_LISTS = ("failures", "right_censored", "left_censored", "intervals")
 
 
 class Data(Strict):
@@ -68,11 +69,15 @@ class Data(Strict):
 
     def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
         limits.check_rows(len(self), "/data")
+        lower, upper, count, entry = self.columns()
+        return Observations(lower, upper, count, entry, self.unrecorded, self._pointer)
+
+    def columns(self) -> Array:
+        """Lower end, upper end, count and entry, for the rows of each of `ROW_LISTS` in turn."""
         right, left = _columns(self.right_censored), _columns(self.left_censored)
         right[1], left[0] = np.inf, -np.inf
         intervals = [(row["lower"], row["upper"], row.get("count", 1), row.get("entry", 0)) for row in self.intervals]
-        lower, upper, count, entry = np.hstack([_columns(self.failures), right, left, _transposed(intervals)])
-        return Observations(lower, upper, count, entry, self.unrecorded, self._pointer)
+        return np.hstack([_columns(self.failures), right, left, _transposed(intervals)])
 
     def _pointer(self, row: int) -> str:
         for name in ("failures", "right_censored", "left_censored"):

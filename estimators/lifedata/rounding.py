@@ -11,7 +11,7 @@ from scipy import special
 
 from estimators.lifedata.condensing import distinct
 from estimators.lifedata.sample import Sample
-from estimators.types import Array
+from estimators.types import Array, Mask
 
 HARMLESS_SHIFT = 1.960 - 1.645  # in standard errors; more would double how often a side of 95% bounds misses
 SIGNIFICANCE = 0.1  # a single tie never reaches it, however few the failures
@@ -30,14 +30,34 @@ def looks_rounded(sample: Sample) -> bool:
     times, counts = sample.failures.time[:, 0], sample.failures.count[:, 0]
     if (failures := counts.sum()) < 2:
         return False
-    harmless_chance = HARMLESS_SHIFT / np.sqrt(np.pi * failures)
     if len(times) > 10 * GLANCE and counts.max() == 1:  # a random few, with far too few ties, spare it the sort
         few = np.random.default_rng(0).choice(len(times), GLANCE, replace=False)
-        if _tied_pairs(times[few], counts[few]) < harmless_chance * _pairs(counts[few].sum()) / 4:
+        if _tied_pairs(times[few], counts[few]) < _harmless_chance(failures) * _pairs(counts[few].sum()) / 4:
             return False
-    tied = _tied_pairs(times, counts)
-    as_many_by_chance = special.gammainc(tied, harmless_chance * _pairs(failures))  # a Poisson count's upper tail
-    return bool(tied and as_many_by_chance < SIGNIFICANCE)
+    return bool(_are_too_many(np.asarray(_tied_pairs(times, counts)), failures))
+
+
+def which_look_rounded(sample: Sample) -> list[bool]:
+    """The same for each replication."""
+    if (size := sample.replications) == 1 or not len(sample.failures):
+        return [looks_rounded(sample)] * size
+    time, count = np.broadcast_arrays(sample.failures.time, sample.failures.count)
+    order = np.argsort(time, axis=0)
+    time, count = np.take_along_axis(time, order, 0), np.take_along_axis(count, order, 0)
+    before = np.cumsum(count, axis=0) - count
+    at_earlier_times = np.maximum.accumulate(before * (np.diff(time, axis=0, prepend=time[:1]) > 0), axis=0)
+    tied = np.add.reduce(count * (before - at_earlier_times) + _pairs(count))
+    return list(_are_too_many(tied, np.maximum(count.sum(axis=0), 1)).tolist())
+
+
+def _are_too_many(tied: Array, failures: Array) -> Mask:
+    as_many_by_chance = special.gammainc(tied, _harmless_chance(failures) * _pairs(failures))  # a Poisson upper tail
+    too_many: Mask = (tied > 0) & (as_many_by_chance < SIGNIFICANCE)
+    return too_many
+
+
+def _harmless_chance(failures: Array) -> Array:
+    return HARMLESS_SHIFT / np.sqrt(np.pi * failures)
 
 
 def _tied_pairs(times: Array, counts: Array) -> float:
@@ -45,5 +65,5 @@ def _tied_pairs(times: Array, counts: Array) -> float:
     return float(at_each_time @ (at_each_time - 1) / 2)
 
 
-def _pairs(failures: float) -> float:
+def _pairs(failures: Array) -> Array:
     return failures * (failures - 1) / 2

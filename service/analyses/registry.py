@@ -64,6 +64,14 @@ ANALYSES = [
         report_module="service.reports.nonparametric",
     ),
     Entry(
+        "estimators.analyses.groups",
+        "groups",
+        "fit each sample in a file, and test whether they differ",
+        plots_module="service.plots.groups",
+        text_module="service.commands.groups_text",
+        report_module="service.reports.groups",
+    ),
+    Entry(
         "estimators.analyses.mixture",
         "mixture",
         "fit a defective fraction, or two populations, to a file",

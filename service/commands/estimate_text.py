@@ -30,7 +30,7 @@ def _bounds(interval: Interval | None) -> str:
 def _table(estimate: MethodEstimate, age: float | None) -> Iterator[str]:
     sides = [side for side in ("lower", "upper") if estimate.interval and estimate.interval.sides in ("two", side)]
     rows = [(["", "estimate", *sides], "")]
-    for label, quantity in _quantities(estimate, age):
+    for label, quantity in named_quantities(estimate, age):
         is_held = getattr(quantity, "known", False)
         bounds = ["" if is_held else number_text(getattr(quantity, side)) for side in sides]
         note = "held" if is_held else "approximate" if quantity.exact is False else ""
@@ -45,7 +45,7 @@ def _table(estimate: MethodEstimate, age: float | None) -> Iterator[str]:
         yield f"  {'   '.join([label.ljust(widths[0]), *aligned, note])}".rstrip()
 
 
-def _quantities(estimate: MethodEstimate, age: float | None) -> Iterator[tuple[str, Estimated]]:
+def named_quantities(estimate: MethodEstimate, age: float | None) -> Iterator[tuple[str, Estimated]]:
     yield from estimate.parameters.items()
     yield from ((b_life(quantile.probability), quantile) for quantile in estimate.quantiles)
     yield "mean life", estimate.mean

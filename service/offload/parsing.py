@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 from pydantic_core import from_json, to_json
 
+from estimators.analyses.options import MAX_SAMPLES
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
 from service.errors.validation import validated
@@ -19,6 +20,8 @@ M = TypeVar("M", bound=BaseModel)
 SPARE_VALUES = 100_000
 """Room for all that a request holds beside its rows."""
 FIELDS_IN_A_ROW = 4
+LISTS_IN_A_SAMPLE = 6
+"""Those of its data and its scheme."""
 
 
 def parse(model: type[M], body: bytes, limits: Limits) -> M:
@@ -42,7 +45,8 @@ def _check_size(body: bytes, limits: Limits) -> None:
             f"The body holds about {max(entries, objects):,} entries, and the limit is {limits.max_rows:,} rows "
             "(max_rows). Give equal times as one row with a count."
         )
-    if lists > SPARE_VALUES or fields > FIELDS_IN_A_ROW * objects + SPARE_VALUES:
+    samples = min(body.count(b'"data"'), MAX_SAMPLES)
+    if lists > SPARE_VALUES + LISTS_IN_A_SAMPLE * samples or fields > FIELDS_IN_A_ROW * objects + SPARE_VALUES:
         raise InvalidRequest(
             f"The body holds {lists:,} lists and {fields:,} fields, which no request has. "
             'A row of data is a number, or an object such as {"time": 120, "count": 3}.'

@@ -1,5 +1,6 @@
 """One process of the pool. It reads calls from its standard input, and writes their outcomes to its standard output."""
 
+import gc
 import importlib
 import os
 import pickle
@@ -13,6 +14,8 @@ from typing import BinaryIO
 LENGTHS = struct.Struct("!QQ")
 """What precedes each message: the length of its pickle, and of the raw body that follows."""
 NICENESS = 10
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
+"""During a call. At Python's 700, searching for cycles takes a third of the time of a reply with many samples."""
 
 
 def main() -> None:
@@ -47,6 +50,8 @@ def _outcome(call: bytes, body: bytes) -> bytes:
     from estimators.errors import LifetestError, LimitExceeded
     from service.errors.problems import Fault, Problem, trace
 
+    thresholds = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         function, arguments = pickle.loads(call)
         return pickle.dumps(function(body, *arguments))
@@ -56,6 +61,8 @@ def _outcome(call: bytes, body: bytes) -> bytes:
         return pickle.dumps(LimitExceeded("This request needs more memory than the service has. Send fewer rows."))
     except Exception as error:
         return pickle.dumps(Fault(trace(error)))
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 if __name__ == "__main__":

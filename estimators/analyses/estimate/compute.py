@@ -1,13 +1,17 @@
-"""An estimate, from its request to its reply."""
+"""An estimate, from its request to its reply. Its steps take a batch of samples as readily as one."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate, NotFitted
-from estimators.analyses.estimate.report import report
+from estimators.analyses.estimate.report import reports
 from estimators.analyses.estimate.request import EstimateOptions, EstimateRequest
 from estimators.analyses.estimate.warnings import warn_of_a_possible_count, warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
+from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
+from estimators.fitting.fit import Fit
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
@@ -16,12 +20,15 @@ from estimators.lifedata.condensing import LARGE, condensed
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, late_entry_correction_cost, row_weight, searches
 from estimators.uncertainty.quantities import Quantities
+
+LESS_WORK = "Ask for fewer quantities or resamples, or for wald bounds or none."
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
@@ -33,39 +40,19 @@ def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> Estim
 def estimate_from(
     observations: Observations, options: EstimateOptions, limits: Limits = DEFAULT_LIMITS
 ) -> EstimateReply:
-    model = Model.of(options.distribution, options.known, options.estimate)
-    _check_age(options)
-    model.check(observations)
-    sample, scheme = schemed_sample(observations, options.scheme, limits)
-    if options.scheme:
-        model.check_scheme(sample)
-    methods = chosen_methods(options.methods, model, scheme)
-    quantities = Quantities(model, options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
-    bounding = None
-    if "mle" in methods and model.free:
-        bounding = Bounding.asked_by(options, model, scheme, lambda: np.random.default_rng(options.seed))
-    _check_work(options, model, sample, bounding, limits)
-    if any(method in RANK_REGRESSIONS for method in methods):
-        check_points(sample, options.ranking, limits)
-    estimates: dict[str, MethodEstimate] = {}
-    not_fitted = []
-    for method, fit in fits(methods, model, sample, options.ranking):
-        try:
-            if not (method == "mle" and bounding and not fit.found[0] and weibayes_applies(model, sample)):
-                fit.require()
-            estimates[method] = report(fit, sample, quantities, options.known, bounding if method == "mle" else None)
-        except NoEstimate as error:
-            if method == "mle":
-                raise
-            not_fitted.append(NotFitted(method=method, detail=error.detail))
-    if not estimates:
-        raise NoEstimate(not_fitted[0].detail)
-    warn_of_poor_approximations(estimates)
-    summary = SampleSummary.of(sample)
+    model = checked_model(options)
+    sample, scheme = checked_sample(model, observations, options.scheme, limits)
+    estimator = Estimator(options, model, scheme)
+    limits.check_request_work(estimator.work(sample), LESS_WORK)
+    [outcome] = estimator.run(sample, limits)
+    if isinstance(outcome, NoEstimate):
+        raise outcome
+    (estimates, not_fitted), summary = outcome, SampleSummary.of(sample)
     return EstimateReply(distribution=options.distribution, sample=summary, estimates=estimates, not_fitted=not_fitted)
 
 
-def _check_age(options: EstimateOptions) -> None:
+def checked_model(options: EstimateOptions) -> Model:
+    model = Model.of(options.distribution, options.known, options.estimate)
     for index, time in enumerate(options.reliability_at):
         if options.age is not None and time < options.age:
             raise InvalidRequest(
@@ -73,22 +60,86 @@ def _check_age(options: EstimateOptions) -> None:
                 "With age, each time is the unit's total age, and not the further time.",
                 f"/reliability_at/{index}",
             )
+    return model
 
 
-def _check_work(
-    options: EstimateOptions, model: Model, sample: Sample, bounding: Bounding | None, limits: Limits
-) -> None:
-    interval = bounding.interval if bounding else "none"
-    quantities = len(options.reliability_at) + len(options.quantiles) + len(options.hazard_at)
-    quantities += 0 if options.age is None else len(options.quantiles) + 1
-    rows: float = sample.rows
-    if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
-        rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units())[0]))
-    elif not model.family.form.kinked:  # condensed; only a slow search is worth a sort to learn how far
-        rows = condensed(sample).rows if model.outer_role else min(rows, 4 * LARGE + len(sample.interval_upper))
-    weight, repeats = row_weight(model, sample), searches(model, sample.has_spans, len(sample.entries) > 0)
-    work = repeats * (weight * sample.rows + fit_cost(model, weight * rows))
-    work += bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
-    if len(sample.entries) and interval in ("auto", "corrected_likelihood") and is_regular(model):
-        work += late_entry_correction_cost(model, weight * sample.rows, quantities)
-    limits.check_request_work(work, "Ask for fewer quantities or resamples, or for wald bounds or none.")
+def checked_sample(
+    model: Model, observations: Observations, stated: BaseScheme | None, limits: Limits
+) -> tuple[Sample, BaseScheme | None]:
+    model.check(observations)
+    sample, scheme = schemed_sample(observations, stated, limits)
+    if stated:
+        model.check_scheme(sample)
+    return sample, scheme
+
+
+class Estimates(NamedTuple):
+    """Of one sample."""
+
+    by_method: dict[str, MethodEstimate]
+    not_fitted: list[NotFitted]
+
+
+class Estimator:
+    """The methods and bounds that a request asks for, for samples under one kind of scheme."""
+
+    def __init__(self, options: EstimateOptions, model: Model, scheme: BaseScheme | None) -> None:
+        self._options, self._model = options, model
+        self.methods = chosen_methods(options.methods, model, scheme)
+        asked = options.reliability_at, options.quantiles, options.hazard_at
+        self.quantities = Quantities(model, *asked, options.age, mean=True)
+        self.bounding = None
+        if "mle" in self.methods and model.free:
+            self.bounding = Bounding.asked_by(options, model, scheme, lambda: np.random.default_rng(options.seed))
+
+    def work(self, sample: Sample) -> float:
+        """For each replication."""
+        options, model, bounding = self._options, self._model, self.bounding
+        interval = bounding.interval if bounding else "none"
+        quantities = len(options.reliability_at) + len(options.quantiles) + len(options.hazard_at)
+        quantities += 0 if options.age is None else len(options.quantiles) + 1
+        rows: float = sample.rows
+        if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
+            rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units()).mean()))
+        elif not model.family.form.kinked:  # condensed; only a slow search is worth a sort to learn how far
+            rows = condensed(sample).rows if model.outer_role else min(rows, 4 * LARGE + len(sample.interval_upper))
+        weight, repeats = row_weight(model, sample), searches(model, sample.has_spans, len(sample.entries) > 0)
+        work = repeats * (weight * sample.rows + fit_cost(model, weight * rows))
+        if len(sample.entries) and interval in ("auto", "corrected_likelihood") and is_regular(model):
+            work += late_entry_correction_cost(model, weight * sample.rows, quantities)
+        return work + bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
+
+    def run(self, sample: Sample, limits: Limits) -> list[Estimates | NoEstimate]:
+        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
+        if any(method in RANK_REGRESSIONS for method in self.methods):
+            check_points(sample, self._options.ranking, limits)
+        outcomes = [
+            self._reports(fit, sample, self.bounding if method == "mle" else None)
+            for method, fit in fits(self.methods, self._model, sample, self._options.ranking)
+        ]
+        return [self._gathered(own) for own in zip(*outcomes, strict=True)]
+
+    def _reports(self, fit: Fit, sample: Sample, bounding: Bounding | None) -> list[MethodEstimate | NoEstimate]:
+        quantities, known = self.quantities, self._options.known
+        if not np.count_nonzero(fit.fault):
+            return reports(fit, sample, quantities, known, bounding)
+        faults = each(fit.fault, sample.replications)
+        refusals = {fault: fit.refusal(fault) for fault in set(faults) if fault}
+        outcomes: dict[int, MethodEstimate | NoEstimate] = {}
+        for chosen in (fit.found, ~fit.found & weibayes_applies(self._model, sample) & bool(bounding)):
+            if len(which := np.flatnonzero(chosen)):
+                own = reports(fit.take(which), sample.take(which), quantities, known, bounding)
+                outcomes.update(zip(which.tolist(), own, strict=True))
+        return [outcomes[at] if at in outcomes else refusals[fault] for at, fault in enumerate(faults)]
+
+    def _gathered(self, outcomes: tuple[MethodEstimate | NoEstimate, ...]) -> Estimates | NoEstimate:
+        estimates, not_fitted = {}, []
+        for method, outcome in zip(self.methods, outcomes, strict=True):
+            if not isinstance(outcome, NoEstimate):
+                estimates[method] = outcome
+            elif method == "mle":
+                return outcome
+            else:
+                not_fitted.append(NotFitted(method=method, detail=outcome.detail))
+        warn_of_poor_approximations(estimates)
+        return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].detail)

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 
-from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
+from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate, NotFitted
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.analyses.replies import Estimated
 from estimators.analyses.tables import WARNINGS, warnings_cell
 from estimators.types import Json, Table
 
-_COLUMNS = ["distribution", "method", "quantity", "probability", "time", "age", "value", "lower", "upper"]
-_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "exact", WARNINGS]
+ESTIMATE_COLUMNS = ["distribution", "method", "quantity", "probability", "time", "age", "value", "lower", "upper"]
+ESTIMATE_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "exact", WARNINGS]
 
 
 def estimate_table(request: EstimateRequest, reply: EstimateReply) -> Table:
-    rows = [row | {"method": name} for name, each in reply.estimates.items() for row in _rows(each, request.age)]
-    rows += [{"method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"} for missing in reply.not_fitted]
-    return _COLUMNS, [[reply.distribution, *map(row.get, _COLUMNS[1:])] for row in rows]
+    rows = estimate_rows(reply.estimates, reply.not_fitted, request.age)
+    return ESTIMATE_COLUMNS, [[reply.distribution, *map(row.get, ESTIMATE_COLUMNS[1:])] for row in rows]
+
+
+def estimate_rows(estimates: dict[str, MethodEstimate], not_fitted: list[NotFitted], age: float | None) -> list[Json]:
+    rows = [row | {"method": name} for name, each in estimates.items() for row in _rows(each, age)]
+    return rows + [{"method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"} for missing in not_fitted]
 
 
 def _rows(estimate: MethodEstimate, age: float | None) -> list[Json]:

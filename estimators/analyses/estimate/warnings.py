@@ -1,13 +1,17 @@
 """The warnings that go with an estimate that deserves doubt."""
 
 from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.intervals import listed, open_bounds
 from estimators.analyses.replies import Caution, Estimated
+from estimators.arrays import each
 from estimators.fitting.fit import Fit
+from estimators.fitting.model import Model
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample import Sample
 
@@ -17,24 +21,43 @@ REJECTED = 3.0  # a fall in log-likelihood that puts two parameters outside thei
 RARE = 0.1  # of the fraction that one unit stands for
 
 
-def estimate_warnings(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
-    model = fit.model
+class Extent(NamedTuple):
+    """How much one sample has seen."""
+
+    failed: float
+    units: float
+    first: float
+    last: float
+    start: float
+    """When lives begin: at the model's origin, or else at the first time in the data."""
+
+    @classmethod
+    def of_each(cls, fit: Fit, sample: Sample) -> list["Extent"]:
+        kinds, family, origin = list(filter(len, sample)), fit.model.family, fit.model.fixed_origin
+        first = reduce(np.minimum, (rows.earliest() for rows in kinds))
+        last = reduce(np.maximum, (rows.latest() for rows in kinds))
+        start = np.array([origin]) if origin is not None else family.origin(fit.point) if family.has_origin else first
+        columns = (failed := sample.failed()), failed + sample.right.total(), first, last, start
+        return list(map(cls, *(each(column, len(fit.fault)) for column in columns)))
+
+
+def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
     if not model.free:
         return
-    if fit.found[0] and (failed := int(sample.failed()[0])) < FEW_FAILURES:
+    if found and (failed := int(extent.failed)) < FEW_FAILURES:
         yield Caution(
             code="few_failures",
             message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution fits.",
         )
-    if not fit.found[0]:
+    if not found:
         yield Caution(
             code="no_failures",
             message="No unit failed, so there is no estimate, only a bound. It rests wholly on the known parameters.",
         )
         yield from _open_sides(estimate)
         return
-    yield from _extrapolation(fit, sample, estimate)
+    yield from _extrapolation(extent, estimate)
     if estimate.log_likelihood is None:
         yield Caution(
             code="contradicts_data",
@@ -46,8 +69,8 @@ def estimate_warnings(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Ite
             code="nonregular",
             message="With a free shape the triangular's likelihood has many peaks, so bounds are only a rough guide.",
         )
-    yield from _threshold(fit, estimate)
-    yield from _negative_lives(sample, estimate)
+    yield from _threshold(model, estimate)
+    yield from _negative_lives(extent, estimate)
     yield from _open_sides(estimate)
 
 
@@ -63,7 +86,7 @@ def warn_of_a_possible_count(data: Data, estimates: dict[str, MethodEstimate]) -
 
 
 def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
-    if "mle" not in estimates or (best := estimates["mle"].log_likelihood) is None:
+    if len(estimates) < 2 or "mle" not in estimates or (best := estimates["mle"].log_likelihood) is None:
         return
     for estimate in estimates.values():
         if estimate.log_likelihood is not None and (fall := best - estimate.log_likelihood) > REJECTED:
@@ -73,13 +96,9 @@ def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
             estimate.warnings.append(Caution(code="far_from_mle", message=message))
 
 
-def _extrapolation(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
-    last = float(max(rows.latest()[0] for rows in sample if len(rows)))
-    start = fit.model.fixed_origin
-    if start is None:
-        first = float(min(rows.earliest()[0] for rows in sample if len(rows)))
-        start = float(fit.model.family.origin(fit.point)[0]) if fit.model.family.has_origin else first
-    horizon, rarest = start + FAR * (last - start), RARE / sample.units()[0]
+def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
+    start, last = extent.start, extent.last
+    horizon, rarest = start + FAR * (last - start), RARE / extent.units
     far = [f"R({row.time:g})" for row in estimate.reliability if row.time > horizon]
     far += [f"the hazard at {row.time:g}" for row in estimate.hazard if row.time > horizon]
     far += [
@@ -97,8 +116,8 @@ def _extrapolation(fit: Fit, sample: Sample, estimate: MethodEstimate) -> Iterat
         )
 
 
-def _threshold(fit: Fit, estimate: MethodEstimate) -> Iterator[Caution]:
-    if not fit.model.frees_threshold:
+def _threshold(model: Model, estimate: MethodEstimate) -> Iterator[Caution]:
+    if not model.frees_threshold:
         return
     if (estimate.parameters["location"].value or 0) < 0:
         yield Caution(
@@ -106,7 +125,7 @@ def _threshold(fit: Fit, estimate: MethodEstimate) -> Iterator[Caution]:
             message="The threshold is negative, so the model lets units fail before time 0. Consider leaving it at 0.",
         )
     power = estimate.parameters.get("shape")
-    if fit.model.family.name in ("weibull", "loglogistic", "gamma") and power and (power.value or np.inf) <= 2:
+    if model.family.name in ("weibull", "loglogistic", "gamma") and power and (power.value or np.inf) <= 2:
         yield Caution(
             code="nonregular",
             message="With a free threshold and a shape of 2 or less, large-sample theory fails, so standard errors "
@@ -114,9 +133,9 @@ def _threshold(fit: Fit, estimate: MethodEstimate) -> Iterator[Caution]:
         )
 
 
-def _negative_lives(sample: Sample, estimate: MethodEstimate) -> Iterator[Caution]:
+def _negative_lives(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
     negative = [f"B{100 * row.probability:g}" for row in estimate.quantiles if (row.value or 0) < 0]
-    if negative and min(rows.earliest()[0] for rows in sample) >= 0:
+    if negative and extent.first >= 0:
         yield Caution(
             code="negative_life",
             message=f"This model lets units fail before time 0, which makes {listed(negative)} negative. If a life "

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from estimators.analyses.options import (
+    MAX_SAMPLES,
     Confidence,
     DistributionName,
     Labels,
@@ -18,7 +19,6 @@ from estimators.types import Number, Seed, Sides, Strict
 from estimators.uncertainty.bounds.regression import RegressionInterval
 
 MAX_TERMS = 20
-MAX_SAMPLES = 50_000
 MAX_USES = 100
 
 Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]

@@ -3,7 +3,7 @@ import pytest
 
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
-from estimators.lifedata.batching import alike_in_size, batched
+from estimators.lifedata.batching import alike, batched
 from estimators.lifedata.data import Data
 
 DATA = [
@@ -25,5 +25,4 @@ def test_each_replication_is_fitted_as_its_sample_is_alone(distribution):
 
 
 def test_a_large_sample_does_not_pad_the_small_ones():
-    samples = [Data(failures=list(range(1, size + 1))).observations().sample() for size in (3, 500, 12, 400)]
-    assert [numbers.tolist() for numbers in alike_in_size(samples)] == [[0, 2], [1, 3]]
+    assert [numbers.tolist() for numbers in alike(np.array([3, 500, 12, 400]))] == [[0, 2], [1, 3]]

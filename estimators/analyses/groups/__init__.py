@@ -1,0 +1,1 @@
+"""Many samples, each estimated as it would be alone, and tests of whether they differ."""

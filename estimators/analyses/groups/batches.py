@@ -1,0 +1,75 @@
+"""The samples of a request, checked and sorted into batches."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from estimators.analyses.estimate.compute import checked_sample
+from estimators.analyses.groups.request import GroupsRequest
+from estimators.errors import InvalidRequest, LifetestError
+from estimators.fitting.model import Model
+from estimators.lifedata.batching import Batch, alike, batched
+from estimators.lifedata.condensing import LARGE
+from estimators.lifedata.many_observations import ManyObservations
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.classical import Complete
+from estimators.lifedata.schemes.scheme import BaseScheme
+from estimators.limits import Limits
+from estimators.uncertainty.bounds import MOST_FAILURES
+
+_COMPLETE = Complete(type="complete")
+
+
+@dataclass
+class SortedSamples:
+    batches: list[Batch] = field(default_factory=list)
+    refusals: dict[int, LifetestError] = field(default_factory=dict)
+    """By the sample's number."""
+
+
+def sorted_samples(request: GroupsRequest, model: Model, limits: Limits) -> SortedSamples:
+    """Plain rows are checked and batched as one table. The rest, such as samples under a scheme, are read in turn."""
+    data = [sample.data for sample in request.samples]
+    limits.check_rows(sum(map(len, data)), "/samples")
+    model.check(table := ManyObservations.of(data))
+    kinds = table.kinds()
+    complete = kinds[0] & ~kinds[1:].any(axis=0)
+    in_turn = table.refused | ~kinds.any(axis=0) | (complete & table.has(table.count > 1))
+    in_turn |= (table.sizes > LARGE) | (table.failed() > MOST_FAILURES)
+    in_turn |= [bool(sample.scheme or request.scheme) for sample in request.samples]
+    result, plain = SortedSamples(), np.flatnonzero(~in_turn)
+    for chosen in alike(table.sizes[plain], np.packbits(kinds[:, plain], axis=0)[0].astype(int)):
+        numbers = plain[chosen]
+        own, scheme = table.take(numbers), _COMPLETE if complete[numbers[0]] else None
+        result.batches.append(
+            Batch(numbers, own.complete_sample() if scheme else own.sample(), [scheme] * len(numbers))
+        )
+
+    rows, read = int(table.sizes[plain].sum()), {}
+    for number in np.flatnonzero(in_turn).tolist():
+        try:
+            read[number] = sample_alone(request, number, model, limits)
+        except InvalidRequest as error:
+            result.refusals[number] = error
+        else:
+            limits.check_rows(rows := rows + read[number][0].rows, "/samples")
+    result.batches += _batches(read)
+    return result
+
+
+def sample_alone(request: GroupsRequest, number: int, model: Model, limits: Limits) -> tuple[Sample, BaseScheme | None]:
+    stated = request.samples[number]
+    return checked_sample(model, stated.data.observations(limits), stated.scheme or request.scheme, limits)
+
+
+def _batches(read: dict[int, tuple[Sample, BaseScheme | None]]) -> Iterator[Batch]:
+    by_kind: dict[object, list[int]] = {}
+    for number, (sample, scheme) in read.items():
+        kind = type(scheme), sample.positions is None, sample.failed()[0] > MOST_FAILURES, *map(bool, sample)
+        by_kind.setdefault(number if sample.rows > LARGE else kind, []).append(number)  # only one alone is condensed
+    for of_kind in by_kind.values():
+        for chosen in alike(np.array([read[number][0].rows for number in of_kind])):
+            numbers = np.array(of_kind)[chosen]
+            samples, schemes = zip(*(read[number] for number in numbers.tolist()), strict=True)
+            yield Batch(numbers, batched(samples), schemes)

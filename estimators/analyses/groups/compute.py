@@ -1,0 +1,126 @@
+"""An analysis of groups, from its request to its reply."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model
+from estimators.analyses.estimate.warnings import warn_of_a_possible_count
+from estimators.analyses.groups.batches import SortedSamples, sample_alone, sorted_samples
+from estimators.analyses.groups.equality import equality_tests
+from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
+from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.intervals import listed
+from estimators.analyses.replies import Caution, SampleSummary
+from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
+from estimators.fitting.model import Model
+from estimators.fitting.rank_regression import RANK_REGRESSIONS
+from estimators.lifedata.batching import Batch
+from estimators.limits import DEFAULT_LIMITS, Limits
+
+MAX_QUANTITIES_IN_ALL = 1_000_000  # each takes about a kilobyte while the reply is made
+
+
+@np.errstate(all="ignore")
+def compare_groups(request: GroupsRequest, limits: Limits = DEFAULT_LIMITS) -> GroupsReply:
+    model = checked_model(request)
+    samples = sorted_samples(request, model, limits)
+    runs = _planned(request, model, samples, limits)
+    tests, warnings = equality_tests(request, model, samples.batches, limits)
+    estimates = _estimates(request, model, samples, runs, limits)
+    warnings = [*_not_fitted(estimates), *warnings]
+    return GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
+
+
+@np.errstate(all="ignore")
+def estimate_each(request: GroupsRequest, limits: Limits) -> list[SampleEstimates]:
+    """The same, without the tests."""
+    model = checked_model(request)
+    samples = sorted_samples(request, model, limits)
+    return _estimates(request, model, samples, _planned(request, model, samples, limits), limits)
+
+
+def _planned(
+    request: GroupsRequest, model: Model, samples: SortedSamples, limits: Limits
+) -> list[tuple[Batch, Estimator]]:
+    """It refuses too much work before any is done."""
+    runs = []
+    for batch in samples.batches:
+        try:
+            runs.append((batch, Estimator(request, model, batch.schemes[0])))
+        except InvalidRequest as error:  # a method may suit one scheme and not another
+            samples.refusals |= dict.fromkeys(batch.numbers.tolist(), error)
+            if len(samples.refusals) == len(request.samples):
+                raise
+    work = sum(len(batch.numbers) * estimator.work(batch.sample) for batch, estimator in runs)
+    limits.check_request_work(work, f"{LESS_WORK} Or send fewer samples at a time.")
+    quantities = sum(len(batch.numbers) * len(own.methods) * len(own.quantities) for batch, own in runs)
+    if quantities > MAX_QUANTITIES_IN_ALL:
+        raise LimitExceeded(
+            f"The reply would hold {quantities:,} quantities, and the limit is {MAX_QUANTITIES_IN_ALL:,}. Ask for "
+            "fewer quantities or methods, or send fewer samples at a time."
+        )
+    if request.ties == "each" and _ranks_failures(request):
+        limits.check_rows(sum(float(batch.sample.failures.total().sum()) for batch, _ in runs), "/ties")
+    return runs
+
+
+def _ranks_failures(request: GroupsRequest) -> bool:
+    return any(method in RANK_REGRESSIONS for method in request.methods or ())
+
+
+def _estimates(
+    request: GroupsRequest, model: Model, samples: SortedSamples, runs: list[tuple[Batch, Estimator]], limits: Limits
+) -> list[SampleEstimates]:
+    results = {number: _result(request, number, error) for number, error in samples.refusals.items()}
+    for batch, estimator in (run for whole in runs for run in _divided(request, model, *whole, limits)):
+        outcomes: Sequence[Estimates | LifetestError]
+        try:
+            outcomes = estimator.run(batch.sample, limits)
+        except InvalidRequest as error:
+            outcomes = [error] * len(batch.numbers)
+        summaries = SampleSummary.of_each(batch.sample)
+        for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
+            results[number] = _result(request, number, outcome, summary)
+    return [results[number] for number in range(len(results))]
+
+
+def _divided(
+    request: GroupsRequest, model: Model, batch: Batch, estimator: Estimator, limits: Limits
+) -> Iterator[tuple[Batch, Estimator]]:
+    """A bootstrap draws each sample's resamples from the seed, as it would alone. Rank regression can take a batch
+    only if it has a row for each failure."""
+    sample = batch.sample
+    is_counted = sample.has_spans or bool((sample.failures.count > 1).any())
+    if request.interval != "bootstrap" and not (_ranks_failures(request) and is_counted):
+        yield batch, estimator
+        return
+    for number in batch.numbers.tolist():
+        sample, scheme = sample_alone(request, number, model, limits)
+        yield Batch(np.array([number]), sample, [scheme]), Estimator(request, model, scheme)
+
+
+def _result(
+    request: GroupsRequest, number: int, outcome: Estimates | LifetestError, summary: SampleSummary | None = None
+) -> SampleEstimates:
+    label = request.samples[number].label
+    if isinstance(outcome, Estimates):
+        warn_of_a_possible_count(request.samples[number].data, outcome.by_method)
+        return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
+    error = SampleError(code=outcome.code, detail=outcome.detail)
+    if pointer := outcome.pointer:
+        is_own = pointer.startswith("/data") or (pointer.startswith("/scheme") and request.samples[number].scheme)
+        error.pointer = f"/samples/{number}{pointer}" if is_own else pointer
+    return (
+        SampleEstimates(label=label, sample=summary, error=error)
+        if summary
+        else SampleEstimates(label=label, error=error)
+    )
+
+
+def _not_fitted(samples: list[SampleEstimates]) -> Iterator[Caution]:
+    if labels := [f'"{sample.label}"' for sample in samples if sample.error]:
+        yield Caution(
+            code="samples_not_fitted",
+            message=f"There is no estimate for {listed(labels)}. The reason is given with each sample.",
+        )

@@ -1,0 +1,73 @@
+"""The report of groups."""
+
+from collections.abc import Callable
+
+from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.groups.reply import GroupsReply
+from estimators.analyses.groups.request import GroupsRequest
+from estimators.fitting.model import Model
+from estimators.lifedata.schemes.scheme import counted
+from service import groups_wording as wording
+from service.plots import Plot, labels
+from service.plots.groups import CONTOURS, MOST_OVERLAID, OVERLAY, RANKING, has_contours
+from service.reports import parts
+from service.reports.content import Cell, Quantity, Report, Table
+from service.reports.layout import MOST_ROWS
+
+_TESTS = ["Hypothesis", "Statistic", "Degrees of freedom", "p-value", "Found from"]
+_TESTS_NOTE = "The statistic is twice the difference in log-likelihood. A small p-value speaks against the hypothesis."
+
+
+def describe(request: GroupsRequest, reply: GroupsReply) -> Report:
+    """Each sample is shown by its MLE, or else by the first method."""
+
+    def summary(fit: MethodEstimate) -> list[Quantity]:
+        parameters = parts.parameters(reply.distribution, fit.parameters)
+        return [*parameters, *parts.b10(fit.quantiles), parts.mean_life(fit.mean)]
+
+    def at_times(fit: MethodEstimate) -> list[Quantity]:
+        remaining = parts.remaining_life(fit.remaining) if fit.remaining else []
+        return [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard), *remaining]
+
+    fits, name = wording.leading_estimates(reply), labels.distribution_in_a_sentence(reply.distribution)
+    method = "mle" if "mle" in (request.methods or ["mle"]) else (request.methods or [""])[0]
+    how = "maximum likelihood" if method == "mle" else labels.method_name(method)
+    counts = [sample.sample for sample in reply.samples if sample.sample]
+    units, survivors = sum(each.units for each in counts), sum(each.right_censored for each in counts)
+    samples = counted(len(reply.samples), "sample", "samples")
+    return Report(
+        subject=f"{labels.distribution_name(reply.distribution)} analysis by group",
+        data=f"{samples}, in which {units - survivors:,} of {units:,} units failed.",
+        finding=wording.finding(reply),
+        method=f"The {name} distribution was fitted to each sample by {how}. {wording.bounds_sentence(reply)}",
+        confidence=next((fit.interval for _, fit in fits if fit.interval), None),
+        plots=_plots(request, reply) if fits else [],
+        tables=[
+            Table("Do the samples differ?", _TESTS, wording.rows_of_tests(reply), _TESTS_NOTE),
+            _table("Estimates", reply, summary, with_counts=True),
+            _table("B-lives", reply, lambda fit: parts.b_lives(fit.quantiles)),
+            _table("At given ages", reply, at_times),
+        ],
+        warnings=list(wording.warnings_of_samples(reply)),
+    )
+
+
+def _plots(request: GroupsRequest, reply: GroupsReply) -> list[Plot]:
+    if len(reply.samples) > MOST_OVERLAID:
+        return [RANKING, OVERLAY]
+    model = Model.of(request.distribution, request.known, request.estimate)
+    is_fitted = any(fit.log_likelihood is not None for _, fit in wording.leading_estimates(reply))
+    return [OVERLAY, CONTOURS if has_contours(model) and is_fitted else RANKING]
+
+
+def _table(
+    title: str, reply: GroupsReply, quantities: Callable[[MethodEstimate], list[Quantity]], with_counts: bool = False
+) -> Table:
+    fits = wording.leading_estimates(reply)
+    names = [quantity.label for quantity in quantities(fits[0][1])] if fits else []
+    rows: list[list[Cell]] = []
+    for sample, fit in fits[: MOST_ROWS + 1] if names else ():
+        assert sample.sample
+        counts = [sample.sample.units, sample.sample.units - sample.sample.right_censored] * with_counts
+        rows.append([wording.name_of(sample), *counts, *(quantity.estimate for quantity in quantities(fit))])
+    return Table(title, ["Sample", *["Units", "Failed"] * with_counts, *names], rows)
