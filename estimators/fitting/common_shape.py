@@ -75,7 +75,7 @@ class _Surface:
     def total(self, values: Array) -> Array:
         """Over the samples of each problem."""
         totals = [np.bincount(self.problem, row, self._problems) for row in values.reshape(-1, len(self.problem))]
-        return np.array(totals).reshape(*values.shape[:-1], -1)
+        return np.array(totals, dtype=float).reshape(*values.shape[:-1], -1)
 
     def newton_step(self, at: Array) -> tuple[Array, Array, Array]:
         """The value, the step, and twice the rise that the quadratic promises."""

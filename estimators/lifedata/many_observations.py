@@ -76,7 +76,7 @@ class ManyObservations(Observations):
 
 def _from_lists(samples: Sequence[Data]) -> tuple[Array, Index]:
     lists = {name: list(map(attrgetter(name), samples)) for name in ROW_LISTS}
-    merged = Data.model_construct(None, **{name: list(chain.from_iterable(each)) for name, each in lists.items()})
+    merged = Data().model_copy(update={name: list(chain.from_iterable(each)) for name, each in lists.items()})
     owner = np.concatenate([np.repeat(np.arange(len(samples)), list(map(len, each))) for each in lists.values()])
     return merged.columns().take(np.argsort(owner, kind="stable"), axis=1), owner
 

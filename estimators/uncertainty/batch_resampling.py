@@ -65,7 +65,7 @@ class _Exits(NamedTuple):
     """Failures, one unit a row, and suspensions, as (row, sample). They are in order of time, with failures first."""
 
     time: Array
-    count: Array
+    units: Array
     is_failure: Mask
     at_risk: Array
     source: Index
@@ -101,11 +101,11 @@ class _AtFailures:
 
     def draw(self, life: Life, rng: np.random.Generator, resamples: int) -> Sample:
         exits, owner = self._exits, np.repeat(np.arange(self.sample.replications), resamples)
-        mean_steps = (exits.count * exits.is_failure / exits.at_risk)[:, owner]
+        mean_steps = (exits.units * exits.is_failure / exits.at_risk)[:, owner]
         hazards = np.cumsum(mean_steps * rng.standard_exponential(mean_steps.shape), axis=0)
         back, failures = np.argsort(exits.source, axis=0)[:, owner], int(exits.is_failure[:, 0].sum())
         time = life.family.time_at(life.point.take(owner), np.take_along_axis(hazards, back, 0))
-        count = np.take_along_axis(exits.count[:, owner], back, 0)
+        count = np.take_along_axis(exits.units[:, owner], back, 0)
         return Sample(Rows(time[:failures], count[:failures]), Rows(time[failures:], count[failures:]))
 
 
@@ -121,9 +121,8 @@ class _AtTimes:
 
     def expected_rows(self, life: Life) -> Array:
         right = self.sample.right
-        return self.sample.failed() + np.add.reduce(
-            np.minimum(right.count, 1) + right.count * life.failed_by(right.time)
-        )
+        rows: Array = np.add.reduce(np.minimum(right.count, 1) + right.count * life.failed_by(right.time))
+        return self.sample.failed() + rows
 
     @cached_property
     def _exits(self) -> _Exits:
@@ -131,7 +130,7 @@ class _AtTimes:
 
     def draw(self, life: Life, rng: np.random.Generator, resamples: int) -> Sample:
         owner = np.repeat(np.arange(self.sample.replications), resamples)
-        units, ends = self._exits.count.T[owner], self._ends(owner, rng)
+        units, ends = self._exits.units.T[owner], self._ends(owner, rng)
         column, _ = present = units.nonzero()
         units, ends = units[present], ends[present]
         chance = np.where(ends < np.inf, Life(life.family, life.point.take(owner[column])).failed_by(ends), 1)
@@ -148,11 +147,11 @@ class _AtTimes:
     def _ends(self, owner: Index, rng: np.random.Generator) -> Array:
         """When each row's units would be suspended, as (resample, row). Infinite where they never would."""
         exits, samples = self._exits, self.sample.replications
-        steps = np.minimum(-np.log1p(-exits.count * ~exits.is_failure / exits.at_risk), CERTAIN)
+        steps = np.minimum(-np.log1p(-exits.units * ~exits.is_failure / exits.at_risk), CERTAIN)
         # One search serves all samples, once their cumulative hazards follow on from each other. A last row ends each.
         hazards = np.cumsum(np.vstack([steps, np.full(samples, CERTAIN)]).T).reshape(samples, -1)
         times = np.vstack([exits.time, np.full(samples, np.inf)]).T.ravel()
-        ends, failed = exits.time.T[owner], (exits.is_failure & (exits.count > 0)).T[owner]
+        ends, failed = exits.time.T[owner], (exits.is_failure & (exits.units > 0)).T[owner]
         so_far = hazards[owner, :-1][failed]
         ends[failed] = times[np.searchsorted(hazards.ravel(), so_far + rng.standard_exponential(len(so_far)), "right")]
         return ends

@@ -43,7 +43,7 @@ def reports(
     """Either every replication has an estimate, or none has a failure, and then they have bounds alone."""
     model, found, size = fit.model, bool(fit.found[0]), len(fit.fault)
     values = quantities.values(fit.point) if found else np.full((len(quantities), 1), np.nan)
-    too_large = each(found & ~np.isfinite(values[: len(model.free)]).all(axis=0), size)
+    too_large = each(found & np.logical_or.reduce(~np.isfinite(values[: len(model.free)])), size)
     if all(too_large):
         return [NoEstimate(TOO_LARGE)] * size
     rows: list[list[Json]] = [[{"value": value} for value in own] for own in _numbers(values, size)]
