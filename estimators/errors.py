@@ -1,6 +1,15 @@
 """Every way in which a request is refused."""
 
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
+
+
+class Remedy(NamedTuple):
+    """An option that settles a refusal, with one of `values` or with any if there are none, and `also` beside it."""
+
+    option: str
+    values: Sequence[str] = ()
+    also: Mapping[str, str] = {}
 
 
 class LifetestError(Exception):
@@ -8,10 +17,11 @@ class LifetestError(Exception):
 
     code: ClassVar[str]
 
-    def __init__(self, detail: str, pointer: str | None = None) -> None:
+    def __init__(self, detail: str, pointer: str | None = None, remedies: Sequence[Remedy] = ()) -> None:
         super().__init__(detail, pointer)
         self.detail = detail
         self.pointer = pointer
+        self.remedies = remedies
 
     def __str__(self) -> str:
         return self.detail

@@ -63,7 +63,7 @@ class FlatRequest:
 
     def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file
-        reading = read_file(content, file_options, limits)
+        reading = read_file(content, file_options, limits, has_scheme="scheme" in fields)
         with naming_rows():
             supplied = FILE_FIELDS[self._analysis.from_file].values(reading, fields, limits)
             _, request, reply = self.run({"unit": reading.unit} | fields | supplied, limits)

@@ -7,11 +7,12 @@ from http import HTTPStatus
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
-from estimators.errors import LifetestError
+from estimators.errors import LifetestError, Remedy
 
 MEDIA_TYPE = "application/problem+json"
 MAX_DETAIL_LENGTH = 1000
 MAX_POINTER_LENGTH = 200
+MAX_REMEDY_VALUES = 50
 RETRY_SECONDS = 2
 # Python's own phrases for these two depend on its version.
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
@@ -23,6 +24,23 @@ class FieldError(BaseModel):
     pointer: str
     """The JSON pointer of the field at fault, such as `/data/failures/3`."""
     detail: str
+
+
+class OptionRemedy(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    option: str
+    """The query option to add, such as `date_order`."""
+    values: list[str] = []
+    """Those that the file allows or suggests. Absent where only the caller knows it, as with a date."""
+    also: dict[str, str] = {}
+    """Other options to give with it."""
+
+    @classmethod
+    def of(cls, remedy: Remedy) -> "OptionRemedy":
+        values = [shortened(value, MAX_POINTER_LENGTH) for value in remedy.values[:MAX_REMEDY_VALUES]]
+        also = {option: shortened(value, MAX_POINTER_LENGTH) for option, value in remedy.also.items()}
+        return cls(option=remedy.option, values=values, also=also)
 
 
 class ProblemDocument(BaseModel):
@@ -38,17 +56,22 @@ class ProblemDocument(BaseModel):
     """The cause, and what to do about it."""
     errors: list[FieldError] = []
     """The first few fields at fault, where fields are."""
+    remedies: list[OptionRemedy] = []
+    """For a file that an option would make readable: the choices, of which one is to be taken."""
 
 
 class Problem(Exception):
     """Raise it in a route, or in the process pool, to answer with a problem document."""
 
-    def __init__(self, status: int, code: str, detail: str, errors: Sequence[FieldError] = ()) -> None:
+    def __init__(
+        self, status: int, code: str, detail: str, errors: Sequence[FieldError] = (), remedies: Sequence[Remedy] = ()
+    ) -> None:
         super().__init__(status, code, detail, errors)
         self.status = status
         self.code = code
         self.detail = detail
         self.errors = errors
+        self.remedies = remedies
 
     def __str__(self) -> str:
         return self.detail
@@ -56,7 +79,7 @@ class Problem(Exception):
     @classmethod
     def of(cls, error: LifetestError) -> "Problem":
         errors = [] if error.pointer is None else [FieldError(pointer=error.pointer, detail=error.detail)]
-        return cls(422, error.code, error.detail, errors)
+        return cls(422, error.code, error.detail, errors, error.remedies)
 
     def document(self) -> ProblemDocument:
         return ProblemDocument(
@@ -71,6 +94,7 @@ class Problem(Exception):
                 )
                 for error in self.errors
             ],
+            remedies=[OptionRemedy.of(remedy) for remedy in self.remedies[:MAX_REMEDY_VALUES]],
         )
 
     def response(self, headers: Mapping[str, str] | None = None) -> Response:

@@ -1,1 +1,1 @@
-"""Life data from CSV, text and Excel files: bytes → grid → table → roles → observations. Start at `reader`."""
+"""Life data from CSV, text and workbooks: cells → table → evidence → values → layouts → data. Start at `reader`."""

@@ -1,18 +1,36 @@
 """What a caller may say about a file, where the file cannot say it itself."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from estimators.types import Strict
+from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Strict
 
 SeparatorName = Literal["comma", "semicolon", "tab", "pipe", "space", "none"]
 DecimalName = Literal["point", "comma"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+TimeUnit = Literal["seconds", "minutes", "hours", "days", "weeks", "months", "years"]
+TIME_UNITS = get_args(TimeUnit)
+Returns = Literal["interval", "exact"]
 Role = Literal[
-    "time", "status", "count", "lower", "upper", "entry", "removals", "failures", "right_censored", "left_censored"
+    "time",
+    "status",
+    "count",
+    "lower",
+    "upper",
+    "entry",
+    "removals",
+    "failures",
+    "right_censored",
+    "left_censored",
+    "start",
+    "end",
+    "sample_size",
+    "remaining",
 ]
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+MAX_NAME_LENGTH = 200
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 Names = Annotated[list[Name], Field(max_length=100)]
 RowNumber = Annotated[int, Field(ge=0, le=10**9)]
 
@@ -46,6 +64,30 @@ class FileOptions(Strict):
     """The column of suspension times; beside a time column, of how many were suspended then."""
     left_censored_column: Name | None = None
     """The column of times at which units were found failed; beside a time column, of how many were."""
+    start_column: Name | None = None
+    """The column of dates on which units entered service, or of meter readings then."""
+    end_column: Name | None = None
+    """The column of dates on which units failed or were removed. A blank means that the unit is still running."""
+    as_of: Annotated[str, Field(min_length=1, max_length=40)] | None = None
+    """The date up to which the units without an end date have run, such as 2025-06-30."""
+    date_order: DateOrder | None = None
+    """Whether the day, the month or the year comes first, where the file's own dates do not show it."""
+    time_unit: TimeUnit | None = None
+    """The unit in which ages are wanted. Unless given, it is days for dates, and hours for durations such as 410:30."""
+    sample_size_column: Name | None = None
+    """The column that says how many units were on test or were shipped, failed or not."""
+    remaining_column: Name | None = None
+    """The column that says how many units were still working after each readout."""
+    sample_size: Annotated[int, Field(ge=1, le=MAX_COUNT)] | None = None
+    """How many units were on test, where the file lists only those that failed."""
+    end_time: Annotated[float, Field(allow_inf_nan=False, ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)] | None = None
+    """The age up to which the units that only a sample size implies have survived."""
+    readouts: Literal["same_units", "separate_units"] | None = None
+    """Whether each row of a table with a sample size looks again at the same units, or at others."""
+    failure_counts: Literal["new", "cumulative"] | None = None
+    """Whether a count of failures is of those since the last readout, or of all so far."""
+    returns: Returns | None = None
+    """Whether the failures of a Nevada chart or a readout table lie within their period, or at its end."""
     group_column: Names = []
     """A column that divides the rows into samples, such as a supplier. Repeat it for several."""
     stress_column: Names = []
@@ -56,6 +98,8 @@ class FileOptions(Strict):
     """Keeps only the rows with this value, as in `Supplier=north`. Repeat it for other values or other columns."""
     ignore_column: Names = []
     """A column to leave out. Repeat it for several."""
+    ignore_row: Annotated[list[RowNumber], Field(max_length=1000)] = []
+    """A row to leave out, such as a subtotal. Repeat it for several."""
     sheet: Name | None = None
     """The sheet of a workbook, by name or by number."""
     header_row: RowNumber | None = None

@@ -4,10 +4,22 @@ from collections.abc import Iterable
 from typing import Literal
 
 from estimators.analyses.replies import Caution, Reply
-from service.files.options import DecimalName, SeparatorName
+from service.files.options import DateOrder, DecimalName, Returns, SeparatorName
 
-Layout = Literal["times", "time_and_status", "side_by_side", "intervals", "tallies", "progressive"]
+LayoutName = Literal["times", "time_and_status", "side_by_side", "intervals", "tallies", "progressive"]
 Meaning = Literal["failure", "right_censored", "left_censored", "interval"]
+
+
+class Pooled(Reply):
+    """A column that divides the rows, and was not used to."""
+
+    column: str
+    option: str
+    """Which takes the column: `group_column`, `stress_column` or `mode_column`."""
+    analysis: str
+    """Which uses it: `groups`, `regressions` or `modes`, as in /v1/groups/file."""
+    values: list[str]
+    """The first few."""
 
 
 class ReadAs(Reply):
@@ -22,14 +34,24 @@ class ReadAs(Reply):
     last_row: int
     rows: int
     """How many rows of data were read."""
-    layout: Layout
+    layout: LayoutName
+    form: str = ""
+    """The layout more exactly: also `dates`, `readouts`, `nevada` or `failed_or_removed`. The list may grow."""
     columns: dict[str, str]
     """The column that served in each role."""
     ignored_columns: list[str]
+    pooled: list[Pooled] = []
+    """The columns that the warning `groups_pooled` is about."""
     codes: dict[str, Meaning]
     """What each status in the file was taken to mean."""
     unit: str | None = None
     """The unit of the times, where the file gives it."""
+    date_order: DateOrder | None = None
+    """Present where dates such as 01/02/2024 were read."""
+    as_of: str | None = None
+    """Present where units were still running."""
+    returns: Returns | None = None
+    """Present for a Nevada chart or a readout table: whether failures lie within their period, or at its end."""
     summary: str
     """The same in a sentence."""
 

@@ -35,7 +35,8 @@ def test_an_example_file_fits_as_its_dataset_does(client, path):
     request = {"distribution": "weibull", "quantiles": [0.1], "data": dataset["data"], "scheme": dataset["scheme"]}
     expected = client.post("/v1/estimates", json=request).json()
     reply = client.post("/v1/estimates/file?distribution=weibull&quantiles=0.1", content=path.read_bytes()).json()
-    assert reply == expected | {"read_as": dataset["read_as"], "warnings": []}
+    assert reply == expected | {"read_as": dataset["read_as"], "warnings": dataset["warnings"]}
+    assert {warning["code"] for warning in reply["warnings"]} <= {"groups_pooled"}
     assert reply["sample"] == dataset["sample"]
 
 

@@ -234,7 +234,7 @@ def test_numbers(cells, options, expected):
         ("Voltage,State\n120,F\n300,S\n", "time_assumed"),
         ("Pump A\ntbd\n120\n300\n", "rows_skipped"),
         ("120.5,F,1\n300,S,4\n", "count_assumed"),
-        ("Hours,State,Q7\n120,F,1\n300,S,4\n", "columns_ignored"),
+        ("Hours,State,Q7\n120,F,1.5\n300,S,4\n", "columns_ignored"),
         ("Hours,Supplier\n120,A\n300,B\n", "all_failures"),
         ("Hours,State,Temperature\n120,F,85\n300,S,125\n", "groups_pooled"),
         ("Hours;State\n120.5;F\n300,5;S\n", "mixed_decimals"),
@@ -249,7 +249,7 @@ def test_what_is_assumed_or_left_out_is_warned_of(text, code):
 
 def test_read_as_tells_every_choice():
     read_as = read("Prüfstand\r\n\r\nNr;Zeit;Status\r\n7;120,5;F\r\n\r\n9;300;S\r\n".encode("cp1252")).read_as
-    assert read_as.model_dump(exclude={"summary"}) == {
+    assert read_as.model_dump(exclude={"summary"}, exclude_unset=True) == {
         "format": "text",
         "encoding": "cp1252",
         "separator": "semicolon",
@@ -260,6 +260,8 @@ def test_read_as_tells_every_choice():
         "last_row": 6,
         "rows": 2,
         "layout": "time_and_status",
+        "form": "time_and_status",
+        "pooled": [],
         "columns": {"time": "Zeit", "status": "Status"},
         "ignored_columns": ["Nr"],
         "codes": {"F": "failure", "S": "right_censored"},

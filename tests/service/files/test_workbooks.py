@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from estimators.errors import AmbiguousFile, InvalidRequest, LimitExceeded
-from service.files.workbook import MAX_UNPACKED_BYTES
+from service.files.cells.workbook import MAX_UNPACKED_BYTES
 from tests.support.files import INF, read, units, warnings, workbook
 
 DATA = [["Hours", "Failed"], [1.234, True], [300, False]]
@@ -49,7 +49,7 @@ def test_a_sheets_own_numbers_do_not_settle_a_comma_in_its_text():
         ("#N/A", '"#N/A" is a formula without a value'),
         ("=B3*2", '"#UNCALCULATED" is a formula without a value'),
         (datetime.date(2024, 1, 5), '"2024-01-05" is a date'),
-        (datetime.timedelta(hours=30), '"30:00" is a date or a time'),
+        (datetime.timedelta(hours=30), '"30:00:00" is a duration among plain numbers'),
     ],
 )
 def test_a_cell_without_a_number_is_not_taken_for_an_open_end(cell, cause):

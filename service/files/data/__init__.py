@@ -1,0 +1,1 @@
+"""Stage 6: the units as observations, samples and failure modes, with the account of how they were read."""

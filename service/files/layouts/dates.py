@@ -1,0 +1,77 @@
+"""A row for each unit, whose age lies between two dates or two readings of a meter."""
+
+import re
+
+import numpy as np
+
+from estimators.errors import Remedy
+from estimators.types import Array, Mask
+from service.files.cells.amounts import SECONDS_IN
+from service.files.cells.dates import DAY, is_date
+from service.files.cells.headings import event_of
+from service.files.evidence.roles import ask
+from service.files.layouts.layout import Layout, Sheet, Units, ends
+from service.files.table.column import Column
+from service.files.values.dates import Calendar, written
+
+
+def _read(sheet: Sheet) -> Units:
+    roles, start = sheet.roles, sheet.roles["start"]
+    columns = [roles["end"], *roles.extra.values()]
+    if not start.is_dated:
+        begun, ended = sheet.values.times(start), sheet.values.times(roles["end"])
+        roles["end"].refuse(ended < begun, f"is less than {start}.")
+        return _units(sheet, ended - begun, np.zeros(len(begun), dtype=bool))
+    calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
+    begun, ended = calendar.seconds(start), calendar.seconds(columns[0], gaps=True)
+    as_of = calendar.option(roles.options.as_of, "as_of") if roles.options.as_of else None
+    is_open = np.isnan(ended)
+    for column in columns:
+        running = np.isnan(ended) if column is not columns[0] else np.ones(len(ended), dtype=bool)
+        if column is not columns[0]:
+            ended = np.where(running, calendar.seconds(column, gaps=True), ended)
+        column.refuse(running & (ended < begun), f"is before its date in {start}.")
+        if as_of is not None:
+            column.refuse(running & (ended >= as_of + DAY), "is later than as_of.", Remedy("as_of"))
+    if (running := np.isnan(ended)).any():
+        ended[running] = _end_of_running(sheet, columns[0], running, as_of)
+        start.refuse(ended < begun, "is later than as_of.", Remedy("as_of"))
+    sheet.choices.update({"date_order": calendar.order} if calendar.order else {})
+    sheet.values.unit = unit = roles.options.time_unit or "days"
+    return _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
+
+
+def _end_of_running(sheet: Sheet, column: Column, running: Mask, as_of: float | None) -> float:
+    if sheet.status:
+        column.refuse(running & ~sheet.status.means("right_censored"), "leaves a failed unit without a date.")
+    if as_of is None:
+        stated = [word for title in sheet.roles.table.titles for word in re.split(r"[\s(),:]", title) if is_date(word)]
+        raise ask(
+            f"{column.place(int(running.argmax()))} marks a unit that is still running ({running.sum():,} in all). "
+            "Give the date up to which they have run, as in as_of=2025-06-30.",
+            Remedy("as_of", stated),
+        )
+    sheet.choices["as_of"] = written(as_of)
+    return as_of
+
+
+def _units(sheet: Sheet, ages: Array, is_open: Mask) -> Units:
+    if sheet.status:
+        return sheet.a_unit_a_row(*sheet.ends_by_status(ages))
+    end = sheet.roles["end"]
+    if event_of(end.heading) != "failed" or {"or", "removal", "removed"} & set(end.heading.casefold().split()):
+        sheet.roles.cautions.add(
+            "status_assumed" if is_open.any() else "all_failures",
+            f"No status was found, so every unit with an entry in {end} was read as a failure. "
+            "If some had not failed, add a column that says which.",
+        )
+    return sheet.a_unit_a_row(*ends(ages, is_open))
+
+
+LAYOUT = Layout(
+    "dates",
+    "time_and_status",
+    {"start", "end", "status", "count", "entry", "sample_size"},
+    lambda roles: "start" in roles,
+    _read,
+)

@@ -1,0 +1,97 @@
+"""The survivors that only a sample size implies, where a file lists the units that failed."""
+
+import re
+
+import numpy as np
+
+from estimators.errors import InvalidRequest, Remedy
+from estimators.types import Array, Index
+from service.files.cells.headings import heading_words, says
+from service.files.evidence.roles import Roles, ask
+from service.files.layouts.layout import Sheet, Units, ends
+from service.files.layouts.series import lots_of
+from service.files.report import quoted
+
+_COUNTING = {"n", "units", "samples", "specimens", "devices", "number", "of", "total", "qty", "quantity", "no"}
+
+
+def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
+    roles = sheet.roles
+    if units.removals is not None or not len(units.row):
+        return units
+    lot = lots_of(roles)
+    listed = np.bincount(lot[units.row], units.count, lot.max() + 1).astype(float)
+    if (sizes := _sizes(sheet, lot, listed)) is None:
+        return units
+    missing = sizes - listed
+    ignoring = [roles.ignoring(roles["sample_size"])] if "sample_size" in roles else []
+    source = str(roles["sample_size"]) if ignoring else "sample_size"
+    if (missing < 0).any():
+        raise InvalidRequest(
+            f"The file lists {listed[missing.argmin()]:,.0f} units, but {source} says "
+            f"{sizes[missing.argmin()]:,.0f}."
+            + " If it is no sample size, leave it out with ignore_column."
+            * len(ignoring),
+            "/ignore_column" if ignoring else "/sample_size",
+            ignoring,
+        )
+    if not missing.any():
+        return units
+    if roles.options.end_time is None:
+        counting = [roles.naming("count", [roles["sample_size"]])] if ignoring and "count" not in roles else []
+        raise ask(
+            f"By {source}, {missing.sum():,.0f} more units were on test than are listed. Give the age up to which they "
+            "survived, with end_time."
+            + " If it is no sample size, give count_column or ignore_column."
+            * len(ignoring),
+            Remedy("end_time", [f"{np.where(np.isfinite(units.upper), units.upper, units.lower).max():.12g}"]),
+            *counting,
+            *ignoring,
+        )
+    roles.cautions[:] = [caution for caution in roles.cautions if caution.code != "all_failures"]
+    lots = np.flatnonzero(missing)
+    time = np.full(len(lots), roles.options.end_time)
+    return Units.joined([units, Units(*ends(time, True), missing[lots], np.unique(lot, return_index=True)[1][lots])])
+
+
+def refuse_size_in_title(roles: Roles, units: Units) -> None:
+    """As in "20 units on test", above a list of 7 failures."""
+    if roles.options.sample_size or roles.options.where or "sample_size" in roles:
+        return
+    listed = units.count.sum() + (0 if units.removals is None else units.removals.sum())
+    for title in roles.table.titles:
+        for clause in re.split(r"[,;] |\. | - ", title):
+            numbers = re.findall(r"(?<![\w.-])\d{1,9}(?![\w.-])", clause)
+            words = {word for word in heading_words(clause) if not word.isdecimal()}
+            is_size = says(clause, "sample_size", "inspected") or (words and words <= _COUNTING)
+            is_count = re.search(r"\d+ [^\W\d]", clause) is None or words & _COUNTING
+            if is_size and is_count and len(numbers) == 1 and int(numbers[0]) > listed and words - {"no", "number"}:
+                if "tested" in words and not words & _COUNTING:  # "Tested at 85"
+                    continue
+                raise ask(
+                    f"{quoted(title)} says that more units were on test than the {listed:,.0f} that are listed. Give "
+                    f"sample_size={numbers[0]} and end_time, the age up to which the others survived, or "
+                    f"sample_size={listed:.0f} if there were no others.",
+                    Remedy("sample_size", [numbers[0], f"{listed:.0f}"]),
+                )
+
+
+def _sizes(sheet: Sheet, lot: Index, listed: Array) -> Array | None:
+    """Of each lot. One that equals the number of all the units is that of the whole file."""
+    roles = sheet.roles
+    if "sample_size" not in roles:
+        sizes = np.full(len(listed), float(roles.options.sample_size or 0))
+    else:
+        column = roles["sample_size"]
+        stated = sheet.values.counts(column, gaps=True)
+        sizes = np.zeros(len(listed))
+        np.fmax.at(sizes, lot, stated)
+        if (stated < sizes[lot]).any() and (sizes != listed).any():  # else it counts down the units at risk
+            raise ask(
+                f"The sample size in {column} differs between rows. Name the column that tells the samples apart with "
+                "group_column, give count_column if it counts the units in each row, or else give ignore_column.",
+                roles.ignoring(column),
+                roles.naming("count", [column]),
+                *([roles.naming("group", roles.free)] if roles.free else []),
+            )
+    return None if not sizes.any() or (sizes == listed.sum()).all() else sizes

@@ -1,0 +1,73 @@
+"""What a layout is given, and what it yields."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from estimators.types import Array, Index, Json, Mask
+from service.files.evidence.roles import Roles
+from service.files.options import Role
+from service.files.report import LayoutName
+from service.files.values.amounts import Values
+from service.files.values.status import DatedStatus, Status
+
+
+@dataclass(frozen=True)
+class Units:
+    """As in `Observations`, with the row of the table that each came from."""
+
+    lower: Array
+    upper: Array
+    count: Array
+    row: Index
+    removals: Array | None = None
+
+    @classmethod
+    def counted(cls, lower: Array, upper: Array, count: Array) -> "Units":
+        """From an entry for each row of the table, of which those that count no one are left out."""
+        rows = np.flatnonzero(count)
+        return cls(lower[rows], upper[rows], count[rows], rows)
+
+    @classmethod
+    def joined(cls, parts: list["Units"]) -> "Units":
+        lower, upper, count, row = (
+            np.concatenate([getattr(part, name) for part in parts]) for name in ("lower", "upper", "count", "row")
+        )
+        return cls(lower, upper, count, row)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    roles: Roles
+    values: Values
+    status: Status | DatedStatus | None
+    choices: Json = field(default_factory=dict)
+    """The fields of `ReadAs` that only the layout knows."""
+
+    def a_unit_a_row(self, lower: Array, upper: Array) -> Units:
+        """Or as many as its count says."""
+        count = self.values.counts(self.roles["count"]) if "count" in self.roles else np.ones(len(lower))
+        return Units(lower, upper, count, np.arange(len(lower)))
+
+    def ends_by_status(self, time: Array) -> tuple[Array, Array]:
+        assert self.status
+        self.status.column.refuse(
+            self.status.means("interval"), "needs two times. Name them with lower_column and upper_column."
+        )
+        return ends(time, self.status.means("right_censored"), self.status.means("left_censored"))
+
+
+@dataclass(frozen=True)
+class Layout:
+    form: str
+    nearest: LayoutName
+    """What `read_as.layout` calls it, since that list cannot grow."""
+    roles: set[Role]
+    """All that it can use."""
+    applies: Callable[[Roles], bool]
+    read: Callable[[Sheet], Units]
+
+
+def ends(time: Array, right: Mask | bool, left: Mask | bool = False) -> tuple[Array, Array]:
+    return np.where(left, -np.inf, time), np.where(right, np.inf, time)

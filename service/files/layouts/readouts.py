@@ -1,0 +1,128 @@
+"""A row for each inspection, with how many units were looked at and how many had failed."""
+
+import numpy as np
+
+from estimators.errors import Remedy
+from estimators.types import Array
+from service.files.cells.headings import heading_words, says
+from service.files.evidence.roles import Roles, ask
+from service.files.layouts.intervals import open_intervals
+from service.files.layouts.layout import Layout, Sheet, Units, ends
+from service.files.layouts.series import Series, is_cumulative, refuse_if_rising, series_of, since_last
+
+_SEPARATE = Remedy("readouts", ["separate_units"])
+
+
+def _read(sheet: Sheet) -> Units:
+    roles, values = sheet.roles, sheet.values
+    since, time = open_intervals(sheet) if "upper" in roles else (None, values.times(roles["time"]))
+    roles["failures"].refuse(np.isinf(time), "belongs to a readout that has no end.")
+    failed = np.nan_to_num(values.counts(roles["failures"], gaps=True))
+    withdrawn = np.zeros(len(time))
+    if "right_censored" in roles:
+        withdrawn = np.nan_to_num(values.counts(roles["right_censored"], gaps=True))
+    if roles.options.readouts == "separate_units":
+        return _separate(sheet, time, failed)
+    series = series_of(roles, time, _SEPARATE)
+    cumulative = is_cumulative(roles["failures"], roles)
+    if cumulative:
+        failed = since_last(roles["failures"], failed, series)
+    if "right_censored" in roles and is_cumulative(roles["right_censored"], roles):
+        withdrawn = since_last(roles["right_censored"], withdrawn, series)
+    size = _sizes(sheet, failed + withdrawn, series)
+    if (size == size[series.first]).all() and "remaining" not in roles:  # it is the number at the start
+        if not cumulative and (series.previous(failed, 0) > 0).any():
+            _refuse_if_sampled(roles)
+        if cumulative is None:
+            refuse_if_rising(roles["failures"], failed, series)
+        leaving = withdrawn + series.is_last * (size - series.total(failed + withdrawn))
+    else:
+        leaving = size - failed - np.where(series.is_last, 0, size[series.after])
+        _check_same_units(roles, (leaving - withdrawn)[~series.is_last])
+    roles["failures"].refuse(leaving < withdrawn, "leaves more failures and suspensions than there were units.")
+    since = series.previous(time, -np.inf) if since is None else since
+    lower = time if _are_exact(sheet) else np.where(since == 0, -np.inf, since)
+    return Units.joined([Units.counted(lower, time, failed), Units.counted(*ends(time, True), leaving)])
+
+
+def _sizes(sheet: Sheet, leaving: Array, series: Series | None) -> Array:
+    """How many units went into each readout. A number that stands only at the first is that at the start."""
+    roles = sheet.roles
+    if "sample_size" in roles:
+        size = sheet.values.counts(roles["sample_size"], gaps=True)
+        if series and np.isnan(size[series.before >= 0]).all():
+            size = size[series.first]
+        roles["sample_size"].refuse(np.isnan(size), "leaves a readout without a number of units.")
+        return size
+    if roles.options.sample_size:
+        return np.full(len(leaving), float(roles.options.sample_size))
+    return sheet.values.counts(roles["remaining"]) + leaving
+
+
+def _separate(sheet: Sheet, time: Array, failed: Array) -> Units:
+    """Each unit is looked at once, so that a failure is known only to lie before then."""
+    survived = _sizes(sheet, failed, None) - failed
+    sheet.roles["failures"].refuse(survived < 0, "is more than the units in its row.")
+    return Units.joined([Units.counted(*ends(time, False, True), failed), Units.counted(*ends(time, True), survived)])
+
+
+def _refuse_if_sampled(roles: Roles) -> None:
+    if "sample_size" in roles and says(roles["sample_size"].heading, "inspected") and not roles.options.readouts:
+        raise ask(
+            f"The units in {roles['sample_size']} may be the same at each readout, or others each time. "
+            "Give readouts=same_units or readouts=separate_units.",
+            Remedy("readouts", ["same_units", "separate_units"]),
+        )
+
+
+def _check_same_units(roles: Roles, unexplained: Array) -> None:
+    """`unexplained` is how many units leave after each readout, beyond its failures and suspensions."""
+    column = roles["sample_size" if "sample_size" in roles else "remaining"]
+    if (unexplained < 0).any():
+        raise ask(
+            f"The numbers in {column} do not fall by each readout's failures, so these cannot be the same units each "
+            "time. Give readouts=separate_units if each row is a sample of its own, or failure_counts=cumulative if "
+            "each count includes the earlier failures.",
+            _SEPARATE,
+            Remedy("failure_counts", ["cumulative"]),
+        )
+    if unexplained.any():
+        if not roles.options.readouts and not {"risk", "entering"} & set(heading_words(column.heading)):
+            raise ask(
+                f"The numbers in {column} fall by more than the failures. Give readouts=same_units if the others were "
+                "taken off test, or readouts=separate_units if each row is a sample of its own.",
+                Remedy("readouts", ["same_units", "separate_units"]),
+            )
+        roles.cautions.add(
+            "tallies_assumed", f"Units that are missing from {column} were taken to have survived the readout before."
+        )
+
+
+def _are_exact(sheet: Sheet) -> bool:
+    """A table of the units at risk at each failure time is no table of inspections."""
+    roles = sheet.roles
+    is_timed_exactly = "time" in roles and (
+        says(roles["time"].heading, "failed") or heading_words(roles["failures"].heading) == ("n", "event")
+    )
+    sheet.choices["returns"] = returns = roles.options.returns or ("exact" if is_timed_exactly else "interval")
+    if "time" in roles and not roles.options.returns and not is_timed_exactly:
+        roles.cautions.add(
+            "tallies_assumed",
+            f"The failures in {roles['failures']} were put between their readout and the one before. "
+            "If the times are those of the failures themselves, give returns=exact.",
+        )
+    return returns == "exact"
+
+
+def _applies(roles: Roles) -> bool:
+    has_sizes = "sample_size" in roles or "remaining" in roles or bool(roles.options.sample_size)
+    return "failures" in roles and roles.has_times and has_sizes
+
+
+LAYOUT = Layout(
+    "readouts",
+    "tallies",
+    {"time", "lower", "upper", "failures", "right_censored", "sample_size", "remaining"},
+    _applies,
+    _read,
+)

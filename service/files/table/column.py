@@ -1,0 +1,247 @@
+"""A column: what it holds, and the errors that name one of its cells."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.errors import InvalidRequest, Remedy
+from estimators.types import Index, Mask
+from service.files.cells.amounts import DURATION, Amounts, is_timespan, parse_amounts, suffix_of
+from service.files.cells.dates import is_date
+from service.files.cells.grid import MAX_CELL_BYTES, Cells, Grid
+from service.files.cells.headings import Hint, heading_words, hint_of
+from service.files.cells.numbers import is_number, readings
+from service.files.cells.shapes import by_shape, first_seen
+from service.files.cells.words import TRUTHS, is_open_end, meaning_of
+from service.files.report import listed, quoted
+
+ROW_POINTER = "/file/rows/"
+_SAMPLE_ROWS = 200
+
+
+class Levels(NamedTuple):
+    texts: list[str]
+    """The different cells, in the order of their first rows. Letter case makes no difference."""
+    which: Index
+    """Which of them each row holds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """What it holds is judged from a sample of its cells. Reading it checks them all."""
+
+    grid: Grid
+    rows: Index
+    index: int
+    heading: str
+    every_row: Index
+    """With those that `where` left out, since they too show what the column is."""
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.heading) if self.heading else self.index + 1}"
+
+    @property
+    def name(self) -> str:
+        return self.heading or str(self.index + 1)
+
+    @property
+    def title(self) -> str:
+        """For the start of a sentence."""
+        return f"C{str(self)[1:]}"
+
+    @cached_property
+    def hint(self) -> Hint | None:
+        return hint_of(self.heading)
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self.grid.column(self.index, self.rows)
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        return parse_amounts(self.cells)
+
+    @cached_property
+    def levels(self) -> Levels:
+        cells = self.cells
+        if len(clipped := np.flatnonzero(np.strings.str_len(cells) == MAX_CELL_BYTES)):
+            cells = cells.astype(object)
+            cells[clipped] = [self.grid.whole_cell(row, self.index) for row in self.rows[clipped]]
+        first, which = first_seen(cells)
+        texts = [cell.decode(errors="replace") for cell in cells[first].tolist()]
+        first, merged = first_seen(np.array([text.casefold() for text in texts], dtype=object))
+        return Levels([texts[at] for at in first], merged[which])
+
+    @cached_property
+    def filled_down(self) -> Levels:
+        """Where each label stands once, at the top of its rows, as merged cells do in a CSV file. Else `levels`."""
+        texts = self.levels.texts
+        filled = np.flatnonzero(self.cells != b"")
+        if "" not in texts or not texts[0] or len(filled) != len(texts) - 1 or self.hint == "mode":
+            return self.levels
+        return Levels([text for text in texts if text], np.cumsum(self.cells != b"") - 1)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        return self.sample_of(self.every_row)
+
+    def sample_of(self, rows: Index) -> list[str]:
+        """The first cells, then cells from all the way down, since a file may be sorted."""
+        rest = rows[_SAMPLE_ROWS:]
+        rows = np.concatenate([rows[:_SAMPLE_ROWS], rest[:-1][:: len(rest) // _SAMPLE_ROWS + 1], rest[-1:]])
+        return [cell.decode(errors="replace") for cell in self.grid.column(self.index, rows)]
+
+    @cached_property
+    def stated(self) -> list[str]:
+        """The sample, less its empty cells."""
+        return [cell for cell in self.sample if not is_open_end(cell)]
+
+    @cached_property
+    def values(self) -> list[float]:
+        return [max(found.values()) for found in map(readings, self.stated) if found]
+
+    @cached_property
+    def missing(self) -> Mask:
+        """The cells that are empty, or say so."""
+        short = np.flatnonzero(np.strings.str_len(self.cells) <= len("<NA>"))
+        missing = np.zeros(len(self.rows), dtype=bool)
+        words = [word for word in np.unique(self.cells[short]) if is_open_end(word.decode(errors="replace"))]
+        missing[short] = np.isin(self.cells[short], words)
+        return missing
+
+    @property
+    def has_gaps(self) -> bool:
+        return len(self.stated) < len(self.sample) or bool(self.missing.any())
+
+    @cached_property
+    def is_empty(self) -> bool:
+        if any(self.sample):
+            return False
+        rows = self.every_row[self.grid.widths[self.every_row] > self.index]
+        return not (self.grid.column(self.index, rows) != b"").any()
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self._share(is_number) >= 0.5
+
+    @cached_property
+    def is_dated(self) -> bool:
+        """A word such as "running" may stand in most of its cells."""
+        if self.is_numeric:
+            return self.names_a_date and all(20_000 < value < 80_000 or 19e6 < value < 21e6 for value in self.values)
+        cells = self.stated or [cell.decode(errors="replace") for cell in self.cells[~self.missing][:_SAMPLE_ROWS]]
+        others = [cell for cell in cells if meaning_of(cell) != "right_censored"]
+        return 2 * sum(map(is_date, others)) >= max(len(others), 1)
+
+    @property
+    def names_a_date(self) -> bool:
+        words = heading_words(self.heading)
+        return "date" in words and "to date" not in " ".join(words)
+
+    @cached_property
+    def open_dates(self) -> Mask:
+        """The cells that are empty, or say in place of a date that the unit is running."""
+        found: Mask = self.cells == b""
+        if (~found & ~np.strings.isdigit(self.cells.astype("S1"))).any():
+            for shape, rows in by_shape(self.cells):
+                text = shape.decode(errors="replace")
+                found[rows] = is_open_end(text) or meaning_of(text) == "right_censored"
+        return found
+
+    @property
+    def has_open_dates(self) -> bool:
+        return bool(self.open_dates.any())
+
+    @cached_property
+    def is_clock(self) -> bool:
+        """Whether it may hold times of day, and not durations."""
+        hours = [cell.partition(":")[0] for cell in self.stated if suffix_of(cell) == DURATION]
+        return 2 * len(hours) > len(self.stated) and all(hour.isdecimal() and int(hour) < 24 for hour in hours)
+
+    @cached_property
+    def may_be_ages(self) -> bool:
+        """Whether it holds numbers, numbers with a unit of life, or durations."""
+        return self.is_numeric or (self._share(lambda c: is_number(c) or is_timespan(c)) >= 0.5 and not self.is_clock)
+
+    @cached_property
+    def is_quantity(self) -> bool:
+        """Whether it holds numbers, perhaps with one unit, as in "85 °C"."""
+        suffixes = {suffix_of(cell) for cell in self.stated if not is_number(cell)}
+        return self.is_numeric or (len(suffixes) == 1 and not suffixes & {None, DURATION})
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether a cell at least begins as a number does, as "3OO" does."""
+        return self.is_numeric or any(cell[0].isdigit() for cell in self.stated)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and len(self.values) == len(self.stated) and all(map(float.is_integer, self.values))
+
+    @property
+    def is_index(self) -> bool:
+        """Whether it numbers the rows."""
+        return self.is_whole and len(self.values) > 2 and bool((np.diff(self.values[:_SAMPLE_ROWS]) == 1).all())
+
+    @property
+    def repeats(self) -> bool:
+        """Whether its values come twice or more, on average."""
+        return 2 * len(set(self.stated)) <= len(self.stated)
+
+    @property
+    def numbers_groups(self) -> bool:
+        """Whether it holds 1, 2, 3 and so on, each several times and none nearly always."""
+        levels, sizes = np.unique(self.values, return_counts=True)
+        is_run = self.is_whole and levels[0] in (0, 1) and levels[-1] - levels[0] == len(levels) - 1
+        return bool(is_run and sizes.min() > 1 and sizes.max() <= 2 * sizes.min())
+
+    @property
+    def shown_levels(self) -> list[str]:
+        return [cell or "blank" for cell in dict.fromkeys(self.sample)]
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether it holds only 0 and 1, or yes and no."""
+        return (self.is_whole and set(self.values) <= {0, 1}) or self._share(lambda c: c.casefold() in TRUTHS) > 0.8
+
+    @property
+    def is_coded(self) -> bool:
+        return self.is_binary or (self.is_whole and set(self.values) <= {-1, 0, 1, 2})
+
+    @cached_property
+    def worded(self) -> float:
+        """The share of its cells that are words such as "failed"."""
+        return self._share(meaning_of)
+
+    @property
+    def is_outcomes(self) -> bool:
+        """Whether it holds words for a failure and for a survivor, and nothing else."""
+        return self.worded == 1 and {"failure", "right_censored"} <= set(map(meaning_of, self.stated))
+
+    def _share(self, test: Callable[[str], object]) -> float:
+        return sum(bool(test(cell)) for cell in self.stated) / max(len(self.stated), 1)
+
+    def text(self, at: int) -> str:
+        return bytes(self.cells[at]).decode(errors="replace")
+
+    def place(self, at: int) -> str:
+        return f"Row {self.rows[at] + 1}, {self}: {quoted(self.text(at)) if self.cells[at] else 'an empty cell'}"
+
+    def refuse(self, faulty: Mask, complaint: str, *remedies: Remedy) -> None:
+        """Raises for the first faulty cell, with the rows of the others."""
+        if faulty.any():
+            first, *others = np.flatnonzero(faulty)[:6]
+            more = f" and {faulty.sum() - 6:,} more" if faulty.sum() > 6 else ""
+            also = f" See also row {', '.join(str(self.rows[at] + 1) for at in others)}{more}." if others else ""
+            if self.grid.source.encoding == "cp1252" and not self.place(first).isascii():
+                also += " If the text looks garbled, save the file as UTF-8."
+            raise InvalidRequest(
+                f"{self.place(first)} {complaint}{also}", f"{ROW_POINTER}{self.rows[first] + 1}", remedies
+            )
+
+
+def names(columns: Sequence[Column]) -> str:
+    return listed(quoted(column.heading) if column.heading else f"column {column.name}" for column in columns)

@@ -1,0 +1,54 @@
+"""The rows that `where` picks."""
+
+import numpy as np
+
+from estimators.errors import InvalidRequest, Remedy
+from estimators.types import Mask
+from service.files.cells.amounts import suffix_of
+from service.files.cells.numbers import readings
+from service.files.report import Cautions, listed, quoted
+from service.files.table.column import Column, Levels
+from service.files.table.table import Table
+
+
+def picked_rows(table: Table, conditions: list[str], cautions: Cautions) -> Table:
+    """Those that hold, in each column that the conditions name, one of the values given for it."""
+    wanted: dict[Column, Mask] = {}
+    for condition in conditions:
+        column, value = _parted(table, condition)
+        texts, which = column.levels if value in ("", "blank") else labels_of(column, cautions)
+        holds = np.array([_is_same(text, value) for text in texts])
+        if not holds.any():
+            shown = listed(quoted(text or "blank") for text in texts)
+            remedy = Remedy("where", [f"{table.name_of(column)}={text or 'blank'}" for text in texts])
+            raise InvalidRequest(f"No cell of {column} holds {quoted(value)}. It holds {shown}.", "/where", [remedy])
+        wanted[column] = wanted.get(column, False) | holds[which]
+    if not wanted:
+        return table
+    rows = table.rows[np.logical_and.reduce(list(wanted.values()))]
+    if not len(rows):
+        raise InvalidRequest(f"No row meets all of {listed(map(quoted, conditions))}.", "/where")
+    return table.picked(rows)
+
+
+def labels_of(column: Column, cautions: Cautions) -> Levels:
+    if column.filled_down is not column.levels:
+        cautions.add("labels_assumed", f"Each empty cell of {column} was taken to repeat the label above it.")
+    return column.filled_down
+
+
+def _parted(table: Table, condition: str) -> tuple[Column, str]:
+    """A heading may itself hold an equals sign, as in "Code (1 = failed)"."""
+    headed = [column.heading for column in table.columns if condition.startswith(f"{column.heading}=")]
+    name = max(headed, key=len, default=condition.partition("=")[0])
+    if not name or name == condition:
+        raise InvalidRequest(f"where is {quoted(condition)}. Write it as in Supplier=north.", "/where")
+    return table.named(name, "where"), condition[len(name) + 1 :].strip()
+
+
+def _is_same(cell: str, value: str) -> bool:
+    """80 is also 80.0, and 80 °C."""
+    if value.casefold() in (cell.casefold(), cell or "blank"):
+        return True
+    number = readings(value).get("point")
+    return number is not None and number in readings(cell.removesuffix(suffix_of(cell) or "").strip()).values()

@@ -1,0 +1,1 @@
+"""Stage 4: the cells of a column as times, counts, dates or statuses."""

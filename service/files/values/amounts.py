@@ -1,0 +1,120 @@
+"""Columns as times, counts and stresses, with every time in one unit."""
+
+import re
+
+import numpy as np
+
+from estimators.errors import InvalidRequest, Remedy
+from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Array, Mask
+from service.files.cells.amounts import DURATION, SECONDS_IN
+from service.files.cells.dates import is_date
+from service.files.cells.headings import unit_of
+from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, unit_named
+from service.files.options import TIME_UNITS, DecimalName, TimeUnit
+from service.files.table.column import Column
+
+_MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])(mm?:ss|min:s)")
+
+
+class Values:
+    def __init__(self, decimal: DecimalName, wanted_unit: TimeUnit | None) -> None:
+        self.decimal, self._wanted = decimal, wanted_unit
+        self.unit: str | None = wanted_unit
+        """That of the times read so far, where the file or the caller gives one."""
+
+    def times(self, column: Column, *, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
+        """With `gaps`, a missing value is NaN. With `infinite`, Inf and -Inf are allowed; with `marked`, 120+."""
+        values = self._numbers(column, gaps, infinite, marked)
+        for unit, rows in _units_of(column, np.isfinite(values) & (values != 0)):
+            if self._wanted and unit in SECONDS_IN:
+                values[rows] *= SECONDS_IN[unit] / SECONDS_IN[self._wanted]
+            elif self.unit in (None, unit):
+                self.unit = unit
+            elif self._wanted:
+                raise InvalidRequest(f"{column.title} is in {unit}, which time_unit cannot convert.", "/time_unit")
+            elif unit in SECONDS_IN and self.unit in SECONDS_IN:
+                advice = "Write all times in one unit, or give time_unit to have them converted."
+                column.refuse(
+                    rows, f"is in {unit}, and others in {self.unit}. {advice}", Remedy("time_unit", TIME_UNITS)
+                )
+            else:
+                column.refuse(rows, f"is in {unit}, and others in {self.unit}. Write all times in one unit.")
+        return values
+
+    def counts(self, column: Column, gaps: bool = False) -> Array:
+        values = self._numbers(column, gaps)
+        whole = (values >= 0) & (values <= MAX_COUNT) & (values == np.floor(values))
+        faulty = (~whole & ~np.isnan(values)) | _with_suffix(column, *column.amounts.suffixes.keys() - {"pcs", "x"})
+        column.refuse(faulty, "is not a count of units, which is a whole number from 0.")
+        return values
+
+    def stresses(self, column: Column) -> Array:
+        """Each may have a unit, as in "85 °C", if it is the same one. A level may stand once, above its rows."""
+        others = list(column.amounts.suffixes)[1:]
+        column.refuse(_with_suffix(column, DURATION, *others), "is not in the same unit as the others.")
+        is_filled_down = column.filled_down is not column.levels
+        values = self._numbers(column, gaps=is_filled_down)
+        return values[~np.isnan(values)][column.filled_down.which] if is_filled_down else values
+
+    def _numbers(self, column: Column, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
+        values = column.amounts.numbers.under(self.decimal).copy()
+        column.refuse(np.abs(values) > MAX_MAGNITUDE, f"is beyond {MAX_MAGNITUDE:g}.")
+        bad = np.isnan(values)
+        if bad.any():
+            rows = np.flatnonzero(bad)
+            words = np.strings.lower(column.cells[rows])
+            allowed = [(MISSING, np.nan)] * gaps + [(PLUS_INFINITY, np.inf), (MINUS_INFINITY, -np.inf)] * infinite
+            for spellings, value in allowed:
+                found = rows[np.isin(words, [spelling.encode() for spelling in spellings])]
+                values[found], bad[found] = value, False
+            _refuse_text(column, bad)
+        if not marked:
+            column.refuse(column.amounts.right | column.amounts.left, "has a mark that has no place here.")
+        return values
+
+
+def _units_of(column: Column, stated: Mask) -> list[tuple[str, Mask]]:
+    """The rows in each unit, the commonest first. A bare number is in its heading's unit, or else the other cells'."""
+    suffixes, headed = column.amounts.suffixes, unit_of(column.heading)
+    if not suffixes:
+        return [(headed, stated)] if headed else []
+    found: dict[str, Mask] = {}
+    bare = stated & ~_with_suffix(column, *suffixes)
+    for suffix in suffixes:
+        rows, unit = _with_suffix(column, suffix), unit_named(suffix)
+        if suffix == DURATION:
+            if bare.sum() > rows.sum():
+                column.refuse(rows, "is a duration among plain numbers. Write it as they are written.")
+            column.refuse(bare, "is a bare number among durations. Write it as they are written.")
+            is_short = np.strings.count(column.cells[rows], b":").max() == 1
+            unit = "minutes" if is_short and (headed == "minutes" or _MINUTES_FIRST.search(column.heading)) else "hours"
+        elif unit is None or (len(suffix) == 1 and suffix != "h" and bare.any()):  # 300s may be a suspension
+            _refuse_text(column, rows)
+        assert unit
+        found[unit] = found.get(unit, False) | rows
+    if len(found) > 1 and not headed:
+        column.refuse(bare, "has no unit, and the other cells have several.")
+    if bare.any():
+        unit = headed or next(iter(found))
+        found[unit] = found.get(unit, False) | bare
+    return sorted(found.items(), key=lambda item: -item[1].sum())
+
+
+def _with_suffix(column: Column, *suffixes: str) -> Mask:
+    rows = np.zeros(len(column.rows), dtype=bool)
+    for suffix in suffixes:
+        rows[column.amounts.suffixes.get(suffix, [])] = True
+    return rows
+
+
+def _refuse_text(column: Column, bad: Mask) -> None:
+    at = int(bad.argmax())
+    text = column.text(at)
+    if is_error(text):
+        column.refuse(bad, "is a formula without a value. Mend it, let the spreadsheet calculate, and save again.")
+    if is_date(text):
+        column.refuse(bad, "is a date. Give ages as numbers, or name two columns with start_column and end_column.")
+    if at and at >= len(column.rows) - 5 and not text[:1].isdigit():
+        above = Remedy("last_row", [str(column.rows[at - 1] + 1)])
+        column.refuse(bad, "is not a number. If the data end above this row, give last_row.", above)
+    column.refuse(bad, "is not a number.")
