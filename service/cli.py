@@ -9,6 +9,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from service.analyses.registry import ANALYSES
+from service.commands.jobs import JOB_COMMANDS
 
 if TYPE_CHECKING:
     from service.settings import Settings
@@ -58,7 +59,17 @@ def _parser() -> argparse.ArgumentParser:
         command = commands.add_parser(entry.command, help=entry.help, add_help=False, prefix_chars="\0")
         command.add_argument("rest", nargs="*")
         command.set_defaults(run=_analyse, entry=entry)
+    for name, (_, summary) in JOB_COMMANDS.items():
+        command = commands.add_parser(name, help=summary, add_help=False, prefix_chars="\0")
+        command.add_argument("rest", nargs="*")
+        command.set_defaults(run=_run_job, command=name)
     return parser
+
+
+def _run_job(arguments: argparse.Namespace) -> int:
+    from service.commands.jobs.command import run_job
+
+    return run_job(arguments.command, arguments.rest)
 
 
 def _analyse(arguments: argparse.Namespace) -> int:

@@ -1,22 +1,21 @@
 """The command of any analysis. Its flags are the options of the analysis's `/file` route."""
 
 import argparse
-import io
-import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from estimators.errors import InvalidRequest, LifetestError
+from estimators.errors import LifetestError
 from estimators.limits import Limits
 from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
+from service.commands.streams import path_ending, read_input, save, show
 from service.commands.text import outcome_text
 from service.errors.problems import Problem
 from service.errors.validation import validated
@@ -36,12 +35,12 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
         if entry.plots and arguments.plot:
             _save_plot(arguments.plot, outcome, limits)
         if arguments.report:
-            _save(arguments.report, FORMATS["html"].render(outcome, limits), "/report")
-        _show(_output(outcome, arguments.format, limits))
+            save(arguments.report, FORMATS["html"].render(outcome, limits), "/report")
+        show(_output(outcome, arguments.format, limits))
     except (LifetestError, Problem) as error:
         document = (error if isinstance(error, Problem) else Problem.of(error)).document()
         if arguments.format == "json":
-            _show(document.model_dump_json(exclude_defaults=True, indent=2))
+            show(document.model_dump_json(exclude_defaults=True, indent=2))
         print(f"lifetest: {_as_flags(document.detail, model)}", file=sys.stderr)
         return 1
     return 0
@@ -61,12 +60,10 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     formats = parser.add_mutually_exclusive_group()
     for name, form in FORMATS.items():
         formats.add_argument(_flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
-    parser.add_argument(
-        "--report", type=_path_ending(".html", ".htm"), metavar="FILE", help="save the report, as .html"
-    )
+    parser.add_argument("--report", type=path_ending(".html", ".htm"), metavar="FILE", help="save the report, as .html")
     if entry.plots:
         what = f"save the {entry.plots[0].name} plot, as .svg or .png"
-        parser.add_argument("--plot", type=_path_ending(*_IMAGE_FORMATS), metavar="FILE", help=what)
+        parser.add_argument("--plot", type=path_ending(*_IMAGE_FORMATS), metavar="FILE", help=what)
     own = parser.add_argument_group("the analysis", model.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
     for name, field in model.model_fields.items():
@@ -93,17 +90,6 @@ def _help(field: FieldInfo, assumed: str | None) -> str:
     return f"{field.description}{choices}{default}".replace("`", "").replace("%", "%%")
 
 
-def _path_ending(*suffixes: str) -> Callable[[str], Path]:
-    """Checked before the analysis, which may be long; and so that a slip never overwrites the data."""
-
-    def path(text: str) -> Path:
-        if Path(text).suffix.lower() not in suffixes:
-            raise argparse.ArgumentTypeError(f'"{text}" must end in {" or ".join(suffixes)}')
-        return Path(text)
-
-    return path
-
-
 def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Outcome:
     flat = flat_request(entry)
     options = flat.options_model.model_fields
@@ -112,27 +98,13 @@ def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Out
         given.setdefault(name, [text] if get_origin(options[name].annotation) is list else text)
     fields, file_options = flat.split(validated(flat.options_model, given))
     if entry.analysis.from_file:
-        return flat.run_on_file(_content(arguments.file), fields, file_options, limits)
+        return flat.run_on_file(read_input(arguments.file), fields, file_options, limits)
     return flat.run(fields, limits)
-
-
-def _content(path: str) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-    except OSError as error:
-        raise InvalidRequest(f'Cannot read "{path}": {error.strerror}.', "/file") from None
 
 
 def _save_plot(path: Path, outcome: Outcome, limits: Limits) -> None:
     image = outcome.entry.plots[0].draw(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, limits)
-    _save(path, image, "/plot")
-
-
-def _save(path: Path, content: bytes, pointer: str) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InvalidRequest(f'Cannot write "{path}": {error.strerror}.', pointer) from None
+    save(path, image, "/plot")
 
 
 def _output(outcome: Outcome, format_name: str | None, limits: Limits) -> str | bytes:
@@ -144,19 +116,6 @@ def _output(outcome: Outcome, format_name: str | None, limits: Limits) -> str | 
     model = flat_request(outcome.entry).options_model
     warnings = [each.model_copy(update={"message": _as_flags(each.message, model)}) for each in reply.warnings]
     return outcome_text(outcome._replace(reply=reply.model_copy(update={"warnings": warnings})))
-
-
-def _show(output: str | bytes) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8" if not sys.stdout.isatty() else None, errors="replace")
-    try:
-        if isinstance(output, bytes):
-            sys.stdout.buffer.write(output)
-        else:
-            print(output)
-        sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`; the flush at exit must not fail again
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _as_flags(message: str, model: type[BaseModel]) -> str:

@@ -1,7 +1,7 @@
 """A reply as text for a terminal."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from estimators.analyses.replies import Caution, SampleSummary
@@ -39,14 +39,15 @@ def _table_text(outcome: Outcome) -> str:
     sentences = columns.pop(WARNINGS, ())
     notes = {sentence: number for number, sentence in enumerate(dict.fromkeys(filter(None, sentences)), 1)}
     columns["note"] = tuple(map(notes.get, sentences))
-    shown = [
-        _aligned(name, cells)
-        for name, cells in columns.items()
-        if name not in analysis.csv_only and any(cell is not None for cell in cells)
-    ]
-    table = "\n".join("  ".join(line).rstrip() for line in zip(*shown, strict=True))
+    table = columns_text({name: cells for name, cells in columns.items() if name not in analysis.csv_only})
     footnotes = "\n".join(wrapped(f"Note {number}: {sentence}") for sentence, number in notes.items())
     return "\n\n".join(filter(None, [table, footnotes]))
+
+
+def columns_text(columns: Mapping[str, Sequence[object]]) -> str:
+    """An empty column is left out."""
+    shown = [_aligned(name, cells) for name, cells in columns.items() if any(cell is not None for cell in cells)]
+    return "\n".join("  ".join(line).rstrip() for line in zip(*shown, strict=True))
 
 
 def _aligned(name: str, cells: Sequence[object]) -> list[str]:

@@ -1,12 +1,12 @@
 """A plan's picture: what precision each length of test can buy."""
 
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.types import Array, Json
 from service.plots import labels
 from service.plots.canvas import BLUE, INK, MUTED, ORANGE, add_title
@@ -54,13 +54,8 @@ def _places(designs: list[Json], baseline: Json) -> Array:
 
 
 def _mark(axes: Axes, plan: Json, baseline: Json, name: str, **style: Any) -> None:
-    label = f"{name}: removals {labels.users_text(_shorthand(plan['removals']), 44)}"
+    label = f"{name}: removals {labels.users_text(removals_text(plan['removals']), 44)}"
     if plan["expected_duration"] is None:
         axes.axhline(plan["efficiency"], color=style["color"], label=f"{label}; infinite expected duration")
     else:
         axes.plot(*_places([plan], baseline), linestyle="none", label=label, zorder=3, **style)
-
-
-def _shorthand(removals: list[int]) -> str:
-    runs = [(len(list(run)), removed) for removed, run in groupby(removals)]
-    return ", ".join(f"{length}*{removed}" if length > 1 else str(removed) for length, removed in runs)

@@ -74,7 +74,7 @@ class StudyResult(Reply):
 
 
 def warnings_of(method: Json) -> list[Json]:
-    if not (names := [_name(row) for row in _quantities(method) if row["dominated"]]):
+    if not (names := [quantity_name(row) for row in quantity_rows(method) if row["dominated"]]):
         return []
     listed = ", ".join(names[:MOST_NAMED]) + (f" and {len(names) - MOST_NAMED} more" if names[MOST_NAMED:] else "")
     message = (
@@ -96,16 +96,16 @@ def table_of(result: Json) -> Table:
 def _rows(case: Json) -> Iterator[Json]:
     for name, method in case["methods"].items():
         counts = {count: method[count] for count in ("used", "failed", "bounded") if count in method}
-        yield from (row | counts | {"method": name} for row in _quantities(method))
+        yield from (row | counts | {"method": name} for row in quantity_rows(method))
 
 
-def _quantities(method: Json) -> Iterator[Json]:
+def quantity_rows(method: Json) -> Iterator[Json]:
     yield from (row | {"quantity": parameter} for parameter, row in method["parameters"].items())
     yield from (row | {"quantity": "reliability", "at": row["time"]} for row in method["reliability"])
     yield from (row | {"quantity": "quantile", "at": row["probability"]} for row in method["quantiles"])
 
 
-def _name(row: Json) -> str:
+def quantity_name(row: Json) -> str:
     where = f" at {row['condition']}" if "condition" in row else ""
     if "time" in row:
         return f"R({row['time']:g}){where}"

@@ -1,6 +1,7 @@
 """The literature's shorthands for removals ("3*0, 2, 2, 0") and ranks ("2~4 7~14"), and the same as plain lists."""
 
 import re
+from itertools import groupby
 from typing import Annotated
 
 import numpy as np
@@ -65,6 +66,11 @@ def spell_removals(removals: list[int] | str) -> Array:
         values, lengths = zip(*_removal_runs(removals), strict=True)
         return np.repeat(np.array(values, dtype=float), lengths)
     return np.array(removals, dtype=float)
+
+
+def removals_text(removals: list[int]) -> str:
+    runs = [(len(list(run)), removed) for removed, run in groupby(removals)]
+    return ", ".join(f"{length}*{removed}" if length > 1 else str(removed) for length, removed in runs)
 
 
 def spell_ranks(ranks: list[int] | str) -> Array:

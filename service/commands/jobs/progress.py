@@ -1,0 +1,54 @@
+"""A job's progress, on standard error."""
+
+import sys
+from time import monotonic
+
+from estimators.types import Json
+
+BAR_WIDTH = 30
+LONG_WAIT_SECONDS = 10
+
+
+class ProgressBar:
+    """A terminal gets one line that is redrawn. A log gets a line at each tenth."""
+
+    def __init__(self) -> None:
+        self._is_terminal = sys.stderr.isatty()
+        self._drawn = ""
+        self._logged: object = None
+        self._since = monotonic()
+        self._first: tuple[float, float] | None = None
+        """The time at which some progress was first seen, and that progress."""
+
+    def show(self, job: Json) -> None:
+        progress = job["progress"]
+        filled, state = int(BAR_WIDTH * progress), self._state(job)
+        line = f"[{'#' * filled:-<{BAR_WIDTH}}] {int(100 * progress):3d}%  {state}"
+        if self._is_terminal:
+            print(f"\r{line:<{len(self._drawn)}}", end="", file=sys.stderr, flush=True)
+            self._drawn = line
+        elif self._logged != (step := (state.startswith("still"), job["status"], int(10 * progress))):
+            print(line, file=sys.stderr, flush=True)
+            self._logged = step
+
+    def say(self, message: str) -> None:
+        self.end()
+        print(message, file=sys.stderr, flush=True)
+
+    def end(self) -> None:
+        if self._drawn:
+            print(file=sys.stderr)
+        self._drawn = ""
+
+    def _state(self, job: Json) -> str:
+        now, progress = monotonic(), job["progress"]
+        if job["status"] == "queued" and now - self._since > LONG_WAIT_SECONDS:
+            return "still queued; is a worker running?"
+        if job["status"] != "running" or not progress:
+            return str(job["status"])
+        if self._first is None or progress < self._first[1]:
+            self._first = now, progress
+        if progress == self._first[1]:
+            return "running"
+        left = (now - self._first[0]) * (1 - progress) / (progress - self._first[1])
+        return f"about {left / 60:.0f} min left" if left > 90 else f"about {max(left, 1):.0f} s left"
