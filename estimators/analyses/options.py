@@ -31,7 +31,7 @@ def parameter_name(distribution: str | None, name: str) -> str:
     return next((parameter.name for parameter in parameters if parameter.is_threshold), name)
 
 
-def _named_values(values: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+def named_values(values: dict[str, float], info: ValidationInfo) -> dict[str, float]:
     named = {parameter_name(info.data.get("distribution"), name): value for name, value in values.items()}
     if len(named) < len(values):
         raise ValueError("threshold and location are the same parameter, so give only one")
@@ -43,7 +43,7 @@ def _names(names: list[str], info: ValidationInfo) -> list[str]:
 
 
 # A field of these types must follow its model's `distribution`.
-ParameterValues = Annotated[dict[str, Number], Field(max_length=8), AfterValidator(_named_values)]
+ParameterValues = Annotated[dict[str, Number], Field(max_length=8), AfterValidator(named_values)]
 ParameterNames = Annotated[list[str], Field(max_length=8), AfterValidator(_names)]
 
 

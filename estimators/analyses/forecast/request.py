@@ -4,7 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.analyses.options import MAX_QUANTITIES, Confidence, DistributionName, Labels
+from estimators.analyses.options import (
+    MAX_QUANTITIES,
+    Confidence,
+    DistributionName,
+    Labels,
+    ParameterValues,
+)
 from estimators.fitting.mixture import MixtureName
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
@@ -32,7 +38,7 @@ class ForecastRequest(Labels):
     """New units that will enter service."""
     model: MixtureName | None = None
     """`defective` or `two_populations` fits a mixture. By default the units are of one population."""
-    known: Annotated[dict[str, Number], Field(max_length=8)] = {}
+    known: ParameterValues = {}
     """Parameters to hold at a value. A threshold is held at 0 unless it is given here."""
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the units at risk."""

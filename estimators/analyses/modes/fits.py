@@ -9,6 +9,7 @@ import numpy as np
 
 from estimators.analyses.intervals import listed
 from estimators.analyses.modes.request import ModeModel, ModesRequest
+from estimators.analyses.options import parameter_name
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
 from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.mle import maximise
@@ -45,6 +46,8 @@ def stated_modes(request: ModesRequest) -> list[StatedMode]:
             raise InvalidRequest(f"Give a distribution, for all modes or for {quoted(mode.label)}.", "/distribution")
         place, known = "", request.known if distribution == request.distribution else {}
         place, known = next(((at, own.known) for at, own in sources[::-1] if own.known is not None), (place, known))
+        if "location" not in known:  # a mode that takes its distribution from elsewhere may still say threshold
+            known = {parameter_name(distribution, name): value for name, value in known.items()}
         with _pointing("/known", f"{place}/known"):
             model = Model.of(distribution, known)
         stated.append(StatedMode(mode.label, model, known, mode.label not in request.without))

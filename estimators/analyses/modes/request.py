@@ -4,13 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from estimators.analyses.options import Confidence, DistributionName, Labels, Probabilities, Times
+from estimators.analyses.options import Confidence, DistributionName, Labels, ParameterValues, Probabilities, Times
 from estimators.lifedata import data
-from estimators.types import Number, Sides, Strict
+from estimators.types import Sides, Strict
 
 MAX_MODES = 100
 Label = Annotated[str, Field(min_length=1, max_length=200)]
-Known = Annotated[dict[str, Number], Field(max_length=8)]
 
 
 class ModeModel(Strict):
@@ -18,7 +17,7 @@ class ModeModel(Strict):
     """The mode's name."""
     distribution: DistributionName | None = None
     """The request's, unless given."""
-    known: Known | None = None
+    known: ParameterValues | None = None
     """Parameters to hold at a value. Unless given, those of the request, if this mode has its distribution."""
 
 
@@ -41,7 +40,7 @@ class Mode(ModeModel):
 class ModesRequest(Labels):
     distribution: DistributionName | None = None
     """The distribution of each mode that does not state its own."""
-    known: Known = {}
+    known: ParameterValues = {}
     """Parameters to hold at a value, in each mode that has this distribution and does not state its own."""
     modes: Annotated[list[Mode], Field(min_length=1, max_length=MAX_MODES)]
     right_censored: data.Times = []

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
-from estimators.analyses.options import ModelOptions, ParameterValues
+from estimators.analyses.options import ModelOptions, ParameterValues, named_values
 from estimators.analyses.regression.request import Condition, RegressionOptions
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Strict, Whole
@@ -41,6 +41,12 @@ class RegressionCase(RegressionOptions):
     samples: Annotated[list[PlannedSample], Field(min_length=1, max_length=MAX_PLANNED_SAMPLES, fail_fast=True)]
     interval: RegressionInterval = "none"
     """With it, the coverage of the bounds is reported."""
+
+    @field_validator("truth")
+    @classmethod
+    def _threshold_unless_a_stress(cls, truth: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        is_stress = any(term.stress == "threshold" for term in info.data.get("terms", []))
+        return truth if is_stress else named_values(truth, info)
 
 
 def _kind_of(case: object) -> str:

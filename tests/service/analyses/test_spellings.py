@@ -3,6 +3,7 @@
 import pytest
 
 from estimators.analyses.estimate.request import EstimateRequest
+from estimators.jobs.study.request import RegressionCase
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.errors.problems import Problem
@@ -100,3 +101,18 @@ def test_a_bare_suspension_that_looks_like_a_count_gets_a_warning(client, suspen
     reply = client.post("/v1/estimates", json=FIT | {"data": FIT["data"] | {"right_censored": suspended}}).json()
     assert reply["sample"]["right_censored"] == 1
     assert ("possible_count" in [warning["code"] for warning in reply["estimates"]["mle"]["warnings"]]) == warned
+
+
+def test_a_mode_with_the_requests_distribution_may_have_a_threshold(client):
+    def reply(name):
+        modes = [{"label": "seal", "failures": FIT["data"]["failures"], "known": {name: 100}}]
+        return client.post("/v1/modes", json={"distribution": "weibull", "modes": modes}).raise_for_status().json()
+
+    assert reply("threshold") == reply("location")
+
+
+@pytest.mark.parametrize(("stress", "name"), [("volts", "location"), ("threshold", "threshold")])
+def test_a_stress_named_threshold_keeps_its_name(stress, name):
+    samples = [{"at": {stress: 5}, "scheme": {"type": "complete", "n": 5}}]
+    case = {"distribution": "weibull", "terms": [{"stress": stress, "relationship": "linear"}], "samples": samples}
+    assert RegressionCase.model_validate(case | {"truth": {"threshold": 2}}).truth == {name: 2}
