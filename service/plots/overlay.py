@@ -76,7 +76,8 @@ def draw_overlay(
             apart = visibly_apart(times.fraction(x), heights.fraction(y))
             axes.plot(x[apart], y[apart], **style | _NO_LINE, zorder=3, gid=f"points-{index}")
         key: dict[str, Any] = style | ({} if len(own.time) else _NO_MARKER) | (_NO_LINE if each.point is None else {})
-        axes.plot([], [], **key | {"markersize": 4.5}, label=labels.legend_entry(each.label))
+        key["markersize"] = 4.5
+        axes.plot([], [], **key, label=labels.legend_entry(each.label))
     return overlay
 
 
