@@ -15,7 +15,7 @@ from estimators.analyses.forecast.request import ForecastRequest
 from estimators.errors import NoEstimate
 from estimators.types import Array, Json
 
-SAMPLES = 1500  # a standard error of at most 0.6 percentage points
+SAMPLES = 1000  # a standard error of at most 0.7 percentage points
 FUTURES = 400
 ONE_AGE, TWELVE_AGES = np.ones(1), np.arange(1, 13) / 12
 

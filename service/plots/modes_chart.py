@@ -11,15 +11,15 @@ from estimators.analyses.modes.compute import FittedModes
 from estimators.analyses.modes.fits import StatedMode
 from estimators.analyses.modes.request import ModesRequest
 from estimators.analyses.modes.system import system_estimate
-from estimators.analyses.replies import SampleSummary
+from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
 from estimators.families.family import Family
 from estimators.fitting.fit import Fit
 from estimators.types import Array
 from service.numbers import percent
 from service.plots import labels
-from service.plots.canvas import INK, add_title
-from service.plots.chart import add_legend
+from service.plots.canvas import INK
+from service.plots.chart import LINE_LETTERS, add_heading, add_legend
 from service.plots.overlay import Overlay, Series, draw_overlay
 from service.plots.paper import Paper
 from service.plots.probability import RAREST
@@ -32,11 +32,13 @@ def draw(figure: Figure, subject: tuple[ModesRequest, FittedModes]) -> None:
     request, fitted = subject
     family = _family_of_paper(fitted.modes)
     what = f"Failure modes on {labels.distribution_in_a_sentence(family.name)} paper"
-    add_title(figure, textwrap.fill(f"{labels.users_text(request.title, 120)}: {what}", 56) if request.title else what)
+    add_heading(figure, request.title, what)
     axes = figure.add_subplot()
     shown = sorted(np.argsort([-rows.total()[0] for rows in fitted.sample.failures], kind="stable")[:MOST_MODES])
     left_out = f"; only the {MOST_MODES} commonest modes are drawn" if len(shown) < len(fitted.modes) else ""
-    axes.set_title(textwrap.fill(labels.sample_counts(SampleSummary.of(fitted.sample.whole())) + left_out, 80))
+    axes.set_title(
+        textwrap.fill(labels.sample_counts(SampleSummary.of(fitted.sample.whole())) + left_out, LINE_LETTERS)
+    )
     series = []
     for index in shown:
         mode, fit = fitted.modes[index], fitted.fits[index]
@@ -59,9 +61,9 @@ def _label(mode: StatedMode, fit: Fit, of_paper: Family) -> str:
     name, family = labels.users_text(mode.label, 30) + ("" if mode.acts else " (designed out)"), mode.model.family
     if not fit.found[0]:
         return f"{name}: no failure"
-    values = [f"{key} {labels.number(value[0])}" for key, value in mode.model.values(fit.point).items() if value[0]]
-    own = [] if family is of_paper else [labels.distribution_in_a_sentence(family.name)]
-    return f"{name}: {', '.join(own + values)}"
+    values = {key: Estimated(value=float(value[0])) for key, value in mode.model.values(fit.point).items()}
+    own = "" if family is of_paper else f"{labels.distribution_in_a_sentence(family.name)}, "
+    return f"{name}: {own}{labels.parameter_values(family.name, values)}"
 
 
 def _draw_system(axes: Axes, request: ModesRequest, fitted: FittedModes, overlay: Overlay) -> None:

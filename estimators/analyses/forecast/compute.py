@@ -43,7 +43,8 @@ def forecast(request: ForecastRequest, limits: Limits = DEFAULT_LIMITS) -> Forec
     expected = {horizon: expected_count(fit.lives, fleet, horizon) if fit.lives else None for horizon in horizons}
     bounds = {} if request.interval == "none" else dict(_bounds(fit, small, horizons, request))
     uncorrected = [horizon for horizon, own in bounds.items() if own.uncorrected]
-    is_open = [horizon for horizon, own in bounds.items() if own.is_open and request.sides != "lower"]
+    some_last = [horizon for horizon in bounds if (expected[horizon] or 0) < small.exposed(horizon) - 0.5]
+    is_open = [horizon for horizon in some_last if bounds[horizon].is_open and request.sides != "lower"]
 
     fields = fit.fields | {"distribution": request.distribution, "sample": SampleSummary.of(fit.sample)}
     fields["at_risk"] = fields["sample"].right_censored

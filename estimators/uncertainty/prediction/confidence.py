@@ -104,10 +104,10 @@ def weibayes_ladder(model: Model, sample: Sample, fleet: Fleet, horizons: Array,
 
 
 def _from_sides(scores: Array, links: Array, uncorrected: Mask, log_hazards: Array) -> list[Ladder]:
-    """From (side, horizon, rung). A rung whose search was lost takes the bound of the next one out, if any."""
+    """From (side, horizon, rung). Bounds are nested, so a rung that has none takes any from further out."""
     outward = links * np.array([-1.0, 1.0])[:, None, None]
     from_outside = np.fmin.accumulate(outward[..., ::-1], axis=-1)[..., ::-1]
-    outward = np.where(np.isnan(outward), np.where(np.isnan(from_outside), np.inf, from_outside), outward)
+    outward = np.where(outward < np.inf, outward, np.where(np.isnan(from_outside), np.inf, from_outside))
     lower, upper = np.maximum.accumulate(outward, axis=-1)
     each = zip(np.hstack([-lower[:, ::-1], upper]), log_hazards, uncorrected[:, -1 - round(BEYOND / RUNG)], strict=True)
     return [Ladder(np.append(-scores[::-1], scores), own, own, hazards, bool(plain)) for own, hazards, plain in each]

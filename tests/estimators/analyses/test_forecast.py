@@ -121,6 +121,12 @@ def test_once_the_weak_units_have_all_failed_no_more_are_forecast():
     assert (reply.forecasts[0].expected, *bounds(reply)) == (0, 0, 0)
 
 
+def test_a_lost_search_at_low_confidence_does_not_open_the_bound():
+    reply = reply_to(distribution="triangular", running={6: 10, 18: 4}, horizons=[1, 100])
+    assert reply.forecasts[0].upper < reply.at_risk
+    assert "open_bound" not in codes(reply)
+
+
 def test_a_moment_is_not_lost_in_the_units_ages():
     reply = reply_to(horizons=[1e-13, 1e-6])
     assert reply.forecasts[0].expected * 1e7 == pytest.approx(reply.forecasts[1].expected, rel=1e-5)

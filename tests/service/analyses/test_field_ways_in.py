@@ -1,0 +1,73 @@
+"""Modes and forecasts from files, as CSV, as plots and as reports."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from estimators.analyses.forecast.compute import forecast
+from estimators.analyses.forecast.declaration import ANALYSIS as FORECAST
+from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.modes.compute import analyse_modes
+from estimators.analyses.modes.declaration import ANALYSIS as MODES
+from estimators.analyses.modes.request import ModesRequest
+from estimators.limits import DEFAULT_LIMITS
+from service.analyses.registry import ANALYSES
+from service.commands.analysis import run_analysis
+from service.plots import forecast as forecast_plots
+from service.plots import modes as modes_plots
+from tests.support.pictures import texts
+from tests.support.reports import report_of
+from tests.support.servers import ROOT
+
+FLEET, PUMPS = FORECAST.examples["Warranty returns, with more shipments"], MODES.examples["Two modes"]
+RUNNING = [{"time": 40, "count": 90}]
+EARLY = {"failures": [1, 1.5, 2, 2.4, 3, 3.3, 4, 4.6, 5.5, 7], "right_censored": RUNNING}
+
+
+@pytest.fixture
+def table_of(capsys):
+    def run(command, file, flags):
+        [entry] = [entry for entry in ANALYSES if entry.command == command]
+        arguments = [str(ROOT / "examples/files" / file), "--distribution", "weibull", "--csv", *flags.split()]
+        assert run_analysis(entry, arguments, DEFAULT_LIMITS) == 0
+        return list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+
+    return run
+
+
+def test_a_fleet_from_a_file_has_the_forecast_of_its_request(table_of):
+    rows = table_of("forecast", "fleet.csv", "--horizons 3,6,12 --warranty 24 --shipments start=3,count=400")
+    wanted = [[row.expected, row.lower, row.upper] for row in forecast(ForecastRequest(**FLEET)).forecasts]
+    assert np.allclose([[float(row[name]) for name in ("expected", "lower", "upper")] for row in rows], wanted)
+
+
+def test_modes_from_a_file_take_their_own_models(table_of):
+    rows = table_of("modes", "compressors.csv", "--mode-column Mode --mode-models seal:shape=1")
+    wanted = analyse_modes(ModesRequest(**PUMPS, mode_models=[{"label": "seal", "known": {"shape": 1}}])).system.mean
+    [mean] = [row for row in rows if (row["of"], row["quantity"]) == ("system", "mean")]
+    assert (float(mean["value"]), float(mean["lower"])) == pytest.approx((wanted.value, wanted.lower))
+
+
+def test_the_plot_of_modes_names_each_and_the_system():
+    shown = texts(modes_plots.PLOTS[0].draw("svg", ModesRequest(**PUMPS, without=["seal"]), DEFAULT_LIMITS))
+    assert {"System without seal", "bearing: β 3.3725, η 2326.9"} <= set(shown)
+
+
+@pytest.mark.parametrize(
+    ("changes", "phrase"),
+    [
+        ({}, "22.6 expected (8 to 48)"),
+        ({"interval": "none"}, "22.6 expected"),
+        ({"horizons": [0], "sides": "lower"}, "0 expected (at least 0)"),
+        # With no failure the count is geometric, and 0.025 lies between its tails at 2 and 3: (1/5)² and (1/5)³.
+        ({"data": {"right_censored": [{"time": 48, "count": 10**6}]}, "known": {"shape": 1}}, "0 to 2"),
+        ({"data": EARLY, "model": "defective", "horizons": [3]}, "expected (0 to 0)"),
+    ],
+)
+def test_a_forecasts_plot_and_report_state_its_count(changes, phrase):
+    request = FLEET | changes | ({"warranty": None, "shipments": []} if "data" in changes else {})
+    shown = texts(forecast_plots.PLOTS[0].draw("svg", ForecastRequest(**request), DEFAULT_LIMITS))
+    assert any(text.startswith("Within") and text.endswith(phrase) for text in shown)
+    assert f"{phrase}." in report_of("forecast", request).text
