@@ -75,7 +75,7 @@ def size() -> Iterator[str]:
         fit, p_values = maximise_mixture(WEIBULL, name, drawn), []
         for each in np.flatnonzero(np.isfinite(fit.against_one)):
             own = np.array([each])
-            test = OnePopulationTest(fit.take(own), name, drawn.take(own), scheme).run(None, each, DEFAULT_LIMITS)
+            test = OnePopulationTest(fit.take(own), name, drawn.take(own), scheme).run(None, int(each), DEFAULT_LIMITS)
             others = [bound_on_p_value(test.statistic, test.degrees_of_freedom / part) for part in (1, 2)]
             p_values.append([test.p_value or 0, *others])
         sizes = " | ".join(f"{percent:.1f}" for percent in 100 * (np.array(p_values) <= 0.05).mean(axis=0))

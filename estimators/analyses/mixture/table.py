@@ -2,14 +2,16 @@
 
 from estimators.analyses.mixture.reply import MixtureReply
 from estimators.analyses.mixture.request import MixtureRequest
-from estimators.types import Table
+from estimators.types import Json, Table
 
 _COLUMNS = ["distribution", "model", "population", "quantity", "probability", "time", "value", "lower", "upper"]
 _COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "p_value"]
 
 
 def mixture_table(request: MixtureRequest, reply: MixtureReply) -> Table:
-    rows = [row.model_dump() | {"population": number, "quantity": name} for number, name, row in reply.of_populations()]
+    rows: list[Json] = [
+        row.model_dump() | {"population": number, "quantity": name} for number, name, row in reply.of_populations()
+    ]
     rows += [row.model_dump() | {"quantity": name} for name, row in reply.of_whole()]
     for row in rows:
         if (interval := reply.interval) and not row.get("known"):
