@@ -3,8 +3,8 @@
 from estimators.analyses.demonstration.reply import DemonstrationReply
 from estimators.analyses.demonstration.request import DemonstrationRequest
 from service.commands.text import wrapped
-from service.demonstration_wording import assumption, instruction
 from service.numbers import number_text
+from service.plots.demonstration_wording import assumption, instruction
 
 
 def terminal_text(request: DemonstrationRequest, reply: DemonstrationReply) -> str:

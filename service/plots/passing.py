@@ -11,9 +11,9 @@ from estimators.analyses.demonstration.plan import Plan, plan_for
 from estimators.analyses.demonstration.request import DemonstrationRequest
 from estimators.errors import InvalidRequest
 from estimators.types import Array
-from service.demonstration_wording import plan_phrase, target_phrase
 from service.plots import labels
 from service.plots.canvas import INK, MUTED, add_title, series_style
+from service.plots.demonstration_wording import plan_phrase, target_phrase
 from service.plots.scales import Scale
 
 GRID_POINTS = 200

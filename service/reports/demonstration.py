@@ -3,7 +3,7 @@
 from estimators.analyses.demonstration.reply import DemonstrationReply
 from estimators.analyses.demonstration.request import DemonstrationRequest
 from estimators.analyses.replies import Estimated
-from service.demonstration_wording import assumption, confidence_text, instruction
+from service.plots.demonstration_wording import assumption, confidence_text, instruction
 from service.reports.content import Cell, Report, Table
 
 
