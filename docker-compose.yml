@@ -17,6 +17,8 @@ services:
     environment:
       LIFETEST_REDIS_URL: redis://redis:6379/0
       LIFETEST_API_KEYS: ${LIFETEST_API_KEYS:-}
+      # Not a setting. It is passed on so that this slip stops the start, and does not leave the API open.
+      LIFETEST_API_KEY: ${LIFETEST_API_KEY:-}
     ports:
       # Loopback only. Set LIFETEST_API_KEYS before you open it to a network.
       - "127.0.0.1:8000:8000"

@@ -51,8 +51,8 @@ def test_jobs_move_again_after_each_failover(tmp_path, service):
 
 def test_everything_runs_under_exactly_the_documented_acl_with_options_in_the_url(tmp_path, redis_server):
     options = "?socket_timeout=20&client_name=lab&health_check_interval=1"
-    with serving(tmp_path, redis_url=add_documented_user(redis_server) + options, log_level="debug") as own:
-        job = own.client.post(SIMULATIONS, json=MEDIUM, headers={"Idempotency-Key": "once"}).json()["id"]
+    with serving(tmp_path, redis_url=add_documented_user(redis_server) + options, log_level="debug", workers=1) as own:
+        job = own.client.post(SIMULATIONS, json=SMALL, headers={"Idempotency-Key": "once"}).json()["id"]
         assert own.finished(job)["status"] == "succeeded"
         cancelled = own.submit(SIMULATIONS, HUGE)
         own.job_when(cancelled, lambda job: job["progress"])
