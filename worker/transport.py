@@ -15,6 +15,8 @@ OPTIONS = "lifetest_connection_options"
 
 
 class Channel(kombu_redis.Channel):
+    do_restore = False  # a lost message does no harm, and one that Kombu cannot put back is dumped to a stray file
+
     def __init__(self, transport: Any, **keywords: Any) -> None:
         self._options = transport.client.transport_options[OPTIONS]
         self.connection_class = _leaving_replicas(self._options["connection_class"])

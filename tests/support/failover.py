@@ -32,9 +32,10 @@ class ReplicatedRedis:
     def fail_over(self) -> None:
         """The two change roles, and then the address follows. No connection is closed."""
         wait_for(lambda: self.primary.client.info("replication").get("slave0", {}).get("state") == "online")
-        self.primary.client.execute_command("FAILOVER")
-        wait_for(lambda: self.replica.client.info("replication")["role"] == "master")
+        self.primary.client.execute_command("FAILOVER", "TIMEOUT", 30_000)
         wait_for(lambda: self.primary.client.info("replication")["master_failover_state"] == "no-failover")
+        logs = self.primary.log.read_text() + self.replica.log.read_text()
+        assert self.replica.client.info("replication")["role"] == "master", logs
         self.primary, self.replica = self.replica, self.primary
         self._forwarder.target_port = self.primary.port
 
