@@ -17,7 +17,7 @@ from estimators.uncertainty.system_quantities import SystemQuantities
 
 REPLICATIONS = 4000  # a standard error of 0.25 percentage points
 FAILED = (0.1, 0.3)  # R(t) is bounded at the times by which these fractions fail
-EARLY, WEAR = ("weibull", {"scale": 2, "shape": 0.8}), ("weibull", {"scale": 1, "shape": 3})
+EARLY, WEAR = ("weibull", {"scale": 2, "shape": 0.8}), ("weibull", {"scale": 1.0, "shape": 3.0})
 FATIGUE = ("lognormal", {"mu": 0.1, "sigma": 0.7})
 
 

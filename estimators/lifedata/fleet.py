@@ -1,5 +1,6 @@
 """The units whose failures are to be forecast: those running now, and those still to be shipped."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,11 @@ class Fleet:
 
     def __len__(self) -> int:
         return len(self.age)
+
+    def parts(self, size: int) -> Iterator["Fleet"]:
+        for first in range(0, len(self), size):
+            own = slice(first, first + size)
+            yield Fleet(self.age[own], self.start[own], self.count[own], self.warranty)
 
     def spans(self, horizon: Array) -> Array:
         """How long each group runs under warranty within the horizon, as (group, *horizon's shape)."""

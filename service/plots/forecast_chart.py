@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from estimators.analyses.forecast.reply import Forecast, ForecastReply
 from estimators.analyses.forecast.request import ForecastRequest
-from service.forecast_wording import count_phrase, fleet_phrase, model_phrase
 from service.numbers import percent
 from service.plots import labels
 from service.plots.canvas import BLUE, INK
 from service.plots.chart import LINE_LETTERS, add_heading, add_legend
+from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase
 from service.plots.scales import Scale
 
 LEAST_HEIGHT = 5  # failures, so that the ticks are whole numbers

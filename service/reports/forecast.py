@@ -2,8 +2,8 @@
 
 from estimators.analyses.forecast.reply import ForecastReply
 from estimators.analyses.forecast.request import ForecastRequest
-from service.forecast_wording import count_phrase, fleet_phrase, model_phrase
 from service.plots import labels
+from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase
 from service.reports import parts
 from service.reports.content import Cell, Quantity, QuantityTable, Report, Table
 

@@ -47,7 +47,7 @@ def forecast(request: ForecastRequest, limits: Limits = DEFAULT_LIMITS) -> Forec
     is_open = [horizon for horizon in some_last if bounds[horizon].is_open and request.sides != "lower"]
 
     fields = fit.fields | {"distribution": request.distribution, "sample": SampleSummary.of(fit.sample)}
-    fields["at_risk"] = fields["sample"].right_censored
+    fields["at_risk"] = int(fit.sample.right.count.sum())
     if request.warranty:
         fields["under_warranty"] = int(fit.sample.right.count[fit.sample.right.time < request.warranty].sum())
     if fit.ladder:

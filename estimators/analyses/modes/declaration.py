@@ -24,7 +24,8 @@ def _mode_models(texts: list[str]) -> list[Json]:
     """Read from the right, since a label may hold a colon."""
     models: dict[str, Json] = {}
     for text in texts:
-        label, own, known = text, {}, {}
+        label, own = text, {}
+        known: dict[str, float] = {}
         while (cut := label.rpartition(":"))[0] and (cut[2] in FAMILIES or "=" in cut[2]):
             label, _, part = cut
             if part in FAMILIES:

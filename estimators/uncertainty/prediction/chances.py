@@ -13,6 +13,7 @@ from estimators.types import Array
 from estimators.uncertainty.remaining_life import SMALL_SHARE
 
 Lives = Life | Mixture
+CELLS_AT_ONCE = 1 << 17  # groups × points, which bounds the memory
 TINY = -30.0  # below this log, a chance, its odds and its cumulative hazard are the same number
 
 
@@ -24,10 +25,13 @@ def expected_count(lives: Lives, fleet: Fleet, horizon: float) -> float:
 def count_link(lives: Lives, fleet: Fleet, horizon: Array) -> Array:
     """log(−log(1 − p)), where p is the expected count as a share of the units that could fail. For units of one age,
     that is the log of the cumulative hazard that they gather."""
-    horizon = horizon.reshape((1,) * (_grid_axes(lives) - horizon.ndim) + horizon.shape)
-    groups = (slice(None), *[None] * horizon.ndim)
-    log_count = np.where(fleet.start[groups] < horizon, np.log(fleet.count)[groups], -np.inf)
-    return _log_hazard_of(*(_log_sum(log_count + each) for each in log_chances(lives, fleet, horizon)))
+    grid = np.broadcast(horizon, *(lives.point if isinstance(lives, Life) else [lives.log_odds]))
+    horizon = horizon.reshape((1,) * (grid.ndim - horizon.ndim) + horizon.shape)
+    groups, totals = (slice(None), *[None] * grid.ndim), np.full((2, *grid.shape), -np.inf)
+    for part in fleet.parts(max(1, CELLS_AT_ONCE // grid.size)):
+        log_count = np.where(part.start[groups] < horizon, np.log(part.count)[groups], -np.inf)
+        totals = np.logaddexp(totals, [_log_sum(log_count + each) for each in log_chances(lives, part, horizon)])
+    return _log_hazard_of(*totals)
 
 
 def log_further_hazards(lives: Lives, fleet: Fleet, horizons: Array) -> Array:
@@ -73,7 +77,3 @@ def _log_hazard_of(log_failing: Array, log_surviving: Array) -> Array:
 def _log_sum(logs: Array) -> Array:
     largest = np.nan_to_num(logs.max(axis=0), neginf=0)
     return np.asarray(largest + np.log(np.exp(logs - largest).sum(axis=0)))
-
-
-def _grid_axes(lives: Lives) -> int:
-    return max(values.ndim for values in (lives.point if isinstance(lives, Life) else [lives.log_odds]))

@@ -65,7 +65,7 @@ def ratio_ladder(
     links, uncorrected = ratio_bounds(repeated, sample, quantities, widening * scores, ended)
     own, life = slice(-len(horizons), None), Life(fit.model.family, fit.point)
     return _from_sides(
-        scores, links[:, own], uncorrected[:, own].any(axis=0), log_further_hazards(life, fleet, horizons)
+        scores, links[:, own], uncorrected[0, own] | uncorrected[1, own], log_further_hazards(life, fleet, horizons)
     )
 
 
@@ -93,7 +93,7 @@ def weibayes_ladder(model: Model, sample: Sample, fleet: Fleet, horizons: Array,
     failures, links = float(sample.failures.total()[0]), np.full((2, len(horizons), 2 * len(rises)), -np.inf)
     for side in range(failures == 0, 2):
         shape, tails = failures + side, special.ndtr(-rises)
-        expected = np.append(special.gammaincinv(shape, tails[::-1]), special.gammainccinv(shape, tails))
+        expected = np.append(special.gammaincinv(shape, tails[::-1]), special.gammainccinv(shape, tails)).astype(float)
         life = Life(model.family, point_expecting(model, sample, expected))
         links[side] = np.nan_to_num(
             count_link(life, fleet, horizons[:, None]), nan=np.inf, posinf=np.inf, neginf=-np.inf
