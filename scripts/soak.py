@@ -94,6 +94,7 @@ class Soak:
                 continue
             if reply.json()["status"] not in ("queued", "running"):
                 del self.progress[job_id]
+                self.last_moved = time.monotonic()
             elif reply.json()["progress"] > before:
                 self.progress[job_id], self.last_moved = reply.json()["progress"], time.monotonic()
         stall = time.monotonic() - self.last_moved

@@ -35,8 +35,8 @@ def is_from_replica(error: BaseException | None) -> bool:
 
 def for_log(error: BaseException) -> str:
     """The error, with the words of Redis or of the network that lie behind it."""
-    cause = error.__cause__
-    return _own_words(error) if cause is None else f"{_own_words(error)} ({_own_words(cause)})"
+    words, behind = _own_words(error), _own_words(error.__cause__ or error)
+    return words if behind == words else f"{words} ({behind})"
 
 
 def _denied(text: str) -> str:
