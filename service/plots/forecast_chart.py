@@ -12,7 +12,7 @@ from service.numbers import percent
 from service.plots import labels
 from service.plots.canvas import BLUE, INK
 from service.plots.chart import LINE_LETTERS, add_heading, add_legend
-from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase
+from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase, span_phrase
 from service.plots.scales import Scale
 
 LEAST_HEIGHT = 5  # failures, so that the ticks are whole numbers
@@ -47,9 +47,8 @@ def draw(figure: Figure, subject: tuple[ForecastRequest, ForecastReply, list[flo
 
 def _draw_mark(axes: Axes, row: Forecast, unit: str | None, is_named: bool) -> None:
     counts = [count for count in (row.lower, row.expected, row.upper) if count is not None]
-    within = " ".join(filter(None, [labels.number(row.horizon, 10), unit and labels.users_text(unit, 20)]))
     [line] = axes.plot([row.horizon] * len(counts), counts, color=INK, lw=0.9, mfc="white", ms=5, zorder=4)
     if row.expected is not None:
         line.set(marker="o", markevery=[int(row.lower is not None)])
     if is_named:
-        line.set_label(f"Within {within}: {count_phrase(row)}")
+        line.set_label(f"Within {span_phrase(row.horizon, unit)}: {count_phrase(row)}")

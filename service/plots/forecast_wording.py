@@ -19,6 +19,12 @@ def model_phrase(request: ForecastRequest) -> str:
     return f"{name} defective fraction" if request.model == "defective" else f"two {name} populations"
 
 
+def span_phrase(horizon: float, unit: str | None) -> str:
+    """As in "1 month" and "3 months". A symbol such as "ms" keeps its last letter."""
+    unit = labels.users_text(unit or "", 20)
+    return f"{labels.number(horizon, 10)} {unit.removesuffix('s') if horizon == 1 and len(unit) > 3 else unit}".rstrip()
+
+
 def count_phrase(row: Forecast) -> str:
     """As in "12.3 expected (5 to 22)"."""
     if row.lower is not None and row.upper is not None:

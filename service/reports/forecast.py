@@ -3,18 +3,17 @@
 from estimators.analyses.forecast.reply import ForecastReply
 from estimators.analyses.forecast.request import ForecastRequest
 from service.plots import labels
-from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase
+from service.plots.forecast_wording import count_phrase, fleet_phrase, model_phrase, span_phrase
 from service.reports import parts
 from service.reports.content import Cell, Quantity, QuantityTable, Report, Table
 
 
 def describe(request: ForecastRequest, reply: ForecastReply) -> Report:
     last = max(reply.forecasts, key=lambda row: row.horizon)
-    within = " ".join(filter(None, [f"{last.horizon:.10g}", request.unit]))
     return Report(
         subject=f"Forecast of failures ({model_phrase(request)})",
         data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
-        finding=f"Failures within {within} from now: {count_phrase(last)}.",
+        finding=f"Failures within {span_phrase(last.horizon, request.unit)} from now: {count_phrase(last)}.",
         method="Each running unit's chance of failing follows from its own age. Failed units are not replaced. "
         f"{_bounds_sentence(request, reply)}",
         confidence=None if request.interval == "none" else request,

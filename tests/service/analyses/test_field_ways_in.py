@@ -43,6 +43,13 @@ def test_a_fleet_from_a_file_has_the_forecast_of_its_request(table_of):
     assert np.allclose([[float(row[name]) for name in ("expected", "lower", "upper")] for row in rows], wanted)
 
 
+def test_a_nevada_chart_forecasts_each_shipments_survivors(table_of):
+    rows = table_of("forecast", "returns.csv", "--horizons 3 --warranty 6 --known shape=2,scale=30")
+    ages, survivors = np.array([5, 4, 3, 2, 1]), np.array([800 - 21, 950 - 18, 900 - 9, 1100 - 5, 1050 - 1])
+    chances = -np.expm1((ages**2 - np.minimum(ages + 3, 6) ** 2) / 30**2)
+    assert (int(rows[0]["at_risk"]), float(rows[0]["expected"])) == pytest.approx((4746, survivors @ chances))
+
+
 def test_modes_from_a_file_take_their_own_models(table_of):
     rows = table_of("modes", "compressors.csv", "--mode-column Mode --mode-models seal:shape=1")
     wanted = analyse_modes(ModesRequest(**PUMPS, mode_models=[{"label": "seal", "known": {"shape": 1}}])).system.mean
