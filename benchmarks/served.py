@@ -23,13 +23,13 @@ AT_RISK = np.array([20.0, 19, 18, 17, 14, 13, 12, 11, 10, 6, 5, 4, 3, 2, 1])  # 
 
 
 @contextmanager
-def _service(workers: int) -> Iterator[Service]:
+def running_service(workers: int) -> Iterator[Service]:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder), workers=workers) as service:
         service.run_job(SIMULATIONS, study(1_000_000))  # to warm up
         yield service
 
 
-def _poster(service: Service, request: Json) -> Callable[[], None]:
+def poster(service: Service, request: Json) -> Callable[[], None]:
     """A bare client on one connection, so that its own time hardly counts."""
     connection, body = socket.create_connection(("127.0.0.1", service.port)), json.dumps(request).encode()
     message = b"POST /v1/estimates HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n" % len(body) + body
@@ -50,21 +50,21 @@ def _fit(units: int, **fields: object) -> Json:
 
 def http() -> Iterator[Row]:
     scipy = peer_seconds("scipy", "weibull", 20)
-    with _service(workers=1) as service:
+    with running_service(workers=1) as service:
         for interval in ("none", "auto", "conditional", "likelihood"):
-            ours = seconds_for(_poster(service, _fit(20, interval=interval)))
+            ours = seconds_for(poster(service, _fit(20, interval=interval)))
             yield faster(f"a 20-unit fit over HTTP, interval {interval}", ours, "scipy, in process", scipy)
 
 
 def load() -> Iterator[Row]:
-    with _service(workers=2) as service:
+    with running_service(workers=2) as service:
         large, done = json.dumps(_fit(10**6)).encode(), threading.Event()
 
         def keep_fitting() -> None:
             while not done.is_set():
                 service.client.post("/v1/estimates", content=large).raise_for_status()
 
-        small = _poster(service, _fit(20))
+        small = poster(service, _fit(20))
         idle = np.percentile(timings(small, 10), 99)
         job = service.submit(SIMULATIONS, study(100_000_000))
         with ThreadPoolExecutor() as threads:
@@ -102,7 +102,7 @@ def _seconds_to_draw(replications: int) -> float:
 
 def studies() -> Iterator[Row]:
     survreg, replications = peer_seconds("survreg.fit", "weibull", 20), 4_000_000
-    with _service(workers=1) as service:
+    with running_service(workers=1) as service:
         small_memory, memory = (_job(service, SIMULATIONS, study(size))[1] for size in (100_000, 10_000_000))
         one = _quickest(service, study(replications))
     draw = min(_seconds_to_draw(replications) for _ in range(JOB_ROUNDS)) / replications
@@ -111,7 +111,7 @@ def studies() -> Iterator[Row]:
     yield costs(what, one / replications, "NumPy's draw alone", draw)
     yield Row("that worker's memory, 10,000,000 replications", f"{memory:.0f} MB", f"100,000: {small_memory:.0f} MB")
     cases = [case for path in ROOT.glob("examples/studies/*-table-*") for case in json.loads(path.read_text())["cases"]]
-    with _service(workers=2) as service:
+    with running_service(workers=2) as service:
         two, papers = _quickest(service, study(replications)), _quickest(service, study(10_000, cases=cases))
     yield faster(f"{replications:,} such replications, two workers", two, "one worker", one)
     calls = survreg and survreg * 10_000 * len(cases)
@@ -121,7 +121,7 @@ def studies() -> Iterator[Row]:
 def plans() -> Iterator[Row]:
     criterion = {"type": "quantile_variance", "probability": 0.1}
     plan = {"distribution": "weibull", "truth": {"scale": 1000, "shape": 2}, "criterion": criterion}
-    with _service(workers=2) as service:
+    with running_service(workers=2) as service:
         for what, n, m in (("all 50,388 schemes", 20, 8), ("a local search", 100, 30)):
             seconds, memory = _job(service, "/v1/plans", plan | {"n": n, "m": m})
             yield Row(f"a plan for n = {n}, m = {m}: {what}, and simulation", f"{shown(seconds)}, {memory:.0f} MB")

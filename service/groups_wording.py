@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from estimators.analyses.estimate.reply import MethodEstimate
-from estimators.analyses.groups.reply import GroupsReply, SampleEstimates
+from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
 from estimators.analyses.intervals import listed
 from estimators.analyses.replies import Caution, LikelihoodRatioTest
 from service.numbers import percent
@@ -58,21 +58,26 @@ def bounds_sentence(reply: GroupsReply) -> str:
     if not intervals:
         return ""
     sides = "two-sided" if intervals[0].sides == "two" else f"one-sided {intervals[0].sides}"
-    methods = " or ".join(dict.fromkeys(interval.method_name for interval in intervals))
-    return f"The bounds are {percent(intervals[0].confidence)} {sides} {methods} bounds, for each sample by itself."
+    methods = "; ".join(dict.fromkeys(interval.method_name for interval in intervals))
+    return f"Each sample has its own {percent(intervals[0].confidence)} {sides} bounds ({methods})."
 
 
 def warnings_of_samples(reply: GroupsReply) -> Iterator[Caution]:
     """Each opens with the samples that it is about."""
     gathered: dict[tuple[str, str], tuple[str, list[str]]] = {}
     for sample in reply.samples:
-        own = [Caution(code=sample.error.code, message=sample.error.detail)] if sample.error else []
+        own = [_as_warning(sample.error)] if sample.error else []
         for warning in own + (sample.leading.warnings if sample.leading else []):
             key = warning.code, warning.message if len(reply.samples) <= MOST_SPELT_OUT else ""
             gathered.setdefault(key, (warning.message, []))[1].append(name_of(sample))
     for (code, is_shared), (message, names) in gathered.items():
         like = f", and likewise {listed(names[1:])}" if len(names) > 1 else ""
         yield Caution(code=code, message=f"{listed(names) if is_shared else names[0] + like}: {message}")
+
+
+def _as_warning(error: SampleError) -> Caution:
+    place, _, row = (error.pointer or "").rpartition("/")
+    return Caution(code=error.code, message=f"Row {row}: {error.detail}" if place == "/file/rows" else error.detail)
 
 
 def _rejects(test: LikelihoodRatioTest) -> bool:
