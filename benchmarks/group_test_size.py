@@ -50,11 +50,10 @@ CASES = [
     Case("stopped at a time, 5 failures expected", _at_a_time(5), 3, 20, 1000),
     Case("random suspensions, 5 failures expected", _at_random, 3, 10, 1000, "lognormal"),
     Case("stopped at the 5th failure", _at_fifth_failure, 200, 10, 400),
-    Case("stopped at a time, 5 failures expected", _at_a_time(5), 200, 20, 400),
-    Case("random suspensions, 5 failures expected", _at_random, 200, 10, 400),
+    Case("stopped at a time, 5 failures expected", _at_a_time(5), 200, 20, 200),
     Case("stopped at a time, 5 failures expected", _at_a_time(5), 5000, 20, 150),
     Case("random suspensions, 5 failures expected", _at_random, 5000, 10, 150),
-    Case("stopped at a time, 2 failures expected", _at_a_time(2), 200, 20, 400),
+    Case("stopped at a time, 2 failures expected", _at_a_time(2), 200, 20, 200),
 ]
 
 

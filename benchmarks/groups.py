@@ -30,19 +30,18 @@ def data_of_groups(size: int) -> list[Json]:
     ]
 
 
-def body_of(size: int, interval: str) -> bytes:
+def body_of(size: int, interval: str, **options: object) -> bytes:
     samples = [{"label": str(number), "data": data} for number, data in enumerate(data_of_groups(size))]
-    return json.dumps(OPTIONS | {"interval": interval, "samples": samples}).encode()
+    return json.dumps(OPTIONS | options | {"interval": interval, "samples": samples}).encode()
 
 
-def all_at_once(service: Service, size: int, interval: str) -> Callable[[], object]:
-    body = body_of(size, interval)
+def all_at_once(service: Service, size: int, interval: str, **options: object) -> Callable[[], object]:
+    body = body_of(size, interval, **options)
     return lambda: service.client.post("/v1/groups", content=body, timeout=None).raise_for_status()
 
 
 def one_at_a_time(service: Service) -> Callable[[], object]:
-    posts = [poster(service, OPTIONS | {"data": data}) for data in data_of_groups(ALONE)]
-    return lambda: [post() for post in posts]
+    return poster(service, *(OPTIONS | {"data": data} for data in data_of_groups(ALONE)))
 
 
 def answer(body: bytes) -> bytes:
@@ -54,7 +53,10 @@ def groups() -> Iterator[Row]:
     what = f"each of {GROUPS:,} groups of {UNITS} units over HTTP"
     with running_service(workers=1) as service:
         bare, bounded = (seconds_for(all_at_once(service, GROUPS, interval)) / GROUPS for interval in ("none", "auto"))
-        yield faster(f"{what}, no bounds", bare, "survreg.fit", peer_seconds("survreg.fit", "weibull", UNITS))
+        plain = seconds_for(all_at_once(service, GROUPS, "none", test_resamples=0)) / GROUPS
+        survreg = peer_seconds("survreg.fit", "weibull", UNITS)
+        yield faster(f"{what}, no bounds", bare, "survreg.fit", survreg)
+        yield faster(f"{what}, no bounds, and tests by the χ² limit", plain, "survreg.fit", survreg)
         yield faster(f"{what}, default bounds", bounded, "a request each", seconds_for(one_at_a_time(service)) / ALONE)
         most = seconds_for(all_at_once(service, MOST_GROUPS, "none")) / MOST_GROUPS
         yield costs(f"each of {MOST_GROUPS:,} such groups, no bounds", most, f"of {GROUPS:,}", bare)

@@ -29,17 +29,19 @@ def running_service(workers: int) -> Iterator[Service]:
         yield service
 
 
-def poster(service: Service, request: Json) -> Callable[[], None]:
-    """A bare client on one connection, so that its own time hardly counts."""
-    connection, body = socket.create_connection(("127.0.0.1", service.port)), json.dumps(request).encode()
-    message = b"POST /v1/estimates HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n" % len(body) + body
+def poster(service: Service, *requests: Json) -> Callable[[], None]:
+    """A bare client on one connection, so that its own time hardly counts. It posts each request in turn."""
+    connection = socket.create_connection(("127.0.0.1", service.port))
+    head = b"POST /v1/estimates HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n"
+    messages = [head % len(body) + body for body in (json.dumps(request).encode() for request in requests)]
 
     def post() -> None:
-        connection.sendall(message)
-        reply = connection.recv(65536)
-        assert reply.startswith(b"HTTP/1.1 200"), reply
-        while not reply.endswith(b'"not_fitted":[]}'):
-            reply += connection.recv(65536)
+        for message in messages:
+            connection.sendall(message)
+            reply = connection.recv(65536)
+            assert reply.startswith(b"HTTP/1.1 200"), reply
+            while not reply.endswith(b'"not_fitted":[]}'):
+                reply += connection.recv(65536)
 
     return post
 

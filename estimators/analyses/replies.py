@@ -92,9 +92,9 @@ class LikelihoodRatioTest(Reply):
     """Present where tests were simulated: how many."""
 
     @classmethod
-    def of(cls, statistic: float, degrees_of_freedom: int, simulated: Array) -> Self:
+    def of(cls, statistic: float, degrees_of_freedom: int, simulated: Array, not_pivotal: float = 0) -> Self:
         """From the statistics of tests simulated under the simpler model, of which there may be none."""
-        p_value, calibration, resamples = calibrated(statistic, degrees_of_freedom, simulated)
+        p_value, calibration, resamples = calibrated(statistic, degrees_of_freedom, simulated, not_pivotal)
         test = cls(statistic=statistic, degrees_of_freedom=degrees_of_freedom, p_value=p_value, calibration=calibration)
         return test.model_copy(update={"resamples": resamples}) if resamples else test
 

@@ -10,7 +10,7 @@ from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array, Index
 
 FEW_ROWS = 32  # so few cost less to pad than another batch would cost to fit
-BATCH_CELLS = 1 << 16  # rows × samples. It bounds the memory, and a batch stays in the processor's cache
+BATCH_CELLS = 1 << 15  # rows × samples. It bounds the memory, and a batch stays in the processor's cache
 
 
 class Batch(NamedTuple):

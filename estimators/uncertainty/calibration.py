@@ -5,6 +5,10 @@ enough simulated tests, the p-value is the statistic's rank among them (Barnard,
 factor by which it runs larger (Bartlett, 1937; Rocke, 1989). If each statistic is that factor times a χ² with ν
 degrees of freedom, then the statistic over the mean of B simulated ones is F(ν, Bν). That allows for the simulation's
 own error, so the p-value holds even where a single simulated test is all that can be afforded.
+
+Unless the statistic is a pivot, simulating at estimates finds that factor only to first order, and leaves an error of
+about (1 − 1 / factor)². Among thousands of samples that outgrows the statistic's own spread, so its square is added to
+the mean's variance, which lessens the second degrees of freedom (Satterthwaite, 1946).
 """
 
 from typing import Literal, NamedTuple
@@ -24,13 +28,16 @@ class PValue(NamedTuple):
     resamples: int
 
 
-def calibrated(statistic: float, degrees_of_freedom: int, simulated: Array) -> PValue:
-    """`simulated` is NaN for a test that had no estimate. Without any others, the p-value is that of the χ² limit."""
+def calibrated(statistic: float, degrees_of_freedom: int, simulated: Array, not_pivotal: float = 0) -> PValue:
+    """`simulated` is NaN for a test that had no estimate. Without any others, the p-value is that of the χ² limit.
+    `not_pivotal` is the share of the samples whose part in the statistic depends on the parameters."""
     simulated = simulated[np.isfinite(simulated)]
     resamples = len(simulated)
     if not simulated.sum() > 0:
         return PValue(float(special.chdtrc(degrees_of_freedom, statistic)), "chi_square", 0)
-    by_mean = float(special.fdtrc(degrees_of_freedom, resamples * degrees_of_freedom, statistic / simulated.mean()))
+    error = not_pivotal * (1 - degrees_of_freedom / max(simulated.mean(), degrees_of_freedom)) ** 2
+    degrees_of_mean = 2 / (2 / (resamples * degrees_of_freedom) + error**2)
+    by_mean = float(special.fdtrc(degrees_of_freedom, degrees_of_mean, statistic / simulated.mean()))
     if resamples < ENOUGH_TO_RANK:
         return PValue(by_mean, "simulated_mean", resamples)
     as_large = int(np.count_nonzero(simulated >= statistic * (1 - TIED) - TIED))

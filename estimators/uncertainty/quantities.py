@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import or_
 from typing import Generic, Literal
 
 import numpy as np
@@ -106,17 +107,25 @@ class QuantityStack(ABC, Generic[P]):
     def arranged(self, rows: list[Json]) -> Json:
         """One row for each quantity, filed as replies and results show them."""
         filed: Json = {"parameters": {}, "reliability": [], "quantiles": []}
-        for group, place in self:
-            kind = group.kind.removeprefix("remaining_")
-            section = filed if kind == group.kind else filed.setdefault("remaining", {"quantiles": []})
-            if group.parameter:
-                filed["parameters"][group.parameter.name] = rows[place.start]
+        for kind, is_remaining, name, place, heads in self._filing:
+            section = filed.setdefault("remaining", {"quantiles": []}) if is_remaining else filed
+            if name:
+                filed["parameters"][name] = rows[place.start]
             elif kind == "mean":
                 section["mean"] = rows[place.start]
             else:
-                key = "probability" if kind == "quantiles" else "time"
-                section[kind] = [{key: at} | row for at, row in zip(group.at.tolist(), rows[place], strict=True)]
+                section[kind] = list(map(or_, heads, rows[place]))
         return filed
+
+    @cached_property
+    def _filing(self) -> list[tuple[str, bool, str | None, slice, list[Json]]]:
+        """What `arranged` needs of each group. It is found once, since there may be thousands of replications."""
+        filing = []
+        for group, place in self:
+            kind = group.kind.removeprefix("remaining_")
+            heads = [{"probability" if kind == "quantiles" else "time": at} for at in group.at.tolist()]
+            filing.append((kind, kind != group.kind, group.parameter.name if group.parameter else None, place, heads))
+        return filing
 
     @property
     def names(self) -> list[str]:

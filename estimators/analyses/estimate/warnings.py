@@ -69,7 +69,8 @@ def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Metho
             code="nonregular",
             message="With a free shape the triangular's likelihood has many peaks, so bounds are only a rough guide.",
         )
-    yield from _threshold(model, estimate)
+    if model.frees_threshold:
+        yield from _threshold(model, estimate)
     yield from _negative_lives(extent, estimate)
     yield from _open_sides(estimate)
 
@@ -117,8 +118,6 @@ def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution
 
 
 def _threshold(model: Model, estimate: MethodEstimate) -> Iterator[Caution]:
-    if not model.frees_threshold:
-        return
     if (estimate.parameters["location"].value or 0) < 0:
         yield Caution(
             code="negative_threshold",

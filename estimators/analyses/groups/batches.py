@@ -39,6 +39,7 @@ def sorted_samples(request: GroupsRequest, model: Model, limits: Limits) -> Sort
     in_turn |= (table.sizes > LARGE) | (table.failed() > MOST_FAILURES)
     in_turn |= [bool(sample.scheme or request.scheme) for sample in request.samples]
     result, plain = SortedSamples(), np.flatnonzero(~in_turn)
+    plain = plain[np.argsort(table.failed()[plain], kind="stable")]  # neighbours then need little padding
     for chosen in alike(table.sizes[plain], np.packbits(kinds[:, plain], axis=0)[0].astype(int)):
         numbers = plain[chosen]
         own, scheme = table.take(numbers), _COMPLETE if complete[numbers[0]] else None

@@ -105,7 +105,8 @@ def _result(
 ) -> SampleEstimates:
     label = request.samples[number].label
     if isinstance(outcome, Estimates):
-        warn_of_a_possible_count(request.samples[number].data, outcome.by_method)
+        if summary and summary.right_censored == 1:
+            warn_of_a_possible_count(request.samples[number].data, outcome.by_method)
         return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
     error = SampleError(code=outcome.code, detail=outcome.detail)
     if pointer := outcome.pointer:

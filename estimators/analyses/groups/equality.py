@@ -26,7 +26,7 @@ from estimators.lifedata.batching import Batch
 from estimators.lifedata.condensing import condensed
 from estimators.limits import Limits
 from estimators.types import Array
-from estimators.uncertainty.bounds.choice import is_regular
+from estimators.uncertainty.bounds.choice import is_pivotal, is_regular
 from estimators.uncertainty.calibration import ENOUGH_TO_RANK
 from estimators.uncertainty.cost import fit_cost, searches
 
@@ -99,8 +99,11 @@ class _Tester:
         if np.isnan(statistics).all():
             return dict.fromkeys(names)
         simulated = self._simulated(names, batches, truths)
+        not_pivotal = _share_not_pivotal(self._model, batches)
         return {
-            name: None if np.isnan(statistic) else LikelihoodRatioTest.of(statistic, self._degrees[name], own)
+            name: None
+            if np.isnan(statistic)
+            else LikelihoodRatioTest.of(statistic, self._degrees[name], own, not_pivotal)
             for name, statistic, own in zip(names, statistics.tolist(), simulated, strict=True)
         }
 
@@ -172,6 +175,13 @@ class _Tester:
             yield Caution(code="no_test", message=f"There is no test of {listed(missing)}, since {reason}.")
         elif not given and self._model.free:
             yield Caution(code="no_test", message="There are no tests, since too few samples have an estimate.")
+
+
+def _share_not_pivotal(model: Model, batches: list[Batch]) -> float:
+    if model.outer_role:
+        return 1
+    pivotal = [np.broadcast_to(is_pivotal(model, own.sample, own.schemes[0]), len(own.numbers)) for own in batches]
+    return 1 - float(np.concatenate(pivotal).mean())
 
 
 def _fit_work(model: Model, batch: Batch) -> float:

@@ -19,3 +19,9 @@ def test_the_p_value_is_a_rank_until_the_statistic_passes_every_simulated_one():
 
 def test_without_simulated_tests_it_is_the_limit():
     assert calibrated(3, 2, np.empty(0)) == (pytest.approx(np.exp(-1.5)), "chi_square", 0)
+
+
+def test_a_small_error_in_a_simulated_mean_does_not_pass_for_a_difference():
+    simulated = np.full(3, 1.25e5)  # 100,000 degrees of freedom, whose mean is then known to about 4%
+    assert calibrated(1.02 * 1.25e5, 10**5, simulated).value < 0.001
+    assert calibrated(1.02 * 1.25e5, 10**5, simulated, not_pivotal=1).value == pytest.approx(0.32, abs=0.02)
