@@ -22,7 +22,12 @@ def fit_cost(model: RegressionModel, rows: float, coefficients: int, late: bool)
         shapes = FIRST_SHAPES + ZOOMS * RIVALS * len(BETWEEN) if model.common else 1
         return len(ROUNDINGS) * shapes * _climb_cost(model, rows, coefficients)
     climbs = 1 + len(SHAPES) / (coefficients + len(model.common)) if "shape" in model.on_axis.free else 1
-    return climbs * _climb_cost(model, rows, coefficients) * (1 + len(OTHER_STARTS) * late)
+    return (
+        climbs
+        * _plateau_factor(model, late)
+        * _climb_cost(model, rows, coefficients)
+        * (1 + (len(OTHER_STARTS) + 2 * coefficients) * late)
+    )
 
 
 def regression_cost(
@@ -38,7 +43,7 @@ def regression_cost(
     quantities = size + factors * (factors <= MOST_BOUNDED_FACTORS) + len(options.use) * (2 + at_use)
     if model.on_axis.family.form.kinked:
         quantities *= 5 * (FIRST_SHAPES if model.common else 1)
-    return fit + 4 * quantities * (climb + size**4 / 20) * (1 + late)
+    return fit + 4 * quantities * (climb + size**4 / 20) * (1 + late) * _plateau_factor(model, late)
 
 
 def check_work(
@@ -48,6 +53,11 @@ def check_work(
     work = regression_cost(request, model, design, rows, at_use, late) + PER_SAMPLE * len(request.samples)
     work += 500 * len(request.use) * at_use
     limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")
+
+
+def _plateau_factor(model: RegressionModel, late: bool) -> int:
+    """With late entry and a free shape, many searches cross a plateau and run to their last step."""
+    return 30 if late and "shape" in model.on_axis.free else 1
 
 
 def _climb_cost(model: RegressionModel, rows: float, coefficients: int) -> float:

@@ -20,7 +20,7 @@ from estimators.lifedata.sample import Sample
 from estimators.types import Array
 
 ROUNDINGS = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)  # in the log density
-FOR_BOUNDS = ROUNDINGS[:4]  # the search for a bound needs a smooth ridge. This moves one by under 1% of its reach
+FOR_BOUNDS = ROUNDINGS[:4]  # the search for a bound needs a smooth ridge
 FIRST_SHAPES, RIVALS, ZOOMS = 65, 4, 7
 BETWEEN = np.linspace(-1, 1, 17)[1:-1]  # about a rival, in steps of the last grid. Each grid is 8 times as fine
 LEVEL = 1e-6  # a difference in log-likelihood that the last rounding could make

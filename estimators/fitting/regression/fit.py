@@ -15,6 +15,7 @@ from estimators.lifedata.sample import Sample
 from estimators.types import Array
 
 SHAPES = np.geomspace(0.03, 3e4, 13)  # tried first. The climb may leave this range
+TILT = 3.0  # in scales, along one covariate: it leaves the lives at one end in place, and shortens those at the other
 
 
 @np.errstate(all="ignore")
@@ -31,8 +32,14 @@ def fit_regression(model: Model, sample: Sample) -> RegressionFit:
 def _with_held_shape(model: Model, sample: Sample, coefficients: Array) -> RegressionFit:
     start = starting_point(model, sample.less_effects(coefficients))
     best = climb(model, start, coefficients, sample)
-    for shift, factor in OTHER_STARTS if len(sample.entries) else ():
+    if not len(sample.entries):
+        return best
+    # Late entry spoils concavity: the likelihood levels off wherever the life is far below the entries.
+    for shift, factor in OTHER_STARTS:
         best = higher(best, climb(model, moved_start(model, start, shift, factor), coefficients, sample))
+    for tilt in TILT * np.vstack([np.eye(len(coefficients)), -np.eye(len(coefficients))]):
+        tilted = coefficients + tilt[:, None] * start.scale
+        best = higher(best, climb(model, moved_start(model, start, -TILT, 1), tilted, sample))
     return best
 
 
