@@ -39,7 +39,7 @@ PLANS: list[tuple[str, str, Json]] = [
 
 
 def studied(distribution: str, scheme: Json, interval: str) -> Json:
-    case = {"distribution": distribution, "terms": TERMS, "truth": TRUTHS[distribution] | {"oven": ENERGY}}
+    case: Json = {"distribution": distribution, "terms": TERMS, "truth": TRUTHS[distribution] | {"oven": ENERGY}}
     case |= {"samples": [{"at": {"oven": oven}, "scheme": scheme} for oven in OVENS], "use": [{"oven": USE}]}
     case |= {"quantiles": [0.1], "reliability_at": [life_at(USE) / 2], "interval": interval}
     request = checked(StudyRequest.model_validate({"seed": 1, "replications": REPLICATIONS, "cases": [case]}))

@@ -37,9 +37,10 @@ def test_example_runs(command, service, tmp_path):
     assert run.stdout or len(list(tmp_path.iterdir())) > 1
 
 
-def test_the_printed_fit_is_what_the_command_prints():
+@pytest.mark.parametrize("page", ["files.md", "regressions.md"])
+def test_the_printed_fit_is_what_the_command_prints(page):
     command, printed = re.search(
-        r"```console\n\$ lifetest (.*?)\n(.*?)```", (ROOT / "docs/files.md").read_text("utf-8"), re.DOTALL
+        r"```console\n\$ lifetest (.*?)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
     ).groups()
     assert subprocess.check_output([LIFETEST, *command.split()], cwd=ROOT, encoding="utf-8") == printed
 

@@ -25,7 +25,8 @@ class OnLogTime(Form):
         return self._of_z.log_pdf(np.exp(z)) + z
 
     def log_pdf_slopes(self, z: Array) -> tuple[Array, Array]:
-        slope, curvature = _in_log(time := np.exp(z), *self._of_z.log_pdf_slopes(time))
+        time = np.exp(z)
+        slope, curvature = _in_log(time, *self._of_z.log_pdf_slopes(time))
         return slope + 1, curvature
 
     def log_sf(self, z: Array) -> Array:

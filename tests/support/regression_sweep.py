@@ -53,7 +53,7 @@ def with_life(distribution, common, life):
 def likelihood_at(request):
     """A function of each sample's life parameter, and the common parameters by name."""
     distribution = request["distribution"]
-    deepest = -15 if distribution in ("loglogistic", "exponentiated_logistic") else -200  # where SciPy keeps its digits
+    deepest = -15 if distribution == "loglogistic" else -200  # where SciPy keeps its digits
     parts = [likelihood_of(distribution, sample["data"]) for sample in request["samples"]]
     return lambda lives, common: sum(
         part(with_life(distribution, request.get("known", {}) | common, life), deepest)

@@ -5,6 +5,7 @@ so, it stands. Otherwise tests like this one are simulated under the simpler mod
 """
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy import special
@@ -133,4 +134,4 @@ class _Tests:
 
 
 def _by_condition(samples: Sequence[Sample], condition: Index) -> list[Sample]:
-    return [pooled([samples[at] for at in np.flatnonzero(condition == each)]) for each in range(condition.max() + 1)]
+    return [pooled(list(compress(samples, condition == each))) for each in range(condition.max() + 1)]

@@ -13,6 +13,7 @@ from scipy import special
 
 from estimators.families.form import Form, Terms
 from estimators.families.log_scale import OnLogTime
+from estimators.families.triangular import EDGE
 from estimators.fitting.mle.start import starting_point
 from estimators.fitting.model import Model
 from estimators.fitting.regression.climb import RegressionFit, climb, least_squares
@@ -24,6 +25,7 @@ FOR_BOUNDS = ROUNDINGS[:4]  # the search for a bound needs a smooth ridge
 FIRST_SHAPES, RIVALS, ZOOMS = 65, 4, 7
 BETWEEN = np.linspace(-1, 1, 17)[1:-1]  # about a rival, in steps of the last grid. Each grid is 8 times as fine
 LEVEL = 1e-6  # a difference in log-likelihood that the last rounding could make
+INSIDE = 10 * EDGE  # in log time. A failure so far within the range is on the rising branch of a shape of 1
 THINNEST = 0.05  # in the signed root. A thinner slice of the likelihood region is lost in rounding
 
 
@@ -98,5 +100,7 @@ def _rounded(model: Model, sample: Sample, roundings: tuple[float, ...]) -> Regr
     for rounding in roundings if len(sample.failures) else roundings[:1]:  # without failures there are no corners
         form = _rounded_form(model.family.form, rounding) if len(sample.failures) else model.family.form
         fit = climb(replace(model, family=replace(model.family, form=form)), point, coefficients, sample)
-        point, coefficients = fit.point, fit.coefficients
-    return fit
+        # Newton's last step is not checked, and may have left a failure just beyond the end of the range.
+        coefficients, last = fit.coefficients, sample.less_effects(fit.coefficients).last_working_at()
+        point = fit.point._replace(location=np.maximum(fit.point.location, last + INSIDE))
+    return replace(fit, point=point)

@@ -76,8 +76,8 @@ def allows_no_spread(extent: Extent, covariates: Array) -> bool:
     signs = np.repeat([-1.0, 1.0], [np.count_nonzero(worked), np.count_nonzero(failed)])
     limits = signs * (times - times.mean()) / (np.ptp(times) or 1)
     sides = signs[:, None] * np.vstack([design[worked], design[failed]])
-    return optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None)).status == 0
+    return bool(optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None)).status == 0)
 
 
 def _spans(design: Array) -> bool:
-    return len(design) >= design.shape[1] and np.linalg.svd(design, compute_uv=False)[-1] > NEGLIGIBLE
+    return len(design) >= design.shape[1] and bool(np.linalg.svd(design, compute_uv=False)[-1] > NEGLIGIBLE)

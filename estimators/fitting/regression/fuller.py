@@ -13,6 +13,7 @@ from estimators.fitting.model import Model
 from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import extents
 from estimators.fitting.regression.fit import fit_regression
+from estimators.lifedata.batching import batched
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Rows, Sample, occupied, stacked
 from estimators.types import Array, Mask
@@ -38,12 +39,11 @@ def fit_free_lives(model: Model, conditions: Sequence[Sample], included: Mask) -
 def separate_heights(model: Model, conditions: Sequence[Sample], replications: int) -> Array:
     """The greatest log-likelihood of each condition alone, as (condition, replication). NaN where it has none."""
     last, first = extents(conditions, replications)
-    heights = np.full(last.shape, np.nan)
-    for sample, own, has_spread in zip(conditions, heights, map(np.flatnonzero, last > first), strict=True):
-        if len(has_spread):
-            fit = fit_regression(model, sample.take(has_spread))
-            own[has_spread] = np.where(fit.found, fit.log_likelihood, np.nan)
-    return heights
+    heights, has_spread = np.full(last.size, np.nan), np.flatnonzero(last > first)
+    if len(has_spread):
+        fit = fit_regression(model, batched(conditions).take(has_spread))
+        heights[has_spread] = np.where(fit.found, fit.log_likelihood, np.nan)
+    return heights.reshape(last.shape)
 
 
 def _or_stand_in(sample: Sample, included: Mask, time: Array) -> Sample:
@@ -53,5 +53,5 @@ def _or_stand_in(sample: Sample, included: Mask, time: Array) -> Sample:
         return sample
     kept = (occupied(np.where(included, rows.time, time), rows.count * included) for rows in sample)
     failures, right, left, lower, upper, entries = kept
-    unit = Rows(time[None], ~included[None] * 1.0)
+    unit = Rows(time[None], (~included[None]).astype(float))
     return Sample(failures, stacked([right, unit]), stacked([left, unit]), lower, upper, entries)

@@ -38,7 +38,9 @@ Y = 50 - 6 * X + np.random.default_rng(1).normal(0, 2, 15)
 COMPLETE = at_levels("normal", {x: Y[x == X].tolist() for x in (1, 2, 3)})
 
 
-@pytest.mark.parametrize("seed", range(14, 28))  # one for each distribution
+@pytest.mark.parametrize(
+    "seed", [*range(14, 28), 106, 352]
+)  # each distribution; a late-entry plateau; a mode at the end
 def test_no_independent_optimiser_does_better(seed):
     assert outcome(seed) in ("fitted", "refused")
 
