@@ -10,7 +10,7 @@ from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 from service.files.dataset import dataset_of
-from service.files.reading import Group, Reading
+from service.files.reading import Group, Reading, Split
 
 
 class FileData(Data):
@@ -37,6 +37,8 @@ class FileFields(NamedTuple):
     """They are not options."""
     values: Callable[[Reading, Json, Limits], Json]
     """From the file and the options."""
+    split: Split | None = None
+    """The role of a column that the file must have."""
 
 
 def _data(reading: Reading, options: Json, _: Limits) -> Json:
@@ -50,14 +52,10 @@ def _data(reading: Reading, options: Json, _: Limits) -> Json:
 
 
 def _groups(reading: Reading, options: Json, _: Limits) -> Json:
-    if not reading.samples:
-        raise InvalidRequest("Name the column that tells the samples apart, with group_column.", "/group_column")
     return {"samples": [{"label": group.label, **_sample(group)} for group in reading.samples]}
 
 
 def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
-    if not (reading.samples and reading.samples[0].at):
-        raise InvalidRequest("Name each column of test conditions, with stress_column.", "/stress_column")
     return {"samples": [{"at": group.at, **_sample(group)} for group in reading.samples]}
 
 
@@ -66,14 +64,12 @@ def _sample(group: Group) -> Json:
 
 
 def _modes(reading: Reading, options: Json, limits: Limits) -> Json:
-    if not reading.modes:
-        raise InvalidRequest("Name the column of failure modes, with mode_column.", "/mode_column")
     return dataset_of(reading, limits).model_dump(include={"modes", "right_censored"}, exclude_unset=True)
 
 
 FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
-    "groups": FileFields(("samples",), _groups),
-    "stresses": FileFields(("samples",), _stresses),
-    "modes": FileFields(("modes", "right_censored"), _modes),
+    "groups": FileFields(("samples",), _groups, "group"),
+    "stresses": FileFields(("samples",), _stresses, "stress"),
+    "modes": FileFields(("modes", "right_censored"), _modes, "mode"),
 }

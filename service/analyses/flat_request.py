@@ -63,9 +63,10 @@ class FlatRequest:
 
     def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file
-        reading = read_file(content, file_options, limits, has_scheme="scheme" in fields)
+        file_fields = FILE_FIELDS[self._analysis.from_file]
+        reading = read_file(content, file_options, limits, file_fields.split, has_scheme="scheme" in fields)
         with naming_rows():
-            supplied = FILE_FIELDS[self._analysis.from_file].values(reading, fields, limits)
+            supplied = file_fields.values(reading, fields, limits)
             _, request, reply = self.run({"unit": reading.unit} | fields | supplied, limits)
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
         stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *stated.get("warnings", [])]}

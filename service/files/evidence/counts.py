@@ -48,13 +48,14 @@ def _find_units_at_readouts(roles: Roles, sizes: list[Column]) -> None:
 
 
 def _counts_down(roles: Roles) -> bool:
-    """Whether the survivors fall by each row's failures, and so are the same units counted again."""
+    """Whether the survivors may be the same units counted again, as when they fall by each row's failures."""
     failed, left = (np.nan_to_num(roles[kind].amounts.numbers.values) for kind in ("failures", "right_censored"))
     if says(roles["failures"].heading, "cumulative"):
         failed = np.diff(failed, prepend=0)
     falls = (left[:-1] - left[1:] == failed[1:]) & (left[:-1] > 0)
-    is_named = says(roles["right_censored"].heading, "remaining")
-    return bool(2 * falls.sum() > len(falls) if is_named else len(falls) > 1 and falls.all() and failed[1:].any())
+    if says(roles["right_censored"].heading, "remaining") and len(falls):
+        return bool(2 * falls.sum() > len(falls) or left.all())
+    return bool(len(falls) > 1 and falls.all() and failed[1:].any())
 
 
 def _is_size(column: Column) -> bool:

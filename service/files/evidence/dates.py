@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service.files.cells.dates import parse_dates
+from service.files.cells.dates import DAY, parse_dates
 from service.files.cells.headings import event_of, is_plain_life, is_timed, says
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column, names
@@ -11,6 +11,8 @@ _ENDS = ("failed", "ended", "running")
 """A row's life ends at the first of these that it has."""
 _AGREEING = 0.5
 """The least correlation between a column of ages and the time between two dates."""
+_SAME = 0.999
+"""That of a column which was worked out from them."""
 
 
 def find_dates(roles: Roles) -> bool:
@@ -34,6 +36,20 @@ def find_dates(roles: Roles) -> bool:
             "start_assumed", f"Ages were counted from {roles['start']}, though units may have entered service later."
         )
     return True
+
+
+def set_years_aside(roles: Roles) -> None:
+    """A "Failure year" of 2019 is no age."""
+    years = [column for column in roles.free if column.is_years and event_of(column.heading)]
+    roles.set_aside(*years)
+    is_stated = roles.has_times or "start" in roles
+    if len(years) > 1 and not is_stated and not roles.hinted("time", "end", "removed", "failures"):
+        raise ask(
+            f"{names(years)} are years of the calendar. Give start_column and end_column for the ages between them, "
+            "or name the ages with time_column.",
+            roles.naming("start", years[:1], end=years[1]),
+            roles.naming("time", [column for column in roles.free if column.may_be_ages]),
+        )
 
 
 def _of_event(columns: list[Column], event: str) -> list[Column]:
@@ -82,11 +98,20 @@ def _ask_for_dates(roles: Roles) -> None:
 def _has_ages(roles: Roles, starts: list[Column], ends: list[Column]) -> bool:
     """Beside two dates, a number is the life only if its heading says so, or if it rises with the time between them."""
     timed = [c for c in roles.hinted("time", "end", "upper", "removed", *KINDS) if not c.is_empty and not c.is_dated]
+    timed = [column for column in timed if not (column.hint == "removed" and says(column.heading, "meter"))]
     if not (starts and ends):
         return bool(timed)
     timed = [column for column in timed if is_timed(column.heading) or column.hint == "time"]
-    lives = [column for column in timed if is_plain_life(column.heading) and says(column.heading, "life")]
-    agreeing = lives or [column for column in timed if _agrees(column, starts[0], ends[0])]
+    agreement = {column: _agreement(column, starts[0], ends[0]) for column in timed}
+    partial = [column for column in timed if column.hint not in KINDS or len(timed) == 1]
+    partial = [column for column in partial if (column.missing & ~starts[0].missing).any()]
+    copies = [column for column in partial if agreement[column] > _SAME]  # of the dates, but only for the failures
+    roles.set_aside(*copies)
+    timed = [column for column in timed if column not in copies]
+    plain = [column for column in timed if is_plain_life(column.heading) and column not in partial]
+    agreeing = [column for column in plain if says(column.heading, "life")] or [
+        column for column in timed if agreement[column] > (_AGREEING if column in plain else _SAME)
+    ]
     if agreeing:
         roles.set_aside(*(column for column in timed if column not in agreeing))
     elif timed:
@@ -99,13 +124,16 @@ def _has_ages(roles: Roles, starts: list[Column], ends: list[Column]) -> bool:
     return bool(agreeing)
 
 
-def _agrees(ages: Column, start: Column, end: Column) -> bool:
+def _agreement(ages: Column, start: Column, end: Column) -> float:
+    """Their correlation. With too few rows for one, the ages agree if only they cover every unit."""
     values, begun, ended = ages.amounts.numbers.values, parse_dates(start.cells), parse_dates(end.cells)
-    for spans in (ended.seconds(order) - begun.seconds(order) for order in ("dmy", "mdy")):
+    orders = [ended.seconds(order) - begun.seconds(order) for order in ("dmy", "mdy")]
+    most = max((~np.isnan(spans)).sum() for spans in orders)
+    found = [_SAME if start.has_gaps else 0.0]
+    for spans in (spans for spans in orders if (~np.isnan(spans)).sum() == most):
         known = ~np.isnan(spans + values)
-        if known.sum() < 3 or not (np.ptp(spans[known]) and np.ptp(values[known])):
-            if known.any() and is_plain_life(ages.heading) and known.sum() == (~np.isnan(values) & ~end.missing).sum():
-                return True
-        elif np.corrcoef(spans[known], values[known])[0, 1] > (_AGREEING if is_plain_life(ages.heading) else 0.999):
-            return True
-    return False
+        if known.sum() > 2 and np.ptp(spans[known]) and np.ptp(values[known]):
+            found.append(np.corrcoef(spans[known], values[known])[0, 1])
+        elif known.any() and (np.abs(spans[known] / DAY - values[known]) <= 1).all():
+            found.append(1)
+    return max(found[1:] or found)

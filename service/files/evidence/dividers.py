@@ -18,7 +18,7 @@ _SHOWN_LEVELS = 20
 
 def find_split(roles: Roles, split: Split) -> None:
     """For an analysis that needs such a column, where none is named and exactly one plainly is one."""
-    if roles.splits[split]:
+    if roles.splits[split] or (split == "group" and roles.splits["stress"]):
         return
     splits = {column: _split_by(column, roles) for column in roles.free}
     causes = [column for column in roles.free if column.hint == "mode" or splits[column] == "mode"]

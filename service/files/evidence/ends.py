@@ -60,9 +60,7 @@ def refuse_meters(roles: Roles) -> None:
     """The hours at installation may be the machine's, and to be subtracted, or those that the part already had."""
     if roles.has_times or "entry" in roles or "lower" in roles:
         return
-    starts = [
-        column for column in roles.hinted("installed") if any(column.values) and "year" not in normal(column.heading)
-    ]
+    starts = [column for column in roles.hinted("installed") if any(column.values)]
     starts += [column for column in roles.hinted("start") if says(column.heading, "meter")]
     ends = [column for column in roles.hinted("removed", "removals", "end", "failures") if not is_tally(column.heading)]
     ages = roles.hinted("time") + [column for column in ends if normal(column.heading).endswith("to failure")]
@@ -86,18 +84,22 @@ def find_failed_or_removed(roles: Roles) -> bool:
         if "failures" not in roles:
             raise ask("Beside end_column, give start_column.", roles.naming("start", roles.free))
         return True
-    if (
-        roles.has_times
-        or "failures" in roles
-        or "right_censored" in roles
-        or roles.hinted("installed", "start", "time")
-    ):
+    if roles.has_times or "failures" in roles or "right_censored" in roles or roles.hinted("installed", "start"):
         return False
     failures = [column for column in roles.hinted("failures") if not is_tally(column.heading)]
-    removed = roles.hinted("removed") + [c for c in roles.hinted("removals") if c.has_gaps and not is_tally(c.heading)]
-    if "status" in roles:
+    removed = roles.hinted("removed")
+    removed = [column for column in removed if not says(column.heading, "meter")] or removed
+    removed += [column for column in roles.hinted("removals") if column.has_gaps and not is_tally(column.heading)]
+    if ages := roles.hinted("time"):  # "Hours to failure", empty for the survivors, beside "Total hours"
+        failures, removed = [column for column in failures if is_timed(column.heading) and column.has_gaps], ages
+    elif "status" in roles:
         removed += [column for column in roles.hinted("right_censored") if is_timed(column.heading)]
-    if len(failures) != 1 or len(removed) != 1 or (removed[0].hint == "removals" and not failures[0].has_gaps):
+    if (
+        len(failures) != 1
+        or ("status" not in roles and roles.hinted("right_censored"))
+        or len(removed) != 1
+        or (removed[0].hint == "removals" and not failures[0].has_gaps)
+    ):
         return False
     if not _is_one_unit_a_row(failures[0], removed[0]):
         raise ask(

@@ -4,7 +4,7 @@ import numpy as np
 
 from service.files.cells.headings import event_of, heading_words, is_tally, is_timed, meaning_of_one, says
 from service.files.cells.words import is_open_end, meaning_of
-from service.files.evidence.roles import KINDS, Roles
+from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column
 from service.files.vocabulary import normal
 
@@ -13,7 +13,9 @@ def find_status(roles: Roles) -> None:
     free = [column for column in roles.free if not column.is_dated]
     named = [column for column in free if column.hint in ("status", "mode", *KINDS)]
     flags = [column for column in named if column.hint in KINDS and _is_flag(column)]
-    if len({column.hint for column in named if column.hint in KINDS and column.is_whole}) > 1 or _has_sizes(roles):
+    if len({column.hint for column in named if column.hint in KINDS and column.is_whole}) > 1 or _are_readouts(
+        roles, flags
+    ):
         flags = [column for column in flags if not column.is_numeric]  # the others count units
     telling = [column for column in named if column.hint == "status" and not _is_vague(column)]
     worded = [column for column in free if _is_worded(column)]
@@ -58,12 +60,28 @@ def _has_survivors(modes: Column) -> bool:
     return bool(modes.stated) and (modes.has_gaps or any(is_survivor))
 
 
-def _has_sizes(roles: Roles) -> bool:
+def _are_readouts(roles: Roles, flags: list[Column]) -> bool:
     """Beside the number at each readout, a "Failed" of 0 and 1 counts failures."""
-    if "sample_size" in roles or "remaining" in roles or roles.options.readouts:
-        return True
+    options = roles.options
+    flags = [column for column in flags if column.is_numeric and column.hint == "failures"]
+    if not flags or options.failure_code or "status" in roles:
+        return False
     sizes = [c for c in roles.free if c.is_whole and (c.hint == "sample_size" or says(c.heading, "remaining"))]
-    return any(len(set(column.values)) > 1 and max(column.values) > 1 for column in sizes)
+    sizes = [column for column in sizes if max(column.values) > len(column.every_row)]
+    is_status = flags[0].is_binary and meaning_of_one(flags[0].heading, False)
+    if options.readouts or "remaining" in roles or (sizes and not is_status):
+        return True
+    if sizes := [roles["sample_size"]] if "sample_size" in roles else sizes:
+        falls, failed = -np.diff(sizes[0].amounts.numbers.values), flags[0].amounts.numbers.values
+        if falls.any() and ((falls == failed[:-1]).all() or (falls == failed[1:]).all()):
+            return True
+        raise ask(
+            f"Beside {sizes[0]}, {flags[0]} may count the failures at each readout (give failures_column), or say "
+            "whether each unit failed (give status_column).",
+            roles.naming("failures", flags),
+            roles.naming("status", flags),
+        )
+    return False
 
 
 def _is_worded(column: Column) -> bool:

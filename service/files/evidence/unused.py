@@ -29,6 +29,11 @@ def account_for_unused(roles: Roles) -> None:
             f"The numbers in {names(unknown)} were not used. If they are counts or entry ages, "
             "give count_column or entry_column.",
         )
+    if roles.options.as_of and "start" not in roles:
+        roles.cautions.add(
+            "columns_ignored",
+            "as_of was not used. To take the ages from dates, give start_column and end_column.",
+        )
     if "start" in roles and (
         times := [c for c in roles.free if c.is_clock or (c.is_dated and not event_of(c.heading))]
     ):
@@ -91,6 +96,8 @@ def _may_be_status(column: Column) -> bool:
     distinct = {cell.casefold() for cell in column.sample}
     if column.is_outcomes or any(meaning_of(c) == "right_censored" for c in distinct if len(c) > 1 or c == "s"):
         return not column.is_dated or column.has_open_dates
+    if not column.may_be_ages and any(says(cell, "unfailed") for cell in distinct):  # in a remark
+        return True
     if column.hint in ("bystander", "mode") or column.is_index or says(column.heading, "group", "stress"):
         return False
     has_gaps = any(map(is_open_end, distinct)) and not column.may_be_ages

@@ -9,6 +9,7 @@ from estimators.types import Array, Mask
 from service.files.cells.amounts import SECONDS_IN
 from service.files.cells.dates import DAY, is_date
 from service.files.cells.headings import event_of
+from service.files.cells.numbers import readings
 from service.files.evidence.roles import ask
 from service.files.layouts.layout import Layout, Sheet, Units, ends
 from service.files.table.column import Column
@@ -19,9 +20,7 @@ def _read(sheet: Sheet) -> Units:
     roles, start = sheet.roles, sheet.roles["start"]
     columns = [roles["end"], *roles.extra.values()]
     if not start.is_dated:
-        begun, ended = sheet.values.times(start), sheet.values.times(roles["end"])
-        roles["end"].refuse(ended < begun, f"is less than {start}.")
-        return _units(sheet, ended - begun, np.zeros(len(begun), dtype=bool))
+        return _read_meters(sheet)
     calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
     begun, ended = calendar.seconds(start), calendar.seconds(columns[0], gaps=True)
     as_of = calendar.option(roles.options.as_of, "as_of") if roles.options.as_of else None
@@ -41,6 +40,21 @@ def _read(sheet: Sheet) -> Units:
     return _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
 
 
+def _read_meters(sheet: Sheet) -> Units:
+    """Here `as_of` is the reading now, or the present year."""
+    start, end = sheet.roles["start"], sheet.roles["end"]
+    begun, ended = sheet.values.times(start), sheet.values.times(end, gaps=True)
+    end.refuse(ended < begun, f"is less than {start}.")
+    if (running := np.isnan(ended)).any():
+        if (now := readings(sheet.roles.options.as_of or "").get("point")) is None:
+            end.refuse(
+                running, "marks a unit that is still running. Give the present reading as as_of.", Remedy("as_of")
+            )
+        ended[running] = _end_of_running(sheet, end, running, now)
+        start.refuse(ended < begun, "is later than as_of.", Remedy("as_of"))
+    return _units(sheet, ended - begun, running)
+
+
 def _end_of_running(sheet: Sheet, column: Column, running: Mask, as_of: float | None) -> float:
     if sheet.status:
         column.refuse(running & ~sheet.status.means("right_censored"), "leaves a failed unit without a date.")
@@ -51,7 +65,7 @@ def _end_of_running(sheet: Sheet, column: Column, running: Mask, as_of: float | 
             "Give the date up to which they have run, as in as_of=2025-06-30.",
             Remedy("as_of", stated),
         )
-    sheet.choices["as_of"] = written(as_of)
+    sheet.choices["as_of"] = written(as_of) if sheet.roles["start"].is_dated else f"{as_of:.12g}"
     return as_of
 
 

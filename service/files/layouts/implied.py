@@ -65,7 +65,13 @@ def refuse_size_in_title(roles: Roles, units: Units) -> None:
             words = {word for word in heading_words(clause) if not word.isdecimal()}
             is_size = says(clause, "sample_size", "inspected") or (words and words <= _COUNTING)
             is_count = re.search(r"\d+ [^\W\d]", clause) is None or words & _COUNTING
-            if is_size and is_count and len(numbers) == 1 and int(numbers[0]) > listed and words - {"no", "number"}:
+            if (
+                is_size
+                and is_count
+                and len(numbers) == 1
+                and int(numbers[0]) > listed
+                and words - {"no", "number", "total"}
+            ):
                 if "tested" in words and not words & _COUNTING:  # "Tested at 85"
                     continue
                 raise ask(

@@ -35,7 +35,15 @@ def _read(sheet: Sheet) -> Units:
             _refuse_if_sampled(roles)
         if cumulative is None:
             refuse_if_rising(roles["failures"], failed, series)
-        leaving = withdrawn + series.is_last * (size - series.total(failed + withdrawn))
+        unlisted = size - series.total(failed + withdrawn)
+        if withdrawn.any() and (unlisted > 0).any() and "sample_size" in roles and not roles.options.readouts:
+            raise ask(
+                f"{roles['sample_size'].title} says more units than the failures and suspensions. Give readouts="
+                "same_units if the others survived the last readout, or leave it out with ignore_column.",
+                Remedy("readouts", ["same_units"]),
+                roles.ignoring(roles["sample_size"]),
+            )
+        leaving = withdrawn + series.is_last * unlisted
     else:
         leaving = size - failed - np.where(series.is_last, 0, size[series.after])
         _check_same_units(roles, (leaving - withdrawn)[~series.is_last])
@@ -77,21 +85,27 @@ def _refuse_if_sampled(roles: Roles) -> None:
 
 def _check_same_units(roles: Roles, unexplained: Array) -> None:
     """`unexplained` is how many units leave after each readout, beyond its failures and suspensions."""
-    column = roles["sample_size" if "sample_size" in roles else "remaining"]
+    if "sample_size" in roles:
+        column, otherwise = roles["sample_size"], "If it is no sample size, give ignore_column."
+    else:
+        column, otherwise = roles["remaining"], "If it counts the units taken off test, give right_censored_column."
+    other_use = roles.naming("ignore" if "sample_size" in roles else "right_censored", [column])
     if (unexplained < 0).any():
         raise ask(
             f"The numbers in {column} do not fall by each readout's failures, so these cannot be the same units each "
             "time. Give readouts=separate_units if each row is a sample of its own, or failure_counts=cumulative if "
-            "each count includes the earlier failures.",
+            f"each count includes the earlier failures. {otherwise}",
             _SEPARATE,
             Remedy("failure_counts", ["cumulative"]),
+            other_use,
         )
     if unexplained.any():
         if not roles.options.readouts and not {"risk", "entering"} & set(heading_words(column.heading)):
             raise ask(
                 f"The numbers in {column} fall by more than the failures. Give readouts=same_units if the others were "
-                "taken off test, or readouts=separate_units if each row is a sample of its own.",
+                f"taken off test, or readouts=separate_units if each row is a sample of its own. {otherwise}",
                 Remedy("readouts", ["same_units", "separate_units"]),
+                other_use,
             )
         roles.cautions.add(
             "tallies_assumed", f"Units that are missing from {column} were taken to have survived the readout before."

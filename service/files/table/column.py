@@ -137,6 +137,11 @@ class Column:
         return 2 * sum(map(is_date, others)) >= max(len(others), 1)
 
     @property
+    def is_years(self) -> bool:
+        """Of the calendar, as under "Failure year"."""
+        return "year" in heading_words(self.heading) and self.is_whole and all(1900 < v < 2100 for v in self.values)
+
+    @property
     def names_a_date(self) -> bool:
         words = heading_words(self.heading)
         return "date" in words and "to date" not in " ".join(words)

@@ -148,7 +148,7 @@ def _is_subheading(row: Row, above: Row) -> bool:
         or any(map(_is_value, above))
     ):
         return False
-    if len(_filled(above)) == 1 and not hint_of(_filled(above)[0]):  # "Hours" under a title is the heading
+    if len(_filled(above)) == 1 and hint_of(_filled(above)[0]) in (None, "sample_size", "count"):  # it is a title
         return cells[0][0] in "([" or len(cells[0]) == 1
     is_unit = [
         ((len(cell) > 1 or cell == "h") and bool(unit_named(cell))) or cell[0] in "([" or cell in ("-", "–")

@@ -5,30 +5,25 @@ apart. Where only one does, the caller is asked.
 """
 
 import re
+from dataclasses import replace
 from string import digits
 
 import numpy as np
 
 from estimators.errors import AmbiguousFile, Remedy
-from estimators.types import Array, Index
+from estimators.types import Index
 from service.files.cells.dates import is_date
-from service.files.cells.headings import is_plain_life, is_timed
+from service.files.cells.headings import event_of, is_timed, says
 from service.files.cells.numbers import MARKS
-from service.files.cells.shapes import by_shape
-from service.files.cells.words import meaning_of
+from service.files.cells.words import TRUTHS, meaning_of
 from service.files.report import Cautions, listed, quoted
 from service.files.table.column import ROW_POINTER, Column
 from service.files.table.header import has_values
+from service.files.table.labels import FOOTER_ROWS, is_label, is_plain_label, rows_to_search, summarises
 from service.files.table.table import Table
-from service.files.vocabulary import HEADINGS, in_english
 
-_FOOTER_ROWS = 15
-_MAX_LABELS = 5000
-"""A column with more different texts holds notes, and is not searched for labels."""
 _TELLING_DIGITS = 3
 """Round numbers such as 100, 200, 300 and 600 are sums of each other by chance."""
-_CHANCE = 1e-4
-"""About how often a unit may be taken for a mean, for lying as close to it as its last digit."""
 
 
 def without_summaries(table: Table, ends_as_stated: bool, cautions: Cautions) -> Table:
@@ -43,7 +38,8 @@ def without_summaries(table: Table, ends_as_stated: bool, cautions: Cautions) ->
     shown = listed((f"row {table.rows[at] + 1} ({rows.shown(at)})" for at in skipped), 4)
     advice = f" If the last is a unit, give last_row={table.rows[-1] + 1}." if end < len(table.rows) else ""
     cautions.add("rows_skipped", f"Taken for totals or notes, and not read: {shown}.{advice}")
-    return table.cut_to(np.delete(table.rows, skipped))
+    notes = [" ".join(filter(None, table.grid.row(row))) for row in table.rows[end:].tolist()]
+    return replace(table.cut_to(np.delete(table.rows, skipped)), titles=table.titles + notes)
 
 
 class _Rows:
@@ -56,35 +52,59 @@ class _Rows:
         self.labelled = self._find_labels()
         """The column in which each row has a word such as "Total"."""
         self._plain = np.delete(np.arange(self._size), list(self.labelled))
+        for at in [at for at in self.labelled if not self._is_meant(at)]:
+            del self.labelled[at]
+        self._plain = np.delete(np.arange(self._size), list(self.labelled))
 
     def shown(self, at: int) -> str:
         return quoted(" ".join(filter(None, self._cells(at))))
 
     def footer_start(self) -> int:
-        for start in range(max(2, self._size - _FOOTER_ROWS), self._size):
+        for start in range(max(2, self._size - FOOTER_ROWS), self._size):
             is_sure = self._starts_footer(start)
             if is_sure is None:
                 continue
             if is_sure and all(self._continues_footer(at, start) for at in range(start + 1, self._size)):
                 return start
-            if not (start in self.labelled and self.is_labelled_summary(start)):  # a subtotal, with units below it
+            if not (is_sure and start in self.labelled and self._units_follow(start)):  # a subtotal
                 raise self._doubt(start)
         return self._size
 
     def is_labelled_summary(self, at: int) -> bool:
-        """A grade may be "Average" and an operator "Max", so the word alone is not enough."""
-        before = max((other for other in self.labelled if other < at and other - 1 not in self.labelled), default=-1)
-        blocks = (self._plain, self._plain[(self._plain > before) & (self._plain < at)])
-        return self._is_set_apart(at) or any(self._matches(at, block, any_statistic=True)[0] for block in blocks)
+        """The word alone is not enough."""
+        is_odd = self._has_odd_name(at) or not any(self._held(self.labelled[at], self._plain))
+        return is_odd or self._lacks(at) or any(self._matches(at, block, True)[0] for block in self._blocks(at))
+
+    def _is_meant(self, at: int) -> bool:
+        """Whether a label that may as well be a name or a note stands for a summary here."""
+        column = self.labelled[at]
+        label = self._cell(at, column)
+        if is_plain_label(label) or self._lacks(at):
+            return True
+        numbers = len(self._numbers_in(at))
+        if any(self._matches(at, block, False)[0] == numbers > 0 for block in self._blocks(at)):
+            return True
+        is_last = all(row in self.labelled for row in range(at, self._size)) and column.sample.count(label) == 1
+        others = np.flatnonzero(np.arange(self._size) < at)
+        return is_last and (
+            self._has_odd_name(at) or self._matches(at, np.intersect1d(others, self._plain), True)[0] == numbers > 0
+        )
+
+    def _blocks(self, at: int) -> tuple[Index, Index]:
+        """The units that it may summarise: all of them, or those since the summary before."""
+        before = max(
+            (other for other in self.labelled if other < at - 1 and other + 1 not in self.labelled), default=-1
+        )
+        return self._plain, self._plain[(self._plain > before) & (self._plain < at)]
 
     def _starts_footer(self, at: int) -> bool | None:
         """None for a unit, and False where it is in doubt."""
         if at in self.labelled:
-            label = self._cell(at, self.labelled[at])
-            is_rare = self.labelled[at].sample.count(label) < 3 and is_plain_life(_without_summary_words(label))
-            return self.is_labelled_summary(at) or (False if is_rare and not self._has_status(at) else None)
+            is_plain = is_plain_label(self._cell(at, self.labelled[at]))
+            is_borne_out = self._lacks(at) or self._matches(at, self._plain, any_statistic=False)[0] > 0
+            return self.is_labelled_summary(at) and (is_plain or is_borne_out or self._has_odd_name(at))
         cells, after_gap = self._cells(at), self._table.rows[at] > self._table.rows[at - 1] + 1
-        if self._has_status(at) or any(is_date(cell) or cell.endswith("+") for cell in cells):
+        if self._has_status(at, in_words=True) or any(is_date(cell) or cell.endswith("+") for cell in cells):
             return None
         if not has_values(cells):  # a note, unless it stands among the units and may be one without a time
             is_last = not any(has_values(self._cells(row)) and self._has_status(row) for row in range(at, self._size))
@@ -93,10 +113,14 @@ class _Rows:
         if not matching and after_gap and self._ends_units(at + 1) and self._is_rounded_mean(at):
             return False
         is_whole_row = matching > 0 and matching == len(self._numbers_in(at))
+        if self._has_status(at):  # a 1 may be the sum of the statuses
+            return False if telling and matching + 1 >= len(self._numbers_in(at)) and self._is_set_apart(at) else None
         if (is_whole_row or telling) and (self._is_set_apart(at) or (after_gap and is_whole_row)):
             return True
         is_alone = is_whole_row and sum(map(bool, cells)) == matching
-        return False if telling or (is_alone and at > 2) or self._has_odd_name(at) else None
+        return (
+            False if telling or (is_alone and at > 2) or (self._has_odd_name(at) and self._ends_units(at + 1)) else None
+        )
 
     def _is_rounded_mean(self, at: int) -> bool:
         numbers = self._numbers_in(at)
@@ -105,6 +129,14 @@ class _Rows:
         values = numbers[0].amounts.numbers.values
         return bool(abs(values[at] - np.nanmean(values[:at])) <= min(0.5, 0.005 * abs(values[at])))
 
+    def _units_follow(self, at: int) -> bool:
+        below = self._plain[self._plain > at].tolist()
+        return (
+            len(below) > 2
+            or all(map(self._has_status, below))
+            or any(row in self.labelled for row in range(below[0], self._size))
+        )
+
     def _ends_units(self, at: int) -> bool:
         return all(self._continues_footer(row, at) for row in range(at + 1, self._size))
 
@@ -112,7 +144,8 @@ class _Rows:
         if at in self.labelled or not has_values(self._cells(at)):
             return not any(meaning_of(self._cell(at, column)) for column in self._statuses)
         matching, _ = self._matches(at, self._plain[self._plain < start], any_statistic=True)
-        return not self._has_status(at) and (self._is_set_apart(at, start) or matching == len(self._numbers_in(at)) > 0)
+        is_apart = self._is_set_apart(at, start) and not self._has_status(at)
+        return is_apart or (matching == len(self._numbers_in(at)) > 0 and not self._has_status(at, in_words=True))
 
     def _doubt(self, at: int) -> AmbiguousFile:
         rows = self._table.rows + 1
@@ -125,20 +158,35 @@ class _Rows:
         )
 
     def _is_set_apart(self, at: int, end: int | None = None) -> bool:
-        """Whether it lacks a name, date or status that all the units have, or has a name unlike theirs."""
-        units = self._plain[self._plain < (at if end is None else end)]
-        units = units if len(units) > 1 else self._plain
+        return self._lacks(at, end) or self._has_odd_name(at, self._units_before(at if end is None else end))
+
+    def _units_before(self, end: int) -> Index:
+        units = self._plain[self._plain < end]
+        return units if len(units) > 3 else self._plain[self._plain != end]
+
+    def _lacks(self, at: int, end: int | None = None) -> bool:
+        """Whether it lacks a name, date or status that all the units have."""
+        units = self._units_before(at if end is None else end)
         for column in self._table.columns:
             is_measure = column in self._numeric and not column.is_index and column not in self._statuses
-            if not is_measure and not self._cell(at, column) and all(self._held(column, units)):
+            is_name = not is_measure or says(column.heading, "identifier")
+            if (
+                is_name
+                and not _may_be_blank(column)
+                and not self._cell(at, column)
+                and len(units) > 1
+                and all(self._held(column, units))
+            ):
                 return True
-        return self._has_odd_name(at, units) or (at in self.labelled and not any(self._held(self.labelled[at], units)))
+        return False
 
     def _has_odd_name(self, at: int, units: Index | None = None) -> bool:
         """Words, in a column where every unit has its own number."""
         for column in self._table.columns:
             cell = self._cell(at, column)
-            if cell and (not re.search(r"\d", cell) or at in self.labelled or (is_timed(cell) and " " in cell)):
+            if cell and (
+                not re.search(r"\d", cell) or self.labelled.get(at) is column or (is_timed(cell) and " " in cell)
+            ):
                 held = self._held(column, self._plain[self._plain < at] if units is None else units)
                 is_name = column.is_index or column.hint == "bystander" or not column.may_be_ages
                 is_numbered = len(set(held)) == len(held) > 2 and all(re.search(r"\d", name) for name in held)
@@ -158,7 +206,8 @@ class _Rows:
                     continue
                 values, decimals = numbers.under(name), text.partition(mark)[2]
                 places = len(decimals) - len(decimals.lstrip(digits))
-                if _summarises(values[at], values[units], places, any_statistic):
+                terms = (values[units], values[units[~column.amounts.right[units]]])  # a spreadsheet skips 120+
+                if any(summarises(values[at], each, places, any_statistic) for each in terms):
                     has_digits = len(re.sub(r"\D", "", text).strip("0")) >= _TELLING_DIGITS
                     matching, telling = matching + 1, telling or (has_digits and len(units) > 2)
                     break
@@ -174,14 +223,16 @@ class _Rows:
     def _find_labels(self) -> dict[int, Column]:
         found = {}
         for column in self._table.columns:
-            for at in _rows_to_search(column, bool(self._statuses)):
-                if _is_summary_label(self._cell(at, column)) and not self._has_status(at, in_words=True):
+            for at in rows_to_search(column, bool(self._statuses)):
+                if is_label(self._cell(at, column)) and not self._has_status(at, in_words=True):
                     found[at] = column
         return dict(sorted(found.items()))
 
     def _has_status(self, at: int, in_words: bool = False) -> bool:
         cells = [self._cell(at, column) for column in self._statuses]
-        return any(meaning_of(cell) or (not in_words and cell in ("0", "1")) for cell in cells)
+        return any(
+            meaning_of(cell) or cell.casefold() in TRUTHS or (not in_words and cell in ("0", "1")) for cell in cells
+        )
 
     def _numbers_in(self, at: int) -> list[Column]:
         return [column for column in self._numeric if has_values([self._cell(at, column)])]
@@ -196,50 +247,17 @@ class _Rows:
         return "".join(self._cells(at)[column.index : column.index + 1])
 
 
+def _may_be_blank(column: Column) -> bool:
+    """As it is for a survivor, or for a unit without a remark."""
+    is_end = column.is_dated and event_of(column.heading) in ("failed", "ended")
+    return is_end or column.hint == "mode" or says(column.heading, "remark")
+
+
 def _is_status(column: Column) -> bool:
     """With a total below them, most of its cells are still 0 and 1."""
+    if column.is_binary and not column.is_numeric:
+        return column.hint in ("status", "failures", "right_censored")
     is_coded = 2 * sum(value in (0, 1) for value in column.values) > len(column.sample) and 0 in column.values
-    return column.worded > 0.5 or (is_coded and column.hint in ("status", "failures", "right_censored"))
-
-
-def _rows_to_search(column: Column, has_status: bool) -> list[int]:
-    """In a long table, a total among units that have a status or a date is refused anyway, for lacking it."""
-    size = len(column.rows)
-    ends = {*range(min(_FOOTER_ROWS, size)), *range(max(size - _FOOTER_ROWS, 0), size)}
-    if size > len(column.sample) and (
-        has_status or column.is_dated or (column.may_be_ages and column.hint != "bystander")
-    ):
-        return sorted(ends)
-    shapes = list(by_shape(column.cells))
-    for shape, rows in shapes if len(shapes) < _MAX_LABELS else ():
-        if _is_summary_label(shape.decode(errors="replace")):
-            ends.update(rows[:_MAX_LABELS].tolist())
-    return sorted(ends)
-
-
-def _is_summary_label(text: str) -> bool:
-    words = in_english(text)
-    return len(words) <= 5 and not HEADINGS["summary"].isdisjoint(words) and not has_values([text])
-
-
-def _without_summary_words(label: str) -> str:
-    return " ".join(
-        word for word in in_english(label) if word not in HEADINGS["summary"] | {"grand", "dev", "standard"}
+    return (column.worded > 0.7 and column.hint != "bystander") or (
+        is_coded and column.hint in ("status", "failures", "right_censored")
     )
-
-
-def _summarises(value: float, values: Array, places: int, any_statistic: bool) -> bool:
-    """To the decimal places that it shows. A spreadsheet may also have rounded each term of a sum."""
-    values = values[~np.isnan(values)]
-    if len(values) < 2 or not value:
-        return False
-    rounding = 0.5 * 10.0**-places + 1e-9 * abs(value)
-    with np.errstate(all="ignore"):
-        is_sum = abs(value - values.sum()) <= rounding * (np.sqrt(len(values)) if places else 1)
-        if is_sum and value > values.max():
-            return True
-        is_beyond_chance = rounding < _CHANCE * values.std() and value not in values and len(values) > 3
-        statistics = [values.mean()] if any_statistic or is_beyond_chance else []
-        if any_statistic:
-            statistics += [np.median(values), values.min(), values.max(), values.std(), values.std(ddof=1), len(values)]
-        return any(abs(value - statistic) <= rounding for statistic in statistics)

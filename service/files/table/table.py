@@ -21,6 +21,7 @@ class Table:
     header_row: int | None
     """Counted from 1."""
     titles: list[str]
+    """With the notes below it."""
 
     def named(self, name: str, option: str) -> Column:
         """The column that an option gives by its heading or its number. A unit in brackets may be left out."""

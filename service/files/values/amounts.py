@@ -9,7 +9,7 @@ from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Array, Mask
 from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
 from service.files.cells.headings import unit_of
-from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, unit_named
+from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, is_open_end, unit_named
 from service.files.options import TIME_UNITS, DecimalName, TimeUnit
 from service.files.table.column import Column
 
@@ -114,7 +114,8 @@ def _refuse_text(column: Column, bad: Mask) -> None:
         column.refuse(bad, "is a formula without a value. Mend it, let the spreadsheet calculate, and save again.")
     if is_date(text):
         column.refuse(bad, "is a date. Give ages as numbers, or name two columns with start_column and end_column.")
-    if at and at >= len(column.rows) - 5 and not text[:1].isdigit():
+    is_alone = sum(map(bool, column.grid.row(column.rows[at]))) == 1
+    if at and at >= len(column.rows) - 5 and not text[:1].isdigit() and (is_alone or not is_open_end(text)):
         above = Remedy("last_row", [str(column.rows[at - 1] + 1)])
         column.refuse(bad, "is not a number. If the data end above this row, give last_row.", above)
     column.refuse(bad, "is not a number.")

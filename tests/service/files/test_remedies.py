@@ -1,0 +1,117 @@
+"""A refusal lists the options that settle it. Each is followed here, and must give the units that it promises."""
+
+import pickle
+from typing import get_origin
+
+import pytest
+
+from estimators.errors import LifetestError
+from service.errors.problems import Problem
+from service.files.options import FileOptions
+from tests.support.files import INF, read, units, workbook
+
+MIXED = [(120, 120, 1), (300, INF, 1)]
+THREE = [(10, 10, 1), (20, 20, 1), (35, 35, 1)]
+METERS = "Meter at install,Meter at removal,Status\n50,170,F\n170,470,S\n"
+BOTH = "Failed at,Removed at\n120,300\n"
+INSPECTED = "Hours,Inspected,Failed\n100,20,2\n200,15,1\n"
+RISING = "Hours,Sample size,Failures\n100,20,1\n200,20,3\n"
+TWO_TABLES = "Hours,Status\n120,F\n300,S\n\nHours,Status\n7,F\n9,F\n"
+DATES = "Installed,Failed,Hours\n2024-01-01,2024-01-11,9\n2024-01-01,2024-01-21,2\n2024-01-01,2024-02-05,4\n"
+
+
+def follow(content, choices):
+    """Each choice is an option and a value that the refusal must offer."""
+    options = {}
+    for option, value in choices:
+        with pytest.raises(LifetestError) as refusal:
+            read(content, **options)
+        remedy = next(r for r in refusal.value.remedies if r.option == option and (value in r.values or not r.values))
+        assert option in refusal.value.detail
+        for name, text in {option: value, **remedy.also}.items():
+            is_list = get_origin(FileOptions.model_fields[name].annotation) is list
+            options[name] = [*options.get(name, []), text] if is_list else text
+        options = FileOptions.model_validate(options, strict=False).model_dump(exclude_unset=True)
+    return units(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "choices", "expected"),
+    [
+        ("Hours,Censor\n120,0\n300,1\n", [("failure_code", "0")], MIXED),
+        (
+            "Hours,Q7,Q8\n120,a,0\n300,b,1\n300,b,1\n",
+            [
+                ("failure_code", "a"),
+            ],
+            [MIXED[0], (300, INF, 2)],
+        ),
+        ("Hours,Status\n120,Failed\n120,Failed\n300,\n", [("right_censored_code", "blank")], [(120, 120, 2), MIXED[1]]),
+        ("Hours,Reason\n120,Failure\n300,Upgrade\n", [("right_censored_code", "Upgrade")], MIXED),
+        ("Hours,Reason\n120,Failure\n300,Leak\n", [("failure_code", "Leak")], [MIXED[0], (300, 300, 1)]),
+        ("Hours,Q7\n120,seal\n300,\n", [("mode_column", "Q7")], MIXED),
+        ("Hours,Hours,State\n7,120,F\n9,300,S\n", [("time_column", "2")], MIXED),
+        ("Cost,State\n120,F\n300,S\n", [("time_column", "Cost")], MIXED),
+        ("Brg,Hours,State\n1,120,F\n50,300,S\n", [("count_column", "Brg")], [MIXED[0], (300, INF, 50)]),
+        ("Brg,Hours,State\n1,120,F\n50,300,S\n", [("ignore_column", "Brg")], MIXED),
+        ('Hours\n"1,234"\n987\n', [("decimal", "point")], [(987, 987, 1), (1234, 1234, 1)]),
+        ("Life\n5 days\n300 h+\n", [("time_unit", "hours")], MIXED),
+        ("Hours\n10\n20\n35\n65\n", [("last_row", "4")], THREE),
+        ("Hours\n10\n20\n35\n65\n", [("ignore_row", "5")], THREE),
+        ("Hours\n10\n20\n35\n65\n", [("last_row", "5")], [*THREE, (65, 65, 1)]),
+        ("Unit,Hours\na,10\nb,20\nc,35\nB10 life,7\n", [("last_row", "4")], THREE),
+        (TWO_TABLES, [("last_row", "3")], MIXED),
+        (TWO_TABLES, [("header_row", "5")], [(7, 7, 1), (9, 9, 1)]),
+        ("Installed,Failed\n01/02/2024,01/03/2024\n", [("date_order", "dmy")], [(29, 29, 1)]),
+        ("Installed,Failed\n01/02/2024,01/03/2024\n", [("date_order", "mdy")], [(1, 1, 1)]),
+        (
+            "Date 1,Date 2\n2024-01-01,2024-04-30\n2024-01-01,\n",
+            [("start_column", "Date 1"), ("end_column", "Date 2"), ("as_of", "2024-10-27")],
+            MIXED,
+        ),
+        (DATES, [("start_column", "Installed")], THREE),
+        (DATES, [("time_column", "Hours")], [(2, 2, 1), (4, 4, 1), (9, 9, 1)]),
+        (
+            "Install year,Failure year\n2001,2010\n2003,\n",
+            [("start_column", "Install year"), ("as_of", "2024")],
+            [(9, 9, 1), (21, INF, 1)],
+        ),
+        (METERS, [("end_column", "Meter at removal")], MIXED),
+        ("Start,End,State\n50,170,F\n170,470,S\n", [("start_column", "Start")], MIXED),
+        (BOTH, [("time_column", "Failed at")], MIXED[:1]),
+        ("Hours to failure,Total hours\n120,130\n,300\n", [("failures_column", "Hours to failure")], MIXED),
+        ("Hours,n\n10,9\n20,9\n35,9\n", [("end_time", "35")], [*THREE, (35, INF, 6)]),
+        ("Hours,n\n10,9\n20,9\n35,9\n", [("count_column", "n")], [(*ends, 9) for *ends, _ in THREE]),
+        ("Sample size: 9\nHours\n10\n20\n35\n", [("sample_size", "9"), ("end_time", "35")], [*THREE, (35, INF, 6)]),
+        ("Hours\n10\n20\n35\n\n9 units on test\n", [("sample_size", "3")], THREE),
+        (INSPECTED, [("readouts", "same_units")], [(-INF, 100, 2), (100, 200, 1), (100, INF, 3), (200, INF, 14)]),
+        (INSPECTED, [("readouts", "separate_units")], [(-INF, 100, 2), (-INF, 200, 1), (100, INF, 18), (200, INF, 14)]),
+        (RISING, [("failure_counts", "new")], [(-INF, 100, 1), (100, 200, 3), (200, INF, 16)]),
+        (RISING, [("failure_counts", "cumulative")], [(-INF, 100, 1), (100, 200, 2), (200, INF, 17)]),
+        ("Hours,SS,Failed\n100,20,1\n200,20,0\n", [("failures_column", "Failed")], [(-INF, 100, 1), (200, INF, 19)]),
+        (
+            "Hours,Lot size,Failed\n120,500,1\n300,500,0\n",
+            [("status_column", "Failed"), ("ignore_column", "Lot size")],
+            MIXED,
+        ),
+        (
+            "Hours,Failed,Survived\n100,2,18\n200,3,17\n",
+            [("right_censored_column", "Survived")],
+            [(100, 100, 2), (100, INF, 18), (200, 200, 3), (200, INF, 17)],
+        ),
+    ],
+)
+def test_a_remedy_gives_what_it_promises(content, choices, expected):
+    assert follow(content, choices) == expected
+
+
+def test_the_sheets_are_offered():
+    rows = [["Hours", "State"], [120, "F"], [300, "S"]]
+    assert follow(workbook(A=[*rows, [5, "F"]], B=rows), [("sheet", "B")]) == MIXED
+
+
+def test_remedies_come_back_from_another_process():
+    with pytest.raises(LifetestError) as refusal:
+        read("Hours,Censor\n120,0\n300,1\n")
+    for problem in (Problem.of(pickle.loads(pickle.dumps(refusal.value))), Problem.of(refusal.value)):
+        assert pickle.loads(pickle.dumps(problem)).document().remedies[0].values == ["0", "1"]
