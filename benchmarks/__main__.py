@@ -5,13 +5,14 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
-from benchmarks import forecasts, groups, library, mixtures, regressions, served
+from benchmarks import forecasts, groups, library, mixtures, regressions, served, sheets
 
 SECTIONS = (
     library.fits,
     library.growth,
     library.comparison,
     library.files,
+    sheets.dates,
     groups.groups,
     mixtures.mixtures,
     regressions.regressions,

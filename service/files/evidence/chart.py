@@ -1,6 +1,6 @@
 """The columns of a Nevada chart: one of shipments, and one for each period's returns."""
 
-from service.files.cells.headings import says
+from service.files.cells.headings import event_of, says
 from service.files.cells.periods import is_period, periods_of
 from service.files.evidence.roles import Roles, ask
 from service.files.table.column import Column
@@ -23,7 +23,8 @@ def find_chart(roles: Roles) -> bool:
             roles.naming("sample_size", numeric),
         )
     roles.take_one("sample_size", [column for column in sizes if says(column.heading, "sample_size")] or sizes)
-    roles.take_one("start", labels[:1])
+    shipping = [column for column in labels if event_of(column.heading) in ("supplied", "installed")]
+    roles.take_one("start", shipping or [column for column in labels if not column.is_numeric] or labels[:1])
     roles.periods = periods
     roles.set_aside(*periods, *(column for column in numeric if column.index > periods[-1].index))
     return True
