@@ -1,6 +1,7 @@
 """The cells of a file, kept as offsets into its bytes, so that a million rows cost no Python objects."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,6 +96,7 @@ def plain_characters(text: str) -> str:
         for plain, lookalikes in _LOOKALIKES.items():
             for lookalike in lookalikes:
                 text = text.replace(lookalike, plain)
+        text = unicodedata.normalize("NFC", text)  # or é would have two spellings, and make two groups
     return text.replace("\0", "")
 
 

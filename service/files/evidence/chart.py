@@ -25,7 +25,8 @@ def find_chart(roles: Roles) -> bool:
     roles.take_one("sample_size", [column for column in sizes if says(column.heading, "sample_size")] or sizes)
     shipping = [column for column in labels if event_of(column.heading) in ("supplied", "installed")]
     roles.take_one("start", shipping or [column for column in labels if not column.is_numeric] or labels[:1])
-    roles.periods = periods
+    backwards = periods_of([column.heading for column in reversed(periods)])
+    roles.periods = periods[::-1] if backwards and backwards.step and len(periods) > 2 else periods
     roles.set_aside(*periods, *(column for column in numeric if column.index > periods[-1].index))
     return True
 

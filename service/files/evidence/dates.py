@@ -80,7 +80,7 @@ def _take_ends(roles: Roles, ends: list[Column]) -> None:
 
 
 def _ask_for_dates(roles: Roles) -> None:
-    dated = [column for column in roles.free if column.is_dated]
+    dated = [c for c in roles.free if c.is_dated or (c.is_numeric and event_of(c.heading))]  # as serial numbers
     numeric = [column for column in roles.free if column.may_be_ages and column not in dated]
     role = "end" if "start" in roles else "start"
     is_metered = "start" in roles and not roles["start"].is_dated

@@ -19,7 +19,7 @@ from service.files.values.dates import Calendar, written
 def _read(sheet: Sheet) -> Units:
     roles, start = sheet.roles, sheet.roles["start"]
     columns = [roles["end"], *roles.extra.values()]
-    if not start.is_dated:
+    if not (start.is_dated or roles["end"].is_dated):
         return _read_meters(sheet)
     calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
     begun, ended = calendar.seconds(start), calendar.seconds(columns[0], gaps=True)
@@ -65,7 +65,7 @@ def _end_of_running(sheet: Sheet, column: Column, running: Mask, as_of: float | 
             "Give the date up to which they have run, as in as_of=2025-06-30.",
             Remedy("as_of", stated),
         )
-    sheet.choices["as_of"] = written(as_of) if sheet.roles["start"].is_dated else f"{as_of:.12g}"
+    sheet.choices["as_of"] = written(as_of) if sheet.roles["start"].is_dated or column.is_dated else f"{as_of:.12g}"
     return as_of
 
 

@@ -63,7 +63,9 @@ def _chart_header(rows: list[Row]) -> Header | None:
         above = rows[at - 1] if at else []
         headings = [cell or upper for cell, upper in zip_longest(row, above, fillvalue="")]
         others = [cell for cell in headings if not is_period(cell)]
-        if not has_values(others) and {"sample_size", "count"} & set(map(hint_of, others)):
+        pairs = zip(headings, rows[at + 1], strict=False)
+        has_shipments = any(hint_of(cell) in ("sample_size", "count") and is_number(below) for cell, below in pairs)
+        if has_shipments and not has_values(others):
             return Header(at, headings, at + 1)
     return None
 

@@ -119,7 +119,11 @@ class _Rows:
             return True
         is_alone = is_whole_row and sum(map(bool, cells)) == matching
         return (
-            False if telling or (is_alone and at > 2 and self._ends_units(at)) or (self._has_odd_name(at) and self._ends_units(at + 1)) else None
+            False
+            if telling
+            or (is_alone and at > 2 and self._ends_units(at))
+            or (self._has_odd_name(at) and self._ends_units(at + 1))
+            else None
         )
 
     def _is_rounded_mean(self, at: int) -> bool:

@@ -29,12 +29,25 @@ def test_a_dataset_is_the_data_of_a_request(client):
     assert (reply["scheme"], reply["warnings"], reply["read_as"]["layout"]) == (None, [], "intervals")
 
 
+def test_a_refusal_offers_its_option_and_a_pooled_column_its_analysis(client):
+    text = "Q7,Hours,Censor\na,100,0\na,200,0\na,500,1\nb,50,0\nb,70,0\nb,90,1\n"
+    assert client.post(FIT, content=text).json()["remedies"] == [{"option": "failure_code", "values": ["0", "1"]}]
+    (pooled,) = client.post("/v1/datasets?failure_code=0", content=text).json()["read_as"]["pooled"]
+    route = f"/v1/{pooled['analysis']}/file?distribution=exponential&failure_code=0"
+    for query in (f"&{pooled['option']}={pooled['column']}", ""):  # where only one column can be meant, it is found
+        samples = client.post(route + query, content=text).json()["samples"]
+        assert [sample["label"] for sample in samples] == pooled["values"] == ["a", "b"]
+
+
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_an_example_file_fits_as_its_dataset_does(client, path):
-    dataset = client.post("/v1/datasets", files={"file": path.read_bytes()}).json()
+    as_of = "as_of=2025-06-30" * (path.name == "valves.csv")
+    dataset = client.post(f"/v1/datasets?{as_of}", files={"file": path.read_bytes()}).json()
     request = {"distribution": "weibull", "quantiles": [0.1], "data": dataset["data"], "scheme": dataset["scheme"]}
     expected = client.post("/v1/estimates", json=request).json()
-    reply = client.post("/v1/estimates/file?distribution=weibull&quantiles=0.1", content=path.read_bytes()).json()
+    reply = client.post(
+        f"/v1/estimates/file?distribution=weibull&quantiles=0.1&{as_of}", content=path.read_bytes()
+    ).json()
     assert reply == expected | {"read_as": dataset["read_as"], "warnings": dataset["warnings"]}
     assert {warning["code"] for warning in reply["warnings"]} <= {"groups_pooled"}
     assert reply["sample"] == dataset["sample"]

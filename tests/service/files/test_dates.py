@@ -67,6 +67,7 @@ def test_the_rows_that_where_leaves_out_still_show_the_order():
         "2024-02-10,,2024-03-21\n",
         "Installed,Removed,Status,Cost\n2024-01-01,2024-01-11,F,7.5\n2024-01-25,2024-03-01,F,9\n2024-02-20,,S,\n",
         "Installed,Removed,Cause\n2024-01-01,2024-01-11,seal\n2024-01-25,2024-03-01,seal\n2024-02-10,2024-03-21,\n",
+        "Unit,Installed,Failed,Remarks\na,2024-01-01,2024-01-11,checked\nb,2024-01-25,2024-03-01,\nc,2024-02-20,,\n",
         "Installed,Failed,Days to failure\n2024-01-01,2024-01-11,10\n2024-01-25,2024-03-01,36\n2024-02-20,,\n",
         "Installed,Failed,Operating hours\n2020-01-01,2024-01-11,10\n2021-01-25,2024-03-01,36\n2024-02-20,,40\n",
         "Pump,Installed,Failed,Downtime (h)\n4711,2024-01-01,2024-01-11,3\n4718,2024-01-25,2024-03-01,8\n"

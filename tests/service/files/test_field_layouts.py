@@ -51,6 +51,7 @@ def test_cumulative_failures_are_not_added_up():
         "Month,Sold,Jan-24,Feb-24,Mar-24,Total\nDec-23,100,1,2,1,4\nJan-24,200,,2,0,2\nFeb-24,150,,,4,4\n"
         "Total,450,1,4,5,10\n",
         "Monat;Geliefert;Feb;Mär;Apr\nJan;100;1;2;1\nFeb;200;0;2;0\nMär;150;0;0;4\nApr;150;;;\n",
+        "Month,Shipped,Apr,Mar,Feb\nJan,100,1,2,1\nFeb,200,0,2,\nMar,150,4,,\n",
         "Month,Shipped,1,2,3\n1,100,1,2,1\n2,200,,2,0\n3,150,,,4\n",
         "Ship month,Shipped,Month 1,Month 2,Month 3\nJan,100,1,2,1\nFeb,200,2,0,\nMar,150,4,,\n",
         "Quarter,Units sold,Q2 2024,Q3 2024,Q4 2024\nQ1 2024,100,1,2,1\nQ2 2024,200,,2,0\nQ3 2024,150,,,4\n",

@@ -69,6 +69,7 @@ def follow(content, choices):
             [("start_column", "Date 1"), ("end_column", "Date 2"), ("as_of", "2024-10-27")],
             MIXED,
         ),
+        ("Installed,Failure date\n45000,45120\n", [("start_column", "Installed")], MIXED[:1]),
         (DATES, [("start_column", "Installed")], THREE),
         (DATES, [("time_column", "Hours")], [(2, 2, 1), (4, 4, 1), (9, 9, 1)]),
         (

@@ -37,6 +37,10 @@ def test_a_stress_is_a_number_or_text_under_the_name_that_was_given():
     ]
 
 
+def test_an_accent_makes_one_group_however_it_is_encoded():
+    assert len(read("Lot,Hours\nAndr\u00e9,5\nAndre\u0301,7\n", group_column=["Lot"]).samples) == 1
+
+
 def test_each_sample_has_its_own_removals():
     samples = read("Lot,X,R\nb,4,1\na,2,0\nb,1,3\na,3,2\n", group_column=["Lot"]).samples
     assert [(each.label, each.observations.lower.tolist(), each.scheme.removals) for each in samples] == [
