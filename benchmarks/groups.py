@@ -4,8 +4,6 @@ import json
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
-
 from benchmarks.measuring import Row, costs, faster, life_test, megabytes_for, seconds_for
 from benchmarks.peers import peer_seconds
 from benchmarks.served import poster, running_service
@@ -23,10 +21,10 @@ OPTIONS = {"distribution": "weibull", "methods": ["mle"], "quantiles": [0.1]}
 
 
 def data_of_groups(size: int) -> list[Json]:
-    times, failed = (np.reshape(column, (size, UNITS)) for column in life_test(size * UNITS))
+    times, failed = life_test(size * UNITS)
     return [
         {"failures": own[chosen].tolist(), "right_censored": own[~chosen].tolist()}
-        for own, chosen in zip(times, failed, strict=True)
+        for own, chosen in zip(times.reshape(size, UNITS), failed.reshape(size, UNITS), strict=True)
     ]
 
 

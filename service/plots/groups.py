@@ -8,6 +8,7 @@ from estimators.analyses.groups.request import GroupsRequest
 from estimators.errors import InvalidRequest
 from estimators.fitting.model import Model
 from estimators.limits import Limits
+from estimators.types import Json
 from estimators.uncertainty.bounds.choice import is_regular
 from service.plots import ImageFormat, Plot
 
@@ -33,7 +34,11 @@ def _draw(kind: str, image_format: ImageFormat, request: GroupsRequest, limits: 
         "ranking": groups_charts.draw_ranking,
         "contours": groups_contours.draw,
     }
-    changes = {"overlay": {"interval": "none"}, "ranking": {}, "contours": {"interval": "none", "methods": ["mle"]}}
+    changes: dict[str, Json] = {
+        "overlay": {"interval": "none"},
+        "ranking": {},
+        "contours": {"interval": "none", "methods": ["mle"]},
+    }
     return canvas.rendered(
         draw[kind], groups_charts.Ranked(request.model_copy(update=changes[kind]), limits), image_format
     )

@@ -30,8 +30,11 @@ def describe(request: GroupsRequest, reply: GroupsReply) -> Report:
         return [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard), *remaining]
 
     fits, name = wording.leading_estimates(reply), labels.distribution_in_a_sentence(reply.distribution)
-    method = "mle" if "mle" in (request.methods or ["mle"]) else (request.methods or [""])[0]
-    how = "maximum likelihood" if method == "mle" else labels.method_name(method)
+    how = (
+        labels.method_name(request.methods[0])
+        if request.methods and "mle" not in request.methods
+        else "maximum likelihood"
+    )
     counts = [sample.sample for sample in reply.samples if sample.sample]
     units, survivors = sum(each.units for each in counts), sum(each.right_censored for each in counts)
     samples = counted(len(reply.samples), "sample", "samples")
@@ -53,11 +56,12 @@ def describe(request: GroupsRequest, reply: GroupsReply) -> Report:
 
 
 def _plots(request: GroupsRequest, reply: GroupsReply) -> list[Plot]:
+    if all(fit.log_likelihood is None for _, fit in wording.leading_estimates(reply)):  # there are bounds alone
+        return [RANKING]
     if len(reply.samples) > MOST_OVERLAID:
         return [RANKING, OVERLAY]
     model = Model.of(request.distribution, request.known, request.estimate)
-    is_fitted = any(fit.log_likelihood is not None for _, fit in wording.leading_estimates(reply))
-    return [OVERLAY, CONTOURS if has_contours(model) and is_fitted else RANKING]
+    return [OVERLAY, CONTOURS if has_contours(model) else RANKING]
 
 
 def _table(
