@@ -8,6 +8,9 @@ from estimators.limits import Limits
 PlotKind = Literal["probability", "reliability", "hazard", "density"]
 ImageFormat = Literal["svg", "png"]
 
+MOST_OVERLAID = 10
+"""Samples that can be told apart in one picture."""
+
 
 class Plot(NamedTuple):
     """One plot of an analysis, at /v1/plots/{name}."""

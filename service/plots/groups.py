@@ -10,9 +10,7 @@ from estimators.fitting.model import Model
 from estimators.limits import Limits
 from estimators.types import Json
 from estimators.uncertainty.bounds.choice import is_regular
-from service.plots import ImageFormat, Plot
-
-MOST_OVERLAID = 10
+from service.plots import MOST_OVERLAID, ImageFormat, Plot
 
 
 def has_contours(model: Model) -> bool:

@@ -19,10 +19,9 @@ from estimators.lifedata.schemes.scheme import counted
 from estimators.limits import Limits
 from estimators.types import Array
 from service.numbers import number_text, percent
-from service.plots import labels
+from service.plots import MOST_OVERLAID, labels
 from service.plots.canvas import BLUE, INK
 from service.plots.chart import LINE_LETTERS, add_heading, add_legend
-from service.plots.groups import MOST_OVERLAID
 from service.plots.overlay import Series, draw_overlay
 from service.plots.paper import Paper
 from service.plots.scales import Scale

@@ -8,8 +8,8 @@ from estimators.analyses.groups.request import GroupsRequest
 from estimators.fitting.model import Model
 from estimators.lifedata.schemes.scheme import counted
 from service import groups_wording as wording
-from service.plots import Plot, labels
-from service.plots.groups import CONTOURS, MOST_OVERLAID, OVERLAY, RANKING, has_contours
+from service.plots import MOST_OVERLAID, Plot, labels
+from service.plots.groups import CONTOURS, OVERLAY, RANKING, has_contours
 from service.reports import parts
 from service.reports.content import Cell, Quantity, Report, Table
 from service.reports.layout import MOST_ROWS
