@@ -51,7 +51,7 @@ def _more_lenient(request: DemonstrationRequest) -> list[Plan]:
 
 def _set_life_axis(axes: Axes, plan: Plan, request: DemonstrationRequest) -> Array:
     trials = 1 + np.geomspace(1e-4, 1e3, GRID_POINTS)
-    likely = trials[min(np.searchsorted(plan.pass_probability(trials), LIKELY), GRID_POINTS - 1)]
+    likely = trials[min(int(np.searchsorted(plan.pass_probability(trials), LIKELY)), GRID_POINTS - 1)]
     scale = Scale.around([1, likely, *request.ratios[:MOST_MARKS]], log=True, margin=0.08)
     scale.set_x(axes, "True life, as a multiple of the target's")
     _mark_target(axes, 1)
