@@ -9,7 +9,7 @@ import { schemeName } from "./scheme-fields.js";
 const PLOTS = { probability: "Probability plot", reliability: "Reliability", hazard: "Hazard" };
 const BOUNDS = { wald: "Wald", weibayes: "Weibayes" };
 
-function methodName({ method, correction, bartlett_factor: widened }) {
+function boundsName({ method, correction, bartlett_factor: widened }) {
   if (method !== "likelihood") return BOUNDS[method] ?? method;
   return `${correction ? "r*-corrected " : widened ? "widened " : ""}likelihood-ratio`;
 }
@@ -72,7 +72,7 @@ function mleTable(figures, { interval }) {
 
 function notes(figures, { interval, log_likelihood }) {
   const but = figures.some(({ exact }) => exact === false) ? " (* approximate)" : "";
-  const method = interval && methodName(interval);
+  const method = interval && boundsName(interval);
   return hint(
     interval && `${inPercent(interval.confidence)}% ${method} bounds${interval.exact ? `, exact${but}` : ""}. `,
     log_likelihood != null && `Log-likelihood ${number(log_likelihood, 6)}.`,
