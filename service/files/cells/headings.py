@@ -22,6 +22,7 @@ _BYSTANDER = HEADINGS["identifier"] | HEADINGS["money"] | HEADINGS["other"]
 _DIVIDING = HEADINGS["group"] | HEADINGS["stress"]
 """Bystanders too, but not in a heading such as "Lot 7 hours"."""
 _BRACKETS = re.compile(r"[(\[（][^)\]）]*[)\]）]")
+_FUNCTION = re.compile(r"[FRSfh] ?\([tx]i?\)")
 _MULTIPLE = re.compile(r"\b(x? ?10+|k|thousands?|millions?)\b|万|千")
 _LEGEND = re.compile(r"(?<![\w.])(-?\d|[a-z](?!-)) *(?:=|:|-| if | for | means ) *([^\W\d]+(?:[ -][^\W\d]+)?)")
 _BACKWARD_LEGEND = re.compile(r"([^\W\d]+(?:[ -][^\W\d]+)?) *[=:] *(-?\d)(?![\w.])")
@@ -40,6 +41,11 @@ def says(heading: str, *kinds: str) -> bool:
     return any(_has(heading_words(heading), HEADINGS[kind]) for kind in kinds)
 
 
+def is_summed(heading: str) -> bool:
+    """Whether it says "cumulative", be it in brackets."""
+    return _has(in_english(heading), HEADINGS["cumulative"])
+
+
 def _has(words: tuple[str, ...], phrases: frozenset[str]) -> bool:
     return any(" ".join(words[at : at + size]) in phrases for size in (1, 2, 3) for at in range(len(words)))
 
@@ -51,7 +57,7 @@ def hint_of(heading: str) -> Hint | None:
     timed = bool(words & (_TIME - {"year"}))
     if legend_of(heading):
         return "status"
-    if heading == "#" or "hz" in bracketed or "%" in heading:
+    if heading == "#" or _FUNCTION.fullmatch(heading) or "hz" in bracketed or "%" in heading:
         return "bystander"
     for hint, names in WHOLE.items():
         if name in names:
@@ -141,7 +147,7 @@ def is_timed(heading: str) -> bool:
 def is_tally(heading: str) -> bool:
     """Whether a heading such as "Number failed" says that it counts units."""
     words = set(heading_words(heading))
-    return bool(words & (_COUNT | _NUMBER | {"total"}) or says(heading, "cumulative")) and not words & _TIME
+    return bool(words & (_COUNT | _NUMBER | {"total"}) or is_summed(heading)) and not words & _TIME
 
 
 def unit_of(heading: str) -> str | None:

@@ -11,7 +11,11 @@ def find_chart(roles: Roles) -> bool:
     if len(periods) < 2 or roles.has_times or not periods_of([column.heading for column in periods]):
         return False
     others = [column for column in roles.free if column not in periods]
-    labels = [column for column in others if column.hint != "sample_size" and _holds_periods(column)]
+    labels = [
+        column
+        for column in others
+        if not (column.is_numeric and column.hint == "sample_size") and _holds_periods(column)
+    ]
     numeric = [column for column in others if column.is_numeric and column not in labels[:1]]
     sizes = [column for column in numeric if column.hint in ("sample_size", "count")]
     sizes = [column for column in sizes if column.index < periods[0].index] or sizes  # the others add up the returns

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from service.files.cells.headings import heading_words, says
+from service.files.cells.headings import heading_words, is_summed, says
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column
 
@@ -50,7 +50,7 @@ def _find_units_at_readouts(roles: Roles, sizes: list[Column]) -> None:
 def _counts_down(roles: Roles) -> bool:
     """Whether the survivors may be the same units counted again, as when they fall by each row's failures."""
     failed, left = (np.nan_to_num(roles[kind].amounts.numbers.values) for kind in ("failures", "right_censored"))
-    if says(roles["failures"].heading, "cumulative"):
+    if is_summed(roles["failures"].heading):
         failed = np.diff(failed, prepend=0)
     falls = (left[:-1] - left[1:] == failed[1:]) & (left[:-1] > 0)
     if says(roles["right_censored"].heading, "remaining") and len(falls):
@@ -66,7 +66,7 @@ def _is_size(column: Column) -> bool:
 
 def _may_count(column: Column, roles: Roles) -> bool:
     name = _name(column)
-    if says(column.heading, "cumulative") or column.is_empty:
+    if is_summed(column.heading) or column.is_empty:
         return False
     if name in ("weight", "wt"):  # or in grams
         return holds_counts(column)
@@ -77,7 +77,7 @@ def _may_count(column: Column, roles: Roles) -> bool:
     is_ranked = any("rank" in heading_words(other.heading) for other in roles.free)
     counts_down = len(column.values) > 3 and set(np.diff(column.values[:100])) == {-1}
     all_differ = len(set(column.values)) == len(column.values) > 12
-    if column.is_whole and (all_differ or counts_down or (is_ranked and set(column.values) != {1})):
+    if column.is_whole and (column.is_index or all_differ or counts_down or (is_ranked and set(column.values) != {1})):
         raise ask(
             f"The numbers in {column} may be serial numbers or ranks. Give count_column if they count the units in "
             "each row, and else ignore_column.",

@@ -36,6 +36,7 @@ def find_split(roles: Roles, split: Split) -> None:
 def pooled_columns(roles: Roles) -> list[Pooled]:
     """Those that divide the rows but were not used to, each with the analysis that would use it."""
     is_implied = roles.status_from == "modes" and not roles.splits["mode"]
+    is_implied = is_implied or ("status" in roles and len(roles.options.failure_code) > 1 and not roles.splits["mode"])
     pooled, advice = [], []
     for column in [*([roles["status"]] if is_implied else []), *roles.free]:
         if split := _split_by(column, roles):
@@ -59,6 +60,8 @@ def _split_by(column: Column, roles: Roles) -> Split | None:
         return None
     cells = column.sample_of(column.rows)
     stated = [cell for cell in cells if not is_open_end(cell)]
+    if column is roles.columns.get("status"):
+        return "mode" if len(_levels(column, are_modes=True)) > 1 else None
     if column.hint == "mode" or (not column.is_numeric and _only_failures_have(cells, roles)):
         modes = _levels(column, are_modes=True)
         return "mode" if len(modes) > 1 and (column.hint == "mode" or 2 * len(modes) <= len(stated)) else None

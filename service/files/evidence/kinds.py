@@ -1,6 +1,6 @@
 """Columns that each hold one kind of unit: lists of times side by side, or how many there were at each time."""
 
-from service.files.cells.headings import is_tally, is_timed, says
+from service.files.cells.headings import is_summed, is_tally, is_timed, says
 from service.files.evidence.roles import KINDS, Roles
 from service.files.evidence.times import find_time
 from service.files.table.column import Column
@@ -8,7 +8,7 @@ from service.files.table.column import Column
 
 def find_kinds(roles: Roles) -> None:
     kinds = roles.hinted(*KINDS)
-    sums = [column for column in kinds if says(column.heading, "cumulative") and not is_timed(column.heading)]
+    sums = [column for column in kinds if is_summed(column.heading) and not is_timed(column.heading)]
     if "status" in roles or any(c.hint == total.hint and c not in sums for c in kinds for total in sums):
         roles.set_aside(*sums)  # they add up what another column says
         kinds = roles.hinted(*KINDS)

@@ -105,7 +105,8 @@ def _may_be_status(column: Column) -> bool:
 
 
 def _refuse_possible_counts(roles: Roles) -> None:
-    if suspects := [column for column in roles.free if column.hint in (None, "count") and _may_be_counts(column)]:
+    empty = [column.index for column in roles.free if column.hint == "count" and column.is_empty]
+    if suspects := [column for column in roles.free if _may_be_counts(column, column.index - 1 in empty)]:
         raise ask(
             f"{names(suspects)} may say how many units each row stands for. If so, give count_column, and else "
             "leave it out with ignore_column.",
@@ -114,8 +115,15 @@ def _refuse_possible_counts(roles: Roles) -> None:
         )
 
 
-def _may_be_counts(column: Column) -> bool:
+def _may_be_counts(column: Column, follows_empty_count: bool) -> bool:
     """Counts are mostly small, and unlike the numbers of rigs or lots they are uneven."""
+    if follows_empty_count and column.is_whole and column.hint in (None, "bystander"):  # a stray tab has moved them
+        return True
+    if column.hint not in (None, "count"):
+        # A "Group size" or a "Nr" that is mostly 1, and sometimes 50, numbers neither groups nor rows.
+        is_label = column.hint == "bystander" and not says(column.heading, "money", "other", "stress")
+        is_mostly_one = 2 * column.values.count(1) >= len(column.sample) > 2
+        return is_label and column.is_whole and is_mostly_one and max(column.values) > 2 * len(set(column.values))
     if not column.is_whole or column.is_index or column.is_binary or column.numbers_groups or min(column.values) < 0:
         return False
     if sorted(column.values) == list(range(1, len(column.values) + 1)) and len(column.values) > 2:

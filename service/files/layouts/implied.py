@@ -59,7 +59,8 @@ def refuse_size_in_title(roles: Roles, units: Units) -> None:
     if roles.options.sample_size or roles.options.where or "sample_size" in roles:
         return
     listed = units.count.sum() + (0 if units.removals is None else units.removals.sum())
-    for title in roles.table.titles:
+    in_headings = (re.search(r"\b[nN] ?= ?\d+", column.heading) for column in roles.used.values())
+    for title in (*roles.table.titles, *(match[0] for match in in_headings if match)):
         for clause in re.split(r"[,;] |\. | - ", title):
             numbers = re.findall(r"(?<![\w.-])\d{1,9}(?![\w.-])", clause)
             words = {word for word in heading_words(clause) if not word.isdecimal()}

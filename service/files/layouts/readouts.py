@@ -50,7 +50,13 @@ def _read(sheet: Sheet) -> Units:
     roles["failures"].refuse(leaving < withdrawn, "leaves more failures and suspensions than there were units.")
     since = series.previous(time, -np.inf) if since is None else since
     lower = time if _are_exact(sheet) else np.where(since == 0, -np.inf, since)
-    return Units.joined([Units.counted(lower, time, failed), Units.counted(*ends(time, True), leaving)])
+    parts = [Units.counted(lower, time, failed)]
+    if (end_time := roles.options.end_time) is not None:
+        roles["failures"].refuse(time > end_time, "belongs to a readout later than end_time.")
+        lasting = (leaving - withdrawn) * series.is_last
+        parts.append(Units.counted(*ends(np.full(len(time), end_time), True), lasting))
+        leaving = leaving - lasting
+    return Units.joined([*parts, Units.counted(*ends(time, True), leaving)])
 
 
 def _sizes(sheet: Sheet, leaving: Array, series: Series | None) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.errors import Remedy
 from estimators.types import Array, Index, Mask
-from service.files.cells.headings import heading_words, says
+from service.files.cells.headings import heading_words, is_summed
 from service.files.cells.shapes import first_seen
 from service.files.evidence.roles import Roles, ask
 from service.files.table.column import Column
@@ -71,7 +71,7 @@ def is_cumulative(column: Column, roles: Roles) -> bool | None:
     """None where neither the caller nor the heading says."""
     if roles.options.failure_counts and column is roles.columns.get("failures", column):
         return roles.options.failure_counts == "cumulative"
-    if says(column.heading, "cumulative"):
+    if is_summed(column.heading):
         return True
     return False if {"new", "incremental", "additional"} & set(heading_words(column.heading)) else None
 

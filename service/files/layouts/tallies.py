@@ -52,13 +52,19 @@ def _check_tallies(roles: Roles, counts: dict[Role, Array]) -> None:
     if len(counts) > 1:
         return
     ((kind, count),) = counts.items()
-    is_plural = count.max() > 1 and ("upper" in roles or roles[kind].heading.casefold().endswith("s"))
+    is_plural = (
+        count.max() > 1
+        and not roles.options.column(kind)
+        and ("upper" in roles or heading_words(roles[kind].heading)[-1].endswith("s"))
+    )
     if not roles.options.column(kind) and (kind != "failures" or not (is_tally(roles[kind].heading) or is_plural)):
         raise ask(
             f"It is unclear what {roles[kind]} holds. Give failure_code if it is a status, count_column if it counts "
-            "the units in each row, or removals_column if it counts survivors removed at each failure.",
+            f"the units in each row, {kind}_column if it counts only those of that kind, "
+            "or removals_column if it counts survivors removed at each failure.",
             Remedy("failure_code", roles[kind].shown_levels),
             roles.naming("count", [roles[kind]]),
+            roles.naming(kind, [roles[kind]]),
             roles.naming("removals", [roles[kind]]),
         )
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Index
-from service.files.cells.headings import hint_of, is_timed
+from service.files.cells.headings import hint_of, is_plain_heading, is_timed
 from service.files.table.column import ROW_POINTER
 from service.files.table.header import Row, has_values, may_be_header
 from service.files.table.table import Table
@@ -30,7 +30,14 @@ def refuse_table_below(table: Table) -> None:
     repeats = np.flatnonzero(headed[0].cells == headed[0].heading.encode()).tolist() if headed else []
     cells = [grid.row(row) for row in rows[:_SEARCHED_ROWS].tolist()]
     others = [at for at, row in enumerate(cells[:-1]) if not has_values(row) and _heads_life_data(row)]
-    for at in sorted(repeats[:1] + [at for at in others if sum(map(bool, cells[at])) > 1]):
+    for at in sorted(
+        repeats[:1]
+        + [
+            at
+            for at in others
+            if sum(map(bool, cells[at])) > 1 or (len(table.columns) == 1 and any(map(is_plain_heading, cells[at])))
+        ]
+    ):
         if 0 < at < len(rows) - 1 and has_values(grid.row(rows[at + 1])) and headed:
             last = next((row for row in rows[at - 1 :: -1][:10] if sum(map(bool, grid.row(row))) > 1), rows[at - 1])
             if len(table.columns) == 1:

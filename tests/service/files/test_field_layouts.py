@@ -21,6 +21,7 @@ MIXED = [(120, 120, 1), (250, 250, 1), (300, INF, 1)]
         ("Hours,Sample size,Failures\n100,20,1\n200,20,3\n300,20,2\n", {}),
         ("Hours,Sample size,Cumulative failures\n100,20,1\n200,,4\n300,,6\n", {}),
         ("Hours,On test,Failures,Cumulative failures\n100,20,1,1\n200,19,3,4\n300,16,2,6\n", {}),
+        ("Hours,Failures (cum.)\n100,1\n200,4\n300,6\n", {"sample_size": 20}),
         ("Hours,Failed,Surviving\n100,1,19\n200,3,16\n300,2,14\n", {}),
         ("From,To,At risk,Failed\n0,100,20,1\n100,200,19,3\n200,300,16,2\n", {}),
         ("Stunden;Prüflinge;Ausfälle\n100;20;1\n200;19;3\n300;16;2\n", {}),
@@ -35,6 +36,11 @@ def test_readouts(text, options):
 def test_a_table_of_units_at_risk_has_exact_times():
     text = "time,n.risk,n.event\n5,10,1\n8,9,2\n12,6,1\n"
     assert units(text) == [(5, 5, 1), (8, 8, 2), (8, INF, 1), (12, 12, 1), (12, INF, 5)]
+
+
+def test_the_survivors_of_the_last_failure_run_until_end_time():
+    text = "Failure time,Number failed\n5,2\n8,1\n"
+    assert units(text, sample_size=10, end_time=20) == [(5, 5, 2), (8, 8, 1), (20, INF, 7)]
 
 
 def test_cumulative_failures_are_not_added_up():
@@ -108,7 +114,11 @@ def test_survivors_are_kept(text):
 
 
 def test_the_n_of_a_worksheet_of_ranks_is_no_count():
-    assert units("Hours,Rank,n\n120,1,3\n250,2,3\n400,3,3\n") == [(120, 120, 1), (250, 250, 1), (400, 400, 1)]
+    assert units("Hours,Rank,n,F(t)\n120,1,3,0.2\n250,2,3,0.5\n400,3,3,0.8\n") == [
+        (120, 120, 1),
+        (250, 250, 1),
+        (400, 400, 1),
+    ]
 
 
 def test_an_empty_column_of_counts_is_warned_of():
