@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
 from estimators.analyses.options import Labels
+from estimators.analyses.possible_count import warn_of_a_possible_count
 from estimators.analyses.replies import Reply
 from estimators.limits import Limits
 from estimators.types import Json, Table
@@ -55,3 +56,9 @@ class Analysis(Generic[RequestT, ReplyT]):
     shorthands: Mapping[str, Shorthand] = field(default_factory=dict)
     command_defaults: Mapping[str, str] = field(default_factory=dict)
     """The flags that the command assumes, by field."""
+
+    def answer(self, request: RequestT, limits: Limits) -> ReplyT:
+        """The reply, with the warnings about how the request was read."""
+        reply = self.compute(request, limits)
+        warn_of_a_possible_count(request, reply)
+        return reply

@@ -1,5 +1,6 @@
 """Life data as a request states it."""
 
+from abc import abstractmethod
 from typing import Annotated, NotRequired, Self
 
 import numpy as np
@@ -35,7 +36,31 @@ Times = Annotated[list[Annotated[Number | TimeRow, Field(union_mode="left_to_rig
 ROW_LISTS = ("failures", "right_censored", "left_censored", "intervals")
 
 
-class Data(Strict):
+class WithSuspensions(Strict):
+    # The part of a request that has the field `right_censored`. A docstring here would show in /docs.
+
+    _bare_suspension: int | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_a_bare_suspension(cls, fields: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        part = validate(fields)
+        if isinstance(fields, dict) and type(fields.get("right_censored")) is int:
+            part._bare_suspension = fields["right_censored"]
+        return part
+
+    @abstractmethod
+    def failed_rows(self) -> list[float | TimeRow]:
+        """The times by which units are known to have failed."""
+
+    def possible_count(self) -> int | None:
+        """In `"right_censored": 8`, a time before every failure, the 8 was more likely meant as a number of units."""
+        if (number := self._bare_suspension) is None or not (failed := self.failed_rows()):
+            return None
+        return number if 0 <= number < _columns(failed)[0].min() else None
+
+
+class Data(WithSuspensions):
     failures: Times = []
     """Exact times of failure."""
     right_censored: Times = []
@@ -47,22 +72,8 @@ class Data(Strict):
     unrecorded: Count | None = None
     """For `generalized_doubly_hybrid` only: how many units failed before the first recorded failure."""
 
-    _bare_suspension: bool = False
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _note_a_bare_suspension(cls, fields: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        data = validate(fields)
-        if isinstance(fields, dict) and type(fields.get("right_censored")) is int:
-            data._bare_suspension = True
-        return data
-
-    def possible_count(self) -> int | None:
-        """In `"right_censored": 8`, a time before every failure, the 8 was more likely meant as a number of units."""
-        if not self._bare_suspension:
-            return None
-        time = _columns(self.right_censored)[0, 0]
-        return int(time) if self.failures and time < _columns(self.failures)[0].min() else None
+    def failed_rows(self) -> list[float | TimeRow]:
+        return [*self.failures, *self.left_censored, *(row["upper"] for row in self.intervals)]
 
     def __len__(self) -> int:
         return len(self.failures) + len(self.right_censored) + len(self.left_censored) + len(self.intervals)

@@ -59,7 +59,7 @@ class FlatRequest:
 
     def run(self, fields: Json, limits: Limits) -> Outcome:
         request = validated(self._analysis.request, fields)
-        return Outcome(self._entry, request, self._analysis.compute(request, limits))
+        return Outcome(self._entry, request, self._analysis.answer(request, limits))
 
     def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file

@@ -12,7 +12,7 @@ from service.files.dataset import dataset_of
 from service.files.options import FileOptions
 from service.files.reader import read_file
 
-_COMPUTATIONS = {entry: entry.analysis.compute for entry in ANALYSES}  # a pool process loads them all as it starts
+_COMPUTATIONS = {entry: entry.analysis.answer for entry in ANALYSES}  # a pool process loads them all as it starts
 
 
 def reply_to_json(entry: Entry, format_name: str, request: Any, limits: Limits) -> bytes:

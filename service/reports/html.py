@@ -76,7 +76,7 @@ def _with_usual_b_lives(analysis: Analysis[Any, Any], request: Any, reply: Any, 
     if missing:
         fuller = request.model_copy(update={"quantiles": [*request.quantiles, *missing]})
         with suppress(LifetestError):
-            return fuller, analysis.compute(fuller, limits)
+            return fuller, analysis.answer(fuller, limits)
     return request, reply
 
 

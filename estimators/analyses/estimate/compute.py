@@ -7,7 +7,7 @@ import numpy as np
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate, NotFitted
 from estimators.analyses.estimate.report import reports
 from estimators.analyses.estimate.request import EstimateOptions, EstimateRequest
-from estimators.analyses.estimate.warnings import warn_of_a_possible_count, warn_of_poor_approximations
+from estimators.analyses.estimate.warnings import warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
@@ -32,9 +32,7 @@ LESS_WORK = "Ask for fewer quantities or resamples, or for wald bounds or none."
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
-    reply = estimate_from(request.data.observations(limits), request, limits)
-    warn_of_a_possible_count(request.data, reply.estimates)
-    return reply
+    return estimate_from(request.data.observations(limits), request, limits)
 
 
 def estimate_from(

@@ -12,7 +12,6 @@ from estimators.analyses.replies import Caution, Estimated
 from estimators.arrays import each
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
-from estimators.lifedata.data import Data
 from estimators.lifedata.sample import Sample
 
 FEW_FAILURES = 5
@@ -73,17 +72,6 @@ def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Metho
         yield from _threshold(model, estimate)
     yield from _negative_lives(extent, estimate)
     yield from _open_sides(estimate)
-
-
-def warn_of_a_possible_count(data: Data, estimates: dict[str, MethodEstimate]) -> None:
-    if (number := data.possible_count()) is None:
-        return
-    message = (
-        f"right_censored was read as one unit, suspended at the time {number}. If you meant {number} units, give "
-        f'[{{"time": T, "count": {number}}}], where T is the age at which they were last seen working.'
-    )
-    for estimate in estimates.values():
-        estimate.warnings = [Caution(code="possible_count", message=message), *estimate.warnings]
 
 
 def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:

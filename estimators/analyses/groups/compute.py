@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model
-from estimators.analyses.estimate.warnings import warn_of_a_possible_count
 from estimators.analyses.groups.batches import SortedSamples, sample_alone, sorted_samples
 from estimators.analyses.groups.equality import equality_tests
 from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
@@ -105,8 +104,6 @@ def _result(
 ) -> SampleEstimates:
     label = request.samples[number].label
     if isinstance(outcome, Estimates):
-        if summary and summary.right_censored == 1:
-            warn_of_a_possible_count(request.samples[number].data, outcome.by_method)
         return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
     error = SampleError(code=outcome.code, detail=outcome.detail)
     if pointer := outcome.pointer:

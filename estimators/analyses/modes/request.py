@@ -37,7 +37,7 @@ class Mode(ModeModel):
         return fields
 
 
-class ModesRequest(Labels):
+class ModesRequest(Labels, data.WithSuspensions):
     distribution: DistributionName | None = None
     """The distribution of each mode that does not state its own."""
     known: ParameterValues = {}
@@ -61,3 +61,6 @@ class ModesRequest(Labels):
     """The confidence of the bounds, as a fraction."""
     sides: Sides = "two"
     """Which bounds to give on each reported quantity."""
+
+    def failed_rows(self) -> list[float | data.TimeRow]:
+        return [row for mode in self.modes for row in mode.failures]
