@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from pydantic_core import from_json, to_json
 
 from estimators.analyses.options import MAX_SAMPLES
+from estimators.analyses.regression.request import MAX_STRESSES
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import Limits
 from service.errors.validation import validated
@@ -46,7 +47,8 @@ def _check_size(body: bytes, limits: Limits) -> None:
             "(max_rows). Give equal times as one row with a count."
         )
     samples = min(body.count(b'"data"'), MAX_SAMPLES)
-    if lists > SPARE_VALUES + LISTS_IN_A_SAMPLE * samples or fields > FIELDS_IN_A_ROW * objects + SPARE_VALUES:
+    most_fields = SPARE_VALUES + FIELDS_IN_A_ROW * objects + MAX_STRESSES * samples
+    if lists > SPARE_VALUES + LISTS_IN_A_SAMPLE * samples or fields > most_fields:
         raise InvalidRequest(
             f"The body holds {lists:,} lists and {fields:,} fields, which no request has. "
             'A row of data is a number, or an object such as {"time": 120, "count": 3}.'

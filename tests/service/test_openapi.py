@@ -44,6 +44,8 @@ def test_nothing_published_is_broken(document):
         ("EstimateRequest properties sides enum", ["two", "lower"], "request.sides no longer takes upper"),
         ("EstimateRequest properties confidence x-default", 0.9, "request.confidence has another default"),
         ("SampleSummary properties units type", "string", "200.sample.units may now be string"),
+        ("Interval properties method enum", ["wald", "r_star"], "200.estimates[].interval.method may now be r_star"),
+        ("SimulationJob required", [], "GET /v1/jobs/{id}: 200.id may now be absent"),
         ("Caution required", ["message"], "200.estimates[].warnings[].code may now be absent"),
     ],
 )

@@ -83,6 +83,8 @@ class _Comparison:
             yield from self._fields(before[form], after[form], at)
             if self.is_request:
                 yield from _narrowings(before[form], after[form], at)
+            elif ".request." not in at:  # a job repeats its request, whose new choices only a new client can make
+                yield from _new_choices(before[form], after[form], at)
 
     def _fields(self, was: Json, now: Json, at: str) -> Iterator[str]:
         for name, field in was.get("properties", {}).items():
@@ -114,13 +116,22 @@ def _narrowings(was: Json, now: Json, at: str) -> Iterator[str]:
         yield from (f"{at} no longer takes {choice}" for choice in choices if choice not in now["enum"])
 
 
+def _new_choices(was: Json, now: Json, at: str) -> Iterator[str]:
+    """A generated client fails on a value that its enum lacks."""
+    if "enum" in was or "const" in was:
+        choices = now.get("enum", [now.get("const", "any other value")])
+        known = was.get("enum", [was.get("const")])
+        yield from (f"{at} may now be {choice}" for choice in choices if choice not in known)
+
+
 def _forms(schema: Json, document: Json) -> dict[str, Json]:
     """The branches of a union, each under its tag or else its JSON type."""
     if "$ref" in schema:
         return _forms(document["components"]["schemas"][schema["$ref"].rpartition("/")[2]], document)
     if branches := schema.get("anyOf") or schema.get("oneOf"):
         return {name: form for branch in branches for name, form in _forms(branch, document).items()}
-    return {schema.get("properties", {}).get("type", {}).get("const") or schema.get("type", "any"): schema}
+    tags = (schema.get("properties", {}).get(tag, {}).get("const") for tag in ("type", "kind"))
+    return {next(filter(None, tags), schema.get("type", "any")): schema}
 
 
 if __name__ == "__main__":

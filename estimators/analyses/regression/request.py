@@ -19,13 +19,14 @@ from estimators.types import Number, Seed, Sides, Strict
 from estimators.uncertainty.bounds.regression import RegressionInterval
 
 MAX_TERMS = 20
+MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
 MAX_USES = 100
 
 Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]
 TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit"]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Condition = Annotated[
-    dict[Name, Annotated[Number | Name, Field(union_mode="left_to_right")]], Field(max_length=2 * MAX_TERMS)
+    dict[Name, Annotated[Number | Name, Field(union_mode="left_to_right")]], Field(max_length=MAX_STRESSES)
 ]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from estimators.analyses.estimate.examples import ESTIMATES
 from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.regression.request import MAX_TERMS, RegressionRequest
 from estimators.errors import LifetestError
 from estimators.limits import DEFAULT_LIMITS, Limits
 from service.errors.problems import Problem
@@ -143,6 +144,14 @@ def test_the_widest_rows_pass_at_the_limit():
     scheme = {"type": "progressive_type2", "removals": [0] * len(rows)}
     body = json.dumps({"distribution": "weibull", "data": {"intervals": rows}, "scheme": scheme}).encode()
     assert len(parse(EstimateRequest, body, Limits(max_rows=len(rows))).data) == len(rows)
+
+
+def test_many_samples_may_each_have_a_level_for_every_term():
+    stresses = [f"stress {number}" for number in range(MAX_TERMS)]
+    terms = [{"stress": stress, "relationship": "linear"} for stress in stresses]
+    samples = [{"at": dict.fromkeys(stresses, 1), "data": {"failures": [1]}}] * 10_000
+    body = json.dumps({"distribution": "weibull", "terms": terms, "samples": samples}).encode()
+    assert len(parse(RegressionRequest, body, DEFAULT_LIMITS).samples) == len(samples)
 
 
 def test_a_junk_value_anywhere_is_refused_at_its_own_place():
