@@ -32,7 +32,10 @@ class Limits:
 
 def _check_work(work: float, limit: int, name: str, advice: str) -> None:
     if work > limit:
-        raise LimitExceeded(f"This is {work:.3g} units of work, and the limit is {limit:.3g} ({name}). {advice}")
+        raise LimitExceeded(
+            f"This would take too long to compute: its work is {work:.3g}, and the limit is {limit:.3g} ({name}). "
+            f"{advice}"
+        )
 
 
 DEFAULT_LIMITS = Limits()

@@ -18,7 +18,7 @@ BYTES = "application/octet-stream"
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
     "401": "The service has API keys, and the request has none of them.",
-    "404": "There is no such thing, or it belongs to another API key.",
+    "404": "It does not exist, or it belongs to another API key.",
     "409": "The job has not succeeded, so it has no result.",
     "413": "The body is larger than the limit.",
     "422": "The request is malformed, is past a limit, or has no answer. `code` says which.",

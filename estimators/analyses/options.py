@@ -64,13 +64,13 @@ class ModelOptions(Strict):
     known: ParameterValues = {}
     """Parameters to hold at a value. Every other one is estimated, except a threshold."""
     estimate: ParameterNames = []
-    """`["threshold"]`, or `["location"]`, frees a threshold, which is otherwise held at 0."""
+    """List `threshold` (or `location`) to estimate it, as in a three-parameter Weibull. It is otherwise held at 0."""
     methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
-    """By default `mle`, then each AMLE that applies. `rrx` and `rry` are rank regression, of time on rank and of rank
-    on time. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment."""
+    """By default `mle` (maximum likelihood), then each approximate MLE (AMLE) that applies. `rrx` and `rry` are rank
+    regression on X and on Y. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment."""
     plotting_positions: PlottingPositions | None = None
     """For rank regression and the probability plot: exact median ranks, or Benard's approximation to them. Rank
-    regression takes `median` unless told."""
+    regression uses `median` by default."""
     ties: Ties = "each"
     """For rank regression and the probability plot: a point for each tied failure, or one at their highest rank."""
     reliability_at: Times = []
@@ -78,9 +78,9 @@ class ModelOptions(Strict):
     quantiles: Probabilities = []
     """Failed fractions for B-lives: 0.1 is B10."""
     interval: IntervalName = "auto"
-    """How the bounds of the MLE are found."""
+    """How the confidence bounds of the MLE are found. `wald` is Fisher matrix bounds, and `auto` suits few failures."""
     resamples: Resamples = 2000
-    """For `bootstrap`."""
+    """How many samples `bootstrap` bounds simulate."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
     sides: Sides = "two"

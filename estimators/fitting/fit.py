@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,34 +31,69 @@ class Fault(IntEnum):
     ONE_FAILURE = 15
 
 
+class _Reason(NamedTuple):
+    cause: str
+    advice: str = ""
+    """For a request that can hold parameters or choose a method, as a comparison cannot."""
+
+
 _REASONS = {
-    Fault.NO_FAILURE: "No unit failed, so the likelihood keeps rising as the life grows. With {spread} known, and an "
-    "interval other than none, these data still give a lower bound on the life (Weibayes).",
-    Fault.NO_SURVIVAL: "Every unit was found failed and none was seen working, so the likelihood keeps rising as the "
-    "life shrinks. Add the times at which the units were last known to work, as intervals.",
-    Fault.NO_SPREAD: "The data allow every failure to have come at one instant, so the likelihood keeps rising as the "
-    "spread of lives shrinks to nothing. Give {spread} in known, or add failures at other times.",
-    Fault.NO_PEAK: "The likelihood has no peak: it levels off or keeps rising as the parameters run to a limit, so "
-    "these data do not determine them. Hold one in known, such as {spread}, or try another distribution.",
-    Fault.IMPOSSIBLE: "The known parameters make these data impossible. Check known, or leave a parameter free.",
-    Fault.THRESHOLD_AT_FAILURE: "The likelihood only climbs as the threshold nears the first failure, and has no local "
-    "maximum before it. Give location in known, leave it at 0, or use the exponential with a free threshold.",
-    Fault.THRESHOLD_RECEDES: "The likelihood levels off or keeps rising as the threshold recedes, so the data show no "
-    "threshold. Leave location at 0, or use a distribution without one, such as normal or smallest_extreme_value.",
-    Fault.SHAPE_RUNS_OFF: "The likelihood levels off or keeps rising as the shape runs to 0 or to infinity, so these "
-    "data do not determine it. Give shape in known, or try another distribution.",
-    Fault.MODE_UNSEEN: "The data fit best with the mode at or beyond the last time seen, where only the product of "
-    "shape and scale² is determined. Give shape in known, or test until more units have failed.",
-    Fault.NO_ROOT: "The linearised likelihood equations have no usable root for these data. Use mle.",
-    Fault.TOO_MANY_RANKS: "An AMLE takes each failure as a row of its own, and these counts are too large for that. "
-    "Use mle.",
-    Fault.UNRANKED: "Rank regression needs the rank of each failure, which is unknown when units are left-censored, "
-    "fail within an interval or enter late. Use mle, which takes such data as they are.",
-    Fault.TOO_FEW_POINTS: "Rank regression needs failures at two different times, or one failure if {spread} is "
-    "known. Use mle, which also learns from the suspensions.",
-    Fault.LINE_FALLS: "With the known parameters, the line through the failures does not rise with time. Check known, "
-    "or use mle.",
-    Fault.ONE_FAILURE: "The reduced bias adjustment is defined for two failures or more. Use mle.",
+    Fault.NO_FAILURE: _Reason(
+        "No unit failed, so the likelihood keeps rising as the life grows.",
+        "{with_spread_known} data still give a lower bound on the life (Weibayes), unless interval is none.",
+    ),
+    Fault.NO_SURVIVAL: _Reason(
+        "Every unit was found failed and none was seen working, so the likelihood keeps rising as the life shrinks. "
+        "Add the times at which the units were last known to work, as intervals."
+    ),
+    Fault.NO_SPREAD: _Reason(
+        "The data allow every failure to have come at one instant, so the likelihood keeps rising as the spread of "
+        "lives shrinks to nothing.",
+        "Give {spread} in known, or add failures at other times.",
+    ),
+    Fault.NO_PEAK: _Reason(
+        "The likelihood has no peak: it levels off or keeps rising as the parameters run to a limit, so these data do "
+        "not determine them.",
+        "Hold one in known, such as {spread}, or try another distribution.",
+    ),
+    Fault.IMPOSSIBLE: _Reason(
+        "The known parameters make these data impossible.", "Check known, or leave a parameter free."
+    ),
+    Fault.THRESHOLD_AT_FAILURE: _Reason(
+        "The likelihood only climbs as the threshold nears the first failure, and has no local maximum before it.",
+        "Give the threshold in known, leave it at 0, or use the exponential with a free threshold.",
+    ),
+    Fault.THRESHOLD_RECEDES: _Reason(
+        "The likelihood levels off or keeps rising as the threshold moves earlier, so the data show no threshold.",
+        "Leave it at 0, or use a distribution without one, such as normal or smallest_extreme_value.",
+    ),
+    Fault.SHAPE_RUNS_OFF: _Reason(
+        "The likelihood levels off or keeps rising as the shape runs to 0 or to infinity, so these data do not "
+        "determine it.",
+        "Give shape in known, or try another distribution.",
+    ),
+    Fault.MODE_UNSEEN: _Reason(
+        "The data fit best with the mode at or beyond the last time seen, where only the product of shape and scale² "
+        "is determined.",
+        "Give shape in known, or test until more units have failed.",
+    ),
+    Fault.NO_ROOT: _Reason("The linearised likelihood equations have no usable root for these data.", "Use mle."),
+    Fault.TOO_MANY_RANKS: _Reason(
+        "An AMLE takes each failure as a row of its own, and these counts are too large for that.", "Use mle."
+    ),
+    Fault.UNRANKED: _Reason(
+        "Rank regression needs the rank of each failure, which is unknown when units are left-censored, fail within "
+        "an interval or enter late.",
+        "Use mle, which takes such data as they are.",
+    ),
+    Fault.TOO_FEW_POINTS: _Reason(
+        "Rank regression needs failures at two different times, or one failure if {spread} is known.",
+        "Use mle, which also learns from the suspensions.",
+    ),
+    Fault.LINE_FALLS: _Reason(
+        "With the known parameters, the line through the failures does not rise with time.", "Check known, or use mle."
+    ),
+    Fault.ONE_FAILURE: _Reason("The reduced bias adjustment is defined for two failures or more.", "Use mle."),
 }
 
 
@@ -80,10 +116,15 @@ class Fit:
         if self.fault.any():
             raise self.refusal(self.fault.max())
 
-    def refusal(self, fault: int) -> NoEstimate:
+    def refusal(self, fault: int, with_advice: bool = True) -> NoEstimate:
         names = {parameter.role: parameter.name for parameter in self.model.family.parameters}
         spread = names.get("shape") if "shape" in self.model.free else names["scale"]
-        return NoEstimate(_REASONS[Fault(fault)].format(spread=spread))
+        others = " and ".join(each.name for each in self.model.estimated if each.role != self.model.life_role)
+        cause, advice = _REASONS[Fault(fault)]
+        text = f"{cause} {advice}".rstrip() if with_advice else cause
+        return NoEstimate(
+            text.format(spread=spread, with_spread_known=f"With {others} known, these" if others else "These")
+        )
 
     def patched(self, which: Index, other: "Fit") -> "Fit":
         """This fit, with these replications replaced by all of the other's."""

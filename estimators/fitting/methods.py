@@ -32,7 +32,9 @@ def chosen_methods(asked: Sequence[str] | None, model: Model, scheme: BaseScheme
     for index, method in enumerate(asked):
         if method not in offered:
             reason = _why_not(method, model, scheme)
-            raise InvalidRequest(f"{method} {reason}. Here the methods are {', '.join(offered)}.", f"/methods/{index}")
+            raise InvalidRequest(
+                f"{method} {reason}. The methods that apply here are {', '.join(offered)}.", f"/methods/{index}"
+            )
     return list(dict.fromkeys(asked))
 
 
@@ -44,11 +46,11 @@ def _why_not(method: str, model: Model, scheme: BaseScheme | None) -> str:
     if method in RANK_REGRESSIONS:
         return f"fits a straight line on probability paper, so the {model.outer_role} must be known"
     if scheme is None:
-        return "needs a scheme, since it expands about the expected place of each failure"
+        return "needs a scheme, which gives the expected rank of each failure"
     if not scheme.has_positions:
         return "is not offered under this scheme"
     if model.outer_role:
-        return f"needs a location-scale model, so the {model.outer_role} must be held"
+        return f"needs a location-scale model, so the {model.outer_role} must be known"
     return f"is not defined for this {model.family.name} model"
 
 

@@ -81,7 +81,7 @@ class Model:
         may_fail_at_origin = self.family.form.jumps & (lower == upper)
         way_out = "Check that time, or use a distribution that allows it, such as normal."
         if origin:
-            way_out = "Check that time and known.location."
+            way_out = "Check that time, and the threshold in known."
         observations.refuse(
             present & (upper < origin),
             f"A unit failed by {{upper}}, but this {name} model allows no failure before {origin:.10g}. {way_out}",

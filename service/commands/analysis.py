@@ -23,6 +23,7 @@ from service.files.options import FileOptions
 from service.plots import ImageFormat
 
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
+_METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
 _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 
 
@@ -71,7 +72,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
             _flag(name),
             action="append" if get_origin(field.annotation) is list else "store",
             required=field.is_required(),
-            metavar=_metavar(name),
+            metavar="true|false" if field.annotation is bool else _metavar(name),
             help=_help(field, analysis.command_defaults.get(name)),
             **({"nargs": "?", "const": "true"} if field.annotation is bool else {}),
         )
@@ -86,7 +87,7 @@ def _help(field: FieldInfo, assumed: str | None) -> str:
     literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
     choices = f" One of: {', '.join(get_args(literals[0]))}." if literals else ""
     value = assumed or (None if field.is_required() else field.default)
-    default = "" if value in (None, []) else f" Default: {value}."
+    default = "" if value is False or value in (None, []) else f" Default: {value}."
     return f"{field.description}{choices}{default}".replace("`", "").replace("%", "%%")
 
 

@@ -35,7 +35,7 @@ def draw(figure: Figure, subject: tuple[ModesRequest, FittedModes]) -> None:
     add_heading(figure, request.title, what)
     axes = figure.add_subplot()
     shown = sorted(np.argsort([-rows.total()[0] for rows in fitted.sample.failures], kind="stable")[:MOST_MODES])
-    left_out = f"; only the {MOST_MODES} commonest modes are drawn" if len(shown) < len(fitted.modes) else ""
+    left_out = f"; only the {MOST_MODES} most common modes are drawn" if len(shown) < len(fitted.modes) else ""
     axes.set_title(
         textwrap.fill(labels.sample_counts(SampleSummary.of(fitted.sample.whole())) + left_out, LINE_LETTERS)
     )

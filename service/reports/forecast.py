@@ -27,9 +27,7 @@ def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
     opening = f"The counts have {parts.confidence_text(request)} prediction bounds, which allow for"
     if reply.interval is None:
         return f"{opening} chance alone, since every parameter is known."
-    return (
-        f"{opening} both chance and the uncertainty of the fit, by {reply.interval.method_name} bounds on the latter."
-    )
+    return f"{opening} both chance and the uncertainty of the fit (by {reply.interval.method_name} bounds)."
 
 
 def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
@@ -41,7 +39,7 @@ def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
         rows.append([row.horizon, row.expected, *(getattr(row, side) for side in sides), since])
         before = row.expected or 0
     bounds = [f"{side.capitalize()} bound" for side in sides]
-    columns = [labels.with_unit("Within", request.unit), "Expected failures", *bounds, "Expected since the row above"]
+    columns = [labels.with_unit("Within", request.unit), "Expected failures", *bounds, "Expected in this period"]
     return Table("Failures from now", columns, rows)
 
 

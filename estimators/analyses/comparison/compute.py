@@ -66,7 +66,8 @@ def _fitted(model: Model, observations: Observations, sample: Sample, max_work: 
     if fit_cost(model, searched.rows) > max_work:
         raise LimitExceeded("This fit would take more than its share of max_request_work. Compare fewer distributions.")
     fit = maximise(model, sample)
-    fit.require()
+    if not fit.found[0]:
+        raise fit.refusal(fit.fault[0], with_advice=False)
     return fit
 
 

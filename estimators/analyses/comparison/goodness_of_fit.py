@@ -128,7 +128,7 @@ class GoodnessTest:
         if resamples * work_each * burden > self._simulation.max_work:
             raise _NoPValue(f"{slow} (max_request_work). Ask for fewer resamples, or fewer distributions.")
         if not asked and resamples * work_each > PATIENT_WORK:
-            raise _NoPValue(f"{slow}. To wait for it all the same, set resamples.")
+            raise _NoPValue(f"{slow}. Set resamples to run them anyway.")
         return resamples
 
 

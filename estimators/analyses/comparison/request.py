@@ -15,12 +15,12 @@ class ComparisonRequest(Labels):
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
     distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=64)] | None = None
-    """By default all of them. A threshold is held at 0."""
+    """The distributions to compare; by default all of them. A threshold is held at 0."""
     three_parameter: Annotated[bool, Field(strict=True)] = False
     """Also fit the Weibull, lognormal, loglogistic, Fréchet and gamma, if they are listed, with a free threshold."""
     quantiles: Probabilities = [0.1]
     """Failed fractions for each model's B-lives. By default 0.1, which is B10."""
     seed: Seed = 0
-    """For the p-values."""
+    """The random seed of the simulations behind the p-values."""
     resamples: Resamples | None = None
-    """For each p-value. By default 499; down to 99 for large samples, and 99 for a model that is not location-scale."""
+    """How many samples to simulate for each p-value. By default 499, or as few as 99 where they are slow to fit."""

@@ -27,7 +27,7 @@ class Product:
         if target.life is None:
             raise InvalidRequest("With a distribution, the target's reliability needs its time.", "/target/time")
         if model.fixed_origin is not None and target.life <= model.fixed_origin:
-            raise InvalidRequest("The target's life must lie beyond the threshold, known.location.", "/target")
+            raise InvalidRequest("The target's life must lie beyond the threshold in known.", "/target")
         form, scale = model.family.form(model.held.shape), model.held.scale
         if target.reliability:
             z = form.quantile(-np.log([target.reliability]))

@@ -53,7 +53,7 @@ class DemonstrationRequest(Labels):
     units: PositiveCount | None = None
     """How many units are tested. Give it to find `test_time`, or give both to find their confidence."""
     life_ratios: Annotated[list[Positive], Field(max_length=MAX_QUANTITIES, fail_fast=True)] | None = None
-    """The chance of passing is given for a true life of each of these times the target's. By default 1.5, 2 and 3."""
+    """Multiples of the target's life, at which to give the chance of passing. By default 1.5, 2 and 3."""
     replacement: Annotated[bool, Field(strict=True)] = False
     """For the exponential: a unit that fails is replaced or repaired, so that only the total time on test matters."""
 

@@ -28,7 +28,7 @@ from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, late_entry_correction_cost, row_weight, searches
 from estimators.uncertainty.quantities import Quantities
 
-LESS_WORK = "Ask for fewer quantities or resamples, or for wald bounds or none."
+LESS_WORK = "Ask for fewer quantities or resamples, or set interval to wald or none."
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:

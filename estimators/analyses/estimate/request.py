@@ -17,7 +17,7 @@ class EstimateOptions(Labels, ModelOptions):
     """The age that a unit has survived to. `remaining` then gives the mean and the quantiles of its further life, and
     `reliability` is R(t) / R(age), where t stays its total age."""
     seed: Seed = 0
-    """For `bootstrap`."""
+    """The random seed of `bootstrap` bounds."""
 
 
 class EstimateRequest(EstimateOptions):

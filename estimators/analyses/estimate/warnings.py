@@ -18,6 +18,7 @@ FEW_FAILURES = 5
 FAR = 2  # times the length of the test
 REJECTED = 3.0  # a fall in log-likelihood that puts two parameters outside their 95% region
 RARE = 0.1  # of the fraction that one unit stands for
+RESTS_ON_THE_MODEL = "There the result depends on the choice of distribution, and no bounds allow for a wrong choice."
 
 
 class Extent(NamedTuple):
@@ -46,8 +47,8 @@ def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Metho
     if found and (failed := int(extent.failed)) < FEW_FAILURES:
         yield Caution(
             code="few_failures",
-            message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
-            "few failures cannot show whether the distribution fits.",
+            message=f"Just {failed} of the units failed. So few failures leave the estimates very uncertain, and "
+            f"cannot show whether the distribution fits.{' Go by the bounds.' if estimate.interval else ''}",
         )
     if not found:
         yield Caution(
@@ -66,7 +67,7 @@ def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Metho
     if model.family.form.kinked and "shape" in model.free:
         yield Caution(
             code="nonregular",
-            message="With a free shape the triangular's likelihood has many peaks, so bounds are only a rough guide.",
+            message="With a free shape the triangular's likelihood has many peaks, so the fit is only a rough guide.",
         )
     if model.frees_threshold:
         yield from _threshold(model, estimate)
@@ -100,8 +101,8 @@ def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution
     if far:
         yield Caution(
             code="extrapolation",
-            message=f"Far outside the data, which end at {last:.6g}: {listed(far)}. There the distribution's form "
-            "decides the answer, and the bounds do not allow for its being wrong.",
+            message=f"The data end at {last:.6g}, and the fit is extrapolated far outside them for {listed(far)}. "
+            f"{RESTS_ON_THE_MODEL}",
         )
 
 
@@ -126,7 +127,7 @@ def _negative_lives(extent: Extent, estimate: MethodEstimate) -> Iterator[Cautio
         yield Caution(
             code="negative_life",
             message=f"This model lets units fail before time 0, which makes {listed(negative)} negative. If a life "
-            "cannot be, use one that starts at 0, such as weibull or lognormal.",
+            "cannot be negative, use a distribution that starts at 0, such as weibull or lognormal.",
         )
 
 

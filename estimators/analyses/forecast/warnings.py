@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from estimators.analyses.estimate.warnings import FAR
+from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
 from estimators.analyses.forecast.fitted import Fitted
 from estimators.analyses.intervals import listed, uncorrected_bounds
 from estimators.analyses.replies import Caution
@@ -15,7 +15,7 @@ def forecast_warnings(
     fit: Fitted, fleet: Fleet, horizons: Array, uncorrected: list[float], is_open: list[float]
 ) -> Iterator[Caution]:
     if not len(fleet):
-        message = "Every running unit has reached the warranty's age, so no further failure counts."
+        message = "Every running unit is already out of warranty, so no further failure counts."
         yield Caution(code="out_of_warranty", message=message)
     if fit.model.free:
         yield from _unreported(fit.sample, fleet.warranty)
@@ -24,7 +24,7 @@ def forecast_warnings(
     if is_open:
         yield Caution(
             code="open_bound",
-            message=f"At this confidence, no limit was found on the failure rate for {listed(_counts(is_open))}, so "
+            message=f"At this confidence, the data do not bound the failure rate for {listed(_counts(is_open))}, so "
             "the upper bound there is every unit that could fail.",
         )
 
@@ -50,8 +50,8 @@ def _extrapolation(fit: Fitted, fleet: Fleet, horizons: Array) -> Iterator[Cauti
     if fleet.warranty > far_age and (far := _counts(horizons[horizons + ahead > far_age])):
         yield Caution(
             code="extrapolation",
-            message=f"For {listed(far)}, units reach ages far outside the data, which end at {last:.6g}. There the "
-            "distribution's form decides the answer, and the bounds do not allow for its being wrong.",
+            message=f"For {listed(far)}, units reach ages far outside the data, which end at {last:.6g}. "
+            f"{RESTS_ON_THE_MODEL}",
         )
 
 

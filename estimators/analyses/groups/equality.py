@@ -157,7 +157,9 @@ class _Tester:
         if given and self._compared < len(samples):
             left_out = np.setdiff1d(np.arange(len(samples)), np.concatenate([own.numbers for own in self._batches]))
             labels = listed([f'"{samples[number].label}"' for number in left_out.tolist()])
-            yield Caution(code="left_out_of_tests", message=f"The tests leave out {labels}, for want of an estimate.")
+            yield Caution(
+                code="left_out_of_tests", message=f"The tests leave out {labels}, for which there is no estimate."
+            )
         if any(test.calibration == "chi_square" for test in given) and not self._limit_holds():
             yield Caution(
                 code="uncalibrated_test",

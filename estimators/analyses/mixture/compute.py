@@ -90,7 +90,7 @@ def _check_work(request: MixtureRequest, model: Model, sample: Sample, limits: L
         quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
         searched = sample.rows if interval == "corrected_likelihood" and len(sample.entries) else rows
         work += mixture_bounds_cost(model, request.model, weight * searched, quantities)
-    limits.check_request_work(work, "Ask for fewer quantities, or for likelihood or wald bounds, or none.")
+    limits.check_request_work(work, "Ask for fewer quantities, or set interval to likelihood, wald or none.")
 
 
 def _arranged(rows: list[Json], quantities: MixtureQuantities, fit: MixtureFit, known: dict[str, float]) -> Json:

@@ -31,7 +31,7 @@ ANALYSIS = Analysis(
     path="/v1/mixtures",
     tag="Field data",
     summary="Fit a defective fraction, or two populations",
-    description="Gives each population's fraction and parameters, and the whole's R(t), hazard and B-lives, with "
+    description="Gives each population's fraction and parameters, and R(t), the hazard and B-lives of all units, with "
     "bounds, and a test against one population. It needs no starting values.\n\nWhere the likelihood has no proper "
     "maximum, the answer is a 422 with the code `no_estimate`.",
     examples=_EXAMPLES,

@@ -57,7 +57,9 @@ class OnePopulationTest:
         if resamples:
             limits.check_request_work(resamples * work, "Ask for fewer resamples, or leave them out.")
         elif FEWEST_RESAMPLES * work > min(PATIENT_WORK, limits.max_request_work) or rows > limits.max_rows:
-            return self._without_simulation(bound, "The sample is slow to simulate. To wait for that, set resamples.")
+            return self._without_simulation(
+                bound, "These data are slow to simulate. Set resamples to simulate them anyway."
+            )
         limits.check_rows(rows)
         most = resamples or int(np.clip(100 * int(QUICK_WORK / work / 100) - 1, FEWEST_RESAMPLES, MOST_RESAMPLES))
         beyond = np.zeros(0, dtype=bool)
@@ -69,7 +71,9 @@ class OnePopulationTest:
             if len(beyond) == most:
                 break
         if len(beyond) < min(most, ENOUGH_BEYOND):
-            return self._without_simulation(bound, "Too few samples of one population like this one have an estimate.")
+            return self._without_simulation(
+                bound, "Too few of the samples simulated from one population had an estimate."
+            )
         return self._result((1 + int(beyond.sum())) / (1 + len(beyond)), "simulation", resamples=len(beyond))
 
     def _work_each(self, censoring: Censoring, rows: float) -> float:

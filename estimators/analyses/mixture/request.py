@@ -28,11 +28,11 @@ class MixtureRequest(Labels):
     known: ParameterValues = {}
     """Parameters to hold at a value, in every population. A threshold is held at 0 unless it is given here."""
     reliability_at: Times = []
-    """Times at which to give R(t) of the whole."""
+    """Times at which to give R(t) of all units together."""
     hazard_at: Times = []
-    """Times at which to give the hazard rate of the whole."""
+    """Times at which to give the hazard rate of all units together."""
     quantiles: Probabilities = []
-    """Failed fractions of the whole, for B-lives: 0.1 is B10."""
+    """Failed fractions of all units, for B-lives: 0.1 is B10."""
     interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
     """How the bounds are found. `auto` is `corrected_likelihood`."""
     confidence: Confidence = 0.95
@@ -40,6 +40,6 @@ class MixtureRequest(Labels):
     sides: Sides = "two"
     """Which bounds to give on each reported quantity."""
     resamples: Resamples | None = None
-    """How many samples to simulate for the test against one population. By default, as few as settle it."""
+    """How many samples to simulate for the test against one population. By default up to 399."""
     seed: Seed = 0
-    """For that simulation."""
+    """The random seed of the test against one population."""

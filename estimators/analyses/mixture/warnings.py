@@ -32,7 +32,7 @@ def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> It
         yield Caution(
             code="rival_fit",
             message=f"Another mixture, whose first population is {100 * rival.fractions[0][0]:.3g}% of the units, fits "
-            f"nearly as well: its log-likelihood is {shortfall[0] / 2:.2g} lower. Likelihood bounds take in both.",
+            f"nearly as well: its log-likelihood is {shortfall[0] / 2:.2g} lower. Likelihood bounds cover both.",
         )
         break
     if (fewest := round(float(failures_by_population(fit, sample).min()))) < FEW_FAILURES:
@@ -77,9 +77,9 @@ def _extrapolation(sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
     far += [f"the hazard at {row.time:g}" for row in reply.hazard if row.time > last]
     far += [f"B{100 * row.probability:g}" for row in reply.quantiles if row.value is None or row.value > last]
     if far:
-        lasting = "the other units never wear out" if reply.model == "defective" else "no further way to fail sets in"
+        lasting = "the other units never wear out" if reply.model == "defective" else "no other failure mode sets in"
         yield Caution(
             code="extrapolation",
             message=f"The data end at {last:.6g}, and do not reach {listed(far)}. The model assumes that {lasting}, "
-            "and the bounds do not allow for its being wrong.",
+            "and the bounds do not allow for that assumption being wrong.",
         )

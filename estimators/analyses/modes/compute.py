@@ -98,4 +98,6 @@ def _check_work(request: ModesRequest, modes: list[StatedMode], sample: ModeSamp
         work += repeats * (rows + fit_cost(mode.model, rows if mode.model.outer_role is None else working))
         work += bounds_cost(mode.model, working, quantities, request.interval, 0, repeats)
     work += system_bounds_cost([mode.model for mode in modes if mode.acts], working, quantities, request.interval)
-    limits.check_request_work(work, "Join the rarest modes, ask for fewer quantities, or for wald bounds or none.")
+    limits.check_request_work(
+        work, "Merge the rarest modes, ask for fewer quantities, or set interval to wald or none."
+    )

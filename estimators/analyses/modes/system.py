@@ -80,8 +80,8 @@ def _thin_modes(modes: list[StatedMode], sample: ModeSample) -> Iterator[Caution
     if unseen := [label for label, (count, model) in counts.items() if not count and model.life_role in model.free]:
         yield Caution(
             code="no_failures",
-            message=f"No unit failed by {listed(unseen)}. The system's estimates leave that out, and its bounds on the "
-            "side of a shorter life allow for it to be as bad as its own bound.",
+            message=f"No unit failed by {listed(unseen)}. The system's estimates leave out a mode with no failures. "
+            "Its bounds toward a shorter life assume that such a mode is as bad as its Weibayes bound allows.",
         )
     if few := [label for label, (count, _) in counts.items() if 0 < count < FEW_FAILURES]:
         yield Caution(
@@ -99,8 +99,9 @@ def _extrapolation(rows: dict[str, Estimated], sample: ModeSample, origin: float
     if far := [_bare(name) for name, row in rows.items() if (getattr(row, "time", row.value) or start) > horizon]:
         yield Caution(
             code="extrapolation",
-            message=f"Far outside the data, which end at {last:.6g}: the system's {listed(far)}. There the "
-            "distributions' forms decide the answer, and a mode that has not yet been seen may come first.",
+            message=f"The data end at {last:.6g}, and the fit is extrapolated far outside them for the system's "
+            f"{listed(far)}. There the result depends on the choice of distributions, and a mode that has not yet been "
+            "seen may come first.",
         )
 
 

@@ -128,7 +128,9 @@ def check_model(model: Model, name: MixtureName) -> None:
     if model.frees_threshold:
         raise InvalidRequest("A mixture's threshold cannot be estimated. Give it in known.", "/estimate")
     if not model.free:
-        raise InvalidRequest("A mixture needs a parameter to estimate besides its fraction. Leave one out.", "/known")
+        raise InvalidRequest(
+            "A mixture needs a parameter to estimate besides its fraction. Leave one out of known.", "/known"
+        )
 
 
 @np.errstate(all="ignore")

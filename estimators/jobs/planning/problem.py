@@ -75,8 +75,8 @@ def _check_regular(model: Model) -> None:
         )
     if model.frees_threshold:
         raise InvalidRequest(
-            "Plans do not cover a free threshold: its estimate hangs on the first failure, where the Fisher "
-            "information may not give its precision. Leave it held, or compare schemes with a simulation.",
+            "Plans do not cover a free threshold: its estimate depends on the first failure, where the Fisher "
+            "information may not give its precision. Do not estimate it, or compare schemes with a simulation.",
             "/estimate",
         )
     if model.outer_role:

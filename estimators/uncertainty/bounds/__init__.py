@@ -120,7 +120,8 @@ class Bounding:
             if self.interval == "auto" and not fit.model.frees_jump:
                 return {"wald": everyone}
             raise InvalidRequest(
-                f"With over {MOST_FAILURES:.0e} failures, rounding spoils these bounds. Use wald or none.", "/interval"
+                f"With over {MOST_FAILURES:.0e} failures, rounding spoils these bounds. Set interval to wald or none.",
+                "/interval",
             )
         return automatic_methods(fit, sample) if self.interval == "auto" else {self.interval: everyone}
 

@@ -32,7 +32,7 @@ AS_THRESHOLD_RECEDES: dict[Role, float] = {"threshold": -np.inf, "location": np.
 
 TOO_FEW_REFITS = (
     "Too many of the bootstrap's resamples have no estimate, as happens when the test could well have had no failure, "
-    "so they do not determine bounds at this confidence. Use auto."
+    "so they do not determine bounds at this confidence. Set interval to auto."
 )
 
 

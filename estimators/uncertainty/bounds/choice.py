@@ -16,15 +16,15 @@ from estimators.uncertainty.options import IntervalName
 def check_interval(interval: IntervalName, model: Model) -> None:
     """Refuses a method that would mislead."""
     if interval == "conditional" and model.outer_role:
-        problem = f"need a location-scale model, and a free {model.outer_role} makes this none. Use likelihood"
+        problem = f"need a location-scale model, and with a free {model.outer_role} this is not one. Use auto"
     elif interval in ("wald", "likelihood") and model.frees_jump:
-        problem = "do not hold their confidence at a free threshold where the density jumps. Use conditional"
+        problem = "are not valid when this distribution's threshold is estimated. Use conditional"
     elif interval == "wald" and model.family.form.kinked:
         problem = "need a smooth likelihood, and the triangular's has corners. Use auto"
     elif interval == "corrected_likelihood" and not is_regular(model):
         problem = "are not valid with a free threshold, or for the triangular. Use auto"
     elif interval == "weibayes" and not frees_life_alone(model):
-        problem = "need a model with only its life left to estimate. Give the shape in known, or use auto"
+        problem = "need every parameter known except the one that sets the life. Give the shape in known, or use auto"
     else:
         return
     raise InvalidRequest(f"{interval} bounds {problem}.", "/interval")

@@ -38,7 +38,7 @@ def frees_life_alone(model: Model) -> bool:
 def check_weibayes(model: Model, has_spans: bool) -> None:
     """Refuses a test with failures, unless it has a total time on test."""
     if not has_total_time(model):
-        problem = "once a unit has failed are only for the exponential, the Rayleigh and a Weibull of known shape"
+        problem = "on data with failures need the exponential, the Rayleigh or a Weibull of known shape"
     elif has_spans:
         problem = "need the total time on test, which is unknown when a failure's time was not seen"
     else:

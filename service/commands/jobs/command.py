@@ -53,7 +53,13 @@ def _parser(command: str) -> argparse.ArgumentParser:
     source.add_argument("--job", metavar="ID", help="follow a job that was started earlier; Ctrl-C leaves it running")
     add("--server", type=_url, default="http://localhost:8000", metavar="URL", help="default: %(default)s")
     add("--key-file", metavar="FILE", help="a file that holds your API key, where the server has keys")
-    add("--patience", type=_seconds, default=120, metavar="SECONDS", help="for a busy or absent server; default: 120")
+    add(
+        "--patience",
+        type=_seconds,
+        default=120,
+        metavar="SECONDS",
+        help="how long to wait for a busy server; default: 120",
+    )
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", dest="format", action="store_const", const="json", help="print the result as JSON")
     formats.add_argument("--csv", dest="format", action="store_const", const="csv", help="print the result as a table")

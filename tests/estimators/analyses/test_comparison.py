@@ -52,6 +52,15 @@ def test_a_model_that_cannot_be_fitted_does_not_stop_the_rest():
     assert "no failure before 0" in reply.not_fitted[0].detail
 
 
+@pytest.mark.parametrize("data", [{"right_censored": [5, 6]}, {"failures": [100], "right_censored": [50]}])
+def test_its_messages_name_no_option_or_result_that_only_a_single_fit_has(data):
+    reply = compared(data=data, distributions=["weibull", "exponential"], three_parameter=True)
+    messages = [each.detail for each in reply.not_fitted]
+    messages += [warning.message for model in reply.models for warning in model.warnings]
+    assert len(messages) == 3
+    assert not [message for message in messages for word in ("known", "interval", "bound") if word in message]
+
+
 def test_a_complete_sample_agrees_with_scipy():
     goodness = weibull_fit(data={"failures": LIVES}, resamples=9999).goodness_of_fit
     expected = stats.goodness_of_fit(stats.gumbel_l, np.log(LIVES), statistic="ad", n_mc_samples=999, rng=1)

@@ -145,5 +145,5 @@ def test_a_refusal_points_at_its_cause(changes, pointer):
 
 def test_too_many_modes_for_bounds_are_refused():
     modes = [{"label": str(i), "failures": [i + 1, i + 200]} for i in range(100)]
-    with pytest.raises(LimitExceeded, match="Join the rarest modes"):
+    with pytest.raises(LimitExceeded, match="Merge the rarest modes"):
         analyse_modes(ModesRequest(distribution="weibull", modes=modes), Limits())

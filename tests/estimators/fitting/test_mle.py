@@ -91,12 +91,17 @@ def test_a_spread_about_a_known_life_needs_no_failure():
         ({"data": {"left_censored": [4, 8]}}, "none was seen working"),
         ({"data": {"left_censored": [2, 3], "right_censored": [5, 6]}}, "no peak"),
         ({"data": {"failures": [100.1, 100.4, 101, 104, 119, 180, 420]}, "estimate": ["location"]}, "first failure"),
-        ({"data": {"failures": [10, 85, 93, 96, 98, 99, 100]}, "estimate": ["location"]}, "recedes"),
+        ({"data": {"failures": [10, 85, 93, 96, 98, 99, 100]}, "estimate": ["location"]}, "no threshold"),
     ],
 )
 def test_no_estimate_says_why(fields, reason):
     with pytest.raises(NoEstimate, match=reason):
         mle_of(distribution="weibull", **fields)
+
+
+def test_with_no_failure_the_exponential_is_not_told_to_hold_its_only_parameter():
+    with pytest.raises(NoEstimate, match=r"grows\. These data still give a lower bound"):
+        mle_of(distribution="exponential", data={"right_censored": [4, 8]}, interval="none")
 
 
 @pytest.mark.parametrize(

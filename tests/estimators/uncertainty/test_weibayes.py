@@ -70,8 +70,8 @@ def test_a_brief_look_at_an_old_unit_sets_no_bound_where_the_hazard_levels_off()
     ("fields", "reason"),
     [
         ({"distribution": "weibull"}, "Give the shape in known"),
-        ({"estimate": ["location"]}, "only its life"),
-        ({"distribution": "lognormal", "known": {"sigma": 1}}, "only for the exponential"),
+        ({"estimate": ["location"]}, "the one that sets the life"),
+        ({"distribution": "lognormal", "known": {"sigma": 1}}, "need the exponential"),
         ({"data": {"failures": [4], "left_censored": [9]}}, "time was not seen"),
     ],
 )
