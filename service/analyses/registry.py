@@ -21,6 +21,8 @@ class Entry(NamedTuple):
     """It holds `terminal_text(request, reply)`, where a terminal should show something other than the table."""
     report_module: str | None = None
     """It holds `describe(request, reply)`, which gives a `Report`. Without it, the report shows the table."""
+    prints_report: bool = False
+    """Whether a terminal shows that report's sentences and tables, where there is no `text_module`."""
 
     @property
     def analysis(self) -> "Analysis[Any, Any]":
@@ -77,6 +79,7 @@ ANALYSES = [
         "fit a defective fraction, or two populations, to a file",
         plots_module="service.plots.mixture",
         report_module="service.reports.mixture",
+        prints_report=True,
     ),
     Entry(
         "estimators.analyses.regression",
@@ -100,6 +103,7 @@ ANALYSES = [
         "fit each failure mode in a file, and the system",
         plots_module="service.plots.modes",
         report_module="service.reports.modes",
+        prints_report=True,
     ),
     Entry(
         "estimators.analyses.forecast",
@@ -107,5 +111,6 @@ ANALYSES = [
         "forecast how many of a file's running units will fail",
         plots_module="service.plots.forecast",
         report_module="service.reports.forecast",
+        prints_report=True,
     ),
 ]

@@ -1,12 +1,10 @@
 """A regression as text for a terminal."""
 
-from collections.abc import Iterator, Sequence
-
 from estimators.analyses.regression.design import condition_name
 from estimators.analyses.regression.reply import RegressionReply
 from estimators.analyses.regression.request import RegressionRequest
-from service.commands.text import wrapped
-from service.plots.labels import distribution_name, users_text
+from service.commands.text import grid_text, wrapped
+from service.plots.labels import distribution_name
 from service.reports import layout, parts, regression
 from service.reports.content import Quantity, QuantityTable, Table
 
@@ -25,19 +23,4 @@ def terminal_text(request: RegressionRequest, reply: RegressionReply) -> str:
     ]
     grids = [layout.grid(table, reply.interval, "") for table in tables if table.rows]
     heading = f"{regression.counts_sentence(reply)} The log-likelihood is {reply.log_likelihood:.4f}."
-    return "\n\n".join([wrapped(f"{heading} {parts.bounds_sentence(reply.interval)}"), *map(_grid_text, grids)])
-
-
-def _grid_text(grid: layout.Grid) -> str:
-    rows = [[users_text(grid.title, 80), *grid.columns[1:]]]
-    rows += [
-        [f"  {users_text(label.main, 80)}{f' ({label.detail})' * bool(label.detail)}", *(cell.main for cell in cells)]
-        for label, *cells in grid.rows
-    ]
-    return "\n".join(_aligned(rows))
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    for label, *cells in rows:
-        yield "   ".join([label.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+    return "\n\n".join([wrapped(f"{heading} {parts.bounds_sentence(reply.interval)}"), *map(grid_text, grids)])

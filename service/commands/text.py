@@ -9,13 +9,20 @@ from estimators.analyses.tables import WARNINGS
 from service.analyses.formats import Outcome
 from service.numbers import cell_text
 from service.plots.labels import sample_counts, users_text
+from service.reports import layout
+from service.reports.content import Report
 
 _WIDTH = 100
 
 
 def outcome_text(outcome: Outcome) -> str:
     entry, request, reply = outcome
-    body = entry.terminal_text(request, reply) if entry.terminal_text else _table_text(outcome)
+    if entry.terminal_text:
+        body = entry.terminal_text(request, reply)
+    elif entry.prints_report and entry.describe_report:
+        body = _report_text(entry.describe_report(request, reply))
+    else:
+        body = _table_text(outcome)
     return "\n\n".join(filter(None, ["\n".join(_heading(request, reply)), body]))
 
 
@@ -29,6 +36,26 @@ def _heading(request: Any, reply: Any) -> Iterator[str]:
     if request.unit and not (hasattr(reply, "read_as") and reply.read_as.unit == request.unit):
         yield f"Times are in {users_text(request.unit, _WIDTH)}."
     yield from map(warning_text, getattr(reply, "warnings", []))
+
+
+def _report_text(report: Report) -> str:
+    """Its sentences and tables. The headlines repeat the tables, and the heading has named the unit."""
+    grids = [layout.grid(table, report.confidence, "") for table in report.tables if table.rows]
+    tables = (f"{grid_text(grid)}\n{wrapped(grid.note)}".rstrip() for grid in grids)
+    blocks = [wrapped(f"{report.subject}. {report.finding}"), *tables, wrapped(report.method)]
+    return "\n\n".join(filter(None, [*blocks, "\n".join(map(warning_text, report.warnings))]))
+
+
+def grid_text(grid: layout.Grid) -> str:
+    """The title stands over the labels of the rows, unless those are numbers, which need their heading."""
+    rows = [[users_text(grid.title if grid.is_text[0] else grid.columns[0], 80), *grid.columns[1:]]]
+    rows += [
+        [f"  {users_text(label.main, 80)}{f' {label.detail}' * bool(label.detail)}", *(cell.main for cell in cells)]
+        for label, *cells in grid.rows
+    ]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("   ".join([label.ljust(first), *map(str.rjust, cells, widths)]).rstrip() for label, *cells in rows)
+    return "\n".join(lines)
 
 
 def _table_text(outcome: Outcome) -> str:

@@ -30,7 +30,7 @@ def describe(request: ModesRequest, reply: ModesReply) -> Report:
 
 
 def _mode_table(mode: ModeEstimate, acts: bool) -> QuantityTable:
-    rows = [*parts.parameters(mode.distribution, mode.parameters), *parts.b10(mode.quantiles)]
+    rows = [*parts.parameters(mode.distribution, mode.parameters), *parts.b_lives(mode.quantiles)]
     rows += [parts.mean_life(mode.mean), *parts.reliabilities(mode.reliability), *parts.hazards(mode.hazard)]
     failures = f"{mode.failures:,} failure{'s' * (mode.failures != 1)}"
     note = f"{labels.distribution_name(mode.distribution)} distribution, {failures}, as if this mode acted alone."

@@ -57,6 +57,22 @@ def test_modes_from_a_file_take_their_own_models(table_of):
     assert (float(mean["value"]), float(mean["lower"])) == pytest.approx((wanted.value, wanted.lower))
 
 
+@pytest.mark.parametrize(
+    ("arguments", "phrases"),
+    [
+        ("forecast fleet.csv --horizons 3", ["Within (months)", "Expected failures", "Shape β"]),
+        ("modes compressors.csv --mode-models seal:shape=1 --quantiles 0.5", ["Shape β (assumed) 1 Scale η", "B50"]),
+        ("mixture boards.csv --model defective --resamples 19", ["Defective fraction 0.050000", "p-value"]),
+    ],
+)
+def test_a_terminal_shows_the_labels_of_the_report(arguments, phrases, capsys):
+    command, file, *flags = arguments.split()
+    [entry] = [entry for entry in ANALYSES if entry.command == command]
+    run_analysis(entry, [str(ROOT / "examples/files" / file), "--distribution", "weibull", *flags], DEFAULT_LIMITS)
+    printed = " ".join(capsys.readouterr().out.split())
+    assert [phrase for phrase in phrases if phrase not in printed] == []
+
+
 def test_the_plot_of_modes_names_each_and_the_system():
     shown = texts(modes_plots.PLOTS[0].draw("svg", ModesRequest(**PUMPS, without=["seal"]), DEFAULT_LIMITS))
     assert {"System without seal", "bearing: β 3.3725, η 2326.9"} <= set(shown)
