@@ -18,6 +18,7 @@ from estimators.lifedata.batching import Batch
 from estimators.limits import DEFAULT_LIMITS, Limits
 
 MAX_QUANTITIES_IN_ALL = 1_000_000  # each takes about a kilobyte while the reply is made
+WORK_TO_START_A_BOOTSTRAP = 100_000  # some 5 ms for each sample, however few its resamples
 
 
 @np.errstate(all="ignore")
@@ -51,7 +52,8 @@ def _planned(
             samples.refusals |= dict.fromkeys(batch.numbers.tolist(), error)
             if len(samples.refusals) == len(request.samples):
                 raise
-    work = sum(len(batch.numbers) * estimator.work(batch.sample) for batch, estimator in runs)
+    start = WORK_TO_START_A_BOOTSTRAP if request.interval == "bootstrap" else 0
+    work = sum(len(batch.numbers) * (start + estimator.work(batch.sample)) for batch, estimator in runs)
     limits.check_request_work(work, f"{LESS_WORK} Or send fewer samples at a time.")
     quantities = sum(len(batch.numbers) * len(own.methods) * len(own.quantities) for batch, own in runs)
     if quantities > MAX_QUANTITIES_IN_ALL:

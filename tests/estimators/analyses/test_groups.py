@@ -156,3 +156,13 @@ def test_a_mistake_in_the_options_refuses_the_request(options):
 def test_limits_are_on_all_samples_together(data, limits, options, cause):
     with pytest.raises(LimitExceeded, match=cause):
         grouped([{"data": data}] * 1000, limits, **options)
+
+
+def test_many_small_bootstraps_count_as_much_work():
+    with pytest.raises(LimitExceeded, match="max_request_work"):
+        grouped(
+            [{"data": {"failures": [1, 2, 3]}}] * 100,
+            Limits(max_request_work=10**6),
+            interval="bootstrap",
+            resamples=39,
+        )
