@@ -36,7 +36,12 @@ def run(capsys):
 
 def started(url, *flags):
     """The command as a process, and the id of the job that it follows."""
-    process = subprocess.Popen([LIFETEST, "study", *flags, "--server", url], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [LIFETEST, "study", *flags, "--server", url],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a run in the background inherits it ignored
+    )
     return process, process.stderr.readline().split()[1]
 
 
