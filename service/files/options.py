@@ -51,7 +51,7 @@ class FileOptions(Strict):
     count_column: Name | None = None
     """The column that says how many units a row stands for."""
     lower_column: Name | None = None
-    """The column of ages at which units were last seen working."""
+    """The column of ages, or of dates, at which units were last seen working."""
     upper_column: Name | None = None
     """The column of ages at which units were found failed."""
     entry_column: Name | None = None

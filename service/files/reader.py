@@ -59,5 +59,6 @@ def _sheet(roles: Roles) -> Sheet:
     labels = [roles.columns.get("status"), *roles.splits["group"].values(), *roles.splits["mode"].values()]
     used = [column for column in (*roles.used.values(), *roles.periods) if column not in labels]
     numeric = [column for column in used if column.has_figures and not column.is_dated]
-    decimal = decimal_of(roles.table, numeric, roles.options.decimal, roles.cautions)
+    sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
+    decimal = decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
     return Sheet(roles, Values(decimal, roles.options.time_unit), status_of(roles))

@@ -27,12 +27,19 @@ _DATES = (
     rf"{_NAME}{_GAP}{_DAY_OF_MONTH}(?:[-/, ]|, )(?P<year>0000|00)",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
 )
+_MONTHS = (
+    r"(?P<year>0000)(?:[-/.]|年|년 ?)(?P<month>00?)(?:月|월)?",
+    r"(?P<month>00?)[-/.](?P<year>0000)",
+    rf"{_NAME}{_GAP}(?P<year>0000)",
+)
+_MID_MONTH = 15
 _WEEKDAY = r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
 _CLOCK = (
     r"(?:(?:T|,? +)(?P<hour>00?):(?P<minute>00)(?::(?P<seconds>00)(?:[.,]0+)?)? ?(?P<half>[AaPp]\.?[Mm]\.?)?"
     r" ?(?:Z|UTC|(?P<sign>[+-])(?P<zone_hour>00):?(?P<zone_minute>00)?)?)?"
 )
 _PATTERNS = [re.compile(f"{_WEEKDAY}{date}{_CLOCK}".encode()) for date in _DATES]
+_MONTH_PATTERNS = [re.compile(f"{month}{_CLOCK}".encode()) for month in _MONTHS]
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,8 @@ class Dates:
     """Seconds since midnight."""
     unordered: Mask
     """The cells such as 01/02/2024. Their first number stands in `day`, and their second in `month`."""
+    dayless: Mask
+    """The cells such as 03/2021, which are put in the middle of their month."""
 
     def seconds(self, order: DateOrder) -> Array:
         """Since 1970, and NaN where a cell is no date in this order."""
@@ -68,28 +77,36 @@ def is_date(text: str) -> bool:
     return len(text) >= len("1/2/24") and _match(shape_of(text)) is not None
 
 
+def is_month(text: str) -> bool:
+    return _match(shape_of(text), dayless=True) is not None and bool(re.search(r"(19|20)\d\d", text))
+
+
 def parse_dates(cells: Cells) -> Dates:
     year, month, day, clock = np.zeros((4, len(cells)), np.int32)
-    dates = Dates(year - 1, month, day, clock, np.zeros(len(cells), bool))
+    dates = Dates(year - 1, month, day, clock, *np.zeros((2, len(cells)), bool))
     for shape, rows in by_shape(cells):
-        if match := _match(shape):
+        if match := _match(shape) or _match(shape, dayless=True):
             chosen = slice(None) if len(rows) == len(cells) else rows
             letters, groups = letters_of(cells[chosen]), match.groupdict()
             unordered = "first" in groups
             dates.year[chosen] = whole_numbers(letters, match.span("year"))
-            dates.day[chosen] = whole_numbers(letters, match.span("first" if unordered else "day"))
+            if unordered or "day" in groups:
+                dates.day[chosen] = whole_numbers(letters, match.span("first" if unordered else "day"))
+            else:
+                dates.day[chosen], dates.dayless[chosen] = _MID_MONTH, True
             dates.month[chosen] = _month_named(match) or whole_numbers(
                 letters, match.span("second" if unordered else "month")
             )
             dates.unordered[chosen] = unordered
             if match["hour"]:
-                dates.clock[chosen] = _clock(letters, match)
+                dates.clock[chosen], is_clock = _clock(letters, match)
+                dates.year[rows[~is_clock]] = -1
     return dates
 
 
 @lru_cache(maxsize=4096)
-def _match(shape: bytes) -> re.Match[bytes] | None:
-    matches = filter(None, (pattern.fullmatch(shape) for pattern in _PATTERNS))
+def _match(shape: bytes, dayless: bool = False) -> re.Match[bytes] | None:
+    matches = filter(None, (pattern.fullmatch(shape) for pattern in (_MONTH_PATTERNS if dayless else _PATTERNS)))
     return next((match for match in matches if "name" not in match.groupdict() or _month_named(match)), None)
 
 
@@ -97,11 +114,13 @@ def _month_named(match: re.Match[bytes]) -> int | None:
     return MONTHS.get(normal((match.groupdict().get("name") or b"").decode(errors="replace")))
 
 
-def _clock(letters: Letters, match: re.Match[bytes]) -> NDArray[np.int64]:
+def _clock(letters: Letters, match: re.Match[bytes]) -> tuple[NDArray[np.int64], Mask]:
+    """Seconds since midnight, and whether a clock can show them."""
     hour, minute, seconds, zone_hour, zone_minute = (
         whole_numbers(letters, match.span(name)) for name in ("hour", "minute", "seconds", "zone_hour", "zone_minute")
     )
+    is_clock = (minute < 60) & (seconds < 61) & (hour <= 24)
     if match["half"]:
         hour = hour % 12 + 12 * match["half"].lower().startswith(b"p")
     zone = (zone_hour * 60 + zone_minute) * (-1 if match["sign"] == b"-" else 1)
-    return np.asarray((hour * 60 + minute - zone) * 60 + seconds)
+    return (hour * 60 + minute - zone) * 60 + seconds, is_clock

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -17,7 +19,8 @@ _FORMS = {
     "months": (*_MONTH_FORMS, r"(?P<year>(?:19|20)\d\d)(?P<at>0[1-9]|1[0-2])"),
     "quarters": (r"[qt] (?P<at>[1-4])(?: (?P<year>\d{4}|\d\d))?", r"(?P<year>\d{4}) [qt] (?P<at>[1-4])"),
 }
-_IN_A_YEAR = {"months": 12, "quarters": 4}
+_WEEK_FORMS = (r"(?P<year>\d{4}) (?:[ck]?w|wk|week) (?P<at>\d\d?)", r"(?:[ck]?w|wk|week) (?P<at>\d\d?) (?P<year>\d{4})")
+IN_A_YEAR = {"months": 12, "quarters": 4}
 _LETTERS = {"m": "months", "mo": "months", "mis": "months", "w": "weeks", "cw": "weeks", "quarter": "quarters"}
 _STEPS = {("months", 3): "quarters", ("months", 12): "years", ("days", 7): "weeks"}
 
@@ -55,7 +58,7 @@ def periods_of(texts: Sequence[str]) -> Periods | None:
         return None
     numbers, (_, unit, is_calendar, has_year) = np.array([period[0] for period in found]), found[0]
     if is_calendar and not has_year:  # January follows December, and a list may run backwards
-        cycle = _IN_A_YEAR[unit or ""]
+        cycle = IN_A_YEAR[unit or ""]
         steps = np.diff(numbers) % cycle
         backwards = np.median(steps) > cycle / 2 if len(steps) else False
         if (steps > cycle / 2).any() and not backwards:  # the list starts again for another product
@@ -77,13 +80,16 @@ def _period(text: str) -> tuple[int, str | None, bool, bool] | None:
         return 12 * year + MONTHS[names[0]], "months", True, bool(numbers)
     for unit, forms in _FORMS.items():
         for match in filter(None, (re.fullmatch(form, " ".join(words)) for form in forms)):
-            if 1 <= int(match["at"]) <= _IN_A_YEAR[unit]:
+            if 1 <= int(match["at"]) <= IN_A_YEAR[unit]:
                 return (
-                    _IN_A_YEAR[unit] * (int(match["year"] or 0) % 100) + int(match["at"]),
+                    IN_A_YEAR[unit] * (int(match["year"] or 0) % 100) + int(match["at"]),
                     unit,
                     True,
                     bool(match["year"]),
                 )
+    for match in filter(None, (re.fullmatch(form, " ".join(words)) for form in _WEEK_FORMS)):
+        with suppress(ValueError):  # most years have no week 53
+            return date.fromisocalendar(int(match["year"]), int(match["at"]), 1).toordinal() // 7, "weeks", True, True
     if len(numbers) != 1 or len(numbers[0]) > 4 or len(names) > 1 or not HEADINGS["period"].issuperset(names):
         return None
     if text.endswith(("月", "월")) and not text.endswith(("ヶ月", "か月", "个月", "개월")):

@@ -1,6 +1,7 @@
 """The words that stand in the cells of life data."""
 
 import re
+import unicodedata
 from typing import get_args
 
 from service.files.report import Meaning
@@ -25,6 +26,11 @@ def meaning_of(text: str) -> Meaning | None:
         return "right_censored"
     word = normal(_REMARK.split(text, maxsplit=1)[0])
     return MEANINGS.get(normal(text)) or (MEANINGS.get(word) if len(word) > 1 else None)
+
+
+def label_of(text: str) -> str:
+    """One spelling for "Seal", "seal." and "ｓｅａｌ". Other marks may matter, as in "A+" and "A-"."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".") or text
 
 
 def unit_named(text: str) -> str | None:

@@ -5,6 +5,7 @@ from service.files.evidence.counts import find_counts
 from service.files.evidence.dates import find_dates, set_years_aside
 from service.files.evidence.dividers import find_split
 from service.files.evidence.ends import find_ends, find_failed_or_removed, refuse_meters
+from service.files.evidence.grouped import refuse_ranges
 from service.files.evidence.kinds import find_kinds
 from service.files.evidence.roles import Roles
 from service.files.evidence.status import find_implied_status, find_status
@@ -15,6 +16,7 @@ from service.files.reading import Split
 
 def assign(roles: Roles, needed: Split | None) -> None:
     if not find_chart(roles):
+        refuse_ranges(roles)
         set_years_aside(roles)
         find_status(roles)
         if not (find_dates(roles) or find_failed_or_removed(roles)):

@@ -1,7 +1,7 @@
 """Columns that put the rows into groups, stress levels or failure modes, whatever their headings."""
 
 from service.files.cells.headings import says
-from service.files.cells.words import is_open_end, meaning_of
+from service.files.cells.words import is_open_end, label_of, meaning_of
 from service.files.evidence.roles import Roles, ask
 from service.files.reading import Split
 from service.files.report import Pooled, listed, quoted
@@ -56,7 +56,8 @@ def pooled_columns(roles: Roles) -> list[Pooled]:
 
 
 def _split_by(column: Column, roles: Roles) -> Split | None:
-    if column.is_dated or column.is_outcomes or column.is_clock or column.hint in ("count", "sample_size"):
+    is_daily = column.is_dated and not (column.is_monthly and column.repeats)
+    if is_daily or column.is_outcomes or column.is_clock or column.hint in ("count", "sample_size"):
         return None
     cells = column.sample_of(column.rows)
     stated = [cell for cell in cells if not is_open_end(cell)]
@@ -88,5 +89,5 @@ def _levels(column: Column, are_modes: bool = False) -> list[str]:
     for cell in column.sample_of(column.rows):
         is_survivor = are_modes and (cell in ("0", "S") or (len(cell) > 1 and meaning_of(cell) == "right_censored"))
         if not (is_open_end(cell) or is_survivor):
-            levels.setdefault(cell.casefold().removesuffix(".0"), cell)
+            levels.setdefault(label_of(cell).removesuffix(".0"), cell)
     return list(levels.values())

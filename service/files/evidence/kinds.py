@@ -18,7 +18,15 @@ def find_kinds(roles: Roles) -> None:
     tallies = [column for column in kinds if is_tally(column.heading) or _holds_tallies(column)]
     timed = [column for column in kinds if column not in tallies]
     has_sizes = any(len(set(column.values)) > 1 for column in roles.hinted("sample_size"))
-    if roles.has_times or roles.hinted("time", "end") or (tallies and not timed) or (has_sizes and _has_other(roles)):
+    # A column of times that cannot be read must be refused, and not leave its place to the counts.
+    has_times = any(c.hint == "time" and c.has_figures and not (c.is_dated or c.is_clock) for c in roles.free)
+    if (
+        roles.has_times
+        or has_times
+        or roles.hinted("time", "end")
+        or (tallies and not timed)
+        or (has_sizes and _has_other(roles))
+    ):
         # Beside a column of times, these can only count units.
         _take_kinds(roles, [column for column in kinds if not is_timed(column.heading)])
         find_time(roles, beside_tallies=True)

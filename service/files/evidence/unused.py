@@ -5,6 +5,7 @@ import numpy as np
 from estimators.errors import InvalidRequest, Remedy
 from service.files.cells.headings import event_of, heading_words, says
 from service.files.cells.words import is_open_end, meaning_of
+from service.files.evidence.grouped import refuse_curves
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column, names
 
@@ -15,10 +16,12 @@ _SMALL_COUNT = 10
 def account_for_unused(roles: Roles) -> None:
     for column in roles.free:
         _refuse_unplaced(column, roles)
-    is_told = any(role in roles for role in ("status", *KINDS, "removals", "upper")) or roles.periods
+    is_told = any(role in roles for role in ("status", *KINDS, "removals", "upper", "remaining")) or roles.periods
+    if not is_told and "time" in roles and "count" not in roles:
+        refuse_curves(roles)
     if not is_told and not ("end" in roles and event_of(roles["end"].heading) == "failed" and roles["end"].has_gaps):
         _refuse_possible_status(roles)
-    if not any(role in roles for role in ("count", "removals", *KINDS)) and not roles.periods:
+    if not any(role in roles for role in ("count", "removals", "remaining", *KINDS)) and not roles.periods:
         _refuse_possible_counts(roles)
     unknown = [c for c in roles.free if c.may_be_ages and c.hint != "bystander" and not (c.is_index or c.is_dated)]
     unknown = [c for c in unknown if not (c.repeats and min(c.values, default=0) > _SMALL_COUNT)]  # stresses
@@ -41,6 +44,13 @@ def account_for_unused(roles: Roles) -> None:
 
 
 def _refuse_unplaced(column: Column, roles: Roles) -> None:
+    if column.is_dated and column.hint == "last_seen" and "start" in roles and "lower" not in roles:
+        raise ask(
+            f"If failures were found only at inspections, and {column} is when each unit was last seen working, give "
+            f"lower_column. If the dates in {roles['end']} are exact, leave it out with ignore_column.",
+            roles.naming("lower", [column]),
+            roles.ignoring(column),
+        )
     if not column.may_be_ages or column.is_dated:
         return
     if column.hint == "right_truncation":

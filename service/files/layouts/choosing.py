@@ -10,6 +10,7 @@ from service.files.layouts import (
     progressive,
     readouts,
     side_by_side,
+    survivors,
     tallies,
     times,
 )
@@ -21,6 +22,7 @@ _LAYOUTS = (
     dates.LAYOUT,
     failed_or_removed.LAYOUT,
     readouts.LAYOUT,
+    survivors.LAYOUT,
     tallies.LAYOUT,
     side_by_side.LAYOUT,
     intervals.LAYOUT,
@@ -32,7 +34,8 @@ _LAYOUTS = (
 
 
 def layout_of(roles: Roles) -> Layout:
-    if ("lower" in roles) != ("upper" in roles) or ("upper" in roles and "time" in roles):
+    has_lower = "lower" in roles and not ("start" in roles and roles["start"].is_dated)  # there the end is the upper
+    if has_lower != ("upper" in roles) or ("upper" in roles and "time" in roles):
         raise InvalidRequest("Give either time_column, or both lower_column and upper_column.", "/lower_column")
     layout = next(layout for layout in _LAYOUTS if layout.applies(roles))
     if extra := [column for role, column in roles.columns.items() if role not in layout.roles]:

@@ -1,6 +1,7 @@
 """A row for each unit, whose age lies between two dates or two readings of a meter."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from service.files.values.dates import Calendar, written
 def _read(sheet: Sheet) -> Units:
     roles, start = sheet.roles, sheet.roles["start"]
     columns = [roles["end"], *roles.extra.values()]
+    columns += [roles["lower"]] if "lower" in roles else []  # a unit is not known to have run past its last inspection
     if not (start.is_dated or roles["end"].is_dated):
         return _read_meters(sheet)
     calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
@@ -37,7 +39,14 @@ def _read(sheet: Sheet) -> Units:
         start.refuse(ended < begun, "is later than as_of.", Remedy("as_of"))
     sheet.choices.update({"date_order": calendar.order} if calendar.order else {})
     sheet.values.unit = unit = roles.options.time_unit or "days"
-    return _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
+    units = _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
+    if "lower" not in roles:
+        return units
+    failed, last_seen = np.isfinite(units.upper), calendar.seconds(roles["lower"], gaps=True)
+    columns[0].refuse(failed & is_open, "leaves a failed unit without a date.")
+    roles["lower"].refuse(failed & (last_seen > ended), f"is later than {columns[0]}.")
+    since = np.where(last_seen > begun, (last_seen - begun) / SECONDS_IN[unit], -np.inf)
+    return replace(units, lower=np.where(failed, np.minimum(since, units.lower), units.lower))
 
 
 def _read_meters(sheet: Sheet) -> Units:
@@ -85,7 +94,7 @@ def _units(sheet: Sheet, ages: Array, is_open: Mask) -> Units:
 LAYOUT = Layout(
     "dates",
     "time_and_status",
-    {"start", "end", "status", "count", "entry", "sample_size"},
+    {"start", "end", "lower", "status", "count", "entry", "sample_size"},
     lambda roles: "start" in roles,
     _read,
 )

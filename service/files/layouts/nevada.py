@@ -5,12 +5,10 @@ import numpy as np
 from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Array, Index, Mask
 from service.files.cells.headings import says
-from service.files.cells.periods import Periods, is_period, periods_of
+from service.files.cells.periods import IN_A_YEAR, Periods, is_period, periods_of
 from service.files.evidence.roles import Roles, ask
 from service.files.layouts.layout import Layout, Sheet, Units, ends
 from service.files.table.column import names
-
-_IN_A_YEAR = {"months": 12, "quarters": 4}
 
 
 def _read(sheet: Sheet) -> Units:
@@ -86,7 +84,7 @@ def _delays(roles: Roles, periods: Periods) -> tuple[Index, int | None]:
         return delay, int(periods.numbers[0] - shipped.numbers.min()) if shipped.unit == periods.unit else None
     gap = int(periods.numbers[0] - shipped.numbers.min())
     if shipped.origin != periods.origin or not periods.origin:
-        gap %= _IN_A_YEAR.get(periods.unit or "", gap + 1)
+        gap %= IN_A_YEAR.get(periods.unit or "", gap + 1)
     if not 0 <= gap < 2 * step:
         raise InvalidRequest(
             f"The returns begin in {roles.periods[0]}, which is not the period of the first shipment or the next. "

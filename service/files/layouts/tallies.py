@@ -57,6 +57,14 @@ def _check_tallies(roles: Roles, counts: dict[Role, Array]) -> None:
         and not roles.options.column(kind)
         and ("upper" in roles or heading_words(roles[kind].heading)[-1].endswith("s"))
     )
+    is_falling = len(count) > 1 and (np.diff(count) <= 0).all() and count[0] > max(count[-1], 1)
+    if kind == "right_censored" and "time" in roles and is_falling and not roles.options.column(kind):
+        raise ask(
+            f"{roles[kind].title} may count the units that still worked at each time (give remaining_column), or those "
+            "taken off test then, where none failed (give right_censored_column).",
+            roles.naming("remaining", [roles[kind]]),
+            roles.naming(kind, [roles[kind]]),
+        )
     if not roles.options.column(kind) and (kind != "failures" or not (is_tally(roles[kind].heading) or is_plural)):
         raise ask(
             f"It is unclear what {roles[kind]} holds. Give failure_code if it is a status, count_column if it counts "

@@ -10,16 +10,17 @@ import numpy as np
 from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Index, Mask
 from service.files.cells.amounts import DURATION, Amounts, is_timespan, parse_amounts, suffix_of
-from service.files.cells.dates import is_date
+from service.files.cells.dates import is_date, is_month, parse_dates
 from service.files.cells.grid import MAX_CELL_BYTES, Cells, Grid
-from service.files.cells.headings import Hint, heading_words, hint_of
+from service.files.cells.headings import Hint, event_of, heading_words, hint_of
 from service.files.cells.numbers import is_number, readings
 from service.files.cells.shapes import by_shape, first_seen
-from service.files.cells.words import TRUTHS, is_open_end, meaning_of
+from service.files.cells.words import TRUTHS, is_open_end, label_of, meaning_of
 from service.files.report import listed, quoted
 
 ROW_POINTER = "/file/rows/"
 _SAMPLE_ROWS = 200
+_NEVER = 9999
 
 
 class Levels(NamedTuple):
@@ -72,7 +73,7 @@ class Column:
             cells[clipped] = [self.grid.whole_cell(row, self.index) for row in self.rows[clipped]]
         first, which = first_seen(cells)
         texts = [cell.decode(errors="replace") for cell in cells[first].tolist()]
-        first, merged = first_seen(np.array([text.casefold() for text in texts], dtype=object))
+        first, merged = first_seen(np.array(list(map(label_of, texts)), dtype=object))
         return Levels([texts[at] for at in first], merged[which])
 
     @cached_property
@@ -130,11 +131,19 @@ class Column:
     @cached_property
     def is_dated(self) -> bool:
         """A word such as "running" may stand in most of its cells."""
+        if self.is_monthly:
+            return True
         if self.is_numeric:
             return self.names_a_date and all(20_000 < value < 80_000 or 19e6 < value < 21e6 for value in self.values)
         cells = self.stated or [cell.decode(errors="replace") for cell in self.cells[~self.missing][:_SAMPLE_ROWS]]
         others = [cell for cell in cells if meaning_of(cell) != "right_censored"]
         return 2 * sum(map(is_date, others)) >= max(len(others), 1)
+
+    @cached_property
+    def is_monthly(self) -> bool:
+        """Whether it holds dates without a day. Only a heading tells 03.2021 from a number."""
+        cells = [cell for cell in self.stated if meaning_of(cell) != "right_censored"]
+        return bool(cells and (event_of(self.heading) or self.names_a_date)) and all(map(is_month, cells))
 
     @property
     def is_years(self) -> bool:
@@ -148,12 +157,14 @@ class Column:
 
     @cached_property
     def open_dates(self) -> Mask:
-        """The cells that are empty, or say in place of a date that the unit is running."""
+        """The cells that are empty, or say in place of a date that the unit is running, as the year 9999 does."""
         found: Mask = self.cells == b""
         if (~found & ~np.strings.isdigit(self.cells.astype("S1"))).any():
             for shape, rows in by_shape(self.cells):
                 text = shape.decode(errors="replace")
                 found[rows] = is_open_end(text) or meaning_of(text) == "right_censored"
+        if b"9999" in self.cells.tobytes() and not self.is_numeric:
+            found |= parse_dates(self.cells).year == _NEVER
         return found
 
     @property

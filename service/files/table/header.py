@@ -16,6 +16,7 @@ Row = list[str]
 
 _MISTYPED = re.compile(r"[<>~+-]?[\d.,]*\d[\d., ]*[^\W\d]{0,2}[\d.,]*[+*?]?|[^\W\d][\d.,]*\d[.,]\d+")
 _CHART_TITLES = 15
+_UNIT_SIGNS = {*"-–%$€£¥₩", "USD", "EUR", "°C", "°F"}
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 
 
@@ -60,6 +61,8 @@ def _chart_header(rows: list[Row]) -> Header | None:
         periods = periods_of([cell for cell in row[first:] if cell and is_period(cell)]) if first else None
         if not periods or not periods.step or at + 1 == len(rows) or not has_values(rows[at + 1]):
             continue
+        if any(is_period(cell) and is_date(below) for cell, below in zip(row, rows[at + 1], strict=False)):
+            continue  # these are units with their dates
         above = rows[at - 1] if at else []
         headings = [cell or upper for cell, upper in zip_longest(row, above, fillvalue="")]
         others = [cell for cell in headings if not is_period(cell)]
@@ -153,7 +156,7 @@ def _is_subheading(row: Row, above: Row) -> bool:
     if len(_filled(above)) == 1 and hint_of(_filled(above)[0]) in (None, "sample_size", "count"):  # it is a title
         return cells[0][0] in "([" or len(cells[0]) == 1
     is_unit = [
-        ((len(cell) > 1 or cell == "h") and bool(unit_named(cell))) or cell[0] in "([" or cell in ("-", "–")
+        ((len(cell) > 1 or cell == "h") and bool(unit_named(cell))) or cell[0] in "([" or cell in _UNIT_SIGNS
         for cell in cells
     ]
     is_status = [bool(meaning_of(cell)) and cell != "s" for cell in cells]

@@ -1,14 +1,19 @@
 """The rows that `where` picks."""
 
+import re
+
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Mask
 from service.files.cells.amounts import suffix_of
+from service.files.cells.headings import says
 from service.files.cells.numbers import readings
+from service.files.cells.words import label_of
 from service.files.report import Cautions, listed, quoted
 from service.files.table.column import Column, Levels
 from service.files.table.table import Table
+from service.files.vocabulary import normal
 
 
 def picked_rows(table: Table, conditions: list[str], cautions: Cautions) -> Table:
@@ -17,7 +22,7 @@ def picked_rows(table: Table, conditions: list[str], cautions: Cautions) -> Tabl
     for condition in conditions:
         column, value = _parted(table, condition)
         texts, which = column.levels if value in ("", "blank") else labels_of(column, cautions)
-        holds = np.array([_is_same(text, value) for text in texts])
+        holds = _holding(column, texts, value)
         if not holds.any():
             shown = listed(quoted(text or "blank") for text in texts)
             remedy = Remedy("where", [f"{table.name_of(column)}={text or 'blank'}" for text in texts])
@@ -43,12 +48,26 @@ def _parted(table: Table, condition: str) -> tuple[Column, str]:
     name = max(headed, key=len, default=condition.partition("=")[0])
     if not name or name == condition:
         raise InvalidRequest(f"where is {quoted(condition)}. Write it as in Supplier=north.", "/where")
+    if not headed and re.search(r"[!<>~^]\s*$", name):
+        raise InvalidRequest(
+            f"where is {quoted(condition)}, but it can only keep the rows that equal a value. "
+            "Repeat it for each value that is wanted.",
+            "/where",
+        )
     return table.named(name, "where"), condition[len(name) + 1 :].strip()
 
 
-def _is_same(cell: str, value: str) -> bool:
-    """80 is also 80.0, and 80 °C."""
-    if value.casefold() in (cell.casefold(), cell or "blank"):
-        return True
-    number = readings(value).get("point")
-    return number is not None and number in readings(cell.removesuffix(suffix_of(cell) or "").strip()).values()
+def _holding(column: Column, texts: list[str], value: str) -> Mask:
+    """A stress of 80 is also 80.0, and 80 °C. But lot 1 is not lot 1A, nor is revision 1.1 revision 1.10."""
+    label, number = label_of(value), readings(value).get("point")
+    same = np.array([label_of(text or "blank") == label or text == value for text in texts])
+    if number is None:
+        return same
+    suffixes = [suffix_of(text) or "" for text in texts]
+    are_names = says(column.heading, "group", "identifier") and not says(column.heading, "stress")
+    if are_names and same.any():
+        return same | np.array([text == f"{value}.0" for text in texts])
+    if are_names or len({normal(suffix) for suffix in suffixes} - {""}) > 1:
+        suffixes = [""] * len(texts)
+    bare = (text.removesuffix(suffix).strip() for text, suffix in zip(texts, suffixes, strict=True))
+    return same | np.array([number in readings(text).values() for text in bare])

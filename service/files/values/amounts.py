@@ -114,6 +114,9 @@ def _refuse_text(column: Column, bad: Mask) -> None:
         column.refuse(bad, "is a formula without a value. Mend it, let the spreadsheet calculate, and save again.")
     if is_date(text):
         column.refuse(bad, "is a date. Give ages as numbers, or name two columns with start_column and end_column.")
+    if not at and not column.heading:
+        headings = Remedy("header_row", [str(column.rows[0] + 1)])
+        column.refuse(bad, "is not a number. If this row holds the headings, give header_row.", headings)
     is_alone = sum(map(bool, column.grid.row(column.rows[at]))) == 1
     if at and at >= len(column.rows) - 5 and not text[:1].isdigit() and (is_alone or not is_open_end(text)):
         above = Remedy("last_row", [str(column.rows[at - 1] + 1)])

@@ -13,6 +13,8 @@ from service.files.table.column import Column
 
 _SERIAL_OF_1970 = 25_569
 """Spreadsheets count days from the end of 1899."""
+_EARLIEST, _LATEST, *_ZERO_DATES = np.array(["1754", "2099", "1899-12-30", "1900-01-02"], "M8[s]").astype(float)
+"""Databases write 0001-01-01, 1753-01-01, 2099-12-31 or a spreadsheet's day 0 where they have no date."""
 _ORDERS: dict[DateOrder, str] = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
 
 
@@ -28,11 +30,21 @@ class Calendar:
             for column, dates in self._dates.items():
                 _note_half_converted(column, dates, cautions)
         self._stated = stated
+        for column, dates in self._dates.items():
+            if dates.dayless.any():
+                place = column.place(int(dates.dayless.argmax()))
+                cautions.add("dates_assumed", f"{place} has no day. Such dates were put in the middle of their month.")
 
     def seconds(self, column: Column, gaps: bool = False) -> Array:
         """Since 1970. With `gaps`, it is NaN where a cell is empty or says that the unit is running."""
         dates = self._dates[column]
         seconds = dates.seconds(self.order or "dmy")
+        if gaps:
+            seconds[column.open_dates] = np.nan
+        column.refuse(
+            (seconds < _EARLIEST) | (seconds >= _LATEST) | ((seconds >= _ZERO_DATES[0]) & (seconds < _ZERO_DATES[1])),
+            "is what a database writes for no date. Give the true date, or empty the cell.",
+        )
         if (bad := np.isnan(seconds)).any():
             bad &= ~column.open_dates if gaps else True
             is_unordered = self.order and dates.unordered[bad.argmax()]
@@ -44,8 +56,9 @@ class Calendar:
     def option(self, text: str, name: str) -> float:
         dates = parse_dates(np.array([text.strip().encode(errors="replace")]))
         order = self.order or self._stated
-        found = {float(dates.seconds(each)[0]) for each in ([order] if order else ["dmy", "mdy"])}  # type: ignore[arg-type]
-        if len(valid := [seconds for seconds in found if not np.isnan(seconds)]) != 1:
+        orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
+        found = {float(dates.seconds(each)[0]) for each in orders}
+        if len(valid := [seconds for seconds in found if _EARLIEST < seconds < _LATEST]) != 1 or dates.dayless[0]:
             raise InvalidRequest(f"{name} is {quoted(text)}. Write it as in 2025-06-30.", f"/{name}", [Remedy(name)])
         return valid[0]
 
@@ -56,7 +69,7 @@ def written(seconds: float) -> str:
 
 def _parsed(column: Column) -> Dates:
     """Under a heading that says "date", 20240131 is one, and so is a spreadsheet's serial number."""
-    if not column.is_numeric:
+    if column.is_monthly or not column.is_numeric:
         return parse_dates(column.cells)
     numbers = column.amounts.numbers.values
     is_packed, is_serial = (numbers > 1e7) & (numbers < 1e8), (numbers > 0) & (numbers < 1e5)

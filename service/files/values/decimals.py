@@ -10,8 +10,10 @@ from service.files.table.column import Column
 from service.files.table.table import Table
 
 
-def decimal_of(table: Table, columns: list[Column], stated: DecimalName | None, cautions: Cautions) -> DecimalName:
-    """`columns` are those whose numbers will be read."""
+def decimal_of(
+    table: Table, columns: list[Column], sizes: list[Column], stated: DecimalName | None, cautions: Cautions
+) -> DecimalName:
+    """`columns` are those whose numbers will be read, and `sizes` those of them that hold sample sizes."""
     source = table.grid.source
     if stated:
         for column in columns if source.sheet is None else ():  # a workbook's own numbers have no mark to contradict
@@ -21,7 +23,8 @@ def decimal_of(table: Table, columns: list[Column], stated: DecimalName | None, 
     shown = [name for name in MARKS if any(column.amounts.numbers.shows[name].any() for column in columns)]
     comma, point = _first_doubtful(columns, "comma"), _first_doubtful(columns, "point")
     if not shown and (comma or point):
-        shown = _shown_by([column for column in table.columns if column not in columns and column.is_numeric])
+        others = [column for column in table.columns if column not in columns and column.is_numeric]
+        shown = _shown_by(others) or _keeping_whole(sizes)
     if len(shown) == 1 and not (comma and shown == ["point"] and source.sheet and _points_are_the_sheets_own(columns)):
         return shown[0]
     if comma or (point and (shown or (source.separator != "comma" and any(map(_points_may_group, columns))))):
@@ -56,6 +59,12 @@ def _first_doubtful(columns: list[Column], mark: DecimalName) -> str | None:
 def _shown_by(columns: list[Column]) -> list[DecimalName]:
     found = [readings(cell) for column in columns for cell in column.sample]
     return [name for name in MARKS if any(list(each) == [name] for each in found)]
+
+
+def _keeping_whole(sizes: list[Column]) -> list[DecimalName]:
+    """No sample has 1.1 units, so 1,100 shows what the comma is."""
+    marks = [name for name in MARKS if not any((size.amounts.numbers.under(name) % 1 > 0).any() for size in sizes)]
+    return marks if len(marks) == 1 else []
 
 
 def _points_may_group(column: Column) -> bool:
