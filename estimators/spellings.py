@@ -26,9 +26,8 @@ class _Spelling:
 
 def in_standard_spelling(model: type[BaseModel], fields: object) -> object:
     """What it does not recognise stays as it is, for the model to refuse."""
-    if not isinstance(fields, dict):
+    if not isinstance(fields, dict) or not (spellings := _spellings(model)):
         return fields
-    spellings = _spellings(model)
     return {name: spellings[name].standard(value) if name in spellings else value for name, value in fields.items()}
 
 

@@ -1,7 +1,7 @@
 """Life data as a request states it."""
 
 from abc import abstractmethod
-from typing import Annotated, NotRequired, Self
+from typing import Annotated, Any, NotRequired, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, ModelWrapValidatorHandler, model_validator, with_config
@@ -34,19 +34,23 @@ class IntervalRow(TypedDict):
 # fail_fast, so that a million bad cells make one error.
 Times = Annotated[list[Annotated[Number | TimeRow, Field(union_mode="left_to_right")]], Field(fail_fast=True)]
 ROW_LISTS = ("failures", "right_censored", "left_censored", "intervals")
+_BARE_SUSPENSION = "_bare_suspension"
+
+
+def _no_rows() -> Any:
+    """Pydantic would deep-copy a default of [] for each of thousands of samples."""
+    return Field(default_factory=list, json_schema_extra={"default": []})
 
 
 class WithSuspensions(Strict):
     # The part of a request that has the field `right_censored`. A docstring here would show in /docs.
-
-    _bare_suspension: int | None = None
 
     @model_validator(mode="wrap")
     @classmethod
     def _note_a_bare_suspension(cls, fields: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
         part = validate(fields)
         if isinstance(fields, dict) and type(fields.get("right_censored")) is int:
-            part._bare_suspension = fields["right_censored"]
+            vars(part)[_BARE_SUSPENSION] = fields["right_censored"]  # a private attribute would slow every sample
         return part
 
     @abstractmethod
@@ -55,19 +59,20 @@ class WithSuspensions(Strict):
 
     def possible_count(self) -> int | None:
         """In `"right_censored": 8`, a time before every failure, the 8 was more likely meant as a number of units."""
-        if (number := self._bare_suspension) is None or not (failed := self.failed_rows()):
+        number: int | None = vars(self).get(_BARE_SUSPENSION)
+        if number is None or not (failed := self.failed_rows()):
             return None
         return number if 0 <= number < _columns(failed)[0].min() else None
 
 
 class Data(WithSuspensions):
-    failures: Times = []
+    failures: Times = _no_rows()
     """Exact times of failure."""
-    right_censored: Times = []
+    right_censored: Times = _no_rows()
     """Times at which units were last seen working (suspensions)."""
-    left_censored: Times = []
+    left_censored: Times = _no_rows()
     """Times at which units were found to have failed already."""
-    intervals: Annotated[list[IntervalRow], Field(fail_fast=True)] = []
+    intervals: Annotated[list[IntervalRow], Field(fail_fast=True)] = _no_rows()
     """Units that failed between two inspections."""
     unrecorded: Count | None = None
     """For `generalized_doubly_hybrid` only: how many units failed before the first recorded failure."""
