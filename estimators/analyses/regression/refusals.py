@@ -85,4 +85,6 @@ def _way_forward(design: Design, columns: list[int], more_data: str) -> str:
     else:
         what = "the activation energy" if factor.term.relationship in THERMAL else "the coefficient"
         remedy = f"Hold {what} of {factor.name} at a value that you trust, with known in its term"
+        term = ":".join(filter(None, (factor.name, factor.term.relationship, factor.term.unit)))
+        remedy += f" (with a file, {term}:VALUE)"
     return f"{remedy}, or {more_data}."

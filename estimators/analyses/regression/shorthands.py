@@ -9,9 +9,11 @@ from estimators.analyses.regression.request import Relationship, TemperatureUnit
 from estimators.types import Json
 
 _RELATIONSHIPS = get_args(Relationship)
+_UNITS = {name: unit for unit in get_args(TemperatureUnit) for name in (unit, unit[0])}
 _TERM = re.compile(  # a heading may itself hold a colon or a comma
-    rf"\s*(?P<stress>.+?)\s*:\s*(?P<relationship>{'|'.join(_RELATIONSHIPS)})"
-    rf"(?:\s*:\s*(?P<unit>{'|'.join(get_args(TemperatureUnit))}))?"
+    rf"\s*(?P<stress>(?:(?!:\s*(?:{'|'.join(_RELATIONSHIPS)})\s*[:,]).)+?)"
+    rf"\s*:\s*(?P<relationship>{'|'.join(_RELATIONSHIPS)})"
+    rf"(?:\s*:\s*°?(?P<unit>{'|'.join(_UNITS)}))?"
     r"(?:\s*:\s*(?:known=)?(?P<known>[-+]?[\d.]+(?:e[-+]?\d+)?))?\s*(?:,|$)",
     re.IGNORECASE,
 )
@@ -24,10 +26,13 @@ def _terms(texts: list[str]) -> list[object]:
         if (stated := _json(text)) is not None:
             terms += stated
             continue
-        problem = f"is not a stress, a relationship ({', '.join(_RELATIONSHIPS)}), and any unit and held coefficient"
+        problem = (
+            f"is not a stress, a relationship ({', '.join(_RELATIONSHIPS)}), and any unit "
+            f"({', '.join(get_args(TemperatureUnit))}) and held coefficient"
+        )
         for match in _matches(_TERM, text, problem):
             term: Json = {"stress": match["stress"], "relationship": match["relationship"].lower()}
-            term |= {"unit": match["unit"].lower()} if match["unit"] else {}
+            term |= {"unit": _UNITS[match["unit"].lower()]} if match["unit"] else {}
             terms.append(term | ({"known": _number_or_text(match["known"])} if match["known"] else {}))
     return terms
 

@@ -1,5 +1,6 @@
 """The warnings that go with a regression that deserves doubt."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,8 @@ from estimators.analyses.replies import Caution
 SIGNIFICANT = 0.05
 FAR_STRESS = 2  # times the span of the stresses at which units failed, on the relationship's own axis
 FAR_LIFE = 100  # times the longest life at which units failed
+CRYOGENIC = 200  # in kelvin. A life test is seldom colder, and in Celsius seldom hotter
+_UNIT_IN_A_NAME = re.compile(r"(?:[°º]|deg\.? ?|[(\[])([CFK])\b|(celsius|fahrenheit|kelvin)", re.IGNORECASE)
 _FINDINGS = {
     "lack_of_fit": (
         "lack_of_fit",
@@ -40,6 +43,7 @@ def regression_warnings(
             message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution and the relationship fit.",
         )
+    yield from _doubtful_units(fitted)
     yield from _failed_tests(reply)
     yield from _rising_life(fitted)
     yield from _far_use(request, fitted)
@@ -51,6 +55,25 @@ def regression_warnings(
             code="nonregular",
             message="The triangular's likelihood has corners, and its range of lives is estimated, so the bounds are "
             "only a rough guide.",
+        )
+
+
+def _doubtful_units(fitted: FittedRegression) -> Iterator[Caution]:
+    """A wrong unit of temperature leaves the fit as good, and changes the energy and the life at use."""
+    for term in fitted.design.terms:
+        if term.unit is None:
+            continue
+        named, coldest = _UNIT_IN_A_NAME.search(term.stress), fitted.design.tested[term.stress].min()
+        if named and (named[1] or named[2])[0].lower() != term.unit[0]:
+            doubt = "its name gives another unit"
+        elif not named and term.unit == "kelvin" and coldest < CRYOGENIC:
+            doubt = f"{level_name(coldest)} K is very cold for a life test"
+        else:
+            continue
+        yield Caution(
+            code="temperature_unit",
+            message=f"{term.stress} was taken to be in {term.unit}, but {doubt}. Check the unit in its term, since the "
+            "activation energy and the life at use depend on it.",
         )
 
 

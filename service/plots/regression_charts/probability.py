@@ -10,6 +10,7 @@ from service.plots.regression_charts.subject import Subject, add_subtitle, draw_
 
 MOST_CONDITIONS = 14  # those with the most failures. More lines could not be told apart
 MOST_USES = 3
+USUAL_LEGEND = 0.7  # its height, in inches
 
 
 def draw(figure: Figure, subject: Subject) -> None:
@@ -33,3 +34,10 @@ def draw(figure: Figure, subject: Subject) -> None:
         where = f"at {short_name(request.use[0])}" if len(request.use) > 1 else "at use"
         draw_band(axes, overlay.place(grid, band.lower), overlay.place(grid, band.upper), band.interval, where)
     add_legend(axes)
+    _make_room_for_legend(figure)
+
+
+def _make_room_for_legend(figure: Figure) -> None:
+    """Many conditions with long names would otherwise squash the paper."""
+    inches = figure.legends[0].get_window_extent().height / figure.dpi
+    figure.set_figheight(figure.get_figheight() + max(inches - USUAL_LEGEND, 0))

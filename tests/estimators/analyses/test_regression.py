@@ -184,6 +184,26 @@ def test_each_doubt_is_warned_of():
     assert "unequal_shapes" in codes(reply_to(at_levels("weibull", unequal)))
 
 
+@pytest.mark.parametrize(
+    ("name", "unit", "levels", "warned"),
+    [
+        ("Oven (°C)", "celsius", (85, 125), False),
+        ("Oven (°C)", "fahrenheit", (85, 125), True),
+        ("Oven [K]", "celsius", (358, 398), True),
+        ("Oven", "kelvin", (85, 125), True),
+        ("Oven", "kelvin", (358, 398), False),
+        ("Bath (K)", "kelvin", (77, 120), False),
+        ("Oven (chamber)", "fahrenheit", (185, 257), False),
+    ],
+)
+def test_a_doubtful_unit_of_temperature_is_warned_of(name, unit, levels, warned):
+    lives = ([100, 150, 300], [10, 20, 30])
+    samples = [{"at": {name: at}, "data": {"failures": own}} for at, own in zip(levels, lives, strict=True)]
+    terms = [{"stress": name, "relationship": "arrhenius", "unit": unit}]
+    reply = reply_to({"distribution": "weibull", "terms": terms, "samples": samples, "interval": "none"})
+    assert ("temperature_unit" in codes(reply)) == warned
+
+
 def test_a_bad_sample_is_pointed_to():
     samples = [SUPPLIERS["samples"][0], SUPPLIERS["samples"][3] | {"scheme": {"type": "type2", "n": 6, "r": 2}}]
     with pytest.raises(InvalidRequest) as refusal:

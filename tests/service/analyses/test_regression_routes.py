@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from estimators.analyses.regression.compute import regress
 from estimators.analyses.regression.examples import REGRESSIONS
 from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.shorthands import _terms
 from estimators.limits import DEFAULT_LIMITS
 from service.plots.regression_charts import life_stress, probability, residuals
 from service.plots.regression_charts.subject import Subject
@@ -48,10 +49,19 @@ def test_a_file_gives_the_answer_of_its_request_as_json_and_as_csv(client):
         ("use=Volts=12", "does not give Supplier"),
         ("use=Volts=12,Supplier=west", "north, east"),
         ("terms=Volts", "Write it as"),
+        ("terms=Oven:arrhenius:rankine,Volts:power", "celsius, kelvin, fahrenheit"),
     ],
 )
 def test_a_bad_option_is_explained(client, query, words):
     assert words in problem(client.post(f"{FILE}&{query}", content=SHEET), 422, "invalid_request")["detail"]
+
+
+@pytest.mark.parametrize(("written", "unit"), [("C", "celsius"), ("°F", "fahrenheit"), ("k", "kelvin")])
+def test_a_unit_of_temperature_may_be_its_symbol(written, unit):
+    assert _terms([f"Oven: top:arrhenius:{written}:0.7,Volts:power"]) == [
+        {"stress": "Oven: top", "relationship": "arrhenius", "unit": unit, "known": 0.7},
+        {"stress": "Volts", "relationship": "power"},
+    ]
 
 
 @np.errstate(all="ignore")
