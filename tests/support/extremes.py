@@ -1,0 +1,212 @@
+"""Valid but extreme requests to every analysis, as JSON, CSV, a report and plots. Schemathesis seldom gets past a 422.
+
+A request may be refused, but it must not crash, run on, or give a NaN or crossed bounds. For a long run:
+python -m tests.support.extremes FIRST_SEED CPU_SECONDS [COMMAND ...]
+"""
+
+import json
+import math
+import random
+import re
+import signal
+import sys
+import time
+import traceback
+from collections import Counter
+from contextlib import suppress
+from itertools import count
+
+from pydantic import ValidationError
+
+from estimators.errors import LifetestError
+from estimators.families import FAMILIES
+from estimators.limits import Limits
+from service.analyses.formats import FORMATS, Outcome
+from service.analyses.registry import ANALYSES
+
+ENTRIES = {entry.command: entry for entry in ANALYSES}
+LIMITS = Limits(max_request_work=10**8)
+PATIENCE_CPU_SECONDS = 20
+NAN_AS_A_FIGURE = re.compile(rb"(?<![\w+/])nan(?![\w+/=])", re.IGNORECASE)
+
+
+class Requests(random.Random):
+    """A method for each analysis, by the name of its command. The times of one request share a scale."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.scale = self.choice([1, 1, 1000, 1000, 1e-9, 1e12, 1e-90, 1e90])
+        self.spread = self.choice([0.5, 0.5, 0.5, 1, 1e-3, 1e-12, 5])
+        self.distribution = self.choice([*FAMILIES, "weibull", "lognormal"])
+
+    def time(self):
+        return min(self.scale * self.lognormvariate(0, self.spread), 1e99)
+
+    def times(self, *sizes):
+        times = [self.time() for _ in range(self.choice(sizes))]
+        return [self.choice(times[:2]) for _ in times] if self.random() < 0.15 else times
+
+    def rows(self, *sizes, late=False):
+        rows = [{"time": time} for time in self.times(*sizes)]
+        if self.random() < 0.2:
+            rows = [row | {"count": self.choice([0, 1, 2, 50, 10**6, 10**15])} for row in rows]
+        return [row | {"entry": row["time"] * self.choice([0, 0.5, 0.999999])} for row in rows] if late else rows
+
+    def data(self):
+        late, kind = self.random() < 0.15, self.random()
+        data = {"failures": self.rows(0, 1, 1, 2, 3, 6, 6, 25, late=late)}
+        data["right_censored"] = self.rows(0, 1, 3, 10, late=late)
+        if kind < 0.25:
+            widths = [1 + 1e-12, 1.5, 1.5, 1e6]
+            data["intervals"] = [{"lower": time / self.choice(widths), "upper": time} for time in self.times(1, 3, 8)]
+            data["left_censored"] = self.rows(0, 0, 2)
+        return data | {"failures": []} if kind < 0.1 else data
+
+    def some(self, **choices):
+        return {name: self.choice(values) for name, values in choices.items() if self.random() < 0.35}
+
+    def level(self):
+        return self.some(confidence=[0.5, 0.9, 0.999999], sides=["lower", "upper"])
+
+    def known(self):
+        names = [parameter.name for parameter in FAMILIES[self.distribution].parameters]
+        return {self.choice(names): self.choice([0.01, 1, 2, 200, self.time() / 10])}
+
+    def model(self):
+        return {"distribution": self.distribution} | ({"known": self.known()} if self.random() < 0.2 else {})
+
+    def figures(self):
+        times = [[self.time()], [0, self.scale * 1e-9, self.scale * 1e9], [-1, 1e100]]
+        asked = self.some(reliability_at=times, hazard_at=times, quantiles=[[0.1], [1e-300, 0.5, 1 - 1e-16]])
+        return self.model() | self.level() | asked | self.some(interval=["likelihood", "wald", "none"])
+
+    def fit(self):
+        return self.figures() | {"data": self.data()} | self.some(methods=[["mle", "rrx"], ["mle"], ["rry"]])
+
+    def compare(self):
+        return {"data": self.data(), "distributions": self.sample(list(FAMILIES), 3), "resamples": 19}
+
+    def nonparametric(self):
+        return {"data": self.data()}
+
+    def groups(self):
+        samples = [{"label": f"lot {number}", "data": self.data()} for number in range(self.choice([1, 2, 2, 4]))]
+        return self.figures() | {"samples": samples, "test_resamples": self.choice([0, 39])}
+
+    def mixture(self):
+        model = self.choice(["defective", "two_populations"])
+        return self.figures() | {"model": model, "data": self.data(), "resamples": 19}
+
+    def regress(self):
+        terms = [
+            {"stress": stress, "relationship": self.choice(["arrhenius", "eyring", "power", "linear", "categorical"])}
+            for stress in self.choice(["a", "a", "a", "ab"])
+        ]
+        for term in terms:
+            term |= {"unit": "kelvin"} if term["relationship"] in ("arrhenius", "eyring") else {}
+        levels = self.choice([[300, 350, 400, 450]] * 3 + [[1e-90, 1, 1e90], [400, 400 + 1e-10, 400 + 2e-10]])
+        conditions = [{term["stress"]: self.choice(levels) for term in terms} for _ in range(self.choice([2, 3, 6]))]
+        far = {term["stress"]: self.choice([1e-3, 290, 1e9]) for term in terms}
+        samples = [{"at": at, "data": self.data()} for at in conditions]
+        use = self.choice([[], conditions[:1], [far, conditions[0]]])
+        return self.figures() | {"terms": terms, "samples": samples, "use": use}
+
+    def demonstrate(self):
+        reliability = {"reliability": self.choice([1e-300, 0.5, 0.9, 0.999999, 1 - 1e-16]), "time": self.time()}
+        options = self.some(
+            confidence=[0.5, 0.999999],
+            allowed_failures=[1, 30, 10**14],
+            test_time=[self.time(), self.scale * 1e-9, self.scale * 1e9],
+            units=[1, 40, 10**15],
+            life_ratios=[[], [1e-100, 1, 1e100]],
+        )
+        model = {"distribution": self.distribution, "known": self.known()}
+        model = self.choice([model, model, model, {}, {"distribution": "exponential", "replacement": True}])
+        return {"target": self.choice([reliability, reliability, {"mean": self.time()}])} | model | options
+
+    def modes(self):
+        late = self.random() < 0.15
+        modes = [
+            {"label": label, "failures": self.rows(0, 1, 2, 6, 6, late=late)} | self.some(distribution=list(FAMILIES))
+            for label in self.choice(["a", "ab", "abc"])
+        ]
+        rest = {"modes": modes, "right_censored": self.rows(0, 1, 10, late=late)}
+        return self.figures() | rest | self.some(without=[["a"]])
+
+    def forecast(self):
+        horizons = self.choice([[self.time()], [0, self.scale * 1e-9, self.time(), self.scale * 1e9]])
+        options = self.some(
+            warranty=[self.time(), self.scale * 1e-9],
+            shipments=[[{"start": self.choice([0, self.time()]), "count": self.choice([0, 100, 10**15])}]],
+            model=[None, "defective", "two_populations"],
+            interval=["likelihood", "none"],
+        )
+        return self.model() | self.level() | options | {"data": self.data(), "horizons": horizons}
+
+
+def check(command, body, pictures=True):
+    """Whether the request got an answer. It raises on a fault."""
+    entry = ENTRIES[command]
+    try:
+        request = entry.analysis.request.model_validate(body)
+        outcome = Outcome(entry, request, entry.analysis.answer(request, LIMITS))
+    except (ValidationError, LifetestError):
+        return False
+    _check_figures(outcome.reply.model_dump(), "")
+    for name, form in FORMATS.items():
+        if pictures or not form.draws:
+            assert not NAN_AS_A_FIGURE.search(form.render(outcome, LIMITS)), f"NaN in the {name}"
+    for plot in entry.plots if pictures else ():  # a report passes over a plot that crashes
+        with suppress(LifetestError):
+            assert not NAN_AS_A_FIGURE.search(plot.draw("svg", request, LIMITS)), f"NaN in the {plot.name} plot"
+    return True
+
+
+def _check_figures(node, at):
+    if isinstance(node, dict):
+        lower, upper = node.get("lower"), node.get("upper")
+        if isinstance(lower, int | float) and isinstance(upper, int | float):
+            assert lower <= upper + 1e-9 * abs(upper), f"crossed bounds at {at}"
+        for name, child in node.items():
+            _check_figures(child, f"{at}/{name}")
+    elif isinstance(node, list):
+        for child in node:
+            _check_figures(child, at)
+    elif isinstance(node, float):
+        assert not math.isnan(node), f"NaN at {at}"
+
+
+def request_of(command, seed):
+    return getattr(Requests(f"{command} {seed}"), command)()
+
+
+class StillRunning(BaseException):
+    """It is no `Exception`, which a report would take for a plot's fault."""
+
+
+def _give_up(*_):
+    raise StillRunning(f"after {PATIENCE_CPU_SECONDS} CPU seconds")
+
+
+def _sweep(first_seed, seconds, commands):
+    """Each analysis gets an equal share of the time."""
+    signal.signal(signal.SIGPROF, _give_up)
+    seeds, spent, tally = {command: count(first_seed) for command in commands}, dict.fromkeys(commands, 0), Counter()
+    while sum(spent.values()) < seconds:
+        command, start = min(spent, key=spent.get), time.process_time()
+        body = request_of(command, seed := next(seeds[command]))
+        signal.setitimer(signal.ITIMER_PROF, PATIENCE_CPU_SECONDS)
+        try:
+            tally[command, "answered" if check(command, body, pictures=seed % 4 == 0) else "refused"] += 1
+        except (Exception, StillRunning) as error:
+            tally[command, "faults"] += 1
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if ".venv" not in frame.filename]
+            print(command, seed, f"{error!r:.150}", f"{frames[-1].filename}:{frames[-1].lineno}", flush=True)
+            print(json.dumps(body), file=sys.stderr)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        spent[command] += time.process_time() - start
+    print(*(f"{command}: {number} {end}" for (command, end), number in sorted(tally.items())), sep="\n")
+
+
+if __name__ == "__main__":
+    _sweep(int(sys.argv[1]), float(sys.argv[2]), sys.argv[3:] or list(ENTRIES))
