@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from estimators.analyses.replies import Caution, Estimated, Interval
 from estimators.types import Json, Sides
 from estimators.uncertainty.options import IntervalName
-
-MOST_LISTED = 6
+from estimators.wording import listed
 
 
 def interval_fields(method: IntervalName, confidence: float, sides: Sides, exact: bool, corrected: bool) -> Json:
@@ -34,8 +33,3 @@ def uncorrected_bounds(names: list[str]) -> Iterator[Caution]:
             message=f"These data are too few for the r* correction on {listed(names)}. There the bounds are those of "
             "the plain likelihood ratio, which can be too narrow.",
         )
-
-
-def listed(names: list[str]) -> str:
-    more = len(names) - MOST_LISTED
-    return ", ".join(names[:MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")

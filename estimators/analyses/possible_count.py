@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.replies import Caution
 from estimators.lifedata.data import WithSuspensions
+from estimators.wording import listed
 
 
 def warn_of_a_possible_count(request: Any, reply: Any) -> None:

@@ -14,6 +14,7 @@ from estimators.fitting.mixture import Mixture
 from estimators.fitting.model import Model
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.quantities import Kind, Quantities, QuantityGroup
+from estimators.wording import b_life
 
 FRACTION = "fraction"
 
@@ -58,7 +59,7 @@ class MixtureQuantities:
 
         self.each += [MixtureQuantity("reliability", f"R({t:g})", _log_log, _exp_exp, True, t) for t in reliability_at]
         self.each += [MixtureQuantity("hazard", f"the hazard at {t:g}", _log_hazard, np.exp, at=t) for t in hazard_at]
-        self.each += [MixtureQuantity("quantiles", f"B{100 * p:g}", life, from_log_life, at=p) for p in quantiles]
+        self.each += [MixtureQuantity("quantiles", b_life(p), life, from_log_life, at=p) for p in quantiles]
 
     def __len__(self) -> int:
         return len(self.each)

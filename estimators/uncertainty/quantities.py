@@ -17,6 +17,7 @@ from estimators.families.family import Parameter, Point, same
 from estimators.fitting.model import Model
 from estimators.types import Array, Index, Json, Mask
 from estimators.uncertainty.remaining_life import log_mean_remaining_life, log_remaining_life
+from estimators.wording import b_life
 
 Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles", "remaining_mean", "remaining_quantiles"]
 P = TypeVar("P", default=Point)
@@ -42,8 +43,8 @@ class QuantityGroup(Generic[P]):
         if self.parameter:
             return self.parameter.name
         names = {"mean": "the mean", "reliability": f"R({at:g})", "hazard": f"the hazard at {at:g}"}
-        names |= {"remaining_mean": "the mean remaining life", "remaining_quantiles": f"the remaining B{100 * at:g}"}
-        return names.get(self.kind, f"B{100 * at:g}")
+        names |= {"remaining_mean": "the mean remaining life", "remaining_quantiles": f"the remaining {b_life(at)}"}
+        return names.get(self.kind, b_life(at))
 
     @property
     def falls(self) -> bool:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate
 from estimators.analyses.estimate.request import EstimateRequest
 from estimators.analyses.replies import Estimated, Interval
+from estimators.wording import b_life, sidedness
 from service.commands.text import warning_text, wrapped
 from service.numbers import number_text
-from service.plots.labels import b_life
 
 
 def terminal_text(request: EstimateRequest, reply: EstimateReply) -> str:
@@ -22,7 +22,7 @@ def terminal_text(request: EstimateRequest, reply: EstimateReply) -> str:
 def _bounds(interval: Interval | None) -> str:
     if interval is None:
         return ""
-    sides = "two-sided" if interval.sides == "two" else f"one-sided {interval.sides}"
+    sides = sidedness(interval.sides)
     exact = "exact" if interval.exact else "approximate"
     return f", with {100 * interval.confidence:g}% {sides} {interval.method_name} bounds ({exact})"
 

@@ -6,11 +6,11 @@ from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.groups.reply import GroupsReply
 from estimators.analyses.groups.request import GroupsRequest
 from estimators.analyses.replies import Estimated
-from service import groups_wording as wording
 from service.commands.estimate_text import named_quantities
 from service.commands.text import warning_text, wrapped
 from service.numbers import number_text
 from service.plots.labels import distribution_name, shown_parameters
+from service.reports import groups_wording as wording
 
 
 def terminal_text(request: GroupsRequest, reply: GroupsReply) -> str:

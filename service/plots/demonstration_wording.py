@@ -3,6 +3,7 @@
 from estimators.analyses.demonstration.plan import Plan
 from estimators.analyses.demonstration.reply import DemonstrationReply
 from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.wording import counted
 from service.numbers import cell_text, percent
 from service.plots import labels
 
@@ -48,11 +49,11 @@ def _size(request: DemonstrationRequest, units: int, test_time: float | None) ->
     if not request.states_size:
         return f"a total time of {_time(request, test_time)}"
     duration = f" for {_time(request, test_time, 'a time of ')}" if test_time else ""
-    return f"{units:,} unit{'s' * (units != 1)}{duration}"
+    return f"{counted(units, 'unit', 'units')}{duration}"
 
 
 def _failures(allowed: int) -> str:
-    return f"at most {allowed:,} failure{'s' * (allowed != 1)}" if allowed else "no failures"
+    return f"at most {counted(allowed, 'failure', 'failures')}" if allowed else "no failures"
 
 
 def _time(request: DemonstrationRequest, time: float | None, without_unit: str = "") -> str:

@@ -2,11 +2,12 @@
 
 from estimators.analyses.forecast.reply import Forecast, ForecastReply
 from estimators.analyses.forecast.request import ForecastRequest
+from estimators.wording import counted
 from service.plots import labels
 
 
 def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
-    phrase = f"{reply.at_risk:,} unit{'s' * (reply.at_risk != 1)} running"
+    phrase = f"{counted(reply.at_risk, 'unit', 'units')} running"
     if shipped := sum(shipment.count for shipment in request.shipments):
         phrase += f", and {shipped:,} to be shipped"
     return f"{phrase}; failures count up to the age of {request.warranty:.10g}" if request.warranty else phrase

@@ -15,9 +15,9 @@ from estimators.errors import NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.model import Model, point_of
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import counted
 from estimators.limits import Limits
 from estimators.types import Array
+from estimators.wording import b_life, counted
 from service.numbers import number_text, percent
 from service.plots import MOST_OVERLAID, labels
 from service.plots.canvas import BLUE, INK
@@ -56,7 +56,7 @@ class Ranked:
         only_the_life = {"quantiles": [probability], "reliability_at": [], "hazard_at": [], "age": None}
         self.request, self._limits = request.model_copy(update=only_the_life), limits
         self.model = Model.of(request.distribution, request.known, request.estimate)
-        self.life_name = labels.b_life(probability)
+        self.life_name = b_life(probability)
         samples = estimate_each(self.request, limits)
         members = [
             Member(at, labels.users_text(own.label, 24), fit) for at, own in enumerate(samples) if (fit := own.leading)

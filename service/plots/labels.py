@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
+from estimators.wording import counted
 from service.numbers import number_text
 
 ESTIMATORS = {"kaplan_meier": "Kaplan–Meier", "turnbull": "Turnbull"}
@@ -99,10 +100,6 @@ def reliability_axis(age: float | None) -> str:
     return "Reliability, R(t)" if age is None else f"R(t) of a unit that has reached {number(age)}"
 
 
-def b_life(probability: float) -> str:
-    return f"B{100 * probability:.10g}"
-
-
 def sample_counts(sample: SampleSummary) -> str:
     counts = {
         "failed": sample.failures,
@@ -111,7 +108,7 @@ def sample_counts(sample: SampleSummary) -> str:
         "suspended": sample.right_censored,
     }
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
-    return f"{sample.units:,} unit{'s' * (sample.units != 1)}: {kinds}"
+    return f"{counted(sample.units, 'unit', 'units')}: {kinds}"
 
 
 def users_text(text: str, length: int) -> str:

@@ -13,6 +13,7 @@ from estimators.fitting.nonparametric import observed_from, plotting_positions
 from estimators.fitting.nonparametric.steps import flat
 from estimators.limits import Limits
 from estimators.types import Array
+from estimators.wording import b_life
 from service.plots import labels
 from service.plots.canvas import BLUE, INK, ORANGE
 from service.plots.chart import LINE_LETTERS, MARKERS, add_heading, add_legend, draw_bounds, draw_mark, draw_rug
@@ -70,7 +71,7 @@ def draw(figure: Figure, subject: tuple[MixtureRequest, Limits]) -> None:
         draw_bounds(axes, band, reply.interval, lambda time, reliability: place(1 - reliability, time))
     for row, marker in zip(reply.quantiles, MARKERS, strict=False):
         if row.value is not None:
-            draw_mark(axes, row.probability, row, place, marker, labels.b_life(row.probability))
+            draw_mark(axes, row.probability, row, place, marker, b_life(row.probability))
     add_legend(axes)
 
 

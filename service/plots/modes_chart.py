@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.modes.compute import FittedModes
 from estimators.analyses.modes.fits import StatedMode
 from estimators.analyses.modes.request import ModesRequest
@@ -16,6 +15,7 @@ from estimators.families import FAMILIES
 from estimators.families.family import Family
 from estimators.fitting.fit import Fit
 from estimators.types import Array
+from estimators.wording import listed
 from service.numbers import percent
 from service.plots import labels
 from service.plots.canvas import INK

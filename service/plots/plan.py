@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.types import Array, Json
+from estimators.wording import b_life
 from service.plots import labels
 from service.plots.canvas import BLUE, INK, MUTED, ORANGE, add_title
 from service.plots.scales import Scale
@@ -41,7 +42,7 @@ def draw(figure: Figure, result: Json) -> None:
 
 def _subtitle(result: Json) -> str:
     removals, criterion = result["baseline"]["removals"], result["criterion"]
-    measure = _CRITERIA.get(criterion["type"]) or f"the variance of {labels.b_life(criterion['probability'])}"
+    measure = _CRITERIA.get(criterion["type"]) or f"the variance of {b_life(criterion['probability'])}"
     units, failures = len(removals) + sum(removals), len(removals)
     return f"{units:,} units, {failures:,} failures; by {measure}; {result['search']['method']} search"
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from estimators.fitting.nonparametric import Positions, observed_from, plotting_positions
 from estimators.fitting.nonparametric.steps import flat
 from estimators.types import Array
+from estimators.wording import b_life
 from service.plots import labels
 from service.plots.canvas import INK, MUTED
 from service.plots.chart import draw_fit, draw_rug, frame
@@ -47,7 +48,7 @@ def draw(figure: Figure, fitted: Fitted) -> None:
     draw_rug(axes, suspensions, times, "Suspensions")
     if is_weibull:
         _mark_the_scale(axes, paper)
-    draw_fit(axes, fitted, curves, place, labels.b_life)
+    draw_fit(axes, fitted, curves, place, b_life)
 
 
 def _positions(fitted: Fitted) -> Positions:

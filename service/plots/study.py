@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from estimators.analyses.options import MethodName
 from estimators.types import Array, Json
+from estimators.wording import b_life
 from service.plots import labels
 from service.plots.canvas import MUTED, add_title, line_style, marker_style
 from service.plots.scales import Scale
@@ -79,7 +80,7 @@ def _panels(cases: list[Json]) -> dict[str, Panel]:
 
 def _quantities(method: Json) -> Iterator[tuple[str, Json]]:
     yield from method["parameters"].items()
-    yield from ((labels.b_life(row["probability"]) + _where(row), row) for row in method["quantiles"])
+    yield from ((b_life(row["probability"]) + _where(row), row) for row in method["quantiles"])
     if len(method["reliability"]) == 1:  # more make a curve
         yield "R(t)", method["reliability"][0]
 

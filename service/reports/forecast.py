@@ -47,12 +47,9 @@ def _fit(reply: ForecastReply) -> list[QuantityTable]:
     if reply.parameters:
         return [QuantityTable("The fit", parts.parameters(reply.distribution, reply.parameters))]
     populations = reply.populations or []
-    titles = (
-        ["The units that can fail"] if len(populations) == 1 else ["The earlier population", "The later population"]
-    )
     return [
         QuantityTable(
             title, [Quantity("Fraction", own.fraction), *parts.parameters(reply.distribution, own.parameters)]
         )
-        for title, own in zip(titles, populations, strict=True)
+        for title, own in zip(parts.population_titles(len(populations)), populations, strict=True)
     ]

@@ -6,10 +6,10 @@ from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.groups.reply import GroupsReply
 from estimators.analyses.groups.request import GroupsRequest
 from estimators.fitting.model import Model
-from estimators.lifedata.schemes.scheme import counted
-from service import groups_wording as wording
+from estimators.wording import counted
 from service.plots import MOST_OVERLAID, Plot, labels
 from service.plots.groups import CONTOURS, OVERLAY, RANKING, has_contours
+from service.reports import groups_wording as wording
 from service.reports import parts
 from service.reports.content import Cell, Quantity, Report, Table
 from service.reports.layout import MOST_ROWS

@@ -10,7 +10,6 @@ from service.reports.content import Quantity, QuantityTable, Report, Table
 
 def describe(request: MixtureRequest, reply: MixtureReply) -> Report:
     is_defective, name = reply.model == "defective", labels.distribution_in_a_sentence(reply.distribution)
-    titles = ["The units that can fail"] if is_defective else ["The earlier population", "The later population"]
     fractions = ["Defective fraction"] if is_defective else ["Earlier fraction", "Later fraction"]
     populations = [
         [Quantity(label, population.fraction), *parts.parameters(reply.distribution, population.parameters)]
@@ -29,7 +28,7 @@ def describe(request: MixtureRequest, reply: MixtureReply) -> Report:
         confidence=reply.interval,
         headlines=[*(populations[0] if is_defective else [rows[0] for rows in populations]), *parts.b10(reached)],
         tables=[
-            *map(QuantityTable, titles, populations),
+            *map(QuantityTable, parts.population_titles(len(populations)), populations),
             QuantityTable("All units", [*parts.reliabilities(reply.reliability), *parts.hazards(reply.hazard)]),
             QuantityTable(
                 "B-lives of all units", parts.b_lives(reply.quantiles), f"B10 is the age by which 10% fail.{never}"

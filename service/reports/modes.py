@@ -1,8 +1,8 @@
 """The report of an analysis of failure modes."""
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.modes.reply import ModeEstimate, ModesReply
 from estimators.analyses.modes.request import ModesRequest
+from estimators.wording import counted, listed
 from service.plots import labels
 from service.reports import parts
 from service.reports.content import QuantityTable, Report
@@ -32,6 +32,6 @@ def describe(request: ModesRequest, reply: ModesReply) -> Report:
 def _mode_table(mode: ModeEstimate, acts: bool) -> QuantityTable:
     rows = [*parts.parameters(mode.distribution, mode.parameters), *parts.b_lives(mode.quantiles)]
     rows += [parts.mean_life(mode.mean), *parts.reliabilities(mode.reliability), *parts.hazards(mode.hazard)]
-    failures = f"{mode.failures:,} failure{'s' * (mode.failures != 1)}"
+    failures = counted(mode.failures, "failure", "failures")
     note = f"{labels.distribution_name(mode.distribution)} distribution, {failures}, as if this mode acted alone."
     return QuantityTable(f"Mode: {mode.label}{'' if acts else ' (designed out)'}", rows, note)

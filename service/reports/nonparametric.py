@@ -5,6 +5,7 @@ import numpy as np
 from estimators.analyses.nonparametric.reply import NonparametricReply, Step
 from estimators.analyses.nonparametric.request import NonparametricRequest
 from estimators.analyses.replies import Estimated
+from estimators.wording import b_life
 from service.numbers import percent
 from service.plots import labels
 from service.reports import parts
@@ -18,7 +19,7 @@ ROUNDING = 1e-9
 
 def describe(request: NonparametricRequest, reply: NonparametricReply) -> Report:
     name, last = labels.ESTIMATORS[reply.method], reply.steps[-1:]
-    reached = {labels.b_life(p): step for p in parts.USUAL_B_LIVES if (step := _step_reaching(p, reply.steps))}
+    reached = {b_life(p): step for p in parts.USUAL_B_LIVES if (step := _step_reaching(p, reply.steps))}
     ages = {label: step["time"] for label, step in reached.items() if step["start"] == step["time"]}
     return Report(
         subject=f"{name} estimate of reliability",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from estimators.analyses.estimate.reply import RemainingLife
 from estimators.analyses.replies import Caution, Estimated, EstimatedAtTime, EstimatedQuantile, Interval
+from estimators.wording import b_life, sidedness
 from service.numbers import percent
 from service.plots import labels
 from service.reports.content import Confidence, Quantity
@@ -22,7 +23,7 @@ def parameters(distribution: str, estimates: Mapping[str, Estimated]) -> list[Qu
 
 def b_lives(quantiles: Iterable[EstimatedQuantile]) -> list[Quantity]:
     by_fraction = {row.probability: row for row in quantiles}
-    return [Quantity(labels.b_life(fraction), by_fraction[fraction], True) for fraction in sorted(by_fraction)]
+    return [Quantity(b_life(fraction), by_fraction[fraction], True) for fraction in sorted(by_fraction)]
 
 
 def b10(quantiles: Iterable[EstimatedQuantile]) -> list[Quantity]:
@@ -48,13 +49,17 @@ def remaining_life(remaining: RemainingLife) -> list[Quantity]:
     return [*further, Quantity("Mean remaining life", remaining.mean, True)]
 
 
+def population_titles(populations: int) -> list[str]:
+    return ["The units that can fail"] if populations == 1 else ["The earlier population", "The later population"]
+
+
 def about(subject: str, warnings: Iterable[Caution]) -> list[Caution]:
     """The warnings of one sample, mode or method, each opening with its name."""
     return [Caution(code=warning.code, message=f"{subject}: {warning.message}") for warning in warnings]
 
 
 def confidence_text(bounds: Confidence) -> str:
-    return f"{percent(bounds.confidence)} {'two-sided' if bounds.sides == 'two' else f'one-sided {bounds.sides}'}"
+    return f"{percent(bounds.confidence)} {sidedness(bounds.sides)}"
 
 
 def bounds_sentence(interval: Interval | None) -> str:

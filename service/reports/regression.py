@@ -4,6 +4,7 @@ from estimators.analyses.regression.design import THERMAL, condition_name
 from estimators.analyses.regression.reply import RegressionReply, UseEstimate
 from estimators.analyses.regression.request import RegressionRequest, Term
 from estimators.analyses.replies import EstimatedParameter
+from estimators.wording import counted
 from service.plots import labels
 from service.reports import parts
 from service.reports.content import Cell, Quantity, QuantityTable, Report, Rounded, Table
@@ -49,7 +50,7 @@ def counts_sentence(reply: RegressionReply) -> str:
     units, suspended = (
         sum(getattr(each.sample, kind) for each in reply.samples) for kind in ("units", "right_censored")
     )
-    samples = f"{len(reply.samples):,} sample{'s' * (len(reply.samples) != 1)}"
+    samples = counted(len(reply.samples), "sample", "samples")
     return f"{units:,} units in {samples}: {units - suspended:,} failed, {suspended:,} suspended."
 
 

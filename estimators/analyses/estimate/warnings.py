@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.analyses.estimate.reply import MethodEstimate
-from estimators.analyses.intervals import listed, open_bounds
+from estimators.analyses.intervals import open_bounds
 from estimators.analyses.replies import Caution, Estimated
 from estimators.arrays import each
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
+from estimators.wording import b_life, listed
 
 FEW_FAILURES = 5
 FAR = 2  # times the length of the test
@@ -92,7 +93,7 @@ def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution
     far = [f"R({row.time:g})" for row in estimate.reliability if row.time > horizon]
     far += [f"the hazard at {row.time:g}" for row in estimate.hazard if row.time > horizon]
     far += [
-        f"B{100 * row.probability:g}"
+        b_life(row.probability)
         for row in estimate.quantiles
         if row.value is None or row.value > horizon or row.probability < rarest
     ]
@@ -122,7 +123,7 @@ def _threshold(model: Model, estimate: MethodEstimate) -> Iterator[Caution]:
 
 
 def _negative_lives(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
-    negative = [f"B{100 * row.probability:g}" for row in estimate.quantiles if (row.value or 0) < 0]
+    negative = [b_life(row.probability) for row in estimate.quantiles if (row.value or 0) < 0]
     if negative and extent.first >= 0:
         yield Caution(
             code="negative_life",
@@ -138,8 +139,8 @@ def _open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
     quantities["the mean"] = estimate.mean
     quantities |= {f"R({row.time:g})": row for row in estimate.reliability}
     quantities |= {f"the hazard at {row.time:g}": row for row in estimate.hazard}
-    quantities |= {f"B{100 * row.probability:g}": row for row in estimate.quantiles}
+    quantities |= {b_life(row.probability): row for row in estimate.quantiles}
     if estimate.remaining:
         quantities["the mean remaining life"] = estimate.remaining.mean
-        quantities |= {f"the remaining B{100 * row.probability:g}": row for row in estimate.remaining.quantiles}
+        quantities |= {f"the remaining {b_life(row.probability)}": row for row in estimate.remaining.quantiles}
     yield from open_bounds(quantities, estimate.interval)

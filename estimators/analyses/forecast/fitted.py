@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from estimators.analyses.estimate.compute import checked_sample
 from estimators.analyses.estimate.report import report
 from estimators.analyses.forecast.request import ForecastRequest
 from estimators.analyses.mixture import compute as mixtures
@@ -19,7 +20,6 @@ from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.fleet import Fleet
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array, Json
@@ -57,11 +57,8 @@ def fitted(request: ForecastRequest, limits: Limits) -> Fitted:
 
 
 def _one_population(request: ForecastRequest, limits: Limits) -> Fitted:
-    model, observations = Model.of(request.distribution, request.known), request.data.observations(limits)
-    model.check(observations)
-    sample, scheme = schemed_sample(observations, request.scheme, limits)
-    if request.scheme:
-        model.check_scheme(sample)
+    model = Model.of(request.distribution, request.known)
+    sample, scheme = checked_sample(model, request.data.observations(limits), request.scheme, limits)
     bounding = None
     if model.free and request.interval != "none":
         check_interval(request.interval, model)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 
 from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
 from estimators.analyses.forecast.fitted import Fitted
-from estimators.analyses.intervals import listed, uncorrected_bounds
+from estimators.analyses.intervals import uncorrected_bounds
 from estimators.analyses.replies import Caution
 from estimators.lifedata.fleet import Fleet
 from estimators.lifedata.sample import Sample
 from estimators.types import Array
+from estimators.wording import listed
 
 
 def forecast_warnings(

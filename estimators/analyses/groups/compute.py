@@ -9,13 +9,13 @@ from estimators.analyses.groups.batches import SortedSamples, sample_alone, sort
 from estimators.analyses.groups.equality import equality_tests
 from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
 from estimators.analyses.groups.request import GroupsRequest
-from estimators.analyses.intervals import listed
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.lifedata.batching import Batch
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.wording import listed
 
 MAX_QUANTITIES_IN_ALL = 1_000_000  # each takes about a kilobyte while the reply is made
 WORK_TO_START_A_BOOTSTRAP = 100_000  # some 5 ms for each sample, however few its resamples

@@ -16,7 +16,6 @@ from estimators.analyses.groups.nested_fits import (
 from estimators.analyses.groups.reply import EqualityTests
 from estimators.analyses.groups.request import GroupsRequest
 from estimators.analyses.groups.simulation import Simulation
-from estimators.analyses.intervals import listed
 from estimators.analyses.replies import Caution, LikelihoodRatioTest
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
@@ -29,6 +28,7 @@ from estimators.types import Array
 from estimators.uncertainty.bounds.choice import is_pivotal, is_regular
 from estimators.uncertainty.calibration import ENOUGH_TO_RANK
 from estimators.uncertainty.cost import fit_cost, searches
+from estimators.wording import listed
 
 USUAL_RESAMPLES = 999
 USUAL_WORK = 2e6  # for one simulation: about a tenth of a second

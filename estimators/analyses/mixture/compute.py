@@ -4,6 +4,7 @@ from itertools import compress
 
 import numpy as np
 
+from estimators.analyses.estimate.compute import checked_sample
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.mixture.one_population import OnePopulationTest
 from estimators.analyses.mixture.reply import MixtureReply
@@ -14,7 +15,6 @@ from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
@@ -66,11 +66,7 @@ def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample,
     """Raises where the request is invalid or too large, or has no estimate."""
     model = Model.of(request.distribution, request.known)
     check_model(model, request.model)
-    observations = request.data.observations(limits)
-    model.check(observations)
-    sample, scheme = schemed_sample(observations, request.scheme, limits)
-    if request.scheme:
-        model.check_scheme(sample)
+    sample, scheme = checked_sample(model, request.data.observations(limits), request.scheme, limits)
     _check_work(request, model, sample, limits)
     fit = maximise_mixture(model, request.model, sample)
     fit.require()

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.mixture.reply import MixtureReply
 from estimators.analyses.replies import Caution
 from estimators.fitting.mixture import MixtureFit
 from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
 from estimators.lifedata.sample import Sample
 from estimators.uncertainty.bounds.mixture import failures_by_population, normal_score
+from estimators.wording import b_life, listed
 
 FEW_FAILURES = 5
 SIGNIFICANT = 0.05
@@ -75,7 +75,7 @@ def _extrapolation(sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
     last = float(max(rows.latest()[0] for rows in sample if len(rows)))
     far = [f"R({row.time:g})" for row in reply.reliability if row.time > last]
     far += [f"the hazard at {row.time:g}" for row in reply.hazard if row.time > last]
-    far += [f"B{100 * row.probability:g}" for row in reply.quantiles if row.value is None or row.value > last]
+    far += [b_life(row.probability) for row in reply.quantiles if row.value is None or row.value > last]
     if far:
         lasting = "the other units never wear out" if reply.model == "defective" else "no other failure mode sets in"
         yield Caution(

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.modes.request import ModeModel, ModesRequest
 from estimators.analyses.options import parameter_name
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
@@ -20,6 +19,7 @@ from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample, stacked
 from estimators.limits import Limits
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
+from estimators.wording import listed
 
 TOO_FEW = (Fault.NO_FAILURE, Fault.NO_SPREAD)
 

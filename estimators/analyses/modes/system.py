@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators.analyses.estimate.report import report
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
-from estimators.analyses.intervals import interval_fields, listed, open_bounds, uncorrected_bounds
+from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.modes.fits import StatedMode, quoted
 from estimators.analyses.modes.reply import SystemEstimate
 from estimators.analyses.modes.request import ModesRequest
@@ -22,6 +22,7 @@ from estimators.uncertainty.bounds.sides import on_sides, unlinked_bounds
 from estimators.uncertainty.bounds.system import system_bounds
 from estimators.uncertainty.quantities import Quantities
 from estimators.uncertainty.system_quantities import SystemQuantities
+from estimators.wording import listed
 
 _FIELDS = {"mean", "reliability", "hazard", "quantiles", "interval"}
 

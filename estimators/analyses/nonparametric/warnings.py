@@ -7,7 +7,7 @@ from estimators.fitting.nonparametric import exhausted_at, observed_from
 from estimators.fitting.nonparametric.steps import Steps, count_from, flat
 from estimators.fitting.nonparametric.undetermined import undetermined_steps
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import counted
+from estimators.wording import counted
 
 
 def warnings_of(sample: Sample, steps: Steps) -> list[Caution]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.regression.request import RegressionOptions, Term
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.types import MAX_MAGNITUDE, Array
 from estimators.uncertainty.regression_quantities import Conditions
+from estimators.wording import listed
 
 BOLTZMANN = 8.617333262e-5  # eV/K
 THERMAL = ("arrhenius", "eyring")

@@ -5,13 +5,13 @@ from itertools import compress
 
 import numpy as np
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.regression.design import THERMAL, At, Design, condition_name
 from estimators.errors import NoEstimate
 from estimators.fitting.regression.basis import Basis, Collinear
 from estimators.fitting.regression.existence import NEGLIGIBLE, Extent, allows_no_spread, runaway_life
 from estimators.fitting.regression.model import RegressionModel
 from estimators.types import Array
+from estimators.wording import listed
 
 
 def basis_of(design: Design, matrix: Array) -> Basis:

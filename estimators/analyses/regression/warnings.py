@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
-from estimators.analyses.intervals import listed
 from estimators.analyses.regression.design import condition_name, level_name, transformed
 from estimators.analyses.regression.fitted import FittedRegression
 from estimators.analyses.regression.reply import RegressionReply
 from estimators.analyses.regression.request import RegressionRequest
 from estimators.analyses.replies import Caution
+from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
 FAR_STRESS = 2  # times the span of the stresses at which units failed, on the relationship's own axis
@@ -134,7 +134,7 @@ def _far_use(request: RegressionRequest, fitted: FittedRegression) -> Iterator[C
 
 def _far_tail(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
     units = float(fitted.data.pooled.units()[0])
-    if request.use and (rare := [f"B{100 * each:g}" for each in request.quantiles if each < RARE / units]):
+    if request.use and (rare := [b_life(each) for each in request.quantiles if each < RARE / units]):
         yield Caution(
             code="extrapolation",
             message=f"A test of {units:,.0f} units cannot show failures as rare as {listed(rare)}. There the "

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from estimators.analyses.intervals import listed
 from estimators.analyses.regression.design import INTERCEPT, Design, condition_name
 from estimators.analyses.regression.fitted import bounding_method, fit_simulated, within_sample
 from estimators.analyses.regression.refusals import basis_of
@@ -21,6 +20,7 @@ from estimators.uncertainty.bounds import Bounds
 from estimators.uncertainty.bounds.regression import regression_bounds
 from estimators.uncertainty.quantities import Quantities
 from estimators.uncertainty.regression_quantities import RegressionQuantities
+from estimators.wording import listed
 
 
 class RegressionSimulation:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from estimators.analyses.replies import Caution, Reply
 from estimators.types import Json, Table
+from estimators.wording import b_life
 
 MOST_NAMED = 6
 
@@ -109,4 +110,4 @@ def quantity_name(row: Json) -> str:
     where = f" at {row['condition']}" if "condition" in row else ""
     if "time" in row:
         return f"R({row['time']:g}){where}"
-    return f"B{100 * row['probability']:g}{where}" if "probability" in row else str(row["quantity"])
+    return f"{b_life(row['probability'])}{where}" if "probability" in row else str(row["quantity"])

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import model_validator
 
 from estimators.errors import InvalidRequest
-from estimators.lifedata.schemes.scheme import Record, counted
+from estimators.lifedata.schemes.scheme import Record
 from estimators.lifedata.schemes.stopping import Failure, StoppingScheme, check_ascending
 from estimators.types import Array, Number, PositiveCount
+from estimators.wording import counted
 
 
 class Complete(StoppingScheme):

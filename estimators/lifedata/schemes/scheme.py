@@ -11,6 +11,7 @@ from estimators.errors import InvalidRequest
 from estimators.families.family import Family, Point
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Strict
+from estimators.wording import counted
 
 FAILURES = "/data/failures"
 
@@ -80,10 +81,6 @@ class Record:
                 FAILURES,
             )
         return self.times[:, None]
-
-
-def counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
 
 
 class BaseScheme(Strict, ABC):

@@ -9,8 +9,9 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record, counted, draw_cumulative_hazards
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record, draw_cumulative_hazards
 from estimators.types import Array
+from estimators.wording import counted
 
 Failure = Callable[[int], Array]
 """The time of the failure with this rank, or inf where the test did not see it."""

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from estimators.analyses.regression.design import THERMAL, Stresses, transformed
 from estimators.analyses.regression.request import Term
 from estimators.types import Array
+from estimators.wording import b_life
 from service.plots import labels
 from service.plots.canvas import INK, ORANGE
 from service.plots.regression_charts.subject import (
@@ -66,10 +67,10 @@ def _draw_panel(axes: Axes, subject: Subject, term: Term, columns: int) -> None:
     draw_units(axes, moved, across.place(tested), across.scale, times)
     for failed, dashes in LINES:
         x, y = across.line(lines[failed])
-        axes.plot(x, times.near(y), color=INK, linewidth=1.2, linestyle=dashes, label=labels.b_life(failed))
+        axes.plot(x, times.near(y), color=INK, linewidth=1.2, linestyle=dashes, label=b_life(failed))
     if band := subject.band(along(across.levels), np.array([LINES[-1][0]])):
         lower, upper = (across.line(times.near(side - paper.threshold)) for side in band[:2])
-        draw_band(axes, lower, upper, band.interval, f"on {labels.b_life(LINES[-1][0])}")
+        draw_band(axes, lower, upper, band.interval, f"on {b_life(LINES[-1][0])}")
     if len(used):
         axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
-from estimators.analyses.intervals import listed
 from estimators.analyses.replies import Caution, LikelihoodRatioTest
+from estimators.wording import counted, listed, sidedness
 from service.numbers import percent
 from service.plots import labels
 
@@ -57,7 +57,7 @@ def bounds_sentence(reply: GroupsReply) -> str:
     intervals = [estimate.interval for _, estimate in leading_estimates(reply) if estimate.interval]
     if not intervals:
         return ""
-    sides = "two-sided" if intervals[0].sides == "two" else f"one-sided {intervals[0].sides}"
+    sides = sidedness(intervals[0].sides)
     methods = "; ".join(dict.fromkeys(interval.method_name for interval in intervals))
     return f"Each sample has its own {percent(intervals[0].confidence)} {sides} bounds ({methods})."
 
@@ -94,6 +94,6 @@ def _p(test: LikelihoodRatioTest) -> str:
 
 
 def _calibration(test: LikelihoodRatioTest) -> str:
-    simulations = f"{test.resamples or 0:,} simulation{'s' * (test.resamples != 1)}"
+    simulations = counted(test.resamples or 0, "simulation", "simulations")
     ways = {"simulation": f"its rank among {simulations}", "simulated_mean": f"χ², scaled by {simulations}"}
     return ways.get(test.calibration, "the χ² limit")
