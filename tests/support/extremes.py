@@ -26,7 +26,7 @@ from service.analyses.registry import ANALYSES
 
 ENTRIES = {entry.command: entry for entry in ANALYSES}
 LIMITS = Limits(max_request_work=10**8)
-PATIENCE_CPU_SECONDS = 20
+PATIENCE_CPU_SECONDS = 60  # for the reply, the report and the plots together, each of which fits anew
 NAN_AS_A_FIGURE = re.compile(rb"(?<![\w+/])nan(?![\w+/=])", re.IGNORECASE)
 
 
