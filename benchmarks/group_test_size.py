@@ -13,7 +13,7 @@ from scipy import special
 
 from estimators.analyses.estimate.compute import checked_model
 from estimators.analyses.groups.batches import sorted_samples
-from estimators.analyses.groups.equality import equality_tests
+from estimators.analyses.groups.equality import equality_tests, separate_fits
 from estimators.analyses.groups.reply import EqualityTests
 from estimators.analyses.groups.request import GroupsRequest
 from estimators.limits import DEFAULT_LIMITS
@@ -70,7 +70,7 @@ def simulated_tests(case: Case, rng: np.random.Generator, resamples: int | None 
     request = GroupsRequest.model_validate(fields | {"samples": samples})
     model = checked_model(request)
     batches = sorted_samples(request, model, DEFAULT_LIMITS).batches
-    return equality_tests(request, model, batches, DEFAULT_LIMITS)[0]
+    return equality_tests(request, model, batches, separate_fits(model, batches, DEFAULT_LIMITS), DEFAULT_LIMITS)[0]
 
 
 def rejections(case: Case, resamples: int | None = None) -> dict[str, Array]:

@@ -116,20 +116,14 @@ class SampleSummary(Reply):
 
     @classmethod
     def of_each(cls, sample: Sample) -> list["SampleSummary"]:
-        """One for each replication."""
+        """One for each replication. Those with the same counts share it."""
         kinds, size = (sample.failures, sample.right, sample.left, sample.interval_upper), sample.replications
-        return [
-            cls(
-                units=failures + right + left + spans,
-                failures=failures,
-                right_censored=right,
-                left_censored=left,
-                intervals=spans,
-            )
-            for failures, right, left, spans in zip(
-                *(map(int, each(rows.total(), size)) for rows in kinds), strict=True
-            )
-        ]
+        counts = list(zip(*(map(int, each(rows.total(), size)) for rows in kinds), strict=True))
+        summaries = {
+            own: cls(units=sum(own), failures=own[0], right_censored=own[1], left_censored=own[2], intervals=own[3])
+            for own in set(counts)
+        }
+        return [summaries[own] for own in counts]
 
 
 def finite(value: float) -> float | None:

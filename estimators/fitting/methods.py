@@ -54,10 +54,12 @@ def _why_not(method: str, model: Model, scheme: BaseScheme | None) -> str:
     return f"is not defined for this {model.family.name} model"
 
 
-def fits(methods: Sequence[str], model: Model, sample: Sample, ranking: Ranking) -> Iterator[tuple[str, Fit]]:
+def fits(
+    methods: Sequence[str], model: Model, sample: Sample, ranking: Ranking, mle: Fit | None = None
+) -> Iterator[tuple[str, Fit]]:
     """Only the MLE comes with its log-likelihood. The others' is NaN, since a study has no use for it."""
     expansion, fault = None, np.zeros(1, dtype=int)
-    mle, lines = None, None
+    lines = None
     for method in methods:
         if method in ("mle", "mle_rba"):
             mle = mle or maximise(model, sample)

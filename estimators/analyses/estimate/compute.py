@@ -107,13 +107,14 @@ class Estimator:
             work += late_entry_correction_cost(model, weight * sample.rows, quantities)
         return work + bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
 
-    def run(self, sample: Sample, limits: Limits) -> list[Estimates | NoEstimate]:
-        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
+    def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
+        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data. A caller that
+        has the MLE already may pass it."""
         if any(method in RANK_REGRESSIONS for method in self.methods):
             check_points(sample, self._options.ranking, limits)
         outcomes = [
             self._reports(fit, sample, self.bounding if method == "mle" else None)
-            for method, fit in fits(self.methods, self._model, sample, self._options.ranking)
+            for method, fit in fits(self.methods, self._model, sample, self._options.ranking, mle)
         ]
         return [self._gathered(own) for own in zip(*outcomes, strict=True)]
 

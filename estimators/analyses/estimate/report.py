@@ -9,6 +9,7 @@ import numpy as np
 from estimators.analyses.estimate.reply import MethodEstimate
 from estimators.analyses.estimate.warnings import Extent, estimate_warnings
 from estimators.analyses.intervals import interval_fields, uncorrected_bounds
+from estimators.analyses.replies import EstimatedParameter
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.fit import Fit
@@ -121,7 +122,8 @@ def _add_errors(fields: list[Json], rows: list[list[Json]], fit: Fit, sample: Sa
 
 
 def _arranged(rows: list[list[Json]], quantities: Quantities, known: dict[str, float]) -> Iterator[Json]:
-    held = {p.name: {"value": known.get(p.name, 0.0), "known": True} for p in quantities.model.family.parameters}
+    parameters = quantities.model.family.parameters
+    held = {p.name: EstimatedParameter(value=known.get(p.name, 0.0), known=True) for p in parameters}
     for own in rows:
         fields: Json = {"hazard": []} | quantities.arranged(own)
         for row in fields["parameters"].values():

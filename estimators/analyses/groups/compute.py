@@ -6,11 +6,12 @@ import numpy as np
 
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model
 from estimators.analyses.groups.batches import SortedSamples, sample_alone, sorted_samples
-from estimators.analyses.groups.equality import equality_tests
+from estimators.analyses.groups.equality import equality_tests, separate_fits
 from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
 from estimators.analyses.groups.request import GroupsRequest
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
+from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.lifedata.batching import Batch
@@ -26,8 +27,10 @@ def compare_groups(request: GroupsRequest, limits: Limits = DEFAULT_LIMITS) -> G
     model = checked_model(request)
     samples = sorted_samples(request, model, limits)
     runs = _planned(request, model, samples, limits)
-    tests, warnings = equality_tests(request, model, samples.batches, limits)
-    estimates = _estimates(request, model, samples, runs, limits)
+    mles = separate_fits(model, samples.batches, limits)
+    tests, warnings = equality_tests(request, model, samples.batches, mles, limits)
+    by_batch = {id(batch): mle for batch, mle in zip(samples.batches, mles, strict=False)}
+    estimates = _estimates(request, model, samples, runs, by_batch, limits)
     warnings = [*_not_fitted(estimates), *warnings]
     return GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
 
@@ -37,7 +40,7 @@ def estimate_each(request: GroupsRequest, limits: Limits) -> list[SampleEstimate
     """The same, without the tests."""
     model = checked_model(request)
     samples = sorted_samples(request, model, limits)
-    return _estimates(request, model, samples, _planned(request, model, samples, limits), limits)
+    return _estimates(request, model, samples, _planned(request, model, samples, limits), {}, limits)
 
 
 def _planned(
@@ -71,13 +74,19 @@ def _ranks_failures(request: GroupsRequest) -> bool:
 
 
 def _estimates(
-    request: GroupsRequest, model: Model, samples: SortedSamples, runs: list[tuple[Batch, Estimator]], limits: Limits
+    request: GroupsRequest,
+    model: Model,
+    samples: SortedSamples,
+    runs: list[tuple[Batch, Estimator]],
+    mles: dict[int, Fit],
+    limits: Limits,
 ) -> list[SampleEstimates]:
+    """`mles` has the fits that were made already, by the `id` of their batch."""
     results = {number: _result(request, number, error) for number, error in samples.refusals.items()}
     for batch, estimator in (run for whole in runs for run in _divided(request, model, *whole, limits)):
         outcomes: Sequence[Estimates | LifetestError]
         try:
-            outcomes = estimator.run(batch.sample, limits)
+            outcomes = estimator.run(batch.sample, limits, mles.get(id(batch)))
         except InvalidRequest as error:
             outcomes = [error] * len(batch.numbers)
         summaries = SampleSummary.of_each(batch.sample)

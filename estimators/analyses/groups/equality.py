@@ -19,6 +19,7 @@ from estimators.analyses.groups.simulation import Simulation
 from estimators.analyses.replies import Caution, LikelihoodRatioTest
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
+from estimators.fitting.fit import Fit
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.batching import Batch
@@ -40,26 +41,30 @@ ROUNDING = 1e-3  # in a statistic. One that is further below 0 shows that a sear
 _TOO_MUCH_WORK = "It would take too long to simulate so many units."
 
 
+def separate_fits(model: Model, batches: Sequence[Batch], limits: Limits) -> list[Fit]:
+    """The MLE of each batch, if anything is free. It refuses at once where the tests would be too much work."""
+    limits.check_request_work(sum(3 * _fit_work(model, batch) for batch in batches), "Send fewer samples at a time.")
+    return [maximise(model, batch.sample) for batch in batches if model.free]
+
+
 def equality_tests(
-    request: GroupsRequest, model: Model, batches: Sequence[Batch], limits: Limits
+    request: GroupsRequest, model: Model, batches: Sequence[Batch], mles: Sequence[Fit], limits: Limits
 ) -> tuple[EqualityTests, list[Caution]]:
-    tester = _Tester(request, model, batches, limits)
+    tester = _Tester(request, model, batches, mles, limits)
     tests = dict.fromkeys(EqualityTests.model_fields) | tester.tests()
     return EqualityTests.model_validate(tests), list(tester.warnings(tests))
 
 
 class _Tester:
-    def __init__(self, request: GroupsRequest, model: Model, batches: Sequence[Batch], limits: Limits) -> None:
+    def __init__(
+        self, request: GroupsRequest, model: Model, batches: Sequence[Batch], mles: Sequence[Fit], limits: Limits
+    ) -> None:
         self._request, self._model, self._limits = request, model, limits
         self._rng = np.random.default_rng(request.seed)
         self._uncalibrated: dict[str, None] = {}
-        limits.check_request_work(
-            sum(3 * _fit_work(model, batch) for batch in batches), "Send fewer samples at a time."
-        )
         self._batches: list[Batch] = []
         self._fitted: list[Fitted] = []
-        for batch in batches if model.free else ():
-            fit = maximise(model, batch.sample)
+        for batch, fit in zip(batches, mles, strict=False):
             if len(kept := np.flatnonzero(fit.found | is_unfailed(fit))):
                 self._batches.append(batch.take(kept))
                 self._fitted.append(Fitted(self._batches[-1].sample, fit.take(kept)))
