@@ -66,7 +66,12 @@ class Program:
         self.log = log
 
     def __enter__(self) -> Self:
-        self.start()
+        try:
+            self.start()
+        except BaseException:  # a start that timed out must not leave the program running
+            if hasattr(self, "process"):
+                self.stop()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
