@@ -72,7 +72,7 @@ def _fitted(model: Model, observations: Observations, sample: Sample, max_work: 
 
 
 def _compared(fit: Fit, sample: Sample, fractions: list[float], goodness: GoodnessOfFit) -> ComparedModel:
-    estimate = report(fit, sample, Quantities(fit.model, (), fractions, mean=True), known={}, bounding=None)
+    estimate = report(fit, sample, Quantities(fit.model, (), fractions), known={}, bounding=None)
     return ComparedModel(
         **_identity(fit.model),
         parameters=estimate.parameters,

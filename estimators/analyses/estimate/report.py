@@ -125,7 +125,7 @@ def _arranged(rows: list[list[Json]], quantities: Quantities, known: dict[str, f
     parameters = quantities.model.family.parameters
     held = {p.name: EstimatedParameter(value=known.get(p.name, 0.0), known=True) for p in parameters}
     for own in rows:
-        fields: Json = {"hazard": []} | quantities.arranged(own)
+        fields: Json = {"hazard": [], "mean": {"value": None}} | quantities.arranged(own)
         for row in fields["parameters"].values():
             row["known"] = False
         fields["parameters"] = held | fields["parameters"]

@@ -213,3 +213,11 @@ def test_three_parameter_models_compete_only_when_asked_and_pay_for_the_threshol
     assert model.distribution == "weibull"
     assert model.aicc == pytest.approx(-2 * expected.logpdf(lives).sum() + 6 + 24 / 26, abs=1e-4)
     assert [(row.probability, row.value) for row in model.quantiles] == [(0.1, pytest.approx(expected.ppf(0.1)))]
+
+
+def test_a_comparison_warns_only_of_what_it_reports():
+    """The exponential's mean is 1,950, far past the test's end. Its B10 is 205, and only that is reported."""
+    data = {"failures": [50], "right_censored": [{"time": 100, "count": 19}]}
+    [model] = compared(distributions=["exponential"], data=data, resamples=19).models
+    assert not any("the mean" in warning.message for warning in model.warnings)
+    assert "few_failures" in {warning.code for warning in model.warnings}
