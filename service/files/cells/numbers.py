@@ -58,7 +58,11 @@ class Numbers:
 
     def under(self, decimal: DecimalName) -> Array:
         grouped = self.doubtful["comma" if decimal == "point" else "point"]
-        return np.where(grouped, np.rint(self.values * 1000), self.values) if grouped.any() else self.values
+        return (
+            np.where(grouped, np.rint(np.where(grouped, self.values, 0) * 1000), self.values)
+            if grouped.any()
+            else self.values
+        )
 
 
 def parse(cells: Cells) -> Numbers:

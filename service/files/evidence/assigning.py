@@ -8,6 +8,7 @@ from service.files.evidence.ends import find_ends, find_failed_or_removed, refus
 from service.files.evidence.grouped import refuse_ranges
 from service.files.evidence.kinds import find_kinds
 from service.files.evidence.roles import Roles
+from service.files.evidence.rows import refuse_unlike_rows
 from service.files.evidence.status import find_implied_status, find_status
 from service.files.evidence.times import find_time
 from service.files.evidence.unused import account_for_unused
@@ -30,4 +31,5 @@ def assign(roles: Roles, needed: Split | None) -> None:
     if needed:
         find_split(roles, needed)
     find_implied_status(roles)
+    refuse_unlike_rows(roles)
     account_for_unused(roles)

@@ -7,6 +7,7 @@ import numpy as np
 from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Array, Index
 from service.files.cells.headings import heading_words, says
+from service.files.cells.words import unit_named
 from service.files.evidence.roles import Roles, ask
 from service.files.layouts.layout import Sheet, Units, ends
 from service.files.layouts.series import lots_of
@@ -59,28 +60,43 @@ def refuse_size_in_title(roles: Roles, units: Units) -> None:
     if roles.options.sample_size or roles.options.where or "sample_size" in roles:
         return
     listed = units.count.sum() + (0 if units.removals is None else units.removals.sum())
-    in_headings = (re.search(r"\b[nN] ?= ?\d+", column.heading) for column in roles.used.values())
-    for title in (*roles.table.titles, *(match[0] for match in in_headings if match)):
-        for clause in re.split(r"[,;] |\. | - ", title):
-            numbers = re.findall(r"(?<![\w.-])\d{1,9}(?![\w.-])", clause)
-            words = {word for word in heading_words(clause) if not word.isdecimal()}
-            is_size = says(clause, "sample_size", "inspected") or (words and words <= _COUNTING)
-            is_count = re.search(r"\d+ [^\W\d]", clause) is None or words & _COUNTING
-            if (
-                is_size
-                and is_count
-                and len(numbers) == 1
-                and int(numbers[0]) > listed
-                and words - {"no", "number", "total"}
-            ):
-                if "tested" in words and not words & _COUNTING:  # "Tested at 85"
-                    continue
-                raise ask(
-                    f"{quoted(title)} says that more units were on test than the {listed:,.0f} that are listed. Give "
-                    f"sample_size={numbers[0]} and end_time, the age up to which the others survived, or "
-                    f"sample_size={listed:.0f} if there were no others.",
-                    Remedy("sample_size", [numbers[0], f"{listed:.0f}"]),
-                )
+    headings = [column.heading for column in roles.used.values()]
+    texts = [*roles.table.titles, *(match[0] for text in headings for match in re.finditer(r"\b[nN] ?= ?\d+", text))]
+    sizes = [(text, _size_in(clause)) for text in texts for clause in re.split(r"[,;] |\. | - ", text)]
+    if np.isfinite(units.upper).all() and units.removals is None:  # with no survivor listed, look twice
+        sizes += [(text, _size_in_prose(text, int(listed))) for text in (*roles.table.titles, *headings)]
+    for text, size in sizes:
+        if size > listed:
+            raise ask(
+                f"{quoted(text)} says that more units were on test than the {listed:,.0f} that are listed. Give "
+                f"sample_size={size} and end_time, the age up to which the others survived, or "
+                f"sample_size={listed:.0f} if there were no others.",
+                Remedy("sample_size", [str(size), f"{listed:.0f}"]),
+            )
+
+
+def _size_in(clause: str) -> int:
+    """0 where it states none."""
+    numbers = re.findall(r"(?<![\w.-])\d{1,9}(?![\w.-])", clause)
+    words = {word for word in heading_words(clause) if not word.isdecimal()}
+    is_size = says(clause, "sample_size", "inspected") or words <= _COUNTING
+    is_measure = not words & _COUNTING and ("tested" in words or re.search(r"\d+ [^\W\d]", clause))  # "Tested at 85"
+    is_stated = is_size and not is_measure and len(numbers) == 1 and words - {"no", "number", "total"}
+    return int(numbers[0]) if is_stated else 0
+
+
+def _size_in_prose(text: str, listed: int) -> int:
+    """As in "Test of 20 bearings", or "17 units still running"."""
+    for number, noun in re.findall(r"(?<![\w.,:-])(\d{1,9}) ([^\W\d]{3,})", text):
+        if unit_named(noun) or says(noun, "stress", "failed") or noun.casefold() in ("degrees", "tests", "results"):
+            continue
+        if says(text, "unfailed") and (noun.endswith("s") or says(noun, "survived") or noun == "still"):
+            return listed + int(number)
+        if noun.casefold() in _COUNTING or (
+            noun.endswith("s") and re.search(rf"(?i)\bof {number} |tested|on test", text)
+        ):
+            return int(number)
+    return 0
 
 
 def _sizes(sheet: Sheet, lot: Index, listed: Array) -> Array | None:

@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from estimators.types import Array
 from service.files.evidence.roles import KINDS, Roles
 from service.files.layouts.layout import Layout, Sheet, Units, ends
 
 
 def _read(sheet: Sheet) -> Units:
     roles, values = sheet.roles, sheet.values
+    times = {kind: values.times(roles[kind], gaps=True, marked=True) for kind in KINDS if kind in roles}
+    _empty_zeros(roles, list(times.values()))
     parts = []
-    for kind in (kind for kind in KINDS if kind in roles):
-        column = roles[kind]
-        time, marks = values.times(column, gaps=True, marked=True), column.amounts
+    for kind, time in times.items():
+        column, marks = roles[kind], roles[kind].amounts
         right, left = marks.right | (kind == "right_censored"), marks.left | (kind == "left_censored")
         column.refuse(right & left, "has a mark that contradicts its heading.")
         count, present = np.ones(len(time)), ~np.isnan(time)
@@ -23,6 +25,15 @@ def _read(sheet: Sheet) -> Units:
         parts.append(Units(*ends(time[rows], right[rows], left[rows]), count[rows], rows))
     _note_gaps(roles, parts)
     return Units.joined(parts)
+
+
+def _empty_zeros(roles: Roles, times: list[Array]) -> None:
+    """Where each row has one age and a 0 in the other columns, the 0 is no unit."""
+    zeros, ages = np.equal(times, 0), np.greater(times, 0)
+    if (ages.sum(axis=0) == 1).all() and zeros.any(axis=0).all():
+        roles.cautions.add("cells_skipped", "Each row has one age beside a 0, and the 0 was taken for an empty cell.")
+        for time in times:
+            time[time == 0] = np.nan
 
 
 def _note_gaps(roles: Roles, parts: list[Units]) -> None:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimators.errors import InvalidRequest, LimitExceeded
+from estimators.errors import InvalidRequest, LimitExceeded, Remedy
 from estimators.limits import Limits
 from estimators.types import Index, Mask
 from service.files.cells.grid import Grid
@@ -120,7 +120,8 @@ def _check_widths(table: Table, headed: int) -> None:
         columns[0].refuse(
             widths < headed,
             f"begins a row with fewer cells than the {headed} headings, and spaces do not show which is missing. "
-            "Separate the cells with commas or tabs.",
+            "Separate the cells with commas or tabs, or give separator if spaces do not separate them.",
+            Remedy("separator", ["comma", "semicolon", "none"]),
         )
     if grid.source.separator == "comma" and np.median(widths) <= headed:
         columns[0].refuse(

@@ -52,9 +52,10 @@ class _Rows:
         self.labelled = self._find_labels()
         """The column in which each row has a word such as "Total"."""
         self._plain = np.delete(np.arange(self._size), list(self.labelled))
-        for at in [at for at in self.labelled if not self._is_meant(at)]:
-            del self.labelled[at]
-        self._plain = np.delete(np.arange(self._size), list(self.labelled))
+        for at in list(self.labelled):
+            if not self._is_meant(at):  # so it is a unit, and counts in any summary below it
+                del self.labelled[at]
+                self._plain = np.insert(self._plain, np.searchsorted(self._plain, at), at)
 
     def shown(self, at: int) -> str:
         return quoted(" ".join(filter(None, self._cells(at))))

@@ -60,14 +60,14 @@ def _parted(table: Table, condition: str) -> tuple[Column, str]:
 def _holding(column: Column, texts: list[str], value: str) -> Mask:
     """A stress of 80 is also 80.0, and 80 °C. But lot 1 is not lot 1A, nor is revision 1.1 revision 1.10."""
     label, number = label_of(value), readings(value).get("point")
-    same = np.array([label_of(text or "blank") == label or text == value for text in texts])
+    same: Mask = np.array([label_of(text or "blank") == label or text == value for text in texts])
     if number is None:
         return same
     suffixes = [suffix_of(text) or "" for text in texts]
     are_names = says(column.heading, "group", "identifier") and not says(column.heading, "stress")
     if are_names and same.any():
-        return same | np.array([text == f"{value}.0" for text in texts])
+        return np.logical_or(same, [text == f"{value}.0" for text in texts])
     if are_names or len({normal(suffix) for suffix in suffixes} - {""}) > 1:
         suffixes = [""] * len(texts)
     bare = (text.removesuffix(suffix).strip() for text, suffix in zip(texts, suffixes, strict=True))
-    return same | np.array([number in readings(text).values() for text in bare])
+    return np.logical_or(same, [number in readings(text).values() for text in bare])

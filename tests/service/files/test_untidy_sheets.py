@@ -107,3 +107,60 @@ def test_a_chart_by_weeks_runs_over_the_new_year(shipped):
 def test_headings_that_look_like_numbers_are_asked_for():
     choices = [("time_column", "1"), ("header_row", "1")]
     assert follow("85C,105C\n1200,640\n2500,810\n", choices) == [(1200, 1200, 1), (2500, 2500, 1)]
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint", "column", "rows"),
+    [
+        ("Life,UoM,Status\n120,hours,F\n30,days,F\n400,hours,S\n", "times are in", "UoM", 3),
+        ("Hours,Status,Notes\n120,F,\n340,F,\n1000,S,17 units\n", "Row 4.* several units", "Notes", 3),
+        ("Unit,Hours,Status\n1,120,F\n2,340,F\n3-20,1000,S\n", "Row 4.* several units", "Unit", 3),
+        ("Serial,Hours,Result\nA,100,Pass\nB,110,Pass\nA,200,Pass\nB,210,Fail\n", "log of inspections", "Serial", 4),
+        ("Hours,Comment\n120,\n340,\n1000,no failures\n", "failures from survivors", "Comment", 3),
+    ],
+)
+def test_rows_that_are_not_one_unit_each_are_asked_about(content, complaint, column, rows):
+    with pytest.raises(LifetestError, match=complaint):
+        read(content)
+    assert len(follow(content, [("ignore_column", column)])) == rows
+
+
+def test_the_rows_of_one_unit_of_time_can_be_picked():
+    assert follow("Life,UoM\n120,h\n30,days\n400,h\n", [("where", "UoM=h")]) == [(120, 120, 1), (400, 400, 1)]
+
+
+def test_a_position_may_hold_several_lives():
+    assert len(units("Unit,Hours,Status\nA,100,F\nA,250,F\nA,300,S\nB,120,F\nB,400,S\n")) == 5
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Test of 20 bearings stopped at 1000 h\nHours\n120\n340\n515\n",
+        "Hours\n120\n340\n515\n\n17 units still running\n",
+    ],
+)
+def test_a_sentence_may_imply_survivors(content):
+    assert follow(content, [("sample_size", "20"), ("end_time", "515")])[-1] == (515, INF, 17)
+
+
+@pytest.mark.parametrize(
+    "title", ["Test of 6205 bearing", "Tested at 85 degrees for 1000 hours", "Results of 2024 tests"]
+)
+def test_other_numbers_in_a_title_imply_none(title):
+    assert len(units(f"{title}\n\nHours to failure\n120\n340\n515\n")) == 3
+
+
+def test_a_zero_beside_each_age_is_an_empty_cell():
+    assert units("Failure time,Suspension time\n120,0\n0,300\n250,0\n") == [(120, 120, 1), (250, 250, 1), (300, INF, 1)]
+
+
+def test_an_operator_called_max_counts_in_the_average_below():
+    content = "Operator,Hours,Cause\nAl,12.5,Seal\nSam,8.3,\nSam,16.7,Shaft\nMax,13.4,\n\nAverage,12.725,\n"
+    assert [unit[0] for unit in follow(content, [("ignore_row", "7")])] == [8.3, 12.5, 13.4, 16.7]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_huge_number_beside_thousands_is_refused_without_overflow():
+    with pytest.raises(LifetestError, match="is beyond"):
+        read("Hours;Status\n1.250;F\n1e308;F\n", decimal="comma")
