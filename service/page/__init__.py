@@ -7,10 +7,10 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 _HEADERS = {
-    # Plots come as blobs, since an <img> cannot send an API key. Trusted Types forbid turning text into markup.
+    # Plots come as blobs, since an <img> cannot send an API key. Only report.js may turn text into markup.
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-    "require-trusted-types-for 'script'",
+    "require-trusted-types-for 'script'; trusted-types report",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",  # or an upgrade could mix old modules with new

@@ -24,11 +24,12 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Report:
     others = {other: each for other, each in reply.estimates.items() if request.methods and other != method}
     parameters, mean = parts.parameters(reply.distribution, fit.parameters), parts.mean_life(fit.mean)
     at_times = [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard)]
+    further = parts.remaining_life(fit.remaining) if fit.remaining else []
     return Report(
         subject=f"{name} analysis",
         method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
-        headlines=[*parameters, *parts.b10(fit.quantiles), mean],
+        headlines=[*parameters, *parts.b10(fit.quantiles), *(further[-1:] or [mean])],
         plots=REPORT_PLOTS,
         tables=[
             QuantityTable("Estimates", [*parameters, mean, *at_times], _measures_of_fit(fit)),

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.nginx import Nginx
+from tests.support.page import expect_plot, saved
 from tests.support.servers import PATIENCE_SECONDS, ROOT, serving, wait_for
 from tests.support.studies import SIMULATIONS, SMALL
 
@@ -61,8 +62,10 @@ def test_the_page_and_the_docs_work_in_a_browser(proxy, page):
     page.add_init_script("sessionStorage.setItem('lifetest.key', 'a-key')")
     page.goto(proxy + PREFIX)
     page.get_by_label("Distribution").first.wait_for()
-    with page.expect_response("**/v1/plots/*"):
-        page.locator("#data-text").fill("12\n30\n41\n77\n90")
+    page.locator("#data-text").fill("12\n30\n41\n77\n90")
+    page.get_by_text("Plots as pictures").click()
+    expect_plot(page)
+    assert b"quantile" in saved(page, "Save as CSV")
     page.get_by_role("link", name="API docs").click()
     expect(page.get_by_text("Fit a distribution to a life test", exact=True)).to_be_visible()
     assert [

@@ -1,5 +1,8 @@
 """The analysis of failure modes, as the service offers it."""
 
+import json
+from contextlib import suppress
+
 from estimators.analyses.analysis import Analysis, Shorthand
 from estimators.analyses.modes.compute import analyse_modes
 from estimators.analyses.modes.reply import ModesReply
@@ -21,7 +24,10 @@ _PUMPS: Json = {
 
 
 def _mode_models(texts: list[str]) -> list[Json]:
-    """Read from the right, since a label may hold a colon."""
+    """A JSON list, or else read from the right, since a label may hold a colon."""
+    if len(texts) == 1 and texts[0].lstrip().startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(json.loads(texts[0]))
     models: dict[str, Json] = {}
     for text in texts:
         label, own = text, {}

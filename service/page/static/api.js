@@ -3,9 +3,9 @@
 const KEY = "lifetest.key";
 
 export class Problem extends Error {
-  constructor({ status = 0, code = "invalid_request", detail, errors = [] }) {
+  constructor({ status = 0, code = "invalid_request", detail, errors = [], remedies = [] }) {
     super(detail);
-    Object.assign(this, { status, code, detail, errors });
+    Object.assign(this, { status, code, detail, errors, remedies });
   }
 
   static at(pointer, detail) {

@@ -12,6 +12,7 @@ export async function loadCatalogue() {
     distributions: new Map(distributions.map((entry) => [entry.name, entry])),
     distributionChoices: distributions.map(({ name }) => [name, distributionName(name)]).sort(),
     schemes: new Map(Object.entries(mapping).map(([type, reference]) => [type, schemaAt(reference)])),
+    requestOf: (route) => schemaAt(openapi.paths[`/v1/${route}`].post.requestBody.content["application/json"].schema.$ref),
     fileOptions: openapi.paths["/v1/datasets"].post.parameters,
   };
 }

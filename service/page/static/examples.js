@@ -2,6 +2,7 @@
 
 const lines = (...rows) => rows.map((row) => [row].flat().join("\t")).join("\n");
 const each = (status, ...times) => times.map((time) => [time, status]);
+const at = (level, ...rows) => rows.flat().map((row) => [...row, level]);
 
 export const DATA_EXAMPLES = [
   {
@@ -35,6 +36,48 @@ export const DATA_EXAMPLES = [
     name: "Bearings: no failure, and a known shape",
     text: lines(["Hours", "Status", "Count"], [1500, "Suspended", 12], [2200, "Suspended", 4]),
     options: { known: { shape: 1.5 }, sides: "lower", confidence: 0.9, reliability_at: [1000] },
+  },
+  {
+    name: "Capacitors: an accelerated test at three temperatures",
+    text: lines(
+      ["Hours", "Status", "Oven (°C)"],
+      ...at(85, each("Failed", 2210, 3140, 3720), each("Suspended", 4000, 4000, 4000, 4000, 4000)),
+      ...at(105, each("Failed", 690, 1080, 1350, 1610, 1940, 2380), each("Suspended", 2500, 2500)),
+      ...at(125, each("Failed", 205, 330, 415, 490, 560, 680, 770, 945)),
+    ),
+    analysis: "regressions",
+    options: { use: [{ "Oven (°C)": 55 }] },
+  },
+  {
+    name: "Gaskets: two suppliers",
+    text: lines(
+      ["Hours", "Status", "Supplier"],
+      ...at("North", each("Failed", 480, 745, 1060, 1210, 1390), each("Suspended", 1500, 1500, 1500)),
+      ...at("East", each("Failed", 220, 305, 410, 530, 640, 720, 905), each("Suspended", 1000)),
+    ),
+    analysis: "groups",
+  },
+  {
+    name: "Motors: two failure modes",
+    text: lines(
+      ["Hours", "Status", "Mode"],
+      ...at("Seal", each("Failed", 120, 265, 410, 630, 880, 1240)),
+      ...at("Winding", each("Failed", 760, 980, 1105, 1220, 1370, 1450)),
+      ...at("", each("Suspended", 900, 1500, 1500, 1500, 1500, 1500)),
+    ),
+    analysis: "modes",
+  },
+  {
+    name: "Chargers: warranty returns by month",
+    text: lines(
+      ["Month shipped", "Units shipped", "Feb 2025", "Mar 2025", "Apr 2025", "May 2025"],
+      ["Jan 2025", 700, 1, 3, 2, 6],
+      ["Feb 2025", 850, "", 2, 3, 6],
+      ["Mar 2025", 900, "", "", 1, 4],
+      ["Apr 2025", 1100, "", "", "", 2],
+    ),
+    analysis: "forecasts",
+    options: { warranty: 12 },
   },
   {
     // Minutes to the breakdown of electrical insulation, as Kang, Cho and Han (2008) censor them.

@@ -4,26 +4,21 @@ const SPELLINGS = { half_logistic: "Half-logistic", frechet: "Fréchet" };
 
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const distributionName = (name) => SPELLINGS[name] ?? words(name);
-export const methodName = (name) => name.replace(/^amle/, "AMLE ").replace(/^mle/, "MLE").replace("_", " as ");
+export const methodName = (name) =>
+  name.toUpperCase().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-");
 export const count = (value) => value.toLocaleString("en-US");
 export const inPercent = (fraction) => Number((100 * fraction).toPrecision(12));
 export const bLife = (probability) => `B${inPercent(probability)}`;
 
-export function number(value, digits = 4) {
+/** A result, as service/numbers.py writes it in reports and plots. A simulated one has fewer digits that count. */
+export function number(value, digits = 5) {
   if (value == null) return "–";
-  const size = Math.abs(value);
-  const plain = size === 0 || (size >= 1e-4 && size < 1e7);
-  const maximumSignificantDigits = Math.max(digits, plain ? size.toFixed(0).length : 0);
-  const text = value.toLocaleString("en-US", { maximumSignificantDigits, notation: plain ? "standard" : "scientific" });
-  return text.replace("E", "e").replaceAll("-", "−");
-}
-
-/** The digits that it takes to tell these values apart, so that a bound never reads the same as its estimate. */
-export function digitsFor(...values) {
-  const distinct = [...new Set(values.filter((value) => value != null))];
-  let digits = 3;
-  while (digits < 12 && new Set(distinct.map((value) => number(value, digits))).size < distinct.length) digits++;
-  return digits + 1;
+  if (value === 0) return "0";
+  if (value > 0.999 && value < 1) return value.toFixed(Math.min(2 - Math.floor(Math.log10(1 - value)), 16));
+  const size = Math.abs(Number(value.toPrecision(digits)));
+  if (size >= 10 ** (digits - 1) && size < 1e12) return value.toFixed(0);
+  if (size >= 1e-4 && size < 1e12) return value.toPrecision(digits);
+  return value.toExponential(digits - 1).replace(/e([-+])(\d)$/, "e$10$2");
 }
 
 export function sampleCounts({ units, failures, intervals, left_censored, right_censored }) {

@@ -1,7 +1,8 @@
-// The page's start: the API key, the catalogue, and the three views.
+// The page's start: the API key, the catalogue, and the views.
 
 import { apiKey, setApiKey } from "./api.js";
 import { loadCatalogue } from "./catalogue.js";
+import { setUpDemonstration } from "./demonstration.js";
 import { byId, element, fill } from "./dom.js";
 import { setUpFit } from "./fit.js";
 import { setUpPlan } from "./plan.js";
@@ -9,6 +10,7 @@ import { showProblem } from "./problems.js";
 import { setUpStudy } from "./study.js";
 
 let hasStarted = false;
+const onShown = {};
 
 async function start() {
   try {
@@ -17,6 +19,7 @@ async function start() {
     hasStarted = true;
     fill(byId("start-problem"));
     for (const setUp of [setUpFit, setUpStudy, setUpPlan]) setUp(catalogue);
+    onShown["plan-view"] = setUpDemonstration(catalogue);
     showView();
   } catch (problem) {
     if (problem.status !== 401) fill(byId("start-problem"), showProblem(problem));
@@ -24,12 +27,13 @@ async function start() {
 }
 
 function showView() {
-  const links = [...document.querySelectorAll("nav a")];
-  const current = links.find(({ hash }) => hash === location.hash) ?? links[0];
-  for (const link of links) {
-    link.setAttribute("aria-current", link === current && "page");
-    byId(`${link.hash.slice(1)}-view`).hidden = link !== current || !hasStarted;
+  const views = [...document.querySelectorAll(".view")];
+  const current = views.find(({ id }) => id === `${location.hash.slice(1)}-view`) ?? views[0];
+  for (const view of views) view.hidden = view !== current || !hasStarted;
+  for (const link of document.querySelectorAll("header nav a")) {
+    link.setAttribute("aria-current", link.hash === current.dataset.task && "page");
   }
+  onShown[current.id]?.();
 }
 
 function showKeyForm(isShown, problem) {

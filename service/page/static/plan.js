@@ -2,8 +2,9 @@
 
 import { byId, div, element, empty, fill, headline, hint, table, warning } from "./dom.js";
 import { choice, field, inputOf, readFields, writeFields } from "./fields.js";
-import { bLife, count, digitsFor, distributionName, number, shorthand } from "./format.js";
+import { bLife, count, distributionName, number, shorthand } from "./format.js";
 import { JobPanel } from "./job.js";
+import { withLabels } from "./labels.js";
 
 const CRITERIA = Object.entries({
   quantile_variance: "A B-life",
@@ -20,7 +21,7 @@ const EXAMPLE = {
 };
 
 export function setUpPlan({ distributions, distributionChoices }) {
-  const view = byId("plan-view");
+  const view = byId("removals-view");
   const distribution = choice("/distribution", "Distribution", distributionChoices, { onchange: rebuildGuesses });
   const criterion = choice("/criterion/type", "Most precise for", CRITERIA, { onchange: offerBLife });
   const percent = field("/criterion/probability", "B-life (% failed)", { kind: "percent" });
@@ -55,27 +56,26 @@ function resultView({ request, result }, plot) {
   const { plans, baseline, search, warnings } = result;
   const named = [...plans.map((plan, index) => [`${index + 1}`, plan]), ["Type-II", baseline]];
   const duration = (plan) => (plan.expected_duration === null ? "infinite" : number(plan.expected_duration));
-  const digits = Math.min(digitsFor(...plans.map(({ efficiency }) => efficiency)), 5);
   const rows = named.map(([name, plan]) => [
     name,
     shorthand(plan.removals),
-    number(plan.efficiency, digits),
+    number(plan.efficiency),
     duration(plan),
-    number(plan.criterion, digits),
+    number(plan.criterion),
   ]);
   const searched =
     search.method === "exhaustive"
       ? `the best of all ${count(search.schemes)} schemes`
-      : `the best that a local search found, of ${number(search.schemes, 2)} schemes`;
+      : `the best that a local search found, of ${count(search.schemes)} schemes`;
   return [
     div("row spread", element("h2", {}, `${distributionName(request.distribution)} test plan`), hint(searched)),
     div(
       "headlines",
       headline("Remove at each failure", shorthand(plans[0].removals), "3*0 stands for 0, 0, 0"),
-      headline("Precision", `× ${number(plans[0].efficiency, 3)}`, "relative to plain Type-II"),
+      headline("Precision", `× ${number(plans[0].efficiency)}`, "relative to plain Type-II"),
       headline("Expected duration", duration(plans[0]), `plain Type-II: ${duration(baseline)}`),
     ),
-    warnings.map(({ message }) => warning(message)),
+    warnings.map(({ message }) => warning(withLabels(message))),
     plot,
     table("The best plans", ["Plan", "Removals", "Precision", "Expected duration", "Criterion"], rows, 2),
     simulationTable(named, result.replications),

@@ -2,7 +2,8 @@
 
 import { Problem } from "./api.js";
 import { element } from "./dom.js";
-import { reveal } from "./fields.js";
+import { labelOf, reveal } from "./fields.js";
+import { withFieldLabel, withLabels } from "./labels.js";
 
 const TITLES = {
   no_estimate: "These data give no estimate",
@@ -13,12 +14,16 @@ const TITLES = {
 /** Marks the fields at fault in `container`, if one is given, and returns the notice. */
 export function showProblem(problem, container) {
   if (!(problem instanceof Problem)) throw problem;
+  let summary = problem.detail;
   for (const { pointer, detail } of container ? problem.errors : []) {
     const input = inputAt(container, pointer);
-    if (input && !input.hasAttribute("aria-invalid")) mark(input, detail);
+    if (!input) continue;
+    const plain = withFieldLabel(detail, pointer, labelOf(input));
+    summary = summary.replace(detail, () => plain);
+    if (!input.hasAttribute("aria-invalid")) mark(input, withLabels(plain));
   }
   const title = TITLES[problem.code] && element("strong", {}, TITLES[problem.code]);
-  return element("p", { class: "notice problem", role: "alert" }, title, problem.detail);
+  return element("p", { class: "notice problem", role: "alert" }, title, withLabels(summary));
 }
 
 export function clearProblems(container) {
@@ -31,7 +36,7 @@ export function clearProblems(container) {
 
 /** The innermost field that holds what the pointer names, or else the first field within it. */
 export function inputAt(container, pointer) {
-  const inputs = [...container.querySelectorAll("[name^='/']")];
+  const inputs = [...container.querySelectorAll("[name^='/']:enabled")];
   const holders = inputs.filter(({ name }) => `${pointer}/`.startsWith(`${name}/`));
   holders.sort((one, other) => other.name.length - one.name.length);
   const within = inputs.filter(({ name }) => pointer && name.startsWith(`${pointer}/`));

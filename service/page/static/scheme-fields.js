@@ -37,7 +37,6 @@ export class SchemeFields {
 
   /** A file with a column of removals states its own scheme. */
   setFromFile(scheme) {
-    this.#select.disabled = !!scheme;
     this.#select.options[0].text = scheme ? `${schemeName(scheme.type)}, from the file` : AS_THE_DATA_SHOW;
     if (!scheme) return;
     this.#select.value = "";

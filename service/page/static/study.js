@@ -69,7 +69,7 @@ function quantitiesOf({ parameters, quantiles, reliability }) {
   return [
     ...Object.entries(parameters),
     ...quantiles.map((row) => [bLife(row.probability), row]),
-    ...times.map((row) => [`R(${number(row.time, 10)})`, row]),
+    ...times.map((row) => [`R(${row.time})`, row]),
   ];
 }
 
@@ -81,7 +81,7 @@ function meanCells(method) {
   const covered = quantities.filter(([, row]) => "coverage" in row);
   return new Map([
     ...quantities.map(([name, row]) => [name, errorAndBias(row.mse, row.bias) + (row.dominated ? ", unsettled" : "")]),
-    ...covered.map(([name, row]) => [`${name}: coverage`, number(row.coverage)]),
+    ...covered.map(([name, row]) => [`${name}: coverage`, number(row.coverage, 3)]),
     ...(failed ? [["runs with no estimate", count(failed)]] : []),
     ...(bounded === used ? [] : [["runs with bounds", count(bounded)]]),
   ]);

@@ -48,7 +48,8 @@ def test_a_fault_in_the_cases_opens_them(home):
 
 
 def test_a_plan_is_refused_at_its_limit_and_then_found(home):
-    view = opened(home, "Plan a test", "plan")
+    opened(home, "Plan a test", "plan")
+    view = opened(home, "Progressive removals", "removals")
     view.get_by_label("Distribution").select_option("exponential")
     view.get_by_label("Most precise for").select_option("quantile_variance")
     for label, text in {"guess at scale": "600", "Units on test": "6", "Failures, m": "2", "Limit": "200"}.items():
