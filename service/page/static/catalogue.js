@@ -2,12 +2,14 @@
 
 import { callJson } from "./api.js";
 import { distributionName } from "./format.js";
+import { registerLabel } from "./labels.js";
 
 export async function loadCatalogue() {
   const [{ distributions }, openapi] = await Promise.all([callJson("v1/distributions"), callJson("openapi.json")]);
   const { schemas } = openapi.components;
   const { mapping } = schemas.EstimateRequest.properties.scheme.anyOf[0].discriminator;
   const schemaAt = (reference) => schemas[reference.split("/").at(-1)];
+  for (const { name } of distributions) registerLabel(name, distributionName(name));
   return {
     distributions: new Map(distributions.map((entry) => [entry.name, entry])),
     distributionChoices: distributions.map(({ name }) => [name, distributionName(name)]).sort(),

@@ -15,6 +15,8 @@ const PHRASES = [
   [/\bgive it as \w+_column to (\/v1\/\w+)/g, "choose $1"],
   [/\bin the mode's known, or for a file as mode_models=.*?(?=\.( |$))/g, "under “A model for each mode”"],
   [/\bin known\b/g, "under “Known parameters”"],
+  [/\b(Check|out of) known\b/g, "$1 “Known parameters”"],
+  [/\binterval is none\b/g, "“Method of bounds” is “None”"],
   [/\bknown must give\b/g, "you must give"],
   [/\bwith where\b/g, "with where="],
   [/\bas right_censored\b/g, "as suspensions"],
