@@ -58,7 +58,6 @@ export function setUpFit(catalogue) {
 
   function compare() {
     comparison.hidden = false;
-    comparisons.wait("Fitting and testing every distribution…");
     bringIntoView(comparison);
     comparisons.show(async () => {
       const { scheme, data, title, unit, quantiles = [] } = statedOptions();
@@ -67,7 +66,7 @@ export function setUpFit(catalogue) {
       const asked = question("comparison", analysis, { ...options, three_parameter: threeParameter });
       const reply = await callJson("v1/comparisons", { json: asked.json });
       return comparisonView(asked, reply, { onChoose, onThreeParameter });
-    });
+    }, "Fitting and testing every distribution…");
   }
 
   function onThreeParameter(isWanted) {

@@ -16,9 +16,9 @@ export class Panel {
   }
 
   /** Shows the nodes that `work` returns, or its refusal, unless later work has begun. */
-  async show(work) {
+  async show(work, note = "Working…") {
     const isLatest = this.#turns.next();
-    if (this.#section.querySelector(":scope > .empty")) fill(this.#section, hint("Working…"));
+    if (this.#section.querySelector(":scope > .empty")) fill(this.#section, hint(note));
     this.#mark(true);
     const outcome = await work().catch((problem) => problem);
     if (!isLatest()) return;

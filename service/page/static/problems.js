@@ -18,7 +18,9 @@ export function showProblem(problem, container) {
   for (const { pointer, detail } of container ? problem.errors : []) {
     const input = inputAt(container, pointer);
     if (!input) continue;
-    const plain = withFieldLabel(detail, pointer, labelOf(input));
+    // A path that leads deeper, into JSON, says more than the field's label does.
+    const isWholeField = [pointer, pointer.replace(/\/\d+$/, "")].includes(input.name);
+    const plain = isWholeField ? withFieldLabel(detail, pointer, labelOf(input)) : detail;
     summary = summary.replace(detail, () => plain);
     if (!input.hasAttribute("aria-invalid")) mark(input, withLabels(plain));
   }
