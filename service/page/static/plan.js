@@ -66,7 +66,7 @@ function resultView({ request, result }, plot) {
   const searched =
     search.method === "exhaustive"
       ? `the best of all ${count(search.schemes)} schemes`
-      : `the best that a local search found, of ${count(search.schemes)} schemes`;
+      : `the best that a local search found, of ${number(search.schemes, 2)} schemes`;
   return [
     div("row spread", element("h2", {}, `${distributionName(request.distribution)} test plan`), hint(searched)),
     div(
