@@ -61,7 +61,7 @@ def coefficients(request: RegressionRequest, reply: RegressionReply) -> list[Qua
         for term in request.terms
         if term.known is not None
     }
-    names = {"intercept": "Intercept"} | {term.stress: _coefficient_name(term) for term in request.terms}
+    names = {"intercept": "Intercept"} | {term.stress: _coefficient_name(term, request) for term in request.terms}
     return [Quantity(names.get(name, f"Effect of {name}"), row) for name, row in (reply.coefficients | held).items()]
 
 
@@ -115,7 +115,9 @@ def _p_value(value: float) -> Cell:
     return Rounded(value, 3) if value >= 0.001 else float(f"{value:.1g}")
 
 
-def _coefficient_name(term: Term) -> str:
+def _coefficient_name(term: Term, request: RegressionRequest) -> str:
+    if any(term.stress in stresses for stresses in request.interactions):  # its slope then varies with another stress
+        return f"Main effect of {term.stress}"
     if term.relationship in THERMAL:
         return f"Activation energy of {term.stress} (eV)"
     return f"{'Exponent' if term.relationship == 'power' else 'Effect'} of {term.stress}"

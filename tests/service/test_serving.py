@@ -40,7 +40,8 @@ def test_a_stop_finishes_the_request_in_flight_and_logs_it(busy_api, tmp_path):
     wait_for(lambda: not any(map(is_alive, family)))
     lines = [json.loads(line) for line in api.log.read_text().splitlines()]
     assert [line["status"] for line in lines if line.get("route") == "/v1/probe/{work}"] == [200]
-    assert {line["level"] for line in lines} == {"info"}
+    # This API has no Redis, and may have had the time to say so.
+    assert {line["level"] for line in lines if "Waiting for Redis" not in line.get("message", "")} == {"info"}
 
 
 def test_a_killed_api_leaves_no_busy_process_behind(busy_api):

@@ -95,3 +95,9 @@ def test_the_report_names_the_energy_and_each_use():
     page = report_of("regress", OVENS)
     assert {"Activation energy of oven (eV)", "The relationship fits", "oven=125"} <= {row[0] for row in page.rows}
     assert "B10 at oven=50" in page.text
+
+
+def test_a_term_in_an_interaction_is_not_named_as_if_it_stood_alone():
+    labels = {row[0] for row in report_of("regress", SUPPLIERS | {"interactions": [["volts", "supplier"]]}).rows}
+    assert "Main effect of volts" in labels
+    assert "Exponent of volts" not in labels
