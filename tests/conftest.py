@@ -15,3 +15,8 @@ def service(tmp_path_factory):
 def redis_server(tmp_path):
     with RedisServer(tmp_path) as server:
         yield server
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time at which they were made, and each process of the run must find the same test names."""
+    return argname if isinstance(val, bytes) else None
