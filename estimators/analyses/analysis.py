@@ -1,5 +1,6 @@
 """The declaration of an analysis. The service makes its routes, its command and its OpenAPI entries from it."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
@@ -24,6 +25,15 @@ class Shorthand:
     parse: Callable[[list[str]], object]
     """From each text that was given to the field's value, as JSON has it. It raises a ValueError that says why not."""
     example: str
+
+
+def json_entries(text: str) -> list[object] | None:
+    """For a shorthand that may also be written as JSON: a list, or one object. None for any other text."""
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    return value if isinstance(value, list) else [value] if isinstance(value, dict) else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,6 @@
 """The analysis of failure modes, as the service offers it."""
 
-import json
-from contextlib import suppress
-
-from estimators.analyses.analysis import Analysis, Shorthand
+from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.modes.compute import analyse_modes
 from estimators.analyses.modes.reply import ModesReply
 from estimators.analyses.modes.request import ModesRequest
@@ -23,11 +20,10 @@ _PUMPS: Json = {
 }
 
 
-def _mode_models(texts: list[str]) -> list[Json]:
-    """A JSON list, or else read from the right, since a label may hold a colon."""
-    if len(texts) == 1 and texts[0].lstrip().startswith("["):
-        with suppress(ValueError, RecursionError):
-            return list(json.loads(texts[0]))
+def _mode_models(texts: list[str]) -> list[object]:
+    """JSON, or else read from the right, since a label may hold a colon."""
+    if len(texts) == 1 and (stated := json_entries(texts[0])) is not None:
+        return stated
     models: dict[str, Json] = {}
     for text in texts:
         label, own = text, {}

@@ -1,10 +1,9 @@
 """How a query or a command line writes a regression's terms, interactions and use conditions."""
 
-import json
 import re
 from typing import get_args
 
-from estimators.analyses.analysis import Shorthand
+from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.regression.request import Relationship, TemperatureUnit
 from estimators.types import Json
 
@@ -23,7 +22,7 @@ _LEVEL = re.compile(r"\s*([^=]+?)\s*=\s*([^=]+?)\s*(?:,(?=[^=]*=)|$)")
 def _terms(texts: list[str]) -> list[object]:
     terms: list[object] = []
     for text in texts:
-        if (stated := _json(text)) is not None:
+        if (stated := json_entries(text)) is not None:
             terms += stated
             continue
         problem = (
@@ -42,7 +41,7 @@ def _uses(texts: list[str]) -> list[object]:
     uses: list[object] = []
     at: Json = {}
     for text in texts:
-        if (stated := _json(text)) is not None:
+        if (stated := json_entries(text)) is not None:
             uses += stated
             continue
         for stress, level in (match.groups() for match in _matches(_LEVEL, text, "is not a stress and its level")):
@@ -55,7 +54,7 @@ def _uses(texts: list[str]) -> list[object]:
 def _interactions(texts: list[str]) -> list[object]:
     interactions: list[object] = []
     for text in texts:
-        stated = _json(text) or [[stress.strip() for stress in part.split(":")] for part in text.split(",")]
+        stated = json_entries(text) or [[stress.strip() for stress in part.split(":")] for part in text.split(",")]
         interactions += [stated] if isinstance(stated[0], str) else stated
     return interactions
 
@@ -68,14 +67,6 @@ def _matches(pattern: re.Pattern[str], text: str, problem: str) -> list[re.Match
         matches.append(match)
         end = match.end()
     return matches
-
-
-def _json(text: str) -> list[object] | None:
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError):
-        return None
-    return value if isinstance(value, list) else [value] if isinstance(value, dict) else None
 
 
 def _number_or_text(text: str) -> float | str:
