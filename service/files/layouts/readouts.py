@@ -49,11 +49,20 @@ def _read(sheet: Sheet) -> Units:
         _check_same_units(roles, (leaving - withdrawn)[~series.is_last])
     roles["failures"].refuse(leaving < withdrawn, "leaves more failures and suspensions than there were units.")
     since = series.previous(time, -np.inf) if since is None else since
-    lower = time if _are_exact(sheet) else np.where(since == 0, -np.inf, since)
+    lasting = (leaving - withdrawn) * series.is_last
+    return readout_units(roles, None if _are_exact(sheet) else since, time, failed, leaving, lasting)
+
+
+def readout_units(
+    roles: Roles, since: Array | None, time: Array, failed: Array, leaving: Array, lasting: Array
+) -> Units:
+    """Failures lie between `since` and `time`, or else at `time`. Of the survivors `leaving` at each readout, those
+    `lasting` to the end of the test ran on until any `end_time`."""
+    lower = time if since is None else np.where(since == 0, -np.inf, since)
     parts = [Units.counted(lower, time, failed)]
     if (end_time := roles.options.end_time) is not None:
-        roles["failures"].refuse(time > end_time, "belongs to a readout later than end_time.")
-        lasting = (leaving - withdrawn) * series.is_last
+        counts = roles["failures" if "failures" in roles else "remaining"]
+        counts.refuse(time > end_time, "belongs to a readout later than end_time.")
         parts.append(Units.counted(*ends(np.full(len(time), end_time), True), lasting))
         leaving = leaving - lasting
     return Units.joined([*parts, Units.counted(*ends(time, True), leaving)])

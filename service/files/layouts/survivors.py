@@ -4,7 +4,8 @@ import numpy as np
 
 from estimators.errors import Remedy
 from service.files.evidence.roles import ask
-from service.files.layouts.layout import Layout, Sheet, Units, ends
+from service.files.layouts.layout import Layout, Sheet, Units
+from service.files.layouts.readouts import readout_units
 from service.files.layouts.series import series_of
 
 
@@ -26,11 +27,8 @@ def _read(sheet: Sheet) -> Units:
     failed = np.where(series.before < 0, at_start, working[series.before]) - working
     column.refuse(failed < 0, "is more than the units that worked before it.")
     sheet.choices["returns"] = returns = roles.options.returns or "interval"
-    since = series.previous(time, 0)
-    lower = time if returns == "exact" else np.where(since == 0, -np.inf, since)
-    return Units.joined(
-        [Units.counted(lower, time, failed), Units.counted(*ends(time, True), working * series.is_last)]
-    )
+    since, lasting = None if returns == "exact" else series.previous(time, 0), working * series.is_last
+    return readout_units(roles, since, time, failed, leaving=lasting, lasting=lasting)
 
 
 LAYOUT = Layout(

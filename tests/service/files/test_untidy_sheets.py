@@ -1,4 +1,4 @@
-"""Sheets that look like something simpler than they are. The expected units are counted by hand."""
+"""Sheets that look like something simpler than they are."""
 
 import pytest
 
@@ -59,6 +59,13 @@ def test_plotting_positions_are_no_shares():
 @pytest.mark.parametrize("heading", ["Surviving", "Working"])
 def test_a_table_of_survivors_alone_gives_the_failures_between_its_rows(heading):
     assert follow(f"Hours,{heading}\n0,50\n100,48\n200,45\n", [("remaining_column", heading)]) == LIFE_TABLE
+
+
+def test_the_last_survivors_in_a_table_of_survivors_run_until_end_time():
+    content, options = "Hours,Surviving\n0,50\n100,48\n200,45\n", {"remaining_column": "Surviving"}
+    assert units(content, end_time=500, **options) == [*LIFE_TABLE[:2], (500, INF, 45)]
+    with pytest.raises(LifetestError, match=r"Row 4.* later than end_time"):
+        read(content, end_time=150, **options)
 
 
 def test_survivors_that_do_not_begin_at_zero_need_a_sample_size():
