@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from estimators.analyses.forecast.compute import forecast
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.errors import NoEstimate
 from estimators.types import Array, Json
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.measuring import Row, costs, megabytes_for, seconds_for
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.forecast.compute import forecast
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import ForecastRequest
 
 UNITS = 1_000_000
 

@@ -14,8 +14,7 @@ from scipy import special
 from estimators.analyses.estimate.compute import checked_model
 from estimators.analyses.groups.batches import sorted_samples
 from estimators.analyses.groups.equality import equality_tests, separate_fits
-from estimators.analyses.groups.reply import EqualityTests
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import EqualityTests, GroupsRequest
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Array
 

@@ -7,12 +7,12 @@ from functools import partial
 from benchmarks.measuring import Row, costs, faster, life_test, megabytes_for, seconds_for
 from benchmarks.peers import peer_seconds
 from benchmarks.served import poster, running_service
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsRequest
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Json
 from service.analyses.registry import ANALYSES
 from service.analyses.work import reply_to_json
-from service.offload.parsing import parse
+from service.api.offload.parsing import parse
 from tests.support.servers import Service
 
 UNITS, GROUPS, MOST_GROUPS = 20, 5000, 50_000

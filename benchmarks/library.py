@@ -8,9 +8,9 @@ from functools import partial
 from benchmarks.measuring import Row, costs, data_of, faster, life_test, megabytes_for, seconds_for, shown
 from benchmarks.peers import peer_seconds
 from estimators.analyses.comparison.compute import compare
-from estimators.analyses.comparison.request import ComparisonRequest
+from estimators.analyses.comparison.schema import ComparisonRequest
 from estimators.analyses.estimate.compute import estimate_from
-from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.estimate.schema import EstimateOptions
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.data import Data

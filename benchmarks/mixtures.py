@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measuring import Row, faster, seconds_for, shown
 from benchmarks.peers import peer_seconds_on
 from estimators.analyses.mixture.compute import fit_mixture
-from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.types import Array, Mask
 
 PEERS = {"defective": "surpyval lfp", "two_populations": "surpyval mixture"}

@@ -8,7 +8,7 @@ from scipy import special
 
 from estimators.analyses.regression.compute import regress
 from estimators.analyses.regression.design import BOLTZMANN
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import NoEstimate
 from estimators.jobs.study import STUDY, StudyRequest, checked
 from estimators.types import Json

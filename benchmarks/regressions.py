@@ -9,7 +9,7 @@ from benchmarks.measuring import Row, faster, megabytes_for, seconds_for, shown
 from benchmarks.peers import peer_seconds_on
 from estimators.analyses.regression.compute import regress
 from estimators.analyses.regression.design import BOLTZMANN
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import RegressionRequest
 from estimators.fitting.regression.fit import fit_regression
 from estimators.fitting.regression.model import RegressionModel
 from estimators.lifedata.sample import Rows, Sample

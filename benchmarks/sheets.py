@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, costs, life_test, seconds_for
 from estimators.analyses.estimate.compute import estimate_from
-from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.estimate.schema import EstimateOptions
 from service.files.reader import read_file
 
 

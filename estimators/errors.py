@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
+from estimators.mentions import marked, taken_apart
+
 
 class Remedy(NamedTuple):
     """An option that settles a refusal, with one of `values` or with any if there are none, and `also` beside it."""
@@ -18,13 +20,18 @@ class LifetestError(Exception):
     code: ClassVar[str]
 
     def __init__(self, detail: str, pointer: str | None = None, remedies: Sequence[Remedy] = ()) -> None:
-        super().__init__(detail, pointer)
-        self.detail = detail
+        self.detail, self.mentions = taken_apart(detail)
+        super().__init__(self.detail, pointer)
         self.pointer = pointer
         self.remedies = remedies
 
     def __str__(self) -> str:
         return self.detail
+
+    @property
+    def marked(self) -> str:
+        """The detail with its mentions, for a message that quotes it."""
+        return marked(self.detail, self.mentions)
 
 
 class InvalidRequest(LifetestError):

@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.integer[Any]]
 Json = dict[str, Any]
-Table = tuple[list[str], Iterable[Sequence[str | float | None]]]
+FlatTable = tuple[list[str], Iterable[Sequence[str | float | None]]]
 """A header and its rows."""
 Sides = Literal["two", "lower", "upper"]
 

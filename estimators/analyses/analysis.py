@@ -8,10 +8,11 @@ from typing import Generic, Literal, TypeVar
 from estimators.analyses.options import Labels
 from estimators.analyses.possible_count import warn_of_a_possible_count
 from estimators.analyses.replies import Reply
-from estimators.limits import Limits
-from estimators.types import Json, Table
+from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
 
 RequestT = TypeVar("RequestT", bound=Labels)
+FittedT = TypeVar("FittedT")
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
 FileContent = Literal["data", "groups", "stresses", "modes"]
@@ -37,7 +38,7 @@ def json_entries(text: str) -> list[object] | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis(Generic[RequestT, ReplyT]):
+class Analysis(Generic[RequestT, FittedT, ReplyT]):
     name: str
     """In the singular. Its OpenAPI operations are `post_{name}` and `post_file_{name}`."""
     path: str
@@ -50,15 +51,12 @@ class Analysis(Generic[RequestT, ReplyT]):
 
     request: type[RequestT]
     reply: type[ReplyT]
-    compute: Callable[[RequestT, Limits], ReplyT]
-    """It may be interrupted at any point and run again, so it changes nothing outside itself. It reads a `Data` only
-    through `observations()`, since one that came from a file has no lists."""
-    table: Callable[[RequestT, ReplyT], Table]
-    """The reply as one flat table. Sentences about a row go in a last column, `warnings`. The service adds the title,
-    the unit and the reply's own `warnings`."""
-    csv_only: tuple[str, ...] = ()
-    """Columns that a terminal has no room for."""
-
+    fit: Callable[[RequestT, Limits], FittedT]
+    """Checks the request and fits its models. The reply, the plots and the report all take the outcome, and never fit
+    again. It may be interrupted at any point and run again, so it changes nothing outside itself. It reads a `Data`
+    only through `observations()`, since one that came from a file has no lists."""
+    write_reply: Callable[[RequestT, FittedT, Limits], ReplyT]
+    """Asks the fitted models for what the request names. A report calls it again, with more B-lives."""
     from_file: FileContent | None = "data"
     """What a file supplies. The request's other fields become options. None where the analysis takes no data."""
     file_options: Callable[[Json], Json] = lambda options: {}
@@ -67,8 +65,11 @@ class Analysis(Generic[RequestT, ReplyT]):
     command_defaults: Mapping[str, str] = field(default_factory=dict)
     """The flags that the command assumes, by field."""
 
-    def answer(self, request: RequestT, limits: Limits) -> ReplyT:
+    def answer(self, request: RequestT, limits: Limits = DEFAULT_LIMITS) -> ReplyT:
+        return self.reply_from(request, self.fit(request, limits), limits)
+
+    def reply_from(self, request: RequestT, fitted: FittedT, limits: Limits) -> ReplyT:
         """The reply, with the warnings about how the request was read."""
-        reply = self.compute(request, limits)
+        reply = self.write_reply(request, fitted, limits)
         warn_of_a_possible_count(request, reply)
         return reply

@@ -1,12 +1,13 @@
 """The parts that replies share. Serialise with `exclude_unset`: a bound that was not asked for is absent, not null."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from estimators.arrays import each
 from estimators.lifedata.sample import Sample
+from estimators.mentions import Mention, marked, taken_apart
 from estimators.types import Array, Sides
 from estimators.uncertainty.calibration import calibrated
 from estimators.uncertainty.options import IntervalMethod
@@ -21,6 +22,21 @@ class Caution(Reply):
 
     code: str
     message: str
+    mentions: list[Mention] = Field(default_factory=list, json_schema_extra={"default": []})
+    """Present where the message names options or other analyses."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_apart(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict) or not isinstance(fields.get("message"), str):
+            return fields
+        message, mentions = taken_apart(fields["message"])
+        return fields | {"message": message, "mentions": mentions} if mentions else fields
+
+    @property
+    def marked(self) -> str:
+        """The message with its mentions, for another that quotes it."""
+        return marked(self.message, self.mentions)
 
 
 class Estimated(Reply):

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from estimators.types import Json, Table
+from estimators.types import FlatTable, Json
 
 
 class Work(Protocol):
@@ -25,6 +25,6 @@ class Work(Protocol):
         """May raise a `LifetestError`, which fails the job with its code and detail."""
         ...
 
-    def table(self, result: Json) -> Table:
+    def table(self, result: Json) -> FlatTable:
         """The result as a header and rows."""
         ...

@@ -59,7 +59,7 @@ class FlatRequest:
 
     def run(self, fields: Json, limits: Limits) -> Outcome:
         request = validated(self._analysis.request, fields)
-        return Outcome(self._entry, request, self._analysis.answer(request, limits))
+        return Outcome.of(self._entry, request, limits)
 
     def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file
@@ -67,10 +67,10 @@ class FlatRequest:
         reading = read_file(content, file_options, limits, file_fields.split, has_scheme="scheme" in fields)
         with naming_rows():
             supplied = file_fields.values(reading, fields, limits)
-            _, request, reply = self.run({"unit": reading.unit} | fields | supplied, limits)
+            _, request, fitted, reply = self.run({"unit": reading.unit} | fields | supplied, limits)
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
         stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *stated.get("warnings", [])]}
-        return Outcome(self._entry, request, self.reply_model.model_construct(**stated))
+        return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
 
 
 @cache

@@ -5,17 +5,24 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator
 
-from estimators.analyses.tables import WARNINGS, warnings_cell
 from estimators.limits import Limits
-from estimators.types import Strict, Table
+from estimators.types import FlatTable, Strict
 from service.analyses.registry import Entry
-from service.csv_writer import csv_bytes
+from service.views.csv_writer import csv_bytes
+from service.views.tables import WARNINGS, warnings_cell
 
 
 class Outcome(NamedTuple):
     entry: Entry
     request: Any
+    fitted: Any
     reply: Any
+
+    @classmethod
+    def of(cls, entry: Entry, request: Any, limits: Limits) -> "Outcome":
+        analysis = entry.analysis
+        fitted = analysis.fit(request, limits)
+        return cls(entry, request, fitted, analysis.reply_from(request, fitted, limits))
 
 
 class Format(NamedTuple):
@@ -36,16 +43,16 @@ def _csv(outcome: Outcome, _: Limits) -> bytes:
 
 
 def _html(outcome: Outcome, limits: Limits) -> bytes:
-    from service.reports.html import report_html  # or every command would wait for the template engine to load
+    from service.views.report.html import report_html  # or every command would wait for the template engine to load
 
-    entry, request, reply = outcome
-    return report_html(entry.analysis, entry.describe_report, entry.plots, request, reply, limits)
+    entry, request, fitted, reply = outcome
+    return report_html(entry.analysis, entry.rows.describe, entry.plots, request, fitted, reply, limits)
 
 
-def _labelled_table(outcome: Outcome) -> Table:
+def _labelled_table(outcome: Outcome) -> FlatTable:
     """With the title and the unit in every row, so that tables can be stacked; the reply's warnings in the first."""
-    entry, request, reply = outcome
-    columns, rows = entry.analysis.table(request, reply)
+    entry, request, _, reply = outcome
+    columns, rows = entry.rows.flat_table(request, reply)
     labels = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
     padding = [None] * (WARNINGS not in columns)
 

@@ -12,11 +12,11 @@ from service.files.dataset import dataset_of
 from service.files.options import FileOptions
 from service.files.reader import read_file
 
-_COMPUTATIONS = {entry: entry.analysis.answer for entry in ANALYSES}  # a pool process loads them all as it starts
+_LOADED = [entry.analysis for entry in ANALYSES]  # a pool process loads them all as it starts
 
 
 def reply_to_json(entry: Entry, format_name: str, request: Any, limits: Limits) -> bytes:
-    return FORMATS[format_name].render(Outcome(entry, request, _COMPUTATIONS[entry](request, limits)), limits)
+    return FORMATS[format_name].render(Outcome.of(entry, request, limits), limits)
 
 
 def reply_to_file(

@@ -16,11 +16,11 @@ from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
 from service.commands.streams import path_ending, read_input, save, show
-from service.commands.text import outcome_text
 from service.errors.problems import Problem
 from service.errors.validation import validated
 from service.files.options import FileOptions
-from service.plots import ImageFormat
+from service.views.charts import ImageFormat
+from service.views.terminal import outcome_text
 
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
 _METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
@@ -104,7 +104,7 @@ def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Out
 
 
 def _save_plot(path: Path, outcome: Outcome, limits: Limits) -> None:
-    image = outcome.entry.plots[0].draw(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, limits)
+    image = outcome.entry.plots[0].image(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, outcome.fitted, limits)
     save(path, image, "/plot")
 
 

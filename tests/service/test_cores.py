@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from service.cores import usable_cores
+from service.operations.cores import usable_cores
 
 VERSION_1 = "5:memory:/docker/abc\n3:cpu,cpuacct:/docker/abc\n0::/"
 

@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from service.csv_writer import csv_bytes
+from service.views.csv_writer import csv_bytes
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "＝1", "\u200b=1", "\tx"]
 CONVERTED = ["007", "1E5", "3-4", "1/2", "MAR1", "1 September", "10:30 PM", "5%", "$5", "(3)", "true", "#N/A", "1,5"]

@@ -5,7 +5,7 @@ import re
 import pytest
 import schemathesis
 
-from estimators.analyses.estimate.examples import ESTIMATES
+from estimators.analyses.estimate.schema import ESTIMATES
 from tests.support.openapi_contract import CONTRACT, breaking_changes, current_document
 
 GONE = object()

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from service.serving import warn_if_exposed
-from service.settings import Settings
+from service.api.serving import warn_if_exposed
+from service.operations.settings import Settings
 from tests.support.probe import holders
 from tests.support.servers import PATIENCE_SECONDS, Program, free_port, is_alive, kill, wait_for
 

@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from estimators.limits import DEFAULT_LIMITS, Limits
-from service.settings import Settings
+from service.operations.settings import Settings
 from tests.support.servers import ROOT
 
 

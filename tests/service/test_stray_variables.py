@@ -2,8 +2,8 @@ import subprocess
 
 import pytest
 
-from service.settings import Settings
-from service.stray_variables import KEYS, misses_the_keys, stray_variables
+from service.operations.settings import Settings
+from service.operations.stray_variables import KEYS, misses_the_keys, stray_variables
 from tests.support.servers import LIFETEST, PATIENCE_SECONDS, free_port
 
 KUBERNETES = {

@@ -1,7 +1,7 @@
 """The estimators, called as a client would call them."""
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.jobs.study import STUDY, StudyRequest, checked
 
 

@@ -26,7 +26,7 @@ from service.analyses.registry import ANALYSES
 
 ENTRIES = {entry.command: entry for entry in ANALYSES}
 LIMITS = Limits(max_request_work=10**8)
-PATIENCE_CPU_SECONDS = 60  # for the reply, the report and the plots together, each of which fits anew
+PATIENCE_CPU_SECONDS = 60  # for the reply, the report and the plots together
 NAN_AS_A_FIGURE = re.compile(rb"(?<![\w+/])nan(?![\w+/=])", re.IGNORECASE)
 
 
@@ -149,7 +149,7 @@ def check(command, body, pictures=True):
     entry = ENTRIES[command]
     try:
         request = entry.analysis.request.model_validate(body)
-        outcome = Outcome(entry, request, entry.analysis.answer(request, LIMITS))
+        outcome = Outcome.of(entry, request, LIMITS)
     except (ValidationError, LifetestError):
         return False
     _check_figures(outcome.reply.model_dump(), "")
@@ -158,7 +158,9 @@ def check(command, body, pictures=True):
             assert not NAN_AS_A_FIGURE.search(form.render(outcome, LIMITS)), f"NaN in the {name}"
     for plot in entry.plots if pictures else ():  # a report passes over a plot that crashes
         with suppress(LifetestError):
-            assert not NAN_AS_A_FIGURE.search(plot.draw("svg", request, LIMITS)), f"NaN in the {plot.name} plot"
+            assert not NAN_AS_A_FIGURE.search(plot.image("svg", request, outcome.fitted, LIMITS)), (
+                f"NaN in the {plot.name} plot"
+            )
     return True
 
 

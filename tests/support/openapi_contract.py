@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from estimators.types import Json
-from service.app import create_app
-from service.openapi import BYTES
-from service.settings import Settings
+from service.api.app import create_app
+from service.api.openapi import BYTES
+from service.operations.settings import Settings
 from tests.support.servers import ROOT
 
 CONTRACT = ROOT / "tests/fixtures/openapi.json"

@@ -5,10 +5,10 @@ from xml.etree import ElementTree
 import numpy as np
 from matplotlib.figure import Figure
 
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.limits import DEFAULT_LIMITS
-from service.plots.fitted import Fitted
-from service.plots.pictures import fit_plot
+from service.views.charts.fitted import Fitted
+from service.views.charts.pictures import fit_plot
 
 
 def texts(svg: bytes) -> list[str]:

@@ -11,11 +11,11 @@ import httpx
 import uvicorn
 from fastapi import APIRouter, Request
 
-from service import app
-from service.cli import main
-from service.middleware.access import Owner
-from service.offload.dispatch import offload
-from service.settings import Settings
+from service.api import app
+from service.api.middleware.access import Owner
+from service.api.offload.dispatch import offload
+from service.commands.cli import main
+from service.operations.settings import Settings
 from tests.support.servers import PATIENCE_SECONDS, free_port, wait_for
 
 router = APIRouter(prefix="/v1/probe")

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from estimators.analyses.regression.compute import regress
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import NoEstimate
 from tests.support.independent import ON_THE_LINE, SCIPY, TRUTH, evolve, frozen, likelihood_of
 

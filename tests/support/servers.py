@@ -14,7 +14,7 @@ import httpx
 import psutil
 from redis import Redis, RedisError
 
-from service.supervisor.embedded import server_binary
+from service.commands.supervisor.embedded import server_binary
 
 ROOT = Path(__file__).resolve().parents[2]
 LIFETEST = str(Path(sys.executable).with_name("lifetest"))

@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.errors import NoEstimate
 from tests.support.independent import ON_THE_LINE, TRUTH, columns, evolve, frozen, likelihood_of
 

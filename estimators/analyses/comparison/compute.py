@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.comparison.criteria import criteria
 from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit, GoodnessTest, Simulation
-from estimators.analyses.comparison.reply import ComparedModel, ComparisonReply, NotCompared
-from estimators.analyses.comparison.request import ComparisonRequest
+from estimators.analyses.comparison.schema import ComparedModel, ComparisonReply, ComparisonRequest, NotCompared
 from estimators.analyses.estimate.report import report
+from estimators.analyses.examples import DATA_ALONE
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import LifetestError, LimitExceeded
 from estimators.families import FAMILIES
@@ -81,3 +82,18 @@ def _compared(fit: Fit, sample: Sample, fractions: list[float], goodness: Goodne
         goodness_of_fit=goodness,
         warnings=estimate.warnings,
     )
+
+
+ANALYSIS = Analysis(
+    name="comparison",
+    path="/v1/comparisons",
+    tag="Choosing a distribution",
+    summary="Rank distributions, and test the fit of each",
+    description="Ranks by AICc. Each p-value comes from refitting samples that are simulated under the same censoring."
+    "\n\nA distribution that cannot be fitted is listed in `not_fitted`, with the reason.",
+    examples=DATA_ALONE,
+    request=ComparisonRequest,
+    reply=ComparisonReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: compare(request, limits),
+)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.demonstration.plan import Plan, plan_for
-from estimators.analyses.demonstration.reply import DemonstrationReply, PassProbability
-from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.analyses.demonstration.schema import DemonstrationReply, DemonstrationRequest, PassProbability
 from estimators.analyses.replies import Caution
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
 
 FAR = 2  # times the target's life, or a part of it
 
@@ -54,3 +55,37 @@ def _warnings(request: DemonstrationRequest, plan: Plan) -> Iterator[Caution]:
             f"distribution. If lives are {'more' if ratio > 1 else 'less'} widely spread than assumed (for a Weibull, "
             f"if the shape is {'lower' if ratio > 1 else 'higher'}), a pass shows less than it claims.",
         )
+
+
+_WEIBULL: Json = {
+    "distribution": "weibull",
+    "known": {"shape": 2},
+    "target": {"reliability": 0.9, "time": 1000},
+    "confidence": 0.9,
+}
+
+ANALYSIS = Analysis(
+    name="demonstration",
+    path="/v1/demonstrations",
+    tag="Demonstration tests",
+    summary="Plan a test that demonstrates a reliability",
+    description="Given `test_time` it finds how many units to test, and given `units` it finds for how long, so that "
+    "passing shows the target with the stated confidence. It also gives the chance that a better product passes.",
+    examples={
+        "How many units": _WEIBULL | {"test_time": 1500},
+        "How long, with one failure allowed": _WEIBULL | {"units": 12, "allowed_failures": 1},
+        "A success run": {"target": {"reliability": 0.95}, "confidence": 0.9},
+        "An MTBF, with failed units replaced": {
+            "distribution": "exponential",
+            "target": {"mean": 5000},
+            "confidence": 0.9,
+            "allowed_failures": 2,
+            "replacement": True,
+        },
+    },
+    request=DemonstrationRequest,
+    reply=DemonstrationReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: demonstration(request, limits),
+    from_file=None,
+)

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators.analyses.demonstration.counts import Binomial, FailureCount, Poisson
 from estimators.analyses.demonstration.product import Product
-from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.analyses.demonstration.schema import DemonstrationRequest
 from estimators.errors import InvalidRequest
 from estimators.types import MAX_COUNT, Array
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.analyses.demonstration.schema import DemonstrationRequest
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
 from estimators.fitting.model import Model

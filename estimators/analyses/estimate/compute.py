@@ -4,9 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.estimate.reply import EstimateReply, MethodEstimate, NotFitted
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.report import reports
-from estimators.analyses.estimate.request import EstimateOptions, EstimateRequest
+from estimators.analyses.estimate.schema import (
+    ESTIMATES,
+    EstimateOptions,
+    EstimateReply,
+    EstimateRequest,
+    MethodEstimate,
+    NotFitted,
+)
 from estimators.analyses.estimate.warnings import warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
 from estimators.arrays import each
@@ -142,3 +149,19 @@ class Estimator:
                 not_fitted.append(NotFitted(method=method, detail=outcome.detail))
         warn_of_poor_approximations(estimates)
         return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].detail)
+
+
+ANALYSIS = Analysis(
+    name="estimate",
+    path="/v1/estimates",
+    tag="Estimates",
+    summary="Fit a distribution to a life test",
+    description="Gives the parameters, the mean life, R(t), the hazard and B-lives by each method, with bounds on the "
+    "MLE.\n\nWhere the likelihood has no maximum, the answer is a 422 with the code `no_estimate`, and never a number.",
+    examples=ESTIMATES,
+    request=EstimateRequest,
+    reply=EstimateReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: estimate(request, limits),
+    command_defaults={"quantiles": "0.1"},
+)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.estimate.warnings import Extent, estimate_warnings
 from estimators.analyses.intervals import interval_fields, uncorrected_bounds
 from estimators.analyses.replies import EstimatedParameter

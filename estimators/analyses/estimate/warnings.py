@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.estimate.reply import MethodEstimate
+from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.intervals import open_bounds
 from estimators.analyses.replies import Caution, Estimated
 from estimators.arrays import each

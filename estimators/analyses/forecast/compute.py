@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.forecast.fitted import Fitted, fitted
-from estimators.analyses.forecast.reply import Forecast, ForecastReply
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import Forecast, ForecastReply, ForecastRequest
 from estimators.analyses.forecast.warnings import forecast_warnings
 from estimators.analyses.intervals import interval_fields
 from estimators.analyses.replies import SampleSummary
@@ -16,7 +16,7 @@ from estimators.errors import InvalidRequest
 from estimators.lifedata.fleet import Fleet
 from estimators.lifedata.sample import Rows
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import MAX_COUNT, Array, Sides
+from estimators.types import MAX_COUNT, Array, Json, Sides
 from estimators.uncertainty.cost import forecast_cost
 from estimators.uncertainty.prediction.chances import expected_count, log_further_hazards
 from estimators.uncertainty.prediction.confidence import Ladder
@@ -100,3 +100,32 @@ def _row(horizon: float, expected: float | None, bounds: _Bounds | None, sides: 
         return Forecast(horizon=horizon, expected=expected)
     lower, upper = None if sides == "upper" else bounds.lower, None if sides == "lower" else bounds.upper
     return Forecast(horizon=horizon, expected=expected, lower=lower, upper=upper)
+
+
+_FLEET: Json = {  # months; these lives are made up
+    "distribution": "weibull",
+    "data": {
+        "failures": [2.1, 3.8, 5.2, 6.5, 7.9, 9.4, 10.3, 11.6, 13.0, 14.8, 16.1, 17.5],
+        "right_censored": [{"time": 6, "count": 398}, {"time": 12, "count": 396}, {"time": 18, "count": 394}],
+    },
+    "horizons": [3, 6, 12],
+    "unit": "months",
+}
+
+ANALYSIS = Analysis(
+    name="forecast",
+    path="/v1/forecasts",
+    tag="Field data",
+    summary="Forecast how many units will fail",
+    description="Fits the data, and gives the number of failures to expect within each horizon among the units that "
+    "are still running, and any that are yet to be shipped. The prediction bounds allow for both chance and the "
+    "uncertainty of the fit.\n\nFailed units are not replaced.",
+    examples={
+        "A fleet of mixed ages": _FLEET,
+        "Warranty returns, with more shipments": _FLEET | {"warranty": 24, "shipments": [{"start": 3, "count": 400}]},
+    },
+    request=ForecastRequest,
+    reply=ForecastReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: forecast(request, limits),
+)

@@ -8,9 +8,9 @@ import numpy as np
 
 from estimators.analyses.estimate.compute import checked_sample
 from estimators.analyses.estimate.report import report
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.analyses.mixture import compute as mixtures
-from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings
 from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest

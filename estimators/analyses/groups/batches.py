@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.analyses.estimate.compute import checked_sample
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.fitting.model import Model
 from estimators.lifedata.batching import Batch, alike, batched

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model
 from estimators.analyses.groups.batches import SortedSamples, sample_alone, sorted_samples
 from estimators.analyses.groups.equality import equality_tests, separate_fits
-from estimators.analyses.groups.reply import GroupsReply, SampleError, SampleEstimates
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError, SampleEstimates
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
 from estimators.fitting.fit import Fit
@@ -16,6 +16,7 @@ from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.lifedata.batching import Batch
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
 from estimators.wording import listed
 
 MAX_QUANTITIES_IN_ALL = 1_000_000  # each takes about a kilobyte while the reply is made
@@ -133,3 +134,42 @@ def _not_fitted(samples: list[SampleEstimates]) -> Iterator[Caution]:
             code="samples_not_fitted",
             message=f"There is no estimate for {listed(labels)}. The reason is given with each sample.",
         )
+
+
+_EXAMPLES: dict[str, Json] = {  # these lives are made up
+    "Two suppliers": {
+        "distribution": "weibull",
+        "samples": [
+            {"label": "north", "data": {"failures": [410, 760, 980, 1130, 1390], "right_censored": [1500, 1500, 1500]}},
+            {"label": "east", "data": {"failures": [220, 305, 390, 520, 640]}, "scheme": {"type": "type2", "n": 8}},
+        ],
+        "methods": ["mle"],
+        "quantiles": [0.1],
+    },
+    "A design with no failures": {
+        "distribution": "weibull",
+        "known": {"shape": 2},
+        "samples": [
+            {"label": "old", "data": {"failures": [310, 540, 620, 870], "right_censored": [{"time": 900, "count": 6}]}},
+            {"label": "new", "data": {"right_censored": [{"time": 1200, "count": 10}]}},
+        ],
+        "quantiles": [0.1],
+    },
+}
+
+ANALYSIS = Analysis(
+    name="groups",
+    path="/v1/groups",
+    tag="Estimates",
+    summary="Fit many samples, and test whether they differ",
+    description="Gives each sample the estimate that it would get alone, and tests for the same distribution, the same "
+    "shape and the same life. The p-values are calibrated by simulation, so that they hold on few failures.\n\n"
+    "A sample that cannot be fitted is listed with its `error`, and does not stop the rest.",
+    examples=_EXAMPLES,
+    request=GroupsRequest,
+    reply=GroupsReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: compare_groups(request, limits),
+    from_file="groups",
+    command_defaults={"quantiles": "0.1"},
+)

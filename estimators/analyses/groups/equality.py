@@ -13,8 +13,7 @@ from estimators.analyses.groups.nested_fits import (
     pooled_fit,
     separate_heights,
 )
-from estimators.analyses.groups.reply import EqualityTests
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import EqualityTests, GroupsRequest
 from estimators.analyses.groups.simulation import Simulation
 from estimators.analyses.replies import Caution, LikelihoodRatioTest
 from estimators.errors import InvalidRequest

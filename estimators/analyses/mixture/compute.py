@@ -4,11 +4,11 @@ from itertools import compress
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import checked_sample
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.mixture.one_population import OnePopulationTest
-from estimators.analyses.mixture.reply import MixtureReply
-from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
 from estimators.analyses.replies import Estimated, Interval, SampleSummary, finite
 from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
@@ -101,3 +101,38 @@ def _arranged(rows: list[Json], quantities: MixtureQuantities, fit: MixtureFit, 
             place = population if quantity.name == FRACTION else population["parameters"]
             place[quantity.name] = row | {"known": False}
     return fields
+
+
+_EARLY = [6, 14, 23, 31, 47, 58, 80, 104, 139, 215]  # hours; these lives are made up
+_WORN = [1130, 1370, 1520, 1610, 1740, 1820, 1905, 1990, 2080, 2170, 2260, 2390]
+_EXAMPLES: dict[str, Json] = {
+    "A defective fraction": {
+        "distribution": "weibull",
+        "model": "defective",
+        "data": {"failures": _EARLY, "right_censored": [{"time": 1000, "count": 190}]},
+        "reliability_at": [100, 1000],
+        "quantiles": [0.01],
+    },
+    "Early failures, then wear-out": {
+        "distribution": "weibull",
+        "model": "two_populations",
+        "data": {"failures": _EARLY + _WORN, "right_censored": [{"time": 2400, "count": 8}]},
+        "reliability_at": [1000],
+        "quantiles": [0.1, 0.5],
+    },
+}
+
+ANALYSIS = Analysis(
+    name="mixture",
+    path="/v1/mixtures",
+    tag="Field data",
+    summary="Fit a defective fraction, or two populations",
+    description="Gives each population's fraction and parameters, and R(t), the hazard and B-lives of all units, with "
+    "bounds, and a test against one population. It needs no starting values.\n\nWhere the likelihood has no proper "
+    "maximum, the answer is a 422 with the code `no_estimate`.",
+    examples=_EXAMPLES,
+    request=MixtureRequest,
+    reply=MixtureReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: fit_mixture(request, limits),
+)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimators.analyses.mixture.reply import MixtureReply
+from estimators.analyses.mixture.schema import MixtureReply
 from estimators.analyses.replies import Caution
 from estimators.fitting.mixture import MixtureFit
 from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.estimate.report import report
 from estimators.analyses.modes.fits import StatedMode, fit_mode, known_shape_advice, quoted, sample_of, stated_modes
-from estimators.analyses.modes.reply import ModeEstimate, ModesReply
-from estimators.analyses.modes.request import ModesRequest
+from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest
 from estimators.analyses.modes.system import system_estimate
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest
+from estimators.families import FAMILIES
 from estimators.fitting.fit import Fit
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import Sample
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches, system_bounds_cost
 from estimators.uncertainty.quantities import Quantities
@@ -101,3 +103,63 @@ def _check_work(request: ModesRequest, modes: list[StatedMode], sample: ModeSamp
     limits.check_request_work(
         work, "Merge the rarest modes, ask for fewer quantities, or set interval to wald or none."
     )
+
+
+_PUMPS: Json = {
+    "distribution": "weibull",
+    "modes": [
+        {"label": "seal", "failures": [120, 265, 410, 590, 830, 1340]},
+        {"label": "bearing", "failures": [760, 980, 1110, 1270, 1420]},
+    ],
+    "right_censored": [{"time": 1500, "count": 19}],
+    "reliability_at": [1000],
+    "quantiles": [0.1],
+}
+
+
+def _mode_models(texts: list[str]) -> list[object]:
+    """JSON, or else read from the right, since a label may hold a colon."""
+    if len(texts) == 1 and (stated := json_entries(texts[0])) is not None:
+        return stated
+    models: dict[str, Json] = {}
+    for text in texts:
+        label, own = text, {}
+        known: dict[str, float] = {}
+        while (cut := label.rpartition(":"))[0] and (cut[2] in FAMILIES or "=" in cut[2]):
+            label, _, part = cut
+            if part in FAMILIES:
+                own["distribution"] = part
+            else:
+                known |= dict(map(_known_value, part.split(",")))
+        if label == text:
+            raise ValueError("it must be a mode's label, a colon, and then a distribution or a known parameter")
+        model = models.setdefault(label, {"label": label})
+        model |= own | ({"known": model.get("known", {}) | known} if known else {})
+    return list(models.values())
+
+
+def _known_value(pair: str) -> tuple[str, float]:
+    name, _, value = pair.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise ValueError("a known parameter must be a name, = and a number") from None
+
+
+ANALYSIS = Analysis(
+    name="modes",
+    path="/v1/modes",
+    tag="Field data",
+    summary="Fit competing failure modes",
+    description="Fits each failure mode, with the other modes' failures as suspensions, and gives the mean life, R(t), "
+    "the hazard and B-lives of the system, with bounds. `without` shows the system with some modes designed out.\n\n"
+    "The modes are taken to be independent, which the data cannot check.",
+    examples={"Two modes": _PUMPS, "With the seal designed out": _PUMPS | {"without": ["seal"]}},
+    request=ModesRequest,
+    reply=ModesReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: analyse_modes(request, limits),
+    from_file="modes",
+    shorthands={"mode_models": Shorthand(_mode_models, "seal:weibull:shape=2")},
+    command_defaults={"quantiles": "0.1"},
+)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.modes.request import ModeModel, ModesRequest
+from estimators.analyses.modes.schema import ModeModel, ModesRequest
 from estimators.analyses.options import parameter_name
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
 from estimators.fitting.fit import Fault, Fit

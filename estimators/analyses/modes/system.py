@@ -9,8 +9,7 @@ from estimators.analyses.estimate.report import report
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.modes.fits import StatedMode, quoted
-from estimators.analyses.modes.reply import SystemEstimate
-from estimators.analyses.modes.request import ModesRequest
+from estimators.analyses.modes.schema import ModesRequest, SystemEstimate
 from estimators.analyses.replies import Caution, Estimated, finite
 from estimators.fitting.fit import Fit
 from estimators.fitting.system.distribution import System

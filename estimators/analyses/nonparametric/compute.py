@@ -4,8 +4,9 @@ from typing import cast
 
 import numpy as np
 
-from estimators.analyses.nonparametric.reply import NonparametricReply, Step
-from estimators.analyses.nonparametric.request import NonparametricRequest
+from estimators.analyses.analysis import Analysis
+from estimators.analyses.examples import DATA_ALONE
+from estimators.analyses.nonparametric.schema import NonparametricReply, NonparametricRequest, Step
 from estimators.analyses.nonparametric.warnings import warnings_of
 from estimators.analyses.replies import SampleSummary
 from estimators.fitting.nonparametric import steps_of
@@ -28,3 +29,18 @@ def nonparametric(request: NonparametricRequest, limits: Limits = DEFAULT_LIMITS
         steps=[cast(Step, dict(zip(Step.__annotations__, row, strict=True))) for row in cells.tolist()],
         warnings=warnings_of(sample, steps),
     )
+
+
+ANALYSIS = Analysis(
+    name="nonparametric",
+    path="/v1/nonparametric",
+    tag="Choosing a distribution",
+    summary="Estimate R(t) with no distribution assumed",
+    description="Gives Kaplan and Meier's steps, or Turnbull's where some failure's time is not exact, with pointwise "
+    "bounds.",
+    examples=DATA_ALONE,
+    request=NonparametricRequest,
+    reply=NonparametricReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: nonparametric(request, limits),
+)

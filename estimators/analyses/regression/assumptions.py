@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from estimators.analyses.regression.fitted import FittedRegression
-from estimators.analyses.regression.reply import RegressionTests
+from estimators.analyses.regression.schema import RegressionTests
 from estimators.analyses.regression.work import MOST_TESTED_CONDITIONS, SIMULATING, TESTING, fit_cost
 from estimators.analyses.replies import LikelihoodRatioTest
 from estimators.errors import InvalidRequest

@@ -4,12 +4,13 @@ from itertools import compress
 
 import numpy as np
 
+from estimators.analyses.analysis import Analysis
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.regression.assumptions import tests_of
 from estimators.analyses.regression.design import INTERCEPT, condition_name
 from estimators.analyses.regression.fitted import FittedRegression, bounding_method, fitted_regression
-from estimators.analyses.regression.reply import RegressionReply
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import REGRESSIONS, RegressionReply, RegressionRequest
+from estimators.analyses.regression.shorthands import SHORTHANDS, stress_columns
 from estimators.analyses.regression.warnings import regression_warnings
 from estimators.analyses.regression.work import MOST_BOUNDED_FACTORS
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
@@ -146,3 +147,23 @@ def _arranged(
         "use": uses,
         "samples": samples,
     }
+
+
+ANALYSIS = Analysis(
+    name="regression",
+    path="/v1/regressions",
+    tag="Estimates",
+    summary="Fit an accelerated life test, or life against covariates",
+    description="Fits one distribution whose life depends on the stresses, and gives the coefficients, the "
+    "acceleration factors, and the mean life, R(t) and B-lives at each use condition, all with bounds.\n\nWhere the "
+    "likelihood has no maximum, the answer is a 422 with the code `no_estimate`, which names the term at fault.",
+    examples=REGRESSIONS,
+    request=RegressionRequest,
+    reply=RegressionReply,
+    fit=lambda request, limits: None,
+    write_reply=lambda request, fitted, limits: regress(request, limits),
+    from_file="stresses",
+    file_options=stress_columns,
+    shorthands=SHORTHANDS,
+    command_defaults={"quantiles": "0.1"},
+)

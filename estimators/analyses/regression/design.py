@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.regression.request import RegressionOptions, Term
+from estimators.analyses.regression.schema import RegressionOptions, Term
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.types import MAX_MAGNITUDE, Array
 from estimators.uncertainty.regression_quantities import Conditions

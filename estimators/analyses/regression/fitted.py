@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.analyses.regression.design import At, Design, Stresses
 from estimators.analyses.regression.refusals import basis_of, check_existence, no_peak
-from estimators.analyses.regression.request import RegressionOptions, RegressionRequest, StressedSample
+from estimators.analyses.regression.schema import RegressionOptions, RegressionRequest, StressedSample
 from estimators.analyses.regression.work import check_work
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.families.family import Point

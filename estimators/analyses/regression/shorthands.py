@@ -4,7 +4,7 @@ import re
 from typing import get_args
 
 from estimators.analyses.analysis import Shorthand, json_entries
-from estimators.analyses.regression.request import Relationship, TemperatureUnit
+from estimators.analyses.regression.schema import Relationship, TemperatureUnit
 from estimators.types import Json
 
 _RELATIONSHIPS = get_args(Relationship)

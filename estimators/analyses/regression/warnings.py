@@ -8,8 +8,7 @@ import numpy as np
 from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
 from estimators.analyses.regression.design import condition_name, level_name, transformed
 from estimators.analyses.regression.fitted import FittedRegression
-from estimators.analyses.regression.reply import RegressionReply
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
 from estimators.analyses.replies import Caution
 from estimators.wording import b_life, listed
 

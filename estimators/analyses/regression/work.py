@@ -1,7 +1,7 @@
 """What a regression costs, in the units of `estimators.uncertainty.cost`, so that a huge one is refused at once."""
 
 from estimators.analyses.regression.design import Design
-from estimators.analyses.regression.request import RegressionOptions, RegressionRequest
+from estimators.analyses.regression.schema import RegressionOptions, RegressionRequest
 from estimators.fitting.mle.location_scale import OTHER_STARTS
 from estimators.fitting.regression.corners import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, ZOOMS
 from estimators.fitting.regression.fit import SHAPES

@@ -5,7 +5,7 @@ from typing import Literal
 from estimators.analyses.replies import Caution, Reply
 from estimators.jobs.planning.criteria import Criterion
 from estimators.jobs.study.result import MethodResult
-from estimators.types import Json, Table
+from estimators.types import FlatTable, Json
 
 
 class Design(Reply):
@@ -53,7 +53,7 @@ _PLAN_COLUMNS = ["criterion", "expected_duration", "efficiency", "duration_ratio
 _SIMULATED_COLUMNS = ["bias", "mse", "mse_se", "coverage", "mean_width"]
 
 
-def table_of(result: Json) -> Table:
+def table_of(result: Json) -> FlatTable:
     """A row for each plan and the baseline, with columns for each simulated quantity."""
     named = {str(rank): plan for rank, plan in enumerate(result["plans"], 1)} | {"baseline": result["baseline"]}
     rows = [

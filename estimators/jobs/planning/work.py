@@ -14,7 +14,7 @@ from estimators.jobs.planning.result import table_of
 from estimators.jobs.planning.search import enumerated, improved, simple_schemes
 from estimators.jobs.work import Work
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import Json, Table
+from estimators.types import FlatTable, Json
 
 SLIGHT_GAIN = 1.01
 FEW_FAILURES = 10
@@ -70,7 +70,7 @@ class Planning:
             "warnings": _warnings(plans[0], budget),
         }
 
-    def table(self, result: Json) -> Table:
+    def table(self, result: Json) -> FlatTable:
         return table_of(result)
 
 

@@ -18,7 +18,7 @@ from estimators.jobs.study.result import StudyResult, table_of
 from estimators.jobs.study.simulation import Simulation
 from estimators.jobs.work import Work
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import Json, Table
+from estimators.types import FlatTable, Json
 
 __all__ = ["STUDY", "StudyRequest", "StudyResult", "checked"]
 
@@ -88,7 +88,7 @@ class Study:
         ]
         return {"seed": request["seed"], "replications": request["replications"], "cases": cases}
 
-    def table(self, result: Json) -> Table:
+    def table(self, result: Json) -> FlatTable:
         return table_of(result)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from estimators.analyses.options import ModelOptions, ParameterValues, named_values
-from estimators.analyses.regression.request import Condition, RegressionOptions
+from estimators.analyses.regression.schema import Condition, RegressionOptions
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Strict, Whole
 from estimators.uncertainty.bounds.regression import RegressionInterval

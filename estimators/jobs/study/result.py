@@ -4,7 +4,7 @@ replications had an estimate. A result that an earlier release stored lacks the 
 from collections.abc import Iterator
 
 from estimators.analyses.replies import Caution, Reply
-from estimators.types import Json, Table
+from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 
 MOST_NAMED = 6
@@ -85,7 +85,7 @@ def warnings_of(method: Json) -> list[Json]:
     return [{"code": "dominated_mse", "message": message}]
 
 
-def table_of(result: Json) -> Table:
+def table_of(result: Json) -> FlatTable:
     """Each column that some row has. New ones go last, so that the others keep their places."""
     present = {column for case in result["cases"] for row in _rows(case) for column in row}
     header = ["case", "label", "distribution", "method", "used", "failed", "quantity", "at"]

@@ -6,8 +6,8 @@ from estimators.analyses.replies import Caution
 from estimators.jobs.study.result import quantity_name, quantity_rows
 from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.types import Json
-from service.commands.text import columns_text, warning_text, wrapped
-from service.plots.labels import users_text
+from service.views.labels import users_text
+from service.views.terminal import columns_text, warning_text, wrapped
 
 _STUDY_COLUMNS = {
     "method": "method",

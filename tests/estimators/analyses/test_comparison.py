@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from estimators.analyses.comparison.compute import compare
-from estimators.analyses.comparison.request import ComparisonRequest
+from estimators.analyses.comparison.schema import ComparisonRequest
 from estimators.families import FAMILIES
 from estimators.limits import Limits
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 from estimators.analyses.demonstration.compute import demonstration
-from estimators.analyses.demonstration.request import DemonstrationRequest
+from estimators.analyses.demonstration.schema import DemonstrationRequest
 from estimators.errors import InvalidRequest
 
 TARGET = {"reliability": 0.9, "time": 100}

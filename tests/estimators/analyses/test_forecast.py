@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from estimators.analyses.forecast.compute import forecast
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.lifedata.fleet import Fleet
 from estimators.limits import Limits

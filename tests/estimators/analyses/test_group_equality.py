@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from benchmarks.group_test_size import CASES, rejections
 from estimators.analyses.groups.compute import compare_groups
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsRequest
 from tests.support.independent import SCIPY
 
 RNG = np.random.default_rng(4)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.groups.compute import compare_groups
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
 from estimators.limits import Limits
 

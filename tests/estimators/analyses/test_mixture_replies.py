@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from estimators.analyses.mixture.compute import fit_mixture
-from estimators.analyses.mixture.declaration import ANALYSIS
-from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.compute import ANALYSIS, fit_mixture
+from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import DEFAULT_LIMITS
 from tests.support.mixture_bounds_sweep import outcomes

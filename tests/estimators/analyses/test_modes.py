@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from estimators.analyses.modes.compute import analyse_modes
-from estimators.analyses.modes.request import ModesRequest
+from estimators.analyses.modes.schema import ModesRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.limits import Limits
 from tests.support.estimating import bounds_of, mle_of

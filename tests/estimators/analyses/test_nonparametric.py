@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from estimators.analyses.nonparametric.compute import nonparametric
-from estimators.analyses.nonparametric.request import NonparametricRequest
+from estimators.analyses.nonparametric.schema import NonparametricRequest
 from estimators.fitting.nonparametric import cell_hazards, plotting_positions, steps_of
 from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
 from estimators.fitting.nonparametric.turnbull import turnbull

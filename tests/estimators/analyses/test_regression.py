@@ -3,8 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from estimators.analyses.regression.compute import regress
-from estimators.analyses.regression.examples import REGRESSIONS
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.limits import Limits
 from tests.support.independent_r_star import information, slopes

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from estimators.analyses.estimate.compute import estimate_from
-from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.estimate.schema import EstimateOptions
 from estimators.errors import LimitExceeded
 from estimators.jobs.study import STUDY, StudyRequest, checked
 from estimators.lifedata.observations import Observations

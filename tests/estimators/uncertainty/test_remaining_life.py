@@ -5,9 +5,9 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
-from estimators.analyses.estimate.table import estimate_table
-from service.commands.estimate_text import terminal_text
+from estimators.analyses.estimate.schema import EstimateRequest
+from service.views.estimate.rows import estimate_table
+from service.views.estimate.text import terminal_text
 from tests.support.estimating import bounds_of, mle_of, reply_to
 from tests.support.independent import TRUTH, frozen
 

@@ -4,11 +4,10 @@ import math
 import pytest
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.examples import ESTIMATES
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import ESTIMATES, EstimateRequest
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
-from service.offload.dispatch import SMALL_BODY_BYTES
+from service.api.offload.dispatch import SMALL_BODY_BYTES
 from tests.support.probe import probed, problem
 
 MAX_ROWS = 50_000

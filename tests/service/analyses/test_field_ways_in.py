@@ -6,17 +6,17 @@ import io
 import numpy as np
 import pytest
 
+from estimators.analyses.forecast.compute import ANALYSIS as FORECAST
 from estimators.analyses.forecast.compute import forecast
-from estimators.analyses.forecast.declaration import ANALYSIS as FORECAST
-from estimators.analyses.forecast.request import ForecastRequest
+from estimators.analyses.forecast.schema import ForecastRequest
+from estimators.analyses.modes.compute import ANALYSIS as MODES
 from estimators.analyses.modes.compute import analyse_modes
-from estimators.analyses.modes.declaration import ANALYSIS as MODES
-from estimators.analyses.modes.request import ModesRequest
+from estimators.analyses.modes.schema import ModesRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.plots import forecast as forecast_plots
-from service.plots import modes as modes_plots
+from service.views.forecast import plots as forecast_plots
+from service.views.modes import plots as modes_plots
 from tests.support.pictures import texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT

@@ -74,12 +74,16 @@ def command(request, monkeypatch, tmp_path):
             examples={},
             request=model,
             reply=Echo,
-            compute=lambda request, _: seen.append(request) or Echo(warnings=[]),
-            table=lambda *_: (["units"], [[3]]),
+            fit=lambda *_: None,
+            write_reply=lambda request, *_: seen.append(request) or Echo(warnings=[]),
             from_file=from_file,
             **declared,
         )
-        monkeypatch.setitem(sys.modules, f"{package}.declaration", SimpleNamespace(ANALYSIS=analysis))
+        monkeypatch.setitem(sys.modules, f"estimators.analyses.{package}.compute", SimpleNamespace(ANALYSIS=analysis))
+        monkeypatch.setitem(
+            sys.modules, f"service.views.{package}.rows", SimpleNamespace(flat_table=lambda *_: (["units"], [[3]]))
+        )
+        monkeypatch.setitem(sys.modules, f"service.views.{package}.plots", SimpleNamespace(PLOTS=[]))
         file = [str(tmp_path / "life.csv")] if from_file else []
         status = run_analysis(Entry(package, "echo", ""), [*file, *flags.split()], DEFAULT_LIMITS)
         return None if status else seen[0]

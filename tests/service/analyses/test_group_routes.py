@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from estimators.analyses.groups.compute import compare_groups
-from estimators.analyses.groups.request import GroupsRequest
+from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
+from service.api.offload.parsing import parse
 from service.commands.analysis import run_analysis
-from service.offload.parsing import parse
-from service.plots import groups, groups_charts, groups_contours
+from service.views.charts import groups_charts, groups_contours
+from service.views.groups import plots as groups
 from tests.support.pictures import texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT

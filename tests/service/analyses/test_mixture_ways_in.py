@@ -8,12 +8,12 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from estimators.analyses.mixture.declaration import ANALYSIS
-from estimators.analyses.mixture.request import MixtureRequest
+from estimators.analyses.mixture.compute import ANALYSIS
+from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.plots import mixture_probability
+from service.views.charts import mixture_probability
 from tests.support.pictures import band, line
 from tests.support.reports import report_of
 from tests.support.servers import ROOT

@@ -6,12 +6,11 @@ import pytest
 from matplotlib.figure import Figure
 
 from estimators.analyses.regression.compute import regress
-from estimators.analyses.regression.examples import REGRESSIONS
-from estimators.analyses.regression.request import RegressionRequest
+from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
 from estimators.analyses.regression.shorthands import _terms
 from estimators.limits import DEFAULT_LIMITS
-from service.plots.regression_charts import life_stress, probability, residuals
-from service.plots.regression_charts.subject import Subject
+from service.views.charts.regression_charts import life_stress, probability, residuals
+from service.views.charts.regression_charts.subject import Subject
 from tests.support.pictures import band, line
 from tests.support.probe import probed, problem
 from tests.support.reports import report_of

@@ -2,13 +2,13 @@
 
 import pytest
 
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.jobs.study.request import RegressionCase
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
+from service.api.jobs.kinds import JOB_KINDS
 from service.errors.problems import Problem
 from service.errors.validation import validated
-from service.jobs.kinds import JOB_KINDS
 from tests.support.probe import probed, problem
 
 FIT = {"distribution": "weibull", "data": {"failures": [410, 760, 1130, 1380]}}

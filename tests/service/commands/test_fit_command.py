@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from scipy.stats import chi2
 
-from service.cli import main
+from service.commands.cli import main
 from tests.support.reports import Page
 from tests.support.servers import LIFETEST
 
@@ -15,8 +15,8 @@ COMPLETE = "Hours\n100\n200\n600\n"
 @pytest.fixture
 def fit(tmp_path, capsys, monkeypatch):
     # The command sets up the log and the environment, and both would outlast the test.
-    monkeypatch.setattr("service.logs.configure_logging", lambda level: None)
-    monkeypatch.setattr("service.cli.BLAS_THREADS", ())
+    monkeypatch.setattr("service.operations.logs.configure_logging", lambda level: None)
+    monkeypatch.setattr("service.commands.cli.BLAS_THREADS", ())
 
     def run(content, *flags):
         path = tmp_path / "life data.csv"

@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
+from service.api.jobs.kinds import JOB_KINDS
 from service.commands.jobs.command import run_job
 from service.commands.jobs.progress import ProgressBar
-from service.jobs.kinds import JOB_KINDS
 from tests.support.servers import LIFETEST, PATIENCE_SECONDS, Service
 
 STUDY, PLAN = (kind.example | {"replications": 50} for kind in JOB_KINDS)

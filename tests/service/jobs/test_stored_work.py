@@ -2,7 +2,7 @@
 
 import pytest
 
-from service.jobs.replies import JOB_MODELS
+from service.api.jobs.replies import JOB_MODELS
 from tests.support.servers import RedisServer, serving
 from tests.support.stored_jobs import load
 from worker.records import FORMAT

@@ -8,8 +8,8 @@ import sys
 import pytest
 from redis import Redis
 
-from service.supervisor.children import CannotServe
-from service.supervisor.embedded import embedded_redis
+from service.commands.supervisor.children import CannotServe
+from service.commands.supervisor.embedded import embedded_redis
 from tests.support.servers import LIFETEST, Program, RedisServer, free_port, is_alive, serving, wait_for
 
 

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from service.middleware.compressed import MOST_MEMBERS
-from service.settings import MEGABYTE
+from service.api.middleware.compressed import MOST_MEMBERS
+from service.operations.settings import MEGABYTE
 from tests.support.probe import probed, problem
 
 GZIP = {"Content-Encoding": "gzip"}

@@ -6,11 +6,11 @@ from contextlib import suppress
 import pytest
 
 from estimators.analyses.estimate.compute import estimate
-from estimators.analyses.estimate.request import EstimateRequest
+from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
-from service.offload import inline
-from service.offload.inline import InlineRunner, OverBudget
+from service.api.offload import inline
+from service.api.offload.inline import InlineRunner, OverBudget
 
 
 @pytest.fixture(params=["timer", "profile hook"])

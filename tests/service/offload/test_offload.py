@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from estimators.analyses.estimate.examples import ESTIMATES
+from estimators.analyses.estimate.schema import ESTIMATES
+from service.api.jobs.kinds import JOB_KINDS
+from service.api.offload.pool import Pool
 from service.errors.problems import Problem
-from service.jobs.kinds import JOB_KINDS
-from service.offload.pool import Pool
-from service.settings import MEGABYTE
+from service.operations.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
 from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for
 from tests.support.stored_jobs import load
@@ -78,7 +78,7 @@ def test_work_stops_when_its_caller_hangs_up(client, tmp_path):
 
 
 def test_work_that_ends_soon_after_its_caller_hangs_up_spares_its_process(client, tmp_path, monkeypatch):
-    monkeypatch.setattr("service.offload.pool.GRACE_SECONDS", PATIENCE_SECONDS)
+    monkeypatch.setattr("service.api.offload.pool.GRACE_SECONDS", PATIENCE_SECONDS)
     connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
     connection.request("POST", "/v1/probe/hold", str(tmp_path))
     [pid] = holders(tmp_path)

@@ -5,13 +5,12 @@ import tracemalloc
 
 import pytest
 
-from estimators.analyses.estimate.examples import ESTIMATES
-from estimators.analyses.estimate.request import EstimateRequest
-from estimators.analyses.regression.request import MAX_TERMS, RegressionRequest
+from estimators.analyses.estimate.schema import ESTIMATES, EstimateRequest
+from estimators.analyses.regression.schema import MAX_TERMS, RegressionRequest
 from estimators.errors import LifetestError
 from estimators.limits import DEFAULT_LIMITS, Limits
+from service.api.offload.parsing import parse
 from service.errors.problems import Problem
-from service.offload.parsing import parse
 
 
 def with_data(data):

@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from service.numbers import number_text
+from service.views.numbers import number_text
 from tests.support.page import control, drop_workbook, enter, figure, paste, report, saved
 
 TEST = "Hours\tStatus\n100\tF\n200\tF\n300\tS\n400\tS"

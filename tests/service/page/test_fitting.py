@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from estimators.analyses.estimate.examples import ESTIMATES
+from estimators.analyses.estimate.schema import ESTIMATES
 from tests.support.page import control, drop, enter, expect_plot, figure, paste, report, saved
 from tests.support.probe import probed
 

@@ -3,11 +3,11 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from estimators.analyses.demonstration.declaration import ANALYSIS
+from estimators.analyses.demonstration.compute import ANALYSIS
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.plots import passing
+from service.views.demonstration import passing
 from tests.support.pictures import line
 
 

@@ -3,13 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from estimators.analyses.estimate.examples import ESTIMATES
-from estimators.analyses.estimate.request import EstimateOptions
+from estimators.analyses.estimate.schema import ESTIMATES, EstimateOptions
 from estimators.families import FAMILIES
 from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS
-from service.plots import density, hazard, probability, reliability
-from service.plots.pictures import fit_plot
+from service.views.charts import density, hazard, probability, reliability
+from service.views.charts.pictures import fit_plot
 from tests.support.pictures import band, drawn, line, svg_of, texts
 
 pytestmark = pytest.mark.filterwarnings("error")

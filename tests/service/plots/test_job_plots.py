@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from service.plots import plan, study
-from service.plots.pictures import job_plot
+from service.views.charts import plan, study
+from service.views.charts.pictures import job_plot
 from tests.support.pictures import line, texts
 
 pytestmark = pytest.mark.filterwarnings("error")

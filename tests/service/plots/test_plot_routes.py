@@ -5,8 +5,8 @@ import pytest
 
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
+from service.api.jobs.kinds import JOB_KINDS
 from service.commands.analysis import run_analysis
-from service.jobs.kinds import JOB_KINDS
 from tests.support.pictures import texts
 from tests.support.probe import problem
 

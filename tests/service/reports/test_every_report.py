@@ -7,9 +7,10 @@ import pytest
 
 from estimators.errors import LimitExceeded
 from estimators.limits import DEFAULT_LIMITS
+from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES
-from service.plots import Plot
-from service.reports.html import report_html
+from service.views.charts import Plot
+from service.views.report.html import report_html
 from tests.support.reports import Page, report_of
 
 MARKUP = '<script>alert("&")</script>'
@@ -40,14 +41,15 @@ def test_every_style_of_the_body_is_scoped_to_it():
 
 
 @pytest.mark.parametrize(("fault", "reason"), [(LimitExceeded("Too much work."), " Too much work."), (ValueError, "")])
-def test_the_default_report_has_the_usual_b_lives_and_survives_a_failed_plot(fault, reason):
+def test_a_report_has_the_usual_b_lives_and_survives_a_failed_plot(fault, reason, monkeypatch):
     def draw(*_):
         raise fault
 
+    monkeypatch.setattr("service.views.estimate.rows.REPORT_PLOTS", [Plot("odd", "", "", draw)])
     analysis = ANALYSES[0].analysis
     request = analysis.request.model_validate(FIT | {"methods": ["mle"]})
-    reply = analysis.compute(request, DEFAULT_LIMITS)
-    page = Page(report_html(analysis, None, [Plot("odd", "", "", draw)], request, reply, DEFAULT_LIMITS))
+    entry, _, fitted, reply = Outcome.of(ANALYSES[0], request, DEFAULT_LIMITS)
+    page = Page(report_html(analysis, entry.rows.describe, [], request, fitted, reply, DEFAULT_LIMITS))
     assert f"The odd plot could not be drawn.{reason}" in page.texts("p")
-    assert [row[3] for row in page.rows if row[2] == "quantile"] == ["0.01", "0.05", "0.1", "0.2", "0.5"]
+    assert all(f"B{percent}" in page.text for percent in (1, 5, 10, 20, 50))
     assert "Just 3 of the units failed." in page.text

@@ -1,0 +1,58 @@
+"""What a comparison is asked for."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit
+from estimators.analyses.options import DistributionName, Labels, Probabilities, Resamples
+from estimators.analyses.replies import Caution, EstimatedParameter, EstimatedQuantile, Reply, SampleSummary
+from estimators.lifedata.data import Data
+from estimators.lifedata.schemes import Scheme
+from estimators.types import Seed
+
+
+class ComparisonRequest(Labels):
+    data: Data
+    scheme: Scheme | None = None
+    """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
+    distributions: Annotated[list[DistributionName], Field(min_length=1, max_length=64)] | None = None
+    """The distributions to compare; by default all of them. A threshold is held at 0."""
+    three_parameter: Annotated[bool, Field(strict=True)] = False
+    """Also fit the Weibull, lognormal, loglogistic, Fréchet and gamma, if they are listed, with a free threshold."""
+    quantiles: Probabilities = [0.1]
+    """Failed fractions for each model's B-lives. By default 0.1, which is B10."""
+    seed: Seed = 0
+    """The random seed of the simulations behind the p-values."""
+    resamples: Resamples | None = None
+    """How many samples to simulate for each p-value. By default 499, or as few as 99 where they are slow to fit."""
+
+
+class ComparedModel(Reply):
+    distribution: str
+    three_parameter: bool = False
+    """Present, and true, where the threshold was estimated."""
+    parameters: dict[str, EstimatedParameter]
+    quantiles: list[EstimatedQuantile]
+    """With no bounds."""
+    log_likelihood: float
+    aic: float
+    aicc: float | None
+    """With n the number of units. Null where n does not exceed the number of parameters by at least 2."""
+    bic: float
+    goodness_of_fit: GoodnessOfFit
+    warnings: list[Caution]
+
+
+class NotCompared(Reply):
+    distribution: str
+    three_parameter: bool = False
+    detail: str
+
+
+class ComparisonReply(Reply):
+    sample: SampleSummary
+    seed: int
+    models: list[ComparedModel]
+    """The lowest AICc first. Those that have none come last, by AIC."""
+    not_fitted: list[NotCompared]

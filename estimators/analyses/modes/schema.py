@@ -1,0 +1,109 @@
+"""What an analysis of failure modes is asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from estimators.analyses.estimate.schema import MethodEstimate
+from estimators.analyses.options import Confidence, DistributionName, Labels, ParameterValues, Probabilities, Times
+from estimators.analyses.replies import (
+    Caution,
+    Estimated,
+    EstimatedAtTime,
+    EstimatedQuantile,
+    Interval,
+    Reply,
+    SampleSummary,
+)
+from estimators.lifedata import data
+from estimators.types import Sides, Strict
+
+MAX_MODES = 100
+Label = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class ModeModel(Strict):
+    label: Label
+    """The mode's name."""
+    distribution: DistributionName | None = None
+    """The request's, unless given."""
+    known: ParameterValues | None = None
+    """Parameters to hold at a value. Unless given, those of the request, if this mode has its distribution."""
+
+
+class Mode(ModeModel):
+    failures: data.Times = []
+    """Exact times of failure by this mode."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_exact_times(cls, fields: object) -> object:
+        if isinstance(fields, dict) and fields.keys() & {"left_censored", "intervals"}:
+            raise ValueError(
+                "some failures were only found at inspections. Modes need the time of each failure, since it is also "
+                "when the other modes stopped acting. If the inspections were close together, give the midpoints as "
+                "failures"
+            )
+        return fields
+
+
+class ModesRequest(Labels, data.WithSuspensions):
+    distribution: DistributionName | None = None
+    """The distribution of each mode that does not state its own."""
+    known: ParameterValues = {}
+    """Parameters to hold at a value, in each mode that has this distribution and does not state its own."""
+    modes: Annotated[list[Mode], Field(min_length=1, max_length=MAX_MODES)]
+    right_censored: data.Times = []
+    """Times at which units were last seen working (suspensions)."""
+    mode_models: Annotated[list[ModeModel], Field(max_length=MAX_MODES)] = []
+    """A mode's own distribution or known parameters, by its label, for modes that come from a file."""
+    without: Annotated[list[Label], Field(max_length=MAX_MODES)] = []
+    """The labels of modes to leave out of the system, as if they were designed out."""
+    reliability_at: Times = []
+    """Times at which to give R(t)."""
+    hazard_at: Times = []
+    """Times at which to give the hazard rate."""
+    quantiles: Probabilities = []
+    """Failed fractions for B-lives: 0.1 is B10."""
+    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
+    """How the bounds are found."""
+    confidence: Confidence = 0.95
+    """The confidence of the bounds, as a fraction."""
+    sides: Sides = "two"
+    """Which bounds to give on each reported quantity."""
+
+    def failed_rows(self) -> list[float | data.TimeRow]:
+        return [row for mode in self.modes for row in mode.failures]
+
+
+class _Mode(Reply):
+    label: str
+    distribution: str
+    failures: int
+    """How many units failed by this mode."""
+
+
+class ModeEstimate(MethodEstimate, _Mode):
+    """The MLE of one mode, as if it acted alone. The other modes' failures are its suspensions."""
+
+
+class SystemEstimate(Reply):
+    """The life of a unit that fails by whichever of its modes comes first."""
+
+    modes: list[str]
+    """The labels of the modes that act: all but those in `without`."""
+    mean: Estimated
+    reliability: list[EstimatedAtTime]
+    hazard: list[EstimatedAtTime]
+    quantiles: list[EstimatedQuantile]
+    interval: Interval | None = None
+
+
+class ModesReply(Reply):
+    sample: SampleSummary
+    modes: list[ModeEstimate]
+    system: SystemEstimate
+    log_likelihood: float
+    """The sum over all modes, including those in `without`. A mode with no failure adds 0."""
+    warnings: list[Caution]
+    """Those about the system. Each mode has its own too."""

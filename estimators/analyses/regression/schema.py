@@ -1,0 +1,191 @@
+"""What a regression is asked for."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from estimators.analyses.options import (
+    MAX_SAMPLES,
+    Confidence,
+    DistributionName,
+    Labels,
+    ParameterValues,
+    Probabilities,
+    Times,
+)
+from estimators.analyses.replies import (
+    Caution,
+    Covariance,
+    Estimated,
+    EstimatedAtTime,
+    EstimatedParameter,
+    EstimatedQuantile,
+    Interval,
+    LikelihoodRatioTest,
+    Reply,
+    SampleSummary,
+)
+from estimators.lifedata.data import Data
+from estimators.lifedata.schemes import Scheme
+from estimators.types import Json, Number, Seed, Sides, Strict
+from estimators.uncertainty.bounds.regression import RegressionInterval
+
+MAX_TERMS = 20
+MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
+MAX_USES = 100
+
+Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]
+TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit"]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Condition = Annotated[
+    dict[Name, Annotated[Number | Name, Field(union_mode="left_to_right")]], Field(max_length=MAX_STRESSES)
+]
+
+
+class Term(Strict):
+    """How one stress acts on the life parameter."""
+
+    stress: Name
+    """Its name in each `at`."""
+    relationship: Relationship
+    """The life parameter changes by a coefficient times x. For `arrhenius`, x is 1 / (kT), so that the coefficient is
+    the activation energy in eV. `eyring` is the same, less ln T. For `power`, x is the log of the stress, and for
+    `linear` the stress itself. `categorical` has a coefficient for each level but the first."""
+    unit: TemperatureUnit | None = None
+    """That of the temperature. `arrhenius` and `eyring` need it."""
+    known: Number | None = None
+    """Holds the coefficient at this value."""
+
+
+class StressedSample(Strict):
+    at: Condition
+    """The level of each stress at which these units ran."""
+    data: Data
+    scheme: Scheme | None = None
+    """How this sample's test was run. With it, `data` holds failures alone."""
+
+
+class RegressionOptions(Strict):
+    """What a regression and a simulated one both state."""
+
+    distribution: DistributionName
+    """The distribution of life at each condition."""
+    terms: Annotated[list[Term], Field(min_length=1, max_length=MAX_TERMS)]
+    """How each stress acts on the life."""
+    interactions: Annotated[
+        list[Annotated[list[Name], Field(min_length=2, max_length=3)]], Field(max_length=MAX_TERMS)
+    ] = []
+    """Stresses whose terms are also multiplied together, as a further term."""
+    known: ParameterValues = {}
+    """Common parameters to hold at a value: the shape, or a threshold other than 0."""
+    use: Annotated[list[Condition], Field(max_length=MAX_USES)] = []
+    """The conditions at which to give the life. Acceleration factors refer to the first."""
+    reliability_at: Times = []
+    """Times at which to give R(t), at each use condition."""
+    quantiles: Probabilities = []
+    """Failed fractions for B-lives at each use condition: 0.1 is B10."""
+    interval: RegressionInterval = "auto"
+    """How the bounds are found. `auto` is the likelihood ratio, corrected by r*."""
+    confidence: Confidence = 0.95
+    """The confidence of the bounds, as a fraction."""
+    sides: Sides = "two"
+    """Which bounds to give on each reported quantity."""
+
+
+class RegressionRequest(Labels, RegressionOptions):
+    samples: Annotated[list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True)]
+    hazard_at: Times = []
+    """Times at which to give the hazard rate, at each use condition."""
+    seed: Seed = 0
+    """For the simulation that calibrates the tests."""
+
+
+class Coefficient(Estimated):
+    standard_error: float | None = None
+
+
+class UseEstimate(Reply):
+    """The distribution of life at one use condition."""
+
+    at: dict[str, float | str]
+    parameters: dict[str, EstimatedParameter]
+    mean: Estimated
+    reliability: list[EstimatedAtTime]
+    hazard: list[EstimatedAtTime]
+    quantiles: list[EstimatedQuantile]
+
+
+class SampleEstimate(Reply):
+    at: dict[str, float | str]
+    sample: SampleSummary
+    acceleration_factor: Estimated | None = None
+    """The life at the first use condition over the life at this sample. Absent without a use condition."""
+
+
+class RegressionTests(Reply):
+    """Each is absent where the data do not allow it."""
+
+    lack_of_fit: LikelihoodRatioTest | None = None
+    """The relationship, against a free life at each condition."""
+    same_shape: LikelihoodRatioTest | None = None
+    """A common shape, against separate fits, among the conditions that can each be fitted alone."""
+
+
+class RegressionReply(Reply):
+    distribution: str
+    life_parameter: str
+    """What the terms add up to: `ln(scale)`, `mu` or `location`."""
+    coefficients: dict[str, Coefficient]
+    """The intercept, and each term that was estimated."""
+    parameters: dict[str, EstimatedParameter]
+    """Those that are common to all conditions."""
+    log_likelihood: float
+    """On the data's own time scale, with no combinatorial constant."""
+    aic: float
+    interval: Interval | None = None
+    covariance: Covariance | None = None
+    use: list[UseEstimate]
+    samples: list[SampleEstimate]
+    tests: RegressionTests
+    warnings: list[Caution]
+
+
+REGRESSIONS: dict[str, Json] = {
+    "Three ovens, stopped at 3,000 hours": {
+        "distribution": "weibull",
+        "terms": [{"stress": "oven", "relationship": "arrhenius", "unit": "celsius"}],
+        "samples": [
+            {
+                "at": {"oven": 85},
+                "data": {"failures": [1510, 2240, 2870], "right_censored": [{"time": 3000, "count": 9}]},
+            },
+            {
+                "at": {"oven": 105},
+                "data": {"failures": [520, 890, 1180, 1460, 1930, 2480], "right_censored": [3000]},
+            },
+            {"at": {"oven": 125}, "data": {"failures": [170, 310, 420, 560, 730, 1010]}},
+        ],
+        "use": [{"oven": 50}],
+        "quantiles": [0.1],
+        "reliability_at": [10000],
+    },
+    "Two suppliers, with a scheme at each voltage": {
+        "distribution": "lognormal",
+        "terms": [{"stress": "volts", "relationship": "power"}, {"stress": "supplier", "relationship": "categorical"}],
+        "samples": [
+            {
+                "at": {"volts": volts, "supplier": supplier},
+                "scheme": {"type": "type2", "n": 6},
+                "data": {"failures": failures},
+            }
+            for volts, supplier, failures in (
+                (24, "north", [610, 880, 1150, 1420]),
+                (24, "east", [390, 640, 790, 1060]),
+                (36, "north", [150, 260, 310, 450]),
+                (36, "east", [120, 170, 240, 290]),
+            )
+        ],
+        "use": [{"volts": 12, "supplier": "north"}, {"volts": 12, "supplier": "east"}],
+        "quantiles": [0.1],
+    },
+}

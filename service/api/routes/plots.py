@@ -1,0 +1,79 @@
+"""The plots of every analysis, and of a job's result."""
+
+import re
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from estimators.analyses.analysis import Analysis
+from service.analyses.registry import ANALYSES
+from service.api.offload.dispatch import answer_json
+from service.api.openapi import BYTES, json_body
+from service.api.routes.jobs import SucceededJob
+from service.views.charts import Plot
+from service.views.charts.pictures import job_plot
+
+router = APIRouter(tags=["Plots"])
+
+SVG, PNG = "image/svg+xml", "image/png"
+_EXAMPLES = 3
+"""How many of its analysis's examples a plot offers."""
+_IMAGE = {"schema": {"type": "string", "format": "binary"}}
+# Opened by itself, an SVG is a document of this origin. It needs its own styles and pixels, and nothing else.
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
+    "X-Content-Type-Options": "nosniff",
+    "Vary": "Accept",
+}
+
+
+def _add_plot_route(analysis: Analysis[Any, Any, Any], plot: Plot) -> None:
+    @router.post(
+        f"/v1/plots/{plot.name}",
+        name=f"post_{plot.name.replace('-', '_')}_plot",
+        summary=plot.summary,
+        description=f"{plot.description}\n\nTakes the request of `{analysis.path}`. Gives SVG, or PNG where `Accept` "
+        "prefers it.",
+        response_class=Response,
+        responses={200: {"content": {SVG: _IMAGE, PNG: _IMAGE, BYTES: _IMAGE}}},
+        openapi_extra=json_body(analysis.request, dict(islice(analysis.examples.items(), _EXAMPLES))),
+    )
+    async def post_plot(request: Request) -> Response:
+        media_type = _preferred(request, SVG, PNG, BYTES)
+        draw = partial(plot.draw, "png" if media_type == PNG else "svg")
+        image = await answer_json(request, analysis.request, draw, try_inline=False)
+        return Response(image, headers=_HEADERS, media_type=media_type)
+
+
+for _entry in ANALYSES:
+    for _plot in _entry.plots:
+        _add_plot_route(_entry.analysis, _plot)
+
+_JOB_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {SVG: _IMAGE, BYTES: _IMAGE}}, 409: {}, 503: {}}
+
+
+@router.get("/v1/jobs/{id}/plot.svg", summary="Draw a job's result", response_class=Response, responses=_JOB_RESPONSES)
+async def get_job_plot(request: Request, job: SucceededJob) -> Response:
+    """A study's MSE by case and method, and of R(t) against R(t); or a plan's precision against its duration."""
+    image = await request.app.state.offloader.job_pool.run(job_plot, [job.result], job.summary.kind)
+    return Response(image, headers=_HEADERS, media_type=_preferred(request, SVG, BYTES))
+
+
+def _preferred(request: Request, *media_types: str) -> str:
+    """The first, unless `Accept` prefers another. `BYTES` is the SVG under another name."""
+    return max(media_types, key=partial(_preference, ",".join(request.headers.getlist("accept"))))
+
+
+def _preference(accept: str, media_type: str) -> tuple[float, int]:
+    """The weight that `Accept` gives the type (RFC 9110, 12.5.1); and to break a tie, how exactly it names it."""
+    weights = {}
+    for entry in accept.lower().split(","):
+        name, _, parameters = entry.partition(";")
+        weight = re.search(r"\bq=([01](?:\.[0-9]*)?)", parameters)
+        weights[name.strip()] = float(weight[1]) if weight else 1.0
+    for exactness, name in ((2, media_type), (1, f"{media_type.partition('/')[0]}/*"), (0, "*/*")):
+        if name in weights:
+            return weights[name], exactness if weights[name] else 0
+    return 0, 0

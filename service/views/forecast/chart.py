@@ -1,0 +1,53 @@
+"""The cumulative count of future failures, with its prediction band."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from estimators.analyses.forecast.schema import Forecast, ForecastReply, ForecastRequest
+from service.views import labels
+from service.views.charts.canvas import BLUE, INK
+from service.views.charts.chart import LINE_LETTERS, add_heading, add_legend
+from service.views.charts.scales import Scale
+from service.views.forecast.wording import count_phrase, fleet_phrase, model_phrase, span_phrase
+from service.views.numbers import percent
+
+LEAST_HEIGHT = 5  # failures, so that the ticks are whole numbers
+MOST_HEADROOM = 10  # times the expected count. A band that reaches further runs off the picture
+
+
+def draw(figure: Figure, subject: tuple[ForecastRequest, ForecastReply, list[float]]) -> None:
+    request, reply, marks = subject
+    add_heading(figure, request.title, "Forecast of failures")
+    axes = figure.add_subplot()
+    axes.set_title(textwrap.fill(fleet_phrase(request, reply), LINE_LETTERS))
+    rows = [(row.horizon, row.expected, row.lower, row.upper) for row in reply.forecasts]
+    horizons, expected, lower, upper = np.array(rows, dtype=float).T
+    top = np.fmax(expected[-1], np.fmin(upper[-1], MOST_HEADROOM * max(expected[-1], LEAST_HEIGHT)))
+    Scale(0, 1.02 * horizons[-1] or 1).set_x(axes, labels.with_unit("Time from now", request.unit))
+    Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, "Failures, cumulative")
+    if not np.isnan(expected).all():
+        axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
+    level = percent(request.confidence)
+    if request.interval != "none" and request.sides == "two":
+        label = f"{level} pointwise prediction bounds"
+        axes.fill_between(horizons, lower, upper, color=BLUE, alpha=0.13, linewidth=0, label=label)
+        axes.plot(horizons, lower, horizons, upper, color=BLUE, alpha=0.45, linewidth=0.7)
+    elif request.interval != "none":
+        bound, label = lower if request.sides == "lower" else upper, f"{level} {request.sides} prediction bound"
+        axes.plot(horizons, bound, color=BLUE, linewidth=1, linestyle=(0, (8, 3)), label=label)
+    for row in reply.forecasts:
+        if row.horizon in marks:
+            _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)
+    add_legend(axes)
+
+
+def _draw_mark(axes: Axes, row: Forecast, unit: str | None, is_named: bool) -> None:
+    counts = [count for count in (row.lower, row.expected, row.upper) if count is not None]
+    [line] = axes.plot([row.horizon] * len(counts), counts, color=INK, lw=0.9, mfc="white", ms=5, zorder=4)
+    if row.expected is not None:
+        line.set(marker="o", markevery=[int(row.lower is not None)])
+    if is_named:
+        line.set_label(f"Within {span_phrase(row.horizon, unit)}: {count_phrase(row)}")
