@@ -3,14 +3,14 @@
 One population lies on the edge of the mixtures, where some of their parameters mean nothing, so the likelihood ratio
 does not follow χ². Its p-value comes from samples that are simulated from the single population's fit, under the data's
 own censoring, and searched as the data were (McLachlan, 1987). By default the simulation stops as soon as the p-value
-is plainly large, which leaves it exact (Besag and Clifford, 1991).
+is plainly large.
 
 Where simulation would tell nothing more, or cannot be done, χ² with twice the degrees of freedom stands in. It is the
 cautious form of Wolfe's (1971) approximation, and errs toward too large a p-value.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -21,28 +21,34 @@ from estimators.fitting.mixture import MixtureFit, MixtureName, maximise_mixture
 from estimators.lifedata.sample import Rows, Sample
 from estimators.lifedata.schemes.scheme import BaseScheme, Life
 from estimators.limits import Limits
+from estimators.mentions import option
 from estimators.types import Array
+from estimators.uncertainty.calibration import ENOUGH_AS_LARGE, ranked, simulate
 from estimators.uncertainty.cost import mixture_fit_cost, row_weight
 from estimators.uncertainty.resampling import Censoring, RandomSuspensions, censoring_of
 
 BOUND = "chi_square_bound"
 PLAIN = 1e-4  # a p-value so far below any that the default simulation can give that it need not be run
-MOST_RESAMPLES, FEWEST_RESAMPLES = 399, 99
-ENOUGH_BEYOND = 20  # simulated statistics as large as the data's. The p-value is then known to about a fifth of itself
-QUICK_WORK, PATIENT_WORK = 2e7, 1e8  # what the default spends on more than the fewest, and the most that it spends
-BATCH, BATCH_ROWS = 50, 1 << 18
-MOST_DRAWS = 5  # for each resample, since a sample with no estimate is passed over, as the data would have been
-TIE = 1e-6  # counted inspections often repeat the data exactly, and rounding must not decide such a tie
+FEWEST_RESAMPLES = 99
+MOST_RESAMPLES = 399
+QUICK_WORK = 2e7  # what the default spends on more than the fewest
+PATIENT_WORK = 1e8  # the most that it spends
+RESAMPLES_AT_ONCE = 50
+ROWS_AT_ONCE = 1 << 18
+MOST_DRAWS = 5  # for each resample, since a sample with no estimate is passed over
 
 
 class OnePopulationTest:
     def __init__(self, fit: MixtureFit, name: MixtureName, sample: Sample, scheme: BaseScheme | None) -> None:
-        self._fit, self._name, self._sample, self._scheme = fit, name, sample, scheme
+        self._fit = fit
+        self._name = name
+        self._sample = sample
+        self._scheme = scheme
         self._life = Life(fit.model.family, fit.single.point)
         self._statistic = max(float(fit.against_one[0]), 0)
         self._freedom = fit.parameters - len(fit.model.free)
         self.obstacle: str | None = None
-        """After `run`: why there was no simulation, where one was needed."""
+        """After `run`: why there was no simulation, where one was needed. It is marked text, for a `Caution`."""
 
     def run(self, resamples: int | None, seed: int, limits: Limits) -> LikelihoodRatioTest:
         bound = bound_on_p_value(self._statistic, self._freedom)
@@ -52,44 +58,42 @@ class OnePopulationTest:
             censoring = censoring_of(self._sample, self._scheme)
             rows = censoring.expected_rows(self._life)
         except InvalidRequest as error:
-            return self._without_simulation(bound, error.detail)
+            return self._without_simulation(bound, error.marked)
         work = self._work_each(censoring, rows)
         if resamples:
-            limits.check_request_work(resamples * work, "Ask for fewer resamples, or leave them out.")
+            limits.check_request_work(resamples * work, f"Ask for fewer {option('resamples')}, or leave them out.")
         elif FEWEST_RESAMPLES * work > min(PATIENT_WORK, limits.max_request_work) or rows > limits.max_rows:
             return self._without_simulation(
-                bound, "These data are slow to simulate. Set resamples to simulate them anyway."
+                bound, f"These data are slow to simulate. Set {option('resamples')} to simulate them anyway."
             )
         limits.check_rows(rows)
         most = resamples or int(np.clip(100 * int(QUICK_WORK / work / 100) - 1, FEWEST_RESAMPLES, MOST_RESAMPLES))
-        beyond = np.zeros(0, dtype=bool)
-        for statistics in self._simulated(censoring, rows, MOST_DRAWS * most, np.random.default_rng(seed)):
-            beyond = np.append(beyond, statistics >= self._statistic - TIE)[:most]
-            if not resamples and beyond.sum() >= ENOUGH_BEYOND:
-                used = int(np.flatnonzero(beyond)[ENOUGH_BEYOND - 1]) + 1
-                return self._result(ENOUGH_BEYOND / used, "simulation", resamples=used)
-            if len(beyond) == most:
-                break
-        if len(beyond) < min(most, ENOUGH_BEYOND):
+        simulated = simulate(
+            partial(self._simulated_statistics, censoring),
+            np.random.default_rng(seed),
+            most,
+            at_once=int(np.clip(ROWS_AT_ONCE // max(rows, 1), 1, RESAMPLES_AT_ONCE)),
+            most_draws=MOST_DRAWS * most,
+            stop_early_for=None if resamples else self._statistic,
+        )
+        if len(simulated) < min(most, ENOUGH_AS_LARGE):
             return self._without_simulation(
                 bound, "Too few of the samples simulated from one population had an estimate."
             )
-        return self._result((1 + int(beyond.sum())) / (1 + len(beyond)), "simulation", resamples=len(beyond))
+        p_value = ranked(self._statistic, simulated, may_stop_early=not resamples)
+        return self._result(p_value.value, p_value.calibration, resamples=p_value.resamples)
 
     def _work_each(self, censoring: Censoring, rows: float) -> float:
-        model, sample = self._fit.model, self._sample
+        model = self._fit.model
+        sample = self._sample
         fitted = min(rows, sample.failed()[0] + sample.rows) if isinstance(censoring, RandomSuspensions) else rows
         return 5 * rows + mixture_fit_cost(model, self._name, row_weight(model, sample) * fitted)
 
-    def _simulated(self, censoring: Censoring, rows: float, draws: int, rng: np.random.Generator) -> Iterator[Array]:
-        """In batches, the statistics of the samples that have one."""
-        batch = int(np.clip(BATCH_ROWS // max(rows, 1), 1, BATCH))
-        for _ in range(0, draws, batch):
-            drawn = censoring.draw(self._life, rng, batch)
-            if isinstance(censoring, RandomSuspensions):
-                drawn = replace(drawn, right=_merged(drawn.right))
-            statistics = maximise_mixture(self._fit.model, self._name, drawn).against_one
-            yield statistics[~np.isnan(statistics)]
+    def _simulated_statistics(self, censoring: Censoring, rng: np.random.Generator, resamples: int) -> Array:
+        drawn = censoring.draw(self._life, rng, resamples)
+        if isinstance(censoring, RandomSuspensions):
+            drawn = replace(drawn, right=_merged(drawn.right))
+        return maximise_mixture(self._fit.model, self._name, drawn).against_one
 
     def _without_simulation(self, bound: float, obstacle: str) -> LikelihoodRatioTest:
         self.obstacle = obstacle
@@ -111,9 +115,11 @@ def bound_on_p_value(statistic: float, degrees_of_freedom: float) -> float:
 
 def _merged(rows: Rows) -> Rows:
     """One row for each time, where that makes fewer: in field data, thousands of survivors share a few ages."""
-    if len(times := np.unique(rows.time[rows.count > 0])) >= len(rows) or not len(times):
+    times = np.unique(rows.time[rows.count > 0])
+    if not 0 < len(times) < len(rows):
         return rows
-    place, replications = np.minimum(times.searchsorted(rows.time), len(times) - 1), rows.count.shape[1]
+    place = np.minimum(times.searchsorted(rows.time), len(times) - 1)
+    replications = rows.count.shape[1]
     cells = (place * replications + np.arange(replications)).ravel()
     counts = np.bincount(cells, rows.count.ravel(), len(times) * replications)
     return Rows(times[:, None], counts.reshape(-1, replications).astype(float))
