@@ -10,8 +10,9 @@ from estimators.limits import Limits
 from estimators.types import Json, Strict
 from service.analyses.file_fields import FILE_FIELDS
 from service.analyses.formats import Outcome
-from service.analyses.registry import Entry
+from service.analyses.registry import Entry, command_at
 from service.analyses.text_options import LIST_FORMS, text_option
+from service.errors.spelling import CommandSpelling
 from service.errors.validation import invalid_document, validated
 from service.files.options import FileOptions
 from service.files.reader import naming_rows, read_file
@@ -34,6 +35,7 @@ class FlatRequest:
         base = FileOptions if analysis.from_file else Strict
         self.options_model: type[BaseModel] = create_model("Options", __base__=base, __doc__=LIST_FORMS, **fields)
         """The options of the file and of the request."""
+        self.command_spelling = CommandSpelling(self.options_model.model_fields, command_at)
         self.reply_model: type[BaseModel] = create_model(
             f"File{analysis.reply.__name__}",
             __base__=analysis.reply,

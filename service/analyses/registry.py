@@ -45,3 +45,9 @@ ANALYSES = [
     Entry("modes", "modes", "fit each failure mode in a file, and the system"),
     Entry("forecast", "forecast", "forecast how many of a file's running units will fail"),
 ]
+
+
+def command_at(route: str) -> str | None:
+    """The command that does the work of a route, such as `groups` for /v1/groups or /v1/groups/file."""
+    path = route.removesuffix("/file")
+    return next((entry.command for entry in ANALYSES if entry.analysis.path == path), None)

@@ -25,6 +25,7 @@ from pydantic.fields import FieldInfo
 
 from estimators.analyses.analysis import Shorthand
 from estimators.errors import InvalidRequest
+from estimators.mentions import option
 from service.files.report import quoted
 
 LIST_FORMS = "A list is given by repeating its option, with commas, or as JSON."
@@ -45,21 +46,21 @@ def text_option(name: str, field: FieldInfo, shorthand: Shorthand | None) -> Tex
     kind = _bare(field.annotation)
     entry = _bare(get_args(kind)[-1]) if get_origin(kind) in (list, dict) else None
 
-    def option(annotation: Any, default: object, convert: Callable[[Any], object], form: str = "") -> TextOption:
+    def written(annotation: Any, default: object, convert: Callable[[Any], object], form: str = "") -> TextOption:
         description = " ".join(filter(None, [field.description, form]))
         return TextOption(annotation, Field(... if field.is_required() else default, description=description), convert)
 
     if shorthand:
-        return option(list[str], [], partial(_expanded, name, shorthand), f"Write it as in `{shorthand.example}`.")
+        return written(list[str], [], partial(_expanded, name, shorthand), f"Write it as in `{shorthand.example}`.")
     if _is_scalar(kind):
-        return option(kind | None if field.default is None else kind, field.default, lambda value: value)
+        return written(kind | None if field.default is None else kind, field.default, lambda value: value)
     if get_origin(kind) is list and _is_scalar(entry):
-        return option(Annotated[list[entry], _SPLIT], [], list)  # type: ignore[valid-type]
+        return written(Annotated[list[entry], _SPLIT], [], list)  # type: ignore[valid-type]
     if get_origin(kind) is dict and entry is float:
-        return option(Annotated[list[str], _SPLIT], [], partial(_numbers, name), "Write it as in `shape=2`.")
+        return written(Annotated[list[str], _SPLIT], [], partial(_numbers, name), "Write it as in `shape=2`.")
     if get_origin(kind) is list:
-        return option(list[str], [], partial(_objects, name), "Give each as JSON, or as `name=value,name=value`.")
-    return option(str | None, None, partial(_object, name), "Give it as JSON, or as `name=value,name=value`.")
+        return written(list[str], [], partial(_objects, name), "Give each as JSON, or as `name=value,name=value`.")
+    return written(str | None, None, partial(_object, name), "Give it as JSON, or as `name=value,name=value`.")
 
 
 def _bare(annotation: Any) -> Any:
@@ -95,7 +96,8 @@ def _expanded(name: str, shorthand: Shorthand, texts: list[str]) -> object:
     try:
         return shorthand.parse(texts)
     except ValueError as error:
-        raise InvalidRequest(f"In {name}, {error}. Write it as in {shorthand.example}.", f"/{name}") from None
+        detail = f"In {option(name)}, {error}. Write it as in {shorthand.example}."
+        raise InvalidRequest(detail, f"/{name}") from None
 
 
 def _numbers(name: str, pairs: list[str]) -> dict[str, float]:
@@ -103,11 +105,11 @@ def _numbers(name: str, pairs: list[str]) -> dict[str, float]:
     for pair in pairs:
         key, *value = re.split(" *[=:] *", pair, maxsplit=1)
         if key in numbers:
-            raise InvalidRequest(f"{name} gives {quoted(key)} twice.", f"/{name}")
+            raise InvalidRequest(f"{option(name)} gives {quoted(key)} twice.", f"/{name}")
         try:
             numbers[key] = float("".join(value))
         except ValueError:
-            raise InvalidRequest(f"{name} is {quoted(pair)}. Write it as in shape=2.5.", f"/{name}") from None
+            raise InvalidRequest(f"{option(name)} is {quoted(pair)}. Write it as in shape=2.5.", f"/{name}") from None
     return numbers
 
 
@@ -127,9 +129,9 @@ def _object(name: str, text: str) -> Any:
     fields = {key.strip(): _number_or_text(value.strip()) for key, _, value in pairs}
     if text.lstrip().startswith(("{", "[")) or not all(sign for _, sign, _ in pairs):
         example = '{"type": "type2", "n": 20}' if name == "scheme" else '{"name": 1}, or pairs such as name=1'
-        raise InvalidRequest(f"{name} must be JSON, such as {example}.", f"/{name}")
+        raise InvalidRequest(f"{option(name)} must be JSON, such as {example}.", f"/{name}")
     if len(fields) < len(pairs):
-        raise InvalidRequest(f"{name} gives a name twice in {quoted(text)}.", f"/{name}")
+        raise InvalidRequest(f"{option(name)} gives a name twice in {quoted(text)}.", f"/{name}")
     return fields
 
 

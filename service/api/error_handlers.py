@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match, Mount
 
 from estimators.errors import LifetestError
+from service.api.refusals import problem_response
 from service.errors.problems import Problem
 from service.errors.validation import invalid_parameters
 
@@ -26,28 +27,30 @@ def add_handlers(app: FastAPI) -> None:
 
 
 async def _problem(_: Request, problem: Problem) -> Response:
-    return problem.response()
+    return problem_response(problem)
 
 
 async def _refusal(_: Request, error: LifetestError) -> Response:
-    return Problem.of(error).response()
+    return problem_response(Problem.of(error))
 
 
 async def _invalid_parameters(request: Request, error: RequestValidationError) -> Response:
     kinds = (parameter.field_info.annotation for parameter in request.scope["route"].dependant.query_params)
     query = next((kind for kind in kinds if isinstance(kind, type(BaseModel))), None)
-    return invalid_parameters(error.errors(), query).response()
+    return problem_response(invalid_parameters(error.errors(), query))
 
 
 async def _http_error(request: Request, error: HTTPException) -> Response:
     if isinstance(error.__cause__, Problem):  # FastAPI wraps whatever is raised while it reads a body
-        return error.__cause__.response()
+        return problem_response(error.__cause__)
     if error.status_code == 404:
-        return Problem(404, "not_found", "There is no such route. /docs lists them.").response()
+        return problem_response(Problem(404, "not_found", "There is no such route. /docs lists them."))
     if error.status_code == 405:
         allowed = ", ".join(_allowed_methods(request)) or "GET"  # a folder of static files names none
-        return Problem(405, "method_not_allowed", f"This route takes only {allowed}.").response({"Allow": allowed})
-    return Problem(422, "invalid_request", error.detail).response()
+        return problem_response(
+            Problem(405, "method_not_allowed", f"This route takes only {allowed}."), {"Allow": allowed}
+        )
+    return problem_response(Problem(422, "invalid_request", error.detail))
 
 
 def _allowed_methods(request: Request) -> Iterator[str]:

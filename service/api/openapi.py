@@ -11,7 +11,8 @@ from starlette.routing import Route, request_response
 
 from estimators.types import Json
 from service.api.middleware.access import GUARDED
-from service.errors.problems import MEDIA_TYPE, ProblemDocument
+from service.api.refusals import MEDIA_TYPE
+from service.errors.problems import ProblemDocument
 
 BYTES = "application/octet-stream"
 """The one media type that every generator of clients takes for a file or a picture."""

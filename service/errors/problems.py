@@ -1,19 +1,17 @@
 """Every error as an RFC 9457 problem document."""
 
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from http import HTTPStatus
 
 from pydantic import BaseModel, ConfigDict
-from starlette.responses import Response
 
 from estimators.errors import LifetestError, Remedy
+from estimators.mentions import Mention, taken_apart
 
-MEDIA_TYPE = "application/problem+json"
 MAX_DETAIL_LENGTH = 1000
 MAX_POINTER_LENGTH = 200
 MAX_REMEDY_VALUES = 50
-RETRY_SECONDS = 2
 # Python's own phrases for these two depend on its version.
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
@@ -24,6 +22,13 @@ class FieldError(BaseModel):
     pointer: str
     """The JSON pointer of the field at fault, such as `/data/failures/3`."""
     detail: str
+    mentions: list[Mention] = []
+    """Present where `detail` names options or other analyses."""
+
+    @classmethod
+    def of(cls, pointer: str, marked_detail: str) -> "FieldError":
+        detail, mentions = _shortened_message(*taken_apart(marked_detail))
+        return cls(pointer=shortened(pointer, MAX_POINTER_LENGTH), detail=detail, mentions=mentions)
 
 
 class OptionRemedy(BaseModel):
@@ -58,10 +63,12 @@ class ProblemDocument(BaseModel):
     """The first few fields at fault, where fields are."""
     remedies: list[OptionRemedy] = []
     """For a file that an option would make readable: the choices, of which one is to be taken."""
+    mentions: list[Mention] = []
+    """Present where `detail` names options or other analyses."""
 
 
 class Problem(Exception):
-    """Raise it in a route, or in the process pool, to answer with a problem document."""
+    """Raise it in a route, or in the process pool, to answer with a problem document. `detail` may be marked."""
 
     def __init__(
         self, status: int, code: str, detail: str, errors: Sequence[FieldError] = (), remedies: Sequence[Remedy] = ()
@@ -69,7 +76,7 @@ class Problem(Exception):
         super().__init__(status, code, detail, errors)
         self.status = status
         self.code = code
-        self.detail = detail
+        self.detail, self.mentions = taken_apart(detail)
         self.errors = errors
         self.remedies = remedies
 
@@ -77,32 +84,29 @@ class Problem(Exception):
         return self.detail
 
     @classmethod
-    def of(cls, error: LifetestError) -> "Problem":
-        errors = [] if error.pointer is None else [FieldError(pointer=error.pointer, detail=error.detail)]
-        return cls(422, error.code, error.detail, errors, error.remedies)
+    def of(cls, error: "LifetestError | Problem") -> "Problem":
+        if isinstance(error, Problem):
+            return error
+        errors = [] if error.pointer is None else [FieldError.of(error.pointer, error.marked)]
+        return cls(422, error.code, error.marked, errors, error.remedies)
 
     def document(self) -> ProblemDocument:
+        detail, mentions = _shortened_message(self.detail, self.mentions)
         return ProblemDocument(
             status=self.status,
             title=_TITLES.get(self.status) or HTTPStatus(self.status).phrase,
             code=self.code,
-            detail=shortened(self.detail, MAX_DETAIL_LENGTH),
-            errors=[
-                FieldError(
-                    pointer=shortened(error.pointer, MAX_POINTER_LENGTH),
-                    detail=shortened(error.detail, MAX_DETAIL_LENGTH),
-                )
-                for error in self.errors
-            ],
+            detail=detail,
+            errors=list(self.errors),
             remedies=[OptionRemedy.of(remedy) for remedy in self.remedies[:MAX_REMEDY_VALUES]],
+            mentions=mentions,
         )
 
-    def response(self, headers: Mapping[str, str] | None = None) -> Response:
-        body = self.document().model_dump_json(exclude_defaults=True)
-        response = Response(body, self.status, headers, MEDIA_TYPE)
-        if self.status in (429, 503):
-            response.headers.setdefault("Retry-After", str(RETRY_SECONDS))
-        return response
+
+def _shortened_message(text: str, mentions: Sequence[Mention]) -> tuple[str, list[Mention]]:
+    """With the mentions that are still whole in it."""
+    text = shortened(text, MAX_DETAIL_LENGTH)
+    return text, [mention for mention in mentions if text.startswith(mention.text, mention.start)]
 
 
 def shortened(text: str, length: int) -> str:

@@ -1,18 +1,21 @@
 """Pydantic's errors, turned into a short list of fields at fault."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from estimators.mentions import option
 from service.errors.field_names import advice_on_field
 from service.errors.problems import FieldError, Problem, shortened
 from service.errors.wording import EXPECTED, complaint, wrong_kind
 
 MAX_LISTED = 10
 MAX_EXAMINED = 10_000
+_LEADING_FIELDS = re.compile(r"\w+(\.\w+)*")
 
 M = TypeVar("M", bound=BaseModel)
 Path = tuple[str | int, ...]
@@ -54,13 +57,12 @@ def invalid_parameters(errors: Sequence[Error], query: type[BaseModel] | None) -
 
 def _problem(findings: list[_Finding], document: object, model: type[BaseModel] | None) -> Problem:
     fields = list(_by_field(findings).items())
-    errors = [
-        FieldError(pointer=_pointer(path), detail=_detail(path, faults, document, model))
-        for path, faults in fields[:MAX_LISTED]
-    ]
+    details = {path: _detail(path, faults, document, model) for path, faults in fields[:MAX_LISTED]}
+    errors = [FieldError.of(_pointer(path), detail) for path, detail in details.items()]
+    first_detail, *_ = details.values()
     others = len(fields) - 1
     more = f" ({others:,} more {'field is' if others == 1 else 'fields are'} at fault.)" if others else ""
-    return Problem(422, "invalid_request", errors[0].detail + more, errors)
+    return Problem(422, "invalid_request", first_detail + more, errors)
 
 
 def _path(error: Error, node: object) -> Path:
@@ -91,9 +93,11 @@ def _by_field(findings: list[_Finding]) -> dict[Path, list[Error]]:
 
 
 def _detail(path: Path, faults: list[Error], document: object, model: type[BaseModel] | None) -> str:
-    name, first = _name(path), faults[0]
+    first = faults[0]
     if first["type"] == "extra_forbidden":
-        return f"{name} is not a known field. {advice_on_field(model, document, path) if model else ''}".rstrip()
+        advice = advice_on_field(model, document, path) if model else ""
+        return f"{_name(path)} is not a known field. {advice}".rstrip()
+    name = _marked_name(path)
     if first["type"] in EXPECTED:
         return f"{name} {wrong_kind(first['input'], [fault['type'] for fault in faults])}"
     if first["type"] == "value_error":
@@ -106,6 +110,13 @@ def _name(path: Path) -> str:
     """As in `data.failures[3].count`."""
     steps = (f"[{part}]" if isinstance(part, int) else f".{_key(part)}" for part in path)
     return "".join(steps).removeprefix(".") or "The body"
+
+
+def _marked_name(path: Path) -> str:
+    """Its leading fields, `data.failures` in `data.failures[3].count`, are the option that it mentions."""
+    name = _name(path)
+    fields = _LEADING_FIELDS.match(name) if path else None
+    return option(fields[0]) + name[fields.end() :] if fields else name
 
 
 def _key(key: str) -> str:

@@ -10,6 +10,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from service.api.refusals import problem_response
 from service.errors.problems import Problem
 from service.operations.settings import MEGABYTE, Settings
 from worker.broker import celery_app, wake_workers
@@ -77,7 +78,7 @@ def add_job_client(app: FastAPI, settings: Settings) -> None:
 async def _refusal(_: Request, error: JobStoreError) -> Response:
     if error.__cause__:
         log.warning("A request needed Redis: %s", for_log(error))
-    return Problem(_STATUSES.get(type(error), 503), error.code, str(error)).response()
+    return problem_response(Problem(_STATUSES.get(type(error), 503), error.code, str(error)))
 
 
 async def job_client(request: Request) -> JobClient:

@@ -12,9 +12,9 @@ from estimators.limits import Limits
 from service.api.jobs.client import JobClient
 from service.api.jobs.kinds import JobKind
 from service.api.jobs.replies import job_response
+from service.api.misplaced import refuse_body_fields_in_query
 from service.api.offload.dispatch import offload
 from service.api.offload.parsing import parse
-from service.errors.misplaced import refuse_body_fields_in_query
 from worker.store import Idempotency
 
 

@@ -9,6 +9,7 @@ from pydantic import SecretStr
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from service.api.refusals import problem_response
 from service.errors.problems import Problem
 
 GUARDED = "/v1/"
@@ -28,7 +29,7 @@ class RequireKey:
             is_bearer = kind.lower() == "bearer"
             if not (is_bearer and (owner := self._owner_of(key.strip()))):
                 detail = "This API key is not known." if is_bearer else "Send an API key: Authorization: Bearer KEY."
-                refusal = Problem(401, "unauthorized", detail).response({"WWW-Authenticate": "Bearer"})
+                refusal = problem_response(Problem(401, "unauthorized", detail), {"WWW-Authenticate": "Bearer"})
                 await refusal(scope, receive, send)
                 return
             scope["lifetest.owner"] = owner

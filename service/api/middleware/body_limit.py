@@ -6,6 +6,7 @@ from contextlib import suppress
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.api.refusals import problem_response
 from service.errors.problems import Problem
 from service.operations.settings import MEGABYTE
 
@@ -32,7 +33,7 @@ class LimitBody:
             await self._app(scope, receive, send)
             return
         upload = _Upload(receive, send, self._max_bytes)
-        app = too_large(self._max_bytes).response() if declared > self._max_bytes else self._app
+        app = problem_response(too_large(self._max_bytes)) if declared > self._max_bytes else self._app
         await app(scope, upload.receive, upload.send)
 
 

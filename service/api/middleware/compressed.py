@@ -6,6 +6,7 @@ import zlib
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service.api.middleware.body_limit import too_large
+from service.api.refusals import problem_response
 from service.errors.problems import Problem
 
 GZIP_MAGIC = b"\x1f\x8b"
@@ -30,7 +31,9 @@ class UnpackBody:
         if coding in (b"gzip", b"x-gzip"):
             receive = _Unpacking(receive, self._max_bytes).receive
         elif coding in _OTHER_CODINGS:
-            app = _refusal(f"The body is compressed with {coding.decode()}. Send it plain, or with gzip.").response()
+            app = problem_response(
+                _refusal(f"The body is compressed with {coding.decode()}. Send it plain, or with gzip.")
+            )
         await app(scope, receive, send)
 
 

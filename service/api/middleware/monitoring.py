@@ -11,6 +11,7 @@ from http import HTTPMethod
 from prometheus_client import CollectorRegistry, Counter, Histogram
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.api.refusals import problem_response
 from service.errors.problems import Problem, trace
 
 log = logging.getLogger("lifetest.requests")
@@ -51,7 +52,7 @@ class Monitor:
             bug = trace(error)
             if not status:
                 detail = f"This is a fault in the service. Its log has the cause, under the request id {request_id}."
-                await Problem(500, "internal_error", detail).response()(scope, receive, send_with_id)
+                await problem_response(Problem(500, "internal_error", detail))(scope, receive, send_with_id)
         self._note(scope, request_id, status, time.perf_counter() - started, bug)
 
     def _note(self, scope: Scope, request_id: str, status: int, seconds: float, bug: str | None) -> None:

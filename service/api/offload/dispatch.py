@@ -16,10 +16,10 @@ from starlette.requests import ClientDisconnect
 
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
+from service.api.misplaced import refuse_body_fields_in_query
 from service.api.offload.inline import InlineRunner, OverBudget
 from service.api.offload.parsing import parse
 from service.api.offload.pool import Pool, overloaded
-from service.errors.misplaced import refuse_body_fields_in_query
 from service.operations.settings import Settings
 
 M = TypeVar("M", bound=BaseModel)

@@ -16,7 +16,7 @@ def refuse_body_fields_in_query(request: Request, model: type[BaseModel]) -> Non
         return
     places = _places(model)
     errors = [
-        FieldError(pointer=f"/{name}", detail=f"{name} belongs in {places[name]}, and not in the query. Move it there.")
+        FieldError.of(f"/{name}", f"{name} belongs in {places[name]}, and not in the query. Move it there.")
         for name in request.query_params
         if name in places
     ]
