@@ -24,10 +24,6 @@ CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's 
 SMALL = 2000  # rows
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
-# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands every temporary array
-# back to the system, and faulting the pages in again takes a third of a study's time. The block is never touched.
-np.empty(30 << 20, dtype=np.uint8)
-
 
 class Trial(NamedTuple):
     """Parameters to try: a grid of them, with the replications on its last axis. One of a and b has its whole shape."""
