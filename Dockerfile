@@ -12,6 +12,8 @@ COPY README.md ./
 COPY estimators estimators
 COPY worker worker
 COPY service service
+COPY lifetest lifetest
+COPY scripts/wheel_hook.py scripts/
 RUN uv sync --frozen --no-dev --no-editable
 
 

@@ -11,7 +11,7 @@ from celery import Celery, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-import worker.tasks  # noqa: F401  (registers the task, and loads NumPy once, before the pool forks)
+from worker import tasks  # noqa: F401  (registers the task, and loads NumPy once, before the pool forks)
 from worker.broker import celery_app, wake_workers
 from worker.database import Database
 from worker.diagnosis import for_log

@@ -59,6 +59,9 @@ def kill(*processes: psutil.Process) -> None:
 class Program:
     """Runs inside a `with` block, and may be killed and started again there. `settings` become LIFETEST_* variables."""
 
+    folder = ROOT
+    """Where it runs."""
+
     def __init__(self, command: list[str], log: Path, **settings: object) -> None:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("LIFETEST_")}
         self._environment = inherited | {f"LIFETEST_{name.upper()}": str(value) for name, value in settings.items()}
@@ -81,7 +84,7 @@ class Program:
         with self.log.open("a") as log:
             # SIGXFSZ stays ignored, so that a limit on file size acts as a full disk.
             self.process = psutil.Popen(
-                self._command, env=self._environment, cwd=ROOT, stdout=log, stderr=log, restore_signals=False
+                self._command, env=self._environment, cwd=self.folder, stdout=log, stderr=log, restore_signals=False
             )
 
     def family(self) -> list[psutil.Process]:

@@ -83,4 +83,5 @@ def test_a_wrong_method_is_a_problem_that_names_the_right_ones(client, path, all
 
 def test_a_bad_query_parameter_is_a_problem_that_names_it(client):
     document = problem(client.get("/v1/jobs?limit=many"), 422, "invalid_request")
-    assert document["errors"] == [{"pointer": "/limit", "detail": 'limit must be a whole number, not "many".'}]
+    [error] = document["errors"]
+    assert (error["pointer"], error["detail"]) == ("/limit", 'limit must be a whole number, not "many".')

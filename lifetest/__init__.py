@@ -1,0 +1,1 @@
+"""Life data analysis, with bounds that hold on a handful of failures."""
