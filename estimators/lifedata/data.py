@@ -1,15 +1,17 @@
-"""Life data as a request states it."""
+"""Life data as a request states it: in lists, as JSON has them, or in arrays that stand in for those lists."""
 
 from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, NotRequired, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, ModelWrapValidatorHandler, model_validator, with_config
+from pydantic import ConfigDict, Field, ModelWrapValidatorHandler, WrapValidator, model_validator, with_config
 from typing_extensions import TypedDict
 
 from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import Age, Array, Count, Number, Strict
+from estimators.types import MAX_MAGNITUDE, Age, Array, Count, Json, Number, Strict
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -31,8 +33,35 @@ class IntervalRow(TypedDict):
     entry: NotRequired[Age]
 
 
+@dataclass(frozen=True, eq=False)
+class RowArrays:
+    """Stands in a request for a list of rows that has been checked already."""
+
+    fields: Mapping[str, Array]
+    """Those of a `TimeRow` or of an `IntervalRow`, each as a column."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.fields.values())))
+
+    def __iter__(self) -> Iterator[Json]:
+        return (dict(zip(self.fields, row, strict=True)) for row in zip(*self.fields.values(), strict=True))
+
+    def columns(self) -> Array:
+        """Lower end, upper end, count and entry."""
+        ends = ("time", "time") if "time" in self.fields else ("lower", "upper")
+        columns = np.empty((4, len(self)))
+        columns[0] = self.fields[ends[0]]
+        columns[1] = self.fields[ends[1]]
+        columns[2] = self.fields.get("count", 1)
+        columns[3] = self.fields.get("entry", 0)
+        return columns
+
+
+_OR_ARRAYS = WrapValidator(lambda rows, validate: rows if isinstance(rows, RowArrays) else validate(rows))
 # fail_fast, so that a million bad cells make one error.
-Times = Annotated[list[Annotated[Number | TimeRow, Field(union_mode="left_to_right")]], Field(fail_fast=True)]
+Times = Annotated[
+    list[Annotated[Number | TimeRow, Field(union_mode="left_to_right")]], Field(fail_fast=True), _OR_ARRAYS
+]
 ROW_LISTS = ("failures", "right_censored", "left_censored", "intervals")
 _BARE_SUSPENSION = "_bare_suspension"
 
@@ -72,7 +101,7 @@ class Data(WithSuspensions):
     """Times at which units were last seen working (suspensions)."""
     left_censored: Times = _no_rows()
     """Times at which units were found to have failed already."""
-    intervals: Annotated[list[IntervalRow], Field(fail_fast=True)] = _no_rows()
+    intervals: Annotated[list[IntervalRow], Field(fail_fast=True), _OR_ARRAYS] = _no_rows()
     """Units that failed between two inspections."""
     unrecorded: Count | None = None
     """For `generalized_doubly_hybrid` only: how many units failed before the first recorded failure."""
@@ -86,16 +115,22 @@ class Data(WithSuspensions):
     def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
         limits.check_rows(len(self), "/data")
         lower, upper, count, entry = self.columns()
-        return Observations(lower, upper, count, entry, self.unrecorded, self._pointer)
+        return Observations(lower, upper, count, entry, self.unrecorded, self.pointer)
+
+    @property
+    def has_arrays(self) -> bool:
+        return RowArrays in map(type, vars(self).values())
 
     def columns(self) -> Array:
         """Lower end, upper end, count and entry, for the rows of each of `ROW_LISTS` in turn."""
-        right, left = _columns(self.right_censored), _columns(self.left_censored)
-        right[1], left[0] = np.inf, -np.inf
-        intervals = [(row["lower"], row["upper"], row.get("count", 1), row.get("entry", 0)) for row in self.intervals]
-        return np.hstack([_columns(self.failures), right, left, _transposed(intervals)])
+        right = _columns(self.right_censored)
+        right[1] = np.inf
+        left = _columns(self.left_censored)
+        left[0] = -np.inf
+        return np.concatenate([_columns(self.failures), right, left, _interval_columns(self.intervals)], axis=1)
 
-    def _pointer(self, row: int) -> str:
+    def pointer(self, row: int) -> str:
+        """Where a row of the `columns` stands in the request."""
         for name in ("failures", "right_censored", "left_censored"):
             if row < len(getattr(self, name)):
                 return f"/data/{name}/{row}"
@@ -103,11 +138,71 @@ class Data(WithSuspensions):
         return f"/data/intervals/{row}"
 
 
-def _columns(rows: list[float | TimeRow]) -> Array:
+class ArrayData(Data):
+    """Stands in a request for the rows of a file or a frame, which so keep their order and their row numbers."""
+
+    _observations: Observations
+
+    @classmethod
+    def of(cls, observations: Observations) -> "ArrayData":
+        data = cls.model_construct()
+        for name in ROW_LISTS:
+            del vars(data)[name]  # to read its lists must fail, and not find them empty
+        data._observations = observations
+        return data
+
+    def __len__(self) -> int:
+        return len(self._observations)
+
+    def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
+        return self._observations
+
+    @property
+    def has_arrays(self) -> bool:
+        return True
+
+    def columns(self) -> Array:
+        return self._observations.columns()
+
+    def pointer(self, row: int) -> str:
+        return self._observations.pointer(row)
+
+
+def with_arrays(fields: Mapping[str, Any]) -> Json:
+    """The fields of `data`, of a mode or of a request for modes, made ready to be validated.
+
+    Each of `ROW_LISTS` may be a NumPy array or a series: of times, or for `intervals` with a column for each end. One
+    that holds anything but sound numbers becomes a list, so that it is refused in the words that JSON would be.
+    """
+    return {
+        name: _rows_of(value, name == "intervals") if name in ROW_LISTS and hasattr(value, "__array__") else value
+        for name, value in fields.items()
+    }
+
+
+def _rows_of(values: Any, are_intervals: bool) -> object:
+    array = np.asanyarray(values)
+    if array.dtype.kind in "mM":  # as a list, dates and durations could pass for numbers of nanoseconds
+        array = array.astype(str)
+    has_shape = array.shape[1:] == (2,) if are_intervals else array.ndim == 1
+    if not has_shape:
+        return array.tolist()
+    if type(array) is np.ndarray and array.dtype.kind in "fiu":  # not a masked array, whose gaps would be lost
+        numbers = array.astype(float)
+        if np.abs(numbers).max(initial=0) <= MAX_MAGNITUDE:
+            return RowArrays({"lower": numbers[:, 0], "upper": numbers[:, 1]} if are_intervals else {"time": numbers})
+    rows = array.tolist()
+    return [{"lower": lower, "upper": upper} for lower, upper in rows] if are_intervals else rows
+
+
+def _columns(rows: list[float | TimeRow] | RowArrays) -> Array:
     """Lower end, upper end, count and entry."""
+    if isinstance(rows, RowArrays):
+        return rows.columns()
     columns = np.zeros((4, len(rows)))
     try:
-        columns[0], columns[2] = np.array(rows, dtype=float), 1
+        columns[0] = np.array(rows, dtype=float)
+        columns[2] = 1
     except TypeError:  # not all are bare numbers
         columns[0] = [row["time"] if isinstance(row, dict) else row for row in rows]
         columns[2] = [row.get("count", 1) if isinstance(row, dict) else 1 for row in rows]
@@ -116,5 +211,8 @@ def _columns(rows: list[float | TimeRow]) -> Array:
     return columns
 
 
-def _transposed(rows: list[tuple[float, float, int, float]]) -> Array:
-    return np.array(rows, dtype=float).reshape(-1, 4).T
+def _interval_columns(rows: list[IntervalRow] | RowArrays) -> Array:
+    if isinstance(rows, RowArrays):
+        return rows.columns()
+    intervals = [(row["lower"], row["upper"], row.get("count", 1), row.get("entry", 0)) for row in rows]
+    return np.array(intervals, dtype=float).reshape(-1, 4).T

@@ -40,6 +40,9 @@ class Observations:
     def __len__(self) -> int:
         return len(self.lower)
 
+    def columns(self) -> Array:
+        return np.array([self.lower, self.upper, self.count, self.entry], dtype=float)
+
     def refuse(self, faulty: Mask, detail: str) -> None:
         """Raises for the first faulty row; `detail` may name its {lower}, {upper} and {entry}."""
         if faulty.any():

@@ -5,31 +5,11 @@ from typing import NamedTuple
 
 from estimators.analyses.analysis import FileContent
 from estimators.errors import InvalidRequest
-from estimators.lifedata.data import Data
-from estimators.lifedata.observations import Observations
-from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.lifedata.data import ArrayData
+from estimators.limits import Limits
 from estimators.types import Json
 from service.files.dataset import dataset_of
 from service.files.reading import Group, Reading, Split
-
-
-class FileData(Data):
-    """Stands in a request for rows that have been read already, so that they stay arrays and keep their row numbers."""
-
-    _observations: Observations
-
-    @classmethod
-    def of(cls, observations: Observations) -> "FileData":
-        data = cls.model_construct()
-        data.__dict__.clear()  # to read its lists must fail, and not find them empty
-        data._observations = observations
-        return data
-
-    def __len__(self) -> int:
-        return len(self._observations)
-
-    def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
-        return self._observations
 
 
 class FileFields(NamedTuple):
@@ -48,7 +28,7 @@ def _data(reading: Reading, options: Json, _: Limits) -> Json:
             "ignore_column.",
             "/scheme",
         )
-    return {"data": FileData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})
+    return {"data": ArrayData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})
 
 
 def _groups(reading: Reading, options: Json, _: Limits) -> Json:
@@ -60,7 +40,7 @@ def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
 
 
 def _sample(group: Group) -> Json:
-    return {"data": FileData.of(group.observations), "scheme": group.scheme}
+    return {"data": ArrayData.of(group.observations), "scheme": group.scheme}
 
 
 def _modes(reading: Reading, options: Json, limits: Limits) -> Json:
