@@ -22,6 +22,7 @@ from scipy import special
 
 from estimators.types import Array, Mask
 
+FEWEST_RESAMPLES = 99  # of a default, for a p-value that has no other source than its rank
 ENOUGH_TO_RANK = 500  # a p-value of 0.05 is then known to within about 0.01
 ENOUGH_AS_LARGE = 20  # simulated statistics, for an early stop. The p-value is then known to about a fifth of itself
 TIED = 1e-6
@@ -35,6 +36,11 @@ class PValue(NamedTuple):
     value: float
     calibration: Literal["simulation", "simulated_mean", "chi_square"]
     resamples: int
+
+
+def round_resamples(affordable: float, most: int) -> int:
+    """One short of a whole hundred, so that a rank can fall exactly on each usual level."""
+    return int(np.clip(100 * int(affordable / 100) - 1, FEWEST_RESAMPLES, most))
 
 
 def simulate(

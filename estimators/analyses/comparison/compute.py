@@ -1,11 +1,20 @@
 """Several distributions fitted to the same data, and ranked."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.comparison.criteria import criteria
-from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit, GoodnessTest, Simulation
-from estimators.analyses.comparison.schema import ComparedModel, ComparisonReply, ComparisonRequest, NotCompared
+from estimators.analyses.comparison.criteria import Criteria, criteria
+from estimators.analyses.comparison.goodness_of_fit import GoodnessTest, Simulation
+from estimators.analyses.comparison.schema import (
+    ComparedModel,
+    ComparisonReply,
+    ComparisonRequest,
+    GoodnessOfFit,
+    NotCompared,
+)
 from estimators.analyses.estimate.report import report
 from estimators.analyses.examples import DATA_ALONE
 from estimators.analyses.replies import SampleSummary
@@ -19,22 +28,57 @@ from estimators.lifedata.condensing import condensed
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost
 from estimators.uncertainty.quantities import Quantities
 
 
-def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:
+@dataclass(frozen=True)
+class RankedModel:
+    fit: Fit
+    criteria: Criteria
+
+
+@dataclass(frozen=True)
+class Comparison:
+    sample: Sample
+    scheme: BaseScheme | None
+    models: list[RankedModel]
+    """The best first. There may be none."""
+    not_fitted: list[NotCompared]
+    simulation: Simulation
+
+    @cached_property
+    def goodness_of_fit(self) -> list[GoodnessOfFit]:
+        """Of each model. It is simulated when first asked for, and costs far more than the fits."""
+        if not self.models:
+            return []
+        test = GoodnessTest(self.sample, self.scheme, self.simulation)
+        return [test.of(model.fit) for model in self.models]
+
+
+def fit(request: ComparisonRequest, limits: Limits) -> Comparison:
     observations = request.data.observations(limits)
     sample, scheme = schemed_sample(observations, request.scheme, limits)
     fits, not_fitted = ranked_fits(request, observations, sample, limits)
-    models = []
-    if fits:
-        share = limits.max_request_work / (len(fits) + len(not_fitted))
-        test = GoodnessTest(sample, scheme, Simulation(request.seed, request.resamples, share))
-        models = [_compared(fit, sample, request.quantiles, test.of(fit)) for fit in fits]
-    return ComparisonReply(sample=SampleSummary.of(sample), seed=request.seed, models=models, not_fitted=not_fitted)
+    models = [RankedModel(each, criteria(each, sample)) for each in fits]
+    work_each = limits.max_request_work / (len(fits) + len(not_fitted))
+    return Comparison(sample, scheme, models, not_fitted, Simulation(request.seed, request.resamples, work_each))
+
+
+def write_reply(request: ComparisonRequest, comparison: Comparison, limits: Limits) -> ComparisonReply:
+    models = [
+        _compared(model.fit, comparison.sample, request.quantiles, goodness)
+        for model, goodness in zip(comparison.models, comparison.goodness_of_fit, strict=True)
+    ]
+    summary = SampleSummary.of(comparison.sample)
+    return ComparisonReply(sample=summary, seed=request.seed, models=models, not_fitted=comparison.not_fitted)
+
+
+def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:
+    return ANALYSIS.answer(request, limits)
 
 
 def ranked_fits(
@@ -94,6 +138,6 @@ ANALYSIS = Analysis(
     examples=DATA_ALONE,
     request=ComparisonRequest,
     reply=ComparisonReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: compare(request, limits),
+    fit=fit,
+    write_reply=write_reply,
 )

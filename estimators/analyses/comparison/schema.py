@@ -1,10 +1,9 @@
 """What a comparison is asked for."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.analyses.comparison.goodness_of_fit import GoodnessOfFit
 from estimators.analyses.options import DistributionName, Labels, Probabilities, Resamples
 from estimators.analyses.replies import Caution, EstimatedParameter, EstimatedQuantile, Reply, SampleSummary
 from estimators.lifedata.data import Data
@@ -26,6 +25,20 @@ class ComparisonRequest(Labels):
     """The random seed of the simulations behind the p-values."""
     resamples: Resamples | None = None
     """How many samples to simulate for each p-value. By default 499, or as few as 99 where they are slow to fit."""
+
+
+class GoodnessOfFit(Reply):
+    name: Literal["anderson_darling"]
+    statistic: float | None
+    """The weighted squared distance from the nonparametric estimate. Smaller is closer. Null where it is infinite."""
+    p_value: float | None
+    """How often the model's own samples lie as far from their fit. Below 0.05, say, it does not suit the data."""
+    p_value_se: float | None = None
+    """Its Monte Carlo standard error."""
+    resamples: int | None = None
+    """The simulated samples that had an estimate, and so count toward the p-value."""
+    detail: str | None = None
+    """Why there is no p-value."""
 
 
 class ComparedModel(Reply):

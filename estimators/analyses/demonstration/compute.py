@@ -1,22 +1,50 @@
 """A demonstration test, from its request to its reply."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.demonstration.plan import Plan, plan_for
-from estimators.analyses.demonstration.schema import DemonstrationReply, DemonstrationRequest, PassProbability
+from estimators.analyses.demonstration.schema import EXAMPLES, DemonstrationReply, DemonstrationRequest, PassProbability
 from estimators.analyses.replies import Caution
-from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import Json
+from estimators.errors import InvalidRequest
+from estimators.limits import Limits
+from estimators.mentions import option
 
 FAR = 2  # times the target's life, or a part of it
+MORE_FAILURES = (1, 2)
+
+
+@dataclass(frozen=True)
+class PlannedTest:
+    request: DemonstrationRequest
+    plan: Plan
+
+    @cached_property
+    def more_lenient(self) -> list[Plan]:
+        """The plans that show the same with more failures allowed, where the request leaves something to solve for."""
+        request = self.request
+        if request.units and (request.test_time or not request.distribution):
+            return []
+        plans = []
+        for more in MORE_FAILURES:
+            lenient = request.model_copy(update={"allowed_failures": request.allowed_failures + more})
+            with suppress(InvalidRequest):  # as when there are too few units for that
+                plans.append(plan_for(lenient))
+        return plans
+
+
+def fit(request: DemonstrationRequest, limits: Limits) -> PlannedTest:
+    return PlannedTest(request, plan_for(request))
 
 
 @np.errstate(all="ignore")
-def demonstration(request: DemonstrationRequest, limits: Limits = DEFAULT_LIMITS) -> DemonstrationReply:
-    plan = plan_for(request)
+def write_reply(request: DemonstrationRequest, planned: PlannedTest, limits: Limits) -> DemonstrationReply:
+    plan = planned.plan
     reply = DemonstrationReply(
         distribution=request.distribution,
         units=plan.units if request.states_size else None,
@@ -44,11 +72,12 @@ def _warnings(request: DemonstrationRequest, plan: Plan) -> Iterator[Caution]:
         yield Caution(
             code="confidence_not_reached",
             message=f"Passing this test shows the target with {100 * plan.confidence:.4g}% confidence, which is short "
-            f"of {100 * request.confidence:.6g}%. Leave out units, to find how many are needed.",
+            f"of {100 * request.confidence:.6g}%. Leave out {option('units')}, to find how many are needed.",
         )
     if not (request.states_size and plan.product and plan.test_time):
         return
-    if not 1 / FAR <= (ratio := plan.test_time / plan.product.target_life) <= FAR:
+    ratio = plan.test_time / plan.product.target_life
+    if not 1 / FAR <= ratio <= FAR:
         yield Caution(
             code="extrapolation",
             message=f"The test runs for {ratio:.3g} times the target's life, so the plan rests heavily on the assumed "
@@ -57,13 +86,6 @@ def _warnings(request: DemonstrationRequest, plan: Plan) -> Iterator[Caution]:
         )
 
 
-_WEIBULL: Json = {
-    "distribution": "weibull",
-    "known": {"shape": 2},
-    "target": {"reliability": 0.9, "time": 1000},
-    "confidence": 0.9,
-}
-
 ANALYSIS = Analysis(
     name="demonstration",
     path="/v1/demonstrations",
@@ -71,21 +93,10 @@ ANALYSIS = Analysis(
     summary="Plan a test that demonstrates a reliability",
     description="Given `test_time` it finds how many units to test, and given `units` it finds for how long, so that "
     "passing shows the target with the stated confidence. It also gives the chance that a better product passes.",
-    examples={
-        "How many units": _WEIBULL | {"test_time": 1500},
-        "How long, with one failure allowed": _WEIBULL | {"units": 12, "allowed_failures": 1},
-        "A success run": {"target": {"reliability": 0.95}, "confidence": 0.9},
-        "An MTBF, with failed units replaced": {
-            "distribution": "exponential",
-            "target": {"mean": 5000},
-            "confidence": 0.9,
-            "allowed_failures": 2,
-            "replacement": True,
-        },
-    },
+    examples=EXAMPLES,
     request=DemonstrationRequest,
     reply=DemonstrationReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: demonstration(request, limits),
+    fit=fit,
+    write_reply=write_reply,
     from_file=None,
 )

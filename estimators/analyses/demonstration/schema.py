@@ -12,7 +12,7 @@ from estimators.analyses.options import (
     ParameterValues,
 )
 from estimators.analyses.replies import Caution, Reply
-from estimators.types import MAX_MAGNITUDE, Count, PositiveCount, Probability, Strict
+from estimators.types import MAX_MAGNITUDE, Count, Json, PositiveCount, Probability, Strict
 
 USUAL_LIFE_RATIOS = [1.5, 2.0, 3.0]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAX_MAGNITUDE)]
@@ -87,3 +87,24 @@ class DemonstrationReply(Reply):
     """That which the plan attains. Units are whole, so it may be above the confidence asked for."""
     pass_probability: list[PassProbability]
     warnings: list[Caution]
+
+
+_WEIBULL: Json = {
+    "distribution": "weibull",
+    "known": {"shape": 2},
+    "target": {"reliability": 0.9, "time": 1000},
+    "confidence": 0.9,
+}
+
+EXAMPLES: dict[str, Json] = {
+    "How many units": _WEIBULL | {"test_time": 1500},
+    "How long, with one failure allowed": _WEIBULL | {"units": 12, "allowed_failures": 1},
+    "A success run": {"target": {"reliability": 0.95}, "confidence": 0.9},
+    "An MTBF, with failed units replaced": {
+        "distribution": "exponential",
+        "target": {"mean": 5000},
+        "confidence": 0.9,
+        "allowed_failures": 2,
+        "replacement": True,
+    },
+}

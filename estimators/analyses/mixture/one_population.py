@@ -23,13 +23,12 @@ from estimators.lifedata.schemes.scheme import BaseScheme, Life
 from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.types import Array
-from estimators.uncertainty.calibration import ENOUGH_AS_LARGE, ranked, simulate
+from estimators.uncertainty.calibration import ENOUGH_AS_LARGE, FEWEST_RESAMPLES, ranked, round_resamples, simulate
 from estimators.uncertainty.cost import mixture_fit_cost, row_weight
 from estimators.uncertainty.resampling import Censoring, RandomSuspensions, censoring_of
 
 BOUND = "chi_square_bound"
 PLAIN = 1e-4  # a p-value so far below any that the default simulation can give that it need not be run
-FEWEST_RESAMPLES = 99
 MOST_RESAMPLES = 399
 QUICK_WORK = 2e7  # what the default spends on more than the fewest
 PATIENT_WORK = 1e8  # the most that it spends
@@ -67,7 +66,7 @@ class OnePopulationTest:
                 bound, f"These data are slow to simulate. Set {option('resamples')} to simulate them anyway."
             )
         limits.check_rows(rows)
-        most = resamples or int(np.clip(100 * int(QUICK_WORK / work / 100) - 1, FEWEST_RESAMPLES, MOST_RESAMPLES))
+        most = resamples or round_resamples(QUICK_WORK / work, MOST_RESAMPLES)
         simulated = simulate(
             partial(self._simulated_statistics, censoring),
             np.random.default_rng(seed),

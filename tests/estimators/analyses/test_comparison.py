@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from estimators.analyses.comparison.compute import compare
+from estimators.analyses.comparison.compute import ANALYSIS
 from estimators.analyses.comparison.schema import ComparisonRequest
 from estimators.families import FAMILIES
 from estimators.limits import Limits
@@ -11,7 +11,7 @@ LIVES = np.sort(100 * np.random.default_rng(5).weibull(2, 20)).tolist()
 
 
 def compared(limits=None, **request):
-    return compare(ComparisonRequest(**request), limits or Limits())
+    return ANALYSIS.answer(ComparisonRequest(**request), limits or Limits())
 
 
 def weibull_fit(**request):

@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy import optimize, stats
 
-from estimators.analyses.demonstration.compute import demonstration
+from estimators.analyses.demonstration.compute import ANALYSIS
 from estimators.analyses.demonstration.schema import DemonstrationRequest
 from estimators.errors import InvalidRequest
 
@@ -24,7 +24,7 @@ MODELS = [
 
 
 def plan(**request):
-    return demonstration(DemonstrationRequest.model_validate(request))
+    return ANALYSIS.answer(DemonstrationRequest.model_validate(request))
 
 
 def codes(reply):

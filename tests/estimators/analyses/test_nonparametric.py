@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from estimators.analyses.nonparametric.compute import nonparametric
+from estimators.analyses.nonparametric.compute import ANALYSIS
 from estimators.analyses.nonparametric.schema import NonparametricRequest
 from estimators.fitting.nonparametric import cell_hazards, plotting_positions, steps_of
 from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
@@ -17,7 +17,7 @@ def sample_of(**data):
 
 
 def reply_to(**request):
-    return nonparametric(NonparametricRequest(**request))
+    return ANALYSIS.answer(NonparametricRequest(**request))
 
 
 def late(*pairs):
