@@ -1,7 +1,8 @@
 """Newton's method in k dimensions, on many problems at once.
 
-Each step goes to the top of the quadratic that matches the surface, is shortened if it is long, and is cut back until
-it leads uphill (Nocedal and Wright, 2006, chapter 3). On a concave surface that finds the one maximum from any start.
+Each step goes to the maximum of the quadratic that matches the surface, is shortened if it is long, and is cut back
+until the value rises: a backtracking line search (Nocedal and Wright, 2006, chapter 3). On a concave surface that finds
+the one maximum from any start.
 """
 
 from typing import NamedTuple
@@ -13,12 +14,22 @@ from estimators.fitting.surface import MOST_SHRINKING, Surface, shortened, units
 from estimators.types import Array, Mask
 
 MAX_STEPS = 200
-LONGEST_STEP = 8.0  # in a standardised time, where exp(z) makes a longer one a leap in the dark
+LONGEST_STEP = 8.0  # in a standardised time, where exp(z) makes the quadratic useless further out
 CUT_BACK = 4
-LAST_STEP = 1e-5  # the error that it leaves is about its square
-LAST_GAIN = 1e-6
 ROUNDING = 1e-11  # of a log-likelihood, relative to its size; a lesser fall does not show that a step went downhill
 FLAT = 1e-10  # less curvature than this is a plateau, not a peak
+
+
+class Tolerance(NamedTuple):
+    """A search has converged when Newton's step is within both. The step is still taken."""
+
+    step: float = 1e-5
+    """In any coordinate. The error that it leaves is about its square."""
+    decrement: float = 1e-6
+    """Newton's decrement, squared: twice the rise in value that the step promises."""
+
+
+FULL_PRECISION = Tolerance()
 
 
 class Peak(NamedTuple):
@@ -29,53 +40,76 @@ class Peak(NamedTuple):
 
 
 def is_worth_dropping(done: Mask) -> bool:
-    """Whether so many problems have settled that a copy of the batch without them pays."""
+    """Whether so many problems have ended that a copy of the batch without them pays."""
     return 4 * int(np.count_nonzero(done)) >= len(done)
 
 
-def maximise_by_newton(surface: Surface, start: Array, max_steps: int = MAX_STEPS) -> Peak:
+def maximise_by_newton(
+    surface: Surface, start: Array, max_steps: int = MAX_STEPS, tolerance: Tolerance = FULL_PRECISION
+) -> Peak:
     """From `start`, which is (coordinate, replication) and must make the data possible."""
     replications = start.shape[1]
     peak = Peak(np.empty(start.shape), np.empty(replications), np.zeros(replications, dtype=bool))
     active = np.arange(replications)
-    best, height, step = start, np.full(replications, -np.inf), np.zeros(start.shape)
+    best = start
+    best_value = np.full(replications, -np.inf)
+    step = np.zeros(start.shape)
     for steps_left in reversed(range(max_steps)):
         at = best + step
         value, gradient, hessian = surface.derivatives(at)
-        solution, pivots = solve_definite(-hessian, gradient[:, None])
-        newton = solution[:, 0]
-        gain, lengths = dot(gradient, newton), np.abs(newton) / np.where(surface.positive, at, 1.0)
-        if np.count_nonzero(lengths > MOST_SHRINKING):
-            units = units_at(surface, at)
-            newton = shortened(surface, newton / units, LONGEST_STEP) * units
+        newton_step, decrement, lengths, pivots = _newton_step(surface, at, gradient, hessian)
+        accepted = _is_accepted(value, decrement, best_value)
 
-        uphill = _is_uphill(value, gain, height)
-        done = converged = gain < LAST_GAIN
+        converged = decrement < tolerance.decrement
         if np.count_nonzero(converged):
-            done = converged = converged & uphill & (np.maximum.reduce(lengths) < LAST_STEP)
-        if np.count_nonzero(uphill) == len(uphill):
-            best, height, step = at, value, newton
-        else:
-            best, height = np.where(uphill, at, best), np.where(uphill, value, height)
-            step = np.where(uphill, newton, step / CUT_BACK)
-            done = converged | (~uphill & ~(np.abs(step) > np.finfo(float).eps * units_at(surface, at)).any(axis=0))
+            converged = converged & accepted & (np.maximum.reduce(lengths) < tolerance.step)
 
-        if is_worth_dropping(done) or not steps_left:
-            for coordinate, ends in zip(peak.at, best + step, strict=True):  # twice as quick as all at once
-                coordinate[active] = ends
-            peak.value[active] = height + np.where(converged, gain / 2, 0)
-            peak.found[active] = converged & (np.minimum.reduce(pivots * np.square(units_at(surface, at))) > FLAT)
-            if not len(rest := (~done).nonzero()[0]):
-                break
-            surface, active = surface.take(rest), active[rest]
-            best, height, step = best.take(rest, axis=1), height[rest], step.take(rest, axis=1)
+        if np.count_nonzero(accepted) == len(accepted):  # the usual case, which needs no choosing
+            best, best_value, step = at, value, newton_step
+            done = converged
+        else:
+            best = np.where(accepted, at, best)
+            best_value = np.where(accepted, value, best_value)
+            step = np.where(accepted, newton_step, step / CUT_BACK)
+            can_move = (np.abs(step) > np.finfo(float).eps * units_at(surface, at)).any(axis=0)
+            done = converged | ~(accepted | can_move)
+        if steps_left and not is_worth_dropping(done):
+            continue
+
+        for coordinate, ends in zip(peak.at, best + step, strict=True):  # twice as quick as all at once
+            coordinate[active] = ends
+        peak.value[active] = best_value + np.where(converged, decrement / 2, 0)
+        least_curvature = np.minimum.reduce(pivots * np.square(units_at(surface, at)))
+        peak.found[active] = converged & (least_curvature > FLAT)
+
+        rest = (~done).nonzero()[0]
+        if not len(rest):
+            break
+        surface = surface.take(rest)
+        active = active[rest]
+        best = best.take(rest, axis=1)
+        best_value = best_value[rest]
+        step = step.take(rest, axis=1)
     return peak
 
 
-def _is_uphill(value: Array, gain: Array, height: Array) -> Mask:
-    """A point whose value or derivatives are not finite never is."""
-    usable = np.isfinite(value + gain)
-    uphill: Mask = usable & (value >= height)
-    if np.count_nonzero(uphill) < len(uphill):
-        uphill = usable & (value >= height - ROUNDING * (np.abs(height) + 100))
-    return uphill
+def _newton_step(surface: Surface, at: Array, gradient: Array, hessian: Array) -> tuple[Array, Array, Array, Array]:
+    """The step, shortened if need be; the full step's squared decrement and its length in each coordinate; and the
+    pivots of the information."""
+    solution, pivots = solve_definite(-hessian, gradient[:, None])
+    step = solution[:, 0]
+    decrement = dot(gradient, step)
+    lengths = np.abs(step) / np.where(surface.positive, at, 1.0)
+    if np.count_nonzero(lengths > MOST_SHRINKING):
+        units = units_at(surface, at)
+        step = shortened(surface, step / units, LONGEST_STEP) * units
+    return step, decrement, lengths, pivots
+
+
+def _is_accepted(value: Array, decrement: Array, best_value: Array) -> Mask:
+    """Whether the value has not fallen, but for rounding, and it and its derivatives are finite."""
+    is_finite = np.isfinite(value + decrement)
+    accepted: Mask = is_finite & (value >= best_value)
+    if np.count_nonzero(accepted) < len(accepted):
+        accepted = is_finite & (value >= best_value - ROUNDING * (np.abs(best_value) + 100))
+    return accepted

@@ -23,7 +23,7 @@ from estimators.fitting.linear_algebra import dot, log_determinant, solve_defini
 from estimators.fitting.surface import Surface, units_at
 from estimators.lifedata.sample import Rows
 from estimators.types import Array, Index
-from estimators.uncertainty.bounds.profile import Ridge
+from estimators.uncertainty.bounds.profile import LocalProfile
 
 SPACING = 1e-6  # of a one-sided difference, which then errs by about this share
 LEAST_SPAN = 1e-8  # of the information. Scores that do not span the parameters leave about SPACING² of it
@@ -65,12 +65,12 @@ class RStar(Generic[S]):
     def take(self, which: Index) -> "RStar[S]":
         return RStar(self.terms, take(self.weights, which), take(self.at_estimate, which), take(self.log_factor, which))
 
-    def to_root(self, surface: S, at: Array, units: Array, ridge: Ridge, root: Array) -> Array:
+    def to_root(self, surface: S, at: Array, units: Array, profile: LocalProfile, root: Array) -> Array:
         phi, jacobian = _with_slopes(_weighted(self.weights, self.terms(surface, _nearby(at, units))))
         # Across the normal, the Jacobian is ∂φ/∂λ. Along it, the change in φ takes its place.
-        change = phi - self.at_estimate + dot(jacobian, ridge.climb[:, None])
-        matrix = jacobian + ridge.normal[:, None] * (change - dot(jacobian, ridge.normal[:, None]))
-        log_u = log_determinant(matrix) + self.log_factor - np.log(np.abs(ridge.nuisance_information)) / 2
+        change = phi - self.at_estimate + dot(jacobian, profile.nuisance_step[:, None])
+        matrix = jacobian + profile.normal[:, None] * (change - dot(jacobian, profile.normal[:, None]))
+        log_u = log_determinant(matrix) + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
         correction: Array = (log_u - np.log(np.abs(root))) / root
         return correction
 
