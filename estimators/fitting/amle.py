@@ -20,8 +20,8 @@ from estimators.arrays import weighted_sum
 from estimators.families.family import Point
 from estimators.families.form import Form
 from estimators.families.rayleigh import RAYLEIGH
-from estimators.fitting.interval_terms import interval_terms
 from estimators.fitting.model import Model
+from estimators.fitting.terms import INTERVAL
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Mask
 
@@ -120,7 +120,7 @@ def _blocks(form: Form, x: Sample, xi: Sample) -> Iterator[_Block]:
             )
     if gaps := len(x.interval_upper):
         count, ends = x.interval_upper.count, (xi.interval_lower.time, xi.interval_upper.time)
-        _, slopes, curvatures = interval_terms(form, *ends)
+        _, slopes, curvatures = INTERVAL.in_ends(form, ends)
         low_low, low_up, up_up = (count * curvature for curvature in curvatures)
 
         def times_h(v: Array) -> Array:

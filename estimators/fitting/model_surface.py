@@ -7,9 +7,9 @@ import numpy as np
 
 from estimators.families.family import Point, Role
 from estimators.fitting.fit import Fit
-from estimators.fitting.interval_terms import interval_terms, log_mass
 from estimators.fitting.likelihood import Likelihood, Trial
 from estimators.fitting.surface import Derivatives, differentiate, units_at
+from estimators.fitting.terms import ENTRY, SURVIVOR, Block
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index, Mask
 
@@ -41,10 +41,12 @@ class ModelSurface:
         return self.positive + np.zeros(replications)
 
     def trial(self, at: Array) -> Trial:
-        coefficients, has_a = self.likelihood.coefficients, int("location" in self.free)
-        after_gamma = has_a + (0 if coefficients is None else len(coefficients))
-        a, b = at[0] if has_a else _ZERO, at[after_gamma] if "scale" in self.free else _ONE
-        gamma = None if coefficients is None else at[has_a:after_gamma]
+        coefficients = self.likelihood.coefficients
+        after_a = int("location" in self.free)
+        after_gamma = after_a + (0 if coefficients is None else len(coefficients))
+        a = at[0] if "location" in self.free else _ZERO
+        gamma = None if coefficients is None else at[after_a:after_gamma]
+        b = at[after_gamma] if "scale" in self.free else _ONE
         if "shape" not in self.free:
             return Trial(a, b, gamma)
         shape = np.clip(self.likelihood.centre.shape * np.exp(at[-1]), *self.likelihood.family.form.shapes)
@@ -63,11 +65,12 @@ class ModelSurface:
             units = units_at(self, at)
             in_units = differentiate(lambda near: self.likelihood.value(*self.trial(near)), at, units, SPACING)
             return in_units.in_units(1 / units)
-        value, gradient, hessian = whole = self.likelihood.derivatives(*self.trial(at)[:3])
-        if len(gradient) == len(at):
-            return whole
-        own = slice(0 if "location" in self.free else 1, None if "scale" in self.free else -1)
-        return Derivatives(value, gradient[own], hessian[own, own])
+        a, b, gamma, _ = self.trial(at)
+        by_all = self.likelihood.derivatives(a, b, gamma)
+        if len(by_all.gradient) == len(at):
+            return by_all
+        free = slice(0 if "location" in self.free else 1, None if "scale" in self.free else -1)
+        return Derivatives(by_all.value, by_all.gradient[free], by_all.hessian[free, free])
 
     @cached_property
     def counts(self) -> Array:
@@ -77,17 +80,16 @@ class ModelSurface:
 
     def row_values(self, at: Array) -> Array:
         """The log-likelihood of one unit of each row, with its entry's term, less a constant."""
-        trial, y = self.trial(at), self.likelihood.standardised
-        form, values = self.likelihood.form(trial.shape), []
-        for rows in filter(len, (y.failures, y.right, y.left, y.interval_upper)):
-            z = trial.z(rows.time, rows.covariates)
-            if rows is y.failures:
-                value = form.log_pdf(z) + np.log(trial.b)
-            elif rows is y.interval_upper:
-                value = log_mass(form, trial.z(y.interval_lower.time, rows.covariates), z)
-            else:
-                value = form.log_sf(z) if rows is y.right else form.log_cdf(z)
-            values.append(value if rows.entry is None else value - form.log_sf(trial.z(rows.entry, rows.covariates)))
+        trial = self.trial(at)
+        form = self.likelihood.form(trial.shape)
+        values = []
+        for block in self._unit_blocks:
+            terms = block.kind.log_probability(form, trial.ends(block))
+            if block.kind.is_density:
+                terms = terms + np.log(trial.b)
+            if block.entry is not None:
+                terms = terms - ENTRY.log_probability(form, [trial.z(block.entry, block.covariates)])
+            values.append(terms)
         return np.concatenate(values)
 
     @cached_property
@@ -98,36 +100,42 @@ class ModelSurface:
 
     def time_slopes(self, at: Array) -> Array:
         """How one unit's log-likelihood changes with each of `times`."""
-        trial, y = self.trial(at), self.likelihood.standardised
+        trial = self.trial(at)
         form = self.likelihood.form(trial.shape)
-        kinds = (y.failures, form.failure), (y.right, form.survivor), (y.left, form.found_failed)
-        slopes = [terms(trial.z(rows.time, rows.covariates))[1] for rows, terms in kinds if len(rows)]
-        if len(y.interval_upper):
-            ends = (trial.z(end.time, end.covariates) for end in (y.interval_lower, y.interval_upper))
-            slopes += interval_terms(form, *ends)[1]
+        slopes = [slope for block in self._unit_blocks for slope in block.kind.slopes(form, trial.ends(block))]
         return np.concatenate(slopes) * trial.b
 
     def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
         """log R at each of `times`, and how it changes with that time."""
         trial = self.trial(at)
-        log_sf, slope, _ = self.likelihood.form(trial.shape).survivor(trial.z(self.times.time, self.times.covariates))
+        form = self.likelihood.form(trial.shape)
+        log_sf, slope, _ = SURVIVOR.in_z(form, trial.z(self.times.time, self.times.covariates))
         return log_sf, slope * trial.b
+
+    @property
+    def _unit_blocks(self) -> list[Block]:
+        return [block for block in self.likelihood.blocks if block.kind is not ENTRY]
 
     def _following_shape(self, trial: Trial, shape: Array) -> Trial:
         """Shifts and stretches z so that the distribution stays in place amid the failures as its shape changes.
-        Otherwise the likelihood would be a narrow, curved ridge. A lone location or scale moves in units of the
-        distribution's own width, which a large shape makes very small."""
-        (a, b, gamma, _), (hazards, low, high), form = trial, self._anchors, self.likelihood.form(shape)
+        Otherwise the parameters would be highly correlated. A lone location or scale moves in units of the
+        distribution's width, which a large shape makes very small."""
+        a, b, gamma, _ = trial
+        hazards, low, high = self._anchors
+        form = self.likelihood.form(shape)
         shift, stretch = np.zeros(shape.shape), np.ones(shape.shape)
         if "location" in self.free and "scale" in self.free:
-            new_low, new_high = form.quantile(hazards[0]), form.quantile(hazards[1])
-            stretch = (new_high - new_low) / (high - low)
+            new_low = form.quantile(hazards[0])
+            stretch = (form.quantile(hazards[1]) - new_low) / (high - low)
             shift = new_low - stretch * low
         elif "location" in self.free:
-            width, shift = high - low, form.quantile(hazards[1]) - high
-            a, gamma = a * width, None if gamma is None else gamma * width
+            width = high - low
+            a = a * width
+            gamma = None if gamma is None else gamma * width
+            shift = form.quantile(hazards[1]) - high
         elif "scale" in self.free and form.support[0] == 0:
-            b, stretch = b ** np.log(high / low), form.quantile(hazards[1]) / high
+            b = b ** np.log(high / low)
+            stretch = form.quantile(hazards[1]) / high
         return Trial(stretch * a - shift, stretch * b, None if gamma is None else stretch * gamma, shape)
 
     @cached_property

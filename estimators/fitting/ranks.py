@@ -33,7 +33,7 @@ class RankedFailures(NamedTuple):
     failed: Array
     """The estimated fraction failed."""
     weight: Array
-    """1 for a point, and 0 for a spare row."""
+    """1 for a point, and 0 for padding."""
 
 
 def can_be_ranked(sample: Sample) -> bool:

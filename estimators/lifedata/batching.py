@@ -53,7 +53,7 @@ def batched(samples: Sequence[Sample]) -> Sample:
 def padded(time: Array, count: Array, entry: Array | None, sizes: Index) -> Rows:
     """From the rows of all samples, one sample after another, and how many each has.
 
-    A spare row repeats its sample's last time, which keeps it in range of that sample's fit.
+    Padding repeats its sample's last time, which keeps it in range of that sample's fit.
     """
     if not len(time):
         return NO_ROWS

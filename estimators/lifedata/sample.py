@@ -1,7 +1,7 @@
 """The censored sample that every method takes.
 
 Arrays are (rows, replications): a request is one replication, and a study thousands. An array that all replications
-share has one column. Where replications differ in size, the spare rows have a finite time and a count of 0.
+share has one column. Where replications differ in size, they are padded with rows of finite time and count 0.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -53,17 +53,19 @@ class Rows:
         return total
 
     @property
-    def has_spare(self) -> bool:
+    def has_padding(self) -> bool:
         count = self.count  # each way of looking is the quicker one at its size
         return int(np.count_nonzero(count)) < count.size if count.size < 1000 else not count.all()
 
+    has_spare = has_padding
+
     def earliest(self) -> Array:
-        time = np.where(self.count > 0, self.time, np.inf) if self.has_spare else self.time
+        time = np.where(self.count > 0, self.time, np.inf) if self.has_padding else self.time
         earliest: Array = np.minimum.reduce(time, initial=np.inf)
         return earliest
 
     def latest(self) -> Array:
-        time = np.where(self.count > 0, self.time, -np.inf) if self.has_spare else self.time
+        time = np.where(self.count > 0, self.time, -np.inf) if self.has_padding else self.time
         latest: Array = np.maximum.reduce(time, initial=-np.inf)
         return latest
 

@@ -1,31 +1,112 @@
-"""A mixture's log-likelihood as a `Surface`, built from each population's terms of the one likelihood.
+"""A mixture's log-likelihood as a `Surface`, built from each population's row terms.
 
-A row's term is log(p e^ℓ₁ + (1 − p) e^ℓ₂). With w the chance that its unit is of each population, the gradient is the
-w-weighted mean of the populations' own, and so is the Hessian, plus w₁w₂ times the square of the difference between
-their gradients (Louis, 1982). Units that never fail have ℓ₂ = 0 as survivors, and −∞ otherwise.
+A row's term is log(p e^ℓ₁ + (1 − p) e^ℓ₂). With w the posterior probability that its unit is of each population, the
+gradient is the w-weighted mean of the populations' gradients. So is the Hessian, plus the missing information: w₁w₂
+times the square of the difference between their gradients (Louis, 1982). Units that never fail have ℓ₂ = 0 as
+survivors, and −∞ otherwise.
 
 The coordinates are the log odds of p, and then those of each population's a, b and log shape that are free.
+A block's arrays are (replication, row) here, since a search has many rows and few replications.
 """
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.arrays import take
 from estimators.families.family import Point, Role
+from estimators.families.form import Form
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.mixture.distribution import Mixture
-from estimators.fitting.mixture.rows import Block, Standardising, blocks_of
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import SPACING
 from estimators.fitting.surface import Derivatives, differentiate, units_at
+from estimators.fitting.terms import ENTRY, SURVIVOR, Block, Ends
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index, Mask
 
+MOST_ROWS = 1 << 14  # in a block, so that its terms stay in the processor's cache
 QUARTILES = -np.log([0.75, 0.25])
 """As cumulative hazards."""
 _ROLES: tuple[Role, ...] = ("location", "scale", "shape")
+
+
+class _Populations(NamedTuple):
+    """A mixture at a grid of points. For each population, z = b·y − a with y = (time − shift) / stretch.
+
+    The log odds are (*grid, 1), and the other arrays (population, *grid, 1).
+    """
+
+    log_odds: Array
+    form: Form
+    a: Array
+    b: Array
+    shift: Array
+    stretch: Array
+
+    def log_probabilities(self, block: Block) -> Array:
+        """One unit's log-likelihood, were it of each population."""
+        values = block.kind.log_probability(self.form, self._z(self._y(block)))
+        return values + np.log(self.b / self.stretch) if block.kind.is_density else values
+
+    def derivatives(self, block: Block) -> tuple[Array, Array]:
+        """`log_probabilities`; and, stacked, their derivatives by z, b, z twice, z and b, and b twice."""
+        y = self._y(block)
+        rows = block.kind.derivatives(self.form, self._z(y), y)
+        derivatives = np.array(rows[1:])
+        if not block.kind.is_density:
+            return rows.value, derivatives
+        derivatives[1] += 1 / self.b
+        derivatives[4] -= 1 / (self.b * self.b)
+        return rows.value + np.log(self.b / self.stretch), derivatives
+
+    def terms(self, block: Block) -> tuple[Array, Array]:
+        """Each row's term, and the posterior probability of each population that its unit can be of."""
+        return self.mixed(block, self.log_probabilities(block))
+
+    def mixed(self, block: Block, log_probabilities: Array) -> tuple[Array, Array]:
+        """`terms`, from `log_probabilities`."""
+        is_defective = len(log_probabilities) == 1
+        log_larger_fraction = -np.log1p(np.exp(-np.abs(self.log_odds)))
+        first = log_probabilities[0] + (log_larger_fraction + np.minimum(self.log_odds, 0))
+        if is_defective and block.kind.has_failed:
+            return first, np.ones(log_probabilities.shape)
+        second = log_larger_fraction - np.maximum(self.log_odds, 0)
+        if not is_defective:
+            second = log_probabilities[1] + second
+        larger = np.maximum(first, second)
+        parts = np.exp(np.array([first - larger, second - larger]))
+        smaller = parts[0] * parts[1]  # the larger is 1
+        return larger + np.log1p(smaller), parts / (1 + smaller)
+
+    def terms_and_time_slopes(self, block: Block) -> tuple[Array, list[Array]]:
+        """Each row's term, and its derivative by each of the row's times."""
+        terms, posterior = self.terms(block)
+        posterior = posterior[: len(self.b)]
+        rate = self.b / self.stretch
+        slopes = block.kind.slopes(self.form, self._z(self._y(block)))
+        return terms, [np.add.reduce(np.where(posterior > 0, posterior * (slope * rate), 0)) for slope in slopes]
+
+    def _y(self, block: Block) -> Ends:
+        return [(time - self.shift) / self.stretch for time in block.times]
+
+    def _z(self, y: Ends) -> Ends:
+        return [self.b * end - self.a for end in y]
+
+
+class _Sums(NamedTuple):
+    """Over the rows, for each replication."""
+
+    value: Array
+    units: Array
+    units_in_first: Array
+    """As expected from the posterior probabilities."""
+    weighted_derivatives: Array
+    """`_Populations.derivatives`, weighted by those probabilities."""
+    missing_information: Array
+    """As (replication, coordinate, coordinate), in the log odds and each population's z and b, without signs."""
 
 
 @dataclass(frozen=True)
@@ -41,14 +122,16 @@ class MixtureSurface:
     @classmethod
     def about(cls, model: Model, mixture: Mixture, sample: Sample) -> "MixtureSurface":
         base = max(mixture.points, key=lambda point: float(point.scale[0]))
-        base = base.take(np.zeros(1, dtype=int)) if sample.replications == 1 else base
+        if sample.replications == 1:  # then all starts can share one standardised sample
+            base = base.take(np.zeros(1, dtype=int))
         likelihood = Likelihood.about(model.family, base, sample)
-        return cls(model, blocks_of(likelihood.standardised), base, likelihood.constant, centres_of(mixture))
+        blocks = tuple(_rows_last(block) for whole in likelihood.blocks for block in whole.split(MOST_ROWS))
+        return cls(model, blocks, base, likelihood.constant, centres_of(mixture))
 
     def take(self, which: Index) -> "MixtureSurface":
-        blocks = tuple([block.take(which) for block in self.blocks])
-        columns = self.base.take(which), take(self.constant, which), take(self.centre, which)
-        return MixtureSurface(self.model, blocks, *columns)
+        blocks = tuple([_replications_of(block, which) for block in self.blocks])
+        base = self.base.take(which)
+        return MixtureSurface(self.model, blocks, base, take(self.constant, which), take(self.centre, which))
 
     @property
     def populations(self) -> int:
@@ -65,163 +148,180 @@ class MixtureSurface:
 
     def mixture(self, at: Array) -> Mixture:
         a, b, shape = self._trial(at)
-        location, scale, _ = self._centre_for(at)
-        scale = scale / b
-        location, threshold = location + scale * a, self.model.held.threshold
-        points = [Point(location[j], scale[j], shape[j], threshold) for j in range(self.populations)]
+        centre_location, centre_scale, _ = self._centre_for(at)
+        scale = centre_scale / b
+        location = centre_location + scale * a
+        points = [Point(location[j], scale[j], shape[j], self.model.held.threshold) for j in range(self.populations)]
         return Mixture(self.model.family, at[0], tuple(points))
 
     def value(self, at: Array) -> Array:
         """At a grid of points."""
-        own, total = self._standardising(at), self.constant
-        for block in self.blocks:
-            total = total + _total(block.count, self._mixed(block, block.values(own), at[0])[0])
-        return total
+        populations = self._populations(at)
+        return sum((_total(block.weight, populations.terms(block)[0]) for block in self.blocks), self.constant)
 
     def derivatives(self, at: Array) -> Derivatives:
         if "shape" in self.model.free:
             units = units_at(self, at)
             return differentiate(self.value, at, units, SPACING).in_units(1 / units)
-        own, populations, size = self._standardising(at), self.populations, at.shape[1]
-        value, units = self.constant, np.zeros(1)
-        members, sums = np.zeros((populations, size)), np.zeros((5, populations, size))
-        hessian = np.zeros((size, 1 + 2 * populations, 1 + 2 * populations))
-        for block in self.blocks:
-            values, slopes = block.derivatives(own)
-            mixed, chances = self._mixed(block, values, at[0])
-            weights = block.count * chances[:populations]
-            if not np.isfinite(own_sums := np.vecdot(slopes, weights)).all():
-                slopes = np.where(weights != 0, slopes, 0)  # a row that a population cannot hold has infinite terms
-                own_sums = np.vecdot(slopes, weights)
-            value, units = value + _total(block.count, mixed), units + np.add.reduce(block.count, axis=-1)
-            members, sums = members + np.add.reduce(weights, axis=-1), sums + own_sums
-            if len(chances) == 2:
-                apart = np.ones((size, 1 + 2 * populations, slopes.shape[-1]))
-                apart[:, 1:] = slopes[:2].transpose(2, 1, 0, 3).reshape(size, 2 * populations, -1)
-                hessian += (apart * (weights[0] * chances[1])[:, None]) @ apart.swapaxes(1, 2)
-        return self._assembled(at[0], value, units, members[0], sums, hessian)
+        value, gradient, hessian = self._by_all_coordinates(at[0], self._sums(at))
+        if len(self.model.free) == 2:
+            return Derivatives(value, gradient, hessian)
+        free = [0, *range(1 if "location" in self.model.free else 2, len(gradient), 2)]
+        return Derivatives(value, gradient[free], hessian[np.ix_(free, free)])
 
     def failures_by_population(self, at: Array) -> Array:
         """How many of the failed units each population is expected to hold, as (population, replication)."""
-        own = self._standardising(at)
-        failed = [block for block in self.blocks if block.has_failed]
-        return np.asarray(sum(_total(b.count, self._mixed(b, b.values(own), at[0])[1]) for b in failed))
+        populations = self._populations(at)
+        failed = [block for block in self.blocks if block.kind.has_failed]
+        return np.asarray(sum(_total(block.weight, populations.terms(block)[1]) for block in failed))
 
     @cached_property
     def counts(self) -> Array:
         """Of each row of `row_values`."""
-        return stacked(Rows(block.time.T, block.count.T) for block in self._unit_blocks).count
+        return stacked(Rows(block.times[-1].T, block.weight.T) for block in self._unit_blocks).count
 
     def row_values(self, at: Array) -> Array:
         """The log-likelihood of one unit of each row, with its entry's term, less a constant."""
-        own, rows = self._standardising(at), []
+        populations = self._populations(at)
+        values = []
         for block in self._unit_blocks:
-            values = self._mixed(block, block.values(own), at[0])[0]
+            terms, _ = populations.terms(block)
             if block.entry is not None:
-                entries = Block("entries", block.entry, block.count, None, None)
-                values = values - self._mixed(entries, entries.values(own), at[0])[0]
-            rows.append(values)
-        return _rows_first(rows)
+                terms = terms - populations.terms(block.as_survivors_to(block.entry))[0]
+            values.append(terms)
+        return _rows_first(values)
 
     @cached_property
     def times(self) -> Rows:
         """Every time in the sample, standardised, in the order of `time_slopes`."""
-        ends = ((end, block.count) for block in self._unit_blocks for end in (block.lower, block.time))
-        return stacked(Rows(end.T, count.T) for end, count in ends if end is not None)
+        return stacked(Rows(time.T, block.weight.T) for block in self._unit_blocks for time in block.times)
 
     def time_slopes(self, at: Array) -> Array:
         """How one unit's log-likelihood changes with each of `times`."""
-        own = self._standardising(at)
-        return _rows_first([slopes for block in self._unit_blocks for slopes in self._in_time(block, own, at[0])[1]])
+        populations = self._populations(at)
+        by_block = (populations.terms_and_time_slopes(block)[1] for block in self._unit_blocks)
+        return _rows_first([slopes for by_end in by_block for slopes in by_end])
 
     def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
         """log R at each of `times`, and how it changes with that time."""
-        survivors = Block("right", self.times.time.T, self.times.count.T, None, None)
-        log_reliabilities, slopes = self._in_time(survivors, self._standardising(at), at[0])
+        survivors = Block(SURVIVOR, [self.times.time.T], self.times.count.T)
+        log_reliabilities, slopes = self._populations(at).terms_and_time_slopes(survivors)
         return _rows_first([log_reliabilities]), _rows_first(slopes)
 
     @property
     def _unit_blocks(self) -> list[Block]:
-        return [block for block in self.blocks if block.kind != "entries"]
+        return [block for block in self.blocks if block.kind is not ENTRY]
 
-    def _in_time(self, block: Block, own: Standardising, log_odds: Array) -> tuple[Array, list[Array]]:
-        mixed, chances = self._mixed(block, block.values(own), log_odds)
-        chances = chances[: self.populations]
-        return mixed, [np.add.reduce(np.where(chances > 0, chances * each, 0)) for each in block.time_slopes(own)]
+    def _sums(self, at: Array) -> _Sums:
+        populations = self._populations(at)
+        replications = at.shape[1]
+        size = 1 + 2 * self.populations
+        value = self.constant
+        units = np.zeros(1)
+        units_in_first = np.zeros(replications)
+        weighted_derivatives = np.zeros((5, self.populations, replications))
+        missing_information = np.zeros((replications, size, size))
+        for block in self.blocks:
+            log_probabilities, derivatives = populations.derivatives(block)
+            terms, posterior = populations.mixed(block, log_probabilities)
+            weights = block.weight * posterior[: self.populations]
+            block_sums = np.vecdot(derivatives, weights)
+            if not np.isfinite(block_sums).all():  # a row that a population cannot hold has infinite terms
+                derivatives = np.where(weights != 0, derivatives, 0)
+                block_sums = np.vecdot(derivatives, weights)
+            value = value + _total(block.weight, terms)
+            units = units + np.add.reduce(block.weight, axis=-1)
+            units_in_first += np.add.reduce(weights[0], axis=-1)
+            weighted_derivatives += block_sums
+            if len(posterior) == 2:
+                differences = np.ones((replications, size, derivatives.shape[-1]))
+                differences[:, 1:] = derivatives[:2].transpose(2, 1, 0, 3).reshape(replications, size - 1, -1)
+                variances = weights[0] * posterior[1]
+                missing_information += (differences * variances[:, None]) @ differences.swapaxes(1, 2)
+        return _Sums(value, units, units_in_first, weighted_derivatives, missing_information)
 
-    def _mixed(self, block: Block, values: Array, log_odds: Array) -> tuple[Array, Array]:
-        """Each row's term, and the chance that its unit is of each population that it can be of."""
-        log_odds = log_odds[..., None]
-        log_commoner = -np.log1p(np.exp(-np.abs(log_odds)))
-        first = values[0] + (log_commoner + np.minimum(log_odds, 0))
-        if len(values) == 1 and block.has_failed:
-            return first, np.ones(values.shape)
-        log_second = log_commoner - np.maximum(log_odds, 0)
-        second = log_second if len(values) == 1 else values[1] + log_second
-        larger = np.maximum(first, second)
-        parts = np.exp(np.array([first - larger, second - larger]))
-        smaller = parts[0] * parts[1]  # the larger is 1
-        return larger + np.log1p(smaller), parts / (1 + smaller)
+    def _by_all_coordinates(self, log_odds: Array, sums: _Sums) -> Derivatives:
+        """In the log odds and each population's a and b, whether free or not. z falls as a rises."""
+        by_z, by_b, by_zz, by_zb, by_bb = sums.weighted_derivatives
+        fraction = 1 / (1 + np.exp(-log_odds))
+        gradient = np.empty((1 + 2 * self.populations, len(log_odds)))
+        gradient[0] = sums.units_in_first - sums.units * fraction
+        gradient[1::2] = -by_z
+        gradient[2::2] = by_b
 
-    def _assembled(
-        self, log_odds: Array, value: Array, units: Array, in_first: Array, sums: Array, hessian: Array
-    ) -> Derivatives:
-        """From the sums over the rows, which are in z and b. z falls as a rises."""
-        fraction, (by_z, by_b, by_zz, by_zb, by_bb) = 1 / (1 + np.exp(-log_odds)), sums
-        gradient = np.empty((hessian.shape[1], len(value)))
-        gradient[0], gradient[1::2], gradient[2::2] = in_first - units * fraction, -by_z, by_b
-        signs = np.array([1, -1, 1, 1, -1][: len(gradient)])  # and the second population's gradient is taken away
-        hessian = (hessian * (signs * signs[:, None])).transpose(1, 2, 0)
-        hessian[0, 0] -= units * fraction / (1 + np.exp(log_odds))
+        signs = np.array([1, -1, 1, 1, -1][: len(gradient)])  # the second population's gradient is taken away
+        hessian = (sums.missing_information * (signs * signs[:, None])).transpose(1, 2, 0)
+        hessian[0, 0] -= sums.units * fraction / (1 + np.exp(log_odds))
         for j in range(self.populations):
-            own = slice(1 + 2 * j, 3 + 2 * j)
-            hessian[own, own] += np.array([[by_zz[j], -by_zb[j]], [-by_zb[j], by_bb[j]]])
-        if len(self.model.free) == 2:
-            return Derivatives(value, gradient, hessian)
-        kept = [0, *range(1 if "location" in self.model.free else 2, len(gradient), 2)]
-        return Derivatives(value, gradient[kept], hessian[np.ix_(kept, kept)])
+            a_and_b = slice(1 + 2 * j, 3 + 2 * j)
+            hessian[a_and_b, a_and_b] += np.array([[by_zz[j], -by_zb[j]], [-by_zb[j], by_bb[j]]])
+        return Derivatives(sums.value, gradient, hessian)
 
     def _centre_for(self, at: Array) -> Array:
         return self.centre[(slice(None), slice(None), *[None] * (at.ndim - 2))]
 
-    def _standardising(self, at: Array) -> Standardising:
-        (a, b, shape), (location, scale, _) = self._trial(at), self._centre_for(at)
-        shift, stretch = (location - self.base.location) / self.base.scale, scale / self.base.scale
+    def _populations(self, at: Array) -> _Populations:
+        a, b, shape = self._trial(at)
+        location, scale, _ = self._centre_for(at)
+        shift = (location - self.base.location) / self.base.scale
+        stretch = scale / self.base.scale
         form = self.model.family.form(shape[..., None])
-        return Standardising(form, a[..., None], b[..., None], shift[..., None], stretch[..., None])
+        return _Populations(at[0, ..., None], form, a[..., None], b[..., None], shift[..., None], stretch[..., None])
 
     def _trial(self, at: Array) -> tuple[Array, Array, Array]:
         """a, b and the shape, as (population, *grid)."""
-        free = [role for role in _ROLES if role in self.model.free]
-        own = {role: at[1 + index :: len(free)] for index, role in enumerate(free)}
-        zero, shape = np.zeros((self.populations, *at.shape[1:])), self._centre_for(at)[2]
-        a, b = own.get("location", zero), own["scale"] if "scale" in own else zero + 1
-        if "shape" not in own:
+        roles = [role for role in _ROLES if role in self.model.free]
+        free = {role: at[1 + index :: len(roles)] for index, role in enumerate(roles)}
+        zero = np.zeros((self.populations, *at.shape[1:]))
+        a = free.get("location", zero)
+        b = free["scale"] if "scale" in free else zero + 1
+        centre_shape = self._centre_for(at)[2]
+        if "shape" not in free:
+            return a, b, centre_shape
+        shape = centre_shape * np.exp(free["shape"])
+        if "scale" not in free:
             return a, b, shape
-        form, new_shape = self.model.family.form, shape * np.exp(own["shape"])
-        if "scale" not in own:
-            return a, b, new_shape
-        # The quartiles stay in place as the shape changes. Otherwise the likelihood would be a narrow, curved ridge.
-        (low, high), (new_low, new_high) = ([form(k).quantile(q) for q in QUARTILES] for k in (shape, new_shape))
-        if "location" not in own:
-            return a, b * new_high / high if form.support[0] == 0 else b, new_shape
-        stretch = (new_high - new_low) / (high - low)
-        return stretch * (a + low) - new_low, stretch * b, new_shape
+
+        # The quartiles stay in place as the shape changes. Otherwise the parameters would be highly correlated.
+        form = self.model.family.form
+        low, high = (form(centre_shape).quantile(hazard) for hazard in QUARTILES)
+        new_low, new_high = (form(shape).quantile(hazard) for hazard in QUARTILES)
+        if "location" in free:
+            stretch = (new_high - new_low) / (high - low)
+            return stretch * (a + low) - new_low, stretch * b, shape
+        if form.support[0] == 0:
+            return a, b * new_high / high, shape
+        return a, b, shape
 
 
 def centres_of(mixture: Mixture) -> Array:
+    """Its parameters, as (role, population, replication)."""
     size = len(mixture.log_odds)
     return np.array([[np.broadcast_to(point.of(role), size) for point in mixture.points] for role in _ROLES])
 
 
-def _total(count: Array, values: Array) -> Array:
-    """A spare row, whose count is 0, may hold an infinite term."""
-    total: Array = np.vecdot(count, values)
-    return np.vecdot(count, np.where(count != 0, values, 0)) if np.isnan(total).any() else total
+def _rows_last(block: Block) -> Block:
+    times = [np.ascontiguousarray(time.T) for time in block.times]
+    entry = None if block.entry is None else block.entry.T
+    return Block(block.kind, times, np.ascontiguousarray(block.weight.T, dtype=float), block.has_padding, entry)
 
 
-def _rows_first(blocks: list[Array]) -> Array:
-    return np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)
+def _rows_first(parts: list[Array]) -> Array:
+    return np.moveaxis(np.concatenate(parts, axis=-1), -1, 0)
+
+
+def _replications_of(block: Block, which: Index) -> Block:
+    def taken(values: Array) -> Array:
+        return values if len(values) == 1 else values.take(which, axis=0)
+
+    entry = None if block.entry is None else taken(block.entry)
+    return Block(block.kind, [taken(time) for time in block.times], taken(block.weight), block.has_padding, entry)
+
+
+def _total(weight: Array, terms: Array) -> Array:
+    """Padding, whose weight is 0, may hold an infinite term."""
+    total: Array = np.vecdot(weight, terms)
+    return np.vecdot(weight, np.where(weight != 0, terms, 0)) if np.isnan(total).any() else total
 
 
 @cache
