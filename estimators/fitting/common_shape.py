@@ -20,7 +20,7 @@ from estimators.fitting.surface import MOST_SHRINKING, Derivatives, differentiat
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index
 
-LONGEST_OWN_STEP = 2.0  # in a standardised life. Each is cut alone, so that one stray sample does not hold up the rest
+LONGEST_LIFE_STEP = 2.0  # in a standardised life. Each is cut alone, so that one stray sample does not hold up the rest
 LAST_GAIN = 1e-4  # half of it is added to the value, which leaves an error of about its square
 SPACING = 1e-4  # of the differences in a free shape
 
@@ -49,25 +49,29 @@ def fit_common_shape(model: Model, batches: Sequence[Samples], problems: int) ->
     problem = surface.problem
     # A column for each sample: its life, then its problem's shared coordinates.
     best = np.zeros((1 + len(shared_roles(model)), len(problem)))
-    step, height, peak = np.zeros(best.shape), np.full(problems, -np.inf), np.full(problems, np.nan)
+    best_value = np.full(problems, -np.inf)
+    step = np.zeros(best.shape)
+    maximum = np.full(problems, np.nan)
     for _ in range(MAX_STEPS):
         at = best + step
         value, newton, gain = surface.newton_step(at)
-        uphill = np.isfinite(value + gain) & (value >= height - ROUNDING * (np.abs(height) + 100))
-        best, height = np.where(uphill[problem], at, best), np.where(uphill, value, height)
-        step = np.where(uphill[problem], newton, step / CUT_BACK)
-        peak = np.where(uphill & (gain < LAST_GAIN), value + gain / 2, peak)
+        improved = np.isfinite(value + gain) & (value >= best_value - ROUNDING * (np.abs(best_value) + 100))
+        best = np.where(improved[problem], at, best)
+        best_value = np.where(improved, value, best_value)
+        step = np.where(improved[problem], newton, step / CUT_BACK)
+        maximum = np.where(improved & (gain < LAST_GAIN), value + gain / 2, maximum)
         is_stuck = surface.total(np.abs(step).sum(axis=0)) < np.finfo(float).eps
-        if (np.isfinite(peak) | is_stuck).all():
+        if (np.isfinite(maximum) | is_stuck).all():
             break
-    return CommonShape(peak, surface.points(best + step))
+    return CommonShape(maximum, surface.points(best + step))
 
 
 class _Surface:
     """In a and b, where the log-likelihood is concave. With a free shape, in a and the logs of b and the shape."""
 
     def __init__(self, model: Model, batches: Sequence[Samples], problems: int) -> None:
-        self._model, self._problems = model, problems
+        self._model = model
+        self._problems = problems
         self._likelihoods = [Likelihood.about(model.family, batch.start, batch.sample) for batch in batches]
         self._cuts = np.cumsum([len(batch.problem) for batch in batches])[:-1]
         self.problem = np.concatenate([batch.problem for batch in batches])
@@ -83,22 +87,23 @@ class _Surface:
         value, gradient, hessian = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
         # How each life would move by itself, and how its best value follows the shared parameters.
         curvature = np.maximum(np.abs(hessian[0, 0]), LEAST_PIVOT)
-        own_step, ridge = gradient[0] / curvature, hessian[0, 1:] / curvature
-        slope = self.total(gradient[1:] + ridge * gradient[0])
-        information = -self.total(hessian[1:, 1:] + ridge * hessian[0, 1:, None])
+        step_alone = gradient[0] / curvature
+        following = hessian[0, 1:] / curvature
+        slope = self.total(gradient[1:] + following * gradient[0])
+        information = -self.total(hessian[1:, 1:] + following * hessian[0, 1:, None])
         shared_step = solve_definite(information, slope[:, None])[0][:, 0]
-        gain = dot(slope, shared_step) + self.total(gradient[0] * own_step)
+        gain = dot(slope, shared_step) + self.total(gradient[0] * step_alone)
 
         step = shared_step[:, self.problem]
         units = 1 if "shape" in self._model.free else 1 + at[1:]
         step /= np.maximum.reduce(np.abs(step / units) / MOST_SHRINKING, initial=1)
-        life_step = np.clip(own_step, -LONGEST_OWN_STEP, LONGEST_OWN_STEP) + dot(ridge, step)
+        life_step = np.clip(step_alone, -LONGEST_LIFE_STEP, LONGEST_LIFE_STEP) + dot(following, step)
         return self.total(value), np.vstack([life_step, step]), gain
 
     def points(self, at: Array) -> list[Point]:
         points = []
-        for likelihood, own in zip(self._likelihoods, np.split(at, self._cuts, axis=1), strict=True):
-            a, b, shape = self._trial(likelihood, own)
+        for likelihood, part in zip(self._likelihoods, np.split(at, self._cuts, axis=1), strict=True):
+            a, b, shape = self._trial(likelihood, part)
             points.append(likelihood.point(a, b)._replace(shape=shape))
         return points
 
@@ -115,6 +120,7 @@ class _Surface:
     def _trial(self, likelihood: Likelihood, at: Array) -> tuple[Array, Array, Array]:
         if "shape" not in self._model.free:
             return at[0], 1 + at[1], likelihood.centre.shape
-        by_role, zero = dict(zip([self._model.life_role, *shared_roles(self._model)], at, strict=True)), 0 * at[0]
+        by_role = dict(zip([self._model.life_role, *shared_roles(self._model)], at, strict=True))
+        zero = np.zeros_like(at[0])
         shape = np.clip(likelihood.centre.shape * np.exp(by_role["shape"]), *self._model.family.form.shapes)
         return by_role.get("location", zero), np.exp(by_role.get("scale", zero)), shape

@@ -19,9 +19,10 @@ from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.mentions import option
 from estimators.types import Array, Index
 from estimators.uncertainty.quantities import Quantities
-from estimators.uncertainty.resampling import draw_like
+from estimators.uncertainty.resampling import censoring_of
 
 BATCH_CELLS = 1 << 17
 LEAST_REFITTED = 0.5  # with fewer, the resamples that have an estimate no longer stand for the test
@@ -32,7 +33,7 @@ AS_THRESHOLD_RECEDES: dict[Role, float] = {"threshold": -np.inf, "location": np.
 
 TOO_FEW_REFITS = (
     "Too many of the bootstrap's resamples have no estimate, as happens when the test could well have had no failure, "
-    "so they do not determine bounds at this confidence. Set interval to auto."
+    f"so they do not determine bounds at this confidence. Set {option('interval')} to auto."
 )
 
 
@@ -45,7 +46,8 @@ class Bootstrap:
     def links(self, fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
         """All NaN for a replication whose resamples too often have no estimate."""
         links, faults = self._refitted(fit, sample, quantities)
-        at_limit, parameters = np.isin(faults, AT_A_LIMIT).sum(axis=1), quantities.of_kind("parameters")[:, None]
+        at_limit = np.isin(faults, AT_A_LIMIT).sum(axis=1)
+        parameters = quantities.of_kind("parameters")[:, None]
         lost = np.count_nonzero(faults, axis=1) - at_limit
         counted = self.resamples - np.where(parameters, 0, at_limit)
         links = np.sort(links, axis=2)  # NaN comes last
@@ -65,15 +67,18 @@ class Bootstrap:
     def _refitted(self, fit: Fit, sample: Sample, quantities: Quantities) -> tuple[Array, Index]:
         """The links as (quantity, replication, resample), NaN where their place is unknown; and the refits' faults."""
         owners = np.repeat(np.arange(len(fit.fault)), self.resamples)
-        links, faults = np.empty((len(quantities), len(owners))), np.empty(len(owners), dtype=int)
+        links = np.empty((len(quantities), len(owners)))
+        faults = np.empty(len(owners), dtype=int)
         step = max(1, BATCH_CELLS // max(sample.rows, int(sample.failed().max())))
+        censoring = censoring_of(sample, self.scheme)
         for start in range(0, len(owners), step):
             batch = slice(start, start + step)
             point = fit.point.take(owners[batch])
-            drawn = draw_like(sample, self.scheme, Life(fit.model.family, point), self.rng, len(owners[batch]))
+            drawn = censoring.draw(Life(fit.model.family, point), self.rng, len(owners[batch]))
             refit = maximise(fit.model, drawn)
             found = quantities.links(refit.point if fit.model.outer_role else _turned_back(point, refit.point))
-            links[:, batch], faults[batch] = np.where(refit.found, found, np.nan), refit.fault
+            links[:, batch] = np.where(refit.found, found, np.nan)
+            faults[batch] = refit.fault
         for row, parameter in enumerate(fit.model.estimated):
             links[row, faults == Fault.THRESHOLD_RECEDES] = AS_THRESHOLD_RECEDES[parameter.role]
             links[row, faults == Fault.THRESHOLD_AT_FAILURE] = -AS_THRESHOLD_RECEDES[parameter.role]
@@ -81,7 +86,8 @@ class Bootstrap:
 
 
 def check_resamples(resamples: int, tail: float) -> None:
-    if resamples < (needed := int(np.ceil(1 / tail - 1 - 1e-9))):
+    needed = int(np.ceil(1 / tail - 1 - 1e-9))
+    if resamples < needed:
         raise InvalidRequest(f"At this confidence a bootstrap needs at least {needed:,} resamples.", "/resamples")
 
 

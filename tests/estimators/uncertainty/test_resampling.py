@@ -4,10 +4,11 @@ import pytest
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.family import Point
+from estimators.lifedata.batching import Batch, batched
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes.classical import Type1
 from estimators.lifedata.schemes.scheme import Life
-from estimators.uncertainty.resampling import censoring_of, draw_like
+from estimators.uncertainty.resampling import censoring_of, censorings_of
 
 MEAN_10 = Life(FAMILIES["exponential"], Point(scale=np.array([10.0])))
 
@@ -17,7 +18,7 @@ def sample_of(**data):
 
 
 def drawn_like(**data):
-    return draw_like(sample_of(**data), None, MEAN_10, np.random.default_rng(1), 40_000)
+    return censoring_of(sample_of(**data), None).draw(MEAN_10, np.random.default_rng(1), 40_000)
 
 
 def failed_by(time):
@@ -51,7 +52,7 @@ def test_the_scheme_is_read_from_the_data(data, scheme):
 
 def test_a_stated_scheme_wins():
     scheme = Type1(type="type1", n=2, time=4)
-    drawn = draw_like(sample_of(failures=[1, 3]), scheme, MEAN_10, np.random.default_rng(1), 100)
+    drawn = censoring_of(sample_of(failures=[1, 3]), scheme).draw(MEAN_10, np.random.default_rng(1), 100)
     assert drawn.last_working_at().max() == 4
 
 
@@ -88,3 +89,32 @@ def test_units_inspected_once_keep_their_times():
 def test_irregular_inspections_are_refused():
     with pytest.raises(InvalidRequest, match="do not show"):
         drawn_like(intervals=[{"lower": 1, "upper": 4}, {"lower": 2, "upper": 6}])
+
+
+DATA = [
+    {"failures": [1, 3, 4], "right_censored": [{"time": 4, "count": 5}]},
+    {"failures": [{"time": 2, "count": 2}, 5, 9], "right_censored": [2, {"time": 9, "count": 2}]},
+    {"failures": [2, 6], "right_censored": [{"time": 7, "count": 10}]},
+    {"failures": [1, {"time": 5, "count": 2}, 12], "right_censored": [2, 3, 8, 9]},
+]
+SCALES, DRAWS = np.array([3.0, 8, 20, 6]), 20_000
+
+
+def summaries(sample):
+    totals = [(rows.time * rows.count).sum(axis=0) for rows in (sample.failures, sample.right)]
+    return np.array(np.broadcast_arrays(sample.failed(), sample.units(), *totals))
+
+
+@np.errstate(all="ignore")
+def test_each_sample_of_a_batch_is_drawn_as_it_would_be_alone():
+    samples, rng = [Data(**data).observations().sample() for data in DATA], np.random.default_rng(1)
+    batch, family, seen = Batch(np.arange(4), batched(samples), [None] * 4), FAMILIES["exponential"], []
+    for which, censoring in censorings_of(batch, 0):
+        drawn = summaries(censoring.draw(Life(family, Point(scale=SCALES[which])), rng, DRAWS))
+        for number, together in zip(which, np.split(drawn, len(which), axis=1), strict=True):
+            life = Life(family, Point(scale=SCALES[[number]]))
+            alone = summaries(censoring_of(samples[number], None).draw(life, rng, DRAWS))
+            assert together.mean(axis=1) == pytest.approx(alone.mean(axis=1), rel=0.03)
+            assert together.std(axis=1) == pytest.approx(alone.std(axis=1), rel=0.04)
+            seen.append(number)
+    assert sorted(seen) == [0, 1, 2, 3]
