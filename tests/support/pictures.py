@@ -3,12 +3,11 @@
 from xml.etree import ElementTree
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.limits import DEFAULT_LIMITS
-from service.views.charts.fitted import Fitted
-from service.views.charts.pictures import fit_plot
+from service.analyses.registry import ANALYSES
+
+PLOTS = {plot.name: (entry.analysis, plot) for entry in ANALYSES for plot in entry.plots}
 
 
 def texts(svg: bytes) -> list[str]:
@@ -17,16 +16,22 @@ def texts(svg: bytes) -> list[str]:
 
 
 def svg_of(kind: str, **request) -> bytes:
-    parsed = EstimateRequest.model_validate(request)
-    return fit_plot(kind, parsed.data.observations(), parsed, DEFAULT_LIMITS, "svg")
+    return PLOTS[kind][1].image("svg", *_fitted(kind, request), DEFAULT_LIMITS)
 
 
-@np.errstate(all="ignore")
-def drawn(module, **request):
-    """The axes on which one of the modules in service/plots draws this fit."""
-    parsed, figure = EstimateRequest.model_validate(request), Figure()
-    module.draw(figure, Fitted(parsed.data.observations(), parsed, DEFAULT_LIMITS))
-    return figure.axes[0]
+def figure_of(kind: str, ax=None, **request):
+    return PLOTS[kind][1].figure(*_fitted(kind, request), DEFAULT_LIMITS, ax)
+
+
+def drawn(kind: str, **request):
+    """The first axes of the plot of this name."""
+    return figure_of(kind, **request).axes[0]
+
+
+def _fitted(kind: str, request: dict):
+    analysis, _ = PLOTS[kind]
+    parsed = analysis.request.model_validate(request)
+    return parsed, analysis.fit(parsed, DEFAULT_LIMITS)
 
 
 def line(axes, label: str) -> np.ndarray:

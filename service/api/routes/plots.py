@@ -7,13 +7,13 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from estimators.analyses.analysis import Analysis
-from service.analyses.registry import ANALYSES
+from service.analyses.plot_image import plot_image
+from service.analyses.registry import ANALYSES, Entry
 from service.api.offload.dispatch import answer_json
 from service.api.openapi import BYTES, json_body
 from service.api.routes.jobs import SucceededJob
 from service.views.charts import Plot
-from service.views.charts.pictures import job_plot
+from service.views.job_plots import job_plot
 
 router = APIRouter(tags=["Plots"])
 
@@ -29,7 +29,9 @@ _HEADERS = {
 }
 
 
-def _add_plot_route(analysis: Analysis[Any, Any, Any], plot: Plot) -> None:
+def _add_plot_route(entry: Entry, plot: Plot) -> None:
+    analysis = entry.analysis
+
     @router.post(
         f"/v1/plots/{plot.name}",
         name=f"post_{plot.name.replace('-', '_')}_plot",
@@ -42,14 +44,14 @@ def _add_plot_route(analysis: Analysis[Any, Any, Any], plot: Plot) -> None:
     )
     async def post_plot(request: Request) -> Response:
         media_type = _preferred(request, SVG, PNG, BYTES)
-        draw = partial(plot.draw, "png" if media_type == PNG else "svg")
+        draw = partial(plot_image, entry, plot, "png" if media_type == PNG else "svg")
         image = await answer_json(request, analysis.request, draw, try_inline=False)
         return Response(image, headers=_HEADERS, media_type=media_type)
 
 
 for _entry in ANALYSES:
     for _plot in _entry.plots:
-        _add_plot_route(_entry.analysis, _plot)
+        _add_plot_route(_entry, _plot)
 
 _JOB_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {SVG: _IMAGE, BYTES: _IMAGE}}, 409: {}, 503: {}}
 

@@ -1,17 +1,20 @@
-"""The look that all pictures share, and their way to SVG or PNG."""
+"""The look that all plots share: the heading, the panels, the legend, and the colours and dashes of the lines."""
 
-import io
-import warnings
-from collections.abc import Callable
-from typing import Any, TypeVar, get_args
+from __future__ import annotations
 
-from matplotlib import style
-from matplotlib.figure import Figure, SubFigure
+import math
+import textwrap
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from estimators.analyses.options import MethodName
-from service.views.charts import ImageFormat
+from estimators.errors import InvalidRequest
+from service.views import labels
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
+
+ImageFormat = Literal["svg", "png"]
 
 INK, MUTED, RULE = "#1c2733", "#566372", "#c5ccd4"
 BLUE, ORANGE = "#0b62a4", "#d55e00"
@@ -23,46 +26,84 @@ _MARKERS = "os^Dv<>"
 FULL_SIZE = (6.3, 5.0)  # inches
 HALF_PAGE = (4.55, 4.5)
 """Two stand side by side in a report."""
-
-_STYLE = {
-    "text.parse_math": False,  # a label such as "$5 or $6" is not a formula
-    "svg.fonttype": "none",  # text stays text: small, searchable, and in any script that the reader has a font for
-    "svg.hashsalt": "lifetest",  # the same request gives the same bytes
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-    "font.size": 9,
-    "text.color": INK,
-    "axes.labelcolor": INK,
-    "axes.edgecolor": RULE,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 9,
-    "axes.titlecolor": MUTED,
-    "grid.color": "#e4e8ec",
-    "xtick.color": RULE,
-    "ytick.color": RULE,
-    "xtick.labelcolor": MUTED,
-    "ytick.labelcolor": MUTED,
-    "legend.frameon": False,
-    "legend.fontsize": 8.5,
-    "legend.handlelength": 2.4,
-    "legend.columnspacing": 1.2,
-    "savefig.dpi": 200,
-}
+TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
 
 
-def rendered(
-    draw: Callable[[Figure, T], None], subject: T, image_format: ImageFormat, size: tuple[float, float] = FULL_SIZE
-) -> bytes:
-    """Matplotlib's settings are global while this runs, so call it from one thread of a process."""
-    image = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG's reader supplies the font
-        figure = Figure(figsize=size, layout="constrained")
-        draw(figure, subject)
-        metadata = {"Title": figure.get_suptitle()} | ({"Date": None} if image_format == "svg" else {})
-        figure.savefig(image, format=image_format, metadata=metadata)
-    return image.getvalue()
+class Canvas:
+    """Where a plot is drawn: on a figure of its own, or in axes that a Python user gave."""
+
+    def __init__(self, figure: Figure, given: Axes | None = None) -> None:
+        self._figure = figure
+        self._given = given
+        self._panels: list[Axes] = []
+        self._heading = ""
+
+    def frame(self, title: str | None, subject: str, note: str = "") -> Axes:
+        """For a plot of one panel. `title` is the user's."""
+        [axes] = self.panels(title, subject, 1)
+        self.add_note(axes, note)
+        return axes
+
+    def panels(self, title: str | None, subject: str, count: int) -> list[Axes]:
+        """Two to a row."""
+        heading = f"{labels.users_text(title, 120)}: {subject}" if title else subject
+        self._heading = textwrap.fill(heading, self._letters_across(TITLE_LETTERS))
+        if self._given is not None and count == 1:
+            self._panels = [self._given]
+        else:
+            figure = self.whole_figure()
+            add_title(figure, self._heading)
+            rows, columns = math.ceil(count / 2), min(count, 2)
+            self._panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+        return self._panels
+
+    def whole_figure(self) -> Figure:
+        """For a plot of several panels."""
+        if self._given is not None:
+            raise InvalidRequest("This plot has several panels, so it needs a figure of its own. Leave out ax.", "/ax")
+        return self._figure
+
+    def add_note(self, axes: Axes, note: str, letters: int | None = None, color: str = MUTED) -> None:
+        """Over a panel, in lines of so many letters."""
+        lines = textwrap.fill(note, letters or self._letters_across(LINE_LETTERS))
+        if self._given is None:
+            axes.set_title(lines, color=color)
+        else:
+            axes.set_title(f"{self._heading}\n{lines}".strip(), fontsize="medium")
+
+    def add_legend(self, columns: int | None = None, panels: list[Axes] | None = None) -> None:
+        """Below the picture, where it can hide nothing; by default in two columns where they fit."""
+        entries = []
+        for axes in panels or self._panels:
+            earlier = [text for _, text in entries]
+            entries += [
+                entry for entry in zip(*axes.get_legend_handles_labels(), strict=True) if entry[1] not in earlier
+            ]
+        if not entries:
+            return
+        handles, texts = zip(*entries, strict=True)
+        if self._given is not None:  # the room around them is not ours
+            self._given.legend(handles, texts, fontsize="x-small")
+            return
+        half = (len(texts) + 1) // 2
+        width = sum(max(map(len, column), default=0) for column in (texts[:half], texts[half:]))
+        columns = columns or (2 if width <= self._letters_across(LINE_LETTERS) else 1)
+        self._figure.legend(handles, texts, loc="outside lower left", ncols=columns)
+
+    def resize(self, width: float | None = None, height: float | None = None) -> None:
+        """In inches. A user's figure keeps its size."""
+        if self._given is None:
+            self._figure.set_size_inches(width or self._figure.get_figwidth(), height or self._figure.get_figheight())
+
+    def make_room_for_legend(self, usual_height: float) -> None:
+        """Many long entries would otherwise squash the picture."""
+        if self._given is None:
+            height = self._figure.legends[0].get_window_extent().height / self._figure.dpi
+            self.resize(height=self._figure.get_figheight() + max(height - usual_height, 0))
+
+    def _letters_across(self, at_full_size: int) -> int:
+        inches = (self._given or self._figure).bbox.width / self._figure.dpi
+        return max(round(at_full_size * inches / FULL_SIZE[0]), 20)
 
 
 def add_title(figure: Figure | SubFigure, title: str, size: float = 12) -> None:

@@ -1,14 +1,13 @@
 """A fit as the pictures need it. Every curve and bound is a figure of an ordinary estimate, asked for on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from estimators.analyses.estimate.compute import estimate_from
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateReply, MethodEstimate
-from estimators.analyses.replies import Estimated, Interval
+from estimators.analyses.replies import Estimated
 from estimators.fitting.model import Model
 from estimators.fitting.nonparametric import Positions
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
@@ -17,28 +16,11 @@ from estimators.lifedata.observations import Observations
 from estimators.lifedata.schemes import censored_sample
 from estimators.limits import Limits
 from estimators.types import Array
+from service.views.charts.curves import MOST_MARKS, Curves
 
 Quantity = Literal["quantiles", "reliability", "hazard"]
 
-MOST_MARKS = 4
 _FIELDS: dict[Quantity, str] = {"quantiles": "quantiles", "reliability": "reliability_at", "hazard": "hazard_at"}
-
-
-@dataclass(frozen=True)
-class Curves:
-    """One quantity, at each of `at`."""
-
-    at: Array
-    lines: dict[str, Array]
-    """By method. A sample with no failure has none."""
-    interval: Interval | None
-    lower: Array
-    upper: Array
-    """With `lower`, the bounds of the MLE. An open side is infinite."""
-    marks: dict[float, Estimated]
-    """The first few figures that the request itself asks for."""
-    partly_uncorrected: bool = False
-    """Whether some of the bounds are the plain likelihood ratio's, because r* is not defined there."""
 
 
 class Fitted:

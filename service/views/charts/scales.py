@@ -1,16 +1,20 @@
 """An axis's range and ticks, for values of any magnitude."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import ArrayLike
 
 from estimators.types import Array, Mask
 from service.views.labels import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
 
 LARGEST = 1e150  # an axis ends here, so that Matplotlib's own arithmetic cannot overflow
 NARROWEST = 1e-9  # of an axis, relative to its values
@@ -38,7 +42,7 @@ class Scale:
         room = max((high - low) * margin, size * NARROWEST) if high > low else size / 2 or 1
         return cls(low - room, high + room)
 
-    def toward(self, values: ArrayLike, reach: float) -> "Scale":
+    def toward(self, values: ArrayLike, reach: float) -> Scale:
         """Widened to hold the values too, but on neither side by more than `reach` times its own length."""
         wanted = Scale.around(np.append(values, (self.low, self.high)), self.log, margin=0)
         if self.log:
@@ -82,6 +86,8 @@ class Scale:
         return None
 
     def ticks(self, most: int) -> list[float]:
+        from matplotlib.ticker import LogLocator, MaxNLocator
+
         decades = np.log10(self.high / self.low) if self.log else 0
         if decades < 0.9:
             ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)

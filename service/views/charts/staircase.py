@@ -1,18 +1,27 @@
-"""The Kaplan–Meier or Turnbull estimate as a line."""
+"""The Kaplan–Meier or Turnbull estimate as a line, and the axes on which R(t) is drawn."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from estimators.fitting.nonparametric import Steps
+from estimators.fitting.nonparametric.steps import flat
 from estimators.lifedata.sample import Sample
 from estimators.types import Array
 from service.views import labels
-from service.views.charts.canvas import INK
+from service.views.charts.canvas import (
+    INK,
+)
 from service.views.charts.scales import Scale, visibly_apart
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
 MOST_SUSPENSIONS = 200  # more ticks would only thicken the line
+CROWDED = 0.03  # where half of the failures would fall in this much of the axis, time is logged
 
 
 class Staircase(NamedTuple):
@@ -48,3 +57,20 @@ def draw_staircase(axes: Axes, stairs: Staircase, suspended: Array, times: Scale
     if 0 < len(suspended) <= MOST_SUSPENSIONS:
         level = np.interp(suspended, stairs.time, stairs.reliability)
         axes.plot(suspended, level, "|", color=INK, markersize=7, label="Suspensions")
+
+
+def span_of_data(sample: Sample, marked: list[float], origin: float | None, age: float | None = None) -> Scale:
+    """The data and the marks; and the start of life, or `age`, unless that would squeeze them."""
+    times = np.concatenate([flat(*sample)[0], marked])
+    if age is not None:
+        return Scale(age, Scale.around([age, max(times.max(), age)]).high)
+    failed = flat(sample.failures, sample.left, sample.interval_upper)[0]
+    if origin == 0 and len(failed) > 2 and 0 < np.median(failed) < CROWDED * times.max():
+        return Scale.around(times, log=True)
+    close, wide = Scale.around(times), Scale.around(times, margin=0.6)
+    start = min(origin or 0, float(times.min()))
+    if origin is None and start < 0:
+        return Scale.around(times, margin=0.15)
+    if not len(failed) or times.min() == times.max() or wide.low < start + (wide.high - start) / 3:
+        return Scale(start, close.high)
+    return Scale.around(times, margin=0.2)

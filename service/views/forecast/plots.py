@@ -1,25 +1,69 @@
-"""The plot of a forecast."""
+"""The cumulative count of future failures, with its prediction band."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from estimators.analyses.forecast.compute import forecast
-from estimators.analyses.forecast.schema import ForecastRequest
+from estimators.analyses.forecast.schema import Forecast, ForecastRequest
 from estimators.limits import Limits
-from service.views.charts import ImageFormat, Plot
+from service.views import labels
+from service.views.charts import Plot
+from service.views.charts.canvas import (
+    BLUE,
+    INK,
+    Canvas,
+)
+from service.views.charts.scales import Scale
+from service.views.forecast.wording import count_phrase, fleet_phrase, model_phrase, span_phrase
+from service.views.numbers import percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 GRID_POINTS = 25
 MOST_MARKS = 12
+LEAST_HEIGHT = 5  # failures, so that the ticks are whole numbers
+MOST_HEADROOM = 10  # times the expected count. A band that reaches further runs off the picture
 
 
-def _draw(image_format: ImageFormat, request: ForecastRequest, limits: Limits) -> bytes:
-    from service.views.charts import canvas
-    from service.views.forecast import chart as forecast_chart
-
+def draw(canvas: Canvas, request: ForecastRequest, _: object, limits: Limits) -> None:
     asked = sorted(set(request.horizons))
     marks = asked if len(asked) <= MOST_MARKS else asked[-1:]
-    horizons = np.union1d(np.linspace(0, asked[-1], GRID_POINTS), marks).tolist()
-    reply = forecast(request.model_copy(update={"horizons": horizons}), limits)
-    return canvas.rendered(forecast_chart.draw, (request, reply, marks), image_format)
+    grid = np.union1d(np.linspace(0, asked[-1], GRID_POINTS), marks).tolist()
+    reply = forecast(request.model_copy(update={"horizons": grid}), limits)
+    axes = canvas.frame(request.title, "Forecast of failures", fleet_phrase(request, reply))
+    rows = [(row.horizon, row.expected, row.lower, row.upper) for row in reply.forecasts]
+    horizons, expected, lower, upper = np.array(rows, dtype=float).T
+    top = np.fmax(expected[-1], np.fmin(upper[-1], MOST_HEADROOM * max(expected[-1], LEAST_HEIGHT)))
+    Scale(0, 1.02 * horizons[-1] or 1).set_x(axes, labels.with_unit("Time from now", request.unit))
+    Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, "Failures, cumulative")
+    if not np.isnan(expected).all():
+        axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
+    level = percent(request.confidence)
+    if request.interval != "none" and request.sides == "two":
+        label = f"{level} pointwise prediction bounds"
+        axes.fill_between(horizons, lower, upper, color=BLUE, alpha=0.13, linewidth=0, label=label)
+        axes.plot(horizons, lower, horizons, upper, color=BLUE, alpha=0.45, linewidth=0.7)
+    elif request.interval != "none":
+        bound, label = lower if request.sides == "lower" else upper, f"{level} {request.sides} prediction bound"
+        axes.plot(horizons, bound, color=BLUE, linewidth=1, linestyle=(0, (8, 3)), label=label)
+    for row in reply.forecasts:
+        if row.horizon in marks:
+            _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)
+    canvas.add_legend()
+
+
+def _draw_mark(axes: Axes, row: Forecast, unit: str | None, is_named: bool) -> None:
+    counts = [count for count in (row.lower, row.expected, row.upper) if count is not None]
+    [line] = axes.plot([row.horizon] * len(counts), counts, color=INK, lw=0.9, mfc="white", ms=5, zorder=4)
+    if row.expected is not None:
+        line.set(marker="o", markevery=[int(row.lower is not None)])
+    if is_named:
+        line.set_label(f"Within {span_phrase(row.horizon, unit)}: {count_phrase(row)}")
 
 
 PLOTS = [
@@ -27,6 +71,6 @@ PLOTS = [
         "forecast",
         "Draw a forecast",
         "The cumulative count of failures from now to the longest horizon, with its prediction band.",
-        _draw,
+        draw,
     )
 ]

@@ -15,9 +15,7 @@ from estimators.analyses.modes.schema import ModesRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.views.forecast import plots as forecast_plots
-from service.views.modes import plots as modes_plots
-from tests.support.pictures import texts
+from tests.support.pictures import svg_of, texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT
 
@@ -74,7 +72,7 @@ def test_a_terminal_shows_the_labels_of_the_report(arguments, phrases, capsys):
 
 
 def test_the_plot_of_modes_names_each_and_the_system():
-    shown = texts(modes_plots.PLOTS[0].draw("svg", ModesRequest(**PUMPS, without=["seal"]), DEFAULT_LIMITS))
+    shown = texts(svg_of("modes", **PUMPS, without=["seal"]))
     assert {"System without seal", "bearing: β 3.3725, η 2326.9"} <= set(shown)
 
 
@@ -91,6 +89,6 @@ def test_the_plot_of_modes_names_each_and_the_system():
 )
 def test_a_forecasts_plot_and_report_state_its_count(changes, phrase):
     request = FLEET | changes | ({"warranty": None, "shipments": []} if "data" in changes else {})
-    shown = texts(forecast_plots.PLOTS[0].draw("svg", ForecastRequest(**request), DEFAULT_LIMITS))
+    shown = texts(svg_of("forecast", **request))
     assert any(text.startswith("Within") and text.endswith(phrase) for text in shown)
     assert f"{phrase}." in report_of("forecast", request).text

@@ -7,7 +7,6 @@ import re
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from scipy import stats
 
 from estimators.analyses.groups.compute import compare_groups
@@ -17,9 +16,7 @@ from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.api.offload.parsing import parse
 from service.commands.analysis import run_analysis
-from service.views.charts import groups_charts, groups_contours
-from service.views.groups import plots as groups
-from tests.support.pictures import texts
+from tests.support.pictures import drawn, svg_of, texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT
 
@@ -38,12 +35,6 @@ REQUEST = {
 def printed(capsys, *arguments):
     assert run_analysis(ENTRY, arguments, DEFAULT_LIMITS) == 0
     return capsys.readouterr().out
-
-
-@np.errstate(all="ignore")
-def axes_of(draw, request):
-    draw(figure := Figure(), groups_charts.Ranked(GroupsRequest.model_validate(request), DEFAULT_LIMITS))
-    return figure.axes[0]
 
 
 def test_a_file_gives_each_group_its_own_fit(capsys):
@@ -84,7 +75,7 @@ def test_the_report_has_the_finding_the_tests_and_every_sample():
 
 
 def test_a_contour_lies_where_the_likelihood_has_fallen_by_half_the_chi_square():
-    axes = axes_of(groups_contours.draw, REQUEST | {"confidence": 0.9})
+    axes = drawn("groups-contours", **REQUEST | {"confidence": 0.9})
     [scales, shapes] = next(line for line in axes.lines if line.get_gid() == "contour-0").get_xydata().T
     shape, _, scale = stats.weibull_min.fit(LIVES["<a>"], floc=0)
     heights = stats.weibull_min.logpdf(np.c_[LIVES["<a>"]], [shape, *shapes], 0, [scale, *scales]).sum(axis=0)
@@ -94,12 +85,12 @@ def test_a_contour_lies_where_the_likelihood_has_fallen_by_half_the_chi_square()
 
 def test_contours_need_two_parameters():
     with pytest.raises(InvalidRequest, match="two estimated parameters"):
-        groups.CONTOURS.draw("svg", GroupsRequest.model_validate(REQUEST | {"known": {"shape": 2}}), DEFAULT_LIMITS)
+        svg_of("groups-contours", **REQUEST, known={"shape": 2})
 
 
 def test_the_ranking_shows_the_replys_bounds_with_the_shortest_life_first():
     request = REQUEST | {"known": {"shape": 2}, "quantiles": [0.5]}
-    axes, samples = axes_of(groups_charts.draw_ranking, request), compare_groups(GroupsRequest(**request)).samples
+    axes, samples = drawn("groups-ranking", **request), compare_groups(GroupsRequest(**request)).samples
     assert [label.get_text() for label in axes.get_yticklabels()] == ["b", "<a>", "c", "idle"]
     *closed, (start, end) = (segment[:, 0] for segment in axes.collections[0].get_segments())
     rows = [samples[number].leading.quantiles[0] for number in (1, 0, 2, 3)]
@@ -110,8 +101,8 @@ def test_the_ranking_shows_the_replys_bounds_with_the_shortest_life_first():
 
 def test_the_overlay_of_many_samples_keeps_the_extremes():
     samples = [{"label": f"P{n}", "data": {"failures": [n, 2 * n, 4 * n]}} for n in range(60, 0, -1)]
-    request = GroupsRequest(distribution="weibull", samples=samples)
-    names = [text.split(":")[0] for text in texts(groups.OVERLAY.draw("svg", request, DEFAULT_LIMITS)) if ": β" in text]
+    svg = svg_of("groups", distribution="weibull", samples=samples)
+    names = [text.split(":")[0] for text in texts(svg) if ": β" in text]
     assert names == [f"P{n}" for n in (1, 2, 3, 4, 5, 56, 57, 58, 59, 60)]
 
 

@@ -5,16 +5,13 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from scipy import stats
 
 from estimators.analyses.mixture.compute import ANALYSIS
-from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.views.charts import mixture_probability
-from tests.support.pictures import band, line
+from tests.support.pictures import band, drawn, line
 from tests.support.reports import report_of
 from tests.support.servers import ROOT
 
@@ -22,12 +19,6 @@ DEFECTIVE, TWO = ANALYSIS.examples.values()
 [ENTRY] = [entry for entry in ANALYSES if entry.command == "mixture"]
 # The failures died away long before the end, so they alone give the weak units' Weibull.
 SHAPE, _, SCALE = stats.weibull_min.fit(DEFECTIVE["data"]["failures"], floc=0)
-
-
-@np.errstate(all="ignore")
-def drawn(request):
-    mixture_probability.draw(figure := Figure(), (MixtureRequest.model_validate(request), DEFAULT_LIMITS))
-    return figure.axes[0]
 
 
 def test_the_command_reads_a_file_and_writes_csv(capsys):
@@ -40,12 +31,12 @@ def test_the_command_reads_a_file_and_writes_csv(capsys):
 
 
 def test_the_curve_levels_off_at_the_fraction_on_weibull_paper():
-    time, height = line(drawn(DEFECTIVE), "5% with")
+    time, height = line(drawn("mixture", **DEFECTIVE), "5% with")
     assert height == pytest.approx(np.log(-np.log1p(-0.05 * stats.weibull_min.cdf(time, SHAPE, scale=SCALE))), abs=1e-3)
 
 
 def test_the_band_of_two_populations_never_falls():
-    for _, height in band(drawn(TWO)):
+    for _, height in band(drawn("mixture", **TWO)):
         assert np.diff(height).min() > -0.01
 
 

@@ -3,15 +3,11 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from estimators.analyses.regression.compute import regress
 from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
 from estimators.analyses.regression.shorthands import _terms
-from estimators.limits import DEFAULT_LIMITS
-from service.views.charts.regression_charts import life_stress, probability, residuals
-from service.views.charts.regression_charts.subject import Subject
-from tests.support.pictures import band, line
+from tests.support.pictures import band, figure_of, line
 from tests.support.probe import probed, problem
 from tests.support.reports import report_of
 
@@ -63,15 +59,13 @@ def test_a_unit_of_temperature_may_be_its_symbol(written, unit):
     ]
 
 
-@np.errstate(all="ignore")
-def drawn(module, request):
-    module.draw(figure := Figure(), Subject(RegressionRequest.model_validate(request), DEFAULT_LIMITS))
-    return figure.axes
+def drawn(kind, request):
+    return figure_of(kind, **request).axes
 
 
 def test_the_bands_of_both_plots_pass_through_the_bounds_on_b10():
     [b10] = regress(RegressionRequest.model_validate(OVENS)).use[0].quantiles
-    [on_paper], [against_stress] = drawn(probability, OVENS), drawn(life_stress, OVENS)
+    [on_paper], [against_stress] = drawn("regression", OVENS), drawn("life-stress", OVENS)
     heights = [np.exp(np.interp(np.log(-np.log(0.9)), y, np.log(x))) for x, y in band(on_paper)]
     assert heights == pytest.approx([b10.lower, b10.upper], rel=2e-3)
     assert [y[0] for _, y in band(against_stress)] == pytest.approx([b10.lower, b10.upper], rel=1e-4)
@@ -85,8 +79,8 @@ def test_residuals_and_adjusted_times_follow_from_the_coefficients():
     rows = [(time, *each["at"].values()) for each in SUPPLIERS["samples"] for time in each["data"]["failures"]]
     as_north = np.array([np.log(time) - east * (supplier == "east") for time, _, supplier in rows])
     expected = (as_north - intercept - exponent * np.log([row[1] for row in rows])) / reply.parameters["sigma"].value
-    assert sorted(line(drawn(residuals, SUPPLIERS)[1], "Failed")[1]) == pytest.approx(sorted(expected))
-    for time in line(drawn(life_stress, SUPPLIERS)[0], "Failed")[1]:
+    assert sorted(line(drawn("residuals", SUPPLIERS)[1], "Failed")[1]) == pytest.approx(sorted(expected))
+    for time in line(drawn("life-stress", SUPPLIERS)[0], "Failed")[1]:
         assert np.abs(as_north - np.log(time)).min() < 1e-9
 
 

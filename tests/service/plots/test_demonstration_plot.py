@@ -1,29 +1,24 @@
-import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from estimators.analyses.demonstration.compute import ANALYSIS
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
-from service.views.demonstration import passing
-from tests.support.pictures import line
-
-
-@np.errstate(all="ignore")
-def drawn(example):
-    passing.draw(figure := Figure(), ANALYSIS.request.model_validate(ANALYSIS.examples[example]))
-    return figure.axes[0]
+from tests.support.pictures import drawn, line
 
 
 def test_the_curve_is_the_chance_that_all_ten_units_survive():
-    ratio, chance = line(drawn("How many units"), "10 units for a time of 1500, with no failures")
+    ratio, chance = line(
+        drawn("demonstration", **ANALYSIS.examples["How many units"]), "10 units for a time of 1500, with no failures"
+    )
     assert_allclose(chance, 100 * 0.9 ** (10 * (1.5 / ratio) ** 2))
 
 
 def test_a_success_run_is_drawn_against_the_true_reliability():
-    reliability, chance = line(drawn("A success run"), "45 units, with no failures")
+    reliability, chance = line(
+        drawn("demonstration", **ANALYSIS.examples["A success run"]), "45 units, with no failures"
+    )
     assert_allclose(chance, 100 * (reliability / 100) ** 45)
 
 

@@ -5,8 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from service.views.charts import plan, study
-from service.views.charts.pictures import job_plot
+from service.views.job_plots import job_figure, job_plot
 from tests.support.pictures import line, texts
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -27,8 +26,9 @@ def svg(result, kind="simulation"):
 
 
 def test_a_study_shows_each_mse_and_the_curve_against_the_true_reliability():
-    figure = Figure()
-    study.draw(figure, study_of(case("a", 0.04), case(None, 0.09, [(0.9, 0.002), (0.2, 0.005), (0.5, 0.01)])))
+    figure = job_figure(
+        study_of(case("a", 0.04), case(None, 0.09, [(0.9, 0.002), (0.2, 0.005), (0.5, 0.01)])), "simulation"
+    )
     by_case, curve = figure.axes
     assert [label.get_text() for label in by_case.get_yticklabels()] == ["a", "Case 1"]
     assert_allclose(by_case.lines[0].get_xdata(), [0.04, 0.09])
@@ -72,9 +72,8 @@ def plan_of(short, long, limit):
 
 
 def test_a_plan_shows_its_gain_against_its_duration():
-    figure = Figure()
-    plan.draw(figure, plan_of(10, 25, 30))
-    [axes] = figure.axes
+    axes = Figure().add_subplot()
+    job_figure(plan_of(10, 25, 30), "plan", axes)
     assert_allclose(line(axes, "Best plan: removals 4, 2*0"), [[25], [1.5]])
     assert_allclose(line(axes, "Plain Type-II: removals 2*0, 4"), [[10], [1]])
     assert_allclose(line(axes, "The limit")[0], 30)

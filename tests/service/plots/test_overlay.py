@@ -5,8 +5,7 @@ from estimators.families import FAMILIES
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.data import Data
-from service.views.charts.overlay import Series, draw_overlay
-from service.views.charts.paper import Paper
+from service.views.charts.paper import Paper, Series, draw_overlay
 
 
 def test_each_sample_has_its_points_and_its_entry_in_the_legend():

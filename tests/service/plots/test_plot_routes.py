@@ -98,5 +98,6 @@ def test_the_command_says_why_it_cannot_save(fit, capsys):
 
 
 def test_matplotlib_is_not_imported_until_a_plot_is_drawn():
-    check = "import sys, service.app, service.commands.analysis; sys.exit('matplotlib' in sys.modules)"
+    listing = "from service.analyses.registry import ANALYSES; [(entry.plots, entry.rows) for entry in ANALYSES]"
+    check = f"import sys, service.api.app, service.commands.analysis; {listing}; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

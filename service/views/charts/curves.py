@@ -1,62 +1,50 @@
-"""What the pictures of a fit share: the frame, each method's line, the band, the marks and the legend."""
+"""What is drawn over a picture's data: a band of bounds, a marked figure, and a rug of times."""
 
-import textwrap
+from __future__ import annotations
+
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
 
 from estimators.analyses.replies import Estimated, Interval
 from estimators.types import Array
-from service.views import labels
-from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, add_title, line_style
-from service.views.charts.fitted import Curves, Fitted
+from service.views.charts.canvas import (
+    BLUE,
+    INK,
+    MUTED,
+)
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+MOST_MARKS = 4
 Place = Callable[[Array, Array], tuple[Array, Array]]
 """From where a quantity was asked for, and its values, to x and y."""
 
 MARKERS = "DsP^"
-TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
 RUG_PLACES = 80  # along an axis; closer marks would merge
 
 
-def add_heading(figure: Figure, title: str | None, subject: str) -> None:
-    heading = f"{labels.users_text(title, 120)}: {subject}" if title else subject
-    add_title(figure, textwrap.fill(heading, _letters_across(figure, TITLE_LETTERS)))
+@dataclass(frozen=True)
+class Curves:
+    """One quantity, at each of `at`."""
 
-
-def _letters_across(figure: Figure | SubFigure, at_full_size: int) -> int:
-    return round(at_full_size * figure.bbox.width / figure.dpi / FULL_SIZE[0])
-
-
-def frame(figure: Figure, fitted: Fitted, subject: str) -> Axes:
-    add_heading(figure, fitted.options.title, f"{labels.distribution_name(fitted.reply.distribution)} {subject}")
-    axes = figure.add_subplot()
-    counts = labels.sample_counts(fitted.reply.sample)
-    # Without a failure there is no line, and so no entry in the legend to state what the bound rests on.
-    held = "" if fitted.sample.failed().any() else _parameters(fitted, next(iter(fitted.reply.estimates)))
-    axes.set_title(
-        textwrap.fill(f"{counts}; no failure; {held}" if held else counts, _letters_across(figure, LINE_LETTERS))
-    )
-    return axes
-
-
-def draw_fit(axes: Axes, fitted: Fitted, curves: Curves, place: Place, mark_name: Callable[[float], str]) -> None:
-    """Call it last: it ends with the legend."""
-    draw_lines(axes, fitted, {method: place(curves.at, values) for method, values in curves.lines.items()})
-    if curves.interval:
-        draw_bounds(axes, curves, curves.interval, place)
-    for (at, row), marker in zip(curves.marks.items(), MARKERS, strict=False):
-        draw_mark(axes, at, row, place, marker, mark_name(at))
-    add_legend(axes)
-
-
-def draw_lines(axes: Axes, fitted: Fitted, lines: dict[str, tuple[Array, Array]]) -> None:
-    for method, (x, y) in lines.items():
-        axes.plot(x, y, **line_style(method), label=f"{labels.method_name(method)}: {_parameters(fitted, method)}")
+    at: Array
+    lines: dict[str, Array]
+    """By method. A sample with no failure has none."""
+    interval: Interval | None
+    lower: Array
+    upper: Array
+    """With `lower`, the bounds of the MLE. An open side is infinite."""
+    marks: dict[float, Estimated]
+    """The first few figures that the request itself asks for."""
+    partly_uncorrected: bool = False
+    """Whether some of the bounds are the plain likelihood ratio's, because r* is not defined there."""
 
 
 def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = ">") -> None:
@@ -66,10 +54,6 @@ def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = "
     if len(first):
         [rug] = axes.plot(times[first], np.full(len(first), 0.022), marker, transform=axes.get_xaxis_transform())
         rug.set(label=label, color=MUTED, markerfacecolor="white", markeredgewidth=0.8, markersize=4.5, zorder=3)
-
-
-def _parameters(fitted: Fitted, method: str) -> str:
-    return labels.parameter_values(fitted.reply.distribution, fitted.reply.estimates[method].parameters)
 
 
 def draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
@@ -108,14 +92,3 @@ def _statement(name: str, row: Estimated) -> str:
     if not value:
         return f"{name}: {bounds}"
     return f"{name} = {value} ({bounds})" if bounds else f"{name} = {value}"
-
-
-def add_legend(axes: Axes) -> None:
-    """Below the picture, where it can hide nothing; in two columns where they fit."""
-    _, texts = axes.get_legend_handles_labels()
-    half = (len(texts) + 1) // 2
-    width = sum(max(map(len, column), default=0) for column in (texts[:half], texts[half:]))
-    if texts:
-        axes.figure.legend(
-            loc="outside lower left", ncols=2 if width <= _letters_across(axes.figure, LINE_LETTERS) else 1
-        )

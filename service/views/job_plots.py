@@ -1,22 +1,37 @@
-"""A study's picture: the MSE by case and method, and the MSE of R(t) against R(t) as the papers draw it."""
+"""The plots of a job's result: a study's MSEs, and the precision that each length of test can buy in a plan."""
 
+from __future__ import annotations
+
+import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import get_args
+from functools import partial
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from estimators.analyses.options import MethodName
+from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.types import Array, Json
 from estimators.wording import b_life
 from service.views import labels
-from service.views.charts.canvas import MUTED, add_title, line_style, marker_style
+from service.views.charts.canvas import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    Canvas,
+    add_title,
+    line_style,
+    marker_style,
+)
 from service.views.charts.scales import Scale
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
+
 
 Panel = dict[str, Array]
 """One quantity. For each method, three rows: the case's number, its MSE and the standard error of that."""
@@ -25,9 +40,28 @@ WIDTH = 8  # inches, as are all sizes here
 MOST_NAMED_CASES = 40
 MOST_PANELS = 6
 COLUMNS = 3
+_CRITERIA = {"d_optimal": "the covariance's determinant", "a_optimal": "the covariance's trace"}
 
 
-def draw(figure: Figure, result: Json) -> None:
+def job_plot(result: bytes, kind: str) -> bytes:
+    """The stored result of a job of this kind, as SVG."""
+    from service.views.charts.figure import image
+
+    return image(partial(_DRAWINGS[kind], result=json.loads(result)), "svg")
+
+
+def job_figure(result: Json, kind: str, ax: Axes | None = None) -> Figure:
+    """As `Plot.figure`. A study's plot has several panels, and so refuses `ax`."""
+    from service.views.charts.figure import figure_of
+
+    return figure_of(partial(_DRAWINGS[kind], result=result), ax)
+
+
+def draw_study(canvas: Canvas, result: Json) -> None:
+    """The MSE by case and method, and the MSE of R(t) against R(t) as the papers draw it."""
+    from matplotlib.lines import Line2D
+
+    figure = canvas.whole_figure()
     cases = result["cases"]
     panels = _panels(cases)
     curved = [index for index, case in enumerate(cases) if any(len(m["reliability"]) > 1 for m in _methods(case))]
@@ -100,8 +134,8 @@ def _grid(part: SubFigure, panels: int, sharey: bool = False) -> list[Axes]:
     """As many axes as are shown of so many panels."""
     shown, rows = min(panels, MOST_PANELS), _rows(panels)
     grid = list(part.subplots(rows, math.ceil(shown / rows), sharey=sharey, squeeze=False).flat)
-    for spare in grid[shown:]:
-        spare.remove()
+    for unused in grid[shown:]:
+        unused.remove()
     return grid[:shown]
 
 
@@ -141,7 +175,7 @@ def _draw_numbered_cases(part: SubFigure, panels: dict[str, Panel], cases: int) 
         for size, (method, (index, mse, _)) in zip(sizes, panel.items(), strict=True):
             axes.plot(index, scale.near(mse), linestyle="none", ms=size, mew=0, zorder=0.9, **marker_style(method))
     column[-1].set_xlabel("Case, numbered as in the table")
-    column[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    column[-1].locator_params("x", nbins=10, integer=True, steps=[1, 2, 5, 10])
 
 
 def _draw_curves(part: SubFigure, cases: list[Json], curved: list[int]) -> None:
@@ -161,3 +195,50 @@ def _draw_curves(part: SubFigure, cases: list[Json], curved: list[int]) -> None:
 def _curve(rows: list[Json]) -> Array:
     points = sorted((row["truth"], row["mse"]) for row in rows if None not in (row["truth"], row["mse"]))
     return np.array(points).reshape(-1, 2).T
+
+
+def draw_plan(canvas: Canvas, result: Json) -> None:
+    baseline, (best, *others), limit = result["baseline"], result["plans"], result["max_expected_duration"]
+    axes = canvas.frame(None, "Precision against duration", _subtitle(result))
+    durations, precisions = _places([baseline, best, *others, *result["frontier"]], baseline)
+    shortest, longest = np.nanmin([*durations, np.inf]), np.nanmax([*durations, 0])
+    shows_limit = limit is not None and limit < 2 * longest  # a limit far beyond every scheme would squeeze them
+    times = Scale.around([*durations, limit] if shows_limit else durations, log=0 < 20 * shortest < longest)
+    times.set_x(axes, "Expected duration of the test")
+    Scale.around(precisions, margin=0.08).set_y(axes, "Precision, relative to plain Type-II")
+    if result["frontier"]:
+        label = "The most precise scheme found for each duration"
+        axes.plot(*_places(result["frontier"], baseline), ".-", color=MUTED, lw=0.9, ms=3, label=label)
+    _mark(axes, best, baseline, "Best plan", color=BLUE, marker="o", markersize=10)
+    if others:
+        axes.plot(*_places(others, baseline), "o", color=BLUE, mfc="white", ms=5, label="The next best", zorder=2.5)
+    _mark(axes, baseline, baseline, "Plain Type-II", color=ORANGE, marker="s", markersize=5.5)  # it may be the best too
+    if shows_limit:
+        axes.axvline(limit, color=INK, linewidth=0.9, linestyle="--", label=f"The limit, {labels.number(limit)}")
+        axes.axvspan(limit, times.high, color=INK, alpha=0.04, linewidth=0)
+    canvas.add_legend(columns=1)
+
+
+def _subtitle(result: Json) -> str:
+    removals, criterion = result["baseline"]["removals"], result["criterion"]
+    measure = _CRITERIA.get(criterion["type"]) or f"the variance of {b_life(criterion['probability'])}"
+    units, failures = len(removals) + sum(removals), len(removals)
+    return f"{units:,} units, {failures:,} failures; by {measure}; {result['search']['method']} search"
+
+
+def _places(designs: list[Json], baseline: Json) -> Array:
+    """An infinite duration is NaN, which is not drawn."""
+    places = [(design["expected_duration"], design["criterion"]) for design in designs]
+    durations, criteria = np.array(places, dtype=float).T
+    return np.array([durations, baseline["criterion"] / criteria])
+
+
+def _mark(axes: Axes, plan: Json, baseline: Json, name: str, **style: Any) -> None:
+    label = f"{name}: removals {labels.users_text(removals_text(plan['removals']), 44)}"
+    if plan["expected_duration"] is None:
+        axes.axhline(plan["efficiency"], color=style["color"], label=f"{label}; infinite expected duration")
+    else:
+        axes.plot(*_places([plan], baseline), linestyle="none", label=label, zorder=3, **style)
+
+
+_DRAWINGS = {"simulation": draw_study, "plan": draw_plan}
