@@ -118,7 +118,7 @@ class GoodnessTest:
         def repeat(rng: np.random.Generator, size: int) -> Array:
             drawn = self._censoring.draw(life, rng, size)
             point, found = refit(model, life.point, drawn)
-            return self._distance.to(Life(model.family, point), drawn)[found]
+            return np.where(found, self._distance.to(Life(model.family, point), drawn), np.nan)
 
         rng = np.random.default_rng(self._simulation.seed)
         simulated = simulate(repeat, rng, resamples, at_once=max(1, int(BATCH_WORK / work_each)))
