@@ -16,16 +16,7 @@ from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.types import Array, Json
 from estimators.wording import b_life
 from service.views import labels
-from service.views.charts.canvas import (
-    BLUE,
-    INK,
-    MUTED,
-    ORANGE,
-    Canvas,
-    add_title,
-    line_style,
-    marker_style,
-)
+from service.views.charts.canvas import BLUE, INK, MUTED, ORANGE, Canvas, add_title, line_style, marker_style
 from service.views.charts.scales import Scale
 
 if TYPE_CHECKING:

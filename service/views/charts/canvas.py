@@ -26,6 +26,7 @@ _MARKERS = "os^Dv<>"
 FULL_SIZE = (6.3, 5.0)  # inches
 HALF_PAGE = (4.55, 4.5)
 """Two stand side by side in a report."""
+PANELS_ACROSS = 2
 TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
 
 
@@ -45,7 +46,6 @@ class Canvas:
         return axes
 
     def panels(self, title: str | None, subject: str, count: int) -> list[Axes]:
-        """Two to a row."""
         heading = f"{labels.users_text(title, 120)}: {subject}" if title else subject
         self._heading = textwrap.fill(heading, self._letters_across(TITLE_LETTERS))
         if self._given is not None and count == 1:
@@ -53,7 +53,7 @@ class Canvas:
         else:
             figure = self.whole_figure()
             add_title(figure, self._heading)
-            rows, columns = math.ceil(count / 2), min(count, 2)
+            rows, columns = math.ceil(count / PANELS_ACROSS), min(count, PANELS_ACROSS)
             self._panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
         return self._panels
 

@@ -9,12 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from estimators.analyses.replies import Estimated, Interval
-from estimators.types import Array
-from service.views.charts.canvas import (
-    BLUE,
-    INK,
-    MUTED,
-)
+from estimators.types import Array, Sides
+from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
 
@@ -23,11 +19,15 @@ if TYPE_CHECKING:
 
 
 MOST_MARKS = 4
-Place = Callable[[Array, Array], tuple[Array, Array]]
+
+Line = tuple[Array, Array]
+"""Its x and y."""
+Place = Callable[[Array, Array], Line]
 """From where a quantity was asked for, and its values, to x and y."""
 
 MARKERS = "DsP^"
 RUG_PLACES = 80  # along an axis; closer marks would merge
+_BAND_ALPHA = {BLUE: 0.13, INK: 0.1}
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,23 @@ def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = "
     if len(first):
         [rug] = axes.plot(times[first], np.full(len(first), 0.022), marker, transform=axes.get_xaxis_transform())
         rug.set(label=label, color=MUTED, markerfacecolor="white", markeredgewidth=0.8, markersize=4.5, zorder=3)
+
+
+def draw_band(
+    axes: Axes, lower: Line, upper: Line, sides: Sides, label: str, colour: str = BLUE, edge_alpha: float = 0
+) -> None:
+    """Two bounds are a band, and one is a dashed line."""
+    if sides != "two":
+        axes.plot(*(lower if sides == "lower" else upper), color=colour, lw=1, linestyle=(0, (8, 3)), label=label)
+        return
+    outline = np.hstack([lower, np.array(upper)[:, ::-1]])
+    axes.fill(*outline, color=colour, alpha=_BAND_ALPHA[colour], linewidth=0, label=label)
+    if edge_alpha:
+        axes.plot(*lower, *upper, color=colour, alpha=edge_alpha, linewidth=0.7)
+
+
+def bounds_name(confidence: float, sides: Sides, noun: str = "bound") -> str:
+    return f"{percent(confidence)} pointwise {noun}s" if sides == "two" else f"{percent(confidence)} {sides} {noun}"
 
 
 def draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
@@ -85,10 +102,15 @@ def draw_mark(axes: Axes, at: float, row: Estimated, place: Place, marker: str, 
 
 
 def _statement(name: str, row: Estimated) -> str:
-    lower, value, upper = (None if each is None else number_text(each) for each in (row.lower, row.value, row.upper))
-    bounds = (
-        f"{lower} to {upper}" if lower and upper else f"at least {lower}" if lower else upper and f"at most {upper}"
-    )
-    if not value:
+    """As in "B10 = 210 (96 to 330)"."""
+    if row.lower is not None and row.upper is not None:
+        bounds = f"{number_text(row.lower)} to {number_text(row.upper)}"
+    elif row.lower is not None:
+        bounds = f"at least {number_text(row.lower)}"
+    elif row.upper is not None:
+        bounds = f"at most {number_text(row.upper)}"
+    else:
+        bounds = ""
+    if row.value is None:
         return f"{name}: {bounds}"
-    return f"{name} = {value} ({bounds})" if bounds else f"{name} = {value}"
+    return f"{name} = {number_text(row.value)}" + (f" ({bounds})" if bounds else "")

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from estimators.errors import InvalidRequest
 from estimators.families.family import Family, Point
 from estimators.families.form import Form
 from estimators.fitting.nonparametric import Positions, plotting_positions
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array
 from service.views import labels
-from service.views.charts.canvas import (
-    series_style,
-)
+from service.views.charts.canvas import INK, series_style
+from service.views.charts.curves import Line
 from service.views.charts.scales import Scale, visibly_apart
 
 if TYPE_CHECKING:
@@ -52,11 +53,12 @@ class Paper:
     shape: float | None
 
     @classmethod
-    def of(cls, family: Family, parameters: dict[str, float]) -> Self:
-        by_role = {p.role: parameters[p.name] for p in family.parameters if p.name in parameters}
-        shape, log_time = by_role.get("shape"), "threshold" in by_role
-        form = family.form(np.array([1.0 if shape is None else shape]))
-        return cls(form, log_time, log_time and not family.log_time, by_role.get("threshold", 0), shape)
+    def of(cls, family: Family, point: Point) -> Self:
+        roles = {parameter.role for parameter in family.parameters}
+        shape = float(point.shape[0]) if "shape" in roles else None
+        log_time = "threshold" in roles
+        log_height = log_time and not family.log_time
+        return cls(family.form(point.shape), log_time, log_height, float(point.threshold[0]), shape)
 
     @property
     def time_label(self) -> str:
@@ -69,15 +71,48 @@ class Paper:
     def failed(self, height: Array) -> Array:
         return -np.expm1(self.form.log_sf(np.exp(height) if self.log_height else height))
 
-    def set_y(self, axes: Axes, scale: Scale) -> None:
-        places = scale.fraction(self.height(np.array(_TICKS)))
+    def failed_grid(self, heights: Scale, points: int) -> Array:
+        """Failed fractions, evenly up the paper."""
+        return np.clip(self.failed(heights.grid(points)), RAREST, 1 - RAREST)
+
+    def set_axes(self, axes: Axes, times: Scale, heights: Scale, unit: str | None) -> None:
+        self._claim(axes)
+        times.set_x(axes, labels.with_unit(self.time_label, unit))
+        places = heights.fraction(self.height(np.array(_TICKS)))
         ticks: dict[float, float] = {}
         for failed, place in zip(_TICKS, places, strict=True):
             if 0 <= place <= 1 and all(abs(place - other) > TICK_GAP for other in ticks.values()):
                 ticks[failed] = place
         on_paper = "" if self.shape is None else f", on paper for shape {labels.number(self.shape)}"
-        axes.set(ylim=(scale.low, scale.high), ylabel=f"Failed (%){on_paper}")
+        axes.set(ylim=(heights.low, heights.high), ylabel=f"Failed (%){on_paper}")
         axes.set_yticks(self.height(np.array(list(ticks))), [labels.number(100 * failed, 10) for failed in ticks])
+
+    def _claim(self, axes: Axes) -> None:
+        """A user's axes may hold a plot on other paper, which this paper's ticks would mislabel."""
+        name = f"paper {self.height(np.array([0.1, 0.9])).tolist()} beyond {self.threshold}"
+        earlier = str(axes.yaxis.label.get_label())
+        if axes.lines and earlier.startswith("paper") and earlier != name:
+            raise InvalidRequest("These axes already hold a plot on other probability paper. Give it its own.", "/ax")
+        axes.yaxis.label.set_label(name)
+
+
+def draw_failures(axes: Axes, points: Line, times: Scale, heights: Scale, label: str) -> None:
+    x, y = points
+    shown = visibly_apart(times.fraction(x), heights.fraction(y))
+    axes.plot(
+        x[shown], y[shown], "o", color=INK, ms=_point_size(shown.sum()), mew=0, zorder=3, label=label, gid="points"
+    )
+
+
+def _point_size(points: int) -> float:
+    return 2.2 if points > MANY_POINTS else 4.5
+
+
+def positions_of(sample: Sample | None, life: Life | None) -> Positions:
+    """Where every unit entered late, `life` gives the share that had failed before."""
+    if sample is None or not sample.failed().any():
+        return Positions(np.empty(0), np.empty(0), np.empty(0))
+    return plotting_positions(sample, life and (lambda times: -np.expm1(-life.cumulative_hazard(times))))
 
 
 def failed_range(positions: Positions, marked: list[float]) -> Array:
@@ -93,10 +128,8 @@ class Series:
     label: str
     sample: Sample | None
     """None for a line with no data, such as that at a use condition."""
-    point: Point | None
-    """The parameters of its line. None for data with no line."""
-    family: Family | None = None
-    """That of its line, where the series differ in it."""
+    life: Life | None
+    """None for data with no line."""
 
 
 class Overlay(NamedTuple):
@@ -104,51 +137,51 @@ class Overlay(NamedTuple):
 
     paper: Paper
     times: Scale
+    heights: Scale
     failed: Array
     """Failed fractions that span the picture."""
 
-    def place(self, failed: Array, time: Array) -> tuple[Array, Array]:
+    def place(self, failed: Array, time: Array) -> Line:
         return self.times.near(time - self.paper.threshold), self.paper.height(failed)
 
 
 def draw_overlay(
-    axes: Axes, family: Family, paper: Paper, series: Sequence[Series], unit: str | None, marked: Sequence[float] = ()
+    axes: Axes, paper: Paper, series: Sequence[Series], unit: str | None, marked: Sequence[float] = ()
 ) -> Overlay:
     """Series i has `series_style(i)`. The `marked` failed fractions are in view. The caller adds the legend."""
-    positions = [_positions(each.family or family, each) for each in series]
-    everyone = Positions(*map(np.concatenate, zip(*positions, strict=True)))
-    heights = Scale(*paper.height(failed_range(everyone, list(marked))))
-    failed = np.clip(paper.failed(heights.grid(LINE_POINTS)), RAREST, 1 - RAREST)
+    positions = [positions_of(each.sample, each.life) for each in series]
+    pooled = Positions(*map(np.concatenate, zip(*positions, strict=True)))
+    heights = Scale(*paper.height(failed_range(pooled, list(marked))))
+    failed = paper.failed_grid(heights, LINE_POINTS)
+
     # A line is shown where its points are, so that one flat line does not squeeze the rest. A lone point has no span.
-    has_span = len(np.unique(everyone.time)) > 1
-    shown = [
-        (each.family or family).time_at(
-            each.point, -np.log1p(-(np.append(own.failed, marked) if len(own.time) and has_span else failed))
-        )
-        for each, own in zip(series, positions, strict=True)
-        if each.point is not None
-    ]
-    times = Scale.around(np.concatenate([everyone.time, *shown]) - paper.threshold, paper.log_time, margin=0.08)
-    times.set_x(axes, labels.with_unit(paper.time_label, unit))
-    paper.set_y(axes, heights)
-    overlay, size = Overlay(paper, times, failed), 2.2 if len(everyone.time) > MANY_POINTS else 4.5
-    for index, (each, own) in enumerate(zip(series, positions, strict=True)):
-        style: dict[str, Any] = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
-        if each.point is not None:
-            line = (each.family or family).time_at(each.point, -np.log1p(-failed))
-            axes.plot(*overlay.place(failed, line), **style | _NO_MARKER)
-        if len(own.time):
-            x, y = overlay.place(own.failed, own.time)
-            apart = visibly_apart(times.fraction(x), heights.fraction(y))
-            axes.plot(x[apart], y[apart], **style | _NO_LINE, zorder=3, gid=f"points-{index}")
-        key: dict[str, Any] = style | ({} if len(own.time) else _NO_MARKER) | (_NO_LINE if each.point is None else {})
-        key["markersize"] = 4.5
-        axes.plot([], [], **key, label=labels.legend_entry(each.label))
+    has_span = len(np.unique(pooled.time)) > 1
+    in_view = [pooled.time]
+    for each, points in zip(series, positions, strict=True):
+        if each.life is not None:
+            shown = np.append(points.failed, marked) if len(points.time) and has_span else failed
+            in_view.append(each.life.family.time_at(each.life.point, -np.log1p(-shown)))
+    times = Scale.around(np.concatenate(in_view) - paper.threshold, paper.log_time, margin=0.08)
+    paper.set_axes(axes, times, heights, unit)
+
+    overlay = Overlay(paper, times, heights, failed)
+    for index, (each, points) in enumerate(zip(series, positions, strict=True)):
+        _draw_series(axes, overlay, index, each, points, _point_size(len(pooled.time)))
     return overlay
 
 
-def _positions(family: Family, series: Series) -> Positions:
-    sample, point = series.sample, series.point
-    if sample is None or not sample.failed().any():
-        return Positions(np.empty(0), np.empty(0), np.empty(0))
-    return plotting_positions(sample, point and (lambda times: -np.expm1(-family.cumulative_hazard(point, times))))
+def _draw_series(axes: Axes, overlay: Overlay, index: int, series: Series, points: Positions, size: float) -> None:
+    style = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
+    in_legend = style | {"markersize": 4.5}
+    if series.life is None:
+        in_legend |= _NO_LINE
+    else:
+        line = series.life.family.time_at(series.life.point, -np.log1p(-overlay.failed))
+        axes.plot(*overlay.place(overlay.failed, line), **style | _NO_MARKER)
+    if len(points.time):
+        x, y = overlay.place(points.failed, points.time)
+        apart = visibly_apart(overlay.times.fraction(x), overlay.heights.fraction(y))
+        axes.plot(x[apart], y[apart], **style | _NO_LINE, zorder=3, gid=f"points-{index}")
+    else:
+        in_legend |= _NO_MARKER
+    axes.plot([], [], **in_legend, label=labels.legend_entry(series.label))

@@ -11,9 +11,7 @@ from estimators.fitting.nonparametric.steps import flat
 from estimators.lifedata.sample import Sample
 from estimators.types import Array
 from service.views import labels
-from service.views.charts.canvas import (
-    INK,
-)
+from service.views.charts.canvas import INK
 from service.views.charts.scales import Scale, visibly_apart
 
 if TYPE_CHECKING:

@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import textwrap
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from estimators.analyses.demonstration.plan import Plan, plan_for
+from estimators.analyses.demonstration.compute import PlannedTest
+from estimators.analyses.demonstration.plan import Plan
 from estimators.analyses.demonstration.schema import DemonstrationRequest
-from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import Array
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    INK,
-    MUTED,
-    Canvas,
-    series_style,
-)
+from service.views.charts.canvas import INK, MUTED, Canvas, series_style
 from service.views.charts.scales import Scale
 from service.views.demonstration.wording import plan_phrase, target_phrase
 
@@ -29,34 +23,24 @@ if TYPE_CHECKING:
 
 
 GRID_POINTS = 200
-MORE_FAILURES = (1, 2)
 LIKELY = 0.97  # the axis ends where a pass is this likely
 MOST_MARKS = 8
 
 
-def draw(canvas: Canvas, request: DemonstrationRequest, _: object, limits: Limits) -> None:
-    plan = plan_for(request)
+def draw(canvas: Canvas, request: DemonstrationRequest, planned: PlannedTest, _: Limits) -> None:
+    plan = planned.plan
     axes = canvas.frame(request.title, "Chance of passing the test", f"To show {target_phrase(request)}")
     truths = _set_life_axis(axes, plan, request) if plan.product else _set_reliability_axis(axes, plan)
     Scale(0, 102).set_y(axes, "Chance of passing (%)")
-    for index, each in enumerate([plan, *_more_lenient(request)]):
+    for index, each in enumerate([plan, *planned.more_lenient]):
         chance = each.pass_probability(truths) if each.product else _success_run_chance(each, truths)
         colour, width = series_style(index)["color"], 1.1 if index else 2.2
         label = labels.legend_entry(textwrap.fill(plan_phrase(request, each), 90))
         axes.plot(truths, 100 * chance, color=colour, lw=width, ls=("-", "--", ":")[index], label=label)
-    if plan.product and (marks := np.array(request.ratios[:MOST_MARKS])).size:
+    if plan.product and request.ratios:
+        marks = np.array(request.ratios[:MOST_MARKS])
         _mark(axes, marks, 100 * plan.pass_probability(marks))
     canvas.add_legend(columns=1)
-
-
-def _more_lenient(request: DemonstrationRequest) -> list[Plan]:
-    """The plans that show the same with more failures allowed, where the request leaves something to solve for."""
-    plans = []
-    if not (request.units and (request.test_time or not request.distribution)):
-        for more in MORE_FAILURES:
-            with suppress(InvalidRequest):  # as when there are too few units for that
-                plans.append(plan_for(request.model_copy(update={"allowed_failures": request.allowed_failures + more})))
-    return plans
 
 
 def _set_life_axis(axes: Axes, plan: Plan, request: DemonstrationRequest) -> Array:

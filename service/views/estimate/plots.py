@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from estimators.analyses.estimate.schema import EstimateRequest
+from estimators.fitting.model import point_of
 from estimators.fitting.nonparametric import Positions, observed_from, plotting_positions, steps_of
 from estimators.fitting.nonparametric.steps import flat
 from estimators.limits import Limits
@@ -17,14 +18,7 @@ from estimators.types import Array
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    HALF_PAGE,
-    INK,
-    MUTED,
-    RULE,
-    Canvas,
-    line_style,
-)
+from service.views.charts.canvas import HALF_PAGE, INK, MUTED, RULE, Canvas, line_style
 from service.views.charts.curves import MARKERS, Curves, Place, draw_bounds, draw_mark, draw_rug
 from service.views.charts.fitted import Fitted
 from service.views.charts.paper import MANY_POINTS, RAREST, Paper, failed_range
@@ -50,7 +44,7 @@ TIME_POINTS = 61
 
 def draw_probability(canvas: Canvas, fitted: Fitted) -> None:
     axes = frame(canvas, fitted, "probability plot")
-    paper = Paper.of(fitted.model.family, fitted.parameters)
+    paper = Paper.of(fitted.model.family, point_of(fitted.model.family, fitted.parameters, ""))
     positions = _positions(fitted)
     is_weibull = fitted.model.family.name == "weibull"
     lowest, highest = failed_range(positions, fitted.marked("quantiles"))
@@ -58,8 +52,7 @@ def draw_probability(canvas: Canvas, fitted: Fitted) -> None:
     curves = fitted.curves("quantiles", np.clip(paper.failed(heights.grid(PAPER_POINTS)), RAREST, 1 - RAREST))
     suspensions = flat(fitted.sample.right)[0] - paper.threshold
     times = _paper_time_scale(paper, positions.time - paper.threshold, suspensions, curves)
-    times.set_x(axes, labels.with_unit(paper.time_label, fitted.options.unit))
-    paper.set_y(axes, heights)
+    paper.set_axes(axes, times, heights, fitted.options.unit)
 
     def place(failed: Array, time: Array) -> tuple[Array, Array]:
         return times.near(time - paper.threshold), paper.height(failed)

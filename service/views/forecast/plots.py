@@ -11,11 +11,7 @@ from estimators.analyses.forecast.schema import Forecast, ForecastRequest
 from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    BLUE,
-    INK,
-    Canvas,
-)
+from service.views.charts.canvas import BLUE, INK, Canvas
 from service.views.charts.scales import Scale
 from service.views.forecast.wording import count_phrase, fleet_phrase, model_phrase, span_phrase
 from service.views.numbers import percent

@@ -15,6 +15,7 @@ from estimators.families.family import Point
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model, point_of
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array
 from estimators.uncertainty.bounds.choice import is_regular
@@ -22,12 +23,7 @@ from estimators.uncertainty.contour import contour
 from estimators.wording import b_life, counted
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
-from service.views.charts.canvas import (
-    BLUE,
-    INK,
-    Canvas,
-    series_style,
-)
+from service.views.charts.canvas import BLUE, INK, Canvas, series_style
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
@@ -109,12 +105,12 @@ def draw_overlaid(canvas: Canvas, request: GroupsRequest, _: object, limits: Lim
         Series(
             f"{each.name}: {labels.parameter_values(request.distribution, each.estimate.parameters)}",
             ranked.sample(each),
-            ranked.point(each),
+            Life(model.family, ranked.point(each)),
         )
         for each in members
     ]
     on_paper = members[0].parameters | ({"location": 0.0} if model.frees_threshold else {})
-    draw_overlay(axes, model.family, Paper.of(model.family, on_paper), series, request.unit)
+    draw_overlay(axes, Paper.of(model.family, point_of(model.family, on_paper, "")), series, request.unit)
     canvas.add_legend()
 
 

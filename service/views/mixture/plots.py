@@ -11,12 +11,7 @@ from estimators.types import Array
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    BLUE,
-    INK,
-    ORANGE,
-    Canvas,
-)
+from service.views.charts.canvas import BLUE, INK, ORANGE, Canvas
 from service.views.charts.curves import MARKERS, MOST_MARKS, Curves, draw_bounds, draw_mark, draw_rug
 from service.views.charts.paper import MANY_POINTS, RAREST, Paper, failed_range
 from service.views.charts.scales import Scale, visibly_apart
@@ -31,9 +26,7 @@ def draw(canvas: Canvas, request: MixtureRequest, _: object, limits: Limits) -> 
     fit, sample, _ = fitted(request, limits)
     mixture, family = fit.mixture, fit.model.family
     straight = fit.single.point if fit.single.found[0] else mixture.points[0]
-    paper = Paper.of(
-        family, {name: float(value[0]) for name, value in fit.model.values(straight).items()} | request.known
-    )
+    paper = Paper.of(family, straight)
     positions = plotting_positions(sample, mixture.failed_by)
     lives = mixture.time_at(-np.log1p(-np.array(marked)))
     heights = Scale(*paper.height(failed_range(positions, np.array(marked)[np.isfinite(lives)].tolist())))
@@ -47,8 +40,7 @@ def draw(canvas: Canvas, request: MixtureRequest, _: object, limits: Limits) -> 
     axes = canvas.frame(
         request.title, labels.mixture_name(reply.distribution, reply.model), labels.sample_counts(reply.sample)
     )
-    times.set_x(axes, labels.with_unit(paper.time_label, request.unit))
-    paper.set_y(axes, heights)
+    paper.set_axes(axes, times, heights, request.unit)
 
     def place(failed: Array, time: Array) -> tuple[Array, Array]:
         return times.near(time - paper.threshold), heights.near(paper.height(np.clip(failed, RAREST, 1 - RAREST)))

@@ -12,17 +12,15 @@ from estimators.analyses.modes.schema import ModesRequest
 from estimators.analyses.modes.system import system_estimate
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
-from estimators.families.family import Family
+from estimators.families.family import Family, Point
 from estimators.fitting.fit import Fit
+from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array
 from estimators.wording import listed
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    INK,
-    Canvas,
-)
+from service.views.charts.canvas import INK, Canvas
 from service.views.charts.paper import RAREST, Overlay, Paper, Series, draw_overlay
 from service.views.numbers import percent
 
@@ -45,9 +43,9 @@ def draw(canvas: Canvas, request: ModesRequest, _: object, limits: Limits) -> No
     series = []
     for index in shown:
         mode, fit = fitted.modes[index], fitted.fits[index]
-        point = fit.point if fit.found[0] else None
-        series.append(Series(_label(mode, fit, family), fitted.sample.of_mode(index), point, mode.model.family))
-    overlay = draw_overlay(axes, family, Paper.of(family, {"location": 0}), series, request.unit)
+        life = Life(mode.model.family, fit.point) if fit.found[0] else None
+        series.append(Series(_label(mode, fit, family), fitted.sample.of_mode(index), life))
+    overlay = draw_overlay(axes, Paper.of(family, Point()), series, request.unit)
     _draw_system(axes, request, fitted, overlay)
     canvas.add_legend()
 

@@ -16,6 +16,7 @@ from estimators.analyses.replies import Interval, SampleSummary
 from estimators.families.family import Point
 from estimators.lifedata.pooling import pooled
 from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array
 from estimators.uncertainty.bounds.regression import regression_bounds
@@ -24,14 +25,7 @@ from estimators.uncertainty.regression_quantities import RegressionQuantities
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import (
-    BLUE,
-    FULL_SIZE,
-    INK,
-    MUTED,
-    ORANGE,
-    Canvas,
-)
+from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, ORANGE, Canvas
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import CELLS, Scale
 from service.views.numbers import percent
@@ -161,10 +155,10 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, _: object, limit
     for each in shown:
         label = short_name(fitted.tested[firsts[each]]) + " (no failure)" * int(not failed[each])
         sample = pooled([fitted.samples[at] for at in np.flatnonzero(condition == each)])
-        series.append(Series(label, sample, fitted.point(lives[firsts[each], None])))
+        series.append(Series(label, sample, Life(subject.family, fitted.point(lives[firsts[each], None]))))
     for at, life in zip(request.use[:MOST_USES], fitted.life(design.use)[:, None], strict=False):
-        series.append(Series(f"Use: {short_name(at)}", None, fitted.point(life)))
-    overlay = draw_overlay(axes, subject.family, subject.paper, series, request.unit, request.quantiles[:4])
+        series.append(Series(f"Use: {short_name(at)}", None, Life(subject.family, fitted.point(life))))
+    overlay = draw_overlay(axes, subject.paper, series, request.unit, request.quantiles[:4])
     grid, first_use = overlay.failed[::4], {stress: levels[:1] for stress, levels in design.use.items()}
     if request.use and (band := subject.band(first_use, grid)):
         where = f"at {short_name(request.use[0])}" if len(request.use) > 1 else "at use"
@@ -280,7 +274,7 @@ def draw_residuals(canvas: Canvas, request: RegressionRequest, _: object, limits
     residuals = [_standardised(each, life, point.scale) for each, life in zip(fitted.data.samples, lives, strict=True)]
 
     standard, paper = Point(shape=point.shape), replace(subject.paper, log_time=False, threshold=0)
-    draw_overlay(on_paper, fitted.model.on_axis.family, paper, [Series("", pooled(residuals), standard)], None)
+    draw_overlay(on_paper, paper, [Series("", pooled(residuals), Life(fitted.model.on_axis.family, standard))], None)
     on_paper.set_xlabel(RESIDUAL)
     canvas.add_note(on_paper, "They should follow the line")
 

@@ -42,6 +42,15 @@ def test_a_plot_of_several_panels_refuses_axes():
     assert not axes.has_data()
 
 
+def test_two_fits_share_axes_only_on_the_same_paper():
+    axes = Figure().add_subplot()
+    figure_of("probability", axes, **FIT)
+    figure_of("probability", axes, **FIT | {"data": {"failures": [150, 300, 420]}})
+    assert [len(each.get_xdata()) for each in axes.lines if each.get_gid() == "points"] == [3, 3]
+    with pytest.raises(InvalidRequest, match="other probability paper"):
+        figure_of("probability", axes, **FIT | {"distribution": "lognormal"})
+
+
 def test_a_users_label_is_no_formula_in_their_own_axes():
     axes = Figure().add_subplot()
     figure_of("probability", axes, **FIT, title=r"$\bad{$", unit=r"$\bad{$").savefig(io.BytesIO(), format="svg")
