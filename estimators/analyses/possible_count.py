@@ -27,7 +27,8 @@ def warn_of_a_possible_count(request: Any, reply: Any) -> None:
 def _parts(request: Any) -> Iterator[tuple[str, WithSuspensions]]:
     if isinstance(part := getattr(request, "data", request), WithSuspensions):
         yield "", part
-    for number, sample in enumerate(vars(request).get("samples", ()), 1):
+    samples = vars(request).get("samples")
+    for number, sample in enumerate(samples if isinstance(samples, list) else (), 1):  # a table has no bare numbers
         label = vars(sample).get("label")
         yield f'"{label}"' if label else f"sample {number}", sample.data
 

@@ -50,25 +50,35 @@ class Observations:
             values = {name: f"{getattr(self, name)[row]:.10g}" for name in ("lower", "upper", "entry")}
             raise InvalidRequest(detail.format(**values), self.pointer(row))
 
-    def sample(self) -> Sample:
-        """The data as they stand, with no scheme."""
+    def rows_by_kind(self) -> tuple[Mask, Mask, Mask, Mask, Mask, Mask]:
+        """Which rows make each field of the `sample`, in its order."""
         present = self.count > 0
         late = present & (self.entry > 0)
-        # A unit that entered late and was found failed must have failed after it entered.
-        lower = np.where(late & np.isneginf(self.lower), self.entry, self.lower) if late.any() else self.lower
-        exact, right, left = lower == self.upper, np.isposinf(self.upper), np.isneginf(lower)
-        between = present & ~(exact | right | left)
-        entry = np.where(late, self.entry, -np.inf) if late.any() else None
+        failures = present & (self.lower == self.upper)
+        right = present & (self.upper == np.inf)
+        # A unit that entered late and was found failed must have failed after it entered, and so in an interval.
+        left = present & (self.lower == -np.inf) & ~late
+        intervals = present & ~(failures | right | left)
+        return failures, right, left, intervals, intervals, late
+
+    def sample(self) -> Sample:
+        """The data as they stand, with no scheme."""
+        failures, right, left, intervals, _, late = self.rows_by_kind()
+        lower, entry = self.lower, None
+        if late.any():
+            lower = np.where(late & (lower == -np.inf), self.entry, lower)
+            entry = np.where(late, self.entry, -np.inf)
         return Sample(
-            failures=self._rows(lower, present & exact, entry),
-            right=self._rows(lower, present & right, entry),
-            left=self._rows(self.upper, present & left),
-            interval_lower=self._rows(lower, between),
-            interval_upper=self._rows(self.upper, between, entry),
+            failures=self._rows(lower, failures, entry),
+            right=self._rows(lower, right, entry),
+            left=self._rows(self.upper, left),
+            interval_lower=self._rows(lower, intervals),
+            interval_upper=self._rows(self.upper, intervals, entry),
             entries=self._rows(self.entry, late),
         )
 
     def _rows(self, time: Array, chosen: Mask, entry: Array | None = None) -> Rows:
-        if not len(rows := chosen.nonzero()[0]):
+        rows = chosen.nonzero()[0]
+        if not len(rows):
             return NO_ROWS
         return Rows(time[rows, None], self.count[rows, None], None if entry is None else entry[rows, None])

@@ -4,6 +4,7 @@ import numpy as np
 
 from estimators.arrays import weighted_sum
 from estimators.families.family import Family, Point
+from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Mask
 
@@ -29,6 +30,29 @@ def may_end_by_failure(sample: Sample) -> Mask:
     plausible: Mask = (sample.entries.total() == 0) & (sample.failures.total() > 0)
     spans = stacked([sample.left, sample.interval_lower, sample.interval_upper])
     return plausible & _at_failures(sample, spans) if len(spans) else plausible
+
+
+def each_may_end_by_failure(samples: PooledSamples) -> Mask:
+    """The replications in which `may_end_by_failure` holds of every sample."""
+    whole = samples.whole
+    failures, *_ = samples
+    plausible: Mask = (whole.entries.total() == 0) & (failures.total() > 0).all(axis=0)
+    if not whole.has_spans or not plausible.any():
+        return plausible
+    # Each time becomes its rank, and the samples are laid end to end, so that times tie only within a sample.
+    times = np.unique(np.concatenate([rows.time.ravel() for rows in whole]))
+    ranks = samples.mapped(lambda time: times.searchsorted(time).astype(float))
+    return plausible & may_end_by_failure(ranks.less(np.arange(samples.size, dtype=float) * len(times)).whole)
+
+
+def missed_failures_in_each(family: Family, point: Point, samples: PooledSamples) -> Array:
+    """The `missed_failures` as (sample, replication), where all samples have the life at `point`."""
+    failures, right, *_ = samples
+    if not len(right.rows):
+        return np.zeros((samples.size, 1))
+    at_last_failure = family.cumulative_hazard(point, failures.latest())[right.owner]
+    further = family.cumulative_hazard(point, right.rows.time) - at_last_failure
+    return right.sum(np.where(right.rows.count > 0, right.rows.count * np.fmax(further, 0), 0))
 
 
 def missed_failures(family: Family, point: Point, sample: Sample) -> Array:

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from estimators.analyses.analysis import FileContent
+from estimators.analyses.groups.schema import MAX_LABEL
+from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES
 from estimators.errors import InvalidRequest
-from estimators.lifedata.data import ArrayData
+from estimators.lifedata.data import ArrayData, RowArrays
+from estimators.lifedata.levels import StressColumns
+from estimators.lifedata.observations import Observations
 from estimators.limits import Limits
 from estimators.types import Json
-from service.files.dataset import dataset_of
-from service.files.reading import Group, Reading, Split
+from service.files.reading import Reading, Split
 
 
 class FileFields(NamedTuple):
@@ -32,19 +35,36 @@ def _data(reading: Reading, options: Json, _: Limits) -> Json:
 
 
 def _groups(reading: Reading, options: Json, _: Limits) -> Json:
-    return {"samples": [{"label": group.label, **_sample(group)} for group in reading.samples]}
+    table = reading.samples
+    assert table is not None
+    if max(map(len, table.labels)) > MAX_LABEL:  # as a list, it is refused in the words that JSON would be
+        return {"samples": [{"label": label, "data": {}} for label in table.labels]}
+    return {"samples": table}
 
 
 def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
-    return {"samples": [{"at": group.at, **_sample(group)} for group in reading.samples]}
+    table = reading.samples
+    assert table is not None
+    assert isinstance(table.conditions, StressColumns)
+    names = table.conditions.texts()
+    if len(table.conditions.columns) > MAX_STRESSES or not all(0 < len(name) <= MAX_NAME for name in names):
+        return {"samples": [{"at": at, "data": {}} for at in table.conditions]}  # likewise
+    return {"samples": table}
 
 
-def _sample(group: Group) -> Json:
-    return {"data": ArrayData.of(group.observations), "scheme": group.scheme}
+def _modes(reading: Reading, options: Json, _: Limits) -> Json:
+    assert reading.modes
+    modes = []
+    for mode in reading.modes.failures:
+        fields: Json = {"label": mode.label, "failures": _times(mode.observations)}
+        if (mode.observations.lower != mode.observations.upper).any():
+            fields["intervals"] = []  # for the request to refuse, since a mode needs the time of each failure
+        modes.append(fields)
+    return {"modes": modes, "right_censored": _times(reading.modes.survivors)}
 
 
-def _modes(reading: Reading, options: Json, limits: Limits) -> Json:
-    return dataset_of(reading, limits).model_dump(include={"modes", "right_censored"}, exclude_unset=True)
+def _times(rows: Observations) -> RowArrays:
+    return RowArrays({"time": rows.lower, "count": rows.count, "entry": rows.entry})
 
 
 FILE_FIELDS: dict[FileContent, FileFields] = {

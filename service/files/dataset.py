@@ -9,11 +9,12 @@ from pydantic import SkipValidation
 from estimators.analyses.replies import Caution, Reply, SampleSummary
 from estimators.lifedata.data import Data, IntervalRow, Times
 from estimators.lifedata.observations import Observations
+from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes import censored_sample
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
-from estimators.types import Array, Json, Mask
-from service.files.reading import Group, Modes, Reading
+from estimators.types import Array, Index, Json, Mask
+from service.files.reading import Modes, Reading
 from service.files.report import ReadAs
 
 
@@ -52,39 +53,41 @@ def dataset_of(reading: Reading, limits: Limits) -> Dataset:
     observations = reading.observations
     sample = censored_sample(observations, reading.scheme, limits) if reading.scheme else observations.sample()
     return Dataset(
-        data=Data.model_construct(**_lists([observations])[0]),
+        data=Data.model_construct(**_lists_of(observations)),
         scheme=reading.scheme,
         sample=SampleSummary.of(sample),
         read_as=reading.read_as,
         warnings=reading.warnings,
-        **(_samples(reading.samples, "group" in reading.read_as.columns) if reading.samples else {}),
+        **(_samples(reading.samples) if reading.samples else {}),
         **(_modes(reading.modes) if reading.modes else {}),
     )
 
 
-def _samples(groups: list[Group], labelled: bool) -> Json:
+def _samples(table: SampleTable) -> Json:
     samples = []
-    for group, lists in zip(groups, _lists([group.observations for group in groups]), strict=True):
-        fields: Json = {"label": labelled and group.label, "at": group.at, "scheme": group.scheme}
+    for number, (at, lists) in enumerate(zip(table.conditions, _lists(table.columns, table.sizes), strict=True)):
+        fields: Json = {"label": table.labels and table.labels[number], "at": at, "scheme": table.schemes.get(number)}
         stated = {name: value for name, value in fields.items() if value}
         samples.append(DatasetSample(data=Data.model_construct(**lists), **stated))
     return {"samples": samples}
 
 
 def _modes(modes: Modes) -> Json:
-    *failures, survivors = _lists([*(mode.observations for mode in modes.failures), modes.survivors])
+    table = modes.failures
     listed = [
-        DatasetMode(label=mode.label, **{kind: rows for kind, rows in lists.items() if rows or kind == "failures"})
-        for mode, lists in zip(modes.failures, failures, strict=True)
+        DatasetMode(label=label, **{kind: rows for kind, rows in lists.items() if rows or kind == "failures"})
+        for label, lists in zip(table.labels, _lists(table.columns, table.sizes), strict=True)
     ]
-    return {"modes": listed, "right_censored": survivors["right_censored"]}
+    return {"modes": listed, "right_censored": _lists_of(modes.survivors)["right_censored"]}
 
 
-def _lists(parts: list[Observations]) -> list[Json]:
-    """The four lists of each part's `data`. They are made for all parts at once, since there may be thousands."""
-    lower, upper, count, entry = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("lower", "upper", "count", "entry")
-    )
+def _lists_of(observations: Observations) -> Json:
+    return _lists(observations.columns(), np.array([len(observations)]))[0]
+
+
+def _lists(columns: Array, sizes: Index) -> list[Json]:
+    """The four lists of each sample's `data`. They are made for all at once, since there may be thousands."""
+    lower, upper, count, entry = columns
     exact, right, left = lower == upper, np.isposinf(upper), np.isneginf(lower)
     kinds = {
         "failures": (exact, {"time": lower}),
@@ -92,8 +95,8 @@ def _lists(parts: list[Observations]) -> list[Json]:
         "left_censored": (left, {"time": upper}),
         "intervals": (~(exact | right | left), {"lower": lower, "upper": upper}),
     }
-    starts = np.cumsum([0, *map(len, parts)])
-    lists: list[Json] = [{} for _ in parts]
+    starts = np.append(0, np.cumsum(sizes))
+    lists: list[Json] = [{} for _ in sizes]
     for kind, (chosen, times) in kinds.items():
         rows = _rows(chosen, times, count, entry)
         cuts = np.searchsorted(np.flatnonzero(chosen), starts).tolist()

@@ -5,6 +5,7 @@ from typing import Literal
 
 from estimators.analyses.replies import Caution
 from estimators.lifedata.observations import Observations
+from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from service.files.report import ReadAs
 
@@ -13,26 +14,9 @@ Split = Literal["group", "mode", "stress"]
 
 
 @dataclass(frozen=True)
-class Group:
-    """The rows that agree in every group and stress column."""
-
-    label: str
-    at: dict[str, float | str]
-    """The value of each stress column, under the name by which it was asked for. Empty where there is none."""
-    observations: Observations
-    scheme: ProgressiveType2 | None
-
-
-@dataclass(frozen=True)
-class Mode:
-    label: str
-    observations: Observations
-    """Its failures: exact, left-censored or in an interval."""
-
-
-@dataclass(frozen=True)
 class Modes:
-    failures: list[Mode]
+    failures: SampleTable
+    """A sample for each mode, of its failures: exact, left-censored or in an interval."""
     survivors: Observations
 
 
@@ -44,8 +28,8 @@ class Reading:
     scheme: ProgressiveType2 | None
     read_as: ReadAs
     warnings: list[Caution]
-    samples: list[Group]
-    """Empty without a group or stress column."""
+    samples: SampleTable | None
+    """The rows that agree in every group and stress column are a sample. None without such a column."""
     modes: Modes | None
     """None without a mode column."""
 

@@ -11,8 +11,8 @@ from estimators.errors import InvalidRequest, LifetestError
 from estimators.fitting.model import Model
 from estimators.lifedata.batching import Batch, alike, batched
 from estimators.lifedata.condensing import LARGE
-from estimators.lifedata.many_observations import ManyObservations
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.classical import Complete
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import Limits
@@ -23,6 +23,7 @@ _COMPLETE = Complete(type="complete")
 
 @dataclass
 class SortedSamples:
+    table: SampleTable
     batches: list[Batch] = field(default_factory=list)
     refusals: dict[int, LifetestError] = field(default_factory=dict)
     """By the sample's number."""
@@ -30,31 +31,34 @@ class SortedSamples:
 
 def sorted_samples(request: GroupsRequest, model: Model, limits: Limits) -> SortedSamples:
     """Plain rows are checked and batched as one table. The rest, such as samples under a scheme, are read in turn."""
-    data = [sample.data for sample in request.samples]
-    limits.check_rows(sum(map(len, data)), "/samples")
-    model.check(table := ManyObservations.of(data))
-    kinds = table.kinds()
+    result = SortedSamples(SampleTable.of(request.samples))
+    limits.check_rows(result.table.rows, "/samples")
+    screened = result.table.screened()
+    model.check(screened)
+    kinds, failed = screened.kinds(), screened.failed()
     complete = kinds[0] & ~kinds[1:].any(axis=0)
-    in_turn = table.refused | ~kinds.any(axis=0) | (complete & table.has(table.count > 1))
-    in_turn |= (table.sizes > LARGE) | (table.failed() > MOST_FAILURES)
-    in_turn |= [bool(sample.scheme or request.scheme) for sample in request.samples]
-    result, plain = SortedSamples(), np.flatnonzero(~in_turn)
-    plain = plain[np.argsort(table.failed()[plain], kind="stable")]  # neighbours then need little padding
-    for chosen in alike(table.sizes[plain], np.packbits(kinds[:, plain], axis=0)[0].astype(int)):
-        numbers = plain[chosen]
-        own, scheme = table.take(numbers), _COMPLETE if complete[numbers[0]] else None
-        result.batches.append(
-            Batch(numbers, own.complete_sample() if scheme else own.sample(), [scheme] * len(numbers))
-        )
+    in_turn = screened.set_aside | bool(request.scheme) | (complete & screened.has(screened.count > 1))
+    in_turn |= (screened.sizes > LARGE) | (failed > MOST_FAILURES)
 
-    rows, read = int(table.sizes[plain].sum()), {}
+    plain = np.flatnonzero(~in_turn)
+    plain = plain[np.argsort(failed[plain], kind="stable")]  # neighbours then need little padding
+    for chosen in alike(screened.sizes[plain], np.packbits(kinds[:, plain], axis=0)[0].astype(int)):
+        numbers = plain[chosen]
+        part = screened.take(numbers)
+        scheme = _COMPLETE if complete[numbers[0]] else None
+        sample = part.complete_sample() if scheme else part.sample()
+        result.batches.append(Batch(numbers, sample, [scheme] * len(numbers)))
+
+    rows = int(screened.sizes[plain].sum())
+    read = {}
     for number in np.flatnonzero(in_turn).tolist():
         try:
             read[number] = sample_alone(request, number, model, limits)
         except InvalidRequest as error:
             result.refusals[number] = error
         else:
-            limits.check_rows(rows := rows + read[number][0].rows, "/samples")
+            rows += read[number][0].rows
+            limits.check_rows(rows, "/samples")
     result.batches += _batches(read)
     return result
 

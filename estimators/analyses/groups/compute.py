@@ -15,6 +15,7 @@ from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.lifedata.batching import Batch
+from estimators.lifedata.sample_table import SampleTable
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 from estimators.wording import listed
@@ -83,7 +84,7 @@ def _estimates(
     limits: Limits,
 ) -> list[SampleEstimates]:
     """`mles` has the fits that were made already, by the `id` of their batch."""
-    results = {number: _result(request, number, error) for number, error in samples.refusals.items()}
+    results = {number: _result(samples.table, number, error) for number, error in samples.refusals.items()}
     for batch, estimator in (run for whole in runs for run in _divided(request, model, *whole, limits)):
         outcomes: Sequence[Estimates | LifetestError]
         try:
@@ -92,7 +93,7 @@ def _estimates(
             outcomes = [error] * len(batch.numbers)
         summaries = SampleSummary.of_each(batch.sample)
         for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
-            results[number] = _result(request, number, outcome, summary)
+            results[number] = _result(samples.table, number, outcome, summary)
     return [results[number] for number in range(len(results))]
 
 
@@ -112,14 +113,14 @@ def _divided(
 
 
 def _result(
-    request: GroupsRequest, number: int, outcome: Estimates | LifetestError, summary: SampleSummary | None = None
+    table: SampleTable, number: int, outcome: Estimates | LifetestError, summary: SampleSummary | None = None
 ) -> SampleEstimates:
-    label = request.samples[number].label
+    label = table.labels[number]
     if isinstance(outcome, Estimates):
         return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
     error = SampleError(code=outcome.code, detail=outcome.detail)
     if pointer := outcome.pointer:
-        is_own = pointer.startswith("/data") or (pointer.startswith("/scheme") and request.samples[number].scheme)
+        is_own = pointer.startswith("/data") or (pointer.startswith("/scheme") and number in table.schemes)
         error.pointer = f"/samples/{number}{pointer}" if is_own else pointer
     return (
         SampleEstimates(label=label, sample=summary, error=error)

@@ -8,12 +8,15 @@ from estimators.analyses.estimate.schema import EstimateOptions, MethodEstimate,
 from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.replies import Caution, LikelihoodRatioTest, Reply, SampleSummary
 from estimators.lifedata.data import Data
+from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Seed, Strict, Whole
 
+MAX_LABEL = 1000
+
 
 class LabelledSample(Strict):
-    label: Annotated[str, Field(max_length=1000)]
+    label: Annotated[str, Field(max_length=MAX_LABEL)]
     """Its name, such as a supplier or a part number."""
     data: Data
     scheme: Scheme | None = None
@@ -21,7 +24,9 @@ class LabelledSample(Strict):
 
 
 class GroupsRequest(EstimateOptions):
-    samples: Annotated[list[LabelledSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True)]
+    samples: Annotated[
+        list[LabelledSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True), or_table(MAX_SAMPLES)
+    ]
     scheme: Scheme | None = None
     """How the test was run, for each sample that has no scheme of its own."""
     test_resamples: Annotated[int, Field(strict=True, ge=0, le=1_000_000), Whole] | None = None

@@ -1,7 +1,7 @@
 """From the terms of a request, and the stresses at some conditions, to the columns of a design."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -10,9 +10,13 @@ import numpy as np
 
 from estimators.analyses.regression.schema import RegressionOptions, Term
 from estimators.errors import InvalidRequest, LimitExceeded
+from estimators.lifedata.levels import At, Levels, levels_of
+from estimators.mentions import option, route
 from estimators.types import MAX_MAGNITUDE, Array
 from estimators.uncertainty.regression_quantities import Conditions
 from estimators.wording import listed
+
+__all__ = ["At"]
 
 BOLTZMANN = 8.617333262e-5  # eV/K
 THERMAL = ("arrhenius", "eyring")
@@ -21,7 +25,6 @@ KELVIN = {"kelvin": (0.0, 1.0), "celsius": (273.15, 1.0), "fahrenheit": (459.67,
 MAX_COEFFICIENTS = 50
 INTERCEPT = "intercept"
 
-At = Mapping[str, float | str]
 Stresses = dict[str, Array]
 """Each stress at several conditions. A category is the number of its level."""
 
@@ -40,7 +43,7 @@ class Design:
         for index, term in enumerate(self.terms):
             _check_term(term, f"/terms/{index}")
         self.levels = {
-            term.stress: list(dict.fromkeys(level_name(at[term.stress]) for at in tested if term.stress in at))
+            term.stress: _level_names(levels_of(tested, term.stress))
             for term in self.terms
             if term.relationship == "categorical"
         }
@@ -51,10 +54,11 @@ class Design:
         self._held = [each[0] for each in factors.values() if each[0].term.known is not None]
         groups = [[each] for each in factors.values() if each[0].term.known is None]
         groups += _interacting(options.interactions, factors)
-        if (count := sum(prod(map(len, group)) for group in groups)) > MAX_COEFFICIENTS:
+        count = sum(prod(map(len, group)) for group in groups)
+        if count > MAX_COEFFICIENTS:
             raise LimitExceeded(
                 f"These terms have {count:,} coefficients, and the limit is {MAX_COEFFICIENTS}. A categorical term "
-                "has one for each level but the first. To fit each level on its own, use /v1/groups.",
+                f"has one for each level but the first. To fit each level on its own, use {route('/v1/groups')}.",
                 "/terms",
             )
         self.columns = [column for group in groups for column in product(*group)]
@@ -66,13 +70,11 @@ class Design:
         """`pointer` has a place for the number of the condition."""
         stresses = {}
         for term in self.terms:
-            levels = {name: index for index, name in enumerate(self.levels.get(term.stress, ()))}
-            values = np.empty(len(conditions))
-            for index, at in enumerate(conditions):
-                try:
-                    values[index] = _value(term, at, levels)
-                except ValueError as error:
-                    raise InvalidRequest(str(error), pointer.format(index)) from None
+            names = self.levels.get(term.stress, [])
+            values = _values(term, levels_of(conditions, term.stress), names)
+            if np.isnan(values).any():
+                faulty = int(np.isnan(values).argmax())
+                raise InvalidRequest(_fault(term, conditions[faulty], names), pointer.format(faulty))
             stresses[term.stress] = values
         return stresses
 
@@ -134,25 +136,38 @@ def _x(factor: Factor, stresses: Stresses) -> Array:
     return transformed(factor.term, stress) if factor.level is None else (stress == factor.level).astype(float)
 
 
-def _value(term: Term, at: At, levels: dict[str, int]) -> float:
-    if (value := at.get(term.stress)) is None:
-        given = f"It gives {listed(list(at))}." if at else "It gives no stress."
-        raise ValueError(f"This condition does not give {term.stress}, which is one of the terms. {given}")
-    stated = f"{term.stress} is {level_name(value)}"
+def _level_names(column: Levels) -> list[str]:
+    return list(dict.fromkeys(level_name(level) for level in column.values.tolist() if level is not None))
+
+
+def _values(term: Term, column: Levels, names: list[str]) -> Array:
+    """NaN where the term cannot take the level. `names` are those of a categorical term's levels."""
     if term.relationship == "categorical":
-        if level_name(value) not in levels:
-            raise ValueError(f"{stated}, at which no sample was tested. Its levels are {listed(list(levels))}.")
-        return levels[level_name(value)]
-    if isinstance(value, str):
-        raise ValueError(
-            f'{term.stress} is the text "{value}", but its {term.relationship} term needs a number. For named levels, '
+        numbers = {name: number for number, name in enumerate(names)}
+        found = [None if level is None else numbers.get(level_name(level)) for level in column.values.tolist()]
+        return np.array(found, dtype=float)[column.which]
+    least = 0 if term.relationship == "power" else -KELVIN[term.unit][0] if term.unit else -np.inf
+    values = column.numbers()
+    return np.where(values > least, values, np.nan)
+
+
+def _fault(term: Term, at: At, names: list[str]) -> str:
+    """Why the term cannot take this condition."""
+    if term.stress not in at:
+        given = f"It gives {listed(list(at))}." if at else "It gives no stress."
+        return f"This condition does not give {term.stress}, which is one of the terms. {given}"
+    level = at[term.stress]
+    stated = f"{term.stress} is {level_name(level)}"
+    if term.relationship == "categorical":
+        return f"{stated}, at which no sample was tested. Its levels are {listed(names)}."
+    if isinstance(level, str):
+        return (
+            f'{term.stress} is the text "{level}", but its {term.relationship} term needs a number. For named levels, '
             "use categorical."
         )
-    if term.relationship == "power" and value <= 0:
-        raise ValueError(f"{stated}, but a power relationship needs a positive stress. Check it, or use linear.")
-    if term.unit and value <= -KELVIN[term.unit][0]:
-        raise ValueError(f"{stated} {term.unit}, which is not above absolute zero. Check it, and the term's unit.")
-    return value
+    if term.relationship == "power":
+        return f"{stated}, but a power relationship needs a positive stress. Check it, or use linear."
+    return f"{stated} {term.unit}, which is not above absolute zero. Check it, and the term's unit."
 
 
 def _check_term(term: Term, pointer: str) -> None:
@@ -176,7 +191,9 @@ def _interacting(interactions: list[list[str]], factors: dict[str, list[Factor]]
         pointer = f"/interactions/{index}"
         for stress in stresses:
             if stress not in factors:
-                raise InvalidRequest(f"{stress} is in an interaction, but has no term. Add it to terms.", pointer)
+                raise InvalidRequest(
+                    f"{stress} is in an interaction, but has no term. Add it to {option('terms')}.", pointer
+                )
             if stresses.count(stress) > 1 and factors[stress][0].level is not None:
                 raise InvalidRequest(f"The categorical term {stress} cannot interact with itself.", pointer)
         if sorted(stresses) in map(sorted, interactions[:index]):

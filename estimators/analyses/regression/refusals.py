@@ -5,11 +5,13 @@ from itertools import compress
 
 import numpy as np
 
-from estimators.analyses.regression.design import THERMAL, At, Design, condition_name
+from estimators.analyses.regression.design import THERMAL, Design, condition_name
 from estimators.errors import NoEstimate
 from estimators.fitting.regression.basis import Basis, Collinear
 from estimators.fitting.regression.existence import NEGLIGIBLE, Extent, allows_no_spread, runaway_life
 from estimators.fitting.regression.model import RegressionModel
+from estimators.lifedata.levels import At
+from estimators.mentions import option, route
 from estimators.types import Array
 from estimators.wording import listed
 
@@ -18,7 +20,8 @@ def basis_of(design: Design, matrix: Array) -> Basis:
     try:
         return Basis.of(matrix)
     except Collinear as error:
-        name, others = design.names[error.column], [design.names[other] for other in error.others]
+        name = design.names[error.column]
+        others = [design.names[other] for other in error.others]
         problem = f"Every sample has the same {name}, so the data cannot show its effect."
         if others:
             problem = (
@@ -34,25 +37,29 @@ def check_existence(
     if np.isinf(extent.first_failed_by).all():
         raise NoEstimate(
             "No unit failed at any condition, so the likelihood keeps rising as the life grows. With an acceleration "
-            "factor and a shape that you trust, multiply the times by that factor and send them to /v1/estimates, "
-            "which gives a lower bound on the life (Weibayes)."
+            "factor and a shape that you trust, multiply the times by that factor and send them to "
+            f"{route('/v1/estimates')}, which gives a lower bound on the life (Weibayes)."
         )
     if np.isinf(extent.last_working_at).all():
         raise NoEstimate(
             "Every unit was found failed and none was seen working, so the likelihood keeps rising as the life "
             "shrinks. Add the times at which the units were last known to work, as intervals."
         )
-    if (direction := runaway_life(extent, covariates)) is not None:
+    direction = runaway_life(extent, covariates)
+    if direction is not None:
         raise NoEstimate(_runaway(design, basis, extent, covariates, direction, tested))
     if model.spread_may_vanish and allows_no_spread(extent, covariates):
         raise NoEstimate(
             "The relationship can pass exactly through every failure, so these data do not determine the spread of "
-            f"lives. Give {model.common[0].name} in known, hold or leave out a term, or add failures at other times."
+            f"lives. Give {model.common[0].name} in {option('known')}, hold or leave out a term, or add failures at "
+            "other times."
         )
 
 
 def no_peak(model: RegressionModel) -> NoEstimate:
-    held = f"Give {model.common[-1].name} in known" if model.common else "Hold a coefficient with known in its term"
+    held = "Hold a coefficient with known in its term"
+    if model.common:
+        held = f"Give {model.common[-1].name} in {option('known')}"
     return NoEstimate(
         "The likelihood has no peak: it levels off or keeps rising as a parameter runs to a limit, so these data do "
         f"not determine the model. {held}, or try another distribution."
@@ -65,7 +72,8 @@ def _runaway(
     moves = np.abs(direction[0] + covariates @ direction[1:]) > NEGLIGIBLE
     shares = np.abs(basis.transform @ direction[1:]) * np.ptp(design.conditions(design.tested).design, axis=0)
     columns = np.flatnonzero(shares > np.sqrt(NEGLIGIBLE) * shares.max()).tolist()
-    no_failure, causes = np.isinf(extent.first_failed_by), []
+    no_failure = np.isinf(extent.first_failed_by)
+    causes = []
     for cause, samples in (("no unit failed", moves & no_failure), ("no unit was seen working", moves & ~no_failure)):
         if names := list(dict.fromkeys(f"({condition_name(at)})" for at in compress(tested, samples))):
             causes.append(f"{cause} at {listed(names)}")

@@ -26,6 +26,7 @@ from estimators.analyses.replies import (
     SampleSummary,
 )
 from estimators.lifedata.data import Data
+from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Json, Number, Seed, Sides, Strict
 from estimators.uncertainty.bounds.regression import RegressionInterval
@@ -33,10 +34,11 @@ from estimators.uncertainty.bounds.regression import RegressionInterval
 MAX_TERMS = 20
 MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
 MAX_USES = 100
+MAX_NAME = 200
 
 Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]
 TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit"]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME)]
 Condition = Annotated[
     dict[Name, Annotated[Number | Name, Field(union_mode="left_to_right")]], Field(max_length=MAX_STRESSES)
 ]
@@ -93,7 +95,9 @@ class RegressionOptions(Strict):
 
 
 class RegressionRequest(Labels, RegressionOptions):
-    samples: Annotated[list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True)]
+    samples: Annotated[
+        list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True), or_table(MAX_SAMPLES)
+    ]
     hazard_at: Times = []
     """Times at which to give the hazard rate, at each use condition."""
     seed: Seed = 0

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
+from estimators.analyses.regression.data import RegressionData
 from estimators.analyses.regression.design import condition_name, level_name, transformed
-from estimators.analyses.regression.fitted import FittedRegression
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
 from estimators.analyses.replies import Caution
+from estimators.fitting.regression.climb import RegressionFit
+from estimators.lifedata.levels import other_levels
 from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
@@ -33,23 +35,24 @@ _FINDINGS = {
 
 
 def regression_warnings(
-    request: RegressionRequest, fitted: FittedRegression, reply: RegressionReply
+    request: RegressionRequest, data: RegressionData, fit: RegressionFit, reply: RegressionReply
 ) -> Iterator[Caution]:
-    failed, parameters = int(fitted.failed.sum()), len(reply.coefficients) + len(fitted.model.common)
+    failed = int(data.failed.sum())
+    parameters = len(reply.coefficients) + len(data.model.common)
     if failed < FEW_FAILURES + max(parameters - 2, 0):  # as for one sample, with one more for each further parameter
         yield Caution(
             code="few_failures",
             message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution and the relationship fit.",
         )
-    yield from _doubtful_units(fitted)
+    yield from _doubtful_units(data)
     yield from _failed_tests(reply)
-    yield from _rising_life(fitted)
-    yield from _far_use(request, fitted)
-    yield from _far_tail(request, fitted)
-    yield from _unused_stresses(request)
-    yield from _negative_lives(fitted, reply)
-    if fitted.fit.model.family.form.kinked:
+    yield from _rising_life(data, fit)
+    yield from _far_use(request, data, fit)
+    yield from _far_tail(request, data)
+    yield from _unused_stresses(request, data)
+    yield from _negative_lives(data, reply)
+    if fit.model.family.form.kinked:
         yield Caution(
             code="nonregular",
             message="The triangular's likelihood has corners, and its range of lives is estimated, so the bounds are "
@@ -57,12 +60,13 @@ def regression_warnings(
         )
 
 
-def _doubtful_units(fitted: FittedRegression) -> Iterator[Caution]:
+def _doubtful_units(data: RegressionData) -> Iterator[Caution]:
     """A wrong unit of temperature leaves the fit as good, and changes the energy and the life at use."""
-    for term in fitted.design.terms:
+    for term in data.design.terms:
         if term.unit is None:
             continue
-        named, coldest = _UNIT_IN_A_NAME.search(term.stress), fitted.design.tested[term.stress].min()
+        named = _UNIT_IN_A_NAME.search(term.stress)
+        coldest = data.design.tested[term.stress].min()
         if named and (named[1] or named[2])[0].lower() != term.unit[0]:
             doubt = "its name gives another unit"
         elif not named and term.unit == "kelvin" and coldest < CRYOGENIC:
@@ -85,18 +89,19 @@ def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
             yield Caution(code=code, message=message.format(p_value + rough))
 
 
-def _rising_life(fitted: FittedRegression) -> Iterator[Caution]:
+def _rising_life(data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
     """Each stress is moved from its lowest level to its highest, with the others as they were in each sample."""
-    design = fitted.design
+    design = data.design
     for term in design.terms:
         levels = np.concatenate([design.tested[term.stress], design.use[term.stress]])
         if term.relationship == "categorical":
             continue
         low, high = (
-            fitted.life(design.tested | {term.stress: np.full(len(fitted.samples), level)})
+            data.life(fit, design.tested | {term.stress: np.full(data.samples.size, level)})
             for level in (levels.min(), levels.max())
         )
-        if (rises := high > low).any():
+        rises = high > low
+        if rises.any():
             where = "" if rises.all() else " at some levels of the other stresses"
             cause = "the sign of its known coefficient" if term.known is not None else "the data and their conditions"
             yield Caution(
@@ -106,13 +111,13 @@ def _rising_life(fitted: FittedRegression) -> Iterator[Caution]:
             )
 
 
-def _far_use(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
-    design, seen = fitted.design, fitted.failed > 0
+def _far_use(request: RegressionRequest, data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
+    design, seen = data.design, data.failed > 0
     if not request.use:
         return
     reasons: dict[int, str] = {}
-    if fitted.model.log_time:
-        factors = np.exp(fitted.life(design.use) - fitted.life(design.tested)[seen].max())
+    if data.model.log_time:
+        factors = np.exp(data.life(fit, design.use) - data.life(fit, design.tested)[seen].max())
         for use in np.flatnonzero(factors > FAR_LIFE).tolist():
             reasons[use] = f"the life is {factors[use]:,.0f} times the longest at which units failed"
     for term in design.terms:
@@ -131,8 +136,8 @@ def _far_use(request: RegressionRequest, fitted: FittedRegression) -> Iterator[C
         )
 
 
-def _far_tail(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
-    units = float(fitted.data.pooled.units()[0])
+def _far_tail(request: RegressionRequest, data: RegressionData) -> Iterator[Caution]:
+    units = float(data.samples.whole.units()[0])
     if request.use and (rare := [b_life(each) for each in request.quantiles if each < RARE / units]):
         yield Caution(
             code="extrapolation",
@@ -141,14 +146,15 @@ def _far_tail(request: RegressionRequest, fitted: FittedRegression) -> Iterator[
         )
 
 
-def _unused_stresses(request: RegressionRequest) -> Iterator[Caution]:
-    used, levels = {term.stress for term in request.terms}, dict[str, set[str]]()
-    for at in (*(sample.at for sample in request.samples), *request.use):
-        for stress in at:
-            if stress not in used:
-                levels.setdefault(stress, set()).add(level_name(at[stress]))
-    tested = {stress for sample in request.samples for stress in sample.at}
-    if unused := [stress for stress, seen in levels.items() if len(seen) > 1 or stress not in tested]:
+def _unused_stresses(request: RegressionRequest, data: RegressionData) -> Iterator[Caution]:
+    used = [term.stress for term in request.terms]
+    tested, asked = other_levels(data.tested, used), other_levels(request.use, used)
+    unused = [
+        stress
+        for stress in tested | asked
+        if stress not in tested or len({level_name(level) for level in tested[stress] | asked.get(stress, set())}) > 1
+    ]
+    if unused:
         yield Caution(
             code="unused_stress",
             message=f"There is no term for {listed(unused)}, so the fit assumes no effect on the life. Add a term if "
@@ -156,11 +162,11 @@ def _unused_stresses(request: RegressionRequest) -> Iterator[Caution]:
         )
 
 
-def _negative_lives(fitted: FittedRegression, reply: RegressionReply) -> Iterator[Caution]:
+def _negative_lives(data: RegressionData, reply: RegressionReply) -> Iterator[Caution]:
     negative = [
         condition_name(use.at) for use in reply.use if any((row.value or 0) < 0 for row in (use.mean, *use.quantiles))
     ]
-    if negative and min(rows.earliest()[0] for sample in fitted.samples for rows in sample) >= 0:
+    if negative and min(rows.earliest()[0] for rows in data.samples.whole) >= 0:
         yield Caution(
             code="negative_life",
             message=f"This model lets units fail before time 0, which gives a negative life at {listed(negative)}. If "

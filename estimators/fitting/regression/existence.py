@@ -7,13 +7,12 @@ A concave likelihood lacks one if some direction never leads downhill. Along suc
   working and the first by which one had failed.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
-from estimators.lifedata.sample import Sample
+from estimators.lifedata.pooling import PooledSamples
 from estimators.types import Array, Mask
 
 NEGLIGIBLE = 1e-6  # of covariates of unit spread; ten times the solver's own tolerance
@@ -27,20 +26,20 @@ class Extent(NamedTuple):
     first_failed_by: Array
 
     @classmethod
-    def of(cls, samples: Sequence[Sample]) -> "Extent":
+    def of(cls, samples: PooledSamples) -> "Extent":
         return cls(*extents(samples, 1)[..., 0])
 
 
-def extents(samples: Sequence[Sample], replications: int) -> Array:
+def extents(samples: PooledSamples, replications: int) -> Array:
     """The fields of an `Extent`, as (field, sample, replication)."""
-    ends = np.empty((2, len(samples), replications))
-    for index, sample in enumerate(samples):
-        ends[0, index], ends[1, index] = sample.last_working_at(), sample.first_failed_by()
+    ends = np.empty((2, samples.size, replications))
+    ends[0] = samples.last_working_at()
+    ends[1] = samples.first_failed_by()
     ends[0, ends[0] <= EARLIEST] = -np.inf
     return ends
 
 
-def have_maxima(samples: Sequence[Sample], covariates: Array, replications: int, free_spread: bool) -> Mask:
+def have_maxima(samples: PooledSamples, covariates: Array, replications: int, free_spread: bool) -> Mask:
     """For simulated tests: which replications have no direction of recession."""
     ends = extents(samples, replications)
     patterns = np.isfinite(ends).reshape(-1, replications)  # all that a runaway life depends on
@@ -73,6 +72,13 @@ def allows_no_spread(extent: Extent, covariates: Array) -> bool:
     design = np.column_stack([np.ones(len(covariates)), covariates])
     worked, failed = np.isfinite(last), np.isfinite(first)
     times = np.concatenate([last[worked], first[failed]])
+    # The relationship must pass through each exact failure. Least squares rules that out far sooner than the solver.
+    exact = last == first
+    if np.count_nonzero(exact) > design.shape[1]:
+        scaled = (first[exact] - times.mean()) / (np.ptp(times) or 1)
+        residuals = scaled - design[exact] @ np.linalg.lstsq(design[exact], scaled)[0]
+        if np.sqrt(np.mean(residuals**2)) > NEGLIGIBLE:
+            return False
     signs = np.repeat([-1.0, 1.0], [np.count_nonzero(worked), np.count_nonzero(failed)])
     limits = signs * (times - times.mean()) / (np.ptp(times) or 1)
     sides = signs[:, None] * np.vstack([design[worked], design[failed]])

@@ -4,6 +4,8 @@ Least squares gives a start, and Newton's method climbs from there. With the for
 concave, so that finds the one maximum. A free shape is first scanned, and then joins the climb.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimators.fitting.mle.location_scale import OTHER_STARTS, moved_start
@@ -11,8 +13,10 @@ from estimators.fitting.mle.start import starting_point
 from estimators.fitting.model import Model
 from estimators.fitting.regression.climb import TIE, RegressionFit, climb, higher, least_squares
 from estimators.fitting.regression.corners import fit_with_corners
+from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
-from estimators.types import Array
+from estimators.lifedata.termination import MOST_MISSED, each_may_end_by_failure, missed_failures_in_each
+from estimators.types import Array, Mask
 
 SHAPES = np.geomspace(0.03, 3e4, 13)  # tried first. The climb may leave this range
 TILT = 3.0  # in scales, along one covariate: it leaves the lives at one end in place, and shortens those at the other
@@ -27,6 +31,17 @@ def fit_regression(model: Model, sample: Sample) -> RegressionFit:
     if "shape" in model.free:
         return _with_free_shape(model, sample, coefficients)
     return _with_held_shape(model, sample, coefficients)
+
+
+def all_ended_by_failure(fit: RegressionFit, samples: PooledSamples) -> Mask:
+    """The replications in which each sample's test ended at a failure. The samples are on the axis, with their
+    covariates."""
+    ended = np.broadcast_to(each_may_end_by_failure(samples), len(fit.found))
+    if not ended.any():
+        return ended
+    residuals = replace(samples, whole=samples.whole.less_effects(fit.coefficients))
+    missed = missed_failures_in_each(fit.model.family, fit.point, residuals)
+    return np.asarray(ended & (missed < MOST_MISSED).all(axis=0))
 
 
 def _with_held_shape(model: Model, sample: Sample, coefficients: Array) -> RegressionFit:

@@ -1,6 +1,6 @@
 """A regression's distribution, and the axis of time on which its covariates shift the life."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,8 @@ from estimators.errors import InvalidRequest
 from estimators.families.family import LOG_OF_ZERO, Parameter, Point
 from estimators.families.log_scale import with_life_as_location
 from estimators.fitting.model import Model, point_of
-from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.lifedata.pooling import PooledSamples
+from estimators.lifedata.sample import Sample, stacked
 from estimators.types import Array
 
 BEFORE_ALL = 40.0  # in log time. So far before every other time, a density that jumps at 0 has its value at 0
@@ -68,29 +69,21 @@ class RegressionModel:
         """From a point of `on_axis` to one of `at_condition`."""
         return point._replace(threshold=self.at_condition.held.threshold)
 
-    def to_axis(self, samples: Sequence[Sample], offsets: Array) -> tuple[list[Sample], Array]:
+    def to_axis(self, samples: PooledSamples, offsets: Array) -> tuple[PooledSamples, Array]:
         """The samples on the axis, each less the part of its life that is known; and what that change of variable
         adds to a log-likelihood there."""
-        moved = [sample.mapped(self.axis) for sample in samples]
+        moved = samples.mapped(self.axis)
         if self.stated.family.form.jumps:
-            moved = _with_failures_after_origin(moved)
-        failures = stacked(sample.failures for sample in moved)
+            moved = replace(moved, whole=_with_failures_after_origin(moved.whole))
+        failures = moved.whole.failures
         jacobian = -weighted_sum(failures.count, failures.time) if self.log_time else np.zeros(1)
-        return [_shifted(sample, offset) for sample, offset in zip(moved, offsets.tolist(), strict=True)], jacobian
+        return moved.less(offsets), jacobian
 
 
-def _shifted(sample: Sample, offset: float) -> Sample:
-    return sample.mapped(lambda time: time - offset) if offset else sample
-
-
-def _with_failures_after_origin(samples: list[Sample]) -> list[Sample]:
+def _with_failures_after_origin(sample: Sample) -> Sample:
     """The exponential and the half-logistic allow a failure at time 0, which has no log."""
-    if not any((sample.failures.time == LOG_OF_ZERO).any() for sample in samples):
-        return samples
-    times = stacked(rows for sample in samples for rows in sample).time
+    if not (sample.failures.time == LOG_OF_ZERO).any():
+        return sample
+    times = stacked(sample).time
     floor = times[times > LOG_OF_ZERO].min(initial=0) - BEFORE_ALL
-    return [replace(sample, failures=_no_earlier_than(sample.failures, floor)) for sample in samples]
-
-
-def _no_earlier_than(rows: Rows, floor: float) -> Rows:
-    return replace(rows, time=np.maximum(rows.time, floor))
+    return replace(sample, failures=replace(sample.failures, time=np.maximum(sample.failures.time, floor)))

@@ -2,17 +2,21 @@
 
 import numpy as np
 
+from estimators.analyses.regression.compute import bounded_data, bounding_method
+from estimators.analyses.regression.data import regression_cost, within_sample
 from estimators.analyses.regression.design import INTERCEPT, Design, condition_name
-from estimators.analyses.regression.fitted import bounding_method, fit_simulated, within_sample
 from estimators.analyses.regression.refusals import basis_of
-from estimators.analyses.regression.work import regression_cost
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.fitting.model import point_of
+from estimators.fitting.regression.climb import RegressionFit
+from estimators.fitting.regression.existence import have_maxima
+from estimators.fitting.regression.fit import fit_regression
 from estimators.fitting.regression.model import RegressionModel
 from estimators.jobs.study.request import RegressionCase
 from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
 from estimators.jobs.study.tally import Tally
+from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array, Json
@@ -50,25 +54,35 @@ class RegressionSimulation:
 
     def cost(self) -> float:
         """Of one replication, in units of work."""
-        at_use = len(self.case.quantiles) + len(self.case.reliability_at)
-        return regression_cost(self.case, self.model, self.design, self._rows(), at_use) + len(self.quantities)
+        case = self.case
+        at_each_use = len(case.quantiles) + len(case.reliability_at)
+        work = regression_cost(
+            self.model,
+            self.design,
+            self._rows(),
+            late=False,
+            interval=case.interval,
+            uses=len(case.use),
+            at_each_use=at_each_use,
+        )
+        return work + len(self.quantities)
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
         case, quantities, rng = self.case, self.quantities, np.random.Generator(np.random.SFC64(seed))
         tally, failures, covariates = self._tally(), 0.0, self.basis.covariates(self.tested.design)
         width = max(self._rows(), len(quantities)) * len(quantities.parameters)
         for size in batch_sizes(replications, width):
-            samples = [
-                each.scheme.draw(life, rng, size) for each, life in zip(case.samples, self.truth.tested, strict=True)
-            ]
-            failures += sum(float(np.broadcast_to(sample.failed(), size).sum()) for sample in samples)
-            if not (fitted := fit_simulated(self.model, samples, covariates, self.tested.offsets, size)):
+            plans = zip(case.samples, self.truth.tested, strict=True)
+            samples = PooledSamples.of([each.scheme.draw(life, rng, size) for each, life in plans])
+            failures += float(np.broadcast_to(samples.whole.failed(), size).sum())
+            fitted = self._fitted(samples, covariates, size)
+            if fitted is None:
                 continue
             fit, data = fitted
             tally.add_estimates(quantities.unlinked(quantities.links(fit.point, fit.coefficients)))
             if self.interval != "none":
                 lower, upper, plain = regression_bounds(
-                    fit, data, quantities, self.interval, case.confidence, case.sides
+                    fit, bounded_data(data, covariates), quantities, self.interval, case.confidence, case.sides
                 )
                 tally.add_bounds(Bounds(lower, upper, [self.interval], plain, np.ones(1)), case.sides)
         return {"failures": failures, "methods": {"mle": tally.to_json()}}
@@ -79,6 +93,19 @@ class RegressionSimulation:
             tally.add_json(outcome["methods"]["mle"])
         mle = method_result(tally, replications, self.interval != "none", self._arranged)
         return case_result(self.case.label, self.case.distribution, outcomes, replications, {"mle": mle})
+
+    def _fitted(
+        self, samples: PooledSamples, covariates: Array, size: int
+    ) -> tuple[RegressionFit, PooledSamples] | None:
+        """Of the replications for which a request would get an estimate, if there are any."""
+        on_axis, _ = self.model.to_axis(samples, self.tested.offsets)
+        exists = np.flatnonzero(have_maxima(on_axis, covariates, size, self.model.spread_may_vanish))
+        if not len(exists):
+            return None
+        on_axis = on_axis.take(exists).with_covariates(covariates)
+        fit = fit_regression(self.model.on_axis, on_axis.whole)
+        found = np.flatnonzero(fit.found)
+        return (fit.take(found), on_axis.take(found)) if len(found) else None
 
     def _rows(self) -> float:
         return sum(

@@ -1,52 +1,55 @@
 """The units of a file, divided into samples or into failure modes."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.lifedata.levels import Levels, StressColumns, combinations, first_seen
 from estimators.lifedata.observations import Observations
+from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.types import MAX_COUNT, Array, Index
-from service.files.cells.shapes import first_seen, members
 from service.files.cells.words import is_open_end
 from service.files.evidence.roles import Roles
 from service.files.layouts.layout import Units
-from service.files.reading import Group, Mode, Modes
+from service.files.reading import Modes
 from service.files.report import Cautions
 from service.files.table.column import Column
 from service.files.table.where import labels_of
 from service.files.values.amounts import Values
 
 _UNKNOWN_MODE = "unknown"
-_Levels = tuple[Sequence[float | str], Index]
-"""The different values of a column, and which of them each row holds."""
 
 
-def samples_of(whole: Observations, units: Units, roles: Roles, values: Values) -> list[Group]:
+def samples_of(whole: Observations, units: Units, roles: Roles, values: Values) -> SampleTable | None:
     groups, stresses = roles.splits["group"], roles.splits["stress"]
     if not groups and not stresses:
-        return []
-    levels = [_labels(column, roles.cautions) for column in groups.values()]
-    levels += [
+        return None
+    columns = [_labels(column, roles.cautions) for column in groups.values()]
+    columns += [
         _numbers(column, values, roles.cautions) if column.is_quantity else _labels(column, roles.cautions)
         for column in stresses.values()
     ]
-    combinations, which = _combinations(levels)
+    first_row, combination = combinations([column.which for column in columns])
     present = np.flatnonzero(whole.count)
-    return [
-        Group(
-            label=", ".join(value if isinstance(value, str) else f"{value:.12g}" for value in combinations[at]),
-            at=dict(zip(stresses, combinations[at][len(groups) :], strict=True)),
-            observations=_part(whole, present[rows]),
-            scheme=None if units.removals is None else scheme_of(units.removals[present[rows]]),
-        )
-        for at, rows in members(which[units.row[present]])
-    ]
+    combination = combination[units.row[present]]
+    sizes = np.bincount(combination, minlength=len(first_row))
+    columns = [column.take(first_row[sizes > 0]) for column in columns]
+    sizes = sizes[sizes > 0]
+    rows = present[_stable_order(combination)]
+    removals = [] if units.removals is None else np.split(units.removals[rows], np.cumsum(sizes)[:-1])
+    return replace(
+        _table(whole, rows, sizes),
+        labels=_joined(columns) if groups else (),
+        conditions=StressColumns(dict(zip(stresses, columns[len(groups) :], strict=True)), len(sizes)),
+        schemes=dict(enumerate(map(scheme_of, removals))),
+    )
 
 
 def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
-    if not (columns := list(roles.splits["mode"].values())):
+    columns = list(roles.splits["mode"].values())
+    if not columns:
         return None
     if units.removals is not None:
         raise InvalidRequest(
@@ -56,16 +59,18 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
     survived = np.isposinf(whole.upper)
     failed = np.flatnonzero(~survived & (whole.count > 0))
     failed = failed[np.argsort(units.row[failed], kind="stable")]
-    combinations, which = _combinations([column.levels for column in columns])
-    names = np.array([", ".join(str(text) for text in row if not is_open_end(str(text))) for row in combinations])
-    named = names[which[units.row[failed]]]
-    if (unnamed := named == "").any():
-        place = columns[0].place(int(units.row[failed[unnamed.argmax()]]))
+    first_row, combination = combinations([column.levels.which for column in columns])
+    names = Levels.of([_mode_name(columns, row) for row in first_row.tolist()])
+    names = names.take(combination[units.row[failed]])
+    if "" in names.values.tolist():
+        unnamed = failed[(names.values == "")[names.which].argmax()]
+        place = columns[0].place(int(units.row[unnamed]))
         roles.cautions.add("mode_assumed", f'{place} gives a failure no mode. Such failures form the mode "unknown".')
-        named = np.where(unnamed, _UNKNOWN_MODE, named)
-    first, mode = first_seen(named)
-    modes = [Mode(str(named[first[at]]), _part(whole, failed[rows])) for at, rows in members(mode)]
-    return Modes(modes, _part(whole, np.flatnonzero(survived)))
+        renamed = Levels.of([name or _UNKNOWN_MODE for name in names.values])  # the file may have that mode too
+        names = renamed.take(names.which)
+    failures = _table(whole, failed[_stable_order(names.which)], np.bincount(names.which))
+    survivors = _table(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
+    return Modes(replace(failures, labels=names.values.tolist()), survivors.observations(0))
 
 
 def scheme_of(removals: Array) -> ProgressiveType2:
@@ -74,35 +79,46 @@ def scheme_of(removals: Array) -> ProgressiveType2:
     return ProgressiveType2(type="progressive_type2", removals=removals.astype(int).tolist())
 
 
-def _labels(column: Column, cautions: Cautions) -> _Levels:
-    if "" in (levels := labels_of(column, cautions)).texts:
+def _labels(column: Column, cautions: Cautions) -> Levels:
+    labels = labels_of(column, cautions)
+    if "" in labels.texts:
         column.refuse(
             column.cells == b"", "leaves its row in no sample. Fill it in, or pick the other rows with where."
         )
-    return levels
+    return Levels(np.array(labels.texts, dtype=object), labels.which)
 
 
-def _numbers(column: Column, values: Values, cautions: Cautions) -> _Levels:
+def _numbers(column: Column, values: Values, cautions: Cautions) -> Levels:
     labels_of(column, cautions)
     numbers = values.stresses(column)
     first, which = first_seen(numbers)
-    return numbers[first].tolist(), which
+    return Levels(numbers[first], which)
 
 
-def _combinations(levels: list[_Levels]) -> tuple[list[tuple[float | str, ...]], Index]:
-    """Those that occur, in the order of their first rows, and which of them each row holds."""
-    first, which = first_seen(levels[0][1])
-    for names, level in levels[1:]:
-        first, which = first_seen(which * len(names) + level)
-    held = [[names[at] for at in level[first].tolist()] for names, level in levels]
-    return list(zip(*held, strict=True)), which
+def _joined(columns: list[Levels]) -> list[str]:
+    """A label for each entry, of its value in each column."""
+    texts = []
+    for values, which in columns:
+        names = values if values.dtype == object else np.array([f"{value:.12g}" for value in values], dtype=object)
+        texts.append(names[which].tolist())
+    return list(map(", ".join, zip(*texts, strict=True)))
 
 
-def _part(whole: Observations, rows: Index) -> Observations:
-    return Observations(
-        whole.lower[rows],
-        whole.upper[rows],
-        whole.count[rows],
-        whole.entry[rows],
-        pointer=lambda at: whole.pointer(int(rows[at])),
+def _mode_name(columns: list[Column], row: int) -> str:
+    texts = (column.levels.texts[column.levels.which[row]] for column in columns)
+    return ", ".join(text for text in texts if not is_open_end(text))
+
+
+def _stable_order(numbers: Index) -> Index:
+    smallest_type = np.min_scalar_type(numbers.max(initial=0))  # small integers sort by radix
+    return np.argsort(numbers.astype(smallest_type), kind="stable")
+
+
+def _table(whole: Observations, rows: Index, sizes: Index) -> SampleTable:
+    """Of these rows, which stand in the order of their samples."""
+    starts = np.cumsum(sizes) - sizes
+    return SampleTable(
+        columns=whole.columns().take(rows, axis=1),
+        sizes=sizes,
+        pointer=lambda number, row: whole.pointer(int(rows[starts[number] + row])),
     )

@@ -1,0 +1,189 @@
+"""A regression's samples, checked and pooled, and what it would cost to fit them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from estimators.analyses.regression.design import Design, Stresses
+from estimators.analyses.regression.refusals import basis_of, check_existence
+from estimators.analyses.regression.schema import RegressionRequest
+from estimators.errors import LifetestError
+from estimators.fitting.mle.location_scale import OTHER_STARTS
+from estimators.fitting.regression.basis import Basis
+from estimators.fitting.regression.climb import RegressionFit
+from estimators.fitting.regression.corners import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, ZOOMS
+from estimators.fitting.regression.existence import Extent
+from estimators.fitting.regression.fit import SHAPES
+from estimators.fitting.regression.model import RegressionModel
+from estimators.lifedata.levels import At, combinations
+from estimators.lifedata.pooling import PooledSamples
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.sample_table import SampleTable
+from estimators.lifedata.schemes import schemed_sample
+from estimators.lifedata.schemes.scheme import BaseScheme
+from estimators.limits import Limits
+from estimators.types import Array, Index
+from estimators.uncertainty.cost import LEAST_ROWS
+
+MOST_BOUNDED_FACTORS = 64  # with more conditions than this, the acceleration factors have no bounds
+PER_SAMPLE = 5000  # the work of reading one sample, and of its part of the reply
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegressionData:
+    """Nothing in it rules out an estimate."""
+
+    model: RegressionModel
+    design: Design
+    basis: Basis
+    tested: Sequence[At]
+    """The condition of each sample."""
+    covariates: Array
+    """(sample, covariate)"""
+    schemes: dict[int, BaseScheme | None]
+    """By the number of each sample that has one."""
+    samples: PooledSamples
+    """In their own time."""
+    on_axis: PooledSamples
+    """On the axis where the life is a location, with their covariates."""
+    jacobian: float
+    """What that change of variable adds to a log-likelihood on the axis."""
+
+    @classmethod
+    def of(cls, request: RegressionRequest, model: RegressionModel, limits: Limits) -> "RegressionData":
+        table = SampleTable.of(request.samples)
+        design = Design(request, table.conditions)
+        limits.check_rows(table.rows, "/samples")
+        _check_work(request, model, design, table.rows, limits, late=False)
+        samples, schemes = _pooled(table, model, limits)
+        _check_work(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
+
+        matrix, offsets = design.conditions(design.tested)
+        basis = basis_of(design, matrix)
+        covariates = basis.covariates(matrix)
+        on_axis, jacobian = model.to_axis(samples, offsets)
+        check_existence(model, design, basis, Extent.of(on_axis), covariates, table.conditions)
+        return cls(
+            model=model,
+            design=design,
+            basis=basis,
+            tested=table.conditions,
+            covariates=covariates,
+            schemes=schemes,
+            samples=samples,
+            on_axis=on_axis.with_covariates(covariates),
+            jacobian=float(jacobian[0]),
+        )
+
+    @property
+    def has_late_entry(self) -> bool:
+        return len(self.samples.whole.entries) > 0
+
+    @cached_property
+    def counts(self) -> Array:
+        """As (kind, sample): the failed, suspended, left-censored and interval-censored units."""
+        return self.samples.counts()
+
+    @cached_property
+    def failed(self) -> Array:
+        """How many units failed in each sample."""
+        exact, _, left_censored, in_intervals = self.counts
+        return np.asarray(exact + left_censored + in_intervals)
+
+    @cached_property
+    def conditions(self) -> tuple[Index, Index]:
+        """The first sample at each distinct condition, and the number of each sample's condition."""
+        return combinations(list(self.design.tested.values()))
+
+    def life(self, fit: RegressionFit, stresses: Stresses) -> Array:
+        """The life parameter at some conditions."""
+        matrix, offsets = self.design.conditions(stresses)
+        return fit.at(self.basis.covariates(matrix)).location[:, 0] + offsets
+
+
+def _pooled(
+    table: SampleTable, model: RegressionModel, limits: Limits
+) -> tuple[PooledSamples, dict[int, BaseScheme | None]]:
+    """Plain rows are checked and pooled as one table. The rest, such as samples under a scheme, are read in turn."""
+    screened = table.screened()
+    model.stated.check(screened)
+    plain = screened.pooled()
+    rows = plain.whole.rows
+    samples: dict[int, Sample] = {}
+    schemes: dict[int, BaseScheme | None] = {}
+    for number in np.flatnonzero(screened.set_aside).tolist():
+        with within_sample(number):
+            observations = table.observations(number)
+            model.stated.check(observations)
+            samples[number], schemes[number] = schemed_sample(observations, table.schemes.get(number), limits)
+            model.stated.check_scheme(samples[number])
+        rows += samples[number].rows
+        limits.check_rows(rows, "/samples")
+    return plain.including(samples), schemes
+
+
+@contextmanager
+def within_sample(index: int) -> Iterator[None]:
+    """An error about one sample's data or scheme points into that sample."""
+    try:
+        yield
+    except LifetestError as error:
+        if error.pointer and error.pointer.startswith(("/data", "/scheme")):
+            raise type(error)(error.marked, f"/samples/{index}{error.pointer}") from None
+        raise
+
+
+def fit_cost(model: RegressionModel, rows: float, coefficients: int, late: bool) -> float:
+    """In the units of `estimators.uncertainty.cost`. `coefficients` counts the intercept, and `late` says whether any
+    unit enters late."""
+    one_search = _search_cost(model, rows, coefficients)
+    if model.on_axis.family.form.kinked:
+        shapes = FIRST_SHAPES + ZOOMS * RIVALS * len(BETWEEN) if model.common else 1
+        return len(ROUNDINGS) * shapes * one_search
+    searches = 1 + len(SHAPES) / (coefficients + len(model.common)) if "shape" in model.on_axis.free else 1
+    starts = 1 + (len(OTHER_STARTS) + 2 * coefficients) * late
+    return searches * _plateau_factor(model, late) * one_search * starts
+
+
+def regression_cost(
+    model: RegressionModel, design: Design, rows: float, late: bool, *, interval: str, uses: int, at_each_use: int
+) -> float:
+    """Of one fit and its bounds, with so many use conditions and quantities at each."""
+    coefficients = 1 + len(design.columns)
+    fit = fit_cost(model, rows, coefficients, late)
+    one_search = _search_cost(model, rows, coefficients)
+    if interval in ("none", "wald"):
+        return fit + one_search
+    parameters = coefficients + len(model.common)
+    samples = len(design.tested[design.terms[0].stress])
+    factors = samples if uses and samples <= MOST_BOUNDED_FACTORS else 0
+    quantities = parameters + factors + uses * (2 + at_each_use)
+    if model.on_axis.family.form.kinked:
+        quantities *= 5 * (FIRST_SHAPES if model.common else 1)
+    return fit + 4 * quantities * (one_search + parameters**4 / 20) * (1 + late) * _plateau_factor(model, late)
+
+
+def _check_work(
+    request: RegressionRequest, model: RegressionModel, design: Design, rows: int, limits: Limits, late: bool
+) -> None:
+    uses = len(request.use)
+    at_each_use = len(request.quantiles) + len(request.reliability_at) + len(request.hazard_at)
+    work = regression_cost(model, design, rows, late, interval=request.interval, uses=uses, at_each_use=at_each_use)
+    work += PER_SAMPLE * len(request.samples) + 500 * uses * at_each_use
+    limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")
+
+
+def _plateau_factor(model: RegressionModel, late: bool) -> int:
+    """With late entry and a free shape, many searches cross a plateau and run to their last step."""
+    return 30 if late and "shape" in model.on_axis.free else 1
+
+
+def _search_cost(model: RegressionModel, rows: float, coefficients: int) -> float:
+    """Of one Newton search, whose sums over the rows and whose linear algebra both grow with the number of parameters.
+    With a free shape, the derivatives are found by differences."""
+    size = coefficients + len(model.common)
+    cost = max(rows, LEAST_ROWS) * (1 + size / 2 + size**2 / 50) * (5 if model.stated.family.name == "gamma" else 1)
+    return cost * size if "shape" in model.on_axis.free and not model.on_axis.family.form.kinked else cost
