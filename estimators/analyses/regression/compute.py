@@ -10,16 +10,16 @@ from estimators.analyses.analysis import Analysis
 from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
 from estimators.analyses.regression.assumptions import tests_of
 from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, RegressionData, regression_cost
-from estimators.analyses.regression.design import INTERCEPT, Stresses, condition_name
-from estimators.analyses.regression.refusals import no_peak
+from estimators.analyses.regression.design import INTERCEPT, Stresses, condition_name, no_peak
 from estimators.analyses.regression.schema import (
     REGRESSIONS,
+    SHORTHANDS,
     RegressionOptions,
     RegressionReply,
     RegressionRequest,
     RegressionTests,
+    stress_columns,
 )
-from estimators.analyses.regression.shorthands import SHORTHANDS, stress_columns
 from estimators.analyses.regression.warnings import regression_warnings
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
 from estimators.errors import InvalidRequest, NoEstimate

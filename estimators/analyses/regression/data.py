@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.analyses.regression.design import Design, Stresses
-from estimators.analyses.regression.refusals import basis_of, check_existence
+from estimators.analyses.regression.design import Design, Stresses, basis_of, check_existence
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import LifetestError
 from estimators.fitting.mle.location_scale import OTHER_STARTS

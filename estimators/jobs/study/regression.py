@@ -4,8 +4,7 @@ import numpy as np
 
 from estimators.analyses.regression.compute import bounded_data, bounding_method
 from estimators.analyses.regression.data import regression_cost, within_sample
-from estimators.analyses.regression.design import INTERCEPT, Design, condition_name
-from estimators.analyses.regression.refusals import basis_of
+from estimators.analyses.regression.design import INTERCEPT, Design, basis_of, condition_name
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.fitting.model import point_of

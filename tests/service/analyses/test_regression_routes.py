@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from estimators.analyses.regression.compute import regress
-from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
-from estimators.analyses.regression.shorthands import _terms
+from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest, _terms
 from tests.support.pictures import band, figure_of, line
 from tests.support.probe import probed, problem
 from tests.support.reports import report_of
