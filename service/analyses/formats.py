@@ -1,18 +1,25 @@
 """The forms in which a reply is given. An entry in `FORMATS` adds one to every analysis, as `?format=` and a flag."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator
 
+from estimators.analyses.replies import Caution
 from estimators.limits import Limits
+from estimators.mentions import Mention
 from estimators.types import FlatTable, Strict
 from service.analyses.registry import Entry
+from service.views.content import View
 from service.views.csv_writer import csv_bytes
-from service.views.tables import WARNINGS, warnings_cell
+from service.views.grids import Listing
+from service.views.notebook import MOST_NOTEBOOK_ROWS, listing_html
+from service.views.terminal import listing_text
 
 
 class Outcome(NamedTuple):
+    """An analysis that has been run. Where a method takes `spell`, that words the options which its warnings name."""
+
     entry: Entry
     request: Any
     fitted: Any
@@ -23,6 +30,30 @@ class Outcome(NamedTuple):
         analysis = entry.analysis
         fitted = analysis.fit(request, limits)
         return cls(entry, request, fitted, analysis.reply_from(request, fitted, limits))
+
+    @property
+    def view(self) -> View[Any, Any]:
+        declared: View[Any, Any] = self.entry.rows.VIEW
+        return declared
+
+    def warnings(self) -> list[Caution]:
+        """Those about the file and the whole reply, and then those of its samples, modes or methods."""
+        return self.view.warnings(self.request, self.reply)
+
+    def table(self) -> FlatTable:
+        return self.view.labelled_table(self.request, self.reply)
+
+    def text(self, spell: Callable[[Mention], str], most_rows: int | None = None) -> str:
+        return listing_text(Listing.of(self.view, self.request, self.reply, most_rows), spell)
+
+    def notebook_html(self, spell: Callable[[Mention], str]) -> str:
+        return listing_html(Listing.of(self.view, self.request, self.reply, MOST_NOTEBOOK_ROWS), spell)
+
+    def report(self, limits: Limits) -> bytes:
+        from service.views.report import report_html  # or every command would wait for the template engine to load
+
+        entry = self.entry
+        return report_html(entry.analysis, self.view, entry.plots, self.request, self.fitted, self.reply, limits)
 
 
 class Format(NamedTuple):
@@ -39,40 +70,13 @@ def _json(outcome: Outcome, _: Limits) -> bytes:
 
 
 def _csv(outcome: Outcome, _: Limits) -> bytes:
-    return csv_bytes(_labelled_table(outcome), keep_text=True)
-
-
-def _html(outcome: Outcome, limits: Limits) -> bytes:
-    from service.views.report.html import report_html  # or every command would wait for the template engine to load
-
-    entry, request, fitted, reply = outcome
-    return report_html(entry.analysis, entry.rows.describe, entry.plots, request, fitted, reply, limits)
-
-
-def _labelled_table(outcome: Outcome) -> FlatTable:
-    """With the title and the unit in every row, so that tables can be stacked; the reply's warnings in the first."""
-    entry, request, _, reply = outcome
-    columns, rows = entry.rows.flat_table(request, reply)
-    labels = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
-    padding = [None] * (WARNINGS not in columns)
-
-    def labelled() -> Iterator[list[Any]]:
-        warnings = getattr(reply, "warnings", [])
-        for row in rows:
-            cells: list[Any] = [*labels.values(), *row, *padding]
-            if warnings:
-                cells[-1], warnings = warnings_cell(warnings, cells[-1]), []
-            yield cells
-        if warnings:  # there was no row
-            yield [*labels.values(), *[None] * (len(columns) + len(padding) - 1), warnings_cell(warnings)]
-
-    return [*labels, *columns, *[WARNINGS] * len(padding)], labelled()
+    return csv_bytes(outcome.table(), keep_text=True)
 
 
 FORMATS = {
     "json": Format("application/json", _json, "the reply, or the error, as the API gives it"),
     "csv": Format("text/csv", _csv, "the reply as one flat table, which opens in Excel"),
-    "html": Format("text/html", _html, "a report, as one self-contained HTML file", draws=True),
+    "html": Format("text/html", Outcome.report, "a report, as one self-contained HTML file", draws=True),
 }
 
 if TYPE_CHECKING:

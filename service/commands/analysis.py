@@ -1,7 +1,6 @@
 """The command of any analysis. Its flags are the options of the analysis's `/file` route."""
 
 import argparse
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,15 +11,16 @@ from pydantic.fields import FieldInfo
 
 from estimators.errors import LifetestError
 from estimators.limits import Limits
+from estimators.mentions import respelled
 from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
 from service.commands.streams import path_ending, read_input, save, show
 from service.errors.problems import Problem
+from service.errors.spelling import flag
 from service.errors.validation import validated
 from service.files.options import FileOptions
 from service.views.charts import ImageFormat
-from service.views.terminal import outcome_text
 
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
 _METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
@@ -29,27 +29,27 @@ _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 
 def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
     """The exit status is 0 for an answer, 1 for a refusal and 2 for a mistake in the flags."""
-    model = flat_request(entry).options_model
-    arguments = _parser(entry, model).parse_args(argv)
+    flat = flat_request(entry)
+    arguments = _parser(entry, flat.options_model).parse_args(argv)
     try:
         outcome = _outcome(entry, arguments, limits)
         if entry.plots and arguments.plot:
             _save_plot(arguments.plot, outcome, limits)
         if arguments.report:
-            save(arguments.report, FORMATS["html"].render(outcome, limits), "/report")
+            save(arguments.report, outcome.report(limits), "/report")
         show(_output(outcome, arguments.format, limits))
     except (LifetestError, Problem) as error:
-        document = (error if isinstance(error, Problem) else Problem.of(error)).document()
+        document = Problem.of(error).document()
         if arguments.format == "json":
             show(document.model_dump_json(exclude_defaults=True, indent=2))
-        print(f"lifetest: {_as_flags(document.detail, model)}", file=sys.stderr)
+        print(f"lifetest: {respelled(document.detail, document.mentions, flat.command_spelling)}", file=sys.stderr)
         return 1
     return 0
 
 
 def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     analysis = entry.analysis
-    required = [f"{_flag(name)} {_metavar(name)}" for name, field in model.model_fields.items() if field.is_required()]
+    required = [f"{flag(name)} {_metavar(name)}" for name, field in model.model_fields.items() if field.is_required()]
     parser = argparse.ArgumentParser(
         prog=f"lifetest {entry.command}",
         usage=" ".join(["%(prog)s", *["FILE"] * bool(analysis.from_file), *required, "[options]"]),
@@ -60,7 +60,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
         parser.add_argument("file", metavar="FILE", help="a CSV, text or Excel file, or - for standard input")
     formats = parser.add_mutually_exclusive_group()
     for name, form in FORMATS.items():
-        formats.add_argument(_flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
+        formats.add_argument(flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
     parser.add_argument("--report", type=path_ending(".html", ".htm"), metavar="FILE", help="save the report, as .html")
     if entry.plots:
         what = f"save the {entry.plots[0].name} plot, as .svg or .png"
@@ -69,7 +69,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
     for name, field in model.model_fields.items():
         (file if name in FileOptions.model_fields else own).add_argument(
-            _flag(name),
+            flag(name),
             action="append" if get_origin(field.annotation) is list else "store",
             required=field.is_required(),
             metavar="true|false" if field.annotation is bool else _metavar(name),
@@ -114,20 +114,4 @@ def _output(outcome: Outcome, format_name: str | None, limits: Limits) -> str | 
         return str(reply.model_dump_json(exclude_unset=True, indent=2))
     if format_name:
         return FORMATS[format_name].render(outcome, limits)
-    model = flat_request(outcome.entry).options_model
-    warnings = [each.model_copy(update={"message": _as_flags(each.message, model)}) for each in reply.warnings]
-    return outcome_text(outcome._replace(reply=reply.model_copy(update={"warnings": warnings})))
-
-
-def _as_flags(message: str, model: type[BaseModel]) -> str:
-    """Messages name options as the API spells them. What they quote from the file stays as it is.
-
-    A name that is also a plain word counts only before "=" or after "with".
-    """
-    compound = "|".join(name for name in model.model_fields if "_" in name) or "(?!)"
-    option = rf'"[^"]*"|\b({compound})\b|\b(decimal|separator)(?==)|(?<=with )(sheet)\b'
-    return re.sub(option, lambda match: _flag(match[0]) if match.lastindex else match[0], message)
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return outcome.text(flat_request(outcome.entry).command_spelling)

@@ -1,6 +1,7 @@
-"""Names and numbers as a picture shows them."""
+"""Names and numbers as tables and plots show them."""
 
 from collections.abc import Mapping
+from functools import cache
 
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
@@ -37,6 +38,7 @@ def distribution_in_a_sentence(name: str) -> str:
     return distribution_name(name) if name in _NAMED_AFTER_PEOPLE else distribution_name(name).lower()
 
 
+@cache
 def parameter_label(distribution: str, name: str) -> str:
     plain = "Threshold" if name in _thresholds(distribution) else _PARAMETERS.get(name, name.capitalize())
     return _OWN_PARAMETERS.get(distribution, {}).get(name, plain)
@@ -66,10 +68,12 @@ def _short_label(label: str) -> str:
     return label.split()[-1].lower()
 
 
+@cache
 def _thresholds(distribution: str) -> list[str]:
     return [parameter.name for parameter in FAMILIES[distribution].parameters if parameter.is_threshold]
 
 
+@cache
 def method_name(name: str) -> str:
     return name.upper().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-")
 
@@ -111,10 +115,12 @@ def sample_counts(sample: SampleSummary) -> str:
     return f"{counted(sample.units, 'unit', 'units')}: {kinds}"
 
 
-def users_text(text: str, length: int) -> str:
+def users_text(text: str, length: int | None = None) -> str:
     """On one line, and free of the control characters that XML forbids."""
-    shown = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
-    return shown if len(shown) <= length else shown[: length - 1] + "…"
+    if not text.isprintable():
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+    shown = " ".join(text.split())
+    return shown if length is None or len(shown) <= length else shown[: length - 1] + "…"
 
 
 def legend_entry(text: str) -> str:

@@ -1,15 +1,15 @@
-"""The report of a comparison."""
+"""How a comparison of distributions is shown."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from estimators.analyses.comparison.schema import ComparedModel, ComparisonReply, ComparisonRequest, NotCompared
-from estimators.analyses.replies import Caution, Estimated
+from estimators.analyses.replies import Caution
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
-from service.views.report import parts
-from service.views.report.content import Cell, Report, Rounded, Table
-from service.views.tables import WARNINGS, warnings_cell
+from service.views.content import Cell, Description, PointEstimate, Rounded, Table, Tables, View, about
+from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
 CLOSE = 2
 """Models within this much AICc of the best have about as much support (Burnham and Anderson, 2002)."""
@@ -17,33 +17,66 @@ METHOD = (
     "Each distribution was fitted by maximum likelihood, and they are ranked by AICc, the lowest first. Each p-value "
     "comes from refitting samples that were simulated from the fit, under the same censoring."
 )
+_MEASURES = ["aicc", "aic", "bic", "log_likelihood", "anderson_darling", "p_value", "p_value_se"]
+_RANKING_NOTE = "A² is the Anderson–Darling distance from the data. A p-value below 0.05 speaks against the model."
 
 
-def describe(request: ComparisonRequest, reply: ComparisonReply) -> Report:
+def flat_table(request: ComparisonRequest, reply: ComparisonReply) -> FlatTable:
+    names = ["distribution", "three_parameter"] if request.three_parameter else ["distribution"]
+    parameters = sorted({name for model in reply.models for name in model.parameters})
+    b_lives = dict.fromkeys(map(b_life, request.quantiles))
+    records = [_record(model) | {"rank": rank} for rank, model in enumerate(reply.models, 1)]
+    records += [dict(each) | {WARNINGS: f"Not fitted: {each.detail}"} for each in reply.not_fitted]
+    return flat(["rank", *names, *_MEASURES, *parameters, *b_lives, WARNINGS], records)
+
+
+def _record(model: ComparedModel) -> Json:
+    test = model.goodness_of_fit
+    return {
+        **dict(model),
+        **{name: parameter.value for name, parameter in model.parameters.items()},
+        **_b_lives(model),
+        "anderson_darling": test.statistic,
+        "p_value": test.p_value,
+        "p_value_se": test.p_value_se,
+        WARNINGS: warnings_cell(model.warnings, test.detail),
+    }
+
+
+def describe(request: ComparisonRequest, reply: ComparisonReply) -> Description:
+    """A report warns of the best model. Any warning that only others have is among its notes."""
     models = reply.models
-    b_lives = [quantity.label for quantity in parts.b_lives(models[0].quantiles)] if models else []
-    return Report(
+    return Description(
         subject="Comparison of distributions",
         finding=_finding(models),
         method=METHOD,
-        plots=None if models else [],
         tables=[
-            Table(
-                "Ranking",
-                ["Rank", "Distribution", "Parameters", "B10", "AICc", "A²", "p-value"],
-                [_ranking_row(rank, model) for rank, model in enumerate(models, 1)],
-                "A² is the Anderson–Darling distance from the data. A p-value below 0.05 speaks against the model.",
-            ),
+            _ranking(models, ["B10"]),
             Table(
                 labels.with_unit("B-lives", request.unit),
-                ["Distribution", *b_lives],
-                [[_name(model), *(each.estimate for each in parts.b_lives(model.quantiles))] for model in models],
+                ["Distribution", *(_b_lives(models[0]) if models else ())],
+                [[_name(model), *map(PointEstimate, _b_lives(model).values())] for model in models],
                 "These have no bounds. For those, fit the distribution that you choose.",
             ),
             Table("Notes", ["On", "Note"], _notes(reply)),
         ],
-        warnings=_warnings(models),
+        plots=None if models else [],
+        inner_warnings=_warnings_of_best(models),
     )
+
+
+def listing(request: ComparisonRequest, reply: ComparisonReply) -> Tables:
+    return [_ranking(reply.models, list(_b_lives(reply.models[0])))] if reply.models else []
+
+
+def inner_warnings(request: ComparisonRequest, reply: ComparisonReply) -> Iterator[Caution]:
+    yield from _warnings_of_best(reply.models)
+    for subjects, note in _notes(reply):
+        yield from about(subjects, [note])
+
+
+def _b_lives(model: ComparedModel) -> dict[str, float | None]:
+    return {row.label: row.estimate.value for row in LifeRows(model, model.distribution).b_lives}
 
 
 def _name(model: ComparedModel | NotCompared) -> str:
@@ -65,62 +98,56 @@ def _finding(models: list[ComparedModel]) -> str:
     return f"Lowest AICc: {_name(best)}.{doubt}{rivals}"
 
 
-def _ranking_row(rank: int, model: ComparedModel) -> list[Cell]:
-    test, b10 = model.goodness_of_fit, [each.estimate for each in parts.b10(model.quantiles)]
-    return [
-        rank,
-        _name(model),
-        labels.parameter_values(model.distribution, model.parameters),
-        b10[0] if b10 else None,
-        None if model.aicc is None else Rounded(model.aicc, 2),
-        Estimated(value=None) if test.statistic is None else Rounded(test.statistic, 3),
-        None if test.p_value is None else Rounded(test.p_value, 3 if test.p_value >= 0.001 else 6),
-    ]
+def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
+    def line(rank: int, model: ComparedModel) -> list[Cell]:
+        test = model.goodness_of_fit
+        lives = _b_lives(model)
+        return [
+            rank,
+            _name(model),
+            labels.parameter_values(model.distribution, model.parameters),
+            *(PointEstimate(lives[label]) if label in lives else None for label in b_lives),
+            None if model.aicc is None else Rounded(model.aicc, 2),
+            PointEstimate(None) if test.statistic is None else Rounded(test.statistic, 3),
+            None if test.p_value is None else Rounded(test.p_value, 3 if test.p_value >= 0.001 else 6),
+        ]
+
+    columns = ["Rank", "Distribution", "Parameters", *b_lives, "AICc", "A²", "p-value"]
+    return Table("Ranking", columns, [line(rank, model) for rank, model in enumerate(models, 1)], _RANKING_NOTE)
 
 
-def _warnings(models: list[ComparedModel]) -> list[Caution]:
-    """Those of the best model. Any that only others have are among the notes."""
+def _is_common(warning: Caution, models: list[ComparedModel]) -> bool:
+    return all(warning in model.warnings for model in models)
+
+
+def _warnings_of_best(models: list[ComparedModel]) -> list[Caution]:
     if not models:
         return []
-    common = [warning for warning in models[0].warnings if all(warning in model.warnings for model in models)]
-    return [*common, *parts.about(_name(models[0]), (each for each in models[0].warnings if each not in common))]
+    best = models[0]
+    common = [warning for warning in best.warnings if _is_common(warning, models)]
+    return [*common, *about(_name(best), (warning for warning in best.warnings if warning not in common))]
 
 
-def _notes(reply: ComparisonReply) -> list[list[Cell]]:
-    """Each sentence once, beside all the models that it is about."""
-    subjects = defaultdict(list)
-    for rank, model in enumerate(reply.models):
-        for warning in model.warnings if rank else ():
-            if not all(warning in each.warnings for each in reply.models):
-                subjects[warning.message].append(_name(model))
+def _remarks(reply: ComparisonReply) -> Iterator[tuple[str, Caution]]:
+    """The other models' warnings and what is missing, each after the name of its model."""
+    for model in reply.models:
+        if model is not reply.models[0]:
+            yield from ((_name(model), each) for each in model.warnings if not _is_common(each, reply.models))
         if model.goodness_of_fit.detail:
-            subjects[f"No p-value. {model.goodness_of_fit.detail}"].append(_name(model))
+            yield _name(model), Caution(code="no_p_value", message=f"No p-value. {model.goodness_of_fit.detail}")
     for missing in reply.not_fitted:
-        subjects[f"Not fitted. {missing.detail}"].append(_name(missing))
+        yield _name(missing), Caution(code="not_fitted", message=f"Not fitted. {missing.detail}")
+
+
+def _notes(reply: ComparisonReply) -> list[tuple[str, Caution]]:
+    """Each remark once, after all the models that it is about."""
+    notes = {}
+    subjects = defaultdict(list)
+    for name, remark in _remarks(reply):
+        notes[remark.message] = remark
+        subjects[remark.message].append(name)
     everyone = len(reply.models) + len(reply.not_fitted)
-    return [["All" if len(names) == everyone else ", ".join(names), note] for note, names in subjects.items()]
+    return [("All" if len(names) == everyone else ", ".join(names), notes[text]) for text, names in subjects.items()]
 
 
-_MEASURES = ["aicc", "aic", "bic", "log_likelihood", "anderson_darling", "p_value", "p_value_se"]
-
-
-def flat_table(request: ComparisonRequest, reply: ComparisonReply) -> FlatTable:
-    parameters = sorted({name for model in reply.models for name in model.parameters})
-    name = ["distribution", *["three_parameter"] * request.three_parameter]
-    columns = ["rank", *name, *_MEASURES, *parameters, *dict.fromkeys(map(b_life, request.quantiles)), WARNINGS]
-    rows = [_row(model) | {"rank": rank} for rank, model in enumerate(reply.models, 1)]
-    rows += [dict(each) | {WARNINGS: f"Not fitted: {each.detail}"} for each in reply.not_fitted]
-    return columns, [[*map(row.get, columns)] for row in rows]
-
-
-def _row(model: ComparedModel) -> Json:
-    test = model.goodness_of_fit
-    return {
-        **dict(model),
-        **{name: parameter.value for name, parameter in model.parameters.items()},
-        **{b_life(quantile.probability): quantile.value for quantile in model.quantiles},
-        "anderson_darling": test.statistic,
-        "p_value": test.p_value,
-        "p_value_se": test.p_value_se,
-        WARNINGS: warnings_cell(model.warnings, test.detail),
-    }
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)

@@ -1,17 +1,29 @@
-"""The report of an estimate."""
+"""How an estimate is shown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from estimators.analyses.estimate.schema import EstimateReply, EstimateRequest, MethodEstimate, NotFitted
-from estimators.analyses.replies import Caution, Estimated
+from estimators.analyses.replies import Caution
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.types import FlatTable, Json
 from service.views import labels
+from service.views.content import (
+    Cell,
+    Description,
+    PointEstimate,
+    QuantityTable,
+    Rounded,
+    Table,
+    Tables,
+    View,
+    about,
+    bounds_sentence,
+)
 from service.views.estimate.plots import REPORT_PLOTS
-from service.views.report import parts
-from service.views.report.content import Quantity, QuantityTable, Report, Table
-from service.views.tables import WARNINGS, warnings_cell
+from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
+ESTIMATE_COLUMNS = ["method", "quantity", "probability", "time", "age", "value", "lower", "upper", "standard_error"]
+ESTIMATE_COLUMNS += ["known", "confidence", "sides", "interval", "exact"]
 _METHODS = {
     "mle": "maximum likelihood",
     "mle_rba": "maximum likelihood, with Abernethy's reduced bias adjustment of the shape",
@@ -20,29 +32,72 @@ _METHODS = {
 }
 
 
-def describe(request: EstimateRequest, reply: EstimateReply) -> Report:
-    """It leads with the MLE, or else the first method. Other methods appear only where the request names them."""
-    method = "mle" if "mle" in reply.estimates else next(iter(reply.estimates))
-    fit, name = reply.estimates[method], labels.distribution_name(reply.distribution)
-    others = {other: each for other, each in reply.estimates.items() if request.methods and other != method}
-    parameters, mean = parts.parameters(reply.distribution, fit.parameters), parts.mean_life(fit.mean)
-    at_times = [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard)]
-    further = parts.remaining_life(fit.remaining) if fit.remaining else []
-    return Report(
-        subject=f"{name} analysis",
+def flat_table(request: EstimateRequest, reply: EstimateReply) -> FlatTable:
+    records = estimate_records(reply.distribution, reply.estimates, reply.not_fitted, request.age)
+    return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS], records)
+
+
+def estimate_records(
+    distribution: str, estimates: Mapping[str, MethodEstimate], not_fitted: list[NotFitted], age: float | None
+) -> Iterator[Json]:
+    for method, fit in estimates.items():
+        records = [row.fields(fit.interval) for row in LifeRows(fit, distribution, age).all]
+        records[0][WARNINGS] = warnings_cell(fit.warnings)
+        records.append({"quantity": "log_likelihood", "value": fit.log_likelihood})
+        if fit.r_squared is not None:
+            records.append({"quantity": "r_squared", "value": fit.r_squared})
+        shared = {"distribution": distribution, "method": method}
+        yield from (record | shared for record in records)
+    for missing in not_fitted:
+        yield {"distribution": distribution, "method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"}
+
+
+def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
+    """Methods other than the leading one appear in a report only where the request names them."""
+    fits = _leading_first(reply)
+    method, fit = next(iter(fits.items()))
+    if not request.methods:
+        fits = {method: fit}
+    life = LifeRows(fit, reply.distribution, request.age)
+    tables: list[QuantityTable | Table] = [
+        QuantityTable("Estimates", life.parameters + life.mean + life.at_times, _measures_of_fit(fit)),
+        QuantityTable("B-lives", life.b_lives, "B10 is the age by which 10% of units fail."),
+        *_remaining_life(request, life),
+    ]
+    if len(fits) > 1:
+        tables.append(_methods_table(reply.distribution, fits))
+    return Description(
+        subject=f"{labels.distribution_name(reply.distribution)} analysis",
         method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
-        headlines=[*parameters, *parts.b10(fit.quantiles), *(further[-1:] or [mean])],
+        tables=tables,
+        headlines=life.parameters + life.b10 + (life.remaining_mean or life.mean),
         plots=REPORT_PLOTS,
-        tables=[
-            QuantityTable("Estimates", [*parameters, mean, *at_times], _measures_of_fit(fit)),
-            QuantityTable("B-lives", parts.b_lives(fit.quantiles), "B10 is the age by which 10% of units fail."),
-            *_remaining_life(request, fit),
-            *([_methods_table(reply.distribution, {method: fit} | others)] if others else []),
-        ],
-        warnings=[*fit.warnings, *_warnings_of_others(request, reply, fit, others)],
+        inner_warnings=_warnings(request, reply, fits, kind=lambda warning: warning.code),
         one_page=True,
     )
+
+
+def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
+    others = _leading_first(reply)
+    method = next(iter(others))
+    fit = others.pop(method)
+    life = LifeRows(fit, reply.distribution, request.age)
+    notes = [_measures_of_fit(fit)]
+    if not request.methods:  # a method that was asked for by name gets a warning
+        notes += [not_fitted_warning(missing).message for missing in reply.not_fitted]
+    rows = life.parameters + life.b_lives + life.mean + life.at_times
+    tables = [QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()), *_remaining_life(request, life)]
+    return [*tables, _side_by_side(request, others)] if others else tables
+
+
+def inner_warnings(request: EstimateRequest, reply: EstimateReply) -> Iterator[Caution]:
+    return _warnings(request, reply, _leading_first(reply), kind=lambda warning: warning.message)
+
+
+def _leading_first(reply: EstimateReply) -> dict[str, MethodEstimate]:
+    """The MLE leads, or else the first method."""
+    return dict(sorted(reply.estimates.items(), key=lambda item: item[0] != "mle"))
 
 
 def _measures_of_fit(fit: MethodEstimate) -> str:
@@ -50,11 +105,12 @@ def _measures_of_fit(fit: MethodEstimate) -> str:
     return " ".join(f"{name} is {value:.4f}." for name, value in measures.items() if value is not None)
 
 
-def _remaining_life(request: EstimateRequest, fit: MethodEstimate) -> list[QuantityTable]:
-    if fit.remaining is None:
+def _remaining_life(request: EstimateRequest, life: LifeRows) -> list[QuantityTable]:
+    if request.age is None:
         return []
-    title = f"Remaining life at age {request.age:.10g}"
-    return [QuantityTable(title, parts.remaining_life(fit.remaining), "These are counted from that age.")]
+    return [
+        QuantityTable(f"Remaining life at age {request.age:.10g}", life.remaining, "These are counted from that age.")
+    ]
 
 
 def _method_sentence(request: EstimateRequest, method: str, fit: MethodEstimate) -> str:
@@ -66,12 +122,14 @@ def _method_sentence(request: EstimateRequest, method: str, fit: MethodEstimate)
     how = _METHODS.get(method, f"an approximate maximum likelihood estimator, {labels.method_name(method)}")
     if method in RANK_REGRESSIONS:
         how += f", with {labels.median_ranks(request.ranking.positions)}"
-        how += " and one point for each group of ties" * (request.ties == "highest")
+        if request.ties == "highest":
+            how += " and one point for each group of ties"
     return f"{model} was fitted by {how}."
 
 
 def _bounds_sentences(reply: EstimateReply, fit: MethodEstimate) -> str:
-    sentence, sample = parts.bounds_sentence(fit.interval), reply.sample
+    sentence = bounds_sentence(fit.interval)
+    sample = reply.sample
     if fit.interval is None or fit.interval.method != "weibayes":
         return sentence
     if sample.right_censored == sample.units:
@@ -82,66 +140,49 @@ def _bounds_sentences(reply: EstimateReply, fit: MethodEstimate) -> str:
     )
 
 
-def _methods_table(distribution: str, fits: dict[str, MethodEstimate]) -> Table:
-    def quantities(fit: MethodEstimate) -> list[Quantity]:
-        return [*parts.parameters(distribution, fit.parameters), *parts.b10(fit.quantiles), parts.mean_life(fit.mean)]
-
+def _methods_table(distribution: str, fits: Mapping[str, MethodEstimate]) -> Table:
+    summaries = {method: LifeRows(fit, distribution).summary for method, fit in fits.items()}
     return Table(
         "Estimates by method",
-        ["Method", *(quantity.label for quantity in quantities(next(iter(fits.values()))))],
+        ["Method", *(row.label for row in next(iter(summaries.values())))],
         [
-            [labels.method_name(method), *(Estimated(value=each.estimate.value) for each in quantities(fit))]
-            for method, fit in fits.items()
+            [labels.method_name(method), *(PointEstimate(row.estimate.value) for row in rows)]
+            for method, rows in summaries.items()
         ],
     )
 
 
-def _warnings_of_others(
-    request: EstimateRequest, reply: EstimateReply, leading: MethodEstimate, others: dict[str, MethodEstimate]
-) -> list[Caution]:
-    said, warnings = {warning.code for warning in leading.warnings}, []
-    for method, fit in others.items():
-        warnings += parts.about(labels.method_name(method), (each for each in fit.warnings if each.code not in said))
-    for missing in reply.not_fitted if request.methods else ():
-        message = f"{labels.method_name(missing.method)} was not fitted. {missing.detail}"
-        warnings.append(Caution(code="not_fitted", message=message))
-    return warnings
+def _side_by_side(request: EstimateRequest, fits: Mapping[str, MethodEstimate]) -> Table:
+    """Every quantity, with a column for each method. Only the MLE has bounds."""
+    columns = [LifeRows(fit, request.distribution, request.age).shown for fit in fits.values()]
+    lines: list[list[Cell]] = [
+        [rows[0].label, *(PointEstimate(row.estimate.value) for row in rows)] for rows in zip(*columns, strict=True)
+    ]
+    measures = {
+        "Log-likelihood": [fit.log_likelihood for fit in fits.values()],
+        "r²": [fit.r_squared for fit in fits.values()],
+    }
+    for label, values in measures.items():
+        if any(value is not None for value in values):
+            lines.append([label, *(None if value is None else Rounded(value, 4) for value in values)])
+    return Table("Other methods", ["", *map(labels.method_name, fits)], lines)
 
 
-ESTIMATE_COLUMNS = ["distribution", "method", "quantity", "probability", "time", "age", "value", "lower", "upper"]
-ESTIMATE_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "exact", WARNINGS]
+def _warnings(
+    request: EstimateRequest, reply: EstimateReply, fits: Mapping[str, MethodEstimate], kind: Callable[[Caution], str]
+) -> Iterator[Caution]:
+    """Those of the leading method, and then the kinds that only others have."""
+    leading = next(iter(fits.values()))
+    yield from leading.warnings
+    said = set(map(kind, leading.warnings))
+    for method, fit in fits.items():
+        yield from about(labels.method_name(method), (each for each in fit.warnings if kind(each) not in said))
+    if request.methods:
+        yield from map(not_fitted_warning, reply.not_fitted)
 
 
-def flat_table(request: EstimateRequest, reply: EstimateReply) -> FlatTable:
-    rows = estimate_rows(reply.estimates, reply.not_fitted, request.age)
-    return ESTIMATE_COLUMNS, [[reply.distribution, *map(row.get, ESTIMATE_COLUMNS[1:])] for row in rows]
+def not_fitted_warning(missing: NotFitted) -> Caution:
+    return Caution(code="not_fitted", message=f"{labels.method_name(missing.method)} was not fitted. {missing.detail}")
 
 
-def estimate_rows(estimates: dict[str, MethodEstimate], not_fitted: list[NotFitted], age: float | None) -> list[Json]:
-    rows = [row | {"method": name} for name, each in estimates.items() for row in _flat_rows(each, age)]
-    return rows + [{"method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"} for missing in not_fitted]
-
-
-def _flat_rows(estimate: MethodEstimate, age: float | None) -> list[Json]:
-    rows = []
-    for name, quantity in _flat_quantities(estimate):
-        from_age = name.startswith(("reliability", "remaining"))
-        row = quantity.model_dump() | {"quantity": name, "age": age if from_age else None}
-        if (interval := estimate.interval) and not row.get("known"):
-            row |= {"confidence": interval.confidence, "sides": interval.sides, "interval": interval.method}
-            row["exact"] = interval.exact and quantity.exact is not False
-        rows.append(row)
-    rows[0][WARNINGS] = warnings_cell(estimate.warnings)
-    rows.append({"quantity": "log_likelihood", "value": estimate.log_likelihood})
-    return rows if estimate.r_squared is None else [*rows, {"quantity": "r_squared", "value": estimate.r_squared}]
-
-
-def _flat_quantities(estimate: MethodEstimate) -> Iterator[tuple[str, Estimated]]:
-    yield from estimate.parameters.items()
-    yield from (("quantile", quantile) for quantile in estimate.quantiles)
-    yield "mean", estimate.mean
-    yield from (("reliability", point) for point in estimate.reliability)
-    yield from (("hazard", point) for point in estimate.hazard)
-    if estimate.remaining:
-        yield from (("remaining_quantile", quantile) for quantile in estimate.remaining.quantiles)
-        yield "remaining_mean", estimate.remaining.mean
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)

@@ -1,16 +1,28 @@
-"""The report of a forecast."""
+"""How a forecast is shown. Its plot shares the phrases."""
 
-from estimators.analyses.forecast.schema import ForecastReply, ForecastRequest
-from estimators.types import FlatTable
+from estimators.analyses.forecast.schema import Forecast, ForecastReply, ForecastRequest
+from estimators.types import FlatTable, Json
+from estimators.wording import counted
 from service.views import labels
-from service.views.forecast.wording import count_phrase, fleet_phrase, model_phrase, span_phrase
-from service.views.report import parts
-from service.views.report.content import Cell, Quantity, QuantityTable, Report, Table
+from service.views.content import Cell, Description, QuantityTable, Table, View, bounded_sides, confidence_text
+from service.views.mixture.rows import population_tables
+from service.views.rows import LifeRows, flat
+
+_COLUMNS = ["distribution", "model", "warranty", "at_risk", "horizon", "expected", "lower", "upper"]
+_COLUMNS += ["confidence", "sides"]
 
 
-def describe(request: ForecastRequest, reply: ForecastReply) -> Report:
+def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
+    shared: Json = {"distribution": reply.distribution, "model": request.model}
+    shared |= {"warranty": request.warranty, "at_risk": reply.at_risk}
+    if request.interval != "none":
+        shared |= {"confidence": request.confidence, "sides": request.sides}
+    return flat(_COLUMNS, (dict(forecast) | shared for forecast in reply.forecasts))
+
+
+def describe(request: ForecastRequest, reply: ForecastReply) -> Description:
     last = max(reply.forecasts, key=lambda row: row.horizon)
-    return Report(
+    return Description(
         subject=f"Forecast of failures ({model_phrase(request)})",
         data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
         finding=f"Failures within {span_phrase(last.horizon, request.unit)} from now: {count_phrase(last)}.",
@@ -24,14 +36,14 @@ def describe(request: ForecastRequest, reply: ForecastReply) -> Report:
 def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
     if request.interval == "none":
         return "No prediction bounds were computed."
-    opening = f"The counts have {parts.confidence_text(request)} prediction bounds, which allow for"
+    opening = f"The counts have {confidence_text(request)} prediction bounds, which allow for"
     if reply.interval is None:
         return f"{opening} chance alone, since every parameter is known."
     return f"{opening} both chance and the uncertainty of the fit (by {reply.interval.method_name} bounds)."
 
 
 def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
-    sides = [side for side in ("lower", "upper") if request.interval != "none" and request.sides in ("two", side)]
+    sides = [] if request.interval == "none" else bounded_sides(request)
     rows: list[list[Cell]] = []
     before = 0.0
     for _, row in sorted({row.horizon: row for row in reply.forecasts}.items()):
@@ -44,22 +56,41 @@ def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
 
 
 def _fit(reply: ForecastReply) -> list[QuantityTable]:
-    if reply.parameters:
-        return [QuantityTable("The fit", parts.parameters(reply.distribution, reply.parameters))]
-    populations = reply.populations or []
-    return [
-        QuantityTable(
-            title, [Quantity("Fraction", own.fraction), *parts.parameters(reply.distribution, own.parameters)]
-        )
-        for title, own in zip(parts.population_titles(len(populations)), populations, strict=True)
-    ]
+    if reply.populations:
+        return population_tables(reply.distribution, reply.populations, ["Fraction"] * len(reply.populations))
+    return [QuantityTable("The fit", LifeRows(reply, reply.distribution).parameters)]
 
 
-_COLUMNS = ["distribution", "model", "warranty", "at_risk", "horizon", "expected", "lower", "upper"]
-_COLUMNS += ["confidence", "sides"]
+def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
+    phrase = f"{counted(reply.at_risk, 'unit', 'units')} running"
+    if shipped := sum(shipment.count for shipment in request.shipments):
+        phrase += f", and {shipped:,} to be shipped"
+    return f"{phrase}; failures count up to the age of {request.warranty:.10g}" if request.warranty else phrase
 
 
-def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
-    about = [reply.distribution, request.model, request.warranty, reply.at_risk]
-    level = [None, None] if request.interval == "none" else [request.confidence, request.sides]
-    return _COLUMNS, [[*about, row.horizon, row.expected, row.lower, row.upper, *level] for row in reply.forecasts]
+def model_phrase(request: ForecastRequest) -> str:
+    name = labels.distribution_in_a_sentence(request.distribution)
+    if request.model is None:
+        return name
+    return f"{name} defective fraction" if request.model == "defective" else f"two {name} populations"
+
+
+def span_phrase(horizon: float, unit: str | None) -> str:
+    """As in "1 month" and "3 months". A symbol such as "ms" keeps its last letter."""
+    unit = labels.users_text(unit or "", 20)
+    return f"{labels.number(horizon, 10)} {unit.removesuffix('s') if horizon == 1 and len(unit) > 3 else unit}".rstrip()
+
+
+def count_phrase(row: Forecast) -> str:
+    """As in "12.3 expected (5 to 22)"."""
+    if row.lower is not None and row.upper is not None:
+        bounds = f"{row.lower:,} to {row.upper:,}"
+    else:
+        bounds = f"at least {row.lower:,}" if row.lower is not None else ""
+        bounds += f"at most {row.upper:,}" if row.upper is not None else ""
+    if row.expected is None:
+        return bounds
+    return f"{labels.number(row.expected, 3)} expected" + (f" ({bounds})" if bounds else "")
+
+
+VIEW = View(flat_table=flat_table, describe=describe)

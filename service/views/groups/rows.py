@@ -1,65 +1,140 @@
-"""The report of groups."""
+"""How groups are shown."""
 
 from collections.abc import Callable, Iterator
 
 from estimators.analyses.estimate.schema import MethodEstimate
-from estimators.analyses.groups.schema import GroupsReply, GroupsRequest
+from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError, SampleEstimates
+from estimators.analyses.replies import Caution, LikelihoodRatioTest
 from estimators.fitting.model import Model
 from estimators.types import FlatTable, Json
-from estimators.wording import counted
+from estimators.wording import counted, listed
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
-from service.views.estimate.rows import ESTIMATE_COLUMNS, estimate_rows
-from service.views.groups import wording
+from service.views.content import Cell, Description, PointEstimate, Table, Tables, View, about, confidence_text
+from service.views.estimate.rows import ESTIMATE_COLUMNS, estimate_records, not_fitted_warning
+from service.views.grids import MOST_REPORT_ROWS
 from service.views.groups.plots import CONTOURS, OVERLAY, RANKING, has_contours
-from service.views.report import parts
-from service.views.report.content import Cell, Quantity, Report, Table
-from service.views.report.layout import MOST_ROWS
-from service.views.tables import WARNINGS
+from service.views.rows import WARNINGS, LifeRows, Row, failed_units, flat
 
-_TESTS = ["Hypothesis", "Statistic", "Degrees of freedom", "p-value", "Found from"]
-_TESTS_NOTE = "The statistic is twice the difference in log-likelihood. A small p-value speaks against the hypothesis."
+LEVEL = 0.05
+MOST_SPELT_OUT = 10
+"""With more samples, their own warnings are gathered by kind."""
+_HYPOTHESES = {
+    "same_distribution": "Same distribution",
+    "same_shape": "Same shape",
+    "same_life": "Same life, given a common shape",
+}
+_COLUMNS = ["distribution", "label", "units", "failed", *ESTIMATE_COLUMNS]
+_COLUMNS += ["degrees_of_freedom", "p_value", "calibration", WARNINGS]
+
+_Fits = list[tuple[SampleEstimates, MethodEstimate]]
 
 
-def describe(request: GroupsRequest, reply: GroupsReply) -> Report:
+def flat_table(request: GroupsRequest, reply: GroupsReply) -> FlatTable:
+    return flat(_COLUMNS, _records(request, reply))
+
+
+def _records(request: GroupsRequest, reply: GroupsReply) -> Iterator[Json]:
+    for name, test in reply.tests:
+        if test:
+            yield dict(test) | {"distribution": reply.distribution, "quantity": name, "value": test.statistic}
+    for sample in reply.samples:
+        shared: Json = {"distribution": reply.distribution, "label": sample.label}
+        if sample.sample:
+            shared |= {"units": sample.sample.units, "failed": failed_units(sample.sample)}
+        if sample.error:
+            yield shared | {WARNINGS: f"Not fitted: {sample.error.detail}"}
+        for record in estimate_records(reply.distribution, sample.estimates, sample.not_fitted, request.age):
+            yield record | shared
+
+
+def describe(request: GroupsRequest, reply: GroupsReply) -> Description:
     """Each sample is shown by its MLE, or else by the first method."""
-
-    def summary(fit: MethodEstimate) -> list[Quantity]:
-        parameters = parts.parameters(reply.distribution, fit.parameters)
-        return [*parameters, *parts.b10(fit.quantiles), parts.mean_life(fit.mean)]
-
-    def at_times(fit: MethodEstimate) -> list[Quantity]:
-        remaining = parts.remaining_life(fit.remaining) if fit.remaining else []
-        return [*parts.reliabilities(fit.reliability, request.age), *parts.hazards(fit.hazard), *remaining]
-
-    fits, name = wording.leading_estimates(reply), labels.distribution_in_a_sentence(reply.distribution)
-    how = (
-        labels.method_name(request.methods[0])
-        if request.methods and "mle" not in request.methods
-        else "maximum likelihood"
-    )
-    counts = [sample.sample for sample in reply.samples if sample.sample]
-    units, survivors = sum(each.units for each in counts), sum(each.right_censored for each in counts)
-    samples = counted(len(reply.samples), "sample", "samples")
-    return Report(
+    fits = [(sample, fit) for sample in reply.samples if (fit := sample.leading)]
+    # One more than a report shows, so that it says that there are more.
+    lives = [(sample, LifeRows(fit, reply.distribution, request.age)) for sample, fit in fits[: MOST_REPORT_ROWS + 1]]
+    return Description(
         subject=f"{labels.distribution_name(reply.distribution)} analysis by group",
-        data=f"{samples}, in which {units - survivors:,} of {units:,} units failed.",
-        finding=wording.finding(reply),
-        method=f"The {name} distribution was fitted to each sample by {how}. {wording.bounds_sentence(reply)}",
+        data=_counts_sentence(reply),
+        finding=_finding(reply),
+        method=f"{_method_sentence(request)} {_bounds_sentence(fits)}",
         confidence=next((fit.interval for _, fit in fits if fit.interval), None),
-        plots=_plots(request, reply) if fits else [],
         tables=[
-            Table("Do the samples differ?", _TESTS, wording.rows_of_tests(reply), _TESTS_NOTE),
-            _table("Estimates", reply, summary, with_counts=True),
-            _table("B-lives", reply, lambda fit: parts.b_lives(fit.quantiles)),
-            _table("At given ages", reply, at_times),
+            _tests_table(reply),
+            _samples_table("Estimates", lives, lambda life: life.summary, with_counts=True),
+            _samples_table("B-lives", lives, lambda life: life.b_lives),
+            _samples_table("At given ages", lives, lambda life: life.at_times + life.remaining),
         ],
-        warnings=list(wording.warnings_of_samples(reply)),
+        plots=_plots(request, reply, fits),
+        inner_warnings=_gathered(reply, _leading_warnings),
     )
 
 
-def _plots(request: GroupsRequest, reply: GroupsReply) -> list[Plot]:
-    if all(fit.log_likelihood is None for _, fit in wording.leading_estimates(reply)):  # there are bounds alone
+def listing(request: GroupsRequest, reply: GroupsReply) -> Tables:
+    """A line for each sample, or for each method that the request names. The parameters and the mean go without their
+    bounds, to keep it short."""
+    rows: list[Row] = []
+    lines: list[list[Cell]] = []
+    for sample in reply.samples:
+        for method, fit in sample.estimates.items():
+            if request.methods or fit is sample.leading:
+                rows = LifeRows(fit, reply.distribution, request.age).shown
+                cells = [
+                    PointEstimate(row.estimate.value)
+                    if row.quantity == "mean" or row.quantity in fit.parameters
+                    else row.estimate
+                    for row in rows
+                ]
+                lines.append([_name(sample), labels.method_name(method), *_counts(sample), *cells])
+    columns = ["Sample", "Method", "Units", "Failed", *(row.label for row in rows)]
+    return [Table("Estimates", columns, lines), _tests_table(reply)]
+
+
+def inner_warnings(request: GroupsRequest, reply: GroupsReply) -> Iterator[Caution]:
+    """A sample's other methods count only where the request names them, as in its listing."""
+    return _gathered(reply, _all_warnings if request.methods else _leading_warnings)
+
+
+def _gathered(reply: GroupsReply, warnings_of: Callable[[SampleEstimates], list[Caution]]) -> Iterator[Caution]:
+    """Each opens with the samples that it is about."""
+    is_spelt_out = len(reply.samples) <= MOST_SPELT_OUT
+    gathered: dict[tuple[str, str], tuple[Caution, list[str]]] = {}
+    for sample in reply.samples:
+        for warning in warnings_of(sample):
+            kind = warning.code, warning.message if is_spelt_out else ""
+            _, names = gathered.setdefault(kind, (warning, []))
+            names.append(_name(sample))
+    for warning, names in gathered.values():
+        if is_spelt_out or len(names) == 1:
+            yield from about(listed(names), [warning])
+        else:
+            yield from about(f"{names[0]}, and likewise {listed(names[1:])}", [warning])
+
+
+def _leading_warnings(sample: SampleEstimates) -> list[Caution]:
+    if sample.error:
+        return [_as_warning(sample.error)]
+    fit = sample.leading
+    return fit.warnings if fit else []
+
+
+def _all_warnings(sample: SampleEstimates) -> list[Caution]:
+    leading = _leading_warnings(sample)
+    warnings = list(leading)
+    for method, fit in sample.estimates.items():
+        warnings += about(labels.method_name(method), (each for each in fit.warnings if each not in leading))
+    return warnings + [not_fitted_warning(missing) for missing in sample.not_fitted]
+
+
+def _as_warning(error: SampleError) -> Caution:
+    place, _, row = (error.pointer or "").rpartition("/")
+    return Caution(code=error.code, message=f"Row {row}: {error.detail}" if place == "/file/rows" else error.detail)
+
+
+def _plots(request: GroupsRequest, reply: GroupsReply, fits: _Fits) -> list[Plot]:
+    if not fits:
+        return []
+    if all(fit.log_likelihood is None for _, fit in fits):  # there are bounds alone
         return [RANKING]
     if len(reply.samples) > MOST_OVERLAID:
         return [RANKING, OVERLAY]
@@ -67,33 +142,111 @@ def _plots(request: GroupsRequest, reply: GroupsReply) -> list[Plot]:
     return [OVERLAY, CONTOURS if has_contours(model) else RANKING]
 
 
-def _table(
-    title: str, reply: GroupsReply, quantities: Callable[[MethodEstimate], list[Quantity]], with_counts: bool = False
+def _samples_table(
+    title: str,
+    lives: list[tuple[SampleEstimates, LifeRows]],
+    chosen: Callable[[LifeRows], list[Row]],
+    with_counts: bool = False,
 ) -> Table:
-    fits = wording.leading_estimates(reply)
-    names = [quantity.label for quantity in quantities(fits[0][1])] if fits else []
-    rows: list[list[Cell]] = []
-    for sample, fit in fits[: MOST_ROWS + 1] if names else ():
-        assert sample.sample
-        counts = [sample.sample.units, sample.sample.units - sample.sample.right_censored] * with_counts
-        rows.append([wording.name_of(sample), *counts, *(quantity.estimate for quantity in quantities(fit))])
-    return Table(title, ["Sample", *["Units", "Failed"] * with_counts, *names], rows)
+    headings = [row.label for row in chosen(lives[0][1])] if lives else []
+    if not headings:
+        return Table(title, [], [])
+    lines: list[list[Cell]] = [
+        [_name(sample), *(_counts(sample) if with_counts else ()), *(row.estimate for row in chosen(life))]
+        for sample, life in lives
+    ]
+    return Table(title, ["Sample", *(["Units", "Failed"] if with_counts else ()), *headings], lines)
 
 
-_COLUMNS = ["distribution", "label", "units", "failed", *ESTIMATE_COLUMNS[1:-1]]
-_COLUMNS += ["degrees_of_freedom", "p_value", "calibration", WARNINGS]
+def _name(sample: SampleEstimates) -> str:
+    return labels.users_text(sample.label, 40)
 
 
-def flat_table(request: GroupsRequest, reply: GroupsReply) -> FlatTable:
-    return _COLUMNS, ([reply.distribution, *map(row.get, _COLUMNS[1:])] for row in _flat_rows(request, reply))
+def _counts(sample: SampleEstimates) -> tuple[int, int]:
+    assert sample.sample
+    return sample.sample.units, failed_units(sample.sample)
 
 
-def _flat_rows(request: GroupsRequest, reply: GroupsReply) -> Iterator[Json]:
-    yield from (test.model_dump() | {"quantity": name, "value": test.statistic} for name, test in reply.tests if test)
-    for sample in reply.samples:
-        own: Json = {"label": sample.label}
-        if counts := sample.sample:
-            own |= {"units": counts.units, "failed": counts.units - counts.right_censored}
-        if sample.error:
-            yield own | {WARNINGS: f"Not fitted: {sample.error.detail}"}
-        yield from (row | own for row in estimate_rows(sample.estimates, sample.not_fitted, request.age))
+def _counts_sentence(reply: GroupsReply) -> str:
+    counts = [sample.sample for sample in reply.samples if sample.sample]
+    units = sum(each.units for each in counts)
+    failed = sum(map(failed_units, counts))
+    return f"{counted(len(reply.samples), 'sample', 'samples')}, in which {failed:,} of {units:,} units failed."
+
+
+def _method_sentence(request: GroupsRequest) -> str:
+    how = "maximum likelihood"
+    if request.methods and "mle" not in request.methods:
+        how = labels.method_name(request.methods[0])
+    name = labels.distribution_in_a_sentence(request.distribution)
+    return f"The {name} distribution was fitted to each sample by {how}."
+
+
+def _bounds_sentence(fits: _Fits) -> str:
+    intervals = [fit.interval for _, fit in fits if fit.interval]
+    if not intervals:
+        return ""
+    methods = "; ".join(dict.fromkeys(interval.method_name for interval in intervals))
+    return f"Each sample has its own {confidence_text(intervals[0])} bounds ({methods})."
+
+
+def _finding(reply: GroupsReply) -> str:
+    whole = reply.tests.same_distribution
+    shape = reply.tests.same_shape
+    life = reply.tests.same_life
+    if whole is None:
+        return ""
+    if not _rejects(whole):
+        text = f"The data do not show that the samples' distributions differ ({_p(whole)})."
+        for name, test in (("shapes", shape), ("lives", life)):
+            if test and _rejects(test):
+                return f"{text} Tested alone, their {name} do differ ({_p(test)})."
+        return f"{text} That is no proof that they are alike."
+    if shape and _rejects(shape):
+        return f"The samples differ ({_p(whole)}), also in shape ({_p(shape)}). Their order can change with age."
+    if shape and life and _rejects(life):
+        return f"The samples differ in life ({_p(life)}). The data do not show that their shapes differ ({_p(shape)})."
+    return f"The samples differ ({_p(whole)})."
+
+
+def _tests_table(reply: GroupsReply) -> Table:
+    return Table(
+        "Do the samples differ?",
+        ["Hypothesis", "Statistic", "Degrees of freedom", "p-value", "Found from"],
+        [
+            [
+                _HYPOTHESES[name],
+                f"{test.statistic:.2f}",
+                str(test.degrees_of_freedom),
+                _p_text(test),
+                _calibration(test),
+            ]
+            for name, test in reply.tests
+            if test
+        ],
+        "The statistic is twice the difference in log-likelihood. A small p-value speaks against the hypothesis.",
+    )
+
+
+def _rejects(test: LikelihoodRatioTest) -> bool:
+    return test.p_value is not None and test.p_value <= LEVEL
+
+
+def _p_text(test: LikelihoodRatioTest) -> str:
+    if test.p_value is None:
+        return "-"
+    return "< 0.001" if test.p_value < 0.001 else f"{test.p_value:.3f}"
+
+
+def _p(test: LikelihoodRatioTest) -> str:
+    text = _p_text(test)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def _calibration(test: LikelihoodRatioTest) -> str:
+    simulations = counted(test.resamples or 0, "simulation", "simulations")
+    ways = {"simulation": f"its rank among {simulations}", "simulated_mean": f"χ², scaled by {simulations}"}
+    return ways.get(test.calibration, "the χ² limit")
+
+
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)

@@ -1,46 +1,81 @@
-"""The report of a mixture."""
+"""How a mixture is shown."""
+
+from collections.abc import Iterator
 
 from estimators.analyses.mixture.one_population import BOUND
-from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest
+from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest, Population
 from estimators.types import FlatTable, Json
 from service.views import labels
-from service.views.report import parts
-from service.views.report.content import Quantity, QuantityTable, Report, Table
+from service.views.content import Description, QuantityTable, Table, View, bounds_sentence
+from service.views.rows import LifeRows, Row, flat
+
+_COLUMNS = ["distribution", "model", "population", "quantity", "probability", "time", "value", "lower", "upper"]
+_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "p_value"]
 
 
-def describe(request: MixtureRequest, reply: MixtureReply) -> Report:
-    is_defective, name = reply.model == "defective", labels.distribution_in_a_sentence(reply.distribution)
-    fractions = ["Defective fraction"] if is_defective else ["Earlier fraction", "Later fraction"]
-    populations = [
-        [Quantity(label, population.fraction), *parts.parameters(reply.distribution, population.parameters)]
-        for label, population in zip(fractions, reply.populations, strict=True)
-    ]
-    model = (
-        f"Only a fraction of the units can fail, and their lives follow the {name} distribution."
-        if is_defective
-        else f"Each unit belongs to one of two {name} populations."
-    )
-    reached = [row for row in reply.quantiles if row.value is not None]
-    never = " A B-life has no estimate where that many units never fail." * (len(reached) < len(reply.quantiles))
-    return Report(
+def flat_table(request: MixtureRequest, reply: MixtureReply) -> FlatTable:
+    shared = {"distribution": reply.distribution, "model": reply.model}
+    return flat(_COLUMNS, (record | shared for record in _records(reply)))
+
+
+def _records(reply: MixtureReply) -> Iterator[Json]:
+    for number, population in enumerate(reply.populations, start=1):
+        rows = [_fraction(population), *LifeRows(population, reply.distribution).all]
+        yield from (row.fields(reply.interval) | {"population": number} for row in rows)
+    yield from (row.fields(reply.interval) for row in LifeRows(reply).all)
+    yield {"quantity": "log_likelihood", "value": reply.log_likelihood}
+    yield {"quantity": "aic", "value": reply.aic}
+    if test := reply.tests.one_population:
+        yield {"quantity": "one_population", "value": test.statistic, "p_value": test.p_value}
+
+
+def describe(request: MixtureRequest, reply: MixtureReply) -> Description:
+    name = labels.distribution_in_a_sentence(reply.distribution)
+    if reply.model == "defective":
+        model = f"Only a fraction of the units can fail, and their lives follow the {name} distribution."
+        populations = population_tables(reply.distribution, reply.populations, ["Defective fraction"])
+        headlines = list(populations[0].rows)
+    else:
+        model = f"Each unit belongs to one of two {name} populations."
+        populations = population_tables(reply.distribution, reply.populations, ["Earlier fraction", "Later fraction"])
+        headlines = [table.rows[0] for table in populations]
+    whole = LifeRows(reply)
+    b_lives_note = "B10 is the age by which 10% fail."
+    if any(row.estimate.value is None for row in whole.b_lives):
+        b_lives_note += " A B-life has no estimate where that many units never fail."
+    return Description(
         subject=labels.mixture_name(reply.distribution, reply.model),
-        method=f"{model} The fit is by maximum likelihood. {parts.bounds_sentence(reply.interval)}",
+        method=f"{model} The fit is by maximum likelihood. {bounds_sentence(reply.interval)}",
         confidence=reply.interval,
-        headlines=[*(populations[0] if is_defective else [rows[0] for rows in populations]), *parts.b10(reached)],
         tables=[
-            *map(QuantityTable, parts.population_titles(len(populations)), populations),
-            QuantityTable("All units", [*parts.reliabilities(reply.reliability), *parts.hazards(reply.hazard)]),
-            QuantityTable(
-                "B-lives of all units", parts.b_lives(reply.quantiles), f"B10 is the age by which 10% fail.{never}"
-            ),
+            *populations,
+            QuantityTable("All units", whole.at_times),
+            QuantityTable("B-lives of all units", whole.b_lives, b_lives_note),
             _against_one(reply),
         ],
+        headlines=headlines + [row for row in whole.b10 if row.estimate.value is not None],
     )
+
+
+def population_tables(distribution: str, populations: list[Population], fractions: list[str]) -> list[QuantityTable]:
+    """`fractions` has the label of each population's fraction."""
+    titles = (
+        ["The units that can fail"] if len(populations) == 1 else ["The earlier population", "The later population"]
+    )
+    return [
+        QuantityTable(title, [_fraction(population, label), *LifeRows(population, distribution).parameters])
+        for title, population, label in zip(titles, populations, fractions, strict=True)
+    ]
+
+
+def _fraction(population: Population, label: str = "Fraction") -> Row:
+    return Row("fraction", label, population.fraction)
 
 
 def _against_one(reply: MixtureReply) -> Table:
     rows: list[list[str | float | None]] = [["Log-likelihood", reply.log_likelihood], ["AIC", reply.aic]]
-    if not (test := reply.tests.one_population):
+    test = reply.tests.one_population
+    if test is None:
         return Table("The fit", ["", "Value"], rows)
     rows.append(["Likelihood-ratio statistic", test.statistic])
     rows.append(["p-value, at most" if test.calibration == BOUND else "p-value", test.p_value])
@@ -48,19 +83,4 @@ def _against_one(reply: MixtureReply) -> Table:
     return Table("Against one population", ["", "Value"], rows, f"A small p-value is evidence of a mixture.{source}")
 
 
-_COLUMNS = ["distribution", "model", "population", "quantity", "probability", "time", "value", "lower", "upper"]
-_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "p_value"]
-
-
-def flat_table(request: MixtureRequest, reply: MixtureReply) -> FlatTable:
-    rows: list[Json] = [
-        row.model_dump() | {"population": number, "quantity": name} for number, name, row in reply.of_populations()
-    ]
-    rows += [row.model_dump() | {"quantity": name} for name, row in reply.of_whole()]
-    for row in rows:
-        if (interval := reply.interval) and not row.get("known"):
-            row |= {"confidence": interval.confidence, "sides": interval.sides, "interval": interval.method}
-    rows += [{"quantity": "log_likelihood", "value": reply.log_likelihood}, {"quantity": "aic", "value": reply.aic}]
-    if test := reply.tests.one_population:
-        rows.append({"quantity": "one_population", "value": test.statistic, "p_value": test.p_value})
-    return _COLUMNS, [[reply.distribution, reply.model, *map(row.get, _COLUMNS[2:])] for row in rows]
+VIEW = View(flat_table=flat_table, describe=describe)

@@ -1,102 +1,141 @@
-"""The report of a regression."""
+"""How a regression is shown."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from estimators.analyses.regression.design import THERMAL, condition_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, Term, UseEstimate
-from estimators.analyses.replies import Estimated, EstimatedParameter
+from estimators.analyses.replies import EstimatedParameter
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels
-from service.views.report import parts
-from service.views.report.content import Cell, Quantity, QuantityTable, Report, Rounded, Table
+from service.views.content import Cell, Description, QuantityTable, Rounded, Table, Tables, View, bounds_sentence
+from service.views.rows import LifeRows, Row, failed_units, flat
 
 MOST_USES = 10
+"""In a report."""
+MOST_LISTED_SAMPLES = 64
+"""In a terminal. Where each unit has its own covariates, there are as many samples as units."""
+_COLUMNS = ["distribution", "part", "at", "quantity", "probability", "time", "value", "lower", "upper"]
+_COLUMNS += ["standard_error", "known", "degrees_of_freedom", "p_value", "confidence", "sides", "interval"]
+_FACTOR = "Acceleration factor"
 _TESTS = {"lack_of_fit": "The relationship fits", "same_shape": "All conditions share one shape"}
 _CALIBRATIONS = {"simulation": "simulation", "simulated_mean": "simulated mean", "chi_square": "χ² limit"}
 
 
-def describe(request: RegressionRequest, reply: RegressionReply) -> Report:
-    name = labels.distribution_name(reply.distribution)
-    slopes, common = coefficients(request, reply), parts.parameters(reply.distribution, reply.parameters)
-    at_use = [
-        quantity._replace(label=f"{quantity.label} at {condition_name(use.at)}")
-        for use in reply.use[:1]
-        for quantity in (*parts.b10(use.quantiles), parts.mean_life(use.mean))
-    ]
-    more = f" The CSV table has all {len(reply.use)} use conditions." * (len(reply.use) > MOST_USES)
-    return Report(
-        subject=f"{name} life against stress",
-        data=counts_sentence(reply),
+def flat_table(request: RegressionRequest, reply: RegressionReply) -> FlatTable:
+    return flat(_COLUMNS, (record | {"distribution": reply.distribution} for record in _records(request, reply)))
+
+
+def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Json]:
+    def fields(row: Row) -> Json:
+        has_bounds = row.estimate.lower is not None or row.estimate.upper is not None
+        return row.fields(reply.interval if has_bounds else None)
+
+    yield from (fields(row) | {"part": "coefficient"} for row in _coefficients(request, reply))
+    yield from (fields(row) | {"part": "model"} for row in LifeRows(reply, reply.distribution).all)
+    yield {"part": "model", "quantity": "log_likelihood", "value": reply.log_likelihood}
+    yield {"part": "model", "quantity": "aic", "value": reply.aic}
+    for name, test in reply.tests:
+        if test:
+            yield dict(test) | {"part": "test", "quantity": name, "value": test.statistic}
+    for use in reply.use:
+        place = {"part": "use", "at": condition_name(use.at)}
+        yield from (fields(row) | place for row in LifeRows(use, reply.distribution).all)
+    for each in reply.samples:
+        place = {"part": "sample", "at": condition_name(each.at)}
+        yield {**place, "quantity": "units", "value": each.sample.units}
+        yield {**place, "quantity": "failed", "value": failed_units(each.sample)}
+        if each.acceleration_factor:
+            yield fields(Row("acceleration_factor", _FACTOR, each.acceleration_factor)) | place
+
+
+def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
+    uses = [_use_table(reply, use) for use in reply.use[:MOST_USES]]
+    if len(reply.use) > MOST_USES:
+        uses[-1] = replace(uses[-1], note=f"The CSV table has all {len(reply.use)} use conditions.")
+    return Description(
+        subject=f"{labels.distribution_name(reply.distribution)} life against stress",
+        data=_counts_sentence(reply),
         method=f"The {labels.distribution_in_a_sentence(reply.distribution)} distribution was fitted to all conditions "
-        f"at once by maximum likelihood. {parts.bounds_sentence(reply.interval)}{more}",
+        f"at once by maximum likelihood. {bounds_sentence(reply.interval)}",
         confidence=reply.interval,
-        headlines=[*at_use, *slopes[1:2], *common[:1]],
-        tables=[
-            QuantityTable(
-                "Model",
-                [*slopes, *common],
-                f"{equation(request, reply)} The log-likelihood is {reply.log_likelihood:.4f}.",
-            ),
-            *(
-                QuantityTable(f"At {condition_name(use.at)}", quantities_at(reply, use))
-                for use in reply.use[:MOST_USES]
-            ),
-            samples_table(reply),
-            tests_table(reply),
-        ],
+        tables=[_model_table(request, reply), *uses, _samples_table(reply), _tests_table(reply)],
+        headlines=_headlines(request, reply),
     )
 
 
-def counts_sentence(reply: RegressionReply) -> str:
-    units, suspended = (
-        sum(getattr(each.sample, kind) for each in reply.samples) for kind in ("units", "right_censored")
-    )
+def listing(request: RegressionRequest, reply: RegressionReply) -> Tables:
+    uses = [_use_table(reply, use) for use in reply.use]
+    return [_model_table(request, reply), *uses, _samples_table(reply, MOST_LISTED_SAMPLES), _tests_table(reply)]
+
+
+def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
+    """The life at the first use condition, the first slope and the shape."""
+    rows = []
+    for use in reply.use[:1]:
+        life = LifeRows(use, reply.distribution)
+        rows += [row._replace(label=f"{row.label} at {condition_name(use.at)}") for row in life.b10 + life.mean]
+    return rows + _coefficients(request, reply)[1:2] + LifeRows(reply, reply.distribution).parameters[:1]
+
+
+def _counts_sentence(reply: RegressionReply) -> str:
+    units = sum(each.sample.units for each in reply.samples)
+    suspended = sum(each.sample.right_censored for each in reply.samples)
     samples = counted(len(reply.samples), "sample", "samples")
     return f"{units:,} units in {samples}: {units - suspended:,} failed, {suspended:,} suspended."
 
 
-def coefficients(request: RegressionRequest, reply: RegressionReply) -> list[Quantity]:
+def _model_table(request: RegressionRequest, reply: RegressionReply) -> QuantityTable:
+    rows = _coefficients(request, reply) + LifeRows(reply, reply.distribution).parameters
+    return QuantityTable(
+        "Model", rows, f"{_equation(request, reply)} The log-likelihood is {reply.log_likelihood:.4f}."
+    )
+
+
+def _coefficients(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
     """The intercept, then the estimated terms, then those that are held."""
-    held = {
-        term.stress: EstimatedParameter(value=term.known, known=True)
+    held = [
+        (term.stress, EstimatedParameter(value=term.known, known=True))
         for term in request.terms
         if term.known is not None
-    }
+    ]
     names = {"intercept": "Intercept"} | {term.stress: _coefficient_name(term, request) for term in request.terms}
-    return [Quantity(names.get(name, f"Effect of {name}"), row) for name, row in (reply.coefficients | held).items()]
+    return [
+        Row(name, names.get(name, f"Effect of {name}"), each) for name, each in [*reply.coefficients.items(), *held]
+    ]
 
 
-def equation(request: RegressionRequest, reply: RegressionReply) -> str:
-    terms = [_x(term) for term in request.terms]
+def _equation(request: RegressionRequest, reply: RegressionReply) -> str:
+    terms = [_covariate(term) for term in request.terms]
     terms += [f"the product of the terms in {' and '.join(stresses)}" for stresses in request.interactions]
-    fixed = ", less ln T" * any(term.relationship == "eyring" for term in request.terms)
+    fixed = ", less ln T" if any(term.relationship == "eyring" for term in request.terms) else ""
     return f"{reply.life_parameter} is the intercept plus a coefficient times {'; '.join(terms)}{fixed}."
 
 
-def quantities_at(reply: RegressionReply, use: UseEstimate) -> list[Quantity]:
-    life = {name: row for name, row in use.parameters.items() if name not in reply.parameters}
-    rows = [*parts.parameters(reply.distribution, life), *parts.b_lives(use.quantiles), parts.mean_life(use.mean)]
-    return [*rows, *parts.reliabilities(use.reliability), *parts.hazards(use.hazard)]
+def _use_table(reply: RegressionReply, use: UseEstimate) -> QuantityTable:
+    """The parameters that all conditions share are in the model's table."""
+    rows = [row for row in LifeRows(use, reply.distribution).shown if row.quantity not in reply.parameters]
+    return QuantityTable(f"At {condition_name(use.at)}", rows)
 
 
-def samples_table(reply: RegressionReply) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            condition_name(each.at),
-            each.sample.units,
-            each.sample.units - each.sample.right_censored,
-            each.acceleration_factor,
-        ]
-        for each in reply.samples
+def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
+    columns = ["Condition", "Units", "Failed"]
+    notes = []
+    if reply.use:
+        columns.append(_FACTOR)
+        use = condition_name(reply.use[0].at)
+        notes.append(f"An acceleration factor is the life at {use} over the life at that condition.")
+    lines: list[list[Cell]] = [
+        [condition_name(each.at), each.sample.units, failed_units(each.sample), each.acceleration_factor]
+        for each in reply.samples[:most]
     ]
-    if not reply.use:
-        return Table("Test conditions", ["Condition", "Units", "Failed"], [row[:3] for row in rows])
-    note = f"An acceleration factor is the life at {condition_name(reply.use[0].at)} over the life at that condition."
-    return Table("Test conditions", ["Condition", "Units", "Failed", "Acceleration factor"], rows, note)
+    if len(lines) < len(reply.samples):
+        notes.append(f"These are the first {len(lines)} samples. The CSV table has them all.")
+    return Table("Test conditions", columns, [line[: len(columns)] for line in lines], " ".join(notes))
 
 
-def tests_table(reply: RegressionReply) -> Table:
+def _tests_table(reply: RegressionReply) -> Table:
     rows: list[list[Cell]] = [
         [
             _TESTS[name],
@@ -125,48 +164,11 @@ def _coefficient_name(term: Term, request: RegressionRequest) -> str:
     return f"{'Exponent' if term.relationship == 'power' else 'Effect'} of {term.stress}"
 
 
-def _x(term: Term) -> str:
+def _covariate(term: Term) -> str:
     if term.relationship in THERMAL:
         return f"1/(kT) of {term.stress}"
     forms = {"power": f"ln {term.stress}", "categorical": f"an indicator for each {term.stress} but the first"}
     return forms.get(term.relationship, term.stress)
 
 
-_COLUMNS = ["distribution", "part", "at", "quantity", "probability", "time", "value", "lower", "upper"]
-_COLUMNS += ["standard_error", "known", "degrees_of_freedom", "p_value", "confidence", "sides", "interval"]
-
-
-def flat_table(request: RegressionRequest, reply: RegressionReply) -> FlatTable:
-    rows = list(_flat_rows(request, reply))
-    for row in rows if (interval := reply.interval) else ():
-        if interval and (row.get("lower"), row.get("upper")) != (None, None):
-            row |= {"confidence": interval.confidence, "sides": interval.sides, "interval": interval.method}
-    return _COLUMNS, [[reply.distribution, *map(row.get, _COLUMNS[1:])] for row in rows]
-
-
-def _flat_rows(request: RegressionRequest, reply: RegressionReply) -> Iterator[Json]:
-    yield from (_row("coefficient", name, each) for name, each in reply.coefficients.items())
-    for term in request.terms:
-        if term.known is not None:
-            yield {"part": "coefficient", "quantity": term.stress, "value": term.known, "known": True}
-    yield from (_row("model", name, each) for name, each in reply.parameters.items())
-    yield {"part": "model", "quantity": "log_likelihood", "value": reply.log_likelihood}
-    yield {"part": "model", "quantity": "aic", "value": reply.aic}
-    for name, test in reply.tests:
-        if test:
-            yield test.model_dump() | {"part": "test", "quantity": name, "value": test.statistic}
-    for use in reply.use:
-        named: list[tuple[str, Estimated]] = [*use.parameters.items(), *(("quantile", row) for row in use.quantiles)]
-        named += [("mean", use.mean), *(("reliability", row) for row in use.reliability)]
-        named += [("hazard", row) for row in use.hazard]
-        yield from (_row("use", name, each) | {"at": condition_name(use.at)} for name, each in named)
-    for sample in reply.samples:
-        at, counts = {"part": "sample", "at": condition_name(sample.at)}, sample.sample
-        yield at | {"quantity": "units", "value": counts.units}
-        yield at | {"quantity": "failed", "value": counts.units - counts.right_censored}
-        if sample.acceleration_factor:
-            yield _row("sample", "acceleration_factor", sample.acceleration_factor) | at
-
-
-def _row(part: str, name: str, quantity: Estimated) -> Json:
-    return quantity.model_dump() | {"part": part, "quantity": name}
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

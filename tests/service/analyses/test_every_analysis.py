@@ -106,7 +106,8 @@ def test_a_comparison_is_the_same_by_every_way_in(client, capsys):
     assert json.loads(printed[0]) == reply
     aiccs = [model["aicc"] for model in reply["models"]]
     assert [float(row["aicc"]) for row in csv.DictReader(io.StringIO(printed[1]))] == aiccs
-    assert ["1", "weibull", f"{aiccs[0]:.2f}"] in [line.split()[:3] for line in printed[2].splitlines()]
+    [best] = [line.split() for line in printed[2].splitlines() if line.split()[:2] == ["1", "Weibull"]]
+    assert f"{aiccs[0]:.2f}" in best
 
 
 def test_labels_mark_a_plot(client):

@@ -14,6 +14,7 @@ from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Count, Number, Strict
 from service.analyses.registry import Entry
 from service.commands.analysis import run_analysis
+from service.views.content import Description, View
 
 FILE = "Hours,Status,Oven,Cause\n10,F,80,seal\n20,S,80,\n5,F,120,shaft\n"
 
@@ -80,9 +81,8 @@ def command(request, monkeypatch, tmp_path):
             **declared,
         )
         monkeypatch.setitem(sys.modules, f"estimators.analyses.{package}.compute", SimpleNamespace(ANALYSIS=analysis))
-        monkeypatch.setitem(
-            sys.modules, f"service.views.{package}.rows", SimpleNamespace(flat_table=lambda *_: (["units"], [[3]]))
-        )
+        view = View(flat_table=lambda *_: (["units"], [[3]]), describe=lambda *_: Description(subject="Echo"))
+        monkeypatch.setitem(sys.modules, f"service.views.{package}.rows", SimpleNamespace(VIEW=view))
         monkeypatch.setitem(sys.modules, f"service.views.{package}.plots", SimpleNamespace(PLOTS=[]))
         file = [str(tmp_path / "life.csv")] if from_file else []
         status = run_analysis(Entry(package, "echo", ""), [*file, *flags.split()], DEFAULT_LIMITS)
@@ -120,4 +120,4 @@ def test_modes_come_from_their_column(command):
 def test_an_analysis_with_no_data_takes_no_file(command, capsys):
     got = command(PlanRequest, None, "--target reliability=0.9,time=100 --replacement")
     assert (got.target, got.replacement) == ({"reliability": 0.9, "time": 100}, True)
-    assert capsys.readouterr().out == "units\n    3\n"
+    assert capsys.readouterr().out == "Echo.\n"

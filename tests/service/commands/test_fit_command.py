@@ -43,7 +43,7 @@ def test_the_table_shows_what_was_asked_for_and_the_files_warnings(fit):
     _, table, _ = fit("time,status\n100,1\n200,0\n", *flags)
     for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "0.99999667", "--failure-code=0", "1 failed, 1 suspended"):
         assert text in table
-    assert "upper" not in table
+    assert "Upper" not in table
 
 
 def test_a_refusal_names_the_flag_that_settles_it(fit):
@@ -89,5 +89,6 @@ def test_a_report_never_overwrites_the_data(fit, tmp_path):
 @pytest.mark.parametrize(
     ("interval", "name"), [("corrected_likelihood", "r*-corrected likelihood-ratio"), ("weibayes", "Weibayes")]
 )
-def test_the_heading_names_the_bounds(fit, interval, name):
-    assert f"95% two-sided {name} bounds (approximate)" in fit(COMPLETE, "--interval", interval)[1]
+def test_the_method_names_the_bounds(fit, interval, name):
+    printed = " ".join(fit(COMPLETE, "--interval", interval)[1].split())
+    assert f"95% two-sided {name} bounds, which are approximate" in printed

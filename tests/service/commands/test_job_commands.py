@@ -60,7 +60,7 @@ def test_a_study_is_the_servers_own_in_every_form(service, run, request_file, tm
 
 def test_a_plan_stands_beside_plain_type_ii(service, run, request_file):
     status, table, _ = run("plan", service.url, request_file(PLAN))
-    [baseline] = [line for line in table.splitlines() if line.startswith("Type-II")]
+    [baseline] = [line for line in table.splitlines() if line.startswith("  Type-II")]
     assert (status, baseline.endswith("7*0, 12")) == (0, True)
 
 

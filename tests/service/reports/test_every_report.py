@@ -10,7 +10,6 @@ from estimators.limits import DEFAULT_LIMITS
 from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES
 from service.views.charts import Plot
-from service.views.report.html import report_html
 from tests.support.reports import Page, report_of
 
 MARKUP = '<script>alert("&")</script>'
@@ -48,8 +47,7 @@ def test_a_report_has_the_usual_b_lives_and_survives_a_failed_plot(fault, reason
     monkeypatch.setattr("service.views.estimate.rows.REPORT_PLOTS", [Plot("odd", "", "", draw)])
     analysis = ANALYSES[0].analysis
     request = analysis.request.model_validate(FIT | {"methods": ["mle"]})
-    entry, _, fitted, reply = Outcome.of(ANALYSES[0], request, DEFAULT_LIMITS)
-    page = Page(report_html(analysis, entry.rows.describe, [], request, fitted, reply, DEFAULT_LIMITS))
+    page = Page(Outcome.of(ANALYSES[0], request, DEFAULT_LIMITS).report(DEFAULT_LIMITS))
     assert f"The odd plot could not be drawn.{reason}" in page.texts("p")
     assert all(f"B{percent}" in page.text for percent in (1, 5, 10, 20, 50))
     assert "Just 3 of the units failed." in page.text

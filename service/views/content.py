@@ -1,0 +1,172 @@
+"""What an analysis says about a result. It is plain text and numbers: each renderer formats and escapes them."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from estimators.analyses.options import Labels
+from estimators.analyses.replies import Caution, Estimated, Interval, Reply, SampleSummary
+from estimators.types import FlatTable, Sides
+from estimators.wording import sidedness
+from service.views import labels
+from service.views.charts import Plot
+from service.views.numbers import percent
+from service.views.rows import WARNINGS, Row, warnings_cell
+
+RequestT = TypeVar("RequestT", bound=Labels)
+ReplyT = TypeVar("ReplyT", bound=Reply)
+
+
+class Rounded(NamedTuple):
+    """A number that is read to a fixed place, as an AICc is, and not to a number of digits."""
+
+    value: float
+    decimals: int
+
+
+class PointEstimate(NamedTuple):
+    """A result that is shown without bounds."""
+
+    value: float | None
+
+
+Cell = str | float | Rounded | PointEstimate | Estimated | Caution | None
+"""None is an empty cell. An `Estimated` shows its bounds with its value."""
+
+
+class Confidence(Protocol):
+    """A reply's `Interval` is one, and so is a request that has these fields."""
+
+    @property
+    def confidence(self) -> float: ...
+    @property
+    def sides(self) -> Sides: ...
+
+
+@dataclass(frozen=True)
+class QuantityTable:
+    """A line for each row, with its estimate and bounds. Like any table, it is left out if it has no rows."""
+
+    title: str
+    rows: Sequence[Row]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+
+Tables = Sequence[QuantityTable | Table]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """The renderers add the title, the unit, the warnings and how a file was read."""
+
+    subject: str
+    """Such as "Weibull analysis". It is the heading, where the request has no title."""
+    data: str = ""
+    """The data in a sentence. By default, the counts of the reply's `sample`."""
+    finding: str = ""
+    """The conclusion, where it is a sentence and not a number."""
+    method: str = ""
+    """The method in a sentence or two."""
+    confidence: Confidence | None = None
+    """Of the bounds of every quantity. Without it, no bounds are shown."""
+    tables: Tables = ()
+
+    # The rest is for the report alone.
+    headlines: Sequence[Row] = ()
+    """The few results that a reader wants first."""
+    plots: Sequence[Plot] | None = None
+    """By default, all of the analysis's. Each is drawn from the request as the user gave it."""
+    inner_warnings: Iterable[Caution] | None = None
+    """By default, all of the view's. A report that leaves out a part of the reply leaves out its warnings."""
+    one_page: bool = False
+    """Whether it is printed smaller, if need be, to keep to one page. Its plots must be one row of half-page ones."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Generic[RequestT, ReplyT]):
+    """How an analysis's results are shown. Each `NAME/rows.py` declares one, as `VIEW`."""
+
+    flat_table: Callable[[RequestT, ReplyT], FlatTable]
+    describe: Callable[[RequestT, ReplyT], Description]
+    listing: Callable[[RequestT, ReplyT], Tables] | None = None
+    """The tables for a terminal or a notebook, where the description's are abridged or laid out for a page."""
+    inner_warnings: Callable[[RequestT, ReplyT], Iterable[Caution]] = lambda request, reply: ()
+    """Those that lie deeper in the reply than its own `warnings`, each opening with what it is about."""
+
+    def warnings(self, request: RequestT, reply: ReplyT) -> list[Caution]:
+        return distinct([*own_warnings(reply), *self.inner_warnings(request, reply)])
+
+    def labelled_table(self, request: RequestT, reply: ReplyT) -> FlatTable:
+        """With the title and the unit in every row, so that tables can be stacked; its own warnings in the first."""
+        columns, rows = self.flat_table(request, reply)
+        stated = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
+        added = [] if WARNINGS in columns else [WARNINGS]
+        padding = [None] * len(added)
+
+        def labelled() -> Iterator[list[Any]]:
+            unsaid = own_warnings(reply)
+            for row in rows:
+                cells: list[Any] = [*stated.values(), *row, *padding]
+                if unsaid:
+                    cells[-1] = warnings_cell(unsaid, cells[-1])
+                    unsaid = []
+                yield cells
+            if unsaid:  # there was no row
+                yield [*stated.values(), *[None] * (len(columns) + len(added) - 1), warnings_cell(unsaid)]
+
+        return [*stated, *columns, *added], labelled()
+
+
+def own_warnings(reply: Reply) -> list[Caution]:
+    """Those about the whole reply, and about the file that it came from."""
+    return getattr(reply, "warnings", [])
+
+
+def distinct(warnings: Iterable[Caution]) -> list[Caution]:
+    return list({warning.message: warning for warning in warnings}.values())
+
+
+def about(subject: str, warnings: Iterable[Caution]) -> list[Caution]:
+    """The warnings of one sample, mode or method, each opening with its name."""
+    return [Caution(code=warning.code, message=f"{subject}: {warning.marked}") for warning in warnings]
+
+
+def data_sentence(description: Description, reply: Reply) -> str:
+    sample = getattr(reply, "sample", None)
+    return description.data or (f"{labels.sample_counts(sample)}." if isinstance(sample, SampleSummary) else "")
+
+
+def source_sentence(reply: Reply) -> str:
+    """How the file was read, if there was one."""
+    read_as = getattr(reply, "read_as", None)
+    return read_as.summary if read_as else ""
+
+
+def confidence_text(bounds: Confidence) -> str:
+    return f"{percent(bounds.confidence)} {sidedness(bounds.sides)}"
+
+
+def bounds_sentence(interval: Interval | None) -> str:
+    if interval is None:
+        return "No confidence bounds were computed."
+    holding = "exact for a sample of any size, unless marked otherwise" if interval.exact else "approximate"
+    return f"The bounds are {confidence_text(interval)} {interval.method_name} bounds, which are {holding}."
+
+
+def bounded_sides(confidence: Confidence | None) -> list[str]:
+    return [side for side in ("lower", "upper") if confidence and confidence.sides in ("two", side)]
+
+
+def bounds_headings(confidence: Confidence | None) -> list[str]:
+    """As in "Lower 95%"."""
+    if confidence is None:
+        return []
+    return [f"{side.title()} {percent(confidence.confidence)}" for side in bounded_sides(confidence)]
