@@ -6,6 +6,7 @@ import sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
 from benchmarks import forecasts, groups, library, mixtures, regressions, served, sheets
+from estimators.fitting.allocator import keep_freed_memory
 
 SECTIONS = (
     library.fits,
@@ -26,6 +27,7 @@ SECTIONS = (
 names = [section.__name__ for section in SECTIONS]
 if not set(sys.argv[1:]) <= set(names):
     sys.exit(f"The sections are {', '.join(names)}.")
+keep_freed_memory()  # as the service and the command do
 print("| what | lifetest | beside | ratio |\n| --- | --- | --- | --- |")
 for section in SECTIONS:
     for row in section() if section.__name__ in (sys.argv[1:] or names) else ():

@@ -73,8 +73,10 @@ def _run_job(arguments: argparse.Namespace) -> int:
 
 
 def _analyse(arguments: argparse.Namespace) -> int:
+    from estimators.fitting.allocator import keep_freed_memory
     from service.commands.analysis import run_analysis
 
+    keep_freed_memory()
     return run_analysis(arguments.entry, arguments.rest, _configure(arguments).limits)
 
 
@@ -94,8 +96,10 @@ def _api(arguments: argparse.Namespace) -> None:
     settings = _configure(arguments)
     _check_names(is_open_api=not settings.api_keys)
     _redis_url(settings)
+    from estimators.fitting.allocator import keep_freed_memory
     from service.api.serving import run_api
 
+    keep_freed_memory()
     run_api(settings)
 
 
@@ -107,8 +111,10 @@ def _worker(arguments: argparse.Namespace) -> int:
         from worker.presence import has_local_worker
 
         return 0 if has_local_worker(redis_url) else 1
+    from estimators.fitting.allocator import keep_freed_memory
     from worker.main import run_worker
 
+    keep_freed_memory()  # the processes that it forks inherit this
     return run_worker(redis_url, settings.workers)
 
 

@@ -26,11 +26,24 @@ def _default_data_dir() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "lifetest"
 
 
-class Settings(BaseSettings):
-    """docs/settings.md describes each one."""
+class LimitSettings(BaseSettings):
+    """The settings that the Python functions heed too."""
 
     # An error must not print its input, which may be a key or a password.
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True)
+
+    max_rows: PositiveInt = DEFAULT_LIMITS.max_rows
+    max_request_work: PositiveInt = DEFAULT_LIMITS.max_request_work
+    max_job_work: PositiveInt = DEFAULT_LIMITS.max_job_work
+    max_replication_work: PositiveInt = DEFAULT_LIMITS.max_replication_work
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.max_rows, self.max_request_work, self.max_job_work, self.max_replication_work)
+
+
+class Settings(LimitSettings):
+    """docs/settings.md describes each one."""
 
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = DEFAULT_PORT
@@ -47,12 +60,8 @@ class Settings(BaseSettings):
     job_expiry_days: Duration = 30
 
     max_body_mb: PositiveInt = 64
-    max_rows: PositiveInt = DEFAULT_LIMITS.max_rows
-    max_request_work: PositiveInt = DEFAULT_LIMITS.max_request_work
     max_request_seconds: Duration = 300
     max_waiting_requests: Annotated[int, Field(ge=0)] = 64
-    max_job_work: PositiveInt = DEFAULT_LIMITS.max_job_work
-    max_replication_work: PositiveInt = DEFAULT_LIMITS.max_replication_work
     max_job_mb: Annotated[int, Field(gt=0, le=500)] = 200  # Redis takes no value above 512 MB
     max_waiting_jobs: PositiveInt = 1000
 
@@ -112,7 +121,3 @@ class Settings(BaseSettings):
     @property
     def max_body_bytes(self) -> int:
         return self.max_body_mb * MEGABYTE
-
-    @property
-    def limits(self) -> Limits:
-        return Limits(self.max_rows, self.max_request_work, self.max_job_work, self.max_replication_work)

@@ -30,6 +30,9 @@ def main() -> None:
     threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
     for module in sys.argv[1:]:  # the slow imports: after the niceness, and before the first call
         importlib.import_module(module)
+    from estimators.fitting.allocator import keep_freed_memory
+
+    keep_freed_memory()
     while True:
         outcome = _outcome(*calls.get())
         outcomes.write(LENGTHS.pack(len(outcome), 0) + outcome)

@@ -2,40 +2,53 @@
 
 import argparse
 import json
-import time
-import uuid
 from collections.abc import Sequence
 from contextlib import suppress
-from urllib.parse import quote, urlsplit
 
 from estimators.errors import LifetestError
+from estimators.mentions import respelled
 from estimators.types import Json
+from service.analyses.registry import command_at
 from service.commands.jobs import JOB_COMMANDS
 from service.commands.jobs.progress import ProgressBar
 from service.commands.jobs.result_text import result_text
-from service.commands.jobs.server import Failure, Server
+from service.commands.jobs.server import (
+    ADDRESS_FORM,
+    PATIENCE_SECONDS,
+    Failure,
+    Server,
+    is_key,
+    job_path,
+    result_of,
+    server_url,
+)
 from service.commands.streams import path_ending, read_input, save, show
+from service.errors.spelling import CommandSpelling
 
-POLL_SECONDS = 0.3
+_SPELLING = CommandSpelling(["server", "key_file"], command_at)
 
 
 def run_job(command: str, argv: Sequence[str]) -> int:
     """The exit status is 0 for a result, 1 for a refusal or a failure, and 2 for a mistake in the flags."""
-    arguments, bar = _parser(command).parse_args(argv), ProgressBar()
+    arguments = _parser(command).parse_args(argv)
+    kind, _ = JOB_COMMANDS[command]
+    bar = ProgressBar()
     try:
         server = Server(arguments.server, _key(arguments.key_file), arguments.patience, bar.say)
-        job = server.job(_path(arguments.job)) if arguments.job else _submitted(server, command, arguments.file)
+        job = server.job(job_path(arguments.job)) if arguments.job else server.submit(kind, read_input(arguments.file))
         bar.say(f"Job {job['id']} on {server.url}")
         try:
-            job = _followed(server, job, bar)
+            job = server.follow(job, bar.show)
         except KeyboardInterrupt:
-            bar.say("The job goes on." if arguments.job else _cancel(server, job))
+            bar.say("The job goes on." if arguments.job else server.cancel(job))
             raise
         except Failure as error:
-            raise Failure(f"{error} To follow the job again, give --job {job['id']} in place of the file.") from None
+            advice = f"To follow the job again, give --job {job['id']} in place of the file."
+            raise Failure(f"{error.marked} {advice}") from None
+        bar.end()
         _deliver(server, job, arguments)
-    except (Failure, LifetestError) as error:
-        bar.say(f"lifetest: {error}")
+    except LifetestError as error:
+        bar.say(f"lifetest: {respelled(error.detail, error.mentions, _SPELLING)}")
         return 1
     return 0
 
@@ -56,9 +69,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
     add(
         "--patience",
         type=_seconds,
-        default=120,
+        default=PATIENCE_SECONDS,
         metavar="SECONDS",
-        help="how long to wait for a busy server; default: 120",
+        help="how long to wait for a busy server; default: %(default)s",
     )
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", dest="format", action="store_const", const="json", help="print the result as JSON")
@@ -68,12 +81,9 @@ def _parser(command: str) -> argparse.ArgumentParser:
 
 
 def _url(text: str) -> str:
-    with suppress(ValueError):
-        url = urlsplit(text if "://" in text else f"http://{text}")
-        is_plain = text.isascii() and " " not in text and not (url.username or url.query or url.fragment)
-        if url.scheme in ("http", "https") and url.hostname and url.port != 0 and is_plain:
-            return url.geturl().rstrip("/")
-    raise argparse.ArgumentTypeError("must be an address such as http://localhost:8000")
+    if url := server_url(text):
+        return url
+    raise argparse.ArgumentTypeError(ADDRESS_FORM)
 
 
 def _seconds(text: str) -> float:
@@ -87,47 +97,19 @@ def _key(path: str | None) -> str | None:
     """From a file, since other users of a machine can read a command's flags."""
     if path is None:
         return None
-    words = read_input(path).decode("utf-8-sig", "replace").split()
-    if len(words) != 1 or not (words[0].isascii() and words[0].isprintable()):
+    key = read_input(path).decode("utf-8-sig", "replace").strip()
+    if not is_key(key):
         raise Failure(f'"{path}" must hold one API key, and nothing else.')
-    return words[0]
-
-
-def _path(job_id: str) -> str:
-    return f"/v1/jobs/{quote(job_id, safe='')}"
-
-
-def _submitted(server: Server, command: str, file: str) -> Json:
-    kind, _ = JOB_COMMANDS[command]
-    return server.job(f"/v1/{kind}s", read_input(file), {"Idempotency-Key": uuid.uuid4().hex})
-
-
-def _followed(server: Server, job: Json, bar: ProgressBar) -> Json:
-    bar.show(job)
-    while job["status"] in ("queued", "running"):
-        time.sleep(POLL_SECONDS)
-        bar.show(job := server.job(_path(job["id"])))
-    bar.end()
-    return job
-
-
-def _cancel(server: Server, job: Json) -> str:
-    server.patience = 0
-    try:
-        status = server.job(f"{_path(job['id'])}/cancel", b"")["status"]
-    except Failure as error:
-        return f"The job was not cancelled. {error}"
-    return "The job was cancelled." if status == "cancelled" else f"The job had already {status}."
+    return key
 
 
 def _deliver(server: Server, job: Json, arguments: argparse.Namespace) -> None:
-    if job["status"] != "succeeded":
-        raise Failure(f"The job failed. {job['error']['detail']}" if job["error"] else "The job was cancelled.")
+    result = result_of(job)
     if arguments.format == "csv":
-        show(server.call(f"{_path(job['id'])}/result.csv"))
+        show(server.call(f"{job_path(job['id'])}/result.csv"))
     elif arguments.format == "json":
-        show(json.dumps(job["result"], indent=2, ensure_ascii=False))
+        show(json.dumps(result, indent=2, ensure_ascii=False))
     else:
-        show(result_text(job["kind"], job["result"]))
+        show(result_text(job["kind"], result))
     if arguments.plot:
-        save(arguments.plot, server.call(f"{_path(job['id'])}/plot.svg"), "/plot")
+        save(arguments.plot, server.call(f"{job_path(job['id'])}/plot.svg"), "/plot")

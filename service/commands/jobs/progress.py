@@ -10,10 +10,10 @@ LONG_WAIT_SECONDS = 10
 
 
 class ProgressBar:
-    """A terminal gets one line that is redrawn. A log gets a line at each tenth."""
+    """A terminal or a notebook gets one line that is redrawn. A log gets a line at each tenth."""
 
     def __init__(self) -> None:
-        self._is_terminal = sys.stderr.isatty()
+        self._can_redraw = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._drawn = ""
         self._logged: object = None
         self._since = monotonic()
@@ -24,7 +24,7 @@ class ProgressBar:
         progress = job["progress"]
         filled, state = int(BAR_WIDTH * progress), self._state(job)
         line = f"[{'#' * filled:-<{BAR_WIDTH}}] {int(100 * progress):3d}%  {state}"
-        if self._is_terminal:
+        if self._can_redraw:
             print(f"\r{line:<{len(self._drawn)}}", end="", file=sys.stderr, flush=True)
             self._drawn = line
         elif self._logged != (step := (state.startswith("still"), job["status"], int(10 * progress))):
