@@ -1,6 +1,7 @@
-"""From the bytes of a file to observations, with an account of how they were read."""
+"""From the bytes of a file, or from a data frame, to observations, with an account of how they were read."""
 
 from estimators.limits import DEFAULT_LIMITS, Limits
+from service.files.cells.frame import Frame, FrameGrid
 from service.files.cells.text import text_grid
 from service.files.cells.workbook import is_workbook, workbook_grid
 from service.files.data.account import read_as_of
@@ -16,19 +17,20 @@ from service.files.options import FileOptions
 from service.files.reading import Reading, Split
 from service.files.report import Cautions
 from service.files.table.across import upright
-from service.files.table.finding import find_table
+from service.files.table.finding import find_table, frame_table
+from service.files.table.table import Table
 from service.files.table.where import picked_rows
 from service.files.values.amounts import Values
 from service.files.values.decimals import decimal_of
 from service.files.values.status import status_of
 
-__all__ = ["Reading", "naming_rows", "read_file"]
+__all__ = ["Frame", "Reading", "naming_rows", "read_file", "read_table"]
 
 _NO_OPTIONS = FileOptions()
 
 
 def read_file(
-    content: bytes,
+    content: bytes | Frame,
     options: FileOptions = _NO_OPTIONS,
     limits: Limits = DEFAULT_LIMITS,
     find: Split | None = None,
@@ -39,8 +41,7 @@ def read_file(
     With `has_scheme`, the request itself says how many units survived.
     """
     cautions = Cautions()
-    grid = (workbook_grid if is_workbook(content) else text_grid)(content, options, limits, cautions)
-    table = picked_rows(find_table(upright(grid, cautions), options, limits, cautions), options.where, cautions)
+    table = read_table(content, options, limits, cautions)
     roles = Roles(table, options, cautions)
     assign(roles, find)
     layout, sheet = layout_of(roles), _sheet(roles)
@@ -53,6 +54,17 @@ def read_file(
     scheme = None if units.removals is None else scheme_of(units.removals)
     samples, modes = samples_of(whole, units, roles, sheet.values), modes_of(whole, units, roles)
     return Reading(whole, scheme, read_as, list(cautions), samples, modes)
+
+
+def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+    """The rows of data under their headings, whatever kind of data they are."""
+    if isinstance(content, bytes | bytearray):
+        grid_of = workbook_grid if is_workbook(content) else text_grid
+        grid = upright(grid_of(content, options, limits, cautions), cautions)
+        table = find_table(grid, options, limits, cautions)
+    else:
+        table = frame_table(FrameGrid(content, limits), options, limits, cautions)
+    return picked_rows(table, options.where, cautions)
 
 
 def _sheet(roles: Roles) -> Sheet:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal
 
+from pydantic.json_schema import SkipJsonSchema
+
 from estimators.analyses.replies import Caution, Reply
 from service.files.options import DateOrder, DecimalName, Returns, SeparatorName
 
@@ -23,7 +25,7 @@ class Pooled(Reply):
 
 
 class ReadAs(Reply):
-    format: Literal["text", "workbook"]
+    format: Literal["text", "workbook"] | SkipJsonSchema[Literal["frame"]]  # only Python can give a data frame
     encoding: str | None
     separator: SeparatorName | None
     sheet: str | None

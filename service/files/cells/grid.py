@@ -1,8 +1,10 @@
-"""The cells of a file, kept as offsets into its bytes, so that a million rows cost no Python objects."""
+"""The cells of a file or a data frame, by row and column."""
 
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +20,8 @@ Cells = NDArray[np.bytes_]
 MAX_CELL_BYTES = 64
 """No number or status is longer, so the rest of a cell is not kept."""
 MAX_CELLS = 30_000_000
-SPARE_ROWS = 1000
+MAX_COLUMNS = 500
+EXTRA_ROWS = 1000
 """Allowed beyond `max_rows` for titles and empty rows, until the rows of data can be counted."""
 UNIT_SEPARATOR = b"\x1f"
 """Stands between cells that may themselves hold commas or tabs."""
@@ -30,13 +33,41 @@ _LOOKALIKES = {" ": "\xa0\u2007\u2009\u202f\u3000", "-": "\u2212", "": "\ufeff\u
 class Source:
     """Where a grid came from. A workbook has only a `sheet`, and text has the other two."""
 
+    format: Literal["text", "workbook", "frame"]
     encoding: str | None = None
     separator: SeparatorName | None = None
     sheet: str | None = None
 
 
-class Grid:
+class Grid(ABC):
     """Rows and columns are counted from 0. A row may be short, and its missing cells are blank."""
+
+    source: Source
+    widths: Index
+    """How many cells each row has."""
+    filled: Mask
+    """The rows that are not empty."""
+    first_row_number = 1
+    """By which options and messages give the first row."""
+    first_column_number = 1
+
+    @abstractmethod
+    def row(self, row: int) -> list[str]: ...
+
+    @abstractmethod
+    def column(self, column: int, rows: Index) -> Cells: ...
+
+    @abstractmethod
+    def whole_cell(self, row: int, column: int) -> bytes:
+        """However long it is."""
+
+    def row_label(self, row: int) -> str | None:
+        """What the row is called, where that is not its number."""
+        return None
+
+
+class TextGrid(Grid):
+    """Its cells are offsets into the bytes of the text, so that a million rows cost no Python objects."""
 
     def __init__(self, content: bytes, separator: bytes, source: Source) -> None:
         """`content` is UTF-8, with a line for each row and no quoting."""
@@ -53,7 +84,7 @@ class Grid:
         self._first_cell = np.flatnonzero(self._bytes[self._breaks] == ord("\n"))
         self.widths = np.diff(self._first_cell)
         is_ink = (self._bytes > ord(" ")) & ~is_break
-        self.filled: Mask = np.logical_or.reduceat(is_ink, self._breaks[self._first_cell[:-1]])
+        self.filled = np.logical_or.reduceat(is_ink, self._breaks[self._first_cell[:-1]])
 
     def row(self, row: int) -> list[str]:
         start, end = self._breaks[self._first_cell[row : row + 2]]
@@ -61,13 +92,12 @@ class Grid:
             _clipped(cell).decode(errors="replace") for cell in self._content[start + 1 : end].split(self._separator)
         ]
 
-    def without_empty_cells(self) -> "Grid":
+    def without_empty_cells(self) -> "TextGrid":
         """The filled cells of each row, moved up to the left."""
         gaps = b"(?m)^[ %s]+|(?<=%s)[ %s]+" % (self._separator, self._separator, self._separator)
-        return Grid(re.sub(gaps, b"", self._content[1 : -1 - MAX_CELL_BYTES]), self._separator, self.source)
+        return TextGrid(re.sub(gaps, b"", self._content[1 : -1 - MAX_CELL_BYTES]), self._separator, self.source)
 
     def whole_cell(self, row: int, column: int) -> bytes:
-        """However long it is."""
         cell = self._first_cell[row] + column
         return self._content[self._breaks[cell] + 1 : self._breaks[cell + 1]].strip()
 
@@ -100,6 +130,11 @@ def plain_characters(text: str) -> str:
     return text.replace("\0", "")
 
 
+def check_columns(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise LimitExceeded(f"The file has {columns:,} columns, and the limit is {MAX_COLUMNS}.", "/file")
+
+
 def check_lines(lines: int, limits: Limits) -> None:
-    if lines > limits.max_rows + SPARE_ROWS:
+    if lines > limits.max_rows + EXTRA_ROWS:
         limits.check_rows(lines, "/file")

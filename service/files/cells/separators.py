@@ -6,6 +6,7 @@ import re
 from itertools import islice
 
 from estimators.errors import AmbiguousFile, Remedy
+from estimators.mentions import option
 from service.files.cells.amounts import is_datum, is_timespan
 from service.files.cells.dates import is_date
 from service.files.cells.headings import hint_of
@@ -143,8 +144,9 @@ def _within_numbers(lines: list[str], heading: str | None, decimal: DecimalName 
             return name
         if not heading:
             raise AmbiguousFile(
-                f"{quoted(lines[0])} may be one number or two cells, and no heading shows which. "
-                "Give decimal=comma or decimal=point if it is one number, or separator=comma.",
+                f"{quoted(lines[0])} may be one number or two cells, and no heading shows which. Give "
+                f"{option('decimal', 'comma')} or {option('decimal', 'point')} if it is one number, or "
+                f"{option('separator', 'comma')}.",
                 "/decimal",
                 [Remedy("decimal", ["comma", "point"]), Remedy("separator", ["comma"])],
             )

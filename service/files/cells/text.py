@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
-from service.files.cells.grid import UNIT_SEPARATOR, Grid, Source, check_lines, plain_characters
+from service.files.cells.grid import UNIT_SEPARATOR, Source, TextGrid, check_lines, plain_characters
 from service.files.cells.headings import heading_words, hint_of
 from service.files.cells.separators import SEPARATORS, find_separator, spaces_to_tabs
 from service.files.cells.words import meaning_of
@@ -38,7 +38,7 @@ _NOT_WRAPPED = re.compile(r'^(?!"(?:[^"\n]|"")*+"$).', re.MULTILINE)
 _SAVE_AS = "Save the data as CSV or as an Excel workbook."
 
 
-def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> Grid:
+def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> TextGrid:
     for signature, name in _OTHER_FORMATS.items():
         if re.match(signature, content[:1000]):
             raise InvalidRequest(f"The file is {name}, which cannot be read. {_SAVE_AS}", "/file")
@@ -52,7 +52,7 @@ def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Ca
     if name == "space":
         text = spaces_to_tabs(text)
     cells, separator = _unquoted(text, name, cautions)
-    return Grid(cells, separator, Source(encoding=encoding, separator=name))
+    return TextGrid(cells, separator, Source("text", encoding=encoding, separator=name))
 
 
 def _decoded(content: bytes, stated: str | None) -> tuple[str, str]:

@@ -16,9 +16,10 @@ import numpy as np
 
 from estimators.errors import AmbiguousFile, InvalidRequest, LimitExceeded, Remedy
 from estimators.limits import Limits
+from estimators.mentions import option
 from service.files.cells.amounts import is_timespan
 from service.files.cells.dates import is_date
-from service.files.cells.grid import UNIT_SEPARATOR, Grid, Source, check_lines, plain_characters
+from service.files.cells.grid import UNIT_SEPARATOR, Source, TextGrid, check_lines, plain_characters
 from service.files.cells.headings import hint_of
 from service.files.cells.numbers import is_number
 from service.files.options import FileOptions
@@ -52,7 +53,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def workbook_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> Grid:
+def workbook_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> TextGrid:
     if content.startswith(_ZIP):
         _check_unpacked_size(content)
     sheets = _unpacked(content, options.sheet)
@@ -71,13 +72,15 @@ def workbook_grid(content: bytes, options: FileOptions, limits: Limits, cautions
     shown = [sheet for sheet in filled if sheet.visible] or filled
     if len(shown) > _MAX_SHEETS:
         raise AmbiguousFile(
-            f"The workbook has {len(shown):,} sheets. Name one with sheet.",
+            f"The workbook has {len(shown):,} sheets. Name one with {option('sheet')}.",
             "/sheet",
             [Remedy("sheet", [sheet.name for sheet in shown])],
         )
     grid = _choose([_grid(sheet, limits) for sheet in shown])
     if others := [quoted(sheet.name) for sheet in filled if sheet.name != grid.source.sheet]:
-        cautions.add("sheets_ignored", f"Only one sheet was read, and not {listed(others)}. Choose with sheet.")
+        cautions.add(
+            "sheets_ignored", f"Only one sheet was read, and not {listed(others)}. Choose with {option('sheet')}."
+        )
     return grid
 
 
@@ -109,7 +112,7 @@ def _unpacked(content: bytes, sheet: str | None) -> list[_Sheet]:
     raise InvalidRequest(_UNREADABLE, "/file")
 
 
-def _grid(sheet: _Sheet, limits: Limits) -> Grid:
+def _grid(sheet: _Sheet, limits: Limits) -> TextGrid:
     check_lines(sheet.rows, limits)
     if sheet.text is None:
         raise LimitExceeded(
@@ -117,17 +120,19 @@ def _grid(sheet: _Sheet, limits: Limits) -> Grid:
             f"workbook is {MAX_WORKBOOK_CELLS:,} cells. {_TOO_WIDE}",
             "/file",
         )
-    return Grid(plain_characters(sheet.text).encode(errors="replace"), UNIT_SEPARATOR, Source(sheet=sheet.name))
+    return TextGrid(
+        plain_characters(sheet.text).encode(errors="replace"), UNIT_SEPARATOR, Source("workbook", sheet=sheet.name)
+    )
 
 
-def _choose(grids: list[Grid]) -> Grid:
+def _choose(grids: list[TextGrid]) -> TextGrid:
     """By looks alone: trying to read each would pass over the right sheet for one bad cell in it."""
     looks = [_looks(grid) for grid in grids]
     best = [grid for grid, look in zip(grids, looks, strict=True) if look == max(looks)]
     if len(best) > 1:
         names = listed(quoted(grid.source.sheet or "") for grid in best)
         raise AmbiguousFile(
-            f"The data may be in any of the sheets {names}. Name one with sheet.",
+            f"The data may be in any of the sheets {names}. Name one with {option('sheet')}.",
             "/sheet",
             [Remedy("sheet", [grid.source.sheet or "" for grid in best])],
         )
@@ -138,7 +143,7 @@ def _is_timed(cell: str) -> bool:
     return is_date(cell) or is_timespan(cell)
 
 
-def _looks(grid: Grid) -> int:
+def _looks(grid: TextGrid) -> int:
     """2 for a table of numbers, 1 for a few numbers under a heading, and 0 for notes."""
     rows = [grid.row(row)[:50] for row in np.flatnonzero(grid.filled)[:100]]
     numeric = [any(is_number(cell) or (sum(map(bool, row)) > 1 and _is_timed(cell)) for cell in row) for row in rows]

@@ -1,5 +1,6 @@
 """The columns of a Nevada chart: one of shipments, and one for each period's returns."""
 
+from estimators.mentions import option
 from service.files.cells.headings import event_of, says
 from service.files.cells.periods import is_period, periods_of
 from service.files.evidence.roles import Roles, ask
@@ -23,7 +24,7 @@ def find_chart(roles: Roles) -> bool:
         if not (labels and numeric):
             return False
         raise ask(
-            "This looks like a chart of returns. Name its column of shipments with sample_size_column.",
+            f"This looks like a chart of returns. Name its column of shipments with {option('sample_size_column')}.",
             roles.naming("sample_size", numeric),
         )
     roles.take_one("sample_size", [column for column in sizes if says(column.heading, "sample_size")] or sizes)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.mentions import option
 from service.files.cells.headings import heading_words, is_summed, says
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column
@@ -24,14 +25,14 @@ def find_counts(roles: Roles) -> None:
         roles.take_one("sample_size", sizes)
     if "count" not in roles:
         roles.take_one("count", [column for column in counts if column not in sizes and _may_count(column, roles)])
-    if roles.table.header_row is None and "status" in roles and "count" not in roles:
+    if not roles.table.has_headings and "status" in roles and "count" not in roles:
         counts = [column for column in roles.free if holds_counts(column)]
         roles.take_one("count", counts)
         if counts:
             roles.cautions.add(
                 "count_assumed",
-                f"The file has no headings, and {counts[0]} was taken for counts of units. "
-                "If it is something else, give ignore_column.",
+                f"The file has no headings, and {counts[0]} was taken for counts of units. If it is something else, "
+                f"give {option('ignore_column')}.",
             )
 
 
@@ -79,8 +80,8 @@ def _may_count(column: Column, roles: Roles) -> bool:
     all_differ = len(set(column.values)) == len(column.values) > 12
     if column.is_whole and (column.is_index or all_differ or counts_down or (is_ranked and set(column.values) != {1})):
         raise ask(
-            f"The numbers in {column} may be serial numbers or ranks. Give count_column if they count the units in "
-            "each row, and else ignore_column.",
+            f"The numbers in {column} may be serial numbers or ranks. Give {option('count_column')} if they count the "
+            f"units in each row, and else {option('ignore_column')}.",
             roles.naming("count", [column]),
             roles.ignoring(column),
         )

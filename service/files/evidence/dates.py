@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.mentions import option
 from service.files.cells.dates import DAY, parse_dates
 from service.files.cells.headings import event_of, is_plain_life, is_timed, says
 from service.files.evidence.roles import KINDS, Roles, ask
@@ -26,7 +27,10 @@ def find_dates(roles: Roles) -> bool:
         if _has_ages(roles, starts, ends):
             return False
     if roles.has_times:
-        raise ask("Give either time_column, or start_column and end_column.", roles.naming("time", []))
+        raise ask(
+            f"Give either {option('time_column')}, or {option('start_column')} and {option('end_column')}.",
+            roles.naming("time", []),
+        )
     roles.take_one("start", starts)
     _take_ends(roles, ends)
     if "start" not in roles or "end" not in roles:
@@ -45,8 +49,8 @@ def set_years_aside(roles: Roles) -> None:
     is_stated = roles.has_times or "start" in roles
     if len(years) > 1 and not is_stated and not roles.hinted("time", "end", "removed", "failures"):
         raise ask(
-            f"{names(years)} are years of the calendar. Give start_column and end_column for the ages between them, "
-            "or name the ages with time_column.",
+            f"{names(years)} are years of the calendar. Give {option('start_column')} and {option('end_column')} for "
+            f"the ages between them, or name the ages with {option('time_column')}.",
             roles.naming("start", years[:1], end=years[1]),
             roles.naming("time", [column for column in roles.free if column.may_be_ages]),
         )
@@ -71,8 +75,8 @@ def _take_ends(roles: Roles, ends: list[Column]) -> None:
         found = [column for column in _of_event(roles.free, later) if not column.is_empty]
         if len(found) > 1:
             raise ask(
-                f"Any of {names(found)} could end the life of a unit with no date in {roles['end']}. "
-                "Leave out all but one with ignore_column.",
+                f"Any of {names(found)} could end the life of a unit with no date in {roles['end']}. Leave out all "
+                f"but one with {option('ignore_column')}.",
                 roles.ignoring(*found),
             )
         if found:
@@ -88,9 +92,9 @@ def _ask_for_dates(roles: Roles) -> None:
     if numeric and not (roles.options.start_column or roles.options.end_column):
         remedies.append(roles.naming("time", numeric))
     raise ask(
-        f"No column plainly holds ages, nor the dates on which lives {'ended' if role == 'end' else 'began'}. "
-        f"Name those dates with {role}_column, or the ages with time_column. "
-        f"The file has {names(roles.table.columns)}.",
+        f"No column plainly holds ages, nor the dates on which lives {'ended' if role == 'end' else 'began'}. Name "
+        f"those dates with {option(f'{role}_column')}, or the ages with {option('time_column')}. The file has "
+        f"{names(roles.table.columns)}.",
         *(remedies or [roles.naming(role, [])]),
     )
 
@@ -116,8 +120,8 @@ def _has_ages(roles: Roles, starts: list[Column], ends: list[Column]) -> bool:
         roles.set_aside(*(column for column in timed if column not in agreeing))
     elif timed:
         raise ask(
-            f"The ages may be in {names(timed)} (give time_column), or between the dates in "
-            f"{names([starts[0], ends[0]])} (give start_column and end_column).",
+            f"The ages may be in {names(timed)} (give {option('time_column')}), or between the dates in "
+            f"{names([starts[0], ends[0]])} (give {option('start_column')} and {option('end_column')}).",
             roles.naming("start", starts, end=ends[0]),
             roles.naming("time", timed),
         )

@@ -1,5 +1,6 @@
 """Columns that put the rows into groups, stress levels or failure modes, whatever their headings."""
 
+from estimators.mentions import option, route
 from service.files.cells.headings import says
 from service.files.cells.words import is_open_end, label_of, meaning_of
 from service.files.evidence.roles import Roles, ask
@@ -27,7 +28,8 @@ def find_split(roles: Roles, split: Split) -> None:
     if len(candidates) != 1:
         problem = f"Any of {names(candidates)} could be" if candidates else "No column is plainly"
         raise ask(
-            f"{problem} the {split} column. Name it with {split}_column.", roles.naming(split, candidates or roles.free)
+            f"{problem} the {split} column. Name it with {option(f'{split}_column')}.",
+            roles.naming(split, candidates or roles.free),
         )
     roles.splits[split] = {candidates[0].name: candidates[0]}
     roles.set_aside(candidates[0])
@@ -41,11 +43,12 @@ def pooled_columns(roles: Roles) -> list[Pooled]:
     for column in [*([roles["status"]] if is_implied else []), *roles.free]:
         if split := _split_by(column, roles):
             analysis, purpose = _ANALYSES[split]
-            levels, option = _levels(column, split == "mode"), f"{split}_column"
+            levels, given_as = _levels(column, split == "mode"), f"{split}_column"
             name = roles.table.name_of(column)
-            pooled.append(Pooled(column=name, option=option, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
+            pooled.append(Pooled(column=name, option=given_as, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
             advice.append(
-                f"To {purpose} in {column} ({listed(map(quoted, levels), 3)}), give it as {option} to /v1/{analysis}."
+                f"To {purpose} in {column} ({listed(map(quoted, levels), 3)}), "
+                f"give it as {option(given_as)} to {route(f'/v1/{analysis}')}."
             )
     if pooled:
         columns = listed(quoted(each.column) for each in pooled)

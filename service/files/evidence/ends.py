@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.mentions import option
 from service.files.cells.headings import heading_words, is_tally, is_timed, says
 from service.files.cells.words import is_open_end, meaning_of
 from service.files.evidence.roles import Roles, ask
@@ -37,8 +38,8 @@ def _settle_start_and_end(roles: Roles) -> None:
     as_interval = roles.naming("lower", [start], upper=end)
     if durations := [column for column in roles.hinted("time") if not column.is_empty]:
         raise ask(
-            f"The ages may be in {names(durations)}, or between {names([start, end])}. Give time_column and "
-            "ignore_column, or lower_column and upper_column.",
+            f"The ages may be in {names(durations)}, or between {names([start, end])}. Give {option('time_column')} "
+            f"and {option('ignore_column')}, or {option('lower_column')} and {option('upper_column')}.",
             roles.naming("time", durations, ignore=start),
             as_interval,
         )
@@ -47,8 +48,9 @@ def _settle_start_and_end(roles: Roles) -> None:
     if not {"stop", "tstop", "exit"} & set(heading_words(end.heading)):
         raise ask(
             f"Beside a status, {names([start, end])} may be two inspections with a failure between them (give "
-            "lower_column and upper_column), the ages at which observation began and ended (give entry_column and "
-            "time_column), or readings of a meter with the life between them (give start_column and end_column).",
+            f"{option('lower_column')} and {option('upper_column')}), the ages at which observation began and ended "
+            f"(give {option('entry_column')} and {option('time_column')}), or readings of a meter with the life "
+            f"between them (give {option('start_column')} and {option('end_column')}).",
             as_interval,
             roles.naming("entry", [start], time=end),
             roles.naming("start", [start], end=end),
@@ -68,9 +70,10 @@ def refuse_meters(roles: Roles) -> None:
         roles.set_aside(*starts, *(column for column in ends if column not in ages))
     elif starts and (ends := ends or ages):
         raise ask(
-            f"{names([starts[0], ends[0]])} may be readings of a meter, with the life between them (give start_column "
-            "and end_column), or the unit's own ages when observation began and ended (give entry_column and "
-            "time_column). If the second is the life itself, give time_column.",
+            f"{names([starts[0], ends[0]])} may be readings of a meter, with the life between them (give "
+            f"{option('start_column')} and {option('end_column')}), or the unit's own ages when observation began and "
+            f"ended (give {option('entry_column')} and {option('time_column')}). If the second is the life itself, "
+            f"give {option('time_column')}.",
             roles.naming("end", ends, start=starts[0]),
             roles.naming("time", ends, entry=starts[0]),
             roles.naming("time", ends),
@@ -82,7 +85,9 @@ def find_failed_or_removed(roles: Roles) -> bool:
     if "end" in roles:
         roles.take_one("failures", [column for column in roles.hinted("failures") if not is_tally(column.heading)])
         if "failures" not in roles:
-            raise ask("Beside end_column, give start_column.", roles.naming("start", roles.free))
+            raise ask(
+                f"Beside {option('end_column')}, give {option('start_column')}.", roles.naming("start", roles.free)
+            )
         return True
     if roles.has_times or "failures" in roles or "right_censored" in roles or roles.hinted("installed", "start"):
         return False
@@ -104,8 +109,9 @@ def find_failed_or_removed(roles: Roles) -> bool:
     if not _is_one_unit_a_row(failures[0], removed[0]):
         raise ask(
             f"Some rows have a number in both {names([*failures, *removed])}. If the first alone holds the ages, give "
-            "time_column. If each row is one unit, and the second is the age of those that did not fail, give "
-            "failures_column and end_column. If they are two lists, give failures_column and right_censored_column.",
+            f"{option('time_column')}. If each row is one unit, and the second is the age of those that did not fail, "
+            f"give {option('failures_column')} and {option('end_column')}. If they are two lists, give "
+            f"{option('failures_column')} and {option('right_censored_column')}.",
             roles.naming("time", failures, ignore=removed[0]),
             roles.naming("failures", failures, end=removed[0]),
             roles.naming("failures", failures, right_censored=removed[0]),

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.mentions import option
 from service.files.cells.headings import heading_words, says
 from service.files.evidence.roles import Roles, ask
 from service.files.table.column import Column
@@ -21,7 +22,7 @@ def refuse_ranges(roles: Roles) -> None:
     for column in () if roles.has_times else filter(_holds_ranges, roles.free):
         raise InvalidRequest(
             f"{column.title} holds ranges. Put their ends in two columns, headed Start and End, or leave it out with "
-            "ignore_column if they are not the ages.",
+            f"{option('ignore_column')} if they are not the ages.",
             "/file",
             [roles.ignoring(column)],
         )
@@ -39,14 +40,14 @@ def refuse_curves(roles: Roles) -> None:
         if _is_share(column) and not is_even:
             raise InvalidRequest(
                 f"{column.title} gives shares of the units, but bounds need their numbers. Give a column of failures "
-                "and a sample size, or leave it out with ignore_column if each row is one failure.",
+                f"and a sample size, or leave it out with {option('ignore_column')} if each row is one failure.",
                 "/file",
                 [roles.ignoring(column)],
             )
         if column.is_whole and says(column.heading, "remaining") and column.hint is None and set(steps) - {0, 1}:
             raise ask(
-                f"{column.title} may count the units that still worked at each time. If so, give remaining_column, "
-                "and if each row is one failure, ignore_column.",
+                f"{column.title} may count the units that still worked at each time. If so, give "
+                f"{option('remaining_column')}, and if each row is one failure, {option('ignore_column')}.",
                 roles.naming("remaining", [column]),
                 roles.ignoring(column),
             )

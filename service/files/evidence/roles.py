@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, get_args
 
 from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
+from estimators.mentions import option
 from service.files.cells.headings import Hint
 from service.files.cells.words import is_open_end
 from service.files.options import FileOptions, Role
@@ -67,7 +68,8 @@ class Roles:
             return
         if len(candidates) > 1:
             raise ask(
-                f"Any of {names(candidates)} could be the {role.replace('_', '-')} column. Name it with {role}_column.",
+                f"Any of {names(candidates)} could be the {role.replace('_', '-')} column. Name it with "
+                f"{option(f'{role}_column')}.",
                 self.naming(role, candidates),
             )
         self.take(role, candidates[0])
@@ -106,7 +108,7 @@ class Roles:
         for split, columns in self.splits.items():
             for name in getattr(self.options, f"{split}_column"):
                 column = self.table.named(name, f"{split}_column")
-                columns[column.name if name == str(column.index + 1) else name] = column
+                columns[column.name if name == column.number else name] = column
                 self.set_aside(column)
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from service.files.cells.headings import heading_words, says
 from service.files.cells.words import meaning_of, unit_named
 from service.files.evidence.roles import Roles
@@ -31,9 +32,9 @@ def _refuse_mixed_units(column: Column, roles: Roles) -> None:
     cells = [] if column.has_figures else list(dict.fromkeys(filter(None, column.sample_of(column.rows))))
     if all(map(unit_named, cells)) and len(set(map(unit_named, cells))) > 1:
         raise InvalidRequest(
-            f"By {column}, the times are in {listed(map(quoted, cells))}. Write each unit beside its number, as in "
-            "30 days, and give time_unit; or pick the rows of one unit with where. If it is not the unit of "
-            f"{roles['time']}, give ignore_column.",
+            f"By {column}, the times are in {listed(map(quoted, cells))}. Write each unit beside its number, as in 30 "
+            f"days, and give {option('time_unit')}; or pick the rows of one unit with {option('where')}. If it is not "
+            f"the unit of {roles['time']}, give {option('ignore_column')}.",
             "/where",
             [Remedy("where", [f"{roles.table.name_of(column)}={cell}" for cell in cells]), roles.ignoring(column)],
         )
@@ -48,7 +49,8 @@ def _refuse_several_units(column: Column, roles: Roles) -> None:
         if is_run or (several and int(several[1] or several[2]) > 1):
             column.refuse(
                 column.cells == cell.encode(),
-                "may stand for several units. Add a column headed Count, or leave this one out with ignore_column.",
+                "may stand for several units. Add a column headed Count, or leave this one out with "
+                f"{option('ignore_column')}.",
                 roles.ignoring(column),
             )
 
@@ -69,8 +71,8 @@ def _refuse_log(column: Column, roles: Roles) -> None:
         at = order[1:][again][0]
         raise InvalidRequest(
             f"{column.place(at)} names a unit that has a row at an earlier age, so the file may be a log of "
-            "inspections. Keep one row for each unit, with its last pass under Start and its failure under End. "
-            "If each row is a life of its own, give ignore_column.",
-            f"{ROW_POINTER}{column.rows[at] + 1}",
+            "inspections. Keep one row for each unit, with its last pass under Start and its failure under End. If "
+            f"each row is a life of its own, give {option('ignore_column')}.",
+            f"{ROW_POINTER}{column.row_number(at)}",
             [roles.ignoring(column)],
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.mentions import option
 from service.files.cells.headings import event_of, heading_words, is_tally, is_timed, meaning_of_one, says
 from service.files.cells.words import is_open_end, meaning_of
 from service.files.evidence.roles import KINDS, Roles, ask
@@ -39,7 +40,7 @@ def find_implied_status(roles: Roles) -> None:
     """Where no column holds codes, a unit has failed if it has a failure date or a failure mode."""
     if "status" in roles or any(role in roles for role in (*KINDS, "upper", "removals")) or roles.periods:
         return
-    if "time" in roles and np.strings.endswith(roles["time"].cells, b"+").any():
+    if "time" in roles and roles["time"].marks_survivors:
         return
     if "end" in roles and event_of(roles["end"].heading) == "failed":
         return
@@ -76,8 +77,8 @@ def _are_readouts(roles: Roles, flags: list[Column]) -> bool:
         if falls.any() and ((falls == failed[:-1]).all() or (falls == failed[1:]).all()):
             return True
         raise ask(
-            f"Beside {sizes[0]}, {flags[0]} may count the failures at each readout (give failures_column), or say "
-            "whether each unit failed (give status_column).",
+            f"Beside {sizes[0]}, {flags[0]} may count the failures at each readout (give "
+            f"{option('failures_column')}), or say whether each unit failed (give {option('status_column')}).",
             roles.naming("failures", flags),
             roles.naming("status", flags),
         )

@@ -1,6 +1,7 @@
 """The column of ages. A heading must say so, or the column must be the only one that could hold them."""
 
 from estimators.errors import InvalidRequest
+from estimators.mentions import option
 from service.files.cells.headings import is_tally, is_timed, says
 from service.files.evidence.counts import holds_counts
 from service.files.evidence.roles import KINDS, Roles, ask
@@ -27,7 +28,7 @@ def _find_unnamed_time(roles: Roles) -> None:
     numeric = [column for column in roles.free if column.may_be_ages]
     unnamed = [column for column in numeric if column.hint is None]
     plausible = [column for column in unnamed if not column.is_coded and not column.is_index]
-    if roles.table.header_row is None and "status" in roles:
+    if not roles.table.has_headings and "status" in roles:
         plausible = [column for column in plausible if not holds_counts(column)] or plausible
     others = [c for c in numeric if not c.is_index and c.hint not in ("count", "removals", "sample_size")]
     misnamed = [column for column in others if not _is_something_else(column)]
@@ -41,16 +42,18 @@ def _find_unnamed_time(roles: Roles) -> None:
         roles.take_one("time", candidates)
     if "time" in roles:
         if roles["time"].heading and roles["time"].is_numeric:
-            roles.cautions.add("time_assumed", f"The times were taken from {roles['time']}. If not, give time_column.")
+            roles.cautions.add(
+                "time_assumed", f"The times were taken from {roles['time']}. If not, give {option('time_column')}."
+            )
     elif others:
         raise ask(
-            f"No column plainly holds the ages. If one of {names(others)} does, name it with time_column.",
+            f"No column plainly holds the ages. If one of {names(others)} does, name it with {option('time_column')}.",
             roles.naming("time", others),
         )
     else:
         raise InvalidRequest(
-            f"No column of times was found among {names(roles.table.columns)}. Name it with time_column, or name "
-            "two columns of dates with start_column and end_column.",
+            f"No column of times was found among {names(roles.table.columns)}. Name it with {option('time_column')}, "
+            f"or name two columns of dates with {option('start_column')} and {option('end_column')}.",
             "/time_column",
             [roles.naming("time", roles.free)],
         )

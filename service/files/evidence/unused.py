@@ -3,13 +3,14 @@
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from service.files.cells.headings import event_of, heading_words, says
 from service.files.cells.words import is_open_end, meaning_of
 from service.files.evidence.grouped import refuse_curves
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.table.column import Column, names
 
-_OR_IGNORE = "or leave it out with ignore_column."
+_OR_IGNORE = f"or leave it out with {option('ignore_column')}."
 _SMALL_COUNT = 10
 
 
@@ -29,13 +30,14 @@ def account_for_unused(roles: Roles) -> None:
     if unknown:
         roles.cautions.add(
             "columns_ignored",
-            f"The numbers in {names(unknown)} were not used. If they are counts or entry ages, "
-            "give count_column or entry_column.",
+            f"The numbers in {names(unknown)} were not used. If they are counts or entry ages, give "
+            f"{option('count_column')} or {option('entry_column')}.",
         )
     if roles.options.as_of and "start" not in roles:
         roles.cautions.add(
             "columns_ignored",
-            "as_of was not used. To take the ages from dates, give start_column and end_column.",
+            f"{option('as_of')} was not used. To take the ages from dates, give {option('start_column')} and "
+            f"{option('end_column')}.",
         )
     if "start" in roles and (
         times := [c for c in roles.free if c.is_clock or (c.is_dated and not event_of(c.heading))]
@@ -47,7 +49,8 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
     if column.is_dated and column.hint == "last_seen" and "start" in roles and "lower" not in roles:
         raise ask(
             f"If failures were found only at inspections, and {column} is when each unit was last seen working, give "
-            f"lower_column. If the dates in {roles['end']} are exact, leave it out with ignore_column.",
+            f"{option('lower_column')}. If the dates in {roles['end']} are exact, leave it out with "
+            f"{option('ignore_column')}.",
             roles.naming("lower", [column]),
             roles.ignoring(column),
         )
@@ -62,8 +65,9 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
     if column.hint in ("start", "lower", "upper", "last_seen") and any(column.values) and "lower" not in roles:
         ends = [] if "time" not in roles else [roles["time"], column][:: 1 if column.hint == "upper" else -1]
         raise ask(
-            f"It is unclear what {column} holds. Give entry_column if it is the age at which observation began, "
-            f"lower_column and upper_column if it is one end of an interval, {_OR_IGNORE}",
+            f"It is unclear what {column} holds. Give {option('entry_column')} if it is the age at which observation "
+            f"began, {option('lower_column')} and {option('upper_column')} if it is one end of an interval, "
+            f"{_OR_IGNORE}",
             roles.naming("entry", [column]),
             *([roles.naming("lower", ends[:1], upper=ends[1])] if ends else []),
             roles.ignoring(column),
@@ -72,8 +76,12 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
         is_partial = column.hint == "failures" and column.has_gaps and "time" in roles
         raise ask(
             f"It is unclear what {column} holds beside {names(list(roles.columns.values()))}. "
-            + ("If the units without one survived, give failures_column and end_column. " if is_partial else "")
-            + f"Name its role, as with count_column or time_column, {_OR_IGNORE}",
+            + (
+                f"If the units without one survived, give {option('failures_column')} and {option('end_column')}. "
+                if is_partial
+                else ""
+            )
+            + f"Name its role, as with {option('count_column')} or {option('time_column')}, {_OR_IGNORE}",
             roles.ignoring(column),
             *([roles.naming("failures", [column], end=roles["time"])] if is_partial else []),
             roles.naming("time", [column]),
@@ -86,13 +94,16 @@ def _refuse_possible_status(roles: Roles) -> None:
     suspects = [column for column in roles.free if _may_be_status(column)]
     if len(suspects) == 1 and roles.options.failure_code:
         roles.take("status", suspects[0])
-    elif suspects and not ("time" in roles and np.strings.endswith(roles["time"].cells, b"+").any()):
+    elif suspects and not ("time" in roles and roles["time"].marks_survivors):
         modes = [column for column in suspects if column.has_gaps and not column.is_numeric]
+        naming = f" and name the column with {option('status_column')}" if len(suspects) > 1 else ""
         raise ask(
-            f"{names(suspects)} may tell failures from survivors. If so, say which value is a failure with "
-            f"failure_code{' and name the column with status_column' if len(suspects) > 1 else ''}; "
-            + ("if it holds failure modes and is empty for survivors, give mode_column; " if modes else "")
-            + "if every row is a failure, leave it out with ignore_column.",
+            (
+                f"{names(suspects)} may tell failures from survivors. If so, say which value is a failure with "
+                f"{option('failure_code')}{naming}; "
+            )
+            + (f"if it holds failure modes and is empty for survivors, give {option('mode_column')}; " if modes else "")
+            + f"if every row is a failure, leave it out with {option('ignore_column')}.",
             *(
                 Remedy("failure_code", column.shown_levels, {"status_column": roles.table.name_of(column)})
                 for column in suspects
@@ -118,8 +129,8 @@ def _refuse_possible_counts(roles: Roles) -> None:
     empty = [column.index for column in roles.free if column.hint == "count" and column.is_empty]
     if suspects := [column for column in roles.free if _may_be_counts(column, column.index - 1 in empty)]:
         raise ask(
-            f"{names(suspects)} may say how many units each row stands for. If so, give count_column, and else "
-            "leave it out with ignore_column.",
+            f"{names(suspects)} may say how many units each row stands for. If so, give {option('count_column')}, and "
+            f"else leave it out with {option('ignore_column')}.",
             roles.naming("count", suspects),
             roles.ignoring(*suspects),
         )

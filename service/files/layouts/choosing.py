@@ -1,6 +1,7 @@
 """The layout that the roles call for."""
 
 from estimators.errors import InvalidRequest
+from estimators.mentions import option
 from service.files.evidence.roles import Roles, ask
 from service.files.layouts import (
     dates,
@@ -36,13 +37,16 @@ _LAYOUTS = (
 def layout_of(roles: Roles) -> Layout:
     has_lower = "lower" in roles and not ("start" in roles and roles["start"].is_dated)  # there the end is the upper
     if has_lower != ("upper" in roles) or ("upper" in roles and "time" in roles):
-        raise InvalidRequest("Give either time_column, or both lower_column and upper_column.", "/lower_column")
+        raise InvalidRequest(
+            f"Give either {option('time_column')}, or both {option('lower_column')} and {option('upper_column')}.",
+            "/lower_column",
+        )
     layout = next(layout for layout in _LAYOUTS if layout.applies(roles))
     if extra := [column for role, column in roles.columns.items() if role not in layout.roles]:
         others = [column for column in roles.columns.values() if column not in extra]
         raise ask(
-            f"It is unclear what {names(extra)} means beside {names(others)}. "
-            "Leave one out with ignore_column, or name each column's role, as with time_column.",
+            f"It is unclear what {names(extra)} means beside {names(others)}. Leave one out with "
+            f"{option('ignore_column')}, or name each column's role, as with {option('time_column')}.",
             roles.ignoring(*extra, *others),
         )
     return layout

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.errors import Remedy
+from estimators.mentions import option
 from estimators.types import Array, Mask
 from service.files.cells.amounts import SECONDS_IN
 from service.files.cells.dates import DAY, is_date
@@ -25,7 +26,7 @@ def _read(sheet: Sheet) -> Units:
         return _read_meters(sheet)
     calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
     begun, ended = calendar.seconds(start), calendar.seconds(columns[0], gaps=True)
-    as_of = calendar.option(roles.options.as_of, "as_of") if roles.options.as_of else None
+    as_of = calendar.moment(roles.options.as_of, "as_of") if roles.options.as_of else None
     is_open = np.isnan(ended)
     for column in columns:
         running = np.isnan(ended) if column is not columns[0] else np.ones(len(ended), dtype=bool)
@@ -33,10 +34,10 @@ def _read(sheet: Sheet) -> Units:
             ended = np.where(running, calendar.seconds(column, gaps=True), ended)
         column.refuse(running & (ended < begun), f"is before its date in {start}.")
         if as_of is not None:
-            column.refuse(running & (ended >= as_of + DAY), "is later than as_of.", Remedy("as_of"))
+            column.refuse(running & (ended >= as_of + DAY), f"is later than {option('as_of')}.", Remedy("as_of"))
     if (running := np.isnan(ended)).any():
         ended[running] = _end_of_running(sheet, columns[0], running, as_of)
-        start.refuse(ended < begun, "is later than as_of.", Remedy("as_of"))
+        start.refuse(ended < begun, f"is later than {option('as_of')}.", Remedy("as_of"))
     sheet.choices.update({"date_order": calendar.order} if calendar.order else {})
     sheet.values.unit = unit = roles.options.time_unit or "days"
     units = _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
@@ -57,10 +58,12 @@ def _read_meters(sheet: Sheet) -> Units:
     if (running := np.isnan(ended)).any():
         if (now := readings(sheet.roles.options.as_of or "").get("point")) is None:
             end.refuse(
-                running, "marks a unit that is still running. Give the present reading as as_of.", Remedy("as_of")
+                running,
+                f"marks a unit that is still running. Give the present reading as {option('as_of')}.",
+                Remedy("as_of"),
             )
         ended[running] = _end_of_running(sheet, end, running, now)
-        start.refuse(ended < begun, "is later than as_of.", Remedy("as_of"))
+        start.refuse(ended < begun, f"is later than {option('as_of')}.", Remedy("as_of"))
     return _units(sheet, ended - begun, running)
 
 
@@ -71,7 +74,7 @@ def _end_of_running(sheet: Sheet, column: Column, running: Mask, as_of: float | 
         stated = [word for title in sheet.roles.table.titles for word in re.split(r"[\s(),:]", title) if is_date(word)]
         raise ask(
             f"{column.place(int(running.argmax()))} marks a unit that is still running ({running.sum():,} in all). "
-            "Give the date up to which they have run, as in as_of=2025-06-30.",
+            f"Give the date up to which they have run, as in {option('as_of', '2025-06-30')}.",
             Remedy("as_of", stated),
         )
     sheet.choices["as_of"] = written(as_of) if sheet.roles["start"].is_dated or column.is_dated else f"{as_of:.12g}"

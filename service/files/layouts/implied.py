@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Array, Index
 from service.files.cells.headings import heading_words, says
 from service.files.cells.words import unit_named
@@ -26,12 +27,12 @@ def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
         return units
     missing = sizes - listed
     ignoring = [roles.ignoring(roles["sample_size"])] if "sample_size" in roles else []
-    source = str(roles["sample_size"]) if ignoring else "sample_size"
+    source = str(roles["sample_size"]) if ignoring else option("sample_size")
     if (missing < 0).any():
         raise InvalidRequest(
             f"The file lists {listed[missing.argmin()]:,.0f} units, but {source} says "
             f"{sizes[missing.argmin()]:,.0f}."
-            + " If it is no sample size, leave it out with ignore_column."
+            + f" If it is no sample size, leave it out with {option('ignore_column')}."
             * len(ignoring),
             "/ignore_column" if ignoring else "/sample_size",
             ignoring,
@@ -41,10 +42,11 @@ def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
     if roles.options.end_time is None:
         counting = [roles.naming("count", [roles["sample_size"]])] if ignoring and "count" not in roles else []
         raise ask(
-            f"By {source}, {missing.sum():,.0f} more units were on test than are listed. Give the age up to which they "
-            "survived, with end_time."
-            + " If it is no sample size, give count_column or ignore_column."
-            * len(ignoring),
+            (
+                f"By {source}, {missing.sum():,.0f} more units were on test than are listed. Give the age up to which "
+                f"they survived, with {option('end_time')}."
+            )
+            + f" If it is no sample size, give {option('count_column')} or {option('ignore_column')}." * len(ignoring),
             Remedy("end_time", [f"{np.where(np.isfinite(units.upper), units.upper, units.lower).max():.12g}"]),
             *counting,
             *ignoring,
@@ -69,8 +71,8 @@ def refuse_size_in_title(roles: Roles, units: Units) -> None:
         if size > listed:
             raise ask(
                 f"{quoted(text)} says that more units were on test than the {listed:,.0f} that are listed. Give "
-                f"sample_size={size} and end_time, the age up to which the others survived, or "
-                f"sample_size={listed:.0f} if there were no others.",
+                f"{option('sample_size', size)} and {option('end_time')}, the age up to which the others survived, or "
+                f"{option('sample_size', f'{listed:.0f}')} if there were no others.",
                 Remedy("sample_size", [str(size), f"{listed:.0f}"]),
             )
 
@@ -112,7 +114,8 @@ def _sizes(sheet: Sheet, lot: Index, listed: Array) -> Array | None:
         if (stated < sizes[lot]).any() and (sizes != listed).any():  # else it counts down the units at risk
             raise ask(
                 f"The sample size in {column} differs between rows. Name the column that tells the samples apart with "
-                "group_column, give count_column if it counts the units in each row, or else give ignore_column.",
+                f"{option('group_column')}, give {option('count_column')} if it counts the units in each row, or else "
+                f"give {option('ignore_column')}.",
                 roles.ignoring(column),
                 roles.naming("count", [column]),
                 *([roles.naming("group", roles.free)] if roles.free else []),

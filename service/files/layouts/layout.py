@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from estimators.mentions import option
 from estimators.types import Array, Index, Json, Mask
 from service.files.evidence.roles import Roles
 from service.files.options import Role
@@ -53,7 +54,8 @@ class Sheet:
     def ends_by_status(self, time: Array) -> tuple[Array, Array]:
         assert self.status
         self.status.column.refuse(
-            self.status.means("interval"), "needs two times. Name them with lower_column and upper_column."
+            self.status.means("interval"),
+            f"needs two times. Name them with {option('lower_column')} and {option('upper_column')}.",
         )
         return ends(time, self.status.means("right_censored"), self.status.means("left_censored"))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 from service.files.cells.headings import says
 from service.files.cells.periods import IN_A_YEAR, Periods, is_period, periods_of
@@ -17,7 +18,9 @@ def _read(sheet: Sheet) -> Units:
     if not periods or not periods.step:
         raise InvalidRequest(f"The periods {names(roles.periods)} must follow each other, with none left out.", "/file")
     if roles.options.time_unit not in (None, periods.step_name):
-        raise InvalidRequest("The ages in a Nevada chart are in its own periods. Leave out time_unit.", "/time_unit")
+        raise InvalidRequest(
+            f"The ages in a Nevada chart are in its own periods. Leave out {option('time_unit')}.", "/time_unit"
+        )
     shipped = sheet.values.counts(roles["sample_size"])
     returns = np.column_stack([sheet.values.counts(column, gaps=True) for column in roles.periods])
     reported = [at for at, column in enumerate(roles.periods) if column.stated]  # later ones are still to come
@@ -88,7 +91,8 @@ def _delays(roles: Roles, periods: Periods) -> tuple[Index, int | None]:
     if not 0 <= gap < 2 * step:
         raise InvalidRequest(
             f"The returns begin in {roles.periods[0]}, which is not the period of the first shipment or the next. "
-            "Give a column to every period since then, or leave out the earlier shipments with ignore_row.",
+            "Give a column to every period since then, or leave out the earlier shipments with "
+            f"{option('ignore_row')}.",
             "/file",
         )
     return delay, gap // step
@@ -105,10 +109,10 @@ def _new_returns(roles: Roles, returns: Array, in_service: Mask) -> Array:
         doubt = "The returns never fall along a row, so they may be cumulative."
         if any(says(text, "cumulative") for text in (*roles.table.titles, roles.periods[0].heading)):
             raise ask(
-                f"{doubt} Give failure_counts=cumulative or failure_counts=new.",
+                f"{doubt} Give {option('failure_counts', 'cumulative')} or {option('failure_counts', 'new')}.",
                 Remedy("failure_counts", ["cumulative", "new"]),
             )
-        roles.cautions.add("tallies_assumed", f"{doubt} If they are, give failure_counts=cumulative.")
+        roles.cautions.add("tallies_assumed", f"{doubt} If they are, give {option('failure_counts', 'cumulative')}.")
     return returns
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.errors import Remedy
+from estimators.mentions import option
 from estimators.types import Array
 from service.files.cells.headings import heading_words, says
 from service.files.evidence.roles import Roles, ask
@@ -38,8 +39,9 @@ def _read(sheet: Sheet) -> Units:
         unlisted = size - series.total(failed + withdrawn)
         if withdrawn.any() and (unlisted > 0).any() and "sample_size" in roles and not roles.options.readouts:
             raise ask(
-                f"{roles['sample_size'].title} says more units than the failures and suspensions. Give readouts="
-                "same_units if the others survived the last readout, or leave it out with ignore_column.",
+                f"{roles['sample_size'].title} says more units than the failures and suspensions. Give "
+                f"{option('readouts', 'same_units')} if the others survived the last readout, or leave it out with "
+                f"{option('ignore_column')}.",
                 Remedy("readouts", ["same_units"]),
                 roles.ignoring(roles["sample_size"]),
             )
@@ -62,7 +64,7 @@ def readout_units(
     parts = [Units.counted(lower, time, failed)]
     if (end_time := roles.options.end_time) is not None:
         counts = roles["failures" if "failures" in roles else "remaining"]
-        counts.refuse(time > end_time, "belongs to a readout later than end_time.")
+        counts.refuse(time > end_time, f"belongs to a readout later than {option('end_time')}.")
         parts.append(Units.counted(*ends(np.full(len(time), end_time), True), lasting))
         leaving = leaving - lasting
     return Units.joined([*parts, Units.counted(*ends(time, True), leaving)])
@@ -92,8 +94,8 @@ def _separate(sheet: Sheet, time: Array, failed: Array) -> Units:
 def _refuse_if_sampled(roles: Roles) -> None:
     if "sample_size" in roles and says(roles["sample_size"].heading, "inspected") and not roles.options.readouts:
         raise ask(
-            f"The units in {roles['sample_size']} may be the same at each readout, or others each time. "
-            "Give readouts=same_units or readouts=separate_units.",
+            f"The units in {roles['sample_size']} may be the same at each readout, or others each time. Give "
+            f"{option('readouts', 'same_units')} or {option('readouts', 'separate_units')}.",
             Remedy("readouts", ["same_units", "separate_units"]),
         )
 
@@ -101,15 +103,18 @@ def _refuse_if_sampled(roles: Roles) -> None:
 def _check_same_units(roles: Roles, unexplained: Array) -> None:
     """`unexplained` is how many units leave after each readout, beyond its failures and suspensions."""
     if "sample_size" in roles:
-        column, otherwise = roles["sample_size"], "If it is no sample size, give ignore_column."
+        column, otherwise = roles["sample_size"], f"If it is no sample size, give {option('ignore_column')}."
     else:
-        column, otherwise = roles["remaining"], "If it counts the units taken off test, give right_censored_column."
+        column, otherwise = (
+            roles["remaining"],
+            f"If it counts the units taken off test, give {option('right_censored_column')}.",
+        )
     other_use = roles.naming("ignore" if "sample_size" in roles else "right_censored", [column])
     if (unexplained < 0).any():
         raise ask(
             f"The numbers in {column} do not fall by each readout's failures, so these cannot be the same units each "
-            "time. Give readouts=separate_units if each row is a sample of its own, or failure_counts=cumulative if "
-            f"each count includes the earlier failures. {otherwise}",
+            f"time. Give {option('readouts', 'separate_units')} if each row is a sample of its own, or "
+            f"{option('failure_counts', 'cumulative')} if each count includes the earlier failures. {otherwise}",
             _SEPARATE,
             Remedy("failure_counts", ["cumulative"]),
             other_use,
@@ -117,8 +122,9 @@ def _check_same_units(roles: Roles, unexplained: Array) -> None:
     if unexplained.any():
         if not roles.options.readouts and not {"risk", "entering"} & set(heading_words(column.heading)):
             raise ask(
-                f"The numbers in {column} fall by more than the failures. Give readouts=same_units if the others were "
-                f"taken off test, or readouts=separate_units if each row is a sample of its own. {otherwise}",
+                f"The numbers in {column} fall by more than the failures. Give {option('readouts', 'same_units')} if "
+                f"the others were taken off test, or {option('readouts', 'separate_units')} if each row is a sample "
+                f"of its own. {otherwise}",
                 Remedy("readouts", ["same_units", "separate_units"]),
                 other_use,
             )
@@ -137,8 +143,8 @@ def _are_exact(sheet: Sheet) -> bool:
     if "time" in roles and not roles.options.returns and not is_timed_exactly:
         roles.cautions.add(
             "tallies_assumed",
-            f"The failures in {roles['failures']} were put between their readout and the one before. "
-            "If the times are those of the failures themselves, give returns=exact.",
+            f"The failures in {roles['failures']} were put between their readout and the one before. If the times are "
+            f"those of the failures themselves, give {option('returns', 'exact')}.",
         )
     return returns == "exact"
 

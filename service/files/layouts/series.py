@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.errors import Remedy
+from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 from service.files.cells.headings import heading_words, is_summed
 from service.files.cells.shapes import first_seen
@@ -58,9 +59,11 @@ def series_of(roles: Roles, time: Array, *other_remedies: Remedy) -> Series:
     ways = {way.tobytes(): way for way in (_divided(lot, column) for column in dividing) if not _repeats(way, time)}
     if len(ways) != 1:
         raise ask(
-            "The table has several readouts at the same time. Name each column that tells their lots apart with "
-            "group_column, or pick one lot with where."
-            + "".join(f" Or give {remedy.option}={remedy.values[0]}." for remedy in other_remedies),
+            (
+                "The table has several readouts at the same time. Name each column that tells their lots apart with "
+                f"{option('group_column')}, or pick one lot with {option('where')}."
+            )
+            + "".join(f" Or give {option(remedy.option, remedy.values[0])}." for remedy in other_remedies),
             roles.naming("group", dividing or roles.free),
             *other_remedies,
         )
@@ -88,8 +91,9 @@ def refuse_if_rising(column: Column, counts: Array, series: Series) -> None:
     previous = series.previous(counts, 0)
     if (counts >= previous).all() and previous.any():
         raise ask(
-            f"The counts in {column} never fall, so they may be cumulative. Give failure_counts=cumulative if each "
-            "includes the earlier failures, and else failure_counts=new.",
+            f"The counts in {column} never fall, so they may be cumulative. Give "
+            f"{option('failure_counts', 'cumulative')} if each includes the earlier failures, and else "
+            f"{option('failure_counts', 'new')}.",
             Remedy("failure_counts", ["new", "cumulative"]),
         )
 

@@ -40,7 +40,7 @@ def _note_gaps(roles: Roles, parts: list[Units]) -> None:
     """A list may end early, and a row for each unit leaves one cell empty. Any other gap may be a lost unit."""
     filled = sum(np.bincount(part.row, minlength=len(roles.table.rows)) for part in parts)
     if len(unread := np.flatnonzero(filled == 0)):
-        first = roles.table.rows[unread[0]] + 1
+        first = roles.table.row_numbers[unread[0]]
         roles.cautions.add("rows_skipped", f"Rows without a time were skipped: {len(unread):,}, from row {first}.")
     for kind, part in zip((kind for kind in KINDS if kind in roles), parts, strict=True):
         gaps = np.flatnonzero(part.row != np.arange(len(part.row)))

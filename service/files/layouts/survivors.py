@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.errors import Remedy
+from estimators.mentions import option
 from service.files.evidence.roles import ask
 from service.files.layouts.layout import Layout, Sheet, Units
 from service.files.layouts.readouts import readout_units
@@ -20,7 +21,8 @@ def _read(sheet: Sheet) -> Units:
         at_start = np.full(len(time), float(roles.options.sample_size))
     elif time[series.first].any():
         raise ask(
-            f"{column.title} does not begin at age 0. Give the number then as sample_size.", Remedy("sample_size")
+            f"{column.title} does not begin at age 0. Give the number then as {option('sample_size')}.",
+            Remedy("sample_size"),
         )
     else:
         at_start = working

@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.errors import Remedy
+from estimators.mentions import option
 from estimators.types import Array
 from service.files.cells.headings import heading_words, is_tally
 from service.files.evidence.roles import KINDS, Roles, ask
@@ -34,7 +35,8 @@ def _read(sheet: Sheet) -> Units:
             refuse_if_rising(roles[kind], counts[kind], series_of(roles, end))
     if kinds == ["failures"] and np.isfinite(upper).all():
         roles.cautions.add(
-            "all_failures", f"{roles['failures'].title} counts no survivors. If there were any, give sample_size."
+            "all_failures",
+            f"{roles['failures'].title} counts no survivors. If there were any, give {option('sample_size')}.",
         )
     if "time" in roles or "right_censored" in roles:
         assumed = "suspensions at the end of their interval"
@@ -60,16 +62,17 @@ def _check_tallies(roles: Roles, counts: dict[Role, Array]) -> None:
     is_falling = len(count) > 1 and (np.diff(count) <= 0).all() and count[0] > max(count[-1], 1)
     if kind == "right_censored" and "time" in roles and is_falling and not roles.options.column(kind):
         raise ask(
-            f"{roles[kind].title} may count the units that still worked at each time (give remaining_column), or those "
-            "taken off test then, where none failed (give right_censored_column).",
+            f"{roles[kind].title} may count the units that still worked at each time (give "
+            f"{option('remaining_column')}), or those taken off test then, where none failed (give "
+            f"{option('right_censored_column')}).",
             roles.naming("remaining", [roles[kind]]),
             roles.naming(kind, [roles[kind]]),
         )
     if not roles.options.column(kind) and (kind != "failures" or not (is_tally(roles[kind].heading) or is_plural)):
         raise ask(
-            f"It is unclear what {roles[kind]} holds. Give failure_code if it is a status, count_column if it counts "
-            f"the units in each row, {kind}_column if it counts only those of that kind, "
-            "or removals_column if it counts survivors removed at each failure.",
+            f"It is unclear what {roles[kind]} holds. Give {option('failure_code')} if it is a status, "
+            f"{option('count_column')} if it counts the units in each row, {option(f'{kind}_column')} if it counts "
+            f"only those of that kind, or {option('removals_column')} if it counts survivors removed at each failure.",
             Remedy("failure_code", roles[kind].shown_levels),
             roles.naming("count", [roles[kind]]),
             roles.naming(kind, [roles[kind]]),

@@ -5,7 +5,7 @@ from itertools import zip_longest
 import numpy as np
 
 from service.files.cells.amounts import is_datum
-from service.files.cells.grid import UNIT_SEPARATOR, Grid
+from service.files.cells.grid import UNIT_SEPARATOR, TextGrid
 from service.files.cells.headings import hint_of
 from service.files.cells.numbers import is_number
 from service.files.report import Cautions
@@ -14,7 +14,7 @@ _MAX_LINES = 200
 _MAX_CELLS = 100_000
 
 
-def upright(grid: Grid, cautions: Cautions) -> Grid:
+def upright(grid: TextGrid, cautions: Cautions) -> TextGrid:
     filled = np.flatnonzero(grid.filled)
     if not 0 < len(filled) <= _MAX_LINES or grid.widths[filled].sum() > _MAX_CELLS:
         return grid
@@ -27,7 +27,7 @@ def upright(grid: Grid, cautions: Cautions) -> Grid:
         return grid
     cautions.add("read_across", "The data run along the rows, and were read so. Row numbers count cells from the left.")
     lines = (UNIT_SEPARATOR.decode().join(row) for row in zip_longest(*columns, fillvalue=""))
-    return Grid("\n".join(lines).encode(), UNIT_SEPARATOR, grid.source)
+    return TextGrid("\n".join(lines).encode(), UNIT_SEPARATOR, grid.source)
 
 
 def _trimmed(row: list[str]) -> list[str]:

@@ -11,9 +11,10 @@ from estimators.errors import InvalidRequest, Remedy
 from estimators.types import Index, Mask
 from service.files.cells.amounts import DURATION, Amounts, is_timespan, parse_amounts, suffix_of
 from service.files.cells.dates import is_date, is_month, parse_dates
+from service.files.cells.frame import NumberCells
 from service.files.cells.grid import MAX_CELL_BYTES, Cells, Grid
 from service.files.cells.headings import Hint, event_of, heading_words, hint_of
-from service.files.cells.numbers import is_number, readings
+from service.files.cells.numbers import MARKS, Numbers, is_number, readings
 from service.files.cells.shapes import by_shape, first_seen
 from service.files.cells.words import TRUTHS, is_open_end, label_of, meaning_of
 from service.files.report import listed, quoted
@@ -42,11 +43,15 @@ class Column:
     """With those that `where` left out, since they too show what the column is."""
 
     def __str__(self) -> str:
-        return f"column {quoted(self.heading) if self.heading else self.index + 1}"
+        return f"column {quoted(self.heading) if self.heading else self.number}"
+
+    @property
+    def number(self) -> str:
+        return str(self.index + self.grid.first_column_number)
 
     @property
     def name(self) -> str:
-        return self.heading or str(self.index + 1)
+        return self.heading or self.number
 
     @property
     def title(self) -> str:
@@ -112,6 +117,11 @@ class Column:
         words = [word for word in np.unique(self.cells[short]) if is_open_end(word.decode(errors="replace"))]
         missing[short] = np.isin(self.cells[short], words)
         return missing
+
+    @cached_property
+    def marks_survivors(self) -> bool:
+        """Whether a cell is written as 120+."""
+        return bool(np.strings.endswith(self.cells, b"+").any())
 
     @property
     def has_gaps(self) -> bool:
@@ -240,23 +250,66 @@ class Column:
     def _share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(cell)) for cell in self.stated) / max(len(self.stated), 1)
 
+    def cells_at(self, chosen: Index) -> Cells:
+        return self.cells[chosen]
+
     def text(self, at: int) -> str:
         return bytes(self.cells[at]).decode(errors="replace")
 
+    def row_number(self, at: int) -> int:
+        return int(self.rows[at]) + self.grid.first_row_number
+
     def place(self, at: int) -> str:
-        return f"Row {self.rows[at] + 1}, {self}: {quoted(self.text(at)) if self.cells[at] else 'an empty cell'}"
+        label, text = self.grid.row_label(self.rows[at]), self.text(at)
+        labelled = "" if label is None else f" (by position; its index is {quoted(label)})"
+        return f"Row {self.row_number(at)}{labelled}, {self}: {quoted(text) if text else 'an empty cell'}"
 
     def refuse(self, faulty: Mask, complaint: str, *remedies: Remedy) -> None:
         """Raises for the first faulty cell, with the rows of the others."""
         if faulty.any():
             first, *others = np.flatnonzero(faulty)[:6]
             more = f" and {faulty.sum() - 6:,} more" if faulty.sum() > 6 else ""
-            also = f" See also row {', '.join(str(self.rows[at] + 1) for at in others)}{more}." if others else ""
+            also = f" See also row {', '.join(str(self.row_number(at)) for at in others)}{more}." if others else ""
             if self.grid.source.encoding == "cp1252" and not self.place(first).isascii():
                 also += " If the text looks garbled, save the file as UTF-8."
             raise InvalidRequest(
-                f"{self.place(first)} {complaint}{also}", f"{ROW_POINTER}{self.rows[first] + 1}", remedies
+                f"{self.place(first)} {complaint}{also}", f"{ROW_POINTER}{self.row_number(first)}", remedies
             )
+
+
+@dataclass(frozen=True, eq=False)
+class NumberColumn(Column):
+    """A data frame's numbers or durations, which are taken as they are and not through their text."""
+
+    held: NumberCells
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        numbers = self.held.numbers(self.rows)
+        none = np.zeros(len(numbers), dtype=bool)
+        unmarked = dict.fromkeys(MARKS, none)
+        suffixes = {self.held.unit: np.flatnonzero(~np.isnan(numbers))} if self.held.unit else {}
+        # As in a file, an infinite value is no number: each role says whether it may be an open end.
+        finite = np.where(np.isinf(numbers), np.nan, numbers)
+        return Amounts(Numbers(finite, shows=unmarked, doubtful=unmarked), none, none, suffixes)
+
+    @cached_property
+    def values(self) -> list[float]:
+        return [] if self.held.unit else list(map(float, self.stated))
+
+    @cached_property
+    def missing(self) -> Mask:
+        return np.isnan(self.amounts.numbers.values)
+
+    @cached_property
+    def marks_survivors(self) -> bool:
+        return False
+
+    def cells_at(self, chosen: Index) -> Cells:
+        return self.held.cells(self.rows[chosen])
+
+    def text(self, at: int) -> str:
+        return self.held.whole_cell(self.rows[at]).decode()
 
 
 def names(columns: Sequence[Column]) -> str:

@@ -4,32 +4,63 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimators.errors import InvalidRequest, LimitExceeded, Remedy
+from estimators.errors import InvalidRequest, Remedy
 from estimators.limits import Limits
+from estimators.mentions import option
 from estimators.types import Index, Mask
-from service.files.cells.grid import Grid
+from service.files.cells.frame import FrameGrid
+from service.files.cells.grid import Grid, TextGrid, check_columns
 from service.files.cells.headings import hint_of
 from service.files.cells.numbers import is_number
 from service.files.options import FileOptions
 from service.files.report import Cautions, listed, quoted
-from service.files.table.column import Column
+from service.files.table.column import Column, NumberColumn
 from service.files.table.header import Header, find_header, header_at
 from service.files.table.stacked import refuse_table_above, refuse_table_below
 from service.files.table.summaries import without_summaries
 from service.files.table.table import Table
 
-MAX_COLUMNS = 500
+_FILE_ONLY = ("sheet", "header_row", "separator", "encoding")
 _HEAD_ROWS = 100
 
 
-def find_table(grid: Grid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
-    filled = np.flatnonzero(grid.filled[: options.last_row])
-    if options.ignore_row:
-        filled = filled[~np.isin(filled + 1, options.ignore_row)]
+def frame_table(grid: FrameGrid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+    """A data frame says itself which are its headings. It may still have kept the totals of its file."""
+    for name in _FILE_ONLY:
+        if getattr(options, name) is not None:
+            raise InvalidRequest(f"{option(name)} is for a file, and not for a data frame. Leave it out.", f"/{name}")
+    is_wanted = _wanted_rows(grid, options)
+    rows, empty = np.flatnonzero(is_wanted & grid.filled), np.flatnonzero(is_wanted & ~grid.filled)
+    if not len(rows):
+        raise InvalidRequest("The data frame has no rows with values.", "/file")
+    limits.check_rows(len(rows), "/file")
+    if len(empty):
+        cautions.add("rows_skipped", f"Rows without any value were skipped: {len(empty):,}, from row {empty[0]}.")
+    columns = []
+    for at, heading in enumerate(grid.headings):
+        held = grid.number_cells(at)
+        column = NumberColumn(grid, rows, at, heading, rows, held) if held else Column(grid, rows, at, heading, rows)
+        if heading or not column.is_empty:
+            columns.append(column)
+    table = Table(grid, rows, columns, header_row=None, titles=[])
+    return without_summaries(table, options.last_row is not None, cautions)
+
+
+def _wanted_rows(grid: Grid, options: FileOptions) -> Mask:
+    is_wanted = np.ones(len(grid.filled), dtype=bool)
+    if options.last_row is not None:
+        is_wanted[options.last_row - grid.first_row_number + 1 :] = False
+    ignored = [number - grid.first_row_number for number in options.ignore_row]
+    is_wanted[[row for row in ignored if 0 <= row < len(is_wanted)]] = False
+    return is_wanted
+
+
+def find_table(grid: TextGrid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+    filled = np.flatnonzero(grid.filled & _wanted_rows(grid, options))
     if not len(filled):
         raise InvalidRequest("The file is empty.", "/file")
-    if (width := int(grid.widths[filled].max())) > MAX_COLUMNS:
-        raise LimitExceeded(f"The file has {width:,} columns, and the limit is {MAX_COLUMNS}.", "/file")
+    width = int(grid.widths[filled].max())
+    check_columns(width)
     if options.header_row:
         filled = filled[filled >= options.header_row - 1]
     head = [grid.row(row) for row in filled[:_HEAD_ROWS]]
@@ -66,7 +97,7 @@ def _header(head: list[list[str]], filled: Index, stated: int | None) -> Header:
     if stated == 0:
         return Header(None, [], 0)
     if not head or filled[0] != stated - 1:
-        raise InvalidRequest(f"header_row is {stated}, but that row is empty.", "/header_row")
+        raise InvalidRequest(f"{option('header_row')} is {stated}, but that row is empty.", "/header_row")
     return header_at(head, 0)
 
 
@@ -80,7 +111,8 @@ def _note_skipped(above: list[list[str]], rows: Index, header: Header, cautions:
     ]
     if shown:
         cautions.add(
-            "rows_skipped", f"Taken for titles and not read: {listed(shown, 3)}. If that is wrong, give header_row."
+            "rows_skipped",
+            f"Taken for titles and not read: {listed(shown, 3)}. If that is wrong, give {option('header_row')}.",
         )
 
 
@@ -120,7 +152,7 @@ def _check_widths(table: Table, headed: int) -> None:
         columns[0].refuse(
             widths < headed,
             f"begins a row with fewer cells than the {headed} headings, and spaces do not show which is missing. "
-            "Separate the cells with commas or tabs, or give separator if spaces do not separate them.",
+            f"Separate the cells with commas or tabs, or give {option('separator')} if spaces do not separate them.",
             Remedy("separator", ["comma", "semicolon", "none"]),
         )
     if grid.source.separator == "comma" and np.median(widths) <= headed:

@@ -7,7 +7,7 @@ import numpy as np
 from estimators.types import Array
 from service.files.cells.headings import is_plain_life, says
 from service.files.cells.shapes import by_shape
-from service.files.table.column import Column
+from service.files.table.column import Column, NumberColumn
 from service.files.table.header import has_values
 from service.files.vocabulary import HEADINGS, in_english
 
@@ -41,7 +41,7 @@ def rows_to_search(column: Column, has_status: bool) -> list[int]:
     size = len(column.rows)
     ends = {*range(min(FOOTER_ROWS, size)), *range(max(size - FOOTER_ROWS, 0), size)}
     is_measure = column.is_dated or (column.may_be_ages and column.hint != "bystander")
-    if size > len(column.sample) and (has_status or is_measure):
+    if isinstance(column, NumberColumn) or (size > len(column.sample) and (has_status or is_measure)):
         return sorted(ends)
     shapes = list(by_shape(column.cells))
     for shape, rows in shapes if len(shapes) < _MAX_LABELS else ():

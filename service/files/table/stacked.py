@@ -3,6 +3,7 @@
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Index
 from service.files.cells.headings import hint_of, is_plain_heading, is_timed
 from service.files.table.column import ROW_POINTER
@@ -54,9 +55,9 @@ def _heads_life_data(row: Row) -> bool:
 
 def _two_tables(first_header: int, last: int, second_header: int) -> InvalidRequest:
     return InvalidRequest(
-        f"Row {second_header} holds the headings of a second table. Give header_row={first_header} and last_row={last} "
-        f"to read the first, or header_row={second_header} to read the second. To read both, put their rows under one "
-        "row of headings, with a column that tells them apart.",
+        f"Row {second_header} holds the headings of a second table. Give {option('header_row', first_header)} and "
+        f"{option('last_row', last)} to read the first, or {option('header_row', second_header)} to read the second. "
+        "To read both, put their rows under one row of headings, with a column that tells them apart.",
         f"{ROW_POINTER}{second_header}",
         [
             Remedy("last_row", [str(last)], {"header_row": str(first_header)}),

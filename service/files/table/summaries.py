@@ -11,6 +11,7 @@ from string import digits
 import numpy as np
 
 from estimators.errors import AmbiguousFile, Remedy
+from estimators.mentions import option
 from estimators.types import Index
 from service.files.cells.dates import is_date
 from service.files.cells.headings import event_of, is_timed, says
@@ -35,8 +36,9 @@ def without_summaries(table: Table, ends_as_stated: bool, cautions: Cautions) ->
     skipped = [*(at for at in rows.labelled if at < end and rows.is_labelled_summary(at)), *range(end, len(table.rows))]
     if not skipped or len(skipped) == len(table.rows):
         return table
-    shown = listed((f"row {table.rows[at] + 1} ({rows.shown(at)})" for at in skipped), 4)
-    advice = f" If the last is a unit, give last_row={table.rows[-1] + 1}." if end < len(table.rows) else ""
+    numbers = table.row_numbers
+    shown = listed((f"row {numbers[at]} ({rows.shown(at)})" for at in skipped), 4)
+    advice = f" If the last is a unit, give {option('last_row', numbers[-1])}." if end < len(table.rows) else ""
     cautions.add("rows_skipped", f"Taken for totals or notes, and not read: {shown}.{advice}")
     notes = [" ".join(filter(None, table.grid.row(row))) for row in table.rows[end:].tolist()]
     return replace(table.cut_to(np.delete(table.rows, skipped)), titles=table.titles + notes)
@@ -153,11 +155,11 @@ class _Rows:
         return is_apart or (matching == len(self._numbers_in(at)) > 0 and not self._has_status(at, in_words=True))
 
     def _doubt(self, at: int) -> AmbiguousFile:
-        rows = self._table.rows + 1
+        rows = self._table.row_numbers
         return AmbiguousFile(
             f"Row {rows[at]} ({self.shown(at)}) may be a total or a mean, and not a unit. If it is, give "
-            f"ignore_row={rows[at]}, or last_row={rows[at - 1]} if the units end above it. "
-            f"If every row is a unit, give last_row={rows[-1]}.",
+            f"{option('ignore_row', rows[at])}, or {option('last_row', rows[at - 1])} if the units end above it. If "
+            f"every row is a unit, give {option('last_row', rows[-1])}.",
             f"{ROW_POINTER}{rows[at]}",
             [Remedy("last_row", [str(rows[at - 1]), str(rows[-1])]), Remedy("ignore_row", [str(rows[at])])],
         )

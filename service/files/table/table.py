@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Index
 from service.files.cells.grid import Grid
 from service.files.cells.headings import heading_words
@@ -19,28 +20,39 @@ class Table:
     """The rows of the grid that hold data."""
     columns: list[Column]
     header_row: int | None
-    """Counted from 1."""
+    """Counted from 1. None for a file without headings, and for a data frame."""
     titles: list[str]
     """With the notes below it."""
 
-    def named(self, name: str, option: str) -> Column:
+    @property
+    def has_headings(self) -> bool:
+        return self.header_row is not None or any(column.heading for column in self.columns)
+
+    @property
+    def row_numbers(self) -> Index:
+        """By which options and messages give its rows."""
+        return self.rows + self.grid.first_row_number
+
+    def named(self, name: str, given_as: str) -> Column:
         """The column that an option gives by its heading or its number. A unit in brackets may be left out."""
         found = [column for column in self.columns if column.heading == name.strip()]
         found = found or [column for column in self.columns if normal(column.heading) == normal(name) != ""]
-        found = found or [column for column in self.columns if str(column.index + 1) == name]
+        found = found or [column for column in self.columns if column.number == name]
         found = found or [column for column in self.columns if heading_words(column.heading) == in_english(name) != ()]
         if len(found) == 1:
             return found[0]
         problem = "several columns have that heading, so give its number" if found else "the file has no such column"
-        remedies = [] if option == "where" else [Remedy(option, list(map(self.name_of, found or self.columns)))]
+        remedies = [] if given_as == "where" else [Remedy(given_as, list(map(self.name_of, found or self.columns)))]
         raise InvalidRequest(
-            f"{option} is {quoted(name)}, but {problem}. It has {names(self.columns)}.", f"/{option}", remedies
+            f"{option(given_as)} is {quoted(name)}, but {problem}. It has {names(self.columns)}.",
+            f"/{given_as}",
+            remedies,
         )
 
     def name_of(self, column: Column) -> str:
         """How an option gives it: by its heading, unless another column has that too."""
         is_shared = sum(other.heading == column.heading for other in self.columns) > 1
-        return str(column.index + 1) if is_shared or len(column.heading) > MAX_NAME_LENGTH else column.name
+        return column.number if is_shared or len(column.heading) > MAX_NAME_LENGTH else column.name
 
     def picked(self, rows: Index) -> "Table":
         """Some of its units. The other rows still show what each column holds."""

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Mask
 from service.files.cells.amounts import suffix_of
 from service.files.cells.headings import says
@@ -47,11 +48,11 @@ def _parted(table: Table, condition: str) -> tuple[Column, str]:
     headed = [column.heading for column in table.columns if condition.startswith(f"{column.heading}=")]
     name = max(headed, key=len, default=condition.partition("=")[0])
     if not name or name == condition:
-        raise InvalidRequest(f"where is {quoted(condition)}. Write it as in Supplier=north.", "/where")
+        raise InvalidRequest(f"{option('where')} is {quoted(condition)}. Write it as in Supplier=north.", "/where")
     if not headed and re.search(r"[!<>~^]\s*$", name):
         raise InvalidRequest(
-            f"where is {quoted(condition)}, but it can only keep the rows that equal a value. "
-            "Repeat it for each value that is wanted.",
+            f"{option('where')} is {quoted(condition)}, but it can only keep the rows that equal a value. Repeat it "
+            "for each value that is wanted.",
             "/where",
         )
     return table.named(name, "where"), condition[len(name) + 1 :].strip()

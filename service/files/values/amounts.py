@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Array, Mask
 from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
@@ -31,9 +32,11 @@ class Values:
             elif self.unit in (None, unit):
                 self.unit = unit
             elif self._wanted:
-                raise InvalidRequest(f"{column.title} is in {unit}, which time_unit cannot convert.", "/time_unit")
+                raise InvalidRequest(
+                    f"{column.title} is in {unit}, which {option('time_unit')} cannot convert.", "/time_unit"
+                )
             elif unit in SECONDS_IN and self.unit in SECONDS_IN:
-                advice = "Write all times in one unit, or give time_unit to have them converted."
+                advice = f"Write all times in one unit, or give {option('time_unit')} to have them converted."
                 column.refuse(
                     rows, f"is in {unit}, and others in {self.unit}. {advice}", Remedy("time_unit", TIME_UNITS)
                 )
@@ -62,7 +65,7 @@ class Values:
         bad = np.isnan(values)
         if bad.any():
             rows = np.flatnonzero(bad)
-            words = np.strings.lower(column.cells[rows])
+            words = np.strings.lower(column.cells_at(rows))
             allowed = [(MISSING, np.nan)] * gaps + [(PLUS_INFINITY, np.inf), (MINUS_INFINITY, -np.inf)] * infinite
             for spellings, value in allowed:
                 found = rows[np.isin(words, [spelling.encode() for spelling in spellings])]
@@ -113,12 +116,16 @@ def _refuse_text(column: Column, bad: Mask) -> None:
     if is_error(text):
         column.refuse(bad, "is a formula without a value. Mend it, let the spreadsheet calculate, and save again.")
     if is_date(text):
-        column.refuse(bad, "is a date. Give ages as numbers, or name two columns with start_column and end_column.")
-    if not at and not column.heading:
-        headings = Remedy("header_row", [str(column.rows[0] + 1)])
-        column.refuse(bad, "is not a number. If this row holds the headings, give header_row.", headings)
+        column.refuse(
+            bad,
+            f"is a date. Give ages as numbers, or name two columns with {option('start_column')} and "
+            f"{option('end_column')}.",
+        )
+    if not at and not column.heading and column.grid.source.format != "frame":
+        headings = Remedy("header_row", [str(column.row_number(0))])
+        column.refuse(bad, f"is not a number. If this row holds the headings, give {option('header_row')}.", headings)
     is_alone = sum(map(bool, column.grid.row(column.rows[at]))) == 1
     if at and at >= len(column.rows) - 5 and not text[:1].isdigit() and (is_alone or not is_open_end(text)):
-        above = Remedy("last_row", [str(column.rows[at - 1] + 1)])
-        column.refuse(bad, "is not a number. If the data end above this row, give last_row.", above)
+        above = Remedy("last_row", [str(column.row_number(at - 1))])
+        column.refuse(bad, f"is not a number. If the data end above this row, give {option('last_row')}.", above)
     column.refuse(bad, "is not a number.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Array
 from service.files.cells.dates import DAY, Dates, parse_dates
 from service.files.options import DateOrder
@@ -53,13 +54,15 @@ class Calendar:
             )
         return seconds
 
-    def option(self, text: str, name: str) -> float:
+    def moment(self, text: str, name: str) -> float:
         dates = parse_dates(np.array([text.strip().encode(errors="replace")]))
         order = self.order or self._stated
         orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
         found = {float(dates.seconds(each)[0]) for each in orders}
         if len(valid := [seconds for seconds in found if _EARLIEST < seconds < _LATEST]) != 1 or dates.dayless[0]:
-            raise InvalidRequest(f"{name} is {quoted(text)}. Write it as in 2025-06-30.", f"/{name}", [Remedy(name)])
+            raise InvalidRequest(
+                f"{option(name)} is {quoted(text)}. Write it as in 2025-06-30.", f"/{name}", [Remedy(name)]
+            )
         return valid[0]
 
 
@@ -99,7 +102,7 @@ def _shown_order(columns: list[Column], parsed: dict[Column, Dates]) -> DateOrde
     raise AmbiguousFile(
         f"{column.place(int(parsed[column].unordered.argmax()))} may have "
         f"{' or '.join(_ORDERS[order] for order in best)} first, and no date in the file shows which. "
-        f"Give {' or '.join(f'date_order={order}' for order in best)}.",
+        f"Give {' or '.join(option('date_order', order) for order in best)}.",
         "/date_order",
         [Remedy("date_order", best)],
     )

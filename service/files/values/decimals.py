@@ -3,10 +3,11 @@
 import numpy as np
 
 from estimators.errors import AmbiguousFile, Remedy
+from estimators.mentions import option
 from service.files.cells.numbers import MARKS, readings
 from service.files.options import DecimalName
 from service.files.report import Cautions
-from service.files.table.column import Column
+from service.files.table.column import Column, NumberColumn
 from service.files.table.table import Table
 
 
@@ -16,21 +17,23 @@ def decimal_of(
     """`columns` are those whose numbers will be read, and `sizes` those of them that hold sample sizes."""
     source = table.grid.source
     if stated:
-        for column in columns if source.sheet is None else ():  # a workbook's own numbers have no mark to contradict
+        for column in columns if source.format == "text" else ():  # numbers held as such have no mark to contradict
             other = column.amounts.numbers.shows["comma" if stated == "point" else "point"]
-            column.refuse(other, f"is not a number with decimal={stated}.")
+            column.refuse(other, f"is not a number with {option('decimal', stated)}.")
         return stated
     shown = [name for name in MARKS if any(column.amounts.numbers.shows[name].any() for column in columns)]
     comma, point = _first_doubtful(columns, "comma"), _first_doubtful(columns, "point")
     if not shown and (comma or point):
         others = [column for column in table.columns if column not in columns and column.is_numeric]
         shown = _shown_by(others) or _keeping_whole(sizes)
-    if len(shown) == 1 and not (comma and shown == ["point"] and source.sheet and _points_are_the_sheets_own(columns)):
+    if len(shown) == 1 and not (
+        comma and shown == ["point"] and source.format != "text" and _points_are_the_sheets_own(columns)
+    ):
         return shown[0]
     if comma or (point and (shown or (source.separator != "comma" and any(map(_points_may_group, columns))))):
         raise AmbiguousFile(
             f"{comma or point} may have a decimal mark or a thousands separator, and the file does not show which. "
-            "Give decimal=point or decimal=comma.",
+            f"Give {option('decimal', 'point')} or {option('decimal', 'comma')}.",
             "/decimal",
             [Remedy("decimal", list(MARKS))],
         )
@@ -38,7 +41,8 @@ def decimal_of(
         cautions.add("mixed_decimals", "Both points and commas were found, and read as decimal marks.")
     elif point and source.separator == "semicolon":
         cautions.add(
-            "decimal_assumed", f"{point} was read with a decimal point. If it marks thousands, give decimal=comma."
+            "decimal_assumed",
+            f"{point} was read with a decimal point. If it marks thousands, give {option('decimal', 'comma')}.",
         )
     return "point"
 
@@ -57,7 +61,7 @@ def _first_doubtful(columns: list[Column], mark: DecimalName) -> str | None:
 
 
 def _shown_by(columns: list[Column]) -> list[DecimalName]:
-    found = [readings(cell) for column in columns for cell in column.sample]
+    found = [readings(cell) for column in columns if not isinstance(column, NumberColumn) for cell in column.sample]
     return [name for name in MARKS if any(list(each) == [name] for each in found)]
 
 

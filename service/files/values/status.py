@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Index, Mask
 from service.files.cells.dates import parse_dates
 from service.files.cells.headings import event_of, has_legend, heading_words, legend_of, meaning_of_one
@@ -28,7 +29,8 @@ def status_of(roles: Roles) -> "Status | DatedStatus | None":
     if "status" not in roles:
         if options.failure_code or options.right_censored_code or options.left_censored_code:
             roles.cautions.add(
-                "codes_unused", "Codes were given, but no status column was found. Name it with status_column."
+                "codes_unused",
+                f"Codes were given, but no status column was found. Name it with {option('status_column')}.",
             )
         return None
     column = roles["status"]
@@ -104,7 +106,8 @@ class Status:
         if not survivors and not self._stated and (letters := {"s", "c"} & set(self._codes)):
             raise AmbiguousFile(
                 f"In {self.column}, {listed(quoted(letter.upper()) for letter in sorted(letters))} may be a failure "
-                "mode or mark a survivor. Give right_censored_code, or list every mode with failure_code.",
+                f"mode or mark a survivor. Give {option('right_censored_code')}, or list every mode with "
+                f"{option('failure_code')}.",
                 "/right_censored_code",
                 [Remedy("right_censored_code", sorted(map(str.upper, letters))), self._remedy("failure_code")],
             )
@@ -150,8 +153,8 @@ class Status:
             one = "failure"
             self._cautions.add(
                 "status_assumed",
-                f"In {self.column}, 1 was taken for a failure and 0 for a survivor, as R does. "
-                "If the file means the opposite, give failure_code=0.",
+                f"In {self.column}, 1 was taken for a failure and 0 for a survivor, as R does. If the file means the "
+                f"opposite, give {option('failure_code', 0)}.",
             )
         if (
             one is None
@@ -165,15 +168,15 @@ class Status:
     def _ambiguity(self) -> AmbiguousFile:
         why = " In R and Minitab 1 is a failure, and in SAS and SurPyval a survivor." if "1" in self._codes else ""
         return AmbiguousFile(
-            f"The file does not say which value of {self.column} is a failure: it holds {self._shown()}.{why} "
-            "Say which with failure_code.",
+            f"The file does not say which value of {self.column} is a failure: it holds {self._shown()}.{why} Say "
+            f"which with {option('failure_code')}.",
             "/failure_code",
             [self._remedy("failure_code")],
         )
 
-    def _remedy(self, option: str, codes: set[str] | None = None) -> Remedy:
+    def _remedy(self, name: str, codes: set[str] | None = None) -> Remedy:
         pairs = zip(self._texts, self._codes, strict=True)
-        return Remedy(option, [text or _BLANK for text, code in pairs if codes is None or code in codes])
+        return Remedy(name, [text or _BLANK for text, code in pairs if codes is None or code in codes])
 
     def _refuse_unknown(self, unknown: set[str]) -> None:
         remedies = [
@@ -182,15 +185,15 @@ class Status:
         if self._stated and unknown and not any(map(is_open_end, unknown - {_BLANK})) and _BLANK not in unknown:
             raise AmbiguousFile(
                 f"{self.column.place(int(self._rows_of(unknown).argmax()))} is one of several codes that are not "
-                f"explained: {listed(map(quoted, sorted(unknown)))}. "
-                "List each under failure_code, right_censored_code or left_censored_code.",
+                f"explained: {listed(map(quoted, sorted(unknown)))}. List each under {option('failure_code')}, "
+                f"{option('right_censored_code')} or {option('left_censored_code')}.",
                 "/right_censored_code",
                 remedies,
             )
         self.column.refuse(
             self._rows_of(unknown),
-            "is not a known status. Write F for a failure and S for a survivor, "
-            "or explain the codes with failure_code and right_censored_code.",
+            "is not a known status. Write F for a failure and S for a survivor, or explain the codes with "
+            f"{option('failure_code')} and {option('right_censored_code')}.",
             *remedies[:2],
         )
 
@@ -202,8 +205,8 @@ def _distinct(column: Column) -> tuple[list[str], Index]:
     found, which = distinct(column.cells)
     if len(found) > _MAX_CODES:
         raise InvalidRequest(
-            f"With {len(found):,} different values, {column} cannot be a status. "
-            "Name another with status_column, or leave it out with ignore_column.",
+            f"With {len(found):,} different values, {column} cannot be a status. Name another with "
+            f"{option('status_column')}, or leave it out with {option('ignore_column')}.",
             "/status_column",
         )
     return [cell.decode(errors="replace") for cell in found], which
