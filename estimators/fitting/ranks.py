@@ -13,6 +13,7 @@ from scipy import special
 from estimators.errors import LimitExceeded
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.limits import Limits
+from estimators.mentions import option
 from estimators.types import Array
 
 PlottingPositions = Literal["median", "benard"]
@@ -46,8 +47,8 @@ def check_points(sample: Sample, ranking: Ranking, limits: Limits) -> None:
         try:
             limits.check_rows(float(sample.failures.total().max()))
         except LimitExceeded as error:
-            advice = "Each failure is a point of its own. Set ties to highest, for one point at each time."
-            raise LimitExceeded(f"{error.detail} {advice}", "/ties") from None
+            advice = f"Each failure is a point of its own. Set {option('ties')} to highest, for one point at each time."
+            raise LimitExceeded(f"{error.marked} {advice}", "/ties") from None
 
 
 @np.errstate(all="ignore")

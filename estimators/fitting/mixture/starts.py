@@ -40,7 +40,8 @@ def starting_mixtures(model: Model, name: MixtureName, sample: Sample) -> Mixtur
     times, failed = _failed_fractions(model, sample)
     start, end, seen = np.array(WINDOWS[name]).T[..., None]
     total = failed[-1]
-    before, within = start * total, (end - start) * total
+    before = start * total
+    within = (end - start) * total
     fraction = np.minimum(within / seen, within + (1 - total) / 2)
 
     def times_at(fractions: Array) -> Array:
@@ -48,12 +49,12 @@ def starting_mixtures(model: Model, name: MixtureName, sample: Sample) -> Mixtur
         return np.asarray(times[np.minimum(rows, len(times) - 1), np.arange(len(total))])
 
     whole_range = np.ptp(times_at(np.array([1e-9, 1 - 1e-9])[:, None, None] * total), axis=0)
-    own = MATCHED * within
-    points = [_matching(model, times_at(before + own), own / fraction, whole_range)]
+    of_first = MATCHED * within
+    points = [_matching(model, times_at(before + of_first), of_first / fraction, whole_range)]
     if name == "two_populations":
-        own = MATCHED * (total - within)
-        around = np.where(own < before, own, own + within)
-        points.append(_matching(model, times_at(around), own / (1 - fraction), whole_range))
+        of_second = MATCHED * (total - within)
+        around_window = np.where(of_second < before, of_second, of_second + within)
+        points.append(_matching(model, times_at(around_window), of_second / (1 - fraction), whole_range))
     return Mixture(model.family, np.log(fraction / (1 - fraction)).ravel(), tuple(points))
 
 
@@ -76,7 +77,9 @@ def _failed_fractions(model: Model, sample: Sample) -> tuple[Array, Array]:
 
 def _matching(model: Model, times: Array, failed: Array, whole_range: Array) -> Point:
     """The parameters that come nearest to having these two fractions failed by these two times."""
-    (early, late), hazards, form = times, -np.log1p(-failed), model.family.form
+    early, late = times
+    hazards = -np.log1p(-failed)
+    form = model.family.form
     location, scale, shape, threshold = model.held
     if "shape" in model.free and form.usual_shapes:
         shapes = np.geomspace(*form.usual_shapes, SHAPES_TRIED)

@@ -14,11 +14,11 @@ import numpy as np
 
 from estimators.families.family import Point
 from estimators.fitting.fit import Fit
+from estimators.fitting.likelihood import Likelihood
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Mask
-from estimators.uncertainty.bounds.spread import Spread
 from estimators.uncertainty.bounds.strips import Quantiles, link_quantiles, log_scale_quantiles
-from estimators.uncertainty.bounds.table import Table, even_grid, ladder, span
+from estimators.uncertainty.bounds.table import Table, even_grid, probes, span
 from estimators.uncertainty.quantities import Quantities, QuantityGroup
 
 STRIPS = (49, 145, 433, 1537)  # each is odd, so that the even strips span the whole
@@ -39,17 +39,43 @@ def conditional_links(fit: Fit, sample: Sample, quantities: Quantities, tail: fl
     if len(fit.model.free) == 1:
         return _on_line(fit, sample, quantities, tail)
     links = np.empty((2, len(quantities), len(fit.fault)))
-    settled = np.zeros(links.shape, dtype=bool)
+    converged = np.zeros(links.shape, dtype=bool)
     for strips in STRIPS:
-        pending = np.flatnonzero(~settled.all(axis=(0, 1)))
+        pending = np.flatnonzero(~converged.all(axis=(0, 1)))
         at_once = max(1, CELLS_AT_ONCE // (strips * STRIP_NODES * ARRAYS_OF_A_PLANE))
         for start in range(0, len(pending), at_once):
             which = pending[start : start + at_once]
-            plane = _Plane.about(Spread.about(fit.take(which), sample.take(which)), strips, tail)
+            plane = _Plane.about(_Spread.about(fit.take(which), sample.take(which)), strips, tail)
             found = plane.quantiles(quantities, tail)
-            links[..., which] = np.where(settled[..., which], links[..., which], found.links)
-            settled[..., which] |= found.settled
+            links[..., which] = np.where(converged[..., which], links[..., which], found.links)
+            converged[..., which] |= found.converged
     return links
+
+
+@dataclass(frozen=True)
+class _Spread:
+    """Standard errors in (a, b), from the observed information. That of a held parameter is 0."""
+
+    likelihood: Likelihood
+    a: Array
+    """Of a, at a given b."""
+    b: Array
+    a_per_b: Array
+    """How far the best a moves with b."""
+
+    @classmethod
+    def about(cls, fit: Fit, sample: Sample) -> "_Spread":
+        likelihood = Likelihood.about(fit.model.family, fit.point, sample)
+        free = fit.model.free
+        zero = np.zeros(len(fit.fault))
+        _, gradient, hessian = likelihood.derivatives(zero, np.ones(1))
+        # At an edge or a corner the slope is not 0, and it sets the width.
+        information_in_a = gradient[0] ** 2 - hessian[0, 0]
+        information_in_b = gradient[1] ** 2 - hessian[1, 1]
+        a_per_b = hessian[0, 1] / information_in_a if "location" in free else zero
+        a = information_in_a**-0.5 if "location" in free else zero
+        b = (information_in_b - a_per_b * hessian[0, 1]) ** -0.5 if "scale" in free else zero
+        return cls(likelihood, a, b, a_per_b)
 
 
 def _depth(tail: float) -> float:
@@ -57,7 +83,7 @@ def _depth(tail: float) -> float:
     return float(BEYOND_TAIL - np.log(tail))
 
 
-def _nodes(usual: int, spread: Spread, tail: float) -> int:
+def _nodes(usual: int, spread: _Spread, tail: float) -> int:
     """More where a bound falls on a steep part of the density: far out, or next to a jump."""
     for smallest_tail, factor in ((1e-2, 2 if spread.likelihood.family.form.jumps else 1), (1e-3, 2), (1e-5, 4)):
         if tail >= smallest_tail:
@@ -65,7 +91,7 @@ def _nodes(usual: int, spread: Spread, tail: float) -> int:
     return usual * 8
 
 
-def _highest_a(spread: Spread, b: Array) -> Array | float:
+def _highest_a(spread: _Spread, b: Array) -> Array | float:
     """No unit fails before a threshold."""
     likelihood = spread.likelihood
     if likelihood.family.form.support[0] != 0:
@@ -74,22 +100,26 @@ def _highest_a(spread: Spread, b: Array) -> Array | float:
 
 
 def _on_line(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
-    spread, zero, one = Spread.about(fit, sample), np.zeros(len(fit.fault)), np.ones(1)
-    likelihood, by_scale = spread.likelihood, "scale" in fit.model.free
+    """With one parameter free: a, or log b."""
+    spread = _Spread.about(fit, sample)
+    likelihood = spread.likelihood
+    by_scale = "scale" in fit.model.free
+    zero, one = np.zeros(len(fit.fault)), np.ones(1)
 
-    def place(at: Array) -> tuple[Array, Array]:
+    def a_and_b(at: Array) -> tuple[Array, Array]:
         return (zero, np.exp(at)) if by_scale else (at, one)
 
     def log_density(at: Array) -> Array:
-        return likelihood.value(*place(at))
+        return likelihood.value(*a_and_b(at))
 
-    places = ladder(zero, spread.b, np.inf) if by_scale else ladder(zero, spread.a, _highest_a(spread, one))
-    low, high, closed = span(log_density, places, _depth(tail))
-    heights = log_density(even_grid(low, high, _nodes(LINE_NODES, spread, tail)))
-    shares = Table.of(np.exp(heights - heights.max(axis=0))[:, None]).quantiles(np.array([tail, 1 - tail]))
-    lower, upper = low + (high - low) * shares
-    links = quantities.links(likelihood.point(*place(even_grid(lower, upper, BETWEEN_BOUNDS))))
-    return np.where(closed, [links.min(axis=1), links.max(axis=1)], np.nan)
+    places = probes(zero, spread.b, np.inf) if by_scale else probes(zero, spread.a, _highest_a(spread, one))
+    low, high, falls_off = span(log_density, places, _depth(tail))
+    at_nodes = log_density(even_grid(low, high, _nodes(LINE_NODES, spread, tail)))
+    table = Table.of(np.exp(at_nodes - at_nodes.max(axis=0))[:, None])
+    lower, upper = low + (high - low) * table.quantiles(np.array([tail, 1 - tail]))
+    between = likelihood.point(*a_and_b(even_grid(lower, upper, BETWEEN_BOUNDS)))
+    links = quantities.links(between)
+    return np.where(falls_off, [links.min(axis=1), links.max(axis=1)], np.nan)
 
 
 @dataclass(frozen=True)
@@ -102,40 +132,44 @@ class _Plane:
     """Whether the density has a finite mass."""
 
     @classmethod
-    def about(cls, spread: Spread, strips: int, tail: float) -> "_Plane":
-        likelihood, depth = spread.likelihood, _depth(tail)
+    def about(cls, spread: _Spread, strips: int, tail: float) -> "_Plane":
+        likelihood = spread.likelihood
+        depth = _depth(tail)
 
-        def across(b: Array) -> Array:
-            return ladder(spread.ridge * (b - 1), spread.a, _highest_a(spread, b))
+        def probes_in_a(b: Array) -> Array:
+            return probes(spread.a_per_b * (b - 1), spread.a, _highest_a(spread, b))
 
-        def crest(log_b: Array) -> Array:
+        def profile_log_density(log_b: Array) -> Array:
             b = np.exp(np.clip(log_b, -WIDEST_LOG_B, WIDEST_LOG_B))
-            height: Array = likelihood.value(across(b), b).max(axis=0)
-            return height - np.log(b)
+            highest: Array = likelihood.value(probes_in_a(b), b).max(axis=0)
+            return highest - np.log(b)
 
-        along = ladder(np.zeros_like(spread.b), np.minimum(spread.b, FIRST_STEP), np.inf)
-        first_strip, last_strip, closed = span(crest, along, depth)
+        probes_in_log_b = probes(np.zeros_like(spread.b), np.minimum(spread.b, FIRST_STEP), np.inf)
+        first_strip, last_strip, falls_off = span(profile_log_density, probes_in_log_b, depth)
         log_b = even_grid(first_strip, last_strip, strips)
         b = np.exp(log_b)
-        low, high, strip_closed = span(lambda a: likelihood.value(a, b), across(b), depth)
+
+        low, high, strip_falls_off = span(lambda a: likelihood.value(a, b), probes_in_a(b), depth)
         a = even_grid(low, high, _nodes(STRIP_NODES, spread, tail))
-        heights = likelihood.value(a, b) - log_b
-        table = Table.of(np.exp(heights - heights.max(axis=(0, 1))) * (high - low))
-        leak = (table.masses * ~strip_closed).sum(axis=0)
-        return cls(likelihood.point(a, b), table, closed & (leak < LEAK * tail))
+
+        log_density = likelihood.value(a, b) - log_b
+        table = Table.of(np.exp(log_density - log_density.max(axis=(0, 1))) * (high - low))
+        leak = (table.masses * ~strip_falls_off).sum(axis=0)
+        return cls(likelihood.point(a, b), table, falls_off & (leak < LEAK * tail))
 
     def quantiles(self, quantities: Quantities, tail: float) -> Quantiles:
         shape = (2, len(quantities), len(self.proper))
-        links, settled = np.empty(shape), np.empty(shape, dtype=bool)
+        links = np.empty(shape)
+        converged = np.empty(shape, dtype=bool)
         linear = np.array([group.linear and not _is_scale(group) for group in quantities.groups for _ in group.at])
         ends = self.points._replace(location=self.points.location[[0, -1]])
-        links[:, linear], settled[:, linear] = link_quantiles(self.table, quantities.links(ends)[linear], tail)
+        links[:, linear], converged[:, linear] = link_quantiles(self.table, quantities.links(ends)[linear], tail)
         for group, rows in quantities:
             if _is_scale(group):
-                links[:, rows], settled[:, rows] = log_scale_quantiles(self.table, np.log(self.points.scale), tail)
+                links[:, rows], converged[:, rows] = log_scale_quantiles(self.table, np.log(self.points.scale), tail)
             elif not group.linear:
-                links[:, rows], settled[:, rows] = self._curved_quantiles(group, tail)
-        return Quantiles(np.where(self.proper, links, np.nan), settled | ~self.proper)
+                links[:, rows], converged[:, rows] = self._curved_quantiles(group, tail)
+        return Quantiles(np.where(self.proper, links, np.nan), converged | ~self.proper)
 
     def _curved_quantiles(self, group: QuantityGroup, tail: float) -> Quantiles:
         """A link that is not linear in a is needed at every node, so a few quantities are taken at a time."""
@@ -146,7 +180,7 @@ class _Plane:
             )
             for start in range(0, len(group.at), at_once)
         ]
-        return Quantiles(np.hstack([part.links for part in parts]), np.hstack([part.settled for part in parts]))
+        return Quantiles(np.hstack([part.links for part in parts]), np.hstack([part.converged for part in parts]))
 
 
 def _is_scale(group: QuantityGroup) -> bool:

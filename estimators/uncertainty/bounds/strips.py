@@ -30,7 +30,7 @@ class Quantiles(NamedTuple):
     """Arrays are (side, quantity, replication)."""
 
     links: Array
-    settled: Mask
+    converged: Mask
     """Where the strips were close enough."""
 
 
@@ -40,13 +40,13 @@ def log_scale_quantiles(table: Table, log_scales: Array, tail: float) -> Quantil
     In a far tail those fall by orders of magnitude from strip to strip. Their logs stay smooth, and are interpolated.
     """
     log_masses = np.fmax(np.log(table.masses), LOG_OF_NO_MASS)
-    from_all_and_from_even = np.hstack(
-        [interpolated(log_masses, REFINEMENT), interpolated(log_masses[::2], 2 * REFINEMENT)]
-    )
-    shares = Table.of(np.exp(from_all_and_from_even)[:, None]).quantiles(np.array([1 - tail, tail]))
+    from_all = interpolated(log_masses, REFINEMENT)
+    from_even = interpolated(log_masses[::2], 2 * REFINEMENT)
+    side_by_side = Table.of(np.exp(np.hstack([from_all, from_even]))[:, None])
+    shares = side_by_side.quantiles(np.array([1 - tail, tail]))
     first, last = log_scales[[0, -1]]  # the scale falls from strip to strip
-    links, rough = first + (last - first) * shares.reshape(2, 2, -1).swapaxes(0, 1)
-    return Quantiles(links[:, None], np.abs(links - rough)[:, None] < SCALE_DISAGREEMENT)
+    links, links_from_even = first + (last - first) * shares.reshape(2, 2, -1).swapaxes(0, 1)
+    return Quantiles(links[:, None], np.abs(links - links_from_even)[:, None] < SCALE_DISAGREEMENT)
 
 
 def link_quantiles(table: Table, links: Array, tail: float) -> Quantiles:
@@ -56,8 +56,8 @@ def link_quantiles(table: Table, links: Array, tail: float) -> Quantiles:
     at = rising.search(tail)
     is_open = np.abs(at) > REACH
     found = sign * np.where(is_open, np.copysign(np.inf, at), rising.centre + rising.spread * np.sinh(at))
-    settled = is_open | (rising.tail_error(at, tail) < DISAGREEMENT * tail)
-    return Quantiles(np.where(sign > 0, found, found[::-1]), np.where(sign > 0, settled, settled[::-1]))
+    converged = is_open | (rising.tail_error(at, tail) < DISAGREEMENT * tail)
+    return Quantiles(np.where(sign > 0, found, found[::-1]), np.where(sign > 0, converged, converged[::-1]))
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ class _RisingLinks:
         finite = np.abs(low) + np.abs(high) < HUGE
         weight = np.where(finite, table.masses**3, 0)  # cubed, so that light strips with vast links do not count
         weight /= weight.sum(axis=1, keepdims=True) + np.finfo(float).tiny
-        middle, width = np.where(finite, (low + high) / 2, 0), np.where(finite, high - low, 0)
+        middle = np.where(finite, (low + high) / 2, 0)
+        width = np.where(finite, high - low, 0)
         centre = (weight * middle).sum(axis=1)
         within_strips = width / (4 if third else 12)  # a whole strip is about 12 standard deviations long
         spread = (weight * (2 * np.abs(middle - centre[:, None]) + within_strips)).sum(axis=1)
@@ -111,8 +112,9 @@ class _RisingLinks:
 
     def _masses_below(self, at: Array, which: Index) -> tuple[Array, Array]:
         """Each strip's mass below `at`, and the derivative of their sum."""
-        centre, spread = self.centre[:, which], self.spread[:, which]
-        position, nodes_per_link = self._position_of((centre + spread * np.sinh(at))[:, :, None], which)
+        spread = self.spread[:, which]
+        value = self.centre[:, which] + spread * np.sinh(at)
+        position, nodes_per_link = self._position_of(value[:, :, None], which)
         masses, density = self.table.at(position, which)
         return masses, np.fmax(density * nodes_per_link, 0).sum(axis=2) * spread * np.cosh(at)
 
@@ -121,7 +123,8 @@ class _RisingLinks:
         links = self.links.take(which, axis=-1)
         cells = links.shape[1] - 1
         if cells == 1:
-            cell, start, end = np.zeros(1, dtype=int), links[:, 0], links[:, 1]
+            cell = np.zeros(1, dtype=int)
+            start, end = links[:, 0], links[:, 1]
         else:
             cell = np.clip((links < value[:, :, None]).sum(axis=2) - 1, 0, cells - 1)
             start, end = (np.take_along_axis(links[None], i[:, :, None], axis=2)[:, :, 0] for i in (cell, cell + 1))

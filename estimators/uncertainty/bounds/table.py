@@ -1,4 +1,4 @@
-"""A density on even grids, and its distribution function to fourth order."""
+"""A density on even grids: where to lay them, and its distribution function to fourth order."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,33 +9,40 @@ import numpy as np
 from estimators.types import Array, Index, Mask
 
 # In standard errors: close together over a normal peak, then ever wider apart to find the end of a heavy tail.
-_RUNGS = np.array([0.75, 1.5, 2.5, 4, 6, 9, 14, 24, 48, 128, 1024])
-LADDER = np.concatenate([-_RUNGS[::-1], [0], _RUNGS])
+_DISTANCES = np.array([0.75, 1.5, 2.5, 4, 6, 9, 14, 24, 48, 128, 1024])
+PROBES = np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES])
 NEWTON_STEPS = 4  # from the middle of a cell, on a cubic that is nearly straight
 IN_CELL = 1e-12  # keeps a position from rounding into the next cell
 
 
-def ladder(centre: Array, width: Array, limit: Array | float) -> Array:
+def probes(centre: Array, width: Array, limit: Array | float) -> Array:
     """Places ever further from the centre, along a new first axis."""
-    places: Array = np.minimum(centre, limit) + np.multiply.outer(LADDER, width + np.zeros_like(centre))
+    places: Array = np.minimum(centre, limit) + np.multiply.outer(PROBES, width + np.zeros_like(centre))
     return np.minimum(places, limit)
 
 
 def span(log_density: Callable[[Array], Array], places: Array, drop: float) -> tuple[Array, Array, Mask]:
     """The two ends between which a one-peaked log density is within `drop` of its peak, and whether both exist."""
-    heights = log_density(places)
-    peak = heights.max(axis=0)
-    depth, limit = np.log1p(peak - heights), np.log1p(drop)
-    inside, last = depth < limit, len(places) - 1
-    inner = np.array([inside.argmax(axis=0), last - inside[::-1].argmax(axis=0)])
+    values = log_density(places)
+    peak = values.max(axis=0)
+    log_depth = np.log1p(peak - values)
+    log_drop = np.log1p(drop)
+
+    # On each side, the last place that is inside and the first that is outside.
+    is_inside = log_depth < log_drop
+    last = len(places) - 1
+    inner = np.array([is_inside.argmax(axis=0), last - is_inside[::-1].argmax(axis=0)])
     outer = np.array([np.maximum(inner[0] - 1, 0), np.minimum(inner[1] + 1, last)])
-    (near, far), (near_depth, far_depth) = (
-        np.take_along_axis(values[None], np.array([inner, outer]), axis=1) for values in (places, depth)
-    )
-    # Linear in the log of the depth is generous for most tails, but would cut into a density that ends at a wall.
-    ends = near + (far - near) * np.fmin(np.fmax((limit - near_depth) / (far_depth - near_depth), 0), 1)
+    brackets = np.array([inner, outer])
+    near, far = np.take_along_axis(places[None], brackets, axis=1)
+    near_depth, far_depth = np.take_along_axis(log_depth[None], brackets, axis=1)
+
+    # Linear in the log of the depth is generous for most tails, but would cut into a density that ends abruptly.
+    share = np.fmin(np.fmax((log_drop - near_depth) / (far_depth - near_depth), 0), 1)
+    ends = near + (far - near) * share
     low, high = np.where(peak - log_density(ends) > 0.9 * drop, ends, far)
-    return low, high, (inner[0] > 0) & ((inner[1] < last) | (places[-1] == places[-2]))
+    ends_at_limit = places[-1] == places[-2]
+    return low, high, (inner[0] > 0) & ((inner[1] < last) | ends_at_limit)
 
 
 def even_grid(low: Array, high: Array, size: int) -> Array:
@@ -92,8 +99,13 @@ class Table:
         within = np.fmin(np.fmax(position, 0), self.last_node)
         node = np.minimum(within.astype(int), self.last_node - 1)
         index = (node * strips + np.arange(strips)[:, None]) * replications + which
-        following, t = index + strips * replications, within - node
-        start, slope, end_slope = self.cumulative.take(index), self.density.take(index), self.density.take(following)
+        following = index + strips * replications
+
+        # Hermite's cubic in t, the share of the cell.
+        t = within - node
+        start = self.cumulative.take(index)
+        slope = self.density.take(index)
+        end_slope = self.density.take(following)
         rise = self.cumulative.take(following) - start
         cubic = slope + end_slope - 2 * rise
         square = rise - slope - cubic
@@ -102,7 +114,8 @@ class Table:
 
     def quantiles(self, probabilities: Array) -> Array:
         """For a table of one strip: the share of its length below each probability."""
-        everyone, target = np.arange(self.density.shape[2]), probabilities[:, None, None]
+        everyone = np.arange(self.density.shape[2])
+        target = probabilities[:, None, None]
         node = np.clip((self.cumulative < target[:, None]).sum(axis=1) - 1, 0, self.last_node - 1)
         position: Array = node + 0.5
         for _ in range(NEWTON_STEPS):
