@@ -20,18 +20,24 @@ def time_at_hazard(
     """The time, from `early` to `late`, at which the cumulative hazard is `target`. `hazards` gives the cumulative
     hazard and the log of the hazard rate. `on_logs` suits times that must be positive."""
     low, high = (np.log(early), np.log(late)) if on_logs else (early, late)
-    at, tolerance = (low + high) / 2, LAST_STEP * (high - low) + 4 * np.spacing(np.abs(high))
-    last_excess, settled = np.full(at.shape, np.inf), ~(high > low) | ~np.isfinite(at)
+    at = (low + high) / 2
+    tolerance = LAST_STEP * (high - low) + 4 * np.spacing(np.abs(high))
+    last_excess = np.full(at.shape, np.inf)
+    converged = ~(high > low) | ~np.isfinite(at)
     for _ in range(MAX_STEPS):
-        if settled.all():
+        if converged.all():
             break
         cumulative, log_rate = hazards(np.exp(at) if on_logs else at)
         excess = np.log(cumulative / target)
         step = -excess * cumulative / np.exp(log_rate + at if on_logs else log_rate)
-        low, high = np.where(excess < 0, at, low), np.where(excess < 0, high, at)
-        last = np.abs(step) <= tolerance
-        trusted = last | ((at + step > low) & (at + step < high) & (np.abs(excess) < last_excess / 2))
-        at = np.where(settled, at, np.where(trusted, at + step, (low + high) / 2))
+        is_early = excess < 0
+        low = np.where(is_early, at, low)
+        high = np.where(is_early, high, at)
+        is_last_step = np.abs(step) <= tolerance
+        following = at + step
+        is_helping = (following > low) & (following < high) & (np.abs(excess) < last_excess / 2)
+        trusted = is_last_step | is_helping
+        at = np.where(converged, at, np.where(trusted, following, (low + high) / 2))
         last_excess = np.where(trusted, np.abs(excess), np.inf)
-        settled = settled | last | (high - low < LAST_STEP * tolerance)
+        converged = converged | is_last_step | (high - low < LAST_STEP * tolerance)
     return np.exp(at) if on_logs else at

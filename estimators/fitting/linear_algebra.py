@@ -22,7 +22,8 @@ def solve_definite(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
     """
     if len(matrix) == 2:
         return _solve_two(matrix, right_sides)
-    rows, pivots = np.concatenate([matrix, right_sides], axis=1), np.empty(matrix.shape[1:])
+    rows = np.concatenate([matrix, right_sides], axis=1)
+    pivots = np.empty(matrix.shape[1:])
     for index in range(len(matrix)):
         pivots[index] = rows[index, 0]
         pivot_row = rows[index, 1:] / np.maximum(np.abs(rows[index, 0]), LEAST_PIVOT)
@@ -44,7 +45,8 @@ def _solve_two(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
 def whitened(matrix: Array, vectors: Array) -> Array:
     """L⁻¹ times the vectors, where LL′ is the matrix. So a vector's squared length is its quadratic form in the
     matrix's inverse. NaN where the matrix is not positive definite."""
-    rows, whitened = np.concatenate([matrix, vectors], axis=1), np.empty(vectors.shape)
+    rows = np.concatenate([matrix, vectors], axis=1)
+    whitened = np.empty(vectors.shape)
     for index in range(len(matrix)):
         pivot_row = rows[0, 1:] / np.sqrt(rows[0, 0])
         whitened[index] = pivot_row[len(rows) - 1 :]

@@ -40,9 +40,13 @@ class _Bracket(NamedTuple):
     def narrowed(self, here: Array, rising: Mask) -> "_Bracket":
         return _Bracket(np.where(rising, here, self.below), np.where(rising, self.above, here))
 
+    def take(self, which: Index) -> "_Bracket":
+        return _Bracket(self.below.take(which, axis=-1), self.above.take(which, axis=-1))
+
     def where_tangents_meet(self) -> Array:
         """The middle, if they do not meet inside it."""
-        (start, value, slope), (_, end_value, end_slope) = self
+        start, value, slope = self.below
+        _, end_value, end_slope = self.above
         share = ((end_value - value) / self.width - end_slope) / (slope - end_slope)
         share = np.where((share >= 0) & (share <= 1), np.clip(share, NEAREST_TO_END, 1 - NEAREST_TO_END), 0.5)
         place: Array = start + self.width * share
@@ -67,13 +71,16 @@ def maximise_1d(
     """
     peak = Peak(np.empty(start.shape), np.empty(start.shape), np.zeros(start.shape, dtype=bool))
     active = np.arange(start.shape[-1])
-    at, last_in_range, stride = start, start, np.full(start.shape, FIRST_STRIDE)
+    at = last_in_range = start
+    stride = np.full(start.shape, FIRST_STRIDE)
     bracket = _Bracket(np.full((3, *start.shape), -np.inf), np.full((3, *start.shape), np.inf))
     for steps_left in reversed(range(MAX_STEPS)):
         value, slope, curvature = evaluate(problems, at)
-        step, in_range = -slope / curvature, ~np.isnan(slope)
+        step = -slope / curvature
+        size = np.abs(step)
+        in_range = ~np.isnan(slope)
         rising = (slope > 0) | (~in_range & (at < last_in_range))
-        bracket, size = bracket.narrowed(np.array([at, value, slope]), rising), np.abs(step)
+        bracket = bracket.narrowed(np.array([at, value, slope]), rising)
 
         converged = (curvature < -FLAT) & (size < last_step) & (np.abs(slope) < np.fmin(last_slope, last_step / size))
         closed = bracket.width < CLOSED_BRACKET * (1 + np.abs(at))
@@ -86,18 +93,25 @@ def maximise_1d(
             outward = at + np.where(rising, 2, -2) * np.fmin(stride, np.where(curvature < 0, 4 * size, np.inf))
             safeguarded = np.where(bracket.width < np.inf, bracket.where_tangents_meet(), outward)
             following = np.where(trusted, following, safeguarded)
-        last_in_range, stride = np.where(in_range, at, last_in_range), np.abs(following - at)
-        here, at = at, np.where(done, at, following)
+        last_in_range = np.where(in_range, at, last_in_range)
+        stride = np.abs(following - at)
+        evaluated_at = at
+        at = np.where(done, at, following)
 
-        if is_worth_dropping(settled := done.reshape(-1, len(active)).all(axis=0)):
-            peak.at[..., active] = np.where(converged, here + step, here)
-            peak.value[..., active] = np.where(converged, value + slope * step / 2, value)
-            peak.found[..., active] = converged | (closed & bracket.holds_corner())
-            if not len(rest := np.flatnonzero(~settled)):
-                break
-            problems, active = problems.take(rest), active[rest]
-            at, last_in_range, stride, *ends = (a.take(rest, axis=-1) for a in (at, last_in_range, stride, *bracket))
-            bracket = _Bracket(*ends)
+        finished = done.reshape(-1, len(active)).all(axis=0)
+        if not is_worth_dropping(finished):
+            continue
+        peak.at[..., active] = np.where(converged, evaluated_at + step, evaluated_at)
+        peak.value[..., active] = np.where(converged, value + slope * step / 2, value)
+        peak.found[..., active] = converged | (closed & bracket.holds_corner())
+
+        rest = np.flatnonzero(~finished)
+        if not len(rest):
+            break
+        problems = problems.take(rest)
+        bracket = bracket.take(rest)
+        active = active[rest]
+        at, last_in_range, stride = (values.take(rest, axis=-1) for values in (at, last_in_range, stride))
     return peak
 
 
@@ -107,8 +121,8 @@ def find_crossing(
     """Where a falling function, given with its slope, crosses 0; beyond `reach` if it never does. The function should
     be about straight, on scales where 1 is a large change."""
 
-    def integral(own: Problems, at: Array) -> tuple[Array, Array, Array]:
+    def integral(some: Problems, at: Array) -> tuple[Array, Array, Array]:
         """It peaks at the crossing. Its value is not known, so a bracket is halved."""
-        return np.full(at.shape, np.nan), *evaluate(own, at)
+        return np.full(at.shape, np.nan), *evaluate(some, at)
 
     return maximise_1d(problems, integral, start, reach, last_step=LAST_CROSSING, last_slope=LAST_CROSSING).at

@@ -58,7 +58,9 @@ def distinct(time: Array, count: Array) -> tuple[Array, Array]:
         order = np.argsort(time)
         time, count = time[order], count[order]
     starts = np.flatnonzero(np.append(True, time[1:] != time[:-1]))
-    time, count = (time, count) if len(starts) == len(time) else (time[starts], np.add.reduceat(count, starts))
+    if len(starts) < len(time):
+        time = time[starts]
+        count = np.add.reduceat(count, starts)
     return (time, count) if count.all() else (time[count > 0], count[count > 0])
 
 
@@ -77,14 +79,18 @@ def _gauss_pairs(time: Array, count: Array) -> tuple[Array, Array]:
     sizes = np.diff(starts, append=len(time))
     base = time[starts]
     width = np.where(sizes > 1, time[starts + sizes - 1] - base, 1)
-    offset, weighted, sums = (time - np.repeat(base, sizes)) / np.repeat(width, sizes), count, []
+    offset = (time - np.repeat(base, sizes)) / np.repeat(width, sizes)
+    weighted = count
+    sums = []  # of each group's offsets to the powers 0 to 3
     for _ in range(4):
         sums.append(np.add.reduceat(weighted, starts))
         weighted = weighted * offset
     mean, square, cube = np.array(sums[1:]) / sums[0]
     variance = np.maximum(square - mean**2, 0)
-    lean = np.where(variance > 0, (cube - 3 * mean * variance - mean**3) / (2 * variance), 0)
-    reach = np.sqrt(lean**2 + variance)
-    share = np.where(reach > 0, (reach + lean) / (2 * reach), 1)
-    places = base + width * np.clip(mean + lean + np.array([-reach, reach]), 0, 1)
+
+    # The two nodes lie at mean + skew ∓ half_gap.
+    skew = np.where(variance > 0, (cube - 3 * mean * variance - mean**3) / (2 * variance), 0)
+    half_gap = np.sqrt(skew**2 + variance)
+    share = np.where(half_gap > 0, (half_gap + skew) / (2 * half_gap), 1)
+    places = base + width * np.clip(mean + skew + np.array([-half_gap, half_gap]), 0, 1)
     return places.ravel(), (sums[0] * np.array([share, 1 - share])).ravel()

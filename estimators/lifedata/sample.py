@@ -76,12 +76,15 @@ NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
 def occupied(time: Array, count: Array) -> Rows:
     """These rows, less those that hold no unit in any replication."""
     used = count.any(axis=1)
-    return Rows(time, count) if used.all() else Rows(time[used], count[used]) if used.any() else NO_ROWS
+    if used.all():
+        return Rows(time, count)
+    return Rows(time[used], count[used]) if used.any() else NO_ROWS
 
 
 def stacked(parts: Iterable[Rows]) -> Rows:
     """These rows, one after another."""
-    if len(used := [rows for rows in parts if len(rows.time)]) < 2:
+    used = [rows for rows in parts if len(rows.time)]
+    if len(used) < 2:
         return used[0] if used else NO_ROWS
     entry = covariates = None
     if any(rows.entry is not None for rows in used):

@@ -1,11 +1,12 @@
-"""The maximum over a location, a scale or both, with any shape and threshold held."""
+"""The maximum over a location, a scale or both, with any shape and threshold held, and where its search begins."""
 
 import numpy as np
 
+from estimators.arrays import weighted_sum
 from estimators.families.family import Point
+from estimators.families.form import Form
 from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.likelihood import Likelihood
-from estimators.fitting.mle.start import starting_point
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton
@@ -16,17 +17,19 @@ from estimators.types import Array
 # Late entry spoils concavity, so the search is repeated from these (shift in scales, factor on the scale).
 OTHER_STARTS = ((-2, 3.0), (2, 3.0), (-6, 1.0), (0, 0.4), (-3, 15.0))
 LOG_SCALE_REACH = 600
+_AROUND = np.exp([[-0.5], [0.0], [0.5]])  # factors on a cumulative hazard
 
 
 def fit_location_scale(model: Model, sample: Sample, replications: int) -> Fit:
     on_axis = sample.on_axis(model.family, model.held.threshold)
     start = starting_point(model, on_axis) if model.free else model.held
-    best = _climb(model, Likelihood.about(model.family, start, sample, on_axis), replications)
-    for shift, factor in OTHER_STARTS if len(sample.entries) and model.free else ():
-        other = _climb(
-            model, Likelihood.about(model.family, moved_start(model, start, shift, factor), sample), replications
-        )
-        # A run that never settled counts too, if it got higher: the peak that another run found is then not the top.
+    best = _search(model, Likelihood.about(model.family, start, sample, on_axis), replications)
+    if not (len(sample.entries) and model.free):
+        return best
+    for shift, factor in OTHER_STARTS:
+        other_start = moved_start(model, start, shift, factor)
+        other = _search(model, Likelihood.about(model.family, other_start, sample, on_axis), replications)
+        # A search that never converged counts too, if it got higher: the peak that another found is then not the top.
         margin = np.where(other.found, -1e-9, 1e-7) * (1 + np.abs(other.log_likelihood))
         higher = np.flatnonzero((other.log_likelihood > best.log_likelihood + margin) & (other.found | best.found))
         best = best.patched(higher, other.take(higher))
@@ -38,18 +41,18 @@ def moved_start(model: Model, start: Point, shift: float, factor: float) -> Poin
     return start._replace(location=location, scale=start.scale * factor if "scale" in model.free else start.scale)
 
 
-def _climb(model: Model, likelihood: Likelihood, replications: int) -> Fit:
-    surface, zeros = ModelSurface(likelihood, model.free), np.zeros(replications)
+def _search(model: Model, likelihood: Likelihood, replications: int) -> Fit:
+    surface = ModelSurface(likelihood, model.free)
     if len(model.free) == 2:
         at, value, found = maximise_by_newton(surface, surface.centre(replications))
     elif model.free == ("scale",):  # in one dimension a bracket also finds a corner or an edge
-        log_b, value, found = maximise_1d(surface, _along_log_b, zeros, LOG_SCALE_REACH)
+        log_b, value, found = maximise_1d(surface, _along_log_b, np.zeros(replications), LOG_SCALE_REACH)
         at = np.exp(log_b)[None]
     elif model.free == ("location",):
-        a, value, found = maximise_1d(surface, _along_coordinate, zeros)
+        a, value, found = maximise_1d(surface, _along_coordinate, np.zeros(replications))
         at = a[None]
     else:
-        value = likelihood.value(zeros, np.ones(1))
+        value = likelihood.value(np.zeros(replications), np.ones(1))
         return Fit(model, model.held, value, np.where(value > -np.inf, Fault.NONE, Fault.IMPOSSIBLE))
     return Fit(model, surface.point(at), value, np.where(found, 0, Fault.NO_PEAK.value))
 
@@ -60,5 +63,56 @@ def _along_coordinate(surface: ModelSurface, at: Array) -> tuple[Array, Array, A
 
 
 def _along_log_b(surface: ModelSurface, log_b: Array) -> tuple[Array, Array, Array]:
-    value, slope, curvature = _along_coordinate(surface, b := np.exp(log_b))
+    b = np.exp(log_b)
+    value, slope, curvature = _along_coordinate(surface, b)
     return value, b * slope, b * (b * curvature + slope)
+
+
+def starting_point(model: Model, on_axis: Sample) -> Point:
+    """Puts the units' mean time at about the fraction that had failed by then, with all of the data in range. It
+    follows the data, so no unit of time is special."""
+    held = model.held
+    form = model.family.form(held.shape)
+    first = on_axis.first_failed_by()
+    last = on_axis.last_working_at()
+    failed = on_axis.failed()
+    if np.count_nonzero(failed) < len(failed):  # a spread about a known life can have a maximum even so
+        first = np.where(failed > 0, first, last)
+        failed = np.maximum(failed, 0.5)
+
+    failed_rows = [rows for rows in (on_axis.failures, on_axis.left, on_axis.interval_upper) if len(rows)]
+    total_time = sum(weighted_sum(rows.count, rows.time) for rows in failed_rows)
+    units = failed
+    if len(on_axis.right):  # an early suspension says little, and its log time may be −inf
+        total_time = total_time + weighted_sum(on_axis.right.count, np.maximum(on_axis.right.time, first))
+        units = units + on_axis.right.total()
+    middle = total_time / units
+    z_before, z, z_after = form.quantile(np.log1p(failed / units) * _AROUND)
+    z = np.maximum(z, form.support[0] + 1e-30)
+    lowest, highest = _range_around(form, z)
+
+    if "scale" not in model.free:
+        location = np.minimum(middle - held.scale * z, first - held.scale * lowest)
+        return held._replace(location=np.maximum(location, last - held.scale * highest))
+    if "location" not in model.free:
+        if form.support[0] == 0:
+            scale = (middle - held.location) / z
+            return held._replace(scale=np.fmax(scale, (last - held.location) / highest))
+        middle = held.location
+        z = np.zeros(1)
+        lowest, highest = _range_around(form, z)
+    squares = sum(weighted_sum(rows.count, np.square(rows.time - middle)) for rows in failed_rows)
+    from_spread = np.sqrt(squares / failed) / (1.25 * (z_after - z_before))
+    least_in_range = np.maximum((last - middle) / (highest - z), (first - middle) / (lowest - z))
+    scale = np.fmax(from_spread, least_in_range)
+    return held._replace(location=middle - scale * z, scale=scale)
+
+
+def _range_around(form: Form, z: Array) -> tuple[Array, Array]:
+    """The range of z in which a start keeps the data."""
+    start, end = form.support
+    low, high = form.safe
+    width = 20 * np.maximum(1, 1 / form.shape)
+    lowest = start + (z - start) / 10 if start > -np.inf else np.maximum(low, z - width)
+    highest = end + (z - end) / 10 if end < np.inf else np.minimum(high, z + width)
+    return lowest, highest

@@ -15,7 +15,7 @@ from estimators.types import Array, Index
 
 CANDIDATES = 128
 OVERHANGS = np.arange(-26.0, 23, 4)  # log of (scale / the last time − 1)
-ROUGHLY = 3e-4  # in that log; it leaves the height right to about its square
+ROUGHLY = 3e-4  # in that log; it leaves the log-likelihood right to about its square
 BESIDE = 1e-4  # of the way to the next candidate
 
 
@@ -27,7 +27,7 @@ class _Modes:
     sample: Sample
     last: Array
 
-    def heights(self, mode: Array, which: Index) -> Array:
+    def values(self, mode: Array, which: Index) -> Array:
         modes, owners = (array.ravel() for array in np.broadcast_arrays(mode, which))
         step = max(1, SCAN_CELLS // self.sample.rows // 2)
         parts = [self.best(modes[i : i + step], owners[i : i + step], ROUGHLY)[1] for i in range(0, len(modes), step)]
@@ -40,17 +40,17 @@ class _Modes:
             scale = least[chosen] * (1 + np.exp(overhang)) if "scale" in self.model.free else self.model.held.scale
             return Point(scale=np.broadcast_to(scale, len(chosen)), shape=mode[chosen] / scale)
 
-        def height(overhang: Array, chosen: Index) -> Array:
+        def value_at(overhang: Array, chosen: Index) -> Array:
             return log_likelihood(self.model.family, point(overhang, chosen), self.sample.take(which[chosen]))
 
         everyone, overhang = np.arange(len(mode)), np.zeros(len(mode))
         if "scale" in self.model.free:
-            scan = height(np.repeat(OVERHANGS, len(mode)), np.tile(everyone, len(OVERHANGS)))
+            scan = value_at(np.repeat(OVERHANGS, len(mode)), np.tile(everyone, len(OVERHANGS)))
             top = scan.reshape(len(OVERHANGS), -1).argmax(axis=0)
             overhang = highest_within(
-                height, (OVERHANGS[top] - 4, OVERHANGS[top], OVERHANGS[top] + 4), everyone, tolerance
+                value_at, (OVERHANGS[top] - 4, OVERHANGS[top], OVERHANGS[top] + 4), everyone, tolerance
             )
-        return point(overhang, everyone), height(overhang, everyone)
+        return point(overhang, everyone), value_at(overhang, everyone)
 
 
 def fit_mode(model: Model, sample: Sample, replications: int) -> Fit:
@@ -61,12 +61,12 @@ def fit_mode(model: Model, sample: Sample, replications: int) -> Fit:
     while True:  # in a large sample, close in on the best stretch until every time in it has been tried
         ranks = np.linspace(low, high, min(CANDIDATES, len(times))).round().astype(int)
         tried = np.take_along_axis(times, ranks, axis=0)
-        heights = modes.heights(tried, everyone)
-        top = heights.argmax(axis=0)
+        values = modes.values(tried, everyone)
+        top = values.argmax(axis=0)
         if (high - low).max() < CANDIDATES:
             break
         low, high = (ranks[np.clip(top + shift, 0, len(ranks) - 1), everyone] for shift in (-16, 16))
-    point, value = modes.best(_best_of_all(modes, tried, heights), everyone)
+    point, value = modes.best(_best_of_all(modes, tried, values), everyone)
     fault = np.where(value > -np.inf, Fault.NONE, Fault.IMPOSSIBLE)
     if "scale" in model.free:
         unseen = (point.shape * point.scale >= times[-1] * (1 - 1e-6)) & (point.shape < 1 - 1e-6)
@@ -84,32 +84,35 @@ def _candidates(model: Model, sample: Sample, replications: int) -> Array:
     return ordered.compress(np.append(True, np.diff(ordered, axis=0).any(axis=1)), axis=0)
 
 
-def _best_of_all(modes: _Modes, tried: Array, heights: Array) -> Array:
+def _best_of_all(modes: _Modes, tried: Array, values: Array) -> Array:
     """The best mode. Censored units can raise a smooth peak between two candidates, where it rises from both."""
     everyone = np.arange(tried.shape[1])
-    best: Array = tried[heights.argmax(axis=0), everyone]
-    height = heights.max(axis=0)
+    best: Array = tried[values.argmax(axis=0), everyone]
+    highest = values.max(axis=0)
     if modes.sample.rows == len(modes.sample.failures) and not len(modes.sample.entries):
         return best
-    near = np.maximum(heights[:-1], heights[1:]) > height - 2
+    near = np.maximum(values[:-1], values[1:]) > highest - 2
     gap, owner = np.nonzero(near & (np.diff(tried, axis=0) > 0))
     if not len(gap):
         return best
     left, right = tried[gap, owner], tried[gap + 1, owner]
     shares = np.array([[0], [BESIDE], [0.25], [0.5], [0.75], [1 - BESIDE], [1]])
-    between = modes.heights(left + (right - left) * shares, owner)
+    between = modes.values(left + (right - left) * shares, owner)
     top = between.argmax(axis=0)
     inside = np.flatnonzero((top > 0) & (top < len(shares) - 1))
     if len(inside):
-        start, width, whose = left[inside], (right - left)[inside], owner[inside]
+        start = left[inside]
+        width = (right - left)[inside]
+        whose = owner[inside]
         before, middle, after = (shares[top[inside] + shift, 0] for shift in (-1, 0, 1))
         share = highest_within(
-            lambda at, i: modes.heights(start[i] + width[i] * at, whose[i]),
+            lambda at, i: modes.values(start[i] + width[i] * at, whose[i]),
             (before, middle, after),
             np.arange(len(inside)),
         )
-        summits = modes.heights(places := start + width * share, whose)
-        np.maximum.at(height, whose, summits)
-        winners = summits == height[whose]
+        places = start + width * share
+        maxima = modes.values(places, whose)
+        np.maximum.at(highest, whose, maxima)
+        winners = maxima == highest[whose]
         best[whose[winners]] = places[winners]
     return best

@@ -17,7 +17,7 @@ Maximiser = Callable[[Model, Sample], Fit]
 
 SCAN_CELLS = 1 << 17
 PROMINENCE = 1e-9  # relative to the log-likelihood; a lesser bump may be rounding
-NEARBY = 0.02  # a maximum must have settled, and lower, fits this far to either side
+NEARBY = 0.02  # a maximum must have converged, and lower, fits this far to either side
 GAPS = np.arange(-16, 8.01, 0.25)  # log of (first failure − threshold) / the data's range
 BELOW_NEXT = 6  # the least gap lies this far, in log, below the one between the first two failures
 GAPS_AT_JUMP = np.arange(-27, 8.01, 1.0)
@@ -73,14 +73,18 @@ class Profile:
             self.model.take(which).holding(self.role, self.parameter(at, which)), self.sample.take(which)
         )
 
-    def heights(self, at: Array, which: Index, or_limit: bool = False) -> Array:
-        """At coordinates of any shape. Where the other parameters have no maximum: NaN, or the limit approached."""
+    def values(self, at: Array, which: Index, or_limit: bool = False) -> Array:
+        """The log-likelihood at coordinates of any shape. Where the other parameters have no maximum, it is NaN, or
+        else the limit that it approaches."""
         places, owners = (array.ravel() for array in np.broadcast_arrays(at, which))
-        heights, step = np.empty(len(places)), max(1, SCAN_CELLS // self.sample.rows)
+        values = np.empty(len(places))
+        step = max(1, SCAN_CELLS // self.sample.rows)
         for start in range(0, len(places), step):
             fit = self.fit(places[start : start + step], owners[start : start + step])
-            heights[start : start + step] = np.where(fit.found | or_limit, fit.log_likelihood, np.nan)
-        return heights.reshape(np.broadcast(at, which).shape)
+            values[start : start + step] = np.where(fit.found | or_limit, fit.log_likelihood, np.nan)
+        return values.reshape(np.broadcast(at, which).shape)
+
+    heights = values
 
 
 def _stretch(sample: Sample, first: Array, spread: Array) -> Array:
@@ -94,19 +98,23 @@ def _stretch(sample: Sample, first: Array, spread: Array) -> Array:
 
 
 def highest_within(
-    heights: Callable[[Array, Index], Array], bracket: tuple[Array, Array, Array], which: Index, tolerance: float = 1e-7
+    function: Callable[[Array, Index], Array],
+    bracket: tuple[Array, Array, Array],
+    which: Index,
+    tolerance: float = 1e-7,
 ) -> Array:
-    def depth(at: Array, owner: Array) -> Array:
-        return np.fmin(-heights(at, owner.astype(int)), 1e100)
+    def negated(at: Array, owner: Array) -> Array:
+        return np.fmin(-function(at, owner.astype(int)), 1e100)
 
     tolerances = {"xatol": tolerance, "xrtol": 0.0, "frtol": 1e-15}
-    summit = elementwise.find_minimum(depth, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
-    return np.where(np.isnan(summit), bracket[1], summit)
+    maximum = elementwise.find_minimum(negated, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
+    return np.where(np.isnan(maximum), bracket[1], maximum)
 
 
 def fit_profile(profile: Profile, replications: int) -> Fit:
     """The highest local maximum. But for a threshold beside a shape, it must also stand above both ends."""
-    everyone, usual = np.arange(replications), profile.model.family.form.usual_shapes
+    everyone = np.arange(replications)
+    usual = profile.model.family.form.usual_shapes
     if not usual or profile.role != "shape" or len(profile.sample.entries):
         return _best_peak(profile, profile.grid, everyone)
     fit = _best_peak(profile, np.linspace(np.log(usual[0]), np.log(usual[1]), 9), everyone)
@@ -115,40 +123,40 @@ def fit_profile(profile: Profile, replications: int) -> Fit:
 
 
 def _best_peak(profile: Profile, grid: Array, owners: Index) -> Fit:
-    def heights_at(at: Array, which: Index) -> Array:
-        return profile.heights(at, owners[which], or_limit=True)
+    def values_at(at: Array, which: Index) -> Array:
+        return profile.values(at, owners[which], or_limit=True)
 
-    heights = heights_at(grid[:, None], np.arange(len(owners)))
-    peaks = _is_peak(heights[:-2], heights[1:-1], heights[2:], PROMINENCE / 10)
-    fit = unfitted(profile.model.take(owners), _fault_without_peak(profile, heights))
+    values = values_at(grid[:, None], np.arange(len(owners)))
+    peaks = _is_peak(values[:-2], values[1:-1], values[2:], PROMINENCE / 10)
+    fit = unfitted(profile.model.take(owners), _fault_without_peak(profile, values))
     if not peaks.any():
         return fit
     # The highest on the grid need not be the highest between its points, so every peak is refined.
     place, which = np.nonzero(peaks)
-    at = highest_within(heights_at, (grid[place], grid[place + 1], grid[place + 2]), which)
+    at = highest_within(values_at, (grid[place], grid[place + 1], grid[place + 2]), which)
     near = profile.fit(np.concatenate([at - NEARBY, at, at + NEARBY]), np.tile(owners[which], 3))
-    before, height, after = np.where(near.found, near.log_likelihood, np.nan).reshape(3, -1)
-    sound = _is_peak(before, height, after, PROMINENCE / 1000)
+    before, value, after = np.where(near.found, near.log_likelihood, np.nan).reshape(3, -1)
+    sound = _is_peak(before, value, after, PROMINENCE / 1000)
     if profile.role != "threshold":
-        sound &= _margin(height) + height >= np.fmax.reduce(heights[:, which], axis=0)
+        sound &= _margin(value) + value >= np.fmax.reduce(values[:, which], axis=0)
     best = np.full(len(owners), -np.inf)
-    np.maximum.at(best, which[sound], height[sound])
-    winners = np.flatnonzero(sound & (height == best[which]))
+    np.maximum.at(best, which[sound], value[sound])
+    winners = np.flatnonzero(sound & (value == best[which]))
     return fit.patched(which[winners], near.take(len(which) + winners))
 
 
-def _margin(height: Array, share: float = PROMINENCE) -> Array:
-    return share * np.hypot(1, height)
+def _margin(value: Array, share: float = PROMINENCE) -> Array:
+    return share * np.hypot(1, value)
 
 
-def _is_peak(before: Array, height: Array, after: Array, share: float) -> Mask:
-    return (height >= np.maximum(before, after)) & (height > np.minimum(before, after) + _margin(height, share))
+def _is_peak(before: Array, value: Array, after: Array, share: float) -> Mask:
+    return (value >= np.maximum(before, after)) & (value > np.minimum(before, after) + _margin(value, share))
 
 
-def _fault_without_peak(profile: Profile, heights: Array) -> Index:
+def _fault_without_peak(profile: Profile, values: Array) -> Index:
     if profile.role == "shape":
-        fault = np.full(heights.shape[1], Fault.SHAPE_RUNS_OFF)
+        fault = np.full(values.shape[1], Fault.SHAPE_RUNS_OFF)
     else:
-        rises_at_far_end = heights[-1] > heights[-2] - _margin(heights[-2])
+        rises_at_far_end = values[-1] > values[-2] - _margin(values[-2])
         fault = np.where(rises_at_far_end, Fault.THRESHOLD_RECEDES, Fault.THRESHOLD_AT_FAILURE)
-    return np.where(np.isnan(heights).all(axis=0), Fault.NO_PEAK, fault)
+    return np.where(np.isnan(values).all(axis=0), Fault.NO_PEAK, fault)

@@ -20,7 +20,7 @@ TOLERANCE = 1e-8
 MAX_ITERATIONS = 500
 MAX_HALVINGS = 30
 MAX_KNOTS = 600
-RIDGE = 1e-12  # where the data leave the maximum flat in some direction, this keeps the information invertible
+DAMPING = 1e-12  # where the data leave the maximum flat in some direction, this keeps the information invertible
 
 
 def sum_over_spans(first: Index, stop: Index, values: Array, cells: int) -> Array:
@@ -46,7 +46,7 @@ class CellLikelihood:
             return hazards
         with np.errstate(all="ignore"):
             for _ in range(MAX_ITERATIONS):
-                excess = self._pull(hazards) / self.survivors - 1
+                excess = self._failures_score(hazards) / self.survivors - 1
                 if np.where(hazards > 0, np.abs(excess), excess).max() < TOLERANCE:
                     return hazards
                 for proposal in (self._rescaled, self._convex_minorant, self._newton):
@@ -78,7 +78,7 @@ class CellLikelihood:
             self.stop - self.first == 1, hazards[self.first], cumulative[self.stop] - cumulative[self.first]
         )
 
-    def _pull(self, hazards: Array) -> Array:
+    def _failures_score(self, hazards: Array) -> Array:
         """The failures' part of the slope in each λ. At the maximum it balances the survivors."""
         return sum_over_spans(self.first, self.stop, self.count / np.expm1(self._across(hazards)), len(hazards))
 
@@ -92,7 +92,7 @@ class CellLikelihood:
         links = sparse.coo_array((curvature, (node[self.first], node[self.stop])), shape=(node[-1] + 1,) * 2).tocsr()
         links = links + links.T
         degree = links.sum(axis=0)
-        return sparse.csr_array(sparse.diags_array(degree * (1 + RIDGE) + RIDGE) - links)[1:, 1:]
+        return sparse.csr_array(sparse.diags_array(degree * (1 + DAMPING) + DAMPING) - links)[1:, 1:]
 
     def _toward(self, target: Array, hazards: Array) -> Array:
         """The longest of the halved steps that gains. The gain is summed term by term, so rounding cannot hide it."""
@@ -106,19 +106,19 @@ class CellLikelihood:
 
     def _rescaled(self, hazards: Array) -> Array:
         """A self-consistency step, which gives the Kaplan–Meier estimate at once where that is the answer."""
-        return np.log1p(np.expm1(hazards) * self._pull(hazards) / self.survivors)
+        return np.log1p(np.expm1(hazards) * self._failures_score(hazards) / self.survivors)
 
     def _convex_minorant(self, hazards: Array) -> Array:
         """Newton's step on the diagonal of the information alone, kept monotone (Groeneboom and Wellner, 1992)."""
         curvature, nodes = self._curvatures(hazards), len(hazards) + 1
-        weights = (np.bincount(self.first, curvature, nodes) + np.bincount(self.stop, curvature, nodes))[1:] + RIDGE
-        slope = -np.diff(self._pull(hazards) - self.survivors, append=0)
+        weights = (np.bincount(self.first, curvature, nodes) + np.bincount(self.stop, curvature, nodes))[1:] + DAMPING
+        slope = -np.diff(self._failures_score(hazards) - self.survivors, append=0)
         return _monotone(np.cumsum(hazards) + slope / weights, weights)
 
     def _newton(self, hazards: Array) -> Array:
         """Among the cells that hold mass, by conjugate gradients: a factorisation would fill in."""
         held, information = hazards > 0, self._information(hazards)
-        slope = -np.diff((self._pull(hazards) - self.survivors)[held], append=0)
+        slope = -np.diff((self._failures_score(hazards) - self.survivors)[held], append=0)
         band = np.array([np.append(0, information.diagonal(1)), information.diagonal()])
         factor = linalg.cholesky_banded(band), False
         tridiagonal = LinearOperator(information.shape, lambda v: linalg.cho_solve_banded(factor, v), dtype=float)

@@ -1,4 +1,4 @@
-"""A reliability curve that assumes no distribution: a staircase, with pointwise bounds."""
+"""A reliability curve that assumes no distribution: a staircase with pointwise bounds, and Kaplan and Meier's."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from estimators.lifedata.sample import Rows
+from estimators.lifedata.sample import Rows, Sample
 from estimators.types import Array, Sides
 
 Method = Literal["kaplan_meier", "turnbull"]
@@ -57,3 +57,19 @@ def count_from(times: Array, counts: Array, since: Array) -> Array:
     order = np.argsort(times)
     later = np.append(np.cumsum(counts[order][::-1])[::-1], 0)
     return later[np.searchsorted(times[order], since)]
+
+
+def kaplan_meier(sample: Sample) -> Steps:
+    """The product-limit estimate of Kaplan and Meier (1958), for exact failures, suspensions and late entry.
+
+    A unit is at risk after its entry, and up to and including the time at which it fails or leaves.
+    """
+    failure_times, counts = flat(sample.failures)
+    times, step = np.unique(failure_times, return_inverse=True)
+    failed = np.bincount(step, counts, len(times)).astype(float)
+    at_risk = count_from(*flat(sample.failures, sample.right), times) - count_from(*flat(sample.entries), times)
+    survivors = at_risk - failed
+    with np.errstate(divide="ignore"):
+        cumulative_hazard = np.cumsum(np.log1p(failed / survivors))
+        variance = np.cumsum(failed / at_risk / survivors)
+    return Steps("kaplan_meier", times, times, at_risk, failed, cumulative_hazard, variance)

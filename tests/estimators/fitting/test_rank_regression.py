@@ -9,7 +9,7 @@ from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.families import FAMILIES
 from estimators.fitting.methods import fits
 from estimators.fitting.model import Model
-from estimators.fitting.ranks import Ranking, ranked_failures
+from estimators.fitting.rank_regression import Ranking, ranked_failures
 from estimators.lifedata.sample import Rows, Sample
 from tests.support.estimating import mle_of, reply_to, run_study, values_of
 
