@@ -4,6 +4,8 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
+from estimators.uncertainty.bounds.system import system_bounds
+from estimators.uncertainty.system_quantities import SystemQuantities
 
 from estimators.families import FAMILIES
 from estimators.fitting.mle import maximise
@@ -12,8 +14,6 @@ from estimators.fitting.system.distribution import System
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import NO_ROWS, Rows
 from estimators.lifedata.schemes.scheme import Life
-from estimators.uncertainty.bounds.system import system_bounds
-from estimators.uncertainty.system_quantities import SystemQuantities
 
 REPLICATIONS = 4000  # a standard error of 0.25 percentage points
 FAILED = (0.1, 0.3)  # R(t) is bounded at the times by which these fractions fail

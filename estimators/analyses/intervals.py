@@ -1,11 +1,47 @@
-"""What every analysis says about its bounds: the method, and the warnings."""
+"""A fitted model's estimates as every reply gives them: their rows, the method of their bounds, and its warnings."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
 
 from estimators.analyses.replies import Caution, Estimated, Interval
-from estimators.types import Json, Sides
+from estimators.arrays import each
+from estimators.models.fitted import Estimates
+from estimators.types import Array, Json, Sides
 from estimators.uncertainty.options import IntervalName
 from estimators.wording import listed
+
+
+def rows_of(estimates: Estimates, replications: int = 1) -> list[list[Json]]:
+    """For each replication, the fields of an `Estimated` for each quantity."""
+    values = numbers(estimates.values, replications)
+    if (bounds := estimates.bounds) is None:
+        return [[{"value": value} for value in column] for column in values]
+    columns = zip(values, numbers(bounds.lower, replications), numbers(bounds.upper, replications), strict=True)
+    return [
+        [{"value": value, "lower": lower, "upper": upper} for value, lower, upper in zip(*column, strict=True)]
+        for column in columns
+    ]
+
+
+def numbers(values: Array, replications: int) -> list[Any]:
+    """By replication, with None for what is not finite."""
+    is_finite = np.isfinite(values)
+    return each(values if is_finite.all() else np.where(is_finite, values, np.array(None)), replications)
+
+
+def interval_of(estimates: Estimates, exact: bool = False) -> Interval | None:
+    """For one replication. None where there are no bounds."""
+    bounding, bounds = estimates.bounding, estimates.bounds
+    if bounding is None or bounds is None:
+        return None
+    fields = interval_fields(
+        bounds.methods[0], bounding.confidence, bounding.sides, exact, not bounds.uncorrected.all()
+    )
+    if (factor := float(bounds.bartlett_factor[0])) > 1:
+        fields["bartlett_factor"] = factor
+    return Interval(**fields)
 
 
 def interval_fields(method: IntervalName, confidence: float, sides: Sides, exact: bool, corrected: bool) -> Json:

@@ -23,6 +23,11 @@ class Point(NamedTuple):
     shape: Array = np.ones(1)
     threshold: Array = np.zeros(1)
 
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """The shape that its arrays have together."""
+        return np.broadcast(*self).shape
+
     def of(self, role: Role) -> Array:
         return self[self._fields.index(role)]
 
@@ -78,6 +83,11 @@ class Family:
     def has_origin(self) -> bool:
         """Whether there is a time before which nothing fails."""
         return self.log_time or self.form.support[0] == 0
+
+    @property
+    def has_power_tail(self) -> bool:
+        """Whether R(t) falls only like a power of t, so that the mean can be infinite."""
+        return self.log_time and self.form.has_exponential_tail
 
     def origin(self, point: Point) -> Array:
         return point.threshold if self.log_time else point.threshold + point.location

@@ -9,6 +9,7 @@ import numpy as np
 from estimators.errors import NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.model import Model
+from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 
 
@@ -40,7 +41,7 @@ class _Reason(NamedTuple):
 _REASONS = {
     Fault.NO_FAILURE: _Reason(
         "No unit failed, so the likelihood keeps rising as the life grows.",
-        "{with_spread_known} data still give a lower bound on the life (Weibayes), unless interval is none.",
+        "{with_spread_known} data still give a lower bound on the life (Weibayes), unless {interval} is none.",
     ),
     Fault.NO_SURVIVAL: _Reason(
         "Every unit was found failed and none was seen working, so the likelihood keeps rising as the life shrinks. "
@@ -49,19 +50,19 @@ _REASONS = {
     Fault.NO_SPREAD: _Reason(
         "The data allow every failure to have come at one instant, so the likelihood keeps rising as the spread of "
         "lives shrinks to nothing.",
-        "Give {spread} in known, or add failures at other times.",
+        "Give {spread} in {known}, or add failures at other times.",
     ),
     Fault.NO_PEAK: _Reason(
         "The likelihood has no peak: it levels off or keeps rising as the parameters run to a limit, so these data do "
         "not determine them.",
-        "Hold one in known, such as {spread}, or try another distribution.",
+        "Hold one in {known}, such as {spread}, or try another distribution.",
     ),
     Fault.IMPOSSIBLE: _Reason(
-        "The known parameters make these data impossible.", "Check known, or leave a parameter free."
+        "The known parameters make these data impossible.", "Check {known}, or leave a parameter free."
     ),
     Fault.THRESHOLD_AT_FAILURE: _Reason(
         "The likelihood only climbs as the threshold nears the first failure, and has no local maximum before it.",
-        "Give the threshold in known, leave it at 0, or use the exponential with a free threshold.",
+        "Give the threshold in {known}, leave it at 0, or use the exponential with a free threshold.",
     ),
     Fault.THRESHOLD_RECEDES: _Reason(
         "The likelihood levels off or keeps rising as the threshold moves earlier, so the data show no threshold.",
@@ -70,12 +71,12 @@ _REASONS = {
     Fault.SHAPE_RUNS_OFF: _Reason(
         "The likelihood levels off or keeps rising as the shape runs to 0 or to infinity, so these data do not "
         "determine it.",
-        "Give shape in known, or try another distribution.",
+        "Give shape in {known}, or try another distribution.",
     ),
     Fault.MODE_UNSEEN: _Reason(
         "The data fit best with the mode at or beyond the last time seen, where only the product of shape and scale² "
         "is determined.",
-        "Give shape in known, or test until more units have failed.",
+        "Give shape in {known}, or test until more units have failed.",
     ),
     Fault.NO_ROOT: _Reason("The linearised likelihood equations have no usable root for these data.", "Use mle."),
     Fault.TOO_MANY_RANKS: _Reason(
@@ -91,7 +92,8 @@ _REASONS = {
         "Use mle, which also learns from the suspensions.",
     ),
     Fault.LINE_FALLS: _Reason(
-        "With the known parameters, the line through the failures does not rise with time.", "Check known, or use mle."
+        "With the known parameters, the line through the failures does not rise with time.",
+        "Check {known}, or use mle.",
     ),
     Fault.ONE_FAILURE: _Reason("The reduced bias adjustment is defined for two failures or more.", "Use mle."),
 }
@@ -123,7 +125,12 @@ class Fit:
         cause, advice = _REASONS[Fault(fault)]
         text = f"{cause} {advice}".rstrip() if with_advice else cause
         return NoEstimate(
-            text.format(spread=spread, with_spread_known=f"With {others} known, these" if others else "These")
+            text.format(
+                known=option("known"),
+                interval=option("interval"),
+                spread=spread,
+                with_spread_known=f"With {others} known, these" if others else "These",
+            )
         )
 
     def patched(self, which: Index, other: "Fit") -> "Fit":

@@ -11,6 +11,7 @@ from estimators.families import FAMILIES
 from estimators.families.family import Family, Parameter, Point, Role
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
+from estimators.mentions import option
 from estimators.types import Array, Index
 
 SMALLEST_POSITIVE = 1e-100
@@ -81,7 +82,7 @@ class Model:
         may_fail_at_origin = self.family.form.jumps & (lower == upper)
         way_out = "Check that time, or use a distribution that allows it, such as normal."
         if origin:
-            way_out = "Check that time, and the threshold in known."
+            way_out = f"Check that time, and the threshold in {option('known')}."
         observations.refuse(
             present & (upper < origin),
             f"A unit failed by {{upper}}, but this {name} model allows no failure before {origin:.10g}. {way_out}",

@@ -1,100 +1,106 @@
-"""The quantities that are reported, as functions of a point: parameters, the mean, R(t), the hazard and quantiles.
+"""Quantities: functions of a model's parameters that can be estimated and bounded.
 
-Each has a link: a monotone transform of it, on which its estimate is nearest to normal and its bounds are found.
+Each has a link, which is a monotone transform of it on which its estimate is nearest to normal and its bounds are
+found. Each also carries its own name, direction and range, so the code that bounds it need not know what it is.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from operator import or_
-from typing import Generic, Literal
+from typing import Any, Generic, Protocol, Self
 
 import numpy as np
 from typing_extensions import TypeVar
 
 from estimators.families.family import Parameter, Point, same
-from estimators.fitting.model import Model
 from estimators.types import Array, Index, Json, Mask
-from estimators.uncertainty.remaining_life import log_mean_remaining_life, log_remaining_life
-from estimators.wording import b_life
 
-Kind = Literal["parameters", "mean", "reliability", "hazard", "quantiles", "remaining_mean", "remaining_quantiles"]
-P = TypeVar("P", default=Point)
-"""The parameters, of one distribution or of several."""
+
+class Parameters(Protocol):
+    """A model's parameters at a grid of points, such as a `Point` or a `Lifetime`."""
+
+    @property
+    def grid(self) -> tuple[int, ...]: ...
+
+    def columns(self, columns: slice) -> Self: ...
+
+
+P = TypeVar("P", bound=Parameters, default=Point)
+Q = TypeVar("Q", bound=Parameters)
 
 
 @dataclass(frozen=True)
 class QuantityGroup(Generic[P]):
-    """Quantities of one kind, one for each of `at`."""
+    """Quantities with one formula, one for each of `at`: R(t) at several times, say."""
 
-    kind: Kind
-    at: Array
+    name: Callable[[float], str]
+    """As a message names the one at this place."""
     link: Callable[[P, Array], Array]
-    unlink: Callable[[Array], Array]
-    linear: bool = True
-    """Whether the link is linear in the location, at a given scale."""
-    pivotal: bool = True
+    unlink: Callable[[Array], Array] = same
+    at: Array = field(default_factory=lambda: np.zeros(1))
+    kind: str = ""
+    """The field of a reply that holds it, such as `quantiles`."""
+    keys: tuple[str, ...] = ()
+    """For the model's own parameters: the name of each in a reply."""
+    falls: bool = False
+    """Whether it falls as its link rises."""
+    reaches_limit: bool = False
+    """Whether an infinite link is a real value, as an R(t) of 1 is. Otherwise it is an open bound."""
+    may_be_infinite: bool = False
+    """Whether some finite parameters make its link infinite. Its bounds then take a longer search."""
+    fixed: Callable[[Array], Mask] | None = None
+    """Which of `at` do not depend on the estimated parameters at all."""
+    linear: bool = False
+    """For conditional bounds: whether the link is linear in the location, at a given scale."""
+    pivotal: bool = False
     """Whether conditional bounds on it are exact."""
     parameter: Parameter | None = None
+    """Where it is a parameter of a family."""
 
-    def name(self, at: float) -> str:
-        """As a message names it."""
-        if self.parameter:
-            return self.parameter.name
-        names = {"mean": "the mean", "reliability": f"R({at:g})", "hazard": f"the hazard at {at:g}"}
-        names |= {"remaining_mean": "the mean remaining life", "remaining_quantiles": f"the remaining {b_life(at)}"}
-        return names.get(self.kind, b_life(at))
-
-    @property
-    def falls(self) -> bool:
-        return self.kind == "reliability" or (self.parameter is not None and self.parameter.from_role is np.reciprocal)
+    def through(self, part: Callable[[Q], P]) -> "QuantityGroup[Q]":
+        """The same quantities, of a model whose parameters give these."""
+        link = self.link
+        group: QuantityGroup[Any] = replace(self, link=lambda whole, at: link(part(whole), at))  # type: ignore[arg-type]
+        return group
 
 
-class QuantityStack(ABC, Generic[P]):
-    """All quantities of one request, stacked on a first axis."""
+class QuantityStack(Generic[P]):
+    """Quantities that are computed together, stacked on a first axis."""
 
-    groups: list[QuantityGroup[P]]
-
-    @abstractmethod
-    def _grid_shape(self, point: P) -> tuple[int, ...]: ...
-
-    @abstractmethod
-    def _columns(self, point: P, columns: slice) -> P: ...
+    def __init__(self, groups: Iterable[QuantityGroup[P]]) -> None:
+        self.groups = [group for group in groups if len(group.at)]
 
     def __len__(self) -> int:
-        return sum(len(group.at) for group in self.groups)
+        return self._starts[-1]
 
     def __iter__(self) -> Iterator[tuple[QuantityGroup[P], slice]]:
         """Each group, with its rows in the stack."""
-        start = 0
-        for group in self.groups:
-            yield group, slice(start, start := start + len(group.at))
+        return zip(self.groups, (slice(*ends) for ends in pairwise(self._starts)), strict=True)
+
+    def only(self, chosen: Mask) -> "QuantityStack[P]":
+        """The model's parameters must all be chosen."""
+        return QuantityStack(replace(group, at=group.at[chosen[rows]]) for group, rows in self)
 
     def links(self, point: P) -> Array:
         """Every quantity at every point."""
-        shape = self._grid_shape(point)
-        links = np.empty((len(self), *shape))
+        grid = point.grid
+        links = np.empty((len(self), *grid))
         for group, rows in self:
-            links[rows] = group.link(point, group.at.reshape(-1, *[1] * len(shape)))
+            links[rows] = group.link(point, group.at.reshape(-1, *[1] * len(grid)))
         return links
 
     def own_links(self, point: P, quantity: Index) -> Array:
-        """Each column's own quantity, at a grid of points. The quantities' numbers must ascend."""
-        links = np.empty(self._grid_shape(point))
-        at, starts = self._at[quantity], quantity.searchsorted(self._starts).tolist()
+        """One quantity for each column of a grid of points. The quantities' numbers must ascend. A column whose number
+        lies beyond the stack is left unset."""
+        links = np.empty(point.grid)
+        at = self.at.take(quantity, mode="clip")
+        starts = quantity.searchsorted(self._starts).tolist()
         for group, start, stop in zip(self.groups, starts, starts[1:], strict=False):
             if start < stop:
-                links[..., start:stop] = group.link(self._columns(point, slice(start, stop)), at[start:stop])
+                links[..., start:stop] = group.link(point.columns(slice(start, stop)), at[start:stop])
         return links
-
-    @cached_property
-    def _at(self) -> Array:
-        return np.concatenate([group.at for group in self.groups])
-
-    @cached_property
-    def _starts(self) -> Index:
-        return np.array([*(rows.start for _, rows in self), len(self)])
 
     def unlinked(self, links: Array) -> Array:
         values = np.empty(links.shape)
@@ -105,13 +111,45 @@ class QuantityStack(ABC, Generic[P]):
     def values(self, point: P) -> Array:
         return self.unlinked(self.links(point))
 
+    @cached_property
+    def at(self) -> Array:
+        return np.concatenate([group.at for group in self.groups])
+
+    @property
+    def names(self) -> list[str]:
+        return [group.name(at) for group in self.groups for at in group.at.tolist()]
+
+    @cached_property
+    def parameters(self) -> list[int]:
+        """The rows of the model's own parameters."""
+        return [row for group, rows in self if group.keys for row in range(rows.start, rows.stop)]
+
+    @cached_property
+    def falls(self) -> Mask:
+        return self.where(lambda group: group.falls)
+
+    @property
+    def may_be_infinite(self) -> Mask:
+        return self.where(lambda group: group.may_be_infinite)
+
+    @property
+    def fixed(self) -> Mask:
+        return np.concatenate([g.fixed(g.at) if g.fixed else np.zeros(len(g.at), dtype=bool) for g in self.groups])
+
+    def of_kind(self, *kinds: str) -> Mask:
+        return self.where(lambda group: group.kind in kinds)
+
+    def where(self, holds: Callable[[QuantityGroup[P]], bool]) -> Mask:
+        """The rows of the groups for which it holds."""
+        return np.array([holds(group) for group in self.groups], dtype=bool).repeat(self._sizes)
+
     def arranged(self, rows: list[Json]) -> Json:
-        """One row for each quantity, filed as replies and results show them."""
+        """One row for each quantity of a life, filed as replies and results show them."""
         filed: Json = {"parameters": {}, "reliability": [], "quantiles": []}
-        for kind, is_remaining, name, place, heads in self._filing:
+        for kind, is_remaining, keys, place, heads in self._filing:
             section = filed.setdefault("remaining", {"quantiles": []}) if is_remaining else filed
-            if name:
-                filed["parameters"][name] = rows[place.start]
+            if keys:
+                filed["parameters"].update(zip(keys, rows[place], strict=True))
             elif kind == "mean":
                 section["mean"] = rows[place.start]
             else:
@@ -119,155 +157,34 @@ class QuantityStack(ABC, Generic[P]):
         return filed
 
     @cached_property
-    def _filing(self) -> list[tuple[str, bool, str | None, slice, list[Json]]]:
+    def _filing(self) -> list[tuple[str, bool, tuple[str, ...], slice, list[Json]]]:
         """What `arranged` needs of each group. It is found once, since there may be thousands of replications."""
         filing = []
         for group, place in self:
             kind = group.kind.removeprefix("remaining_")
             heads = [{"probability" if kind == "quantiles" else "time": at} for at in group.at.tolist()]
-            filing.append((kind, kind != group.kind, group.parameter.name if group.parameter else None, place, heads))
+            filing.append((kind, kind != group.kind, group.keys, place, heads))
         return filing
 
-    @property
-    def names(self) -> list[str]:
-        return [group.name(at) for group in self.groups for at in group.at.tolist()]
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return [len(group.at) for group in self.groups]
 
-    @property
-    def falls(self) -> Mask:
-        """Which quantities fall as their link rises."""
-        return np.array([group.falls for group in self.groups for _ in group.at], dtype=bool)
-
-    def of_kind(self, *kinds: Kind) -> Mask:
-        return np.array([group.kind in kinds for group in self.groups for _ in group.at], dtype=bool)
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate(self._sizes, initial=0))
 
 
-class Quantities(QuantityStack[Point]):
-    """Those of one distribution."""
-
-    def __init__(
-        self,
-        model: Model,
-        reliability_at: Sequence[float] = (),
-        quantiles: Sequence[float] = (),
-        hazard_at: Sequence[float] = (),
-        age: float | None = None,
-        mean: bool = False,
-    ) -> None:
-        self.model = model
-        self.groups = [_parameter(parameter) for parameter in model.estimated]
-        if mean:
-            self.groups.append(_mean(model))
-        if len(reliability_at):
-            times = np.array(reliability_at, dtype=float)
-            self.groups.append(_reliability(model, times) if age is None else _reliability_from(model, times, age))
-        if len(hazard_at):
-            self.groups.append(_hazard(model, np.array(hazard_at, dtype=float)))
-        if len(quantiles):
-            self.groups.append(_quantiles(model, np.array(quantiles, dtype=float)))
-        if age is not None and mean:
-            self.groups.append(_remaining_mean(model, age))
-        if age is not None and len(quantiles):
-            self.groups.append(_remaining_quantiles(model, np.array(quantiles, dtype=float), age))
-
-    @property
-    def may_be_infinite(self) -> Mask:
-        """Which quantities are infinite for some parameters: the mean of a model whose tail falls like a power."""
-        family = self.model.family
-        return self.of_kind("mean", "remaining_mean") & (family.log_time and family.form.has_exponential_tail)
-
-    def _grid_shape(self, point: Point) -> tuple[int, ...]:
-        return np.broadcast(*point).shape
-
-    def _columns(self, point: Point, columns: slice) -> Point:
-        return point.columns(columns)
-
-
-def _parameter(parameter: Parameter) -> QuantityGroup:
-    role = parameter.role
-    logged = parameter.domain == "positive" and role != "location"  # a location on log time is a log already
-    link, unlink = (np.log, np.exp) if logged else (same, same)
-    return QuantityGroup(
-        "parameters",
-        np.zeros(1),
-        lambda point, _: link(point.of(role)),
-        lambda linked: parameter.from_role(unlink(linked)),
-        parameter=parameter,
-    )
-
-
-def _life(
-    model: Model, kind: Kind, at: Array, on_axis: Callable[[Point, Array], Array], pivotal: bool
-) -> QuantityGroup:
-    """A time. Its link is the log of its distance from the origin, where there is a fixed one."""
-    log_time, origin = model.family.log_time, model.fixed_origin
-
-    def link(point: Point, at: Array) -> Array:
-        offset = on_axis(point, at)
-        if origin is not None:
-            return point.location + offset if log_time else np.log(offset)
-        return point.threshold + (np.exp(point.location + offset) if log_time else point.location + offset)
-
-    return QuantityGroup(
-        kind, at, link, same if origin is None else lambda linked: origin + np.exp(linked), pivotal=pivotal
-    )
-
-
-def _mean(model: Model) -> QuantityGroup:
-    family = model.family
-
-    def on_axis(point: Point, _: Array) -> Array:
-        form = family.form(point.shape)
-        return form.log_mgf(point.scale) if family.log_time else point.scale * form.mean()
-
-    return _life(model, "mean", np.zeros(1), on_axis, pivotal=not family.log_time or "scale" not in model.free)
-
-
-def _quantiles(model: Model, probabilities: Array) -> QuantityGroup:
-    def on_axis(point: Point, probability: Array) -> Array:
-        return point.scale * model.family.form(point.shape).quantile(-np.log1p(-probability))
-
-    return _life(model, "quantiles", probabilities, on_axis, pivotal=True)
-
-
-def _reliability(model: Model, times: Array) -> QuantityGroup:
-    family, origin = model.family, model.fixed_origin
-    if model.outer_role:
-        return QuantityGroup("reliability", times, lambda p, t: np.log(family.cumulative_hazard(p, t)), from_log_hazard)
-    form, logged = family.form(model.held.shape), origin is not None and not family.log_time
-
-    def link(point: Point, time: Array) -> Array:
-        z = np.log(family.standardised(point, time)) if logged else family.standardised(point, time)
-        return z if origin is None else np.where(time > origin, z, -np.inf)
-
-    return QuantityGroup("reliability", times, link, lambda z: np.exp(form.log_sf(np.exp(z) if logged else z)))
-
-
-def _reliability_from(model: Model, times: Array, age: float) -> QuantityGroup:
-    def link(point: Point, time: Array) -> Array:
-        so_far = model.family.cumulative_hazard(point, np.full_like(time, age))
-        further = np.where(so_far < np.inf, model.family.cumulative_hazard(point, time) - so_far, np.inf)
-        return np.where(time > age, np.log(np.maximum(further, 0)), -np.inf)
-
-    return QuantityGroup("reliability", times, link, from_log_hazard, linear=False, pivotal=False)
-
-
-def _remaining_mean(model: Model, age: float) -> QuantityGroup:
-    def link(point: Point, at: Array) -> Array:
-        return log_mean_remaining_life(model.family, point, age) + np.zeros_like(at)
-
-    return QuantityGroup("remaining_mean", np.zeros(1), link, np.exp, linear=False, pivotal=False)
-
-
-def _remaining_quantiles(model: Model, probabilities: Array, age: float) -> QuantityGroup:
-    def link(point: Point, probability: Array) -> Array:
-        return log_remaining_life(model.family, point, age, -np.log1p(-probability))
-
-    return QuantityGroup("remaining_quantiles", probabilities, link, np.exp, linear=False, pivotal=False)
+Kind = str
 
 
 def from_log_hazard(log_cumulative_hazard: Array) -> Array:
     return np.exp(-np.exp(log_cumulative_hazard))
 
 
-def _hazard(model: Model, times: Array) -> QuantityGroup:
-    return QuantityGroup("hazard", times, model.family.log_hazard, np.exp, linear=False, pivotal=False)
+class Quantities(QuantityStack[Point]):
+    def __init__(self, model: Any, *asked: Any, **named: Any) -> None:
+        from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
+
+        self.model = model
+        super().__init__([*parameter_quantities(model), *family_quantities(model, Asked(*asked, **named))])

@@ -47,7 +47,7 @@ def log_mean_remaining_life(family: Family, point: Point, age: float) -> Array:
         nodes = slice(start, start + at_once)
         terms = log_remaining_life(family, point, age, hazards[nodes]) + log_weights[nodes]
         log_mean = np.logaddexp(log_mean, np.logaddexp.reduce(terms))
-    if family.log_time and family.form.has_exponential_tail:
+    if family.has_power_tail:
         return np.where(point.scale < 1, log_mean, np.inf)
     return log_mean
 

@@ -1,11 +1,13 @@
 """An estimate, from its request to its reply. Its steps take a batch of samples as readily as one."""
 
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.estimate.report import reports
+from estimators.analyses.estimate.report import TOO_LARGE, is_too_large, method_estimates
 from estimators.analyses.estimate.schema import (
     ESTIMATES,
     EstimateOptions,
@@ -29,13 +31,70 @@ from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.mentions import option
+from estimators.models.distribution import FittedDistribution
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, late_entry_correction_cost, row_weight, searches
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
+from estimators.uncertainty.quantities import QuantityStack
 
-LESS_WORK = "Ask for fewer quantities or resamples, or set interval to wald or none."
+LESS_WORK = f"Ask for fewer quantities or resamples, or set {option('interval')} to wald or none."
+
+
+@dataclass(frozen=True)
+class FittedEstimate:
+    estimator: "Estimator"
+    sample: Sample
+    fits: dict[str, Fit]
+    """By method, whether or not it has an estimate."""
+    by_method: dict[str, FittedDistribution]
+    """Those that have one, or a Weibayes bound. Only the MLE has bounds."""
+
+    @property
+    def life(self) -> FittedDistribution:
+        """The MLE, or else the first method."""
+        return self.by_method.get("mle") or next(iter(self.by_method.values()))
+
+    def check_work(self, quantities: int, limits: Limits) -> None:
+        """Of bounds on so many quantities."""
+        limits.check_request_work(self.estimator.work(self.sample, quantities), LESS_WORK)
+
+
+def fit(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> FittedEstimate:
+    return fit_observations(request.data.observations(limits), request, limits)
+
+
+@np.errstate(all="ignore")
+def fit_observations(observations: Observations, options: EstimateOptions, limits: Limits) -> FittedEstimate:
+    model = checked_model(options)
+    sample, scheme = checked_sample(model, observations, options.scheme, limits)
+    estimator = Estimator(options, model, scheme)
+    limits.check_request_work(estimator.work(sample), LESS_WORK)
+    fits = estimator.fits(sample, limits)
+    outcomes = {method: estimator.fitted_alone(method, fit, sample) for method, fit in fits.items()}
+    by_method = {method: each for method, each in outcomes.items() if not isinstance(each, NoEstimate)}
+    leading = outcomes.get("mle") or next(iter((by_method or outcomes).values()))
+    if isinstance(leading, NoEstimate):
+        raise leading
+    return FittedEstimate(estimator, sample, fits, by_method)
+
+
+def write_reply(options: EstimateOptions, fitted: FittedEstimate, limits: Limits) -> EstimateReply:
+    estimator = fitted.estimator
+    if options is not estimator.options:
+        estimator = Estimator(options, estimator.model, estimator.scheme)
+        limits.check_request_work(estimator.work(fitted.sample), LESS_WORK)
+    [outcome] = estimator.written(fitted.fits, fitted.sample)
+    if isinstance(outcome, NoEstimate):
+        raise outcome
+    return EstimateReply(
+        distribution=options.distribution,
+        sample=SampleSummary.of(fitted.sample),
+        estimates=outcome.by_method,
+        not_fitted=outcome.not_fitted,
+    )
 
 
 def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
@@ -45,15 +104,7 @@ def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> Estim
 def estimate_from(
     observations: Observations, options: EstimateOptions, limits: Limits = DEFAULT_LIMITS
 ) -> EstimateReply:
-    model = checked_model(options)
-    sample, scheme = checked_sample(model, observations, options.scheme, limits)
-    estimator = Estimator(options, model, scheme)
-    limits.check_request_work(estimator.work(sample), LESS_WORK)
-    [outcome] = estimator.run(sample, limits)
-    if isinstance(outcome, NoEstimate):
-        raise outcome
-    (estimates, not_fitted), summary = outcome, SampleSummary.of(sample)
-    return EstimateReply(distribution=options.distribution, sample=summary, estimates=estimates, not_fitted=not_fitted)
+    return write_reply(options, fit_observations(observations, options, limits), limits)
 
 
 def checked_model(options: EstimateOptions) -> Model:
@@ -62,7 +113,7 @@ def checked_model(options: EstimateOptions) -> Model:
         if options.age is not None and time < options.age:
             raise InvalidRequest(
                 f"R({time:.10g}) is asked for a unit that has already survived to {options.age:.10g}. "
-                "With age, each time is the unit's total age, and not the further time.",
+                f"With {option('age')}, each time is the unit's total age, and not the further time.",
                 f"/reliability_at/{index}",
             )
     return model
@@ -89,20 +140,22 @@ class Estimator:
     """The methods and bounds that a request asks for, for samples under one kind of scheme."""
 
     def __init__(self, options: EstimateOptions, model: Model, scheme: BaseScheme | None) -> None:
-        self._options, self._model = options, model
+        self.options = options
+        self.model = model
+        self.scheme = scheme
         self.methods = chosen_methods(options.methods, model, scheme)
-        asked = options.reliability_at, options.quantiles, options.hazard_at
-        self.quantities = Quantities(model, *asked, options.age, mean=True)
+        asked = Asked(options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
+        self.quantities = QuantityStack([*parameter_quantities(model), *family_quantities(model, asked)])
         self.bounding = None
         if "mle" in self.methods and model.free:
-            self.bounding = Bounding.asked_by(options, model, scheme, lambda: np.random.default_rng(options.seed))
+            self.bounding = Bounding.asked_by(options, model, scheme, partial(np.random.default_rng, options.seed))
 
-    def work(self, sample: Sample) -> float:
-        """For each replication."""
-        options, model, bounding = self._options, self._model, self.bounding
+    def work(self, sample: Sample, quantities: int | None = None) -> float:
+        """For each replication, with bounds on so many quantities; by default, on those that are asked for."""
+        options, model, bounding = self.options, self.model, self.bounding
         interval = bounding.interval if bounding else "none"
-        quantities = len(options.reliability_at) + len(options.quantiles) + len(options.hazard_at)
-        quantities += 0 if options.age is None else len(options.quantiles) + 1
+        if quantities is None:
+            quantities = len(self.quantities) - len(model.free) - 1
         rows: float = sample.rows
         if interval == "bootstrap":  # a resample has a row for each failure, or for each unit
             rows = max(rows, float((sample.failed() if bounding and bounding.scheme else sample.units()).mean()))
@@ -114,28 +167,41 @@ class Estimator:
             work += late_entry_correction_cost(model, weight * sample.rows, quantities)
         return work + bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
 
-    def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
-        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data. A caller that
-        has the MLE already may pass it."""
+    def fits(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> dict[str, Fit]:
+        """By each method. A caller that has the MLE already may pass it."""
         if any(method in RANK_REGRESSIONS for method in self.methods):
-            check_points(sample, self._options.ranking, limits)
-        outcomes = [
-            self._reports(fit, sample, self.bounding if method == "mle" else None)
-            for method, fit in fits(self.methods, self._model, sample, self._options.ranking, mle)
-        ]
-        return [self._gathered(own) for own in zip(*outcomes, strict=True)]
+            check_points(sample, self.options.ranking, limits)
+        return dict(fits(self.methods, self.model, sample, self.options.ranking, mle))
 
-    def _reports(self, fit: Fit, sample: Sample, bounding: Bounding | None) -> list[MethodEstimate | NoEstimate]:
-        quantities, known = self.quantities, self._options.known
+    def fitted(self, method: str, fit: Fit, sample: Sample) -> FittedDistribution:
+        return FittedDistribution(fit, sample, self.options.known, bounding=self.bounding if method == "mle" else None)
+
+    def fitted_alone(self, method: str, fit: Fit, sample: Sample) -> FittedDistribution | NoEstimate:
+        """For one replication, or why it has no estimate. Call it with floating-point warnings off."""
+        fitted = self.fitted(method, fit, sample)
+        if not (fitted.found or (fitted.bounding and weibayes_applies(self.model, sample)[0])):
+            return fit.refusal(fit.fault[0])
+        return NoEstimate(TOO_LARGE) if is_too_large(fitted)[0] else fitted
+
+    def written(self, fits: dict[str, Fit], sample: Sample) -> list[Estimates | NoEstimate]:
+        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
+        outcomes = [self._of_method(self.fitted(method, fit, sample)) for method, fit in fits.items()]
+        return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
+
+    def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
+        return self.written(self.fits(sample, limits, mle), sample)
+
+    def _of_method(self, fitted: FittedDistribution) -> list[MethodEstimate | NoEstimate]:
+        fit, sample = fitted.fit, fitted.sample
         if not np.count_nonzero(fit.fault):
-            return reports(fit, sample, quantities, known, bounding)
+            return method_estimates(fitted, self.quantities)
         faults = each(fit.fault, sample.replications)
         refusals = {fault: fit.refusal(fault) for fault in set(faults) if fault}
+        has_bound_alone = ~fit.found & weibayes_applies(self.model, sample) & bool(fitted.bounding)
         outcomes: dict[int, MethodEstimate | NoEstimate] = {}
-        for chosen in (fit.found, ~fit.found & weibayes_applies(self._model, sample) & bool(bounding)):
+        for chosen in (fit.found, has_bound_alone):
             if len(which := np.flatnonzero(chosen)):
-                own = reports(fit.take(which), sample.take(which), quantities, known, bounding)
-                outcomes.update(zip(which.tolist(), own, strict=True))
+                outcomes.update(zip(which.tolist(), method_estimates(fitted.take(which), self.quantities), strict=True))
         return [outcomes[at] if at in outcomes else refusals[fault] for at, fault in enumerate(faults)]
 
     def _gathered(self, outcomes: tuple[MethodEstimate | NoEstimate, ...]) -> Estimates | NoEstimate:
@@ -161,7 +227,7 @@ ANALYSIS = Analysis(
     examples=ESTIMATES,
     request=EstimateRequest,
     reply=EstimateReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: estimate(request, limits),
+    fit=fit,
+    write_reply=write_reply,
     command_defaults={"quantiles": "0.1"},
 )

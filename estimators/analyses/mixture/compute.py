@@ -1,126 +1,157 @@
 """A mixture, from its request to its reply."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import checked_sample
-from estimators.analyses.intervals import interval_fields, open_bounds, uncorrected_bounds
+from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.mixture.one_population import OnePopulationTest
-from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest
+from estimators.analyses.mixture.schema import EXAMPLES, MixtureReply, MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
-from estimators.analyses.replies import Estimated, Interval, SampleSummary, finite
+from estimators.analyses.replies import Caution, Estimated, Interval, LikelihoodRatioTest, SampleSummary, finite
 from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.mentions import option
+from estimators.models.fitted import Estimates
+from estimators.models.mixture import FRACTION, FittedMixture
 from estimators.types import Json
-from estimators.uncertainty.bounds.mixture import MixtureInterval, mixture_bounds, standard_errors
+from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.cost import mixture_bounds_cost, mixture_fit_cost, row_weight
-from estimators.uncertainty.mixture_quantities import FRACTION, MixtureQuantities
+from estimators.uncertainty.life_quantities import Asked
+
+
+@dataclass(frozen=True)
+class MixtureAnalysis:
+    request: MixtureRequest
+    life: FittedMixture
+    scheme: BaseScheme | None
+    limits: Limits
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def against_one_population(self) -> tuple[LikelihoodRatioTest | None, str | None]:
+        """The test, and why it was not simulated, where it needed to be."""
+        fit, request = self.life.fit, self.request
+        test = OnePopulationTest(fit, request.model, self.life.sample, self.scheme)
+        result = test.run(request.resamples, request.seed, self.limits) if fit.single.found[0] else None
+        return result, test.obstacle
+
+    def check_work(self, quantities: int, limits: Limits) -> None:
+        """Of bounds on so many quantities."""
+        _check_work(self.request, self.life.model, self.life.sample, quantities, limits)
 
 
 @np.errstate(all="ignore")
-def fit_mixture(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureReply:
-    fit, sample, scheme = fitted(request, limits)
-    test = OnePopulationTest(fit, request.model, sample, scheme)
-    result = test.run(request.resamples, request.seed, limits) if fit.single.found[0] else None
-    reply = untested_reply(fit, sample, request)
-    reply.tests.one_population = result
-    reply.warnings = [*mixture_warnings(fit, sample, reply), *reply.warnings, *unsimulated_test(test.obstacle)]
-    return reply
-
-
-def untested_reply(fit: MixtureFit, sample: Sample, request: MixtureRequest) -> MixtureReply:
-    """The estimates and their bounds, with only the warnings about those bounds."""
-    populations, height = len(fit.mixture.points), float(fit.log_likelihood[0])
-    quantities = MixtureQuantities(fit.model, populations, request.reliability_at, request.quantiles, request.hazard_at)
-    fields: Json = {"distribution": request.distribution, "model": request.model, "sample": SampleSummary.of(sample)}
-    fields |= {"log_likelihood": height, "aic": 2 * (fit.parameters - height)}
-    fields |= {"tests": {"one_population": None}, "warnings": []}
-    rows: list[Json] = [{"value": finite(value)} for value in quantities.values(fit.mixture)[:, 0].tolist()]
-    if interval := _interval(request):
-        bounds = mixture_bounds(fit, sample, quantities, interval, request.confidence, request.sides)
-        for row, lower, upper in zip(rows, bounds.lower[:, 0].tolist(), bounds.upper[:, 0].tolist(), strict=True):
-            row |= {"lower": finite(lower), "upper": finite(upper)}
-        named = {name: Estimated(**row) for name, row in zip(quantities.names, rows, strict=True)}
-        for row, error in zip(rows, standard_errors(fit, sample)[:, 0].tolist(), strict=False):
-            row["standard_error"] = finite(error)
-        corrected = not bounds.uncorrected.all()
-        fields["interval"] = Interval(**interval_fields(interval, request.confidence, request.sides, False, corrected))
-        highest = (rows[0]["upper"] or 1) if fit.mixture.is_defective else 1
-        beyond = list(compress(quantities.names, quantities.of_kind("quantiles") & (quantities.at > highest)))
-        never = [name for name in beyond if named[name].lower is None]
-        fields["warnings"] += never_reached(never)
-        fields["warnings"] += open_bounds(
-            {name: named[name] for name in named if name not in never}, fields["interval"]
-        )
-        fields["warnings"] += uncorrected_bounds(list(compress(quantities.names, bounds.uncorrected[:, 0])))
-    return MixtureReply.model_validate(fields | _arranged(rows, quantities, fit, request.known))
-
-
-def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample, BaseScheme | None]:
-    """Raises where the request is invalid or too large, or has no estimate."""
+def fit(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureAnalysis:
     model = Model.of(request.distribution, request.known)
     check_model(model, request.model)
     sample, scheme = checked_sample(model, request.data.observations(limits), request.scheme, limits)
-    _check_work(request, model, sample, limits)
-    fit = maximise_mixture(model, request.model, sample)
-    fit.require()
-    return fit, sample, scheme
+    _check_work(request, model, sample, _quantities_asked(request), limits)
+    maximum = maximise_mixture(model, request.model, sample)
+    maximum.require()
+    bounding = Bounding.of(request.interval, request.confidence, request.sides)
+    return MixtureAnalysis(request, FittedMixture(maximum, sample, request.known, bounding=bounding), scheme, limits)
 
 
-def _interval(request: MixtureRequest) -> MixtureInterval | None:
-    if request.interval == "none":
-        return None
-    return "corrected_likelihood" if request.interval == "auto" else request.interval
+def write_reply(request: MixtureRequest, fitted: MixtureAnalysis, limits: Limits) -> MixtureReply:
+    if request is not fitted.request:
+        fitted.check_work(_quantities_asked(request), limits)
+    test, obstacle = fitted.against_one_population
+    reply = reply_without_test(fitted.life, Asked(request.reliability_at, request.quantiles, request.hazard_at))
+    reply.tests.one_population = test
+    doubts = mixture_warnings(fitted.life.fit, fitted.life.sample, reply)
+    reply.warnings = [*doubts, *reply.warnings, *unsimulated_test(obstacle)]
+    return reply
 
 
-def _check_work(request: MixtureRequest, model: Model, sample: Sample, limits: Limits) -> None:
-    weight, rows = row_weight(model, sample), condensed(sample).rows
+@np.errstate(all="ignore")
+def reply_without_test(fitted: FittedMixture, asked: Asked) -> MixtureReply:
+    """The estimates and their bounds, with only the warnings about those bounds."""
+    estimates = fitted.estimates(fitted.quantities(asked))
+    [rows] = rows_of(estimates)
+    log_likelihood = float(fitted.fit.log_likelihood[0])
+    fields: Json = {
+        "distribution": fitted.model.family.name,
+        "model": "defective" if fitted.estimate.is_defective else "two_populations",
+        "sample": SampleSummary.of(fitted.sample),
+        "log_likelihood": log_likelihood,
+        "aic": 2 * (fitted.fit.parameters - log_likelihood),
+        "tests": {"one_population": None},
+        "warnings": [],
+    }
+    if interval := interval_of(estimates):
+        fields |= {"interval": interval, "warnings": list(_about_bounds(fitted, estimates, rows, interval))}
+        errors = np.hypot.reduce(fitted.parameter_sensitivities(), axis=0)
+        for row, error in zip(rows, errors[:, 0].tolist(), strict=False):
+            row["standard_error"] = finite(error)
+    filed = {"hazard": []} | estimates.quantities.arranged(rows)
+    populations = _populations(fitted, filed.pop("parameters"))
+    return MixtureReply.model_validate(fields | filed | {"populations": populations})
+
+
+def _about_bounds(
+    fitted: FittedMixture, estimates: Estimates, rows: list[Json], interval: Interval
+) -> Iterator[Caution]:
+    quantities = estimates.quantities
+    named = {name: Estimated(**row) for name, row in zip(quantities.names, rows, strict=True)}
+    highest_fraction = (rows[0]["upper"] or 1) if fitted.estimate.is_defective else 1
+    beyond = compress(quantities.names, quantities.of_kind("quantiles") & (quantities.at > highest_fraction))
+    never = [name for name in beyond if named[name].lower is None]
+    yield from never_reached(never)
+    yield from open_bounds({name: row for name, row in named.items() if name not in never}, interval)
+    yield from uncorrected_bounds(estimates.uncorrected_names)
+
+
+def _populations(fitted: FittedMixture, estimated: Json) -> list[Json]:
+    def parameter(name: str, population: int) -> Json:
+        row = estimated.get(fitted.key(name, population))
+        return row | {"known": False} if row else {"value": fitted.known.get(name, 0.0), "known": True}
+
+    names = [each.name for each in fitted.model.family.parameters]
+    return [
+        {FRACTION: parameter(FRACTION, population), "parameters": {name: parameter(name, population) for name in names}}
+        for population in range(len(fitted.estimate.points))
+    ]
+
+
+def _quantities_asked(request: MixtureRequest) -> int:
+    return len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
+
+
+def _check_work(request: MixtureRequest, model: Model, sample: Sample, quantities: int, limits: Limits) -> None:
+    weight = row_weight(model, sample)
+    rows = condensed(sample).rows
     work = mixture_fit_cost(model, request.model, weight * rows) + mixture_fit_cost(model, "defective", sample.rows)
-    if (interval := _interval(request)) and interval != "wald":
-        quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
-        searched = sample.rows if interval == "corrected_likelihood" and len(sample.entries) else rows
+    if request.interval not in ("none", "wald"):
+        searched = sample.rows if request.interval != "likelihood" and len(sample.entries) else rows
         work += mixture_bounds_cost(model, request.model, weight * searched, quantities)
-    limits.check_request_work(work, "Ask for fewer quantities, or set interval to likelihood, wald or none.")
+    advice = f"Ask for fewer quantities, or set {option('interval')} to likelihood, wald or none."
+    limits.check_request_work(work, advice)
 
 
-def _arranged(rows: list[Json], quantities: MixtureQuantities, fit: MixtureFit, known: dict[str, float]) -> Json:
-    held = {p.name: {"value": known.get(p.name, 0.0), "known": True} for p in fit.model.family.parameters}
-    fields: Json = {"populations": [{"parameters": dict(held)} for _ in fit.mixture.points]}
-    fields |= {"reliability": [], "hazard": [], "quantiles": []}
-    for quantity, row in zip(quantities.each, rows, strict=True):
-        if quantity.population is None:
-            fields[quantity.kind].append(row | {"probability" if quantity.kind == "quantiles" else "time": quantity.at})
-        else:
-            population = fields["populations"][quantity.population]
-            place = population if quantity.name == FRACTION else population["parameters"]
-            place[quantity.name] = row | {"known": False}
-    return fields
+def fit_mixture(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureReply:
+    return write_reply(request, fit(request, limits), limits)
 
 
-_EARLY = [6, 14, 23, 31, 47, 58, 80, 104, 139, 215]  # hours; these lives are made up
-_WORN = [1130, 1370, 1520, 1610, 1740, 1820, 1905, 1990, 2080, 2170, 2260, 2390]
-_EXAMPLES: dict[str, Json] = {
-    "A defective fraction": {
-        "distribution": "weibull",
-        "model": "defective",
-        "data": {"failures": _EARLY, "right_censored": [{"time": 1000, "count": 190}]},
-        "reliability_at": [100, 1000],
-        "quantiles": [0.01],
-    },
-    "Early failures, then wear-out": {
-        "distribution": "weibull",
-        "model": "two_populations",
-        "data": {"failures": _EARLY + _WORN, "right_censored": [{"time": 2400, "count": 8}]},
-        "reliability_at": [1000],
-        "quantiles": [0.1, 0.5],
-    },
-}
+def untested_reply(fit: MixtureFit, sample: Sample, request: MixtureRequest) -> MixtureReply:
+    bounding = Bounding.of(request.interval, request.confidence, request.sides)
+    asked = Asked(request.reliability_at, request.quantiles, request.hazard_at)
+    return reply_without_test(FittedMixture(fit, sample, request.known, bounding=bounding), asked)
+
+
+def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample, BaseScheme | None]:
+    tested = fit(request, limits)
+    return tested.life.fit, tested.life.sample, tested.scheme
+
 
 ANALYSIS = Analysis(
     name="mixture",
@@ -130,9 +161,9 @@ ANALYSIS = Analysis(
     description="Gives each population's fraction and parameters, and R(t), the hazard and B-lives of all units, with "
     "bounds, and a test against one population. It needs no starting values.\n\nWhere the likelihood has no proper "
     "maximum, the answer is a 422 with the code `no_estimate`.",
-    examples=_EXAMPLES,
+    examples=EXAMPLES,
     request=MixtureRequest,
     reply=MixtureReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: fit_mixture(request, limits),
+    fit=fit,
+    write_reply=write_reply,
 )

@@ -26,7 +26,7 @@ from estimators.analyses.replies import (
 from estimators.fitting.mixture import MixtureName
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Seed, Sides
+from estimators.types import Json, Seed, Sides
 
 
 class MixtureRequest(Labels):
@@ -96,3 +96,23 @@ class MixtureReply(Reply):
         yield from (("quantile", row) for row in self.quantiles)
         yield from (("reliability", row) for row in self.reliability)
         yield from (("hazard", row) for row in self.hazard)
+
+
+_EARLY = [6, 14, 23, 31, 47, 58, 80, 104, 139, 215]  # hours; these lives are made up
+_WORN = [1130, 1370, 1520, 1610, 1740, 1820, 1905, 1990, 2080, 2170, 2260, 2390]
+EXAMPLES: dict[str, Json] = {
+    "A defective fraction": {
+        "distribution": "weibull",
+        "model": "defective",
+        "data": {"failures": _EARLY, "right_censored": [{"time": 1000, "count": 190}]},
+        "reliability_at": [100, 1000],
+        "quantiles": [0.01],
+    },
+    "Early failures, then wear-out": {
+        "distribution": "weibull",
+        "model": "two_populations",
+        "data": {"failures": _EARLY + _WORN, "right_censored": [{"time": 2400, "count": 8}]},
+        "reliability_at": [1000],
+        "quantiles": [0.1, 0.5],
+    },
+}

@@ -9,17 +9,19 @@ from estimators.analyses.replies import Caution
 from estimators.fitting.mixture import MixtureFit
 from estimators.lifedata.rounding import ROUNDED_TIMES, looks_rounded
 from estimators.lifedata.sample import Sample
-from estimators.uncertainty.bounds.mixture import failures_by_population, normal_score
+from estimators.mentions import option
+from estimators.models.mixture import FittedMixture
+from estimators.uncertainty.bounds import Bounding
 from estimators.wording import b_life, listed
 
 FEW_FAILURES = 5
 SIGNIFICANT = 0.05
-USUAL_SCORE = normal_score(0.95, "two")
 
 
 def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
     interval = reply.interval
-    limit = (normal_score(interval.confidence, interval.sides) if interval else USUAL_SCORE) ** 2
+    bounding = Bounding(confidence=interval.confidence, sides=interval.sides) if interval else Bounding()
+    limit = float(bounding.score[0]) ** 2
     if (test := reply.tests.one_population) and test.p_value is not None and test.p_value > SIGNIFICANT:
         yield Caution(
             code="one_population_fits",
@@ -35,7 +37,7 @@ def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> It
             f"nearly as well: its log-likelihood is {shortfall[0] / 2:.2g} lower. Likelihood bounds cover both.",
         )
         break
-    if (fewest := round(float(failures_by_population(fit, sample).min()))) < FEW_FAILURES:
+    if (fewest := round(float(FittedMixture(fit, sample).failures_by_population().min()))) < FEW_FAILURES:
         yield Caution(
             code="few_failures",
             message=f"A population rests on just {fewest} of the failures. Go by the bounds and not the estimates.",
@@ -66,7 +68,7 @@ def _undetermined(fit: MixtureFit) -> str:
         )
     return (
         "The data cannot tell a small fraction that fails early from a large one with a long life, so the fraction "
-        "may be as high as 1. Run the units for longer, or give the shape in known."
+        f"may be as high as 1. Run the units for longer, or give the shape in {option('known')}."
     )
 
 

@@ -2,50 +2,88 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
-from estimators.analyses.estimate.report import report
+from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
+from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.modes.fits import StatedMode, fit_mode, known_shape_advice, quoted, sample_of, stated_modes
-from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest
-from estimators.analyses.modes.system import system_estimate
-from estimators.analyses.replies import Caution, SampleSummary
+from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest, SystemEstimate
+from estimators.analyses.replies import Caution, Estimated, SampleSummary
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.fitting.fit import Fit
 from estimators.lifedata.modes import ModeSample
-from estimators.lifedata.sample import Sample
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.mentions import option
+from estimators.models.distribution import FittedDistribution
+from estimators.models.system import FittedSystem
 from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches, system_bounds_cost
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.life_quantities import Asked
+from estimators.uncertainty.quantities import QuantityStack
+from estimators.wording import listed
 
 
 @dataclass(frozen=True)
 class FittedModes:
+    request: ModesRequest
     modes: list[StatedMode]
     sample: ModeSample
-    fits: list[Fit]
-    bounding: Bounding | None
+    lives: list[FittedDistribution]
+    """Of each mode, with the others' failures as suspensions."""
+    life: FittedSystem | FittedDistribution
+    """Of the system. Where one mode alone acts it is that mode's, whose bounds may be exact."""
+
+    @property
+    def by_label(self) -> dict[str, FittedDistribution]:
+        return {mode.label: life for mode, life in zip(self.modes, self.lives, strict=True)}
+
+    def check_work(self, quantities: int, limits: Limits) -> None:
+        """Of bounds on so many quantities, for every mode and the system."""
+        _check_work(self.request, self.modes, self.sample, quantities, limits)
+
+    @property
+    def fits(self) -> list[Fit]:
+        return [life.fit for life in self.lives]
+
+    @property
+    def bounding(self) -> Bounding | None:
+        return _bounding(self.request, self.modes)
 
     @classmethod
     def of(cls, request: ModesRequest, limits: Limits) -> "FittedModes":
-        modes = stated_modes(request)
-        sample, bounding = sample_of(request, modes, limits), _bounding(request, modes)
-        _check_work(request, modes, sample, limits)
-        fits = [fit_mode(mode, index, sample.of_mode(index), bool(bounding)) for index, mode in enumerate(modes)]
-        return cls(modes, sample, fits, bounding)
+        return fit(request, limits)
 
 
-def analyse_modes(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> ModesReply:
-    fitted = FittedModes.of(request, limits)
-    estimates = [
-        _mode_estimate(request, mode, fit, fitted.sample.of_mode(index), fitted.bounding)
-        for index, (mode, fit) in enumerate(zip(fitted.modes, fitted.fits, strict=True))
-    ]
-    system, warnings = system_estimate(request, fitted.modes, fitted.fits, fitted.sample, fitted.bounding)
+def fit(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> FittedModes:
+    modes = stated_modes(request)
+    sample = sample_of(request, modes, limits)
+    bounding = _bounding(request, modes)
+    _check_work(request, modes, sample, _quantities_asked(request), limits)
+    lives = [fit_mode(mode, index, sample.of_mode(index), bounding) for index, mode in enumerate(modes)]
+    acting = {index: life for index, life in enumerate(lives) if modes[index].acts}
+    if len(acting) == 1:
+        return FittedModes(request, modes, sample, lives, *acting.values())
+    system = FittedSystem(
+        {index: life.fit for index, life in acting.items()},
+        sample,
+        [mode.label for mode in modes],
+        bounding=bounding if any(life.model.free for life in acting.values()) else None,
+    )
+    return FittedModes(request, modes, sample, lives, system)
+
+
+def write_reply(request: ModesRequest, fitted: FittedModes, limits: Limits) -> ModesReply:
+    if request is not fitted.request:
+        fitted.check_work(_quantities_asked(request), limits)
+    asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
+    estimates = [_mode_estimate(mode, life, asked) for mode, life in zip(fitted.modes, fitted.lives, strict=True)]
+    system, warnings = _system_estimate(fitted, asked, estimates)
     return ModesReply(
         sample=SampleSummary.of(fitted.sample.whole()),
         modes=estimates,
@@ -55,6 +93,10 @@ def analyse_modes(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> Mod
     )
 
 
+def analyse_modes(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> ModesReply:
+    return write_reply(request, fit(request, limits), limits)
+
+
 def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None:
     if request.interval == "none":
         return None
@@ -62,19 +104,85 @@ def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None
         if mode.model.family.form.kinked and mode.model.free:
             raise InvalidRequest(
                 f"The bounds on a system need smooth likelihoods, and that of the {mode.model.family.name} mode "
-                f"{quoted(mode.label)} has corners. Use another distribution, or set interval to none.",
+                f"{quoted(mode.label)} has corners. Use another distribution, or set {option('interval')} to none.",
                 "/interval",
             )
-    return Bounding(request.interval, request.confidence, request.sides, None, 0, np.random.default_rng)
+    return Bounding(request.interval, request.confidence, request.sides)
 
 
-def _mode_estimate(
-    request: ModesRequest, mode: StatedMode, fit: Fit, sample: Sample, bounding: Bounding | None
-) -> ModeEstimate:
-    quantities = Quantities(mode.model, request.reliability_at, request.quantiles, request.hazard_at, mean=True)
-    estimate = report(fit, sample, quantities, mode.known, bounding if mode.model.free else None)
+@np.errstate(all="ignore")
+def _system_estimate(
+    fitted: FittedModes, asked: Asked, of_modes: list[ModeEstimate]
+) -> tuple[SystemEstimate, list[Caution]]:
+    life = fitted.life
+    quantities = QuantityStack[Any](life.life_groups(asked))
+    acting = [estimate for estimate, mode in zip(of_modes, fitted.modes, strict=True) if mode.acts]
+    if isinstance(life, FittedSystem):
+        estimates = life.estimates(quantities)
+        fields = {"hazard": []} | quantities.arranged(*rows_of(estimates))
+        if interval := interval_of(estimates):
+            fields["interval"] = interval
+        warnings = list(uncorrected_bounds([_of_system(name) for name in estimates.uncorrected_names]))
+    else:
+        fields = acting[0].model_dump(
+            include={"mean", "reliability", "hazard", "quantiles", "interval"}, exclude_unset=True
+        )
+        warnings = [warning for warning in acting[0].warnings if warning.code == "uncorrected_bound"]
+    system = SystemEstimate.model_validate(fields | {"modes": [estimate.label for estimate in acting]})
+    in_order = [system.mean, *system.reliability, *system.hazard, *system.quantiles]
+    rows = dict(zip(quantities.names, in_order, strict=True))
+    if system.interval:
+        warnings += open_bounds({_of_system(name): row for name, row in rows.items()}, system.interval)
+    doubts = [*_thin_modes(fitted.modes, fitted.sample), *_extrapolation(rows, fitted.sample, life.origin)]
+    return system, [*doubts, *warnings]
+
+
+def _thin_modes(modes: list[StatedMode], sample: ModeSample) -> Iterator[Caution]:
+    counts = {
+        quoted(mode.label): (rows.total()[0], mode.model)
+        for mode, rows in zip(modes, sample.failures, strict=True)
+        if mode.acts and mode.model.free
+    }
+    if unseen := [label for label, (count, model) in counts.items() if not count and model.life_role in model.free]:
+        yield Caution(
+            code="no_failures",
+            message=f"No unit failed by {listed(unseen)}. The system's estimates leave out a mode with no failures. "
+            "Its bounds toward a shorter life assume that such a mode is as bad as its Weibayes bound allows.",
+        )
+    if few := [label for label, (count, _) in counts.items() if 0 < count < FEW_FAILURES]:
+        yield Caution(
+            code="few_failures",
+            message=f"Fewer than {FEW_FAILURES} units failed by {listed(few)}, so go by the system's bounds and not "
+            "its estimates.",
+        )
+
+
+def _extrapolation(rows: dict[str, Estimated], sample: ModeSample, origin: float | None) -> Iterator[Caution]:
+    whole = sample.whole()
+    last = float(whole.last_working_at()[0])
+    start = float(min(whole.failures.earliest()[0], whole.right.earliest()[0])) if origin is None else origin
+    horizon = start + FAR * (last - start)
+    if far := [_bare(name) for name, row in rows.items() if (getattr(row, "time", row.value) or start) > horizon]:
+        yield Caution(
+            code="extrapolation",
+            message=f"The data end at {last:.6g}, and the fit is extrapolated far outside them for the system's "
+            f"{listed(far)}. There the result depends on the choice of distributions, and a mode that has not yet been "
+            "seen may come first.",
+        )
+
+
+def _bare(name: str) -> str:
+    return name.removeprefix("the ")
+
+
+def _of_system(name: str) -> str:
+    return f"the system's {_bare(name)}"
+
+
+def _mode_estimate(mode: StatedMode, life: FittedDistribution, asked: Asked) -> ModeEstimate:
+    estimate = method_estimate(life, life.quantities(asked))
     fields = {name: value for name, value in estimate if name in estimate.model_fields_set}
-    failures = int(sample.failed()[0])
+    failures = int(life.sample.failed()[0])
     fields["warnings"] = list(_reworded(estimate.warnings, mode, failures))
     return ModeEstimate(label=mode.label, distribution=mode.model.family.name, failures=failures, **fields)
 
@@ -88,12 +196,17 @@ def _reworded(warnings: list[Caution], mode: StatedMode, failures: int) -> Itera
         "known parameters.",
     }
     for warning in warnings:
-        yield Caution(code=warning.code, message=messages.get(warning.code, warning.message).rstrip())
+        yield Caution(code=warning.code, message=messages.get(warning.code, warning.marked).rstrip())
 
 
-def _check_work(request: ModesRequest, modes: list[StatedMode], sample: ModeSample, limits: Limits) -> None:
+def _quantities_asked(request: ModesRequest) -> int:
+    return len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
+
+
+def _check_work(
+    request: ModesRequest, modes: list[StatedMode], sample: ModeSample, quantities: int, limits: Limits
+) -> None:
     rows, working = len(sample.counts) + len(sample.entries), len(sample.condensed().counts) + len(sample.entries)
-    quantities = len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
     work = 0.0
     for mode in modes:
         repeats = searches(mode.model, has_spans=False, has_entries=len(sample.entries) > 0)
@@ -101,7 +214,7 @@ def _check_work(request: ModesRequest, modes: list[StatedMode], sample: ModeSamp
         work += bounds_cost(mode.model, working, quantities, request.interval, 0, repeats)
     work += system_bounds_cost([mode.model for mode in modes if mode.acts], working, quantities, request.interval)
     limits.check_request_work(
-        work, "Merge the rarest modes, ask for fewer quantities, or set interval to wald or none."
+        work, f"Merge the rarest modes, ask for fewer quantities, or set {option('interval')} to wald or none."
     )
 
 
@@ -157,8 +270,8 @@ ANALYSIS = Analysis(
     examples={"Two modes": _PUMPS, "With the seal designed out": _PUMPS | {"without": ["seal"]}},
     request=ModesRequest,
     reply=ModesReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: analyse_modes(request, limits),
+    fit=fit,
+    write_reply=write_reply,
     from_file="modes",
     shorthands={"mode_models": Shorthand(_mode_models, "seal:weibull:shape=2")},
     command_defaults={"quantiles": "0.1"},

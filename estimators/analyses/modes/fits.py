@@ -10,7 +10,7 @@ import numpy as np
 from estimators.analyses.modes.schema import ModeModel, ModesRequest
 from estimators.analyses.options import parameter_name
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
-from estimators.fitting.fit import Fault, Fit
+from estimators.fitting.fit import Fault
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.data import Data
@@ -18,6 +18,9 @@ from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample, stacked
 from estimators.limits import Limits
+from estimators.mentions import option
+from estimators.models.distribution import FittedDistribution
+from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.wording import listed
 
@@ -62,10 +65,12 @@ def _check_labels(request: ModesRequest, labels: list[str]) -> None:
     for field, named in (("without", request.without), ("mode_models", [own.label for own in request.mode_models])):
         for index, label in enumerate(named):
             if label not in labels:
-                detail = f"{field} names {quoted(label)}, but the modes are {listed([*map(quoted, labels)])}."
+                detail = f"{option(field)} names {quoted(label)}, but the modes are {listed([*map(quoted, labels)])}."
                 raise InvalidRequest(detail, f"/{field}/{index}")
     if set(request.without) == set(labels):
-        raise InvalidRequest("without names every mode, so the system could never fail. Keep one.", "/without")
+        raise InvalidRequest(
+            f"{option('without')} names every mode, so the system could never fail. Keep one.", "/without"
+        )
 
 
 def sample_of(request: ModesRequest, modes: list[StatedMode], limits: Limits) -> ModeSample:
@@ -93,21 +98,17 @@ def _check_as_suspensions(observations: Observations, modes: list[StatedMode]) -
             mode.model.check(observations)
 
 
-def fit_mode(mode: StatedMode, index: int, sample: Sample, has_bounds: bool) -> Fit:
+def fit_mode(mode: StatedMode, index: int, sample: Sample, bounding: Bounding | None) -> FittedDistribution:
     """A mode with no failure and only its life unknown has no estimate, but is let through, since it has a bound."""
     fit = maximise(mode.model, sample)
-    if fit.found[0] or (has_bounds and weibayes_applies(mode.model, sample)[0]):
-        return fit
+    if fit.found[0] or (bounding and weibayes_applies(mode.model, sample)[0]):
+        return FittedDistribution(fit, sample, mode.known, bounding=bounding if mode.model.free else None)
     failures, name = int(sample.failed()[0]), f"The mode {quoted(mode.label)}"
     if fit.fault[0] in TOO_FEW and (advice := known_shape_advice(mode)):
         count = "no failure" if not failures else "one failure" if failures == 1 else f"{failures:,} failures"
         why = ", with no unit seen working after that time" if failures else ""
         raise NoEstimate(f"{name} has {count}{why}, so it cannot be fitted. {advice}", f"/modes/{index}")
-    try:
-        fit.require()
-    except NoEstimate as error:
-        raise NoEstimate(f"{name} cannot be fitted. {error.detail}", f"/modes/{index}") from None
-    return fit
+    raise NoEstimate(f"{name} cannot be fitted. {fit.refusal(fit.fault[0]).marked}", f"/modes/{index}")
 
 
 def known_shape_advice(mode: StatedMode) -> str | None:
@@ -117,7 +118,7 @@ def known_shape_advice(mode: StatedMode) -> str | None:
         return None
     return (
         f"If experience with this mode gives its {' and '.join(others)}, state that in the mode's known, or for a file "
-        f"as mode_models={mode.label[:40]}:{others[0]}=VALUE. Then only its life is left to estimate."
+        f"as {option('mode_models', f'{mode.label[:40]}:{others[0]}=VALUE')}. Then only its life is left to estimate."
     )
 
 
@@ -132,5 +133,5 @@ def _pointing(prefix: str, place: str) -> Iterator[None]:
         yield
     except LifetestError as error:
         if error.pointer and error.pointer.startswith(prefix):
-            raise type(error)(error.detail, place + error.pointer.removeprefix(prefix)) from None
+            raise type(error)(error.marked, place + error.pointer.removeprefix(prefix)) from None
         raise

@@ -9,6 +9,7 @@ from scipy import special
 from estimators.arrays import take
 from estimators.families.family import Family, Point
 from estimators.families.form import log1mexp, softplus
+from estimators.families.lifetime import Lifetime
 from estimators.fitting.inversion import time_at_hazard
 from estimators.types import Array, Index
 
@@ -16,9 +17,7 @@ MixtureName = Literal["defective", "two_populations"]
 
 
 @dataclass(frozen=True)
-class Mixture:
-    """Its arrays have the replications last, and meet an array of times as a `Point`'s do. It is a `Lifetime`."""
-
+class Mixture(Lifetime):
     family: Family
     log_odds: Array
     """Of a unit's being in the first population. Infinite where all are."""
@@ -33,14 +32,26 @@ class Mixture:
     def fractions(self) -> tuple[Array, Array]:
         return special.expit(self.log_odds), special.expit(-self.log_odds)
 
+    @property
+    def grid(self) -> tuple[int, ...]:
+        return self.log_odds.shape
+
+    def columns(self, columns: slice) -> "Mixture":
+        return Mixture(self.family, self.log_odds[..., columns], tuple(point.columns(columns) for point in self.points))
+
     def take(self, which: Index) -> "Mixture":
         return Mixture(self.family, take(self.log_odds, which), tuple(point.take(which) for point in self.points))
 
     def cumulative_hazard(self, time: Array) -> Array:
         return self._combined([self.family.cumulative_hazard(point, time) for point in self.points])[0]
 
-    def failed_by(self, time: Array) -> Array:
-        return -np.expm1(-self.cumulative_hazard(time))
+    def log_hazard(self, time: Array) -> Array:
+        return self.hazards(time)[1]
+
+    def mean(self) -> Array:
+        first, second = self.fractions
+        means = [self.family.mean(point) for point in self.points]
+        return np.where(second > 0, np.inf, means[0]) if self.is_defective else first * means[0] + second * means[1]
 
     def hazards(self, time: Array) -> tuple[Array, Array]:
         """The cumulative hazard, and the log of the hazard rate: the populations' own, in their shares of survivors."""

@@ -5,8 +5,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.inversion import time_at_hazard
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array
 
 PANEL_ENDS = np.exp([-23, -16, -11, -7.5, -5, *np.arange(-3.5, 6)])
@@ -16,14 +16,11 @@ LONGEST = 1e300
 
 
 @dataclass(frozen=True)
-class System:
-    """Its arrays have the replications last, and meet an array of times as a `Point`'s do."""
-
+class System(Lifetime):
     modes: tuple[Life, ...]
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        """That of the grid of parameters."""
+    def grid(self) -> tuple[int, ...]:
         return np.broadcast_shapes(*{values.shape for mode in self.modes for values in mode.point})
 
     @cached_property
@@ -34,19 +31,18 @@ class System:
     @property
     def has_power_tail(self) -> bool:
         """Whether R(t) falls only like a power of t, so that the mean can be infinite."""
-        return all(mode.family.log_time and mode.family.form.has_exponential_tail for mode in self.modes)
+        return all(mode.family.has_power_tail for mode in self.modes)
 
     def columns(self, columns: slice) -> "System":
-        return System(tuple(Life(mode.family, mode.point.columns(columns)) for mode in self.modes))
+        return System(tuple(mode.columns(columns) for mode in self.modes))
 
     def cumulative_hazard(self, time: Array) -> Array:
         return reduce(np.add, (mode.cumulative_hazard(time) for mode in self.modes))
 
     def log_hazard(self, time: Array) -> Array:
-        return reduce(np.logaddexp, (mode.family.log_hazard(mode.point, time) for mode in self.modes))
+        return reduce(np.logaddexp, (mode.log_hazard(time) for mode in self.modes))
 
-    def age_at(self, cumulative_hazard: Array) -> Array:
-        """The time at which the cumulative hazard is reached, counted from the origin if there is one."""
+    def time_at(self, cumulative_hazard: Array) -> Array:
         start = self.origin or 0.0
 
         def hazards(age: Array) -> tuple[Array, Array]:
@@ -54,15 +50,18 @@ class System:
 
         # Some mode has at least its share of it by then, and none has more than all. The 2 keeps the root off the ends.
         early, late = (self._first_age_at(cumulative_hazard * share) for share in (0.5 / len(self.modes), 2))
-        return time_at_hazard(hazards, cumulative_hazard, early, late, on_logs=self.origin is not None)
+        return start + time_at_hazard(hazards, cumulative_hazard, early, late, on_logs=self.origin is not None)
 
-    def mean_age(self) -> Array:
+    def mean(self) -> Array:
+        return (self.origin or 0.0) + self._mean_age()
+
+    def _mean_age(self) -> Array:
         """The mean life, counted from the origin if there is one.
 
         It is the area under R(t), by Gauss–Legendre rules on panels within which no mode's cumulative hazard grows by
         much. They are on log time if there is an origin. Beyond the last, a tail like t^−power has a closed form.
         """
-        start, on_logs, to_grid = self.origin or 0.0, self.origin is not None, (..., *[None] * len(self.shape))
+        start, on_logs, to_grid = self.origin or 0.0, self.origin is not None, (..., *[None] * len(self.grid))
         ends = self._first_age_at(PANEL_ENDS[to_grid])
         if corners := [origin - start for origin in self._origins if origin != self.origin]:
             ends = np.sort(np.concatenate([ends, np.clip(np.array(corners)[to_grid], ends[0], ends[-1])]), axis=0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
+from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
 from estimators.jobs.study.request import Case
@@ -14,11 +15,13 @@ from estimators.jobs.study.tally import Tally
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
+from estimators.models.distribution import FittedDistribution
 from estimators.types import MAX_MAGNITUDE, Array, Json
-from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.bounds import Bounding, Bounds
 from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_applies
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
+from estimators.uncertainty.quantities import QuantityStack
 
 BATCH_CELLS = 1 << 18
 MOST_IN_BATCH = 16_384
@@ -33,7 +36,12 @@ class Simulation:
         known = {name: value for name, value in case.truth.items() if name in thresholds} | case.known
         self.model = Model.of(case.distribution, known, case.estimate)
         self.methods = chosen_methods(case.methods, self.model, case.scheme)
-        self.quantities = Quantities(self.model, case.reliability_at, case.quantiles)
+        self.quantities = QuantityStack(
+            [
+                *parameter_quantities(self.model),
+                *family_quantities(self.model, Asked(case.reliability_at, case.quantiles)),
+            ]
+        )
 
     def check(self, limits: Limits) -> None:
         limits.check_rows(self.case.scheme.stated_rows(), "/scheme")
@@ -82,10 +90,15 @@ class Simulation:
             fit = whole if len(found) == size else whole.take(found)
             tallies[method].add_estimates(self.quantities.values(fit.point))
             if bounding and method == "mle":
-                tallies[method].add_bounds(bounding.bounds(fit, sample.take(found), self.quantities), bounding.sides)
+                tallies[method].add_bounds(self._bounds(fit, sample.take(found), bounding), bounding.sides)
         if bounding and len(no_failure := np.flatnonzero(np.broadcast_to(weibayes_applies(self.model, sample), size))):
-            bounds = bounding.without_failures(self.model, sample.take(no_failure), self.quantities)
+            bounds = self._bounds(
+                unfitted(self.model, np.full(len(no_failure), Fault.NO_FAILURE)), sample.take(no_failure), bounding
+            )
             tallies["mle"].add_bounds(bounds, bounding.sides)
+
+    def _bounds(self, fit: Fit, sample: Sample, bounding: Bounding) -> Bounds:
+        return FittedDistribution(fit, sample).bounds_on(self.quantities, bounding)
 
     def _bounding(self, rng: np.random.Generator) -> Bounding | None:
         return Bounding.asked_by(self.case, self.model, self.case.scheme, lambda: rng)

@@ -3,44 +3,18 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 import numpy as np
 
 from estimators.errors import InvalidRequest
-from estimators.families.family import Family, Point
+from estimators.families.lifetime import Life as Life
+from estimators.families.lifetime import Lifetime as Lifetime
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Strict
 from estimators.wording import counted
 
 FAILURES = "/data/failures"
-
-
-class Lifetime(Protocol):
-    """A distribution of lives to draw from: a `Life`, or a mixture of them."""
-
-    def cumulative_hazard(self, time: Array) -> Array: ...
-
-    def time_at(self, cumulative_hazard: Array) -> Array: ...
-
-    def failed_by(self, time: Array) -> Array: ...
-
-
-@dataclass(frozen=True)
-class Life:
-    """A distribution with its parameters."""
-
-    family: Family
-    point: Point
-
-    def cumulative_hazard(self, time: Array) -> Array:
-        return self.family.cumulative_hazard(self.point, time)
-
-    def time_at(self, cumulative_hazard: Array) -> Array:
-        return self.family.time_at(self.point, cumulative_hazard)
-
-    def failed_by(self, time: Array) -> Array:
-        return -np.expm1(-self.cumulative_hazard(time))
 
 
 @dataclass(frozen=True)

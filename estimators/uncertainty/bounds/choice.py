@@ -8,6 +8,7 @@ from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.lifedata.termination import MOST_MISSED, censored_at_failures, may_end_by_failure, missed_failures
+from estimators.mentions import option
 from estimators.types import Array, Mask
 from estimators.uncertainty.bounds.weibayes import frees_life_alone, has_total_time
 from estimators.uncertainty.options import IntervalName
@@ -24,7 +25,10 @@ def check_interval(interval: IntervalName, model: Model) -> None:
     elif interval == "corrected_likelihood" and not is_regular(model):
         problem = "are not valid with a free threshold, or for the triangular. Use auto"
     elif interval == "weibayes" and not frees_life_alone(model):
-        problem = "need every parameter known except the one that sets the life. Give the shape in known, or use auto"
+        problem = (
+            f"need every parameter known except the one that sets the life. Give the shape in {option('known')}, "
+            "or use auto"
+        )
     else:
         return
     raise InvalidRequest(f"{interval} bounds {problem}.", "/interval")
@@ -42,6 +46,17 @@ def is_regular(model: Model) -> bool:
 def is_pivotal(model: Model, sample: Sample, scheme: BaseScheme | None) -> Mask:
     """The replications whose conditional bounds are exact: their units could leave the test only at failures."""
     return np.array([not scheme.clocked]) if scheme else censored_at_failures(sample, model.fixed_origin)
+
+
+def may_be_open(model: Model, sample: Sample) -> Mask:
+    """The replications whose region of high likelihood may be open, or not convex.
+
+    A concave likelihood that has a maximum falls away in every direction but one, that of an ever wider spread, and
+    one exact failure closes that too. Late entry spoils concavity. So does a shape whose limits are distributions too.
+    """
+    has_limiting_shapes = "shape" in model.free and not model.family.has_origin
+    may_be: Mask = (sample.entries.total() > 0) | (sample.failures.total() == 0) | np.bool_(has_limiting_shapes)
+    return may_be
 
 
 def ended_by_failure(fit: Fit, sample: Sample) -> Mask:

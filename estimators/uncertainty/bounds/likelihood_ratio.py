@@ -35,6 +35,11 @@ class RatioBounds(NamedTuple):
     uncorrected: Mask
     """Where r* was asked for, but is not defined, so that the bound is the plain ratio's."""
 
+    @classmethod
+    def plain(cls, links: Array) -> "RatioBounds":
+        """By a method that has no correction to miss."""
+        return cls(links, np.zeros(links.shape, dtype=bool))
+
 
 @dataclass(frozen=True)
 class LikelihoodRatio(Generic[S]):
@@ -59,6 +64,23 @@ class LikelihoodRatio(Generic[S]):
     def take(self, which: Index) -> "LikelihoodRatio[S]":
         irregular = self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which]
         return replace(self, surface=self.surface.take(which), estimate=self.estimate[:, which], irregular=irregular)
+
+    def with_coordinates(self) -> "LikelihoodRatio[S]":
+        """Where no quantity is a parameter: the coordinates follow them, for a search to start again from."""
+        asked, size = self.quantities, len(self.estimate)
+
+        def links(surface: S, at: Array, quantity: Index) -> Array:
+            first = int(quantity.searchsorted(asked))
+            links = np.empty(at.shape[1:])
+            if first:
+                links[..., :first] = self.links(surface, at, quantity)[..., :first]
+            coordinate = quantity[first:] - asked
+            places = np.moveaxis(at[coordinate, ..., np.arange(first, len(quantity))], 0, -1)
+            links[..., first:] = np.where(surface.positive[coordinate, 0], np.log(places), places)
+            return links
+
+        irregular = np.vstack([self.irregular, np.zeros((size, self.irregular.shape[1]), dtype=bool)])
+        return replace(self, links=links, irregular=irregular, parameters=range(asked, asked + size))
 
     def bounds(self, score: Array, correcting: Correcting[S] | None = None) -> RatioBounds:
         """Where the signed root is ±`score`."""
@@ -160,7 +182,8 @@ class LikelihoodRatio(Generic[S]):
 
     def _parts(self, columns: Index) -> list[Index]:
         size = len(self.estimate)
-        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (len(self.surface.counts) + size * size)))
+        rows = len(getattr(self.surface, "counts", ()))  # a surface that has no r* need not say
+        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (rows + size * size)))
         return [columns[start : start + at_once] for start in range(0, len(columns), at_once)]
 
     def _on_a_line(self, score: Array, correcting: Correcting[S] | None) -> RatioBounds:

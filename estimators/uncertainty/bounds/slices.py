@@ -5,24 +5,28 @@ There the region of high likelihood is cut into slices, each with that parameter
 whose bounds are found as usual. A quantity's bound is then the furthest that any slice reaches.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import elementwise
 
 from estimators.arrays import take
-from estimators.families.family import Role
+from estimators.families.family import Point, Role
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.mle import maximise
 from estimators.fitting.mle.profile import Profile
 from estimators.fitting.model import Model
+from estimators.fitting.model_surface import ModelSurface
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index, Mask
-from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds, corrected_bounds, summit
-from estimators.uncertainty.bounds.one_sample import likelihood_ratio
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.bounds.choice import may_be_open
+from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds, summit
+from estimators.uncertainty.bounds.maximum import Maximum
+from estimators.uncertainty.quantities import QuantityStack
 
+PROFILE_SPACING = 5e-3  # of a difference. It is wide, since each value of a profile is itself the end of a search
 SLICES = 25
 SLICES_AT_CORNERS = 100  # the triangular's profile has a corner at every time in the data
 JUST_OUTSIDE = 1e-3  # in log-likelihood. The first and last slices lie on the region's edge, to within rounding
@@ -39,21 +43,52 @@ class _End(NamedTuple):
     """It stays above the level until it turns and climbs toward the first failure, where it means nothing."""
 
 
-def ratio_bounds(
-    fit: Fit, sample: Sample, quantities: Quantities, score: Array, ended_by_failure: Mask | None
+def maximum_of(fit: Fit, sample: Sample) -> Maximum[Point]:
+    """With any threshold held."""
+    surface = ModelSurface.about(fit, sample)
+    return Maximum(surface, surface.centre(len(fit.fault)), ModelSurface.point)
+
+
+def with_slices(
+    fit: Fit,
+    sample: Sample,
+    quantities: QuantityStack[Point],
+    score: Array,
+    corrected: bool,
+    smooth_bounds: Callable[[QuantityStack[Point], Array, bool], RatioBounds],
 ) -> RatioBounds:
-    """Where the signed root is ±`score`. It is corrected by r* unless `ended_by_failure` is None."""
+    """For a model with a free threshold or shape. `smooth_bounds` are the usual ones, which serve where they can."""
     role = fit.model.outer_role
-    if role and (role == "threshold" or fit.model.family.form.kinked):
-        links = _sliced_links(role, fit, sample, quantities, score)
-        return RatioBounds(links, np.zeros(links.shape, dtype=bool))
-    ratio = likelihood_ratio(fit, sample, quantities)
-    bounds = ratio.bounds(score) if ended_by_failure is None else corrected_bounds(ratio, score, ended_by_failure)
-    if role and len(which := np.flatnonzero(_nears_a_limit(fit.model, bounds.links[:, ratio.parameters[-1]]))):
+    assert role
+    if role == "threshold" or fit.model.family.form.kinked:
+        return RatioBounds.plain(_sliced_links(role, fit, sample, quantities, score))
+    bounds = smooth_bounds(quantities, score, corrected)
+    if len(which := np.flatnonzero(_nears_a_limit(fit.model, bounds.links[:, quantities.parameters[-1]]))):
         sliced = _sliced_links(role, fit.take(which), sample.take(which), quantities, take(score, which))
-        is_plain = bounds.uncorrected[..., which] | (ended_by_failure is None)
+        is_plain = bounds.uncorrected[..., which] | (not corrected)
         bounds.links[..., which] = np.where(is_plain | np.isinf(sliced), sliced, bounds.links[..., which])
     return bounds
+
+
+def threshold_sensitivities(fit: Fit, sample: Sample, function: Callable[[Point], Array]) -> Array:
+    """The delta method with a free threshold, whose direction is that of its profile."""
+    profile = Profile.over("threshold", fit.model, sample, maximise)
+    everyone = np.arange(len(fit.fault))
+    centre = profile.coordinate(fit.point.threshold)
+    plus, middle, minus = (profile.fit(centre + step, everyone) for step in (PROFILE_SPACING, 0, -PROFILE_SPACING))
+    fall = 2 * middle.log_likelihood - plus.log_likelihood - minus.log_likelihood
+    fall = np.where(plus.found & minus.found, fall, np.nan)
+    along_profile = (function(plus.point) - function(minus.point))[None] / (2 * np.sqrt(fall))
+    if not middle.model.free:
+        return along_profile
+    return np.concatenate([along_profile, maximum_of(middle, sample).sensitivities(function)])
+
+
+def ratio_bounds(fit, sample, quantities, score, ended):  # type: ignore
+    from estimators.models.distribution import FittedDistribution
+
+    stack = QuantityStack(quantities.groups)
+    return FittedDistribution(fit, sample).ratio_links(stack, score, ended is not None)
 
 
 def _nears_a_limit(model: Model, log_shapes: Array) -> Mask:
@@ -63,7 +98,7 @@ def _nears_a_limit(model: Model, log_shapes: Array) -> Mask:
     return nears
 
 
-def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, score: Array) -> Array:
+def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: QuantityStack[Point], score: Array) -> Array:
     """As (side, quantity, replication), where the signed root is ±`score`."""
     level = log_likelihood(fit.model.family, fit.point, sample) - score**2 / 2
     profile, kinked = Profile.over(role, fit.model, sample, maximise), fit.model.family.form.kinked
@@ -87,7 +122,7 @@ def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: Quantities, 
     return np.array([-furthest[0], furthest[1]])
 
 
-def _reaches(profile: Profile, places: Array, level: Array, quantities: Quantities) -> Array:
+def _reaches(profile: Profile, places: Array, level: Array, quantities: QuantityStack[Point]) -> Array:
     """How far each slice reaches outward, as (slice, side, quantity, replication). NaN outside the region."""
     owners = np.broadcast_to(np.arange(len(level)), places.shape).ravel()
     slices = profile.fit(places.ravel(), owners)
@@ -97,7 +132,9 @@ def _reaches(profile: Profile, places: Array, level: Array, quantities: Quantiti
         fit, sample = slices.take(inside), profile.sample.take(owners[inside])
         if fit.model.free:
             score = np.sqrt(2 * np.maximum(depth[inside], 0))
-            links[..., inside] = likelihood_ratio(fit, sample, quantities).bounds(score).links
+            free = [rows.start for group, rows in quantities if group.parameter in fit.model.estimated]
+            ratio = maximum_of(fit, sample).ratio(quantities, may_be_open(fit.model, sample), free)
+            links[..., inside] = ratio.bounds(score).links
         else:
             links[..., inside] = quantities.links(fit.point)
     links[0] *= -1

@@ -19,7 +19,7 @@ from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index, Mask
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.quantities import QuantityStack
 
 HAZARD_POWERS = {"exponential": 1, "rayleigh": 2, "weibull": 1}
 """A step of x towards a longer life divides every cumulative hazard by exp(power · x)."""
@@ -53,7 +53,7 @@ def weibayes_applies(model: Model, sample: Sample) -> Mask:
     return applies
 
 
-def weibayes_links(model: Model, sample: Sample, quantities: Quantities, tail: float) -> Array:
+def weibayes_links(model: Model, sample: Sample, quantities: QuantityStack[Point], tail: float) -> Array:
     """As (side, quantity, replication), with NaN on a side that only a failure could bound.
 
     The sample has no spans, and has failures only if the model `has_total_time`.

@@ -1,0 +1,150 @@
+"""A system of independent failure modes, bounded by the likelihood of all of its modes together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from estimators.errors import NoEstimate
+from estimators.families.lifetime import Life
+from estimators.fitting.fit import Fit
+from estimators.fitting.model import Model
+from estimators.fitting.system.distribution import System
+from estimators.fitting.system.surface import SystemSurface
+from estimators.lifedata.modes import ModeSample
+from estimators.lifedata.sample import Sample
+from estimators.lifedata.termination import MOST_MISSED, may_end_by_failure, missed_failures
+from estimators.models.fitted import EVERY, Fitted
+from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds, corrected_bounds
+from estimators.uncertainty.bounds.maximum import Maximum
+from estimators.uncertainty.bounds.r_star import with_moving_data
+from estimators.uncertainty.bounds.weibayes import weibayes_links
+from estimators.uncertainty.life_quantities import parameter_quantities
+from estimators.uncertainty.options import IntervalName
+from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
+
+
+@dataclass(frozen=True)
+class FittedSystem(Fitted[System]):
+    """A mode with no failure has no estimate. It is left out of the estimates and of the bounds toward a longer life,
+    and is held at its own Weibayes bound for those toward a shorter one, which errs on the safe side.
+
+    Any of the modes may be the one that makes the system worst, so a profile can have a branch for each, and every
+    bound takes the longer search.
+    """
+
+    fits: Mapping[int, Fit]
+    """Those of the modes that act, by their number in the sample."""
+    sample: ModeSample
+    labels: Sequence[str] = ()
+    """Of all of the sample's modes."""
+    stand_ins: tuple[Life, ...] = ()
+    """Lives for the modes that have no failure."""
+
+    @cached_property
+    def _estimated(self) -> dict[int, Fit]:
+        return {mode: fit for mode, fit in self.fits.items() if fit.model.free and fit.found.all()}
+
+    @cached_property
+    def _known(self) -> dict[int, Fit]:
+        return {mode: fit for mode, fit in self.fits.items() if not fit.model.free}
+
+    @cached_property
+    def _held_lives(self) -> tuple[Life, ...]:
+        return (*map(_life, self._known.values()), *self.stand_ins)
+
+    @cached_property
+    def _joint_sample(self) -> ModeSample:
+        return self.sample.only(self._estimated).condensed()
+
+    @cached_property
+    def estimate(self) -> System:
+        return System((*map(_life, self._estimated.values()), *self._held_lives))
+
+    @property
+    def replications(self) -> int:
+        return max(len(fit.fault) for fit in self.fits.values())
+
+    @cached_property
+    def origin(self) -> float | None:
+        return System(tuple(Life(fit.model.family, fit.model.held) for fit in self.fits.values())).origin
+
+    def lifetime_at(self, parameters: System) -> System:
+        return parameters
+
+    def maximum(self) -> Maximum[System]:
+        surface = SystemSurface.about(list(self._estimated.values()), self._joint_sample, self._held_lives)
+        return Maximum(surface, surface.centre(self.replications), SystemSurface.system)
+
+    def take(self, which: Index) -> "FittedSystem":
+        fits = {mode: fit.take(which) for mode, fit in self.fits.items()}
+        return replace(self, fits=fits, sample=self.sample.take(which))
+
+    def parameter_groups(self) -> list[QuantityGroup[System]]:
+        """Each mode's own fit bounds its parameters."""
+        return []
+
+    def named(self, parameters: System) -> dict[str, Any]:
+        """For each mode's label, its parameters by name."""
+        fits = zip((self._estimated | self._known).items(), parameters.modes, strict=False)
+        return {self.labels[mode]: fit.model.values(life.point) for (mode, fit), life in fits}
+
+    def values(self, quantities: QuantityStack[System]) -> Array:
+        return super().values(quantities) if self.estimate.modes else np.full((len(quantities), 1), np.nan)
+
+    def methods(self, interval: IntervalName) -> dict[IntervalName, Mask]:
+        return super().methods(interval) if self._estimated else {"weibayes": EVERY}
+
+    def far_parameters(self) -> System:
+        return super().far_parameters() if self._estimated else self.estimate
+
+    def links_by(
+        self, method: IntervalName, quantities: QuantityStack[System], bounding: Bounding, score: Array
+    ) -> RatioBounds:
+        best = self._joint_links(method, quantities, bounding, score)
+        unseen = [(fit.model, self.sample.of_mode(mode)) for mode, fit in self.fits.items() if not fit.found.all()]
+        if not unseen:
+            return best
+        stand_ins = tuple(_shortest_life(model, sample, bounding.tail) for model, sample in unseen)
+        worst = replace(self, stand_ins=stand_ins)._joint_links(method, quantities, bounding, score)
+        is_time = quantities.of_kind("mean", "quantiles")  # the links of the others rise as the life shortens
+        toward_shorter_life = np.array([is_time, ~is_time])[..., None]
+        return RatioBounds(*(np.where(toward_shorter_life, *pair) for pair in zip(worst, best, strict=True)))
+
+    def _joint_links(
+        self, method: IntervalName, quantities: QuantityStack[System], bounding: Bounding, score: Array
+    ) -> RatioBounds:
+        if self._estimated:
+            return super().links_by(method, quantities, bounding, score)
+        links = quantities.links(self.estimate) if self.estimate.modes else np.full((len(quantities), 1), np.nan)
+        return RatioBounds.plain(np.array([links, links]))
+
+    def ratio_links_at_scores(self, quantities: QuantityStack[System], scores: Array, corrected: bool) -> RatioBounds:
+        if not all(fit.found.all() for fit in self.fits.values()):
+            raise NoEstimate("A mode has no failure, so the system's likelihood has no peak to predict from.")
+        return super().ratio_links_at_scores(quantities, scores, corrected)
+
+    def corrected(self, ratio: LikelihoodRatio[Any], score: Array) -> RatioBounds:
+        by_failure = partial(with_moving_data, SystemSurface.data_slopes, SystemSurface.data_moves)
+        return corrected_bounds(ratio, score, self.ended_by_failure(), by_failure)
+
+    def ended_by_failure(self) -> Mask:
+        """By a failure of any of the estimated modes."""
+        whole = self._joint_sample.whole()
+        missed = sum(missed_failures(fit.model.family, fit.point, whole) for fit in self._estimated.values())
+        ended: Mask = may_end_by_failure(whole) & (missed + np.zeros(whole.replications) < MOST_MISSED)
+        return ended
+
+
+def _life(fit: Fit) -> Life:
+    return Life(fit.model.family, fit.point)
+
+
+def _shortest_life(model: Model, sample: Sample, tail: float) -> Life:
+    life_parameter = QuantityStack(parameter_quantities(model))
+    shortest = life_parameter.unlinked(weibayes_links(model, sample, life_parameter, tail)[0])[0]
+    return Life(model.family, model.held.having(model.life_role, model.estimated[0].to_role(shortest)))

@@ -1,0 +1,56 @@
+"""A likelihood at its maximum. That is all that Wald's bounds and the likelihood ratio's need, for any model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic
+
+import numpy as np
+from scipy import special
+
+from estimators.fitting.linear_algebra import whitened
+from estimators.fitting.surface import Surface
+from estimators.types import Array, Index, Mask
+from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio
+from estimators.uncertainty.quantities import P, QuantityStack
+
+SPACING = 1e-4  # of a central difference, which then errs by about its square
+
+
+@dataclass(frozen=True)
+class Maximum(Generic[P]):
+    surface: Surface
+    at: Array
+    """As (coordinate, replication)."""
+    parameters: Callable[[Any, Array], P]
+    """From the surface, or some of its replications, and a grid of its coordinates."""
+
+    def sensitivities(self, function: Callable[[P], Array]) -> Array:
+        """The delta method: the function's change per standard error in each of k uncorrelated directions, as
+        (direction, entry, replication). `function` puts its entries on a new first axis."""
+        size = len(self.at)
+        offsets = SPACING * np.hstack([np.eye(size), -np.eye(size)])[..., None]
+        values = function(self.parameters(self.surface, self.at[:, None] + offsets))
+        slopes = (values[:, :size] - values[:, size:]).swapaxes(0, 1) / (2 * SPACING)
+        return whitened(-self.surface.derivatives(self.at).hessian, slopes)
+
+    def ratio(
+        self, quantities: QuantityStack[P], may_be_open: Mask, parameters: Sequence[int] | None = None
+    ) -> LikelihoodRatio[Any]:
+        """`may_be_open` says, by replication or by quantity and replication, where the region of high likelihood may
+        be open or not convex. The searches there start again from the bounds on the quantities in `parameters`, which
+        are by default the model's own."""
+
+        def links(surface: Surface, at: Array, quantity: Index) -> Array:
+            return quantities.own_links(self.parameters(surface, at), quantity)
+
+        irregular = may_be_open | quantities.may_be_infinite[:, None]
+        restarts = quantities.parameters if parameters is None else parameters
+        surface: Any = self.surface
+        return LikelihoodRatio(surface, self.at, links, irregular, restarts)
+
+
+def wald_ends(centre: Array, sensitivities: Array, tail: float) -> Array:
+    """Both bounds on some links."""
+    standard_error = np.where(np.isinf(centre), 0, np.sqrt(np.square(sensitivities).sum(axis=0)))
+    margin = -special.ndtri(tail) * standard_error
+    return np.array([centre - margin, centre + margin])
