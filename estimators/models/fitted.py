@@ -146,8 +146,8 @@ class Fitted(ABC, Generic[P]):
         value_of = _by_name(function, list(self.named(self.estimate)))
         has_been_negative = False
 
-        def value(parameters: P, _: Array) -> Array:
-            return value_of(self.named(parameters)) + np.zeros(parameters.grid)
+        def value(parameters: P, at: Array) -> Array:
+            return value_of(self.named(parameters)) + np.zeros(parameters.grid) + at
 
         def log_value(parameters: P, at: Array) -> Array:
             nonlocal has_been_negative
