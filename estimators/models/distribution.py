@@ -16,7 +16,7 @@ from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.sample import Sample
 from estimators.mentions import option
-from estimators.models.fitted import EVERY, Fitted
+from estimators.models.fitted import EVERY, FAR, NONE, Fitted
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds import MOST_FAILURES, Bounding, choice
 from estimators.uncertainty.bounds.bootstrap import Bootstrap
@@ -24,10 +24,12 @@ from estimators.uncertainty.bounds.conditional import conditional_links
 from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds
 from estimators.uncertainty.bounds.maximum import Maximum
 from estimators.uncertainty.bounds.slices import maximum_of, threshold_sensitivities, with_slices
-from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_links
+from estimators.uncertainty.bounds.weibayes import check_weibayes, lengthened, weibayes_links
 from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
+
+PROBES = 41
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,23 @@ class FittedDistribution(Fitted[Point]):
     def _condensed(self) -> "FittedDistribution":
         sample = condensed(self.sample)
         return self if sample is self.sample else replace(self, sample=sample)
+
+    def for_function(self, function: Callable[[Point], Array], is_on_log: bool) -> "FittedDistribution":
+        """Conditional bounds need a quantity that moves one way with the life, and whose link is tame in the tails."""
+        if self.bounding is None or not self.methods(self.bounding.interval).get("conditional", NONE)[0]:
+            return self
+        steps = np.linspace(-FAR, FAR, PROBES)[:, None]
+        changes = np.diff(function(lengthened(self.model, self.estimate, steps)), axis=0)
+        is_monotone = not ((changes > 0).any() and (changes < 0).any())
+        if is_monotone and (is_on_log or not self.model.family.log_time):
+            return self
+        if self.model.frees_jump:
+            raise InvalidRequest(
+                "With this distribution's threshold estimated, only a function that moves one way with the life can be "
+                "bounded."
+            )
+        method: IntervalName = "corrected_likelihood" if choice.is_regular(self.model) else "likelihood"
+        return self.with_bounding(replace(self.bounding, interval=method))
 
     def far_parameters(self) -> Point:
         return super().far_parameters() if self.found and self.model.free else self.estimate

@@ -34,6 +34,8 @@ SEARCHES_AT_ONCE = 1024  # quantities × replications, which bounds the memory
 EVERY: Mask = np.ones(1, dtype=bool)
 """A mask of replications that takes all of them."""
 NONE: Mask = ~EVERY
+FAR = 5.0  # in the coordinates, where a change of 1 is a large one
+_NOWHERE = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -141,28 +143,29 @@ class Fitted(ABC, Generic[P]):
     def bounds(self, function: Callable[..., Any]) -> Curve:
         """On any smooth function of the parameters, which takes by name those of `named` that it needs.
 
-        It is bounded on its log if it stays positive, as a life or a cost does, and otherwise as it stands.
+        It is bounded on the log of its size if it keeps one sign, as a life or a cost does, and otherwise as it stands.
         """
         value_of = _by_name(function, list(self.named(self.estimate)))
-        has_been_negative = False
 
-        def value(parameters: P, at: Array) -> Array:
+        def value(parameters: P, at: Array = _NOWHERE) -> Array:
             return value_of(self.named(parameters)) + np.zeros(parameters.grid) + at
 
-        def log_value(parameters: P, at: Array) -> Array:
-            nonlocal has_been_negative
-            values = value(parameters, at)
-            has_been_negative |= bool((values < 0).any())
-            return np.log(values)
+        def log_size(parameters: P, at: Array = _NOWHERE) -> Array:
+            nonlocal keeps_sign
+            size = sign * value(parameters, at)
+            keeps_sign &= not (size < 0).any()
+            return np.log(size)
 
-        fitted = self.for_any_function()
         with np.errstate(all="ignore"):
-            if (value(self.estimate, np.zeros(1)) > 0).all():
-                log_value(fitted.far_parameters(), np.zeros(1))
-                curve = fitted.curve(QuantityGroup(lambda _: "the function", log_value, np.exp, reaches_limit=True))
-                if not has_been_negative:
+            sign = -1.0 if value(self.estimate).item() < 0 else 1.0
+            keeps_sign = bool(value(self.estimate).item() != 0)
+            log_size(self.far_parameters())
+            if keeps_sign:
+                on_log = QuantityGroup(_the_function, log_size, lambda link: sign * np.exp(link), falls=sign < 0)
+                curve = self.for_function(value, is_on_log=True).curve(on_log)
+                if keeps_sign:  # wherever the search went, too
                     return curve
-        return fitted.curve(QuantityGroup(lambda _: "the function", value))
+            return self.for_function(value, is_on_log=False).curve(QuantityGroup(_the_function, value))
 
     def curve(self, *groups: QuantityGroup[P]) -> Curve:
         """The parameters are bounded with them, since a search may need those bounds, and so a bound is the same
@@ -279,14 +282,14 @@ class Fitted(ABC, Generic[P]):
         """The same fit, with a large sample condensed as far as the method allows."""
         return self
 
-    def for_any_function(self) -> Self:
-        """The same fit, with a method of bounds that assumes nothing of the quantity."""
+    def for_function(self, function: Callable[[P], Array], is_on_log: bool) -> Self:
+        """The same fit, with a method of bounds that suits a user's own function."""
         return self
 
     def far_parameters(self) -> P:
         """Some points well outside any confidence region, on each side of the estimate along each coordinate."""
         maximum = self.maximum()
-        steps = _FAR * np.hstack([np.eye(len(maximum.at)), -np.eye(len(maximum.at))])[..., None]
+        steps = FAR * np.hstack([np.eye(len(maximum.at)), -np.eye(len(maximum.at))])[..., None]
         at = maximum.at[:, None]
         far = np.where(maximum.surface.positive[..., None], at * np.exp(steps), at + steps)
         return maximum.parameters(maximum.surface, far)
@@ -319,9 +322,6 @@ class Fitted(ABC, Generic[P]):
         each = [self.ratio_links(quantities, score, corrected) for score in scores[:, None]]
         links, uncorrected = zip(*each, strict=True)
         return RatioBounds(np.concatenate(links, axis=-1), np.concatenate(uncorrected, axis=-1))
-
-
-_FAR = 5.0  # in the coordinates, where a change of 1 is a large one
 
 
 @dataclass(frozen=True)
@@ -371,6 +371,10 @@ class FittedSurface(Fitted[Any]):
         if interval == "auto" and not hasattr(self.surface, "row_values"):
             return {"likelihood": EVERY}
         return super().methods(interval)
+
+
+def _the_function(_: float) -> str:
+    return "the function"
 
 
 def _by_name(function: Callable[..., Any], names: list[str]) -> Callable[[dict[str, Any]], Array]:

@@ -68,7 +68,7 @@ def weibayes_links(model: Model, sample: Sample, quantities: QuantityStack[Point
         steps = np.array([_step_to_expect(most, model, start, sample), np.full_like(most, np.nan)])
     # With no failure, any longer life serves to show which way each quantity moves.
     steps[1] = np.where(failures > 0, steps[1], steps[0] + 1)
-    shortest, longest = quantities.links(_lengthened(model, start, steps)).swapaxes(0, 1)
+    shortest, longest = quantities.links(lengthened(model, start, steps)).swapaxes(0, 1)
     other_side = np.where(failures > 0, longest, np.nan)
     return np.where([longest >= shortest, longest <= shortest], shortest, other_side)
 
@@ -77,9 +77,9 @@ def point_expecting(model: Model, sample: Sample, expected: Array) -> Point:
     """The lives at which one sample, of the kind that `weibayes_links` takes, would expect so many failures."""
     start = _as_if_all_ran_to_the_end(model, sample, expected)
     if not has_total_time(model):
-        return _lengthened(model, start, _step_to_expect(expected, model, start, sample))
+        return lengthened(model, start, _step_to_expect(expected, model, start, sample))
     steps = np.log(_expected_failures(model, start, sample) / expected) / HAZARD_POWERS[model.family.name]
-    return _lengthened(model, start, steps)
+    return lengthened(model, start, steps)
 
 
 def _as_if_all_ran_to_the_end(model: Model, sample: Sample, expected: Array) -> Point:
@@ -92,7 +92,7 @@ def _as_if_all_ran_to_the_end(model: Model, sample: Sample, expected: Array) -> 
     return held._replace(location=last - held.scale * z)
 
 
-def _lengthened(model: Model, point: Point, step: Array) -> Point:
+def lengthened(model: Model, point: Point, step: Array) -> Point:
     """A step is in the log of a scale, or in scales of a location."""
     if model.life_role == "scale":
         return point._replace(scale=point.scale * np.exp(step))
@@ -110,7 +110,7 @@ def _step_to_expect(target: Array, model: Model, start: Point, sample: Sample) -
     """NaN where no life is so short, as can happen with late entry and a hazard that levels off."""
 
     def excess(step: Array, which: Index) -> Array:  # kept within ±½, since the expected failures can be infinite
-        point = _lengthened(model, start.take(which), step)
+        point = lengthened(model, start.take(which), step)
         return 0.5 - 1 / (1 + _expected_failures(model, point, sample.take(which)) / take(target, which))
 
     root = elementwise.find_root(excess, (-LONGEST_STEP, 1.0), args=(np.arange(len(target)),))

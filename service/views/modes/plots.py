@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from estimators.analyses.modes.system import system_estimate
 
 from estimators.analyses.modes.compute import FittedModes
 from estimators.analyses.modes.fits import StatedMode
 from estimators.analyses.modes.schema import ModesRequest
+from estimators.analyses.modes.system import system_estimate
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
 from estimators.families.family import Family, Point
