@@ -23,13 +23,13 @@ from estimators.fitting.model_surface import ModelSurface
 from estimators.lifedata.condensing import condensed, is_large
 from estimators.lifedata.sample import Sample
 from estimators.models.distribution import FittedDistribution
-from estimators.models.fitted import Fitted
+from estimators.models.fitted import Curve, Fitted
 from estimators.types import Array, Index
 from estimators.uncertainty.bounds import OUTWARD
 from estimators.uncertainty.bounds.choice import may_be_open
 from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds
 from estimators.uncertainty.bounds.maximum import Maximum
-from estimators.uncertainty.life_quantities import parameter_quantities
+from estimators.uncertainty.life_quantities import Places, parameter_quantities
 from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 
@@ -98,6 +98,20 @@ class FittedMixture(Fitted[Mixture]):
             values = {FRACTION: parameters.fractions[population]} | self.model.values(point)
             named |= {self.key(name, population): value for name, value in values.items()}
         return named
+
+    def quantile(self, probabilities: Places) -> Curve:
+        return self._never_reached(super().quantile(probabilities), np.asarray(probabilities))
+
+    def mean(self) -> Curve:
+        return self._never_reached(super().mean(), np.ones(1))
+
+    def _never_reached(self, curve: Curve, failed: Array) -> Curve:
+        """A time by which more units have failed than even the fraction's upper bound is infinite, on both sides."""
+        if self.bounding is None or self.bounding.sides == "upper" or not np.isinf(curve.value).any():
+            return curve
+        fraction = self.with_bounding(replace(self.bounding, sides="two" if self.bounding.sides == "two" else "upper"))
+        highest = next(iter(fraction.parameters().values())).upper
+        return replace(curve, lower=np.where(np.isinf(curve.value) & (failed > highest), np.inf, curve.lower))
 
     def parameter_sensitivities(self) -> Array:
         """NaN where the fraction is 1."""
