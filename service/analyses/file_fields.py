@@ -11,6 +11,7 @@ from estimators.lifedata.data import ArrayData, RowArrays
 from estimators.lifedata.levels import StressColumns
 from estimators.lifedata.observations import Observations
 from estimators.limits import Limits
+from estimators.mentions import option
 from estimators.types import Json
 from service.files.reading import Reading, Split
 
@@ -27,8 +28,8 @@ class FileFields(NamedTuple):
 def _data(reading: Reading, options: Json, _: Limits) -> Json:
     if reading.scheme and options.get("scheme"):
         raise InvalidRequest(
-            "The file has a column of removals, which is a scheme already. Leave out scheme, or that column with "
-            "ignore_column.",
+            f"The file has a column of removals, which is a scheme already. Leave out {option('scheme')}, or that "
+            f"column with {option('ignore_column')}.",
             "/scheme",
         )
     return {"data": ArrayData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})

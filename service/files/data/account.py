@@ -13,7 +13,7 @@ def read_as_of(layout: Layout, sheet: Sheet, pooled: list[Pooled]) -> ReadAs:
     if roles.periods:
         used |= {"first_returns": roles.periods[0], "last_returns": roles.periods[-1]}
     codes = sheet.status.codes if sheet.status else {}
-    first, last = int(table.rows[0]) + 1, int(table.rows[-1]) + 1
+    first, last = table.row_numbers[[0, -1]].tolist()
     where = f"Rows {first:,} to {last:,}" + (f" of sheet {quoted(source.sheet)}" if source.sheet else "")
     parts = [listed(f"{role.replace('_', ' ')} from {column}" for role, column in used.items())]
     if codes:
@@ -23,7 +23,7 @@ def read_as_of(layout: Layout, sheet: Sheet, pooled: list[Pooled]) -> ReadAs:
     if layout.form in ("dates", "nevada") and sheet.values.unit:
         parts.append(f"ages in {sheet.values.unit}")
     return ReadAs(
-        format="text" if source.sheet is None else "workbook",
+        format=source.format,
         encoding=source.encoding,
         separator=source.separator,
         sheet=source.sheet,

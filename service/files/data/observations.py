@@ -24,7 +24,7 @@ def observations_of(units: Units, sheet: Sheet) -> Observations:
             place = roles["entry"].place(int(np.isnan(ages).argmax()))
             roles.cautions.add("entry_assumed", f"{place}, like any other missing entry age, was taken for 0.")
         entry = np.where(from_new, 0, ages)[units.row]
-    rows = roles.table.rows[units.row] + 1
+    rows = roles.table.row_numbers[units.row]
     with naming_rows():
         return Observations(units.lower, units.upper, units.count, entry, pointer=lambda at: f"{ROW_POINTER}{rows[at]}")
 
@@ -38,4 +38,4 @@ def naming_rows() -> Iterator[None]:
         if not (error.pointer or "").startswith(ROW_POINTER):
             raise
         row = str(error.pointer).removeprefix(ROW_POINTER)
-        raise type(error)(f"Row {row}: {error.detail}", error.pointer) from None
+        raise type(error)(f"Row {row}: {error.marked}", error.pointer) from None

@@ -9,6 +9,7 @@ from estimators.lifedata.levels import Levels, StressColumns, combinations, firs
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
+from estimators.mentions import option
 from estimators.types import MAX_COUNT, Array, Index
 from service.files.cells.words import is_open_end
 from service.files.evidence.roles import Roles
@@ -83,7 +84,8 @@ def _labels(column: Column, cautions: Cautions) -> Levels:
     labels = labels_of(column, cautions)
     if "" in labels.texts:
         column.refuse(
-            column.cells == b"", "leaves its row in no sample. Fill it in, or pick the other rows with where."
+            column.cells == b"",
+            f"leaves its row in no sample. Fill it in, or pick the other rows with {option('where')}.",
         )
     return Levels(np.array(labels.texts, dtype=object), labels.which)
 
