@@ -12,13 +12,14 @@ from typing import Protocol
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.nonparametric.steps import flat
 from estimators.lifedata.batching import Batch, batched, padded
 from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied, stacked
 from estimators.lifedata.schemes.classical import Complete, Type1, Type2
 from estimators.lifedata.schemes.multiply import MultiplyType2
 from estimators.lifedata.schemes.progressive import ProgressiveType2
-from estimators.lifedata.schemes.scheme import BaseScheme, Life, Lifetime
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.lifedata.termination import censored_at_failures
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import MAX_COUNT, Array, Index, Mask

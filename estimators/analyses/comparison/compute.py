@@ -1,12 +1,13 @@
 """Several distributions fitted to the same data, and ranked."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.comparison.criteria import Criteria, criteria
 from estimators.analyses.comparison.goodness_of_fit import GoodnessTest, Simulation
 from estimators.analyses.comparison.schema import (
     ComparedModel,
@@ -15,7 +16,7 @@ from estimators.analyses.comparison.schema import (
     GoodnessOfFit,
     NotCompared,
 )
-from estimators.analyses.estimate.report import report
+from estimators.analyses.estimate.report import method_estimate
 from estimators.analyses.examples import DATA_ALONE
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import LifetestError, LimitExceeded
@@ -30,15 +31,44 @@ from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.models.distribution import FittedDistribution
 from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.life_quantities import Asked
+
+
+class Criteria(NamedTuple):
+    """The information criteria by which models are ranked."""
+
+    log_likelihood: float
+    aic: float
+    aicc: float | None
+    bic: float
+
+    @classmethod
+    def of(cls, fit: Fit, sample: Sample) -> Self:
+        log_likelihood = float(fit.log_likelihood[0])
+        n = float(sample.units()[0])
+        k = len(fit.model.free)
+        aic = 2 * k - 2 * log_likelihood
+        aicc = aic + 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else None
+        return cls(log_likelihood, aic, aicc, bic=k * math.log(n) - 2 * log_likelihood)
+
+    @property
+    def order(self) -> tuple[float, float]:
+        """A model that has no AICc comes last."""
+        return math.inf if self.aicc is None else self.aicc, self.aic
 
 
 @dataclass(frozen=True)
 class RankedModel:
-    fit: Fit
+    fitted: FittedDistribution
+    """With no bounds, which `with_bounding` adds."""
     criteria: Criteria
+
+    @property
+    def fit(self) -> Fit:
+        return self.fitted.fit
 
 
 @dataclass(frozen=True)
@@ -62,15 +92,24 @@ class Comparison:
 def fit(request: ComparisonRequest, limits: Limits) -> Comparison:
     observations = request.data.observations(limits)
     sample, scheme = schemed_sample(observations, request.scheme, limits)
-    fits, not_fitted = ranked_fits(request, observations, sample, limits)
-    models = [RankedModel(each, criteria(each, sample)) for each in fits]
-    work_each = limits.max_request_work / (len(fits) + len(not_fitted))
+    candidates = _candidates(request)
+    work_each = limits.max_request_work / len(candidates)
+    models = []
+    not_fitted = []
+    for model in candidates:
+        try:
+            mle = _maximised(model, observations, sample, work_each)
+        except LifetestError as refusal:
+            not_fitted.append(NotCompared(**_identity(model), detail=refusal.detail))
+        else:
+            models.append(RankedModel(FittedDistribution(fit=mle, sample=sample), Criteria.of(mle, sample)))
+    models.sort(key=lambda ranked: ranked.criteria.order)
     return Comparison(sample, scheme, models, not_fitted, Simulation(request.seed, request.resamples, work_each))
 
 
 def write_reply(request: ComparisonRequest, comparison: Comparison, limits: Limits) -> ComparisonReply:
     models = [
-        _compared(model.fit, comparison.sample, request.quantiles, goodness)
+        _compared(model, request.quantiles, goodness)
         for model, goodness in zip(comparison.models, comparison.goodness_of_fit, strict=True)
     ]
     summary = SampleSummary.of(comparison.sample)
@@ -79,18 +118,6 @@ def write_reply(request: ComparisonRequest, comparison: Comparison, limits: Limi
 
 def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:
     return ANALYSIS.answer(request, limits)
-
-
-def ranked_fits(
-    request: ComparisonRequest, observations: Observations, sample: Sample, limits: Limits
-) -> tuple[list[Fit], list[NotCompared]]:
-    candidates, fits, not_fitted = _candidates(request), [], []
-    for model in candidates:
-        try:
-            fits.append(_fitted(model, observations, sample, limits.max_request_work / len(candidates)))
-        except LifetestError as refusal:
-            not_fitted.append(NotCompared(**_identity(model), detail=refusal.detail))
-    return sorted(fits, key=lambda fit: criteria(fit, sample).order), not_fitted
 
 
 def _candidates(request: ComparisonRequest) -> list[Model]:
@@ -104,7 +131,7 @@ def _identity(model: Model) -> Json:
 
 
 @np.errstate(all="ignore")
-def _fitted(model: Model, observations: Observations, sample: Sample, max_work: float) -> Fit:
+def _maximised(model: Model, observations: Observations, sample: Sample, max_work: float) -> Fit:
     model.check(observations)
     model.check_scheme(sample)
     searched = condensed(sample) if model.outer_role and not model.family.form.kinked else sample
@@ -116,13 +143,13 @@ def _fitted(model: Model, observations: Observations, sample: Sample, max_work: 
     return fit
 
 
-def _compared(fit: Fit, sample: Sample, fractions: list[float], goodness: GoodnessOfFit) -> ComparedModel:
-    estimate = report(fit, sample, Quantities(fit.model, (), fractions), known={}, bounding=None)
+def _compared(model: RankedModel, fractions: list[float], goodness: GoodnessOfFit) -> ComparedModel:
+    estimate = method_estimate(model.fitted, model.fitted.quantities(Asked(quantiles=fractions)))
     return ComparedModel(
-        **_identity(fit.model),
+        **_identity(model.fit.model),
         parameters=estimate.parameters,
         quantiles=estimate.quantiles,
-        **criteria(fit, sample)._asdict(),
+        **model.criteria._asdict(),
         goodness_of_fit=goodness,
         warnings=estimate.warnings,
     )

@@ -23,6 +23,7 @@ from scipy import optimize
 from estimators.analyses.comparison.schema import GoodnessOfFit
 from estimators.errors import InvalidRequest
 from estimators.families.form import log1mexp
+from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.fitting.nonparametric import exhausted_at, observed_from, steps_of
@@ -31,7 +32,7 @@ from estimators.fitting.nonparametric.steps import Steps, flat
 from estimators.fitting.nonparametric.undetermined import at_inspections
 from estimators.fitting.refit import refit
 from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Array, Mask
 from estimators.uncertainty.calibration import FEWEST_RESAMPLES, ranked, round_resamples, simulate

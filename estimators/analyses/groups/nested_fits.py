@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.families.family import Point
+from estimators.families.lifetime import Life
 from estimators.fitting.common_shape import CommonShape, Samples, fit_common_shape, shared_roles
 from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.batching import Batch, alike, batched, pooled_batches
 from estimators.lifedata.sample import Rows, Sample
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.cost import LEAST_ROWS, fit_cost, searches

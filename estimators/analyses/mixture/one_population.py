@@ -17,9 +17,10 @@ from scipy import special
 
 from estimators.analyses.replies import LikelihoodRatioTest
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Life
 from estimators.fitting.mixture import MixtureFit, MixtureName, maximise_mixture
 from estimators.lifedata.sample import Rows, Sample
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.types import Array

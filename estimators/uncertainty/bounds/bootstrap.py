@@ -14,14 +14,15 @@ from scipy import special
 
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point, Role
+from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.mentions import option
 from estimators.types import Array, Index
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.quantities import QuantityStack
 from estimators.uncertainty.resampling import censoring_of
 
 BATCH_CELLS = 1 << 17
@@ -43,7 +44,7 @@ class Bootstrap:
     resamples: int
     rng: np.random.Generator
 
-    def links(self, fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
+    def links(self, fit: Fit, sample: Sample, quantities: QuantityStack[Point], tail: float) -> Array:
         """All NaN for a replication whose resamples too often have no estimate."""
         links, faults = self._refitted(fit, sample, quantities)
         at_limit = np.isin(faults, AT_A_LIMIT).sum(axis=1)
@@ -64,7 +65,7 @@ class Bootstrap:
         determined = (lost < in_tail) & (self.resamples - lost - at_limit >= LEAST_REFITTED * self.resamples)
         return np.where(determined, bounds, np.nan)
 
-    def _refitted(self, fit: Fit, sample: Sample, quantities: Quantities) -> tuple[Array, Index]:
+    def _refitted(self, fit: Fit, sample: Sample, quantities: QuantityStack[Point]) -> tuple[Array, Index]:
         """The links as (quantity, replication, resample), NaN where their place is unknown; and the refits' faults."""
         owners = np.repeat(np.arange(len(fit.fault)), self.resamples)
         links = np.empty((len(quantities), len(owners)))

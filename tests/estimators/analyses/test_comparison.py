@@ -221,3 +221,9 @@ def test_a_comparison_warns_only_of_what_it_reports():
     [model] = compared(distributions=["exponential"], data=data, resamples=19).models
     assert not any("the mean" in warning.message for warning in model.warnings)
     assert "few_failures" in {warning.code for warning in model.warnings}
+
+
+def test_a_compared_model_can_be_asked_for_more_than_the_reply_holds():
+    request = ComparisonRequest(data={"failures": [10, 20, 60], "right_censored": [60]}, distributions=["exponential"])
+    [model] = ANALYSIS.fit(request, Limits()).models
+    assert model.fitted.reliability([50]).value == pytest.approx([np.exp(-1)])  # the mean life is 150 / 3

@@ -4,10 +4,10 @@ import pytest
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.family import Point
+from estimators.families.lifetime import Life
 from estimators.lifedata.batching import Batch, batched
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes.classical import Type1
-from estimators.lifedata.schemes.scheme import Life
 from estimators.uncertainty.resampling import censoring_of, censorings_of
 
 MEAN_10 = Life(FAMILIES["exponential"], Point(scale=np.array([10.0])))
