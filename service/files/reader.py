@@ -7,8 +7,8 @@ from service.files.cells.workbook import is_workbook, workbook_grid
 from service.files.data.account import read_as_of
 from service.files.data.observations import naming_rows, observations_of
 from service.files.data.splitting import modes_of, samples_of, scheme_of
-from service.files.evidence.assigning import assign
 from service.files.evidence.dividers import pooled_columns
+from service.files.evidence.lives import decide_roles_of_lives
 from service.files.evidence.roles import Roles
 from service.files.layouts.choosing import layout_of
 from service.files.layouts.implied import refuse_size_in_title, with_implied_survivors
@@ -20,8 +20,7 @@ from service.files.table.across import upright
 from service.files.table.finding import find_table, frame_table
 from service.files.table.table import Table
 from service.files.table.where import picked_rows
-from service.files.values.amounts import Values
-from service.files.values.decimals import decimal_of
+from service.files.values.amounts import values_of
 from service.files.values.status import status_of
 
 __all__ = ["Frame", "Reading", "naming_rows", "read_file", "read_table"]
@@ -43,8 +42,9 @@ def read_file(
     cautions = Cautions()
     table = read_table(content, options, limits, cautions)
     roles = Roles(table, options, cautions)
-    assign(roles, find)
-    layout, sheet = layout_of(roles), _sheet(roles)
+    decide_roles_of_lives(roles, find)
+    layout = layout_of(roles)
+    sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles))
     units = layout.read(sheet)
     if not has_scheme and layout.form not in ("nevada", "readouts"):
         refuse_size_in_title(roles, units)
@@ -65,12 +65,3 @@ def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cau
     else:
         table = frame_table(FrameGrid(content, limits), options, limits, cautions)
     return picked_rows(table, options.where, cautions)
-
-
-def _sheet(roles: Roles) -> Sheet:
-    labels = [roles.columns.get("status"), *roles.splits["group"].values(), *roles.splits["mode"].values()]
-    used = [column for column in (*roles.used.values(), *roles.periods) if column not in labels]
-    numeric = [column for column in used if column.has_figures and not column.is_dated]
-    sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
-    decimal = decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
-    return Sheet(roles, Values(decimal, roles.options.time_unit), status_of(roles))

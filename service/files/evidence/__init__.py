@@ -1,1 +1,1 @@
-"""Stage 3: which column serves as what. A role needs evidence, and every other column must be accounted for."""
+"""Stage 3: which column serves as what. Rules propose roles, `roles` decides, and `lives` lists the rules for lives."""

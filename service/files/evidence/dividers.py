@@ -3,10 +3,11 @@
 from estimators.mentions import option, route
 from service.files.cells.headings import says
 from service.files.cells.words import is_open_end, label_of, meaning_of
-from service.files.evidence.roles import Roles, ask
+from service.files.evidence.roles import Roles, Rule, proposes
+from service.files.evidence.status import is_status_from_modes
 from service.files.reading import Split
 from service.files.report import Pooled, listed, quoted
-from service.files.table.column import Column, names
+from service.files.table.column import Column
 
 _ANALYSES: dict[Split, tuple[str, str]] = {
     "group": ("groups", "compare the groups"),
@@ -17,34 +18,37 @@ _MOST_LEVELS = 50
 _SHOWN_LEVELS = 20
 
 
-def find_split(roles: Roles, split: Split) -> None:
-    """For an analysis that needs such a column, where none is named and exactly one plainly is one."""
-    if roles.splits[split] or (split == "group" and roles.splits["stress"]):
-        return
-    splits = {column: _split_by(column, roles) for column in roles.free}
-    causes = [column for column in roles.free if column.hint == "mode" or splits[column] == "mode"]
-    others = [c for c in roles.free if splits[c] and c not in causes and (split != "stress" or c.is_quantity)]
-    candidates = (causes or others) if split == "mode" else others
-    if len(candidates) != 1:
-        problem = f"Any of {names(candidates)} could be" if candidates else "No column is plainly"
-        raise ask(
-            f"{problem} the {split} column. Name it with {option(f'{split}_column')}.",
-            roles.naming(split, candidates or roles.free),
-        )
-    roles.splits[split] = {candidates[0].name: candidates[0]}
-    roles.set_aside(candidates[0])
+def only_divider(split: Split) -> Rule:
+    """The rule for an analysis that needs such a column."""
+
+    @proposes(split, "the analysis needs such a column, and it alone divides the rows in that way")
+    def divider(roles: Roles) -> list[Column]:
+        if roles.splits[split] or (split == "group" and roles.splits["stress"]):
+            return []
+        splits = {column: _split_by(column, roles) for column in roles.free}
+        causes = [column for column in roles.free if column.hint == "mode" or splits[column] == "mode"]
+        candidates = [column for column in roles.free if splits[column] and column not in causes]
+        if split == "stress":
+            candidates = [column for column in candidates if column.is_quantity]
+        elif split == "mode":
+            candidates = causes or candidates
+        if not candidates:
+            raise roles.asking_for(split)
+        return candidates
+
+    return divider
 
 
 def pooled_columns(roles: Roles) -> list[Pooled]:
     """Those that divide the rows but were not used to, each with the analysis that would use it."""
-    is_implied = roles.status_from == "modes" and not roles.splits["mode"]
-    is_implied = is_implied or ("status" in roles and len(roles.options.failure_code) > 1 and not roles.splits["mode"])
+    status_has_modes = is_status_from_modes(roles) or ("status" in roles and len(roles.options.failure_code) > 1)
+    unused_modes = [roles["status"]] if status_has_modes and not roles.splits["mode"] else []
     pooled, advice = [], []
-    for column in [*([roles["status"]] if is_implied else []), *roles.free]:
+    for column in unused_modes + roles.free:
         if split := _split_by(column, roles):
             analysis, purpose = _ANALYSES[split]
-            levels, given_as = _levels(column, split == "mode"), f"{split}_column"
-            name = roles.table.name_of(column)
+            levels = _levels(column, are_modes=split == "mode")
+            name, given_as = roles.table.name_of(column), f"{split}_column"
             pooled.append(Pooled(column=name, option=given_as, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
             advice.append(
                 f"To {purpose} in {column} ({listed(map(quoted, levels), 3)}), "
@@ -70,7 +74,8 @@ def _split_by(column: Column, roles: Roles) -> Split | None:
         modes = _levels(column, are_modes=True)
         return "mode" if len(modes) > 1 and (column.hint == "mode" or 2 * len(modes) <= len(stated)) else None
     levels = len(_levels(column))
-    is_stress, is_group = says(column.heading, "stress") and column.is_quantity, says(column.heading, "group", "stress")
+    is_stress = says(column.heading, "stress") and column.is_quantity
+    is_group = says(column.heading, "group", "stress")
     # Notes are mostly blank. A label may also stand once, above its rows.
     repeats = 2 * levels <= len(stated) and 2 * len(stated) > len(cells) and levels <= _MOST_LEVELS
     heads_rows = 2 * levels <= len(cells) and len(stated) == levels and column.filled_down is not column.levels

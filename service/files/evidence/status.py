@@ -5,84 +5,210 @@ import numpy as np
 from estimators.mentions import option
 from service.files.cells.headings import event_of, heading_words, is_tally, is_timed, meaning_of_one, says
 from service.files.cells.words import is_open_end, meaning_of
-from service.files.evidence.roles import KINDS, Roles, ask
+from service.files.evidence.roles import KINDS, Roles, ask, proposes
 from service.files.table.column import Column
 from service.files.vocabulary import normal
 
 
-def find_status(roles: Roles) -> None:
-    free = [column for column in roles.free if not column.is_dated]
-    named = [column for column in free if column.hint in ("status", "mode", *KINDS)]
-    flags = [column for column in named if column.hint in KINDS and _is_flag(column)]
-    if len({column.hint for column in named if column.hint in KINDS and column.is_whole}) > 1 or _are_readouts(
-        roles, flags
-    ):
-        flags = [column for column in flags if not column.is_numeric]  # the others count units
-    telling = [column for column in named if column.hint == "status" and not _is_vague(column)]
-    worded = [column for column in free if _is_worded(column)]
-    stated = {normal(code) for code in roles.options.failure_code}
-    for candidates in (
-        [column for column in named if stated & set(map(normal, column.sample)) and not is_timed(column.heading)],
-        [column for column in worded if column in named and column.hint != "mode"],
-        flags,
-        [column for column in worded if column.hint != "bystander"],
-        [column for column in telling if column.is_coded],
-        [column for column in telling if not column.is_empty and not _is_measured(column)],
-        [column for column in named if column.hint == "status" and column.is_coded],
-        [column for column in named if column.hint == "mode" and column.is_binary and not roles.splits["mode"]],
-        [column for column in free if not column.is_numeric and stated & set(map(normal, column.sample))],
-        [column for column in worded if column.is_outcomes and min(map(len, column.sample)) > 1],  # in "Notes"
-    ):
-        roles.take_one("status", candidates)
+@proposes("status", "its heading names an outcome, and it holds the code that an option gives for a failure")
+def stated_code_under_heading(roles: Roles) -> list[Column]:
+    return [column for column in _headed(roles) if _holds_stated_code(column, roles) and not is_timed(column.heading)]
 
 
-def find_implied_status(roles: Roles) -> None:
-    """Where no column holds codes, a unit has failed if it has a failure date or a failure mode."""
-    if "status" in roles or any(role in roles for role in (*KINDS, "upper", "removals")) or roles.periods:
-        return
+@proposes("status", "its heading names an outcome, and it holds words for outcomes")
+def words_under_heading(roles: Roles) -> list[Column]:
+    return [column for column in _headed(roles) if column.hint != "mode" and _is_worded(column)]
+
+
+@proposes("status", "its heading names one outcome, and it holds yes and no")
+def flag_of_one_outcome(roles: Roles) -> list[Column]:
+    flags = _flags(roles)
+    if _has_several_tallies(roles) or _flag_counts_failures(roles):
+        return [column for column in flags if not column.is_numeric]
+    return flags
+
+
+@proposes("status", "it holds words for outcomes")
+def words_under_any_heading(roles: Roles) -> list[Column]:
+    return [column for column in _undated(roles) if column.hint != "bystander" and _is_worded(column)]
+
+
+@proposes("status", "its heading names a status, and it holds codes such as 0 and 1")
+def codes_under_heading(roles: Roles) -> list[Column]:
+    return [column for column in _headed_as_status(roles) if not _is_vague(column) and column.is_coded]
+
+
+@proposes("status", "its heading names a status, and it holds no measurements")
+def status_by_heading_alone(roles: Roles) -> list[Column]:
+    plain = [column for column in _headed_as_status(roles) if not _is_vague(column)]
+    return [column for column in plain if not column.is_empty and not _is_measured(column)]
+
+
+@proposes("status", "its heading may name a status, and it holds codes such as 0 and 1")
+def codes_under_vague_heading(roles: Roles) -> list[Column]:
+    return [column for column in _headed_as_status(roles) if column.is_coded]
+
+
+@proposes("status", "its heading names a cause, but it holds only yes and no")
+def flag_under_cause(roles: Roles) -> list[Column]:
+    if roles.splits["mode"]:
+        return []
+    return [column for column in _undated(roles) if column.hint == "mode" and column.is_binary]
+
+
+@proposes("status", "it holds the word that an option gives for a failure")
+def stated_word_under_any_heading(roles: Roles) -> list[Column]:
+    return [column for column in _undated(roles) if not column.is_numeric and _holds_stated_code(column, roles)]
+
+
+@proposes("status", "whatever its heading, it holds nothing but whole words for a failure and for a survivor")
+def outcomes_in_notes(roles: Roles) -> list[Column]:
+    outcomes = [column for column in _undated(roles) if column.is_outcomes and _is_worded(column)]
+    return [column for column in outcomes if min(map(len, column.sample)) > 1]
+
+
+CODE_RULES = (
+    stated_code_under_heading,
+    words_under_heading,
+    flag_of_one_outcome,
+    words_under_any_heading,
+    codes_under_heading,
+    status_by_heading_alone,
+    codes_under_vague_heading,
+    flag_under_cause,
+    stated_word_under_any_heading,
+    outcomes_in_notes,
+)
+
+
+@proposes("status", "only some units have a failure date")
+def failure_date(roles: Roles) -> list[Column]:
+    return _open_dates(roles, "failed") if _may_be_implied(roles) else []
+
+
+@proposes("status", "a unit has failed if it has a failure mode")
+def failure_mode(roles: Roles) -> list[Column]:
+    if not _may_be_implied(roles):
+        return []
+    chosen = list(roles.splits["mode"].values())[:1]
+    return chosen or [column for column in roles.free if column.hint == "mode" and _has_survivors(column)]
+
+
+@proposes("status", "only some units have a date of removal")
+def removal_date(roles: Roles) -> list[Column]:
+    return _open_dates(roles, "ended") if _may_be_implied(roles) else []
+
+
+IMPLIED_RULES = (failure_date, failure_mode, removal_date)
+"""For a table in which no column holds codes."""
+
+
+@proposes("status", "an option gives a code for a failure, and no other column could hold it")
+def only_possible_status(roles: Roles) -> list[Column]:
+    suspects = possible_statuses(roles) if roles.options.failure_code else []
+    return suspects if len(suspects) == 1 else []
+
+
+def is_status_from_modes(roles: Roles) -> bool:
+    return any(decision.rule is failure_mode for decision in roles.decisions)
+
+
+def outcomes_are_told(roles: Roles) -> bool:
+    """Whether a column that has a role says which units failed."""
+    return roles.has_any("status", *KINDS, "removals", "upper", "remaining") or bool(roles.periods)
+
+
+def possible_statuses(roles: Roles) -> list[Column]:
+    """Where every row would be taken for a failure, the free columns that might say otherwise."""
+    has_open_ends = "end" in roles and event_of(roles["end"].heading) == "failed" and roles["end"].has_gaps
+    if outcomes_are_told(roles) or has_open_ends:
+        return []
+    return [column for column in roles.free if _may_be_status(column)]
+
+
+def refuse_doubtful_flag(roles: Roles) -> None:
+    if not _has_several_tallies(roles) and _flag_counts_failures(roles) is None:
+        flags = _failure_flags(roles)
+        raise ask(
+            f"Beside {_sizes(roles)[0]}, {flags[0]} may count the failures at each readout (give "
+            f"{option('failures_column')}), or say whether each unit failed (give {option('status_column')}).",
+            roles.naming("failures", flags),
+            roles.naming("status", flags),
+        )
+
+
+def _flag_counts_failures(roles: Roles) -> bool | None:
+    """Beside the number at each readout, a "Failed" of 0 and 1 counts failures. None where that is in doubt."""
+    flags = _failure_flags(roles)
+    if not flags or roles.options.failure_code or "status" in roles:
+        return False
+    reads_as_status = flags[0].is_binary and meaning_of_one(flags[0].heading, is_truth=False)
+    if roles.options.readouts or "remaining" in roles or (_free_sizes(roles) and not reads_as_status):
+        return True
+    sizes = _sizes(roles)
+    if not sizes:
+        return False
+    falls = -np.diff(sizes[0].amounts.numbers.values)
+    failed = flags[0].amounts.numbers.values
+    falls_by_failures = falls.any() and ((falls == failed[:-1]).all() or (falls == failed[1:]).all())
+    return True if falls_by_failures else None
+
+
+def _sizes(roles: Roles) -> list[Column]:
+    return [roles["sample_size"]] if "sample_size" in roles else _free_sizes(roles)
+
+
+def _free_sizes(roles: Roles) -> list[Column]:
+    """The columns that count more units than there are rows."""
+    headed = [column for column in roles.free if column.hint == "sample_size" or says(column.heading, "remaining")]
+    return [column for column in headed if column.is_whole and max(column.values) > len(column.every_row)]
+
+
+def _has_several_tallies(roles: Roles) -> bool:
+    return len({column.hint for column in _undated(roles) if column.hint in KINDS and column.is_whole}) > 1
+
+
+def _flags(roles: Roles) -> list[Column]:
+    return [column for column in _undated(roles) if column.hint in KINDS and _is_flag(column)]
+
+
+def _failure_flags(roles: Roles) -> list[Column]:
+    return [column for column in _flags(roles) if column.is_numeric and column.hint == "failures"]
+
+
+def _undated(roles: Roles) -> list[Column]:
+    return [column for column in roles.free if not column.is_dated]
+
+
+def _headed(roles: Roles) -> list[Column]:
+    return [column for column in _undated(roles) if column.hint in ("status", "mode", *KINDS)]
+
+
+def _headed_as_status(roles: Roles) -> list[Column]:
+    return [column for column in _undated(roles) if column.hint == "status"]
+
+
+def _holds_stated_code(column: Column, roles: Roles) -> bool:
+    return any(normal(code) in map(normal, column.sample) for code in roles.options.failure_code)
+
+
+def _may_be_implied(roles: Roles) -> bool:
+    if roles.has_any(*KINDS, "upper", "removals") or roles.periods:
+        return False
     if "time" in roles and roles["time"].marks_survivors:
-        return
-    if "end" in roles and event_of(roles["end"].heading) == "failed":
-        return
-    dates = [column for column in roles.free if column.is_dated and column.has_open_dates]
-    failed = [column for column in dates if event_of(column.heading) == "failed"]
-    modes = list(roles.splits["mode"].values())[:1]
-    modes = modes or [column for column in roles.free if column.hint == "mode" and _has_survivors(column)]
-    ended = [column for column in dates if event_of(column.heading) == "ended"]
-    candidates = failed or modes or ended
-    roles.take_one("status", candidates)
-    if candidates:
-        roles.status_from = "modes" if candidates is modes else "dates"
+        return False
+    return not ("end" in roles and event_of(roles["end"].heading) == "failed")
+
+
+def _open_dates(roles: Roles, event: str) -> list[Column]:
+    dates = [column for column in roles.free if column.is_dated and event_of(column.heading) == event]
+    return [column for column in dates if column.has_open_dates]
 
 
 def _has_survivors(modes: Column) -> bool:
     cells = {cell.casefold() for cell in modes.sample}
     is_survivor = [cell in ("0", "s") or (len(cell) > 1 and meaning_of(cell) == "right_censored") for cell in cells]
     return bool(modes.stated) and (modes.has_gaps or any(is_survivor))
-
-
-def _are_readouts(roles: Roles, flags: list[Column]) -> bool:
-    """Beside the number at each readout, a "Failed" of 0 and 1 counts failures."""
-    options = roles.options
-    flags = [column for column in flags if column.is_numeric and column.hint == "failures"]
-    if not flags or options.failure_code or "status" in roles:
-        return False
-    sizes = [c for c in roles.free if c.is_whole and (c.hint == "sample_size" or says(c.heading, "remaining"))]
-    sizes = [column for column in sizes if max(column.values) > len(column.every_row)]
-    is_status = flags[0].is_binary and meaning_of_one(flags[0].heading, False)
-    if options.readouts or "remaining" in roles or (sizes and not is_status):
-        return True
-    if sizes := [roles["sample_size"]] if "sample_size" in roles else sizes:
-        falls, failed = -np.diff(sizes[0].amounts.numbers.values), flags[0].amounts.numbers.values
-        if falls.any() and ((falls == failed[:-1]).all() or (falls == failed[1:]).all()):
-            return True
-        raise ask(
-            f"Beside {sizes[0]}, {flags[0]} may count the failures at each readout (give "
-            f"{option('failures_column')}), or say whether each unit failed (give {option('status_column')}).",
-            roles.naming("failures", flags),
-            roles.naming("status", flags),
-        )
-    return False
 
 
 def _is_worded(column: Column) -> bool:
@@ -96,15 +222,10 @@ def _is_worded(column: Column) -> bool:
 def _is_flag(column: Column) -> bool:
     if is_tally(column.heading) or is_timed(column.heading) or column.is_empty:
         return False
-    return (
-        column.is_binary
-        or not column.has_figures
-        or (_is_mostly_binary(column) and bool(meaning_of_one(column.heading, False)))
-    )
-
-
-def _is_mostly_binary(column: Column) -> bool:
-    return column.is_coded or 2 * sum(value in (0, 1) for value in column.values) > len(column.sample)
+    if column.is_binary or not column.has_figures:
+        return True
+    is_mostly_binary = column.is_coded or 2 * sum(value in (0, 1) for value in column.values) > len(column.sample)
+    return is_mostly_binary and meaning_of_one(column.heading, is_truth=False) is not None
 
 
 def _is_measured(column: Column) -> bool:
@@ -114,3 +235,15 @@ def _is_measured(column: Column) -> bool:
 def _is_vague(column: Column) -> bool:
     """A "Type" is a status only if it holds one."""
     return heading_words(column.heading) in (("type",), ("code",), ("condition",), ("d",), ("e",))
+
+
+def _may_be_status(column: Column) -> bool:
+    distinct = {cell.casefold() for cell in column.sample}
+    if column.is_outcomes or any(meaning_of(c) == "right_censored" for c in distinct if len(c) > 1 or c == "s"):
+        return not column.is_dated or column.has_open_dates
+    if not column.may_be_ages and any(says(cell, "unfailed") for cell in distinct):  # in a remark
+        return True
+    if column.hint in ("bystander", "mode") or column.is_index or says(column.heading, "group", "stress"):
+        return False
+    has_gaps = any(map(is_open_end, distinct)) and not column.may_be_ages
+    return len(distinct) > 1 and (column.is_coded or has_gaps or (len(distinct) == 2 and len(column.rows) > 2))

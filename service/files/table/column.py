@@ -250,6 +250,10 @@ class Column:
     def _share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(cell)) for cell in self.stated) / max(len(self.stated), 1)
 
+    def shares_a_cell_with(self, other: "Column") -> bool:
+        """Whether the two are the same in any row."""
+        return bool((self.cells == other.cells).any())
+
     def cells_at(self, chosen: Index) -> Cells:
         return self.cells[chosen]
 
@@ -304,6 +308,9 @@ class NumberColumn(Column):
     @cached_property
     def marks_survivors(self) -> bool:
         return False
+
+    def shares_a_cell_with(self, other: Column) -> bool:
+        return bool((self.amounts.numbers.values == other.amounts.numbers.values).any())
 
     def cells_at(self, chosen: Index) -> Cells:
         return self.held.cells(self.rows[chosen])

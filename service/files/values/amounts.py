@@ -1,6 +1,7 @@
 """Columns as times, counts and stresses, with every time in one unit."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
 from service.files.cells.headings import unit_of
 from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, is_open_end, unit_named
+from service.files.evidence.roles import Roles
 from service.files.options import TIME_UNITS, DecimalName, TimeUnit
 from service.files.table.column import Column
+from service.files.values.decimals import decimal_of
 
 _MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])(mm?:ss|min:s)")
 
@@ -25,7 +28,7 @@ class Values:
 
     def times(self, column: Column, *, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
         """With `gaps`, a missing value is NaN. With `infinite`, Inf and -Inf are allowed; with `marked`, 120+."""
-        values = self._numbers(column, gaps, infinite, marked)
+        values = self.numbers(column, gaps, infinite, marked)
         for unit, rows in _units_of(column, np.isfinite(values) & (values != 0)):
             if self._wanted and unit in SECONDS_IN:
                 values[rows] *= SECONDS_IN[unit] / SECONDS_IN[self._wanted]
@@ -45,7 +48,7 @@ class Values:
         return values
 
     def counts(self, column: Column, gaps: bool = False) -> Array:
-        values = self._numbers(column, gaps)
+        values = self.numbers(column, gaps)
         whole = (values >= 0) & (values <= MAX_COUNT) & (values == np.floor(values))
         faulty = (~whole & ~np.isnan(values)) | _with_suffix(column, *column.amounts.suffixes.keys() - {"pcs", "x"})
         column.refuse(faulty, "is not a count of units, which is a whole number from 0.")
@@ -56,10 +59,11 @@ class Values:
         others = list(column.amounts.suffixes)[1:]
         column.refuse(_with_suffix(column, DURATION, *others), "is not in the same unit as the others.")
         is_filled_down = column.filled_down is not column.levels
-        values = self._numbers(column, gaps=is_filled_down)
+        values = self.numbers(column, gaps=is_filled_down)
         return values[~np.isnan(values)][column.filled_down.which] if is_filled_down else values
 
-    def _numbers(self, column: Column, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
+    def numbers(self, column: Column, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
+        """Without regard to any unit in the cells."""
         values = column.amounts.numbers.under(self.decimal).copy()
         column.refuse(np.abs(values) > MAX_MAGNITUDE, f"is beyond {MAX_MAGNITUDE:g}.")
         bad = np.isnan(values)
@@ -74,6 +78,17 @@ class Values:
         if not marked:
             column.refuse(column.amounts.right | column.amounts.left, "has a mark that has no place here.")
         return values
+
+
+def values_of(roles: Roles, label_roles: Sequence[str]) -> Values:
+    """The columns in `label_roles` hold codes or names, which say nothing of the file's decimal mark."""
+    labels = [roles.columns.get(role) for role in label_roles]
+    labels += [*roles.splits["group"].values(), *roles.splits["mode"].values()]
+    used = [column for column in (*roles.used.values(), *roles.periods) if column not in labels]
+    numeric = [column for column in used if column.has_figures and not column.is_dated]
+    sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
+    decimal = decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
+    return Values(decimal, roles.options.time_unit)
 
 
 def _units_of(column: Column, stated: Mask) -> list[tuple[str, Mask]]:

@@ -14,6 +14,7 @@ from service.files.cells.numbers import readings
 from service.files.cells.shapes import distinct
 from service.files.cells.words import TRUTHS, is_error, is_open_end, meaning_of
 from service.files.evidence.roles import Roles
+from service.files.evidence.status import is_status_from_modes
 from service.files.options import FileOptions
 from service.files.report import Cautions, Meaning, listed, quoted
 from service.files.table.column import Column
@@ -38,7 +39,7 @@ def status_of(roles: Roles) -> "Status | DatedStatus | None":
         if event_of(column.heading) != "failed":
             roles.cautions.add("status_assumed", f"Units with a date in {column} were taken to have failed.")
         return DatedStatus(column)
-    is_mode = roles.status_from == "modes"
+    is_mode = is_status_from_modes(roles)
     if is_mode and not roles.splits["mode"] and column.has_gaps:
         roles.cautions.add("status_assumed", f"Units with no failure mode in {column} were taken for survivors.")
     return Status(column, roles.table.titles, options, roles.cautions, is_mode)
