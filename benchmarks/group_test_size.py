@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from estimators.analyses.estimate.compute import checked_model
-from estimators.analyses.groups.batches import sorted_samples
+from estimators.analyses.groups.compute import sorted_samples
 from estimators.analyses.groups.equality import equality_tests, separate_fits
 from estimators.analyses.groups.schema import EqualityTests, GroupsRequest
 from estimators.limits import DEFAULT_LIMITS

@@ -4,7 +4,7 @@ Each of its quantities is one of that distribution's, at some weights. For a coe
 factor, that quantity is the location itself.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,9 +19,11 @@ from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.regression.basis import Basis
 from estimators.fitting.regression.climb import RegressionFit, parameters_at
 from estimators.fitting.regression.corners import slices_within
+from estimators.fitting.regression.fit import all_ended_by_failure
 from estimators.fitting.regression.model import RegressionModel
+from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
-from estimators.models.fitted import EVERY, Fitted
+from estimators.models.fitted import EVERY, Curve, Fitted
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds
 from estimators.uncertainty.bounds.maximum import Maximum
@@ -86,12 +88,14 @@ class RegressionQuantities(QuantityStack[RegressionPoint]):
         terms: Sequence[str],
         asked: Asked,
         use: Conditions,
-        accelerated: Conditions,
+        accelerated: Conditions | None = None,
         use_name: Callable[[int], str] = str,
         accelerated_name: Callable[[int], str] = str,
     ) -> None:
         """The factors are those of the first use over each `accelerated`. The last two name a condition by its
         number, for a message."""
+        if accelerated is None:
+            accelerated = use.take(np.arange(0))
         life, *common = parameter_quantities(model.at_condition)
         of_life = family_quantities(model.at_condition, asked)
         self.each: QuantityStack[Point] = QuantityStack([life, *common, *of_life])
@@ -123,13 +127,13 @@ class RegressionQuantities(QuantityStack[RegressionPoint]):
 class FittedRegression(Fitted[RegressionPoint]):
     model: RegressionModel
     fit: RegressionFit
-    sample: Sample
-    """All conditions pooled, on the axis, with their covariates."""
+    samples: PooledSamples
+    """On the axis, with their covariates."""
     basis: Basis
     terms: Sequence[str]
     """The name of each estimated coefficient but the intercept."""
-    ended: Mask
-    """The replications in which the test ended at a failure at every condition."""
+    known: Mapping[str, float]
+    """The held parameters, as they were stated."""
     condition: Conditions | None = None
     """Set by `at`."""
 
@@ -137,9 +141,21 @@ class FittedRegression(Fitted[RegressionPoint]):
         """The life at one condition."""
         return replace(self, condition=condition)
 
+    @property
+    def sample(self) -> Sample:
+        """All conditions pooled."""
+        return self.samples.whole
+
     @cached_property
     def estimate(self) -> RegressionPoint:
         return RegressionPoint.of(self.model, self.fit.point, self.fit.coefficients)
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The parameters that were not estimated."""
+        estimated = [parameter.name for parameter in self.model.at_condition.estimated]
+        names = [parameter.name for parameter in self.model.stated.family.parameters]
+        return {name: self.known.get(name, 0.0) for name in names if name not in estimated}
 
     @property
     def origin(self) -> float | None:
@@ -178,17 +194,22 @@ class FittedRegression(Fitted[RegressionPoint]):
         return Maximum(self._surface, self._surface.centre(self.replications), parameters)
 
     def take(self, which: Index) -> "FittedRegression":
-        ended = self.ended if len(self.ended) == 1 else self.ended[which]
-        return replace(self, fit=self.fit.take(which), sample=self.sample.take(which), ended=ended)
+        return replace(self, fit=self.fit.take(which), samples=self.samples.take(which))
 
     def parameter_groups(self) -> list[Group]:
         _, *common = parameter_quantities(self.model.at_condition)
         return [_coefficients(self.basis, self.terms), *(group.through(_common) for group in common)]
 
-    def life_parameter(self) -> Group:
-        """The one that changes with the stresses, at the condition."""
-        life = parameter_quantities(self.model.at_condition)[0]
-        return replace(life, keys=()).through(self.point_at)
+    def parameters(self) -> dict[str, Curve]:
+        """At a condition, the distribution's estimated parameters there. Otherwise the coefficients, and the common
+        ones."""
+        if self.condition is None:
+            return super().parameters()
+        life = replace(parameter_quantities(self.model.at_condition)[0], keys=()).through(self.point_at)
+        estimates = self.estimates(QuantityStack([*self.parameter_groups(), life]))
+        names = [*(parameter.name for parameter in self.model.common), self.model.life.name]
+        curves = {name: estimates.curve(slice(row, row + 1)) for row, name in enumerate(names, 1 + len(self.terms))}
+        return {each.name: curves[each.name] for each in self.model.stated.family.parameters if each.name in curves}
 
     def life_groups(self, asked: Asked) -> list[Group]:
         return [group.through(self.point_at) for group in family_quantities(self.model.at_condition, asked)]
@@ -211,7 +232,7 @@ class FittedRegression(Fitted[RegressionPoint]):
         return may_be
 
     def ended_by_failure(self) -> Mask:
-        return self.ended
+        return all_ended_by_failure(self.fit, self.samples)
 
     def ratio_links(self, quantities: QuantityStack[RegressionPoint], score: Array, corrected: bool) -> RatioBounds:
         centre = quantities.links(self.estimate)

@@ -10,7 +10,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import optimize
 
-from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.compute import ANALYSIS
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import NoEstimate
 from tests.support.independent import ON_THE_LINE, SCIPY, TRUTH, evolve, frozen, likelihood_of
@@ -189,7 +189,7 @@ def _height_at_limiting_shapes(request):
     for shape in (1e-4, 1e5) if request["distribution"] == "exponentiated_logistic" else ():
         with suppress(NoEstimate):
             held = RegressionRequest.model_validate(request | {"known": {"shape": shape} | request.get("known", {})})
-            heights.append(height_of(request, regress(held)))
+            heights.append(height_of(request, ANALYSIS.answer(held)))
     return max(heights)
 
 
@@ -199,7 +199,7 @@ def outcome(seed):
     request = random_request(seed)
     rival = Rival(request, seed)
     try:
-        reply = regress(RegressionRequest.model_validate(request))
+        reply = ANALYSIS.answer(RegressionRequest.model_validate(request))
     except NoEstimate as refusal:
         is_false = rival.finds_a_true_peak(above=_height_at_limiting_shapes(request))
         return f"false refusal: {refusal.detail}" if is_false else "refused"

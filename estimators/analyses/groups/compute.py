@@ -1,66 +1,226 @@
-"""An analysis of groups, from its request to its reply."""
+"""An analysis of groups, from its request to a fit of each sample, and from those to its reply. Like samples are
+fitted together, in batches."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model
-from estimators.analyses.groups.batches import SortedSamples, sample_alone, sorted_samples
+from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model, checked_sample
 from estimators.analyses.groups.equality import equality_tests, separate_fits
-from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError, SampleEstimates
+from estimators.analyses.groups.schema import EqualityTests, GroupsReply, GroupsRequest, SampleError, SampleEstimates
 from estimators.analyses.replies import Caution, SampleSummary
-from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
+from estimators.errors import InvalidRequest, LifetestError, LimitExceeded, NoEstimate
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
-from estimators.lifedata.batching import Batch
+from estimators.lifedata.batching import Batch, alike, batched
+from estimators.lifedata.condensing import LARGE
+from estimators.lifedata.sample import Sample
 from estimators.lifedata.sample_table import SampleTable
+from estimators.lifedata.schemes.classical import Complete
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.models.distribution import FittedDistribution
 from estimators.types import Json
+from estimators.uncertainty.bounds import MOST_FAILURES
 from estimators.wording import listed
 
 MAX_QUANTITIES_IN_ALL = 1_000_000  # each takes about a kilobyte while the reply is made
 WORK_TO_START_A_BOOTSTRAP = 100_000  # some 5 ms for each sample, however few its resamples
 
 
+_COMPLETE = Complete(type="complete")
+
+
+class FittedBatch(NamedTuple):
+    batch: Batch
+    fits: dict[str, Fit] | InvalidRequest
+    """By method; or why the methods do not suit these samples."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The checked samples, and each one's fits."""
+
+    request: GroupsRequest
+    limits: Limits
+    model: Model
+    samples: "SortedSamples"
+    mles: list[Fit]
+    """Of each of the samples' batches, whichever methods were asked for, since the tests need them."""
+    fitted_batches: list[FittedBatch]
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.samples.table.labels
+
+    @cached_property
+    def tests(self) -> tuple[EqualityTests, list[Caution]]:
+        """With their warnings."""
+        with np.errstate(all="ignore"):
+            return equality_tests(self.request, self.model, self.samples.batches, self.mles, self.limits)
+
+    @np.errstate(all="ignore")
+    def fitted(self, number: int) -> FittedDistribution:
+        """One sample's MLE, or else its first method that has an estimate. It raises the error of one that has none."""
+        outcome = self._leading(number)
+        if isinstance(outcome, LifetestError):
+            raise type(outcome)(outcome.marked, _pointer(self.samples.table, number, outcome))
+        return outcome
+
+    @np.errstate(all="ignore")
+    def estimates(self, request: GroupsRequest) -> list[SampleEstimates]:
+        """Of every sample. The request may differ from the one that was fitted in its quantities and its bounds."""
+        batches = [batch for batch, _ in self.fitted_batches]
+        estimators = [Estimator(request, self.model, batch.schemes[0]) for batch in batches]
+        if request is not self.request:
+            _check_work(request, list(zip(batches, estimators, strict=True)), self.limits)
+        table = self.samples.table
+        results = {number: _result(table, number, error) for number, error in self.samples.refusals.items()}
+        for (batch, fits), estimator in zip(self.fitted_batches, estimators, strict=True):
+            outcomes = _outcomes(estimator, batch, fits)
+            summaries = SampleSummary.of_each(batch.sample)
+            for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
+                results[number] = _result(table, number, outcome, summary)
+        return [results[number] for number in range(len(table))]
+
+    def _leading(self, number: int) -> FittedDistribution | LifetestError:
+        if number in self.samples.refusals:
+            return self.samples.refusals[number]
+        fits, place = self._places[number]
+        if isinstance(fits, InvalidRequest):
+            return fits
+        sample, scheme = sample_alone(self.request, number, self.model, self.limits)  # a batch's is padded
+        estimator = Estimator(self.request, self.model, scheme)
+        outcomes = [
+            estimator.fitted_alone(method, fits[method].take(np.array([place])), sample)
+            for method in (["mle"] if "mle" in fits else fits)
+        ]
+        return next((outcome for outcome in outcomes if not isinstance(outcome, NoEstimate)), outcomes[0])
+
+    @cached_property
+    def _places(self) -> dict[int, tuple[dict[str, Fit] | InvalidRequest, int]]:
+        """By each sample's number: the fits of its batch, and its place there."""
+        return {
+            number: (fits, place)
+            for batch, fits in self.fitted_batches
+            for place, number in enumerate(batch.numbers.tolist())
+        }
+
+
 @np.errstate(all="ignore")
-def compare_groups(request: GroupsRequest, limits: Limits = DEFAULT_LIMITS) -> GroupsReply:
+def fit(request: GroupsRequest, limits: Limits = DEFAULT_LIMITS) -> Groups:
     model = checked_model(request)
     samples = sorted_samples(request, model, limits)
-    runs = _planned(request, model, samples, limits)
+    planned = _planned(request, model, samples)
+    _check_work(request, list(planned.values()), limits)
     mles = separate_fits(model, samples.batches, limits)
-    tests, warnings = equality_tests(request, model, samples.batches, mles, limits)
-    by_batch = {id(batch): mle for batch, mle in zip(samples.batches, mles, strict=False)}
-    estimates = _estimates(request, model, samples, runs, by_batch, limits)
+    fitted = []
+    for index, (batch, estimator) in planned.items():
+        if not _must_be_apart(request, batch.sample):
+            fitted.append(_fitted(estimator, batch, limits, mles[index] if mles else None))
+            continue
+        for number in batch.numbers.tolist():
+            sample, scheme = sample_alone(request, number, model, limits)
+            alone = Batch(np.array([number]), sample, [scheme])
+            fitted.append(_fitted(Estimator(request, model, scheme), alone, limits, None))
+    return Groups(request, limits, model, samples, mles, fitted)
+
+
+def write_reply(request: GroupsRequest, groups: Groups, limits: Limits) -> GroupsReply:
+    tests, warnings = groups.tests
+    estimates = groups.estimates(request)
     warnings = [*_not_fitted(estimates), *warnings]
     return GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
 
 
-@np.errstate(all="ignore")
 def estimate_each(request: GroupsRequest, limits: Limits) -> list[SampleEstimates]:
-    """The same, without the tests."""
-    model = checked_model(request)
-    samples = sorted_samples(request, model, limits)
-    return _estimates(request, model, samples, _planned(request, model, samples, limits), {}, limits)
+    return fit(request, limits).estimates(request)
 
 
-def _planned(
-    request: GroupsRequest, model: Model, samples: SortedSamples, limits: Limits
-) -> list[tuple[Batch, Estimator]]:
-    """It refuses too much work before any is done."""
-    runs = []
-    for batch in samples.batches:
+@dataclass
+class SortedSamples:
+    table: SampleTable
+    batches: list[Batch] = field(default_factory=list)
+    refusals: dict[int, LifetestError] = field(default_factory=dict)
+    """By the sample's number."""
+
+
+def sorted_samples(request: GroupsRequest, model: Model, limits: Limits) -> SortedSamples:
+    """Plain rows are checked and batched as one table. The rest, such as samples under a scheme, are read in turn."""
+    result = SortedSamples(SampleTable.of(request.samples))
+    limits.check_rows(result.table.rows, "/samples")
+    screened = result.table.screened()
+    model.check(screened)
+    kinds, failed = screened.kinds(), screened.failed()
+    complete = kinds[0] & ~kinds[1:].any(axis=0)
+    in_turn = screened.set_aside | bool(request.scheme) | (complete & screened.has(screened.count > 1))
+    in_turn |= (screened.sizes > LARGE) | (failed > MOST_FAILURES)
+
+    plain = np.flatnonzero(~in_turn)
+    plain = plain[np.argsort(failed[plain], kind="stable")]  # neighbours then need little padding
+    for chosen in alike(screened.sizes[plain], np.packbits(kinds[:, plain], axis=0)[0].astype(int)):
+        numbers = plain[chosen]
+        part = screened.take(numbers)
+        scheme = _COMPLETE if complete[numbers[0]] else None
+        sample = part.complete_sample() if scheme else part.sample()
+        result.batches.append(Batch(numbers, sample, [scheme] * len(numbers)))
+
+    rows = int(screened.sizes[plain].sum())
+    read = {}
+    for number in np.flatnonzero(in_turn).tolist():
         try:
-            runs.append((batch, Estimator(request, model, batch.schemes[0])))
+            read[number] = sample_alone(request, number, model, limits)
+        except InvalidRequest as error:
+            result.refusals[number] = error
+        else:
+            rows += read[number][0].rows
+            limits.check_rows(rows, "/samples")
+    result.batches += _batches(read)
+    return result
+
+
+def sample_alone(request: GroupsRequest, number: int, model: Model, limits: Limits) -> tuple[Sample, BaseScheme | None]:
+    stated = request.samples[number]
+    return checked_sample(model, stated.data.observations(limits), stated.scheme or request.scheme, limits)
+
+
+def _batches(read: dict[int, tuple[Sample, BaseScheme | None]]) -> Iterator[Batch]:
+    by_kind: dict[object, list[int]] = {}
+    for number, (sample, scheme) in read.items():
+        kind = type(scheme), sample.positions is None, sample.failed()[0] > MOST_FAILURES, *map(bool, sample)
+        by_kind.setdefault(number if sample.rows > LARGE else kind, []).append(number)  # only one alone is condensed
+    for of_kind in by_kind.values():
+        for chosen in alike(np.array([read[number][0].rows for number in of_kind])):
+            numbers = np.array(of_kind)[chosen]
+            samples, schemes = zip(*(read[number] for number in numbers.tolist()), strict=True)
+            yield Batch(numbers, batched(samples), schemes)
+
+
+def _planned(request: GroupsRequest, model: Model, samples: SortedSamples) -> dict[int, tuple[Batch, Estimator]]:
+    """By the place of each batch that the methods suit. The samples of the others are refused."""
+    planned = {}
+    for index, batch in enumerate(samples.batches):
+        try:
+            planned[index] = batch, Estimator(request, model, batch.schemes[0])
         except InvalidRequest as error:  # a method may suit one scheme and not another
             samples.refusals |= dict.fromkeys(batch.numbers.tolist(), error)
             if len(samples.refusals) == len(request.samples):
                 raise
+    return planned
+
+
+def _check_work(request: GroupsRequest, runs: list[tuple[Batch, Estimator]], limits: Limits) -> None:
     start = WORK_TO_START_A_BOOTSTRAP if request.interval == "bootstrap" else 0
     work = sum(len(batch.numbers) * (start + estimator.work(batch.sample)) for batch, estimator in runs)
     limits.check_request_work(work, f"{LESS_WORK} Or send fewer samples at a time.")
-    quantities = sum(len(batch.numbers) * len(own.methods) * len(own.quantities) for batch, own in runs)
+    quantities = sum(
+        len(batch.numbers) * len(estimator.methods) * len(estimator.quantities) for batch, estimator in runs
+    )
     if quantities > MAX_QUANTITIES_IN_ALL:
         raise LimitExceeded(
             f"The reply would hold {quantities:,} quantities, and the limit is {MAX_QUANTITIES_IN_ALL:,}. Ask for "
@@ -68,48 +228,35 @@ def _planned(
         )
     if request.ties == "each" and _ranks_failures(request):
         limits.check_rows(sum(float(batch.sample.failures.total().sum()) for batch, _ in runs), "/ties")
-    return runs
 
 
 def _ranks_failures(request: GroupsRequest) -> bool:
     return any(method in RANK_REGRESSIONS for method in request.methods or ())
 
 
-def _estimates(
-    request: GroupsRequest,
-    model: Model,
-    samples: SortedSamples,
-    runs: list[tuple[Batch, Estimator]],
-    mles: dict[int, Fit],
-    limits: Limits,
-) -> list[SampleEstimates]:
-    """`mles` has the fits that were made already, by the `id` of their batch."""
-    results = {number: _result(samples.table, number, error) for number, error in samples.refusals.items()}
-    for batch, estimator in (run for whole in runs for run in _divided(request, model, *whole, limits)):
-        outcomes: Sequence[Estimates | LifetestError]
-        try:
-            outcomes = estimator.run(batch.sample, limits, mles.get(id(batch)))
-        except InvalidRequest as error:
-            outcomes = [error] * len(batch.numbers)
-        summaries = SampleSummary.of_each(batch.sample)
-        for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
-            results[number] = _result(samples.table, number, outcome, summary)
-    return [results[number] for number in range(len(results))]
-
-
-def _divided(
-    request: GroupsRequest, model: Model, batch: Batch, estimator: Estimator, limits: Limits
-) -> Iterator[tuple[Batch, Estimator]]:
+def _must_be_apart(request: GroupsRequest, batch: Sample) -> bool:
     """A bootstrap draws each sample's resamples from the seed, as it would alone. Rank regression can take a batch
     only if it has a row for each failure."""
-    sample = batch.sample
-    is_counted = sample.has_spans or bool((sample.failures.count > 1).any())
-    if request.interval != "bootstrap" and not (_ranks_failures(request) and is_counted):
-        yield batch, estimator
-        return
-    for number in batch.numbers.tolist():
-        sample, scheme = sample_alone(request, number, model, limits)
-        yield Batch(np.array([number]), sample, [scheme]), Estimator(request, model, scheme)
+    is_counted = batch.has_spans or bool((batch.failures.count > 1).any())
+    return request.interval == "bootstrap" or (_ranks_failures(request) and is_counted)
+
+
+def _fitted(estimator: Estimator, batch: Batch, limits: Limits, mle: Fit | None) -> FittedBatch:
+    try:
+        return FittedBatch(batch, estimator.fits(batch.sample, limits, mle))
+    except InvalidRequest as error:
+        return FittedBatch(batch, error)
+
+
+def _outcomes(
+    estimator: Estimator, batch: Batch, fits: dict[str, Fit] | InvalidRequest
+) -> Sequence[Estimates | LifetestError]:
+    if isinstance(fits, InvalidRequest):
+        return [fits] * len(batch.numbers)
+    try:
+        return estimator.written(fits, batch.sample)
+    except InvalidRequest as error:  # the bounds do not suit such data
+        return [error] * len(batch.numbers)
 
 
 def _result(
@@ -118,15 +265,19 @@ def _result(
     label = table.labels[number]
     if isinstance(outcome, Estimates):
         return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
-    error = SampleError(code=outcome.code, detail=outcome.detail)
-    if pointer := outcome.pointer:
-        is_own = pointer.startswith("/data") or (pointer.startswith("/scheme") and number in table.schemes)
-        error.pointer = f"/samples/{number}{pointer}" if is_own else pointer
-    return (
-        SampleEstimates(label=label, sample=summary, error=error)
-        if summary
-        else SampleEstimates(label=label, error=error)
-    )
+    result = SampleEstimates(label=label)
+    result.error = SampleError(code=outcome.code, detail=outcome.detail)
+    if outcome.pointer:
+        result.error.pointer = _pointer(table, number, outcome)
+    if summary:
+        result.sample = summary
+    return result
+
+
+def _pointer(table: SampleTable, number: int, error: LifetestError) -> str | None:
+    """An error about a sample's data, or a scheme of its own, points into that sample."""
+    fields = ("/data", "/scheme") if number in table.schemes else ("/data",)
+    return f"/samples/{number}{error.pointer}" if (error.pointer or "").startswith(fields) else error.pointer
 
 
 def _not_fitted(samples: list[SampleEstimates]) -> Iterator[Caution]:
@@ -169,8 +320,8 @@ ANALYSIS = Analysis(
     examples=_EXAMPLES,
     request=GroupsRequest,
     reply=GroupsReply,
-    fit=lambda request, limits: None,
-    write_reply=lambda request, fitted, limits: compare_groups(request, limits),
+    fit=fit,
+    write_reply=write_reply,
     from_file="groups",
     command_defaults={"quantiles": "0.1"},
 )

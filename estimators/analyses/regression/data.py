@@ -97,6 +97,10 @@ class RegressionData:
         """The first sample at each distinct condition, and the number of each sample's condition."""
         return combinations(list(self.design.tested.values()))
 
+    def check_work(self, request: RegressionRequest, limits: Limits) -> None:
+        """For a request that asks more of the same data."""
+        _check_work(request, self.model, self.design, self.samples.whole.rows, limits, self.has_late_entry)
+
     def life(self, fit: RegressionFit, stresses: Stresses) -> Array:
         """The life parameter at some conditions."""
         matrix, offsets = self.design.conditions(stresses)

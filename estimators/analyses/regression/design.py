@@ -16,18 +16,15 @@ from estimators.fitting.regression.existence import NEGLIGIBLE, Extent, allows_n
 from estimators.fitting.regression.model import RegressionModel
 from estimators.lifedata.levels import At, Levels, levels_of
 from estimators.mentions import option, route
+from estimators.models.regression import INTERCEPT, Conditions
 from estimators.types import MAX_MAGNITUDE, Array
-from estimators.uncertainty.regression_quantities import Conditions
 from estimators.wording import listed
-
-__all__ = ["At"]
 
 BOLTZMANN = 8.617333262e-5  # eV/K
 THERMAL = ("arrhenius", "eyring")
 KELVIN = {"kelvin": (0.0, 1.0), "celsius": (273.15, 1.0), "fahrenheit": (459.67, 1.8)}
 """How far each scale's zero is above absolute zero, and its degrees in one kelvin."""
 MAX_COEFFICIENTS = 50
-INTERCEPT = "intercept"
 
 Stresses = dict[str, Array]
 """Each stress at several conditions. A category is the number of its level."""

@@ -31,13 +31,13 @@ from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Json, Number, Seed, Sides, Strict
-from estimators.uncertainty.bounds.regression import RegressionInterval
 
 MAX_TERMS = 20
 MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
 MAX_USES = 100
 MAX_NAME = 200
 
+RegressionInterval = Literal["auto", "corrected_likelihood", "likelihood", "wald", "none"]
 Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]
 TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit"]
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME)]

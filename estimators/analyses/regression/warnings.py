@@ -1,7 +1,7 @@
 """The warnings that go with a regression that deserves doubt."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from estimators.analyses.regression.design import condition_name, level_name, tr
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
 from estimators.analyses.replies import Caution
 from estimators.fitting.regression.climb import RegressionFit
-from estimators.lifedata.levels import other_levels
+from estimators.lifedata.levels import At, other_levels
 from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
@@ -48,7 +48,7 @@ def regression_warnings(
     yield from _doubtful_units(data)
     yield from _failed_tests(reply)
     yield from _rising_life(data, fit)
-    yield from _far_use(request, data, fit)
+    yield from far_use(request.use, data, fit)
     yield from _far_tail(request, data)
     yield from _unused_stresses(request, data)
     yield from _negative_lives(data, reply)
@@ -111,24 +111,26 @@ def _rising_life(data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
             )
 
 
-def _far_use(request: RegressionRequest, data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
-    design, seen = data.design, data.failed > 0
-    if not request.use:
+def far_use(uses: Sequence[At], data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
+    if not uses:
         return
+    design = data.design
+    seen = data.failed > 0
+    at_uses = design.stresses(uses, "/use/{}")
     reasons: dict[int, str] = {}
     if data.model.log_time:
-        factors = np.exp(data.life(fit, design.use) - data.life(fit, design.tested)[seen].max())
+        factors = np.exp(data.life(fit, at_uses) - data.life(fit, design.tested)[seen].max())
         for use in np.flatnonzero(factors > FAR_LIFE).tolist():
             reasons[use] = f"the life is {factors[use]:,.0f} times the longest at which units failed"
     for term in design.terms:
         if term.relationship != "categorical" and term.known is None:
             levels = design.tested[term.stress][seen]
-            tested, asked = transformed(term, levels), transformed(term, design.use[term.stress])
+            tested, asked = transformed(term, levels), transformed(term, at_uses[term.stress])
             beyond = np.maximum(asked - tested.max(), tested.min() - asked)
             span = f"{level_name(levels.min())} to {level_name(levels.max())}"
             for use in np.flatnonzero(beyond > FAR_STRESS * np.ptp(tested)).tolist():
                 reasons[use] = f"units failed only with {term.stress} from {span}"
-    if far := [f"{condition_name(request.use[use])} ({reasons[use]})" for use in sorted(reasons)]:
+    if far := [f"{condition_name(uses[use])} ({reasons[use]})" for use in sorted(reasons)]:
         yield Caution(
             code="extrapolation",
             message=f"Far outside the test: {listed(far)}. There the relationship decides the answer, and the bounds "

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from estimators.analyses.regression.compute import bounded_data, bounding_method
+from estimators.analyses.regression.compute import bounding_of
 from estimators.analyses.regression.data import regression_cost, within_sample
-from estimators.analyses.regression.design import INTERCEPT, Design, basis_of, condition_name
+from estimators.analyses.regression.design import Design, basis_of, condition_name
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
+from estimators.families.lifetime import Life
 from estimators.fitting.model import point_of
-from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import have_maxima
 from estimators.fitting.regression.fit import fit_regression
 from estimators.fitting.regression.model import RegressionModel
@@ -16,13 +16,10 @@ from estimators.jobs.study.request import RegressionCase
 from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
 from estimators.jobs.study.tally import Tally
 from estimators.lifedata.pooling import PooledSamples
-from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
+from estimators.models.regression import INTERCEPT, FittedRegression, RegressionQuantities
 from estimators.types import Array, Json
-from estimators.uncertainty.bounds import Bounds
-from estimators.uncertainty.bounds.regression import regression_bounds
-from estimators.uncertainty.quantities import Quantities
-from estimators.uncertainty.regression_quantities import RegressionQuantities
+from estimators.uncertainty.life_quantities import Asked
 from estimators.wording import listed
 
 
@@ -32,14 +29,15 @@ class RegressionSimulation:
     def __init__(self, case: RegressionCase) -> None:
         threshold = {p.name for p in FAMILIES[case.distribution].parameters if p.is_threshold}
         known = {name: value for name, value in case.truth.items() if name in threshold} | case.known
-        self.case, self.model = case, RegressionModel.of(case.distribution, known)
-        self.interval = bounding_method(case, self.model)
+        self.case = case
+        self.model = RegressionModel.of(case.distribution, known)
+        self.bounding = bounding_of(case, self.model)
         self.design = design = Design(case, [sample.at for sample in case.samples])
         self.tested = design.conditions(design.tested)
         self.basis = basis_of(design, self.tested.design)
-        each = Quantities(self.model.at_condition, case.reliability_at, case.quantiles)
-        no_factors = self.tested.take(np.arange(0))
-        self.quantities = RegressionQuantities(self.model, each, self.basis, design.conditions(design.use), no_factors)
+        asked = Asked(case.reliability_at, case.quantiles)
+        use = design.conditions(design.use)
+        self.quantities = RegressionQuantities(self.model, self.basis, design.names, asked, use)
         self.truth = _Truth(case, self.model, design)
 
     def check(self, limits: Limits) -> None:
@@ -67,36 +65,33 @@ class RegressionSimulation:
         return work + len(self.quantities)
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
-        case, quantities, rng = self.case, self.quantities, np.random.Generator(np.random.SFC64(seed))
-        tally, failures, covariates = self._tally(), 0.0, self.basis.covariates(self.tested.design)
-        width = max(self._rows(), len(quantities)) * len(quantities.parameters)
+        rng = np.random.Generator(np.random.SFC64(seed))
+        tally = self._tally()
+        failures = 0.0
+        width = max(self._rows(), len(self.quantities)) * len(self.quantities.parameters)
         for size in batch_sizes(replications, width):
-            plans = zip(case.samples, self.truth.tested, strict=True)
+            plans = zip(self.case.samples, self.truth.tested, strict=True)
             samples = PooledSamples.of([each.scheme.draw(life, rng, size) for each, life in plans])
             failures += float(np.broadcast_to(samples.whole.failed(), size).sum())
-            fitted = self._fitted(samples, covariates, size)
+            fitted = self._fitted(samples, size)
             if fitted is None:
                 continue
-            fit, data = fitted
-            tally.add_estimates(quantities.unlinked(quantities.links(fit.point, fit.coefficients)))
-            if self.interval != "none":
-                lower, upper, plain = regression_bounds(
-                    fit, bounded_data(data, covariates), quantities, self.interval, case.confidence, case.sides
-                )
-                tally.add_bounds(Bounds(lower, upper, [self.interval], plain, np.ones(1)), case.sides)
+            estimates = fitted.estimates(self.quantities)
+            tally.add_estimates(estimates.values)
+            if estimates.bounds:
+                tally.add_bounds(estimates.bounds, self.case.sides)
         return {"failures": failures, "methods": {"mle": tally.to_json()}}
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
         tally = self._tally()
         for outcome in outcomes:
             tally.add_json(outcome["methods"]["mle"])
-        mle = method_result(tally, replications, self.interval != "none", self._arranged)
+        mle = method_result(tally, replications, self.bounding is not None, self._arranged)
         return case_result(self.case.label, self.case.distribution, outcomes, replications, {"mle": mle})
 
-    def _fitted(
-        self, samples: PooledSamples, covariates: Array, size: int
-    ) -> tuple[RegressionFit, PooledSamples] | None:
+    def _fitted(self, samples: PooledSamples, size: int) -> FittedRegression | None:
         """Of the replications for which a request would get an estimate, if there are any."""
+        covariates = self.basis.covariates(self.tested.design)
         on_axis, _ = self.model.to_axis(samples, self.tested.offsets)
         exists = np.flatnonzero(have_maxima(on_axis, covariates, size, self.model.spread_may_vanish))
         if not len(exists):
@@ -104,7 +99,10 @@ class RegressionSimulation:
         on_axis = on_axis.take(exists).with_covariates(covariates)
         fit = fit_regression(self.model.on_axis, on_axis.whole)
         found = np.flatnonzero(fit.found)
-        return (fit.take(found), on_axis.take(found)) if len(found) else None
+        fitted = FittedRegression(
+            self.model, fit, on_axis, self.basis, self.design.names, self.case.known, bounding=self.bounding
+        )
+        return fitted.take(found) if len(found) else None
 
     def _rows(self) -> float:
         return sum(
@@ -112,7 +110,8 @@ class RegressionSimulation:
         )
 
     def _tally(self) -> Tally:
-        quantities, truth = self.quantities, np.empty((len(self.quantities), 1))
+        quantities = self.quantities
+        truth = np.empty((len(quantities), 1))
         for use, life in enumerate(self.truth.use):
             truth[quantities.at_use(use)] = quantities.each.values(life.point)
         truth[quantities.parameters, 0] = [self.truth.values[name] for name in self._parameter_names()]

@@ -5,10 +5,9 @@ from typing import Annotated
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from estimators.analyses.options import ModelOptions, ParameterValues, named_values
-from estimators.analyses.regression.schema import Condition, RegressionOptions
+from estimators.analyses.regression.schema import Condition, RegressionInterval, RegressionOptions
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Strict, Whole
-from estimators.uncertainty.bounds.regression import RegressionInterval
 from estimators.uncertainty.options import IntervalName
 
 MAX_CASES = 1000

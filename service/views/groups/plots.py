@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from estimators.analyses.estimate.schema import MethodEstimate
-from estimators.analyses.groups.batches import sample_alone
-from estimators.analyses.groups.compute import estimate_each
+from estimators.analyses.groups.compute import estimate_each, sample_alone
 from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point

@@ -7,21 +7,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from estimators.analyses.intervals import interval_fields
-from estimators.analyses.regression.design import THERMAL, At, Stresses, condition_name, transformed
-from estimators.analyses.regression.fitted import bounding_method, fitted_regression
+from estimators.analyses.intervals import interval_of
+from estimators.analyses.regression.compute import Regression
+from estimators.analyses.regression.design import THERMAL, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
-from estimators.analyses.regression.work import regression_cost
 from estimators.analyses.replies import Interval, SampleSummary
 from estimators.families.family import Point
-from estimators.lifedata.pooling import pooled
-from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.lifedata.levels import At
+from estimators.lifedata.pooling import OwnedRows, PooledSamples
+from estimators.lifedata.sample import stacked
 from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array
-from estimators.uncertainty.bounds.regression import regression_bounds
-from estimators.uncertainty.quantities import Quantities
-from estimators.uncertainty.regression_quantities import RegressionQuantities
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
@@ -46,7 +43,7 @@ REACH = 50.0  # a suspension so far before the fitted life, such as one at time 
 
 
 class Band(NamedTuple):
-    """Bounds on times. An open side is infinite."""
+    """Bounds on times. An open side is at the limit of the times."""
 
     lower: Array
     upper: Array
@@ -54,17 +51,18 @@ class Band(NamedTuple):
 
 
 class Subject:
-    def __init__(self, request: RegressionRequest, limits: Limits) -> None:
-        self.request, self._limits = request, limits
-        self.fitted = fitted_regression(request, limits)
-        self.family = self.fitted.model.at_condition.family
+    def __init__(self, request: RegressionRequest, regression: Regression) -> None:
+        self.request = request
+        self.fitted = regression
+        self.data = regression.data
+        self.family = regression.data.model.at_condition.family
 
     def panels(self, canvas: Canvas, what: str, count: int) -> list[Axes]:
         return canvas.panels(self.request.title, f"{labels.distribution_name(self.request.distribution)} {what}", count)
 
     @property
     def counts(self) -> str:
-        return labels.sample_counts(SampleSummary.of(self.fitted.data.pooled))
+        return labels.sample_counts(SampleSummary.of(self.data.samples.whole))
 
     @property
     def paper(self) -> Paper:
@@ -78,21 +76,14 @@ class Subject:
 
     def band(self, stresses: Stresses, failed: Array) -> Band | None:
         """On these B-lives at these conditions, one of which is single."""
-        request, fitted = self.request, self.fitted
-        if (method := bounding_method(request, fitted.model)) == "none":
+        if self.request.interval == "none":
             return None
-        conditions, sample = fitted.design.conditions(stresses), fitted.data.pooled
-        on_grid = request.model_copy(update={"use": [{}] * len(conditions.offsets)})
-        cost = regression_cost(
-            on_grid, fitted.model, fitted.design, sample.rows, len(failed), bool(len(sample.entries))
-        )
-        self._limits.check_request_work(cost, "Ask for wald bounds or none.")
-        each = Quantities(fitted.model.at_condition, quantiles=failed.tolist())
-        quantities = RegressionQuantities(fitted.model, each, fitted.basis, conditions, conditions.take(np.arange(0)))
-        bounds = regression_bounds(fitted.fit, fitted.data, quantities, method, request.confidence, request.sides)
-        lower, upper, uncorrected = (rows[quantities.common.stop :, 0] for rows in bounds)
-        interval = Interval(**interval_fields(method, request.confidence, request.sides, False, not uncorrected.any()))
-        return Band(np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), interval)
+        curve = self.fitted.b_lives(stresses, failed)
+        interval = interval_of(curve.source) if curve.source else None
+        assert interval
+        if curve.uncorrected.any():  # the legend must not claim r* for all of the band
+            interval.correction = None
+        return Band(curve.lower, curve.upper, interval)
 
 
 def short_name(at: At, length: int = 44) -> str:
@@ -110,51 +101,59 @@ def draw_band(axes: Axes, lower: tuple[Array, Array], upper: tuple[Array, Array]
         axes.plot(*side, color=INK, linewidth=1, linestyle=(0, (8, 3)), label=label)
 
 
-def draw_units(axes: Axes, samples: list[Sample], places: Array, x_scale: Scale, y_scale: Scale) -> None:
+def draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scale, y_scale: Scale) -> None:
     """Each sample's times, in a column at its place."""
 
-    def apart(kind: str, *ends: str) -> list[Array]:
+    failures, right, left, interval_lower, interval_upper, _ = samples
+
+    def apart(*ends: OwnedRows) -> list[Array]:
         """x, and y at each end, of rows that can be told apart."""
-        parts = [[getattr(sample, end) for sample in samples] for end in (kind, *ends)]
-        present = stacked(parts[0]).count[:, 0] > 0
-        x = np.repeat(places, [len(rows) for rows in parts[0]])[present]
-        ys = [y_scale.near(stacked(part).time[present, 0]) for part in parts]
+        present = ends[0].rows.count[:, 0] > 0
+        x = places[ends[0].owner[present]]
+        ys = [y_scale.near(end.rows.time[present, 0]) for end in ends]
         cells = np.floor(np.array([x_scale.fraction(x), *map(y_scale.fraction, ys)]) * CELLS / 2)
         first = np.unique(cells, axis=1, return_index=True)[1]
         return [values[first] for values in (x, *ys)]
 
     hollow = {"color": MUTED, "markerfacecolor": "white", "markeredgewidth": 0.8}
-    marks = {"failures": ("o", "Failed"), "right": ("^", "Suspended"), "left": ("v", "Found failed")}
-    for kind, (marker, label) in marks.items():
-        x, y = apart(kind)
+    marks = {
+        "failures": (failures, "o", "Failed"),
+        "right": (right, "^", "Suspended"),
+        "left": (left, "v", "Found failed"),
+    }
+    for kind, (rows, marker, label) in marks.items():
+        x, y = apart(rows)
         if len(x):
             [line] = axes.plot(x, y, marker, markersize=4.5 if len(x) < 300 else 2, zorder=3, label=label, gid=kind)
             line.set(**({"color": BLUE, "markeredgewidth": 0} if kind == "failures" else hollow))
             line.set_rasterized(len(x) > 3000)
-    x, lower, upper = apart("interval_lower", "interval_upper")
+    x, lower, upper = apart(interval_lower, interval_upper)
     if len(x):
         spans = np.array([lower, upper, lower * np.nan]).T.ravel()
         axes.plot(x.repeat(3), spans, "_-", color=BLUE, linewidth=1.5, zorder=3, label="Failed in an interval")
 
 
-def times_of(samples: list[Sample]) -> Array:
-    rows: Rows = stacked(rows for sample in samples for rows in sample if rows is not sample.entries)
+def times_of(samples: PooledSamples) -> Array:
+    *kinds, _ = samples.whole  # but not the entries
+    rows = stacked(kinds)
     return rows.time[rows.count > 0]
 
 
-def draw_conditions(canvas: Canvas, request: RegressionRequest, _: object, limits: Limits) -> None:
-    subject = Subject(request, limits)
-    request, fitted, design = subject.request, subject.fitted, subject.fitted.design
+def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    subject = Subject(request, regression)
+    request, fitted, design = subject.request, subject.fitted, subject.fitted.data.design
     [axes] = subject.panels(canvas, "probability plot by condition", 1)
-    firsts, condition = fitted.conditions
-    failed = np.bincount(condition, fitted.failed)
+    firsts, condition = fitted.data.conditions
+    failed = np.bincount(condition, fitted.data.failed)
     shown = np.sort(np.argsort(-failed, kind="stable")[:MOST_CONDITIONS])
     left_out = f"; of {len(firsts):,} conditions, the {len(shown)} with the most failures are drawn"
     canvas.add_note(axes, subject.counts + left_out * (len(shown) < len(firsts)))
-    series, lives = [], fitted.life(design.tested)
+    series = []
+    lives = fitted.life(design.tested)
+    by_condition = fitted.data.samples.merged(condition)
     for each in shown:
-        label = short_name(fitted.tested[firsts[each]]) + " (no failure)" * int(not failed[each])
-        sample = pooled([fitted.samples[at] for at in np.flatnonzero(condition == each)])
+        label = short_name(fitted.data.tested[firsts[each]]) + " (no failure)" * int(not failed[each])
+        sample = by_condition.only(each)
         series.append(Series(label, sample, Life(subject.family, fitted.point(lives[firsts[each], None]))))
     for at, life in zip(request.use[:MOST_USES], fitted.life(design.use)[:, None], strict=False):
         series.append(Series(f"Use: {short_name(at)}", None, Life(subject.family, fitted.point(life))))
@@ -167,8 +166,8 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, _: object, limit
     canvas.make_room_for_legend(USUAL_LEGEND)
 
 
-def draw_life_stress(canvas: Canvas, request: RegressionRequest, _: object, limits: Limits) -> None:
-    subject = Subject(request, limits)
+def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    subject = Subject(request, regression)
     terms = subject.request.terms[:MOST_PANELS]
     panels = subject.panels(canvas, "life against stress", len(terms))
     columns, rows = min(len(terms), 2), (len(terms) + 1) // 2
@@ -180,8 +179,8 @@ def draw_life_stress(canvas: Canvas, request: RegressionRequest, _: object, limi
 
 def _draw_panel(canvas: Canvas, axes: Axes, subject: Subject, term: Term, columns: int) -> None:
     """The other stresses are held at the first use condition, and each unit's time is moved there by the fit."""
-    request, fitted, design = subject.request, subject.fitted, subject.fitted.design
-    reference, at = (design.use, request.use[0]) if request.use else (design.tested, fitted.tested[0])
+    request, fitted, design = subject.request, subject.fitted, subject.fitted.data.design
+    reference, at = (design.use, request.use[0]) if request.use else (design.tested, fitted.data.tested[0])
     others = {other.stress: at[other.stress] for other in request.terms if other is not term}
     canvas.add_note(axes, f"Adjusted to {short_name(others, 60)}" if others else subject.counts, 76 // columns)
 
@@ -190,11 +189,10 @@ def _draw_panel(canvas: Canvas, axes: Axes, subject: Subject, term: Term, column
 
     tested, used = design.tested[term.stress], design.use[term.stress][:1]
     shifts = fitted.life(along(tested)) - fitted.life(design.tested)
-    paper, axis = subject.paper, fitted.model.axis
-    moved = [
-        sample.mapped(lambda time, shift=shift: (np.exp if paper.log_time else np.asarray)(axis(time) + shift))  # type: ignore[misc]
-        for sample, shift in zip(fitted.samples, shifts, strict=True)
-    ]
+    paper, axis = subject.paper, fitted.data.model.axis
+    moved = subject.data.samples.mapped(axis).less(-shifts)
+    if paper.log_time:
+        moved = moved.mapped(np.exp)
     across = (
         _Categories(design.levels[term.stress])
         if term.relationship == "categorical"
@@ -265,20 +263,20 @@ class _Categories:
         axes.set(xlim=(self.scale.low, self.scale.high), xlabel=labels.users_text(term.stress, 40))
 
 
-def draw_residuals(canvas: Canvas, request: RegressionRequest, _: object, limits: Limits) -> None:
-    subject = Subject(request, limits)
+def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    subject = Subject(request, regression)
     fitted, point = subject.fitted, subject.fitted.fit.point
     on_paper, by_life = subject.panels(canvas, "residuals", 2)
     canvas.resize(height=0.8 * FULL_SIZE[1])
     lives = fitted.fit.at(fitted.data.covariates).location
-    residuals = [_standardised(each, life, point.scale) for each, life in zip(fitted.data.samples, lives, strict=True)]
+    residuals = fitted.data.on_axis.less(lives[:, 0]).mapped(lambda time: time / point.scale)
 
     standard, paper = Point(shape=point.shape), replace(subject.paper, log_time=False, threshold=0)
-    draw_overlay(on_paper, paper, [Series("", pooled(residuals), Life(fitted.model.on_axis.family, standard))], None)
+    draw_overlay(on_paper, paper, [Series("", residuals.whole, Life(fitted.data.model.on_axis.family, standard))], None)
     on_paper.set_xlabel(RESIDUAL)
     canvas.add_note(on_paper, "They should follow the line")
 
-    medians = subject.b_life(fitted.life(fitted.design.tested), 0.5)
+    medians = subject.b_life(fitted.life(fitted.data.design.tested), 0.5)
     across, middle = Scale.around(medians, subject.paper.log_time, margin=0.1), paper.height(np.array([0.5]))
     shown = times_of(residuals)
     heights = Scale.around(np.append(shown[shown > -REACH], middle))
@@ -288,10 +286,6 @@ def draw_residuals(canvas: Canvas, request: RegressionRequest, _: object, limits
     by_life.axhline(middle[0], color=INK, linewidth=1, label="Fitted median")
     canvas.add_note(by_life, "Censoring alone can make a trend")
     canvas.add_legend(columns=3, panels=[by_life])
-
-
-def _standardised(sample: Sample, life: Array, scale: Array) -> Sample:
-    return sample.mapped(lambda time: (time - life) / scale)
 
 
 PLOTS = [

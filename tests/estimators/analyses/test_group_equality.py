@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from benchmarks.group_test_size import CASES, rejections
-from estimators.analyses.groups.compute import compare_groups
+from estimators.analyses.groups.compute import ANALYSIS
 from estimators.analyses.groups.schema import GroupsRequest
 from tests.support.independent import SCIPY
 
@@ -20,7 +20,7 @@ LOTS = [
 def compared(data, **options):
     samples = [{"label": str(number), "data": own} for number, own in enumerate(data)]
     fields = {"distribution": "weibull", "samples": samples, "interval": "none"}
-    return compare_groups(GroupsRequest.model_validate(fields | options))
+    return ANALYSIS.answer(GroupsRequest.model_validate(fields | options))
 
 
 def codes(reply):

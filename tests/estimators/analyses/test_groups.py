@@ -7,10 +7,10 @@ import pytest
 
 from estimators.analyses.estimate.compute import estimate
 from estimators.analyses.estimate.schema import EstimateRequest
-from estimators.analyses.groups.compute import compare_groups
+from estimators.analyses.groups.compute import ANALYSIS
 from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
-from estimators.limits import Limits
+from estimators.limits import DEFAULT_LIMITS, Limits
 
 
 def untidy_samples(seed, copies=2):
@@ -53,7 +53,7 @@ def untidy_samples(seed, copies=2):
 def grouped(samples, limits=None, **options):
     labelled = [{"label": f"lot {number}"} | sample for number, sample in enumerate(samples)]
     request = GroupsRequest.model_validate({"distribution": "weibull", "samples": labelled} | options)
-    return compare_groups(request, limits or Limits())
+    return ANALYSIS.answer(request, limits or Limits())
 
 
 def alone(sample, options):
@@ -166,3 +166,20 @@ def test_many_small_bootstraps_count_as_much_work():
             interval="bootstrap",
             resamples=39,
         )
+
+
+def test_each_sample_has_a_fitted_model_or_its_error():
+    stated = [
+        {"failures": [1, 2, 6], "right_censored": [11]},
+        {"failures": [-1]},
+        {"failures": [3], "right_censored": [4]},
+    ]
+    samples = [{"label": str(number), "data": data} for number, data in enumerate(stated)]
+    groups = ANALYSIS.fit(GroupsRequest(distribution="exponential", samples=samples), DEFAULT_LIMITS)
+    for number, time_per_failure, rows in ((0, 20 / 3, 4), (2, 7, 2)):
+        fitted = groups.fitted(number)
+        assert fitted.mean().value == pytest.approx([time_per_failure])
+        assert fitted.sample.rows == rows
+    with pytest.raises(InvalidRequest) as refusal:
+        groups.fitted(1)
+    assert refusal.value.pointer == "/samples/1/data/failures/0"

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.compute import ANALYSIS
 from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
-from estimators.limits import Limits
+from estimators.limits import DEFAULT_LIMITS, Limits
 from tests.support.independent_r_star import information, slopes
 from tests.support.regression_sweep import design_of, likelihood_at, outcome
 
@@ -14,7 +14,7 @@ LINEAR = [{"stress": "x", "relationship": "linear"}]
 
 
 def reply_to(request, **changes):
-    return regress(RegressionRequest.model_validate(request | changes))
+    return ANALYSIS.answer(RegressionRequest.model_validate(request | changes))
 
 
 def at_levels(distribution, data, terms=LINEAR):
@@ -215,4 +215,22 @@ def test_limits():
         reply_to(at_levels("weibull", {f"lot {index}": [1, 2] for index in range(60)}, CATEGORY))
     for limits in (Limits(max_rows=10), Limits(max_request_work=1000)):
         with pytest.raises(LimitExceeded):
-            regress(RegressionRequest.model_validate(OVENS), limits)
+            ANALYSIS.answer(RegressionRequest.model_validate(OVENS), limits)
+
+
+def test_the_life_at_a_condition_is_what_a_use_there_would_get():
+    request = RegressionRequest.model_validate(REGRESSIONS["Three ovens, stopped at 3,000 hours"])
+    [use] = ANALYSIS.answer(request).use
+    regression = ANALYSIS.fit(request.model_copy(update={"use": []}), DEFAULT_LIMITS)
+    life = regression.at({"oven": 50})
+    curves = life.parameters() | {"B10": life.quantile([0.1])}
+    for name, row in (use.parameters | {"B10": use.quantiles[0]}).items():
+        if name in life.held:
+            assert life.held[name] == row.value
+        else:
+            curve = curves.pop(name)
+            assert [*curve.lower, *curve.value, *curve.upper] == pytest.approx([row.lower, row.value, row.upper])
+    assert not curves
+    assert [warning.code for warning in regression.warnings_at({"oven": -40})] == ["extrapolation"]
+    with pytest.raises(InvalidRequest, match="does not give oven"):
+        regression.at({"volts": 5})

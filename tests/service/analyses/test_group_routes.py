@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from estimators.analyses.groups.compute import compare_groups
+from estimators.analyses.groups.compute import ANALYSIS
 from estimators.analyses.groups.schema import GroupsRequest
 from estimators.errors import InvalidRequest
 from estimators.limits import DEFAULT_LIMITS
@@ -90,7 +90,7 @@ def test_contours_need_two_parameters():
 
 def test_the_ranking_shows_the_replys_bounds_with_the_shortest_life_first():
     request = REQUEST | {"known": {"shape": 2}, "quantiles": [0.5]}
-    axes, samples = drawn("groups-ranking", **request), compare_groups(GroupsRequest(**request)).samples
+    axes, samples = drawn("groups-ranking", **request), ANALYSIS.answer(GroupsRequest(**request)).samples
     assert [label.get_text() for label in axes.get_yticklabels()] == ["b", "<a>", "c", "idle"]
     *closed, (start, end) = (segment[:, 0] for segment in axes.collections[0].get_segments())
     rows = [samples[number].leading.quantiles[0] for number in (1, 0, 2, 3)]

@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.compute import ANALYSIS
 from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest, _terms
 from tests.support.pictures import band, figure_of, line
 from tests.support.probe import probed, problem
@@ -63,7 +63,7 @@ def drawn(kind, request):
 
 
 def test_the_bands_of_both_plots_pass_through_the_bounds_on_b10():
-    [b10] = regress(RegressionRequest.model_validate(OVENS)).use[0].quantiles
+    [b10] = ANALYSIS.answer(RegressionRequest.model_validate(OVENS)).use[0].quantiles
     [on_paper], [against_stress] = drawn("regression", OVENS), drawn("life-stress", OVENS)
     heights = [np.exp(np.interp(np.log(-np.log(0.9)), y, np.log(x))) for x, y in band(on_paper)]
     assert heights == pytest.approx([b10.lower, b10.upper], rel=2e-3)
@@ -73,7 +73,7 @@ def test_the_bands_of_both_plots_pass_through_the_bounds_on_b10():
 
 
 def test_residuals_and_adjusted_times_follow_from_the_coefficients():
-    reply = regress(RegressionRequest.model_validate(SUPPLIERS))
+    reply = ANALYSIS.answer(RegressionRequest.model_validate(SUPPLIERS))
     intercept, exponent, east = (row.value for row in reply.coefficients.values())
     rows = [(time, *each["at"].values()) for each in SUPPLIERS["samples"] for time in each["data"]["failures"]]
     as_north = np.array([np.log(time) - east * (supplier == "east") for time, _, supplier in rows])
