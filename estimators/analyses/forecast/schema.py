@@ -16,7 +16,7 @@ from estimators.analyses.replies import Caution, EstimatedParameter, Interval, R
 from estimators.fitting.mixture import MixtureName
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Age, Count, Number, Seed, Sides, Strict
+from estimators.types import Age, Count, Json, Number, Seed, Sides, Strict
 
 MAX_SHIPMENTS = 1000
 
@@ -81,3 +81,18 @@ class ForecastReply(Reply):
     """Present for a mixture."""
     log_likelihood: float | None
     warnings: list[Caution]
+
+
+_FLEET: Json = {  # months; these lives are made up
+    "distribution": "weibull",
+    "data": {
+        "failures": [2.1, 3.8, 5.2, 6.5, 7.9, 9.4, 10.3, 11.6, 13.0, 14.8, 16.1, 17.5],
+        "right_censored": [{"time": 6, "count": 398}, {"time": 12, "count": 396}, {"time": 18, "count": 394}],
+    },
+    "horizons": [3, 6, 12],
+    "unit": "months",
+}
+EXAMPLES: dict[str, Json] = {
+    "A fleet of mixed ages": _FLEET,
+    "Warranty returns, with more shipments": _FLEET | {"warranty": 24, "shipments": [{"start": 3, "count": 400}]},
+}

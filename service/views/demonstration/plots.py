@@ -16,7 +16,7 @@ from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import INK, MUTED, Canvas, series_style
 from service.views.charts.scales import Scale
-from service.views.demonstration.wording import plan_phrase, target_phrase
+from service.views.demonstration.rows import plan_phrase, target_phrase
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

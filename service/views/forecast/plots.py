@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from estimators.analyses.forecast.compute import forecast
+from estimators.analyses.forecast.compute import FittedForecast, write_reply
 from estimators.analyses.forecast.schema import Forecast, ForecastRequest
 from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, INK, Canvas
+from service.views.charts.curves import bounds_name, draw_band
 from service.views.charts.scales import Scale
-from service.views.forecast.wording import count_phrase, fleet_phrase, model_phrase, span_phrase
-from service.views.numbers import percent
+from service.views.forecast.rows import count_phrase, fleet_phrase, model_phrase, span_phrase
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,11 +26,11 @@ LEAST_HEIGHT = 5  # failures, so that the ticks are whole numbers
 MOST_HEADROOM = 10  # times the expected count. A band that reaches further runs off the picture
 
 
-def draw(canvas: Canvas, request: ForecastRequest, _: object, limits: Limits) -> None:
+def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limits: Limits) -> None:
     asked = sorted(set(request.horizons))
     marks = asked if len(asked) <= MOST_MARKS else asked[-1:]
     grid = np.union1d(np.linspace(0, asked[-1], GRID_POINTS), marks).tolist()
-    reply = forecast(request.model_copy(update={"horizons": grid}), limits)
+    reply = write_reply(request.model_copy(update={"horizons": grid}), fitted, limits)
     axes = canvas.frame(request.title, "Forecast of failures", fleet_phrase(request, reply))
     rows = [(row.horizon, row.expected, row.lower, row.upper) for row in reply.forecasts]
     horizons, expected, lower, upper = np.array(rows, dtype=float).T
@@ -39,14 +39,9 @@ def draw(canvas: Canvas, request: ForecastRequest, _: object, limits: Limits) ->
     Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, "Failures, cumulative")
     if not np.isnan(expected).all():
         axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
-    level = percent(request.confidence)
-    if request.interval != "none" and request.sides == "two":
-        label = f"{level} pointwise prediction bounds"
-        axes.fill_between(horizons, lower, upper, color=BLUE, alpha=0.13, linewidth=0, label=label)
-        axes.plot(horizons, lower, horizons, upper, color=BLUE, alpha=0.45, linewidth=0.7)
-    elif request.interval != "none":
-        bound, label = lower if request.sides == "lower" else upper, f"{level} {request.sides} prediction bound"
-        axes.plot(horizons, bound, color=BLUE, linewidth=1, linestyle=(0, (8, 3)), label=label)
+    if request.interval != "none":
+        label = bounds_name(request.confidence, request.sides, "prediction bound")
+        draw_band(axes, (horizons, lower), (horizons, upper), request.sides, label, edge_alpha=0.45)
     for row in reply.forecasts:
         if row.horizon in marks:
             _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)

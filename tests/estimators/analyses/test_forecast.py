@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from estimators.analyses.forecast.compute import forecast
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
+from estimators.analyses.forecast.compute import ANALYSIS, fields_from_fit, from_fit
 from estimators.analyses.forecast.schema import ForecastRequest
+from estimators.analyses.mixture.compute import ANALYSIS as MIXTURE
+from estimators.analyses.modes.compute import ANALYSIS as MODES
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.lifedata.fleet import Fleet
 from estimators.limits import Limits
-from estimators.uncertainty.prediction.count import CountDistribution
+from estimators.models.prediction.bounds import count_bounds
+from estimators.models.prediction.count import CountDistribution
 from tests.support.estimating import mle_of
 from tests.support.independent import TRUTH, frozen
 
@@ -27,7 +31,7 @@ def reply_to(failures=FAILURES, running=RUNNING, limits=Limits(), **fields):  # 
         "horizons": [6],
         "data": {"failures": failures, "right_censored": rows(running)},
     }
-    return forecast(ForecastRequest(**asked | fields), limits)
+    return ANALYSIS.answer(ForecastRequest(**asked | fields), limits)
 
 
 def bounds(reply):
@@ -175,3 +179,52 @@ def test_warnings(fields, expected):
 def test_refusals(fields, error, words):
     with pytest.raises(error, match=words):
         reply_to(**fields)
+
+
+def on_the_fit_of(analysis, fields, **options):
+    data = {"failures": FAILURES, "right_censored": rows(RUNNING)}
+    earlier = analysis.request(**{"distribution": "weibull", "data": data} | fields)
+    request = ForecastRequest(**fields_from_fit(earlier, {"horizons": [6]} | options))
+    return ANALYSIS.reply_from(request, from_fit(request, analysis.fit(earlier, Limits())), Limits())
+
+
+@pytest.mark.parametrize(
+    ("analysis", "fields"), [(ESTIMATE, {}), (ESTIMATE, {"known": {"shape": 2}}), (MIXTURE, {"model": "defective"})]
+)
+def test_a_fit_stands_in_for_its_data_whatever_its_own_bounds(analysis, fields):
+    reply = on_the_fit_of(analysis, fields | {"interval": "wald", "confidence": 0.5}, warranty=20)
+    assert reply == reply_to(**fields, warranty=20)
+
+
+def test_a_forecast_may_stand_on_an_estimated_threshold():
+    lives = 100 + 200 * (-np.log(1 - (np.arange(40) + 0.5) / 40)) ** (1 / 2.5)
+    fields = {"data": {"failures": lives.tolist()}, "estimate": ["location"], "interval": "likelihood"}
+    [survivors] = (
+        ESTIMATE.answer(ESTIMATE.request(distribution="weibull", reliability_at=[250], **fields))
+        .estimates["mle"]
+        .reliability
+    )
+    shipments = [{"start": 0, "count": 10**6}]  # so many that chance adds nothing
+    [count] = on_the_fit_of(ESTIMATE, fields, horizons=[250], shipments=shipments, interval="likelihood").forecasts
+    shares = np.array([count.expected, count.lower, count.upper]) / 10**6
+    assert 1 - shares == pytest.approx([survivors.value, survivors.upper, survivors.lower], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fields", "options", "reason"),
+    [({"methods": ["rrx"]}, {}, "stands on the MLE"), ({}, {"distribution": "gamma"}, "already settles distribution")],
+)
+def test_a_forecast_refuses_a_fit_that_it_would_have_to_change(fields, options, reason):
+    with pytest.raises(InvalidRequest, match=reason):
+        on_the_fit_of(ESTIMATE, fields, **options)
+
+
+def test_two_exponential_modes_predict_as_one_exponential_does():
+    modes = [{"label": "a", "failures": FAILURES[:5]}, {"label": "b", "failures": FAILURES[5:]}]
+    request = MODES.request(
+        distribution="exponential", modes=modes, right_censored=rows(RUNNING), interval="likelihood"
+    )
+    system = MODES.fit(request, Limits()).life
+    fleet = Fleet(np.array([*RUNNING], float), np.zeros(3), np.array([*RUNNING.values()], float))
+    count = count_bounds(system, fleet, np.array([60.0]), system.bounding)[60]
+    assert count[:2] == bounds(reply_to(distribution="exponential", horizons=[60], interval="likelihood"))

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from estimators.analyses.forecast.compute import ANALYSIS as FORECAST
-from estimators.analyses.forecast.compute import forecast
 from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.analyses.modes.compute import ANALYSIS as MODES
 from estimators.analyses.modes.compute import analyse_modes
@@ -37,7 +36,7 @@ def table_of(capsys):
 
 def test_a_fleet_from_a_file_has_the_forecast_of_its_request(table_of):
     rows = table_of("forecast", "fleet.csv", "--horizons 3,6,12 --warranty 24 --shipments start=3,count=400")
-    wanted = [[row.expected, row.lower, row.upper] for row in forecast(ForecastRequest(**FLEET)).forecasts]
+    wanted = [[row.expected, row.lower, row.upper] for row in FORECAST.answer(ForecastRequest(**FLEET)).forecasts]
     assert np.allclose([[float(row[name]) for name in ("expected", "lower", "upper")] for row in rows], wanted)
 
 

@@ -61,7 +61,8 @@ class CountDistribution:
         if failures >= self.units:
             return 1.0
         allowed = failures - self.shift
-        mean, reach = self.trials * self.chance, FAR * (1 + np.sqrt(self.trials * self.chance * (1 - self.chance)))
+        mean = self.trials * self.chance
+        reach = FAR * (1 + np.sqrt(mean * (1 - self.chance)))
         chances = 1.0 * (allowed >= np.minimum(self.trials, mean + reach))
         near = (chances == 0) & (allowed > np.maximum(-1, mean - reach))
         chances[near] = 1 - special.betainc(allowed[near] + 1, (self.trials - allowed)[near], self.chance[near])
@@ -81,7 +82,10 @@ class CountDistribution:
             low, high = high, 4 * high + 3
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if self.at_most(middle) < chance else (low, middle)
+            if self.at_most(middle) < chance:
+                low = middle
+            else:
+                high = middle
         return high
 
 
@@ -98,7 +102,8 @@ def _log_factors(links: Array, count: Array, pattern: Array) -> Array:
         gathered = np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
         step = (target[active] - gathered) * left / ((share * pattern) @ surviving)
         factor[active] += step
-        if not len(active := active[step > LAST_STEP * factor[active]]):
+        active = active[step > LAST_STEP * factor[active]]
+        if not len(active):
             break
     return np.where(target < CERTAIN, np.log(factor), np.inf)
 
