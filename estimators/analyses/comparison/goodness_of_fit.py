@@ -27,9 +27,8 @@ from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.fitting.nonparametric import exhausted_at, observed_from, steps_of
-from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
-from estimators.fitting.nonparametric.steps import Steps, flat
-from estimators.fitting.nonparametric.undetermined import at_inspections
+from estimators.fitting.nonparametric.steps import Steps, flat, kaplan_meier
+from estimators.fitting.nonparametric.turnbull import at_inspections
 from estimators.fitting.refit import refit
 from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied
 from estimators.lifedata.schemes.scheme import BaseScheme

@@ -11,7 +11,7 @@ from estimators.analyses.nonparametric.schema import NonparametricReply, Nonpara
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.fitting.nonparametric import exhausted_at, observed_from, steps_of
 from estimators.fitting.nonparametric.steps import Steps, count_from, flat
-from estimators.fitting.nonparametric.undetermined import undetermined_steps
+from estimators.fitting.nonparametric.turnbull import undetermined_steps
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import censored_sample
 from estimators.limits import Limits

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
-from estimators.fitting.nonparametric.steps import Steps, count_from, flat
+from estimators.fitting.nonparametric.steps import Steps, count_from, flat, kaplan_meier
 from estimators.fitting.nonparametric.turnbull import at_inspections, turnbull
 from estimators.lifedata.sample import Sample
 from estimators.types import Array

@@ -1,19 +1,20 @@
 """The likelihood of independent modes as one `Surface`: the sum of their own, in all of their coordinates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy import special
 
+from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
 from estimators.fitting.model_surface import SPACING, ModelSurface
 from estimators.fitting.surface import Derivatives
 from estimators.fitting.system.distribution import System
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import Rows, stacked
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array, Index, Mask
 
 
@@ -50,40 +51,48 @@ class SystemSurface:
         return System((*self._fitted(at).modes, *self.held))
 
     def derivatives(self, at: Array) -> Derivatives:
-        value, gradient, hessian = np.zeros(at.shape[1]), np.empty(at.shape), np.zeros((len(at), *at.shape))
-        for mode, own in self._parts:
-            height, gradient[own], hessian[own, own] = mode.derivatives(at[own])
-            value += height
+        value = np.zeros(at.shape[1])
+        gradient = np.empty(at.shape)
+        hessian = np.zeros((len(at), *at.shape))
+        for mode, part in self._parts:
+            of_mode = mode.derivatives(at[part])
+            value += of_mode.value
+            gradient[part] = of_mode.gradient
+            hessian[part, part] = of_mode.hessian
         return Derivatives(value, gradient, hessian)
 
     def row_values(self, at: Array) -> Array:
-        terms = (mode.row_values(at[own])[rows] for (mode, own), rows in zip(self._parts, self.unit_rows, strict=True))
-        return np.asarray(sum(terms))
+        by_mode = [mode.row_values(at[part]) for mode, part in self._parts]
+        return np.asarray(sum(terms[rows] for terms, rows in zip(by_mode, self.unit_rows, strict=True)))
 
     def data_slopes(self, at: Array) -> Array:
         """How one unit's log-likelihood changes with each row's time, and then with the indicator of each mode, at
         each failure."""
-        system, time = self._fitted(at), self._exits.time[:, None]
-        slopes, start = -np.exp(system.log_hazard(time)), 0
-        for mode, rows in zip(system.modes, self.sample.failures, strict=True):
-            own = slice(start, start := start + len(rows))
-            later, earlier = (mode.family.log_hazard(mode.point, time[own] + s * self._steps[own]) for s in (1, -1))
-            slopes[own] += (later - earlier) / (2 * self._steps[own])
-        return np.concatenate([slopes, *(mode.family.log_hazard(mode.point, time[:start]) for mode in system.modes)])
+        system = self._fitted(at)
+        time = self._exits.time[:, None]
+        slopes = -np.exp(system.log_hazard(time))
+        failures_by_mode = _consecutive([len(rows) for rows in self.sample.failures])
+        for mode, rows in zip(system.modes, failures_by_mode, strict=True):
+            step = self._steps[rows]
+            slopes[rows] += (mode.log_hazard(time[rows] + step) - mode.log_hazard(time[rows] - step)) / (2 * step)
+        failure_times = time[: self._failure_rows]
+        return np.concatenate([slopes, *(mode.log_hazard(failure_times) for mode in system.modes)])
 
     def data_moves(self, nearby: Array) -> Array:
         """How those data move from the first point to the others, for r* on a test that a failure ended. A time keeps
         its R(t) under the system (Fraser, Reid and Wu, 1999), and an indicator follows its mean, which is that mode's
         share of the hazard (Davison, Fraser and Reid, 2006)."""
-        system, time, count = self._fitted(nearby), self._exits.time[:, None], self._exits.count[:, None]
-        cumulative, failures = system.cumulative_hazard(time), len(self._exits) - len(self.sample.right)
+        system = self._fitted(nearby)
+        time = self._exits.time[:, None]
+        count = self._exits.count[:, None]
+        cumulative = system.cumulative_hazard(time)
         shift = (cumulative[:, :1] - cumulative) * np.exp(-system.log_hazard(time)[:, :1])
-        moved = (time + shift)[:failures]
-        shares = special.softmax([mode.family.log_hazard(mode.point, moved) for mode in system.modes], axis=0)
-        return np.concatenate([count * shift, *(count[:failures] * shares)])
+        moved = (time + shift)[: self._failure_rows]
+        shares = special.softmax([mode.log_hazard(moved) for mode in system.modes], axis=0)
+        return np.concatenate([count * shift, *(count[: self._failure_rows] * shares)])
 
     def _fitted(self, at: Array) -> System:
-        return System(tuple(Life(mode.likelihood.family, mode.point(at[own])) for mode, own in self._parts))
+        return System(tuple(Life(mode.likelihood.family, mode.point(at[part])) for mode, part in self._parts))
 
     @cached_property
     def _exits(self) -> Rows:
@@ -92,12 +101,19 @@ class SystemSurface:
     @cached_property
     def _steps(self) -> Array:
         """For a difference in each row's time. H / h is the span in which its cumulative hazard changes by much."""
-        system, time = self._fitted(self.centre(1)[:, None]), self._exits.time[:, None]
+        system = self._fitted(self.centre(1)[:, None])
+        time = self._exits.time[:, None]
         return np.asarray(SPACING * system.cumulative_hazard(time) * np.exp(-system.log_hazard(time)))
 
     @property
-    def _parts(self) -> Iterator[tuple[ModelSurface, slice]]:
+    def _failure_rows(self) -> int:
+        return len(self._exits) - len(self.sample.right)
+
+    @cached_property
+    def _parts(self) -> list[tuple[ModelSurface, slice]]:
         """Each mode, with its coordinates."""
-        start = 0
-        for mode in self.modes:
-            yield mode, slice(start, start := start + len(mode.positive))
+        return list(zip(self.modes, _consecutive([len(mode.positive) for mode in self.modes]), strict=True))
+
+
+def _consecutive(sizes: list[int]) -> list[slice]:
+    return [slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=0))]

@@ -19,7 +19,7 @@ from estimators.lifedata.sample import Sample
 from estimators.types import Array, Mask
 from estimators.uncertainty.bounds.strips import Quantiles, link_quantiles, log_scale_quantiles
 from estimators.uncertainty.bounds.table import Table, even_grid, probes, span
-from estimators.uncertainty.quantities import Quantities, QuantityGroup
+from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 
 STRIPS = (49, 145, 433, 1537)  # each is odd, so that the even strips span the whole
 STRIP_NODES = 41
@@ -34,7 +34,7 @@ CELLS_AT_ONCE = 1 << 21  # bounds the memory
 ARRAYS_OF_A_PLANE = 16  # about how many arrays of the grid's size are held at a time
 
 
-def conditional_links(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
+def conditional_links(fit: Fit, sample: Sample, quantities: QuantityStack[Point], tail: float) -> Array:
     """NaN where the density has no finite mass."""
     if len(fit.model.free) == 1:
         return _on_line(fit, sample, quantities, tail)
@@ -99,7 +99,7 @@ def _highest_a(spread: _Spread, b: Array) -> Array | float:
     return b * likelihood.standardised.first_failed_by() - INSIDE * spread.a
 
 
-def _on_line(fit: Fit, sample: Sample, quantities: Quantities, tail: float) -> Array:
+def _on_line(fit: Fit, sample: Sample, quantities: QuantityStack[Point], tail: float) -> Array:
     """With one parameter free: a, or log b."""
     spread = _Spread.about(fit, sample)
     likelihood = spread.likelihood
@@ -157,7 +157,7 @@ class _Plane:
         leak = (table.masses * ~strip_falls_off).sum(axis=0)
         return cls(likelihood.point(a, b), table, falls_off & (leak < LEAK * tail))
 
-    def quantiles(self, quantities: Quantities, tail: float) -> Quantiles:
+    def quantiles(self, quantities: QuantityStack[Point], tail: float) -> Quantiles:
         shape = (2, len(quantities), len(self.proper))
         links = np.empty(shape)
         converged = np.empty(shape, dtype=bool)

@@ -5,7 +5,7 @@ from scipy import optimize, stats
 from estimators.analyses.nonparametric.compute import ANALYSIS
 from estimators.analyses.nonparametric.schema import NonparametricRequest
 from estimators.fitting.nonparametric import cell_hazards, plotting_positions, steps_of
-from estimators.fitting.nonparametric.kaplan_meier import kaplan_meier
+from estimators.fitting.nonparametric.steps import kaplan_meier
 from estimators.fitting.nonparametric.turnbull import turnbull
 from estimators.lifedata.data import Data
 from estimators.lifedata.observations import Observations
