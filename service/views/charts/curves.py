@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from estimators.analyses.replies import Estimated, Interval
+from estimators.analyses.intervals import interval_of, rows_of
+from estimators.analyses.replies import Estimated, EstimatedParameter
+from estimators.errors import InvalidRequest
+from estimators.models.distribution import FittedDistribution
+from estimators.models.fitted import Estimates
 from estimators.types import Array, Sides
+from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
+from service.views import labels
 from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
@@ -18,8 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-MOST_MARKS = 4
-
 Line = tuple[Array, Array]
 """Its x and y."""
 Place = Callable[[Array, Array], Line]
@@ -27,24 +31,62 @@ Place = Callable[[Array, Array], Line]
 
 MARKERS = "DsP^"
 RUG_PLACES = 80  # along an axis; closer marks would merge
+EDGE_ALPHA = 0.45
 _BAND_ALPHA = {BLUE: 0.13, INK: 0.1}
 
 
-@dataclass(frozen=True)
-class Curves:
-    """One quantity, at each of `at`."""
+class Band(NamedTuple):
+    """Bounds on one quantity at several places. A side that is open, or was not asked for, is infinite."""
 
-    at: Array
-    lines: dict[str, Array]
-    """By method. A sample with no failure has none."""
-    interval: Interval | None
     lower: Array
     upper: Array
-    """With `lower`, the bounds of the MLE. An open side is infinite."""
-    marks: dict[float, Estimated]
-    """The first few figures that the request itself asks for."""
-    partly_uncorrected: bool = False
-    """Whether some of the bounds are the plain likelihood ratio's, because r* is not defined there."""
+    confidence: float
+    sides: Sides
+    method: str
+    """As it stands before the word "bounds"."""
+
+    @classmethod
+    def of(cls, estimates: Estimates, kind: str) -> Band | None:
+        """On the quantities of this kind. None where the model has no bounds."""
+        interval, bounds = interval_of(estimates), estimates.bounds
+        if interval is None or bounds is None:
+            return None
+        if bounds.refused()[0]:
+            raise InvalidRequest(TOO_FEW_REFITS, "/interval")
+        rows = estimates.quantities.of_kind(kind)
+        lower, upper = bounds.lower[rows, 0], bounds.upper[rows, 0]
+        is_partly_corrected = interval.correction and bounds.uncorrected[rows].any()
+        return cls(
+            np.where(np.isnan(lower), -np.inf, lower),
+            np.where(np.isnan(upper), np.inf, upper),
+            interval.confidence,
+            interval.sides,
+            f"partly {interval.method_name}" if is_partly_corrected else interval.method_name,
+        )
+
+
+def first_few(asked: Sequence[float]) -> list[float]:
+    """The places that get a mark."""
+    return list(dict.fromkeys(asked))[: len(MARKERS)]
+
+
+def marks_of(estimates: Estimates, kind: str, places: list[float]) -> dict[float, Estimated]:
+    """The quantities of this kind at these places, as a reply would give them."""
+    quantities = estimates.quantities
+    rows = dict(compress(zip(quantities.at.tolist(), rows_of(estimates)[0], strict=True), quantities.of_kind(kind)))
+    return {place: Estimated(**rows[place]) for place in places}
+
+
+def parameters_text(fitted: FittedDistribution) -> str:
+    """As in "β 2 (known), η 1162.6"."""
+    family, held = fitted.model.family, fitted.held
+    values = {name: float(value[0]) for name, value in fitted.model.values(fitted.estimate).items()}
+    values = (values if fitted.found else {}) | held
+    rows = {
+        parameter.name: EstimatedParameter(value=values.get(parameter.name), known=parameter.name in held)
+        for parameter in family.parameters
+    }
+    return labels.parameter_values(family.name, rows)
 
 
 def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = ">") -> None:
@@ -73,32 +115,25 @@ def bounds_name(confidence: float, sides: Sides, noun: str = "bound") -> str:
     return f"{percent(confidence)} pointwise {noun}s" if sides == "two" else f"{percent(confidence)} {sides} {noun}"
 
 
-def draw_bounds(axes: Axes, curves: Curves, interval: Interval, place: Place) -> None:
-    """Two bounds are a band, which runs off the picture where the data leave it open. One is a line."""
-    lower, upper = np.array(place(curves.at, curves.lower)), np.array(place(curves.at, curves.upper))
-    level, method = percent(interval.confidence), interval.method_name
-    if interval.correction and curves.partly_uncorrected:
-        method = f"partly {method}"
-    if interval.sides == "two":
-        label = f"{level} pointwise bounds ({method})"
-        axes.fill(*np.hstack([lower, upper[:, ::-1]]), color=BLUE, alpha=0.13, linewidth=0, label=label)
-        axes.plot(*lower, *upper, color=BLUE, alpha=0.45 if curves.lines else 1, linewidth=0.7)
-    elif np.isfinite(getattr(curves, interval.sides)).sum() < 2:  # at time 0, R(t) is known without data
-        axes.plot([], [], linestyle="none", label=f"These data set no {interval.sides} bound")
-    else:
-        label = f"{level} {interval.sides} bound ({method})"
-        bound = lower if interval.sides == "lower" else upper
-        axes.plot(*bound, color=BLUE, linewidth=1, linestyle=(0, (8, 3)), label=label)
-
-
-def draw_mark(axes: Axes, at: float, row: Estimated, place: Place, marker: str, name: str) -> None:
-    values = [value for value in (row.lower, row.value, row.upper) if value is not None]
-    if not values:
+def draw_pointwise_bounds(axes: Axes, band: Band, at: Array, place: Place, has_line: bool = True) -> None:
+    """They run off the picture where the data leave them open."""
+    if band.sides != "two" and np.isfinite(getattr(band, band.sides)).sum() < 2:  # R(0) is known without data
+        axes.plot([], [], linestyle="none", label=f"These data set no {band.sides} bound")
         return
-    x, y = place(np.full(len(values), at), np.array(values))
-    shown = int(row.lower is not None and row.value is not None)
-    label = _statement(name, row)
-    axes.plot(x, y, marker=marker, markevery=[shown], label=label, color=INK, lw=0.9, mfc="white", ms=5, zorder=4)
+    label = f"{bounds_name(band.confidence, band.sides)} ({band.method})"
+    edge_alpha = EDGE_ALPHA if has_line else 1
+    draw_band(axes, place(at, band.lower), place(at, band.upper), band.sides, label, edge_alpha=edge_alpha)
+
+
+def draw_marks(axes: Axes, marks: dict[float, Estimated], place: Place, name: Callable[[float], str]) -> None:
+    """Each is a marker at the estimate, on a line between its bounds."""
+    style: dict[str, Any] = {"color": INK, "linewidth": 0.9, "markerfacecolor": "white", "markersize": 5, "zorder": 4}
+    for (at, row), marker in zip(marks.items(), MARKERS, strict=False):
+        values = [value for value in (row.lower, row.value, row.upper) if value is not None]
+        if values:
+            x, y = place(np.full(len(values), at), np.array(values))
+            marked = int(row.lower is not None and row.value is not None)
+            axes.plot(x, y, marker=marker, markevery=[marked], label=_statement(name(at), row), **style)
 
 
 def _statement(name: str, row: Estimated) -> str:

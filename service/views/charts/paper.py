@@ -11,9 +11,9 @@ import numpy as np
 from estimators.errors import InvalidRequest
 from estimators.families.family import Family, Point
 from estimators.families.form import Form
+from estimators.families.lifetime import Lifetime
 from estimators.fitting.nonparametric import Positions, plotting_positions
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array
 from service.views import labels
 from service.views.charts.canvas import INK, series_style
@@ -108,11 +108,11 @@ def _point_size(points: int) -> float:
     return 2.2 if points > MANY_POINTS else 4.5
 
 
-def positions_of(sample: Sample | None, life: Life | None) -> Positions:
+def positions_of(sample: Sample | None, life: Lifetime | None) -> Positions:
     """Where every unit entered late, `life` gives the share that had failed before."""
     if sample is None or not sample.failed().any():
         return Positions(np.empty(0), np.empty(0), np.empty(0))
-    return plotting_positions(sample, life and (lambda times: -np.expm1(-life.cumulative_hazard(times))))
+    return plotting_positions(sample, life.failed_by if life else None)
 
 
 def failed_range(positions: Positions, marked: list[float]) -> Array:
@@ -128,7 +128,7 @@ class Series:
     label: str
     sample: Sample | None
     """None for a line with no data, such as that at a use condition."""
-    life: Life | None
+    life: Lifetime | None
     """None for data with no line."""
 
 
@@ -160,7 +160,7 @@ def draw_overlay(
     for each, points in zip(series, positions, strict=True):
         if each.life is not None:
             shown = np.append(points.failed, marked) if len(points.time) and has_span else failed
-            in_view.append(each.life.family.time_at(each.life.point, -np.log1p(-shown)))
+            in_view.append(each.life.quantile(shown))
     times = Scale.around(np.concatenate(in_view) - paper.threshold, paper.log_time, margin=0.08)
     paper.set_axes(axes, times, heights, unit)
 
@@ -176,7 +176,7 @@ def _draw_series(axes: Axes, overlay: Overlay, index: int, series: Series, point
     if series.life is None:
         in_legend |= _NO_LINE
     else:
-        line = series.life.family.time_at(series.life.point, -np.log1p(-overlay.failed))
+        line = series.life.quantile(overlay.failed)
         axes.plot(*overlay.place(overlay.failed, line), **style | _NO_MARKER)
     if len(points.time):
         x, y = overlay.place(points.failed, points.time)

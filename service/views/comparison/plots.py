@@ -5,7 +5,7 @@ import math
 from estimators.analyses.comparison.compute import Comparison
 from estimators.analyses.comparison.schema import ComparisonRequest
 from estimators.errors import NoEstimate
-from estimators.lifedata.schemes.scheme import Life
+from estimators.families.lifetime import Life
 from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot

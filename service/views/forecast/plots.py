@@ -12,7 +12,7 @@ from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, INK, Canvas
-from service.views.charts.curves import bounds_name, draw_band
+from service.views.charts.curves import EDGE_ALPHA, bounds_name, draw_band
 from service.views.charts.scales import Scale
 from service.views.forecast.rows import count_phrase, fleet_phrase, model_phrase, span_phrase
 
@@ -41,7 +41,7 @@ def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limit
         axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
     if request.interval != "none":
         label = bounds_name(request.confidence, request.sides, "prediction bound")
-        draw_band(axes, (horizons, lower), (horizons, upper), request.sides, label, edge_alpha=0.45)
+        draw_band(axes, (horizons, lower), (horizons, upper), request.sides, label, edge_alpha=EDGE_ALPHA)
     for row in reply.forecasts:
         if row.horizon in marks:
             _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)

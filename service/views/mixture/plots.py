@@ -1,77 +1,75 @@
 """A mixture's curve on the probability paper of its distribution, where one population would be a straight line."""
 
+from itertools import compress
+
 import numpy as np
 
-from estimators.analyses.mixture.compute import fitted, untested_reply
-from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest
-from estimators.fitting.nonparametric import observed_from, plotting_positions
+from estimators.analyses.mixture.compute import MixtureAnalysis, reply_without_test
+from estimators.analyses.mixture.schema import MixtureRequest
+from estimators.analyses.replies import SampleSummary
+from estimators.families.lifetime import Life
+from estimators.fitting.nonparametric import observed_from
 from estimators.fitting.nonparametric.steps import flat
 from estimators.limits import Limits
+from estimators.models.mixture import FittedMixture
 from estimators.types import Array
+from estimators.uncertainty.life_quantities import Asked
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import BLUE, INK, ORANGE, Canvas
-from service.views.charts.curves import MARKERS, MOST_MARKS, Curves, draw_bounds, draw_mark, draw_rug
-from service.views.charts.paper import MANY_POINTS, RAREST, Paper, failed_range
-from service.views.charts.scales import Scale, visibly_apart
+from service.views.charts.canvas import BLUE, ORANGE, Canvas
+from service.views.charts.curves import Band, Line, draw_marks, draw_pointwise_bounds, draw_rug, first_few, marks_of
+from service.views.charts.paper import RAREST, Paper, draw_failures, failed_range, positions_of
+from service.views.charts.scales import Scale
 
 BAND_POINTS = 24  # evenly along each axis, so that the band follows both a steep rise and a plateau
 CURVE_POINTS = 300
 
 
-def draw(canvas: Canvas, request: MixtureRequest, _: object, limits: Limits) -> None:
-    marked = list(dict.fromkeys(request.quantiles))[:MOST_MARKS]
-    request = request.model_copy(update={"quantiles": marked, "hazard_at": [], "reliability_at": [0] * 2 * BAND_POINTS})
-    fit, sample, _ = fitted(request, limits)
-    mixture, family = fit.mixture, fit.model.family
-    straight = fit.single.point if fit.single.found[0] else mixture.points[0]
-    paper = Paper.of(family, straight)
-    positions = plotting_positions(sample, mixture.failed_by)
-    lives = mixture.time_at(-np.log1p(-np.array(marked)))
-    heights = Scale(*paper.height(failed_range(positions, np.array(marked)[np.isfinite(lives)].tolist())))
-    times = Scale.around(
-        np.concatenate([positions.time, lives, sample.right.latest()]) - paper.threshold, paper.log_time
-    )
+def draw(canvas: Canvas, request: MixtureRequest, fitted: MixtureAnalysis, limits: Limits) -> None:
+    life = fitted.life
+    mixture, sample, single = life.estimate, life.sample, life.fit.single
+    marked = first_few(request.quantiles)
+    fitted.check_work(2 * BAND_POINTS + len(marked), limits)
 
-    rising = mixture.time_at(-np.log1p(-paper.failed(heights.grid(BAND_POINTS)))) - paper.threshold
+    paper = Paper.of(mixture.family, single.point if single.found[0] else mixture.points[0])
+    positions = positions_of(sample, mixture)
+    b_lives = mixture.quantile(np.array(marked))
+    heights = Scale(*paper.height(failed_range(positions, list(compress(marked, np.isfinite(b_lives))))))
+    in_view = np.concatenate([positions.time, b_lives, sample.right.latest()])
+    times = Scale.around(in_view - paper.threshold, paper.log_time)
+
+    rising = mixture.quantile(paper.failed(heights.grid(BAND_POINTS))) - paper.threshold
     grid = np.union1d(times.grid(BAND_POINTS), rising[(rising > times.low) & (rising < times.high)]) + paper.threshold
-    reply = untested_reply(fit, sample, request.model_copy(update={"reliability_at": grid.tolist()}))
-    axes = canvas.frame(
-        request.title, labels.mixture_name(reply.distribution, reply.model), labels.sample_counts(reply.sample)
-    )
-    paper.set_axes(axes, times, heights, request.unit)
+    estimates = life.estimates(life.quantities(Asked(reliability_at=grid, quantiles=marked)))
 
-    def place(failed: Array, time: Array) -> tuple[Array, Array]:
+    def place(failed: Array, time: Array) -> Line:
         return times.near(time - paper.threshold), heights.near(paper.height(np.clip(failed, RAREST, 1 - RAREST)))
 
-    x, y = place(positions.failed, positions.time)
-    shown = visibly_apart(times.fraction(x), heights.fraction(y))
+    subject = labels.mixture_name(request.distribution, request.model)
+    axes = canvas.frame(request.title, subject, labels.sample_counts(SampleSummary.of(sample)))
+    paper.set_axes(axes, times, heights, request.unit)
     label = "Failures" if observed_from(sample) is None else "Failures, given the fitted share before the first entry"
-    size = 2.2 if shown.sum() > MANY_POINTS else 4.5
-    axes.plot(x[shown], y[shown], "o", color=INK, ms=size, mew=0, zorder=3, label=label, gid="points")
+    draw_failures(axes, place(positions.failed, positions.time), times, heights, label)
     draw_rug(axes, flat(sample.right)[0] - paper.threshold, times, "Suspensions")
     fine = np.union1d(times.grid(CURVE_POINTS) + paper.threshold, grid)
-    axes.plot(*place(mixture.failed_by(fine), fine), color=BLUE, linewidth=1.9, label=_populations(reply), gid="curve")
-    if fit.single.found[0]:
-        failed = -np.expm1(-family.cumulative_hazard(straight, fine))
+    axes.plot(*place(mixture.failed_by(fine), fine), color=BLUE, linewidth=1.9, label=_populations(life), gid="curve")
+    if single.found[0]:
+        failed = Life(mixture.family, single.point).failed_by(fine)
         axes.plot(*place(failed, fine), color=ORANGE, linewidth=1.1, linestyle=(0, (5, 2)), label="One population")
-    if reply.interval:
-        lower = np.array([-np.inf if row.lower is None else row.lower for row in reply.reliability])
-        upper = np.array([np.inf if row.upper is None else row.upper for row in reply.reliability])
-        band = Curves(grid, {"mle": grid}, reply.interval, lower, upper, {})
-        draw_bounds(axes, band, reply.interval, lambda time, reliability: place(1 - reliability, time))
-    for row, marker in zip(reply.quantiles, MARKERS, strict=False):
-        if row.value is not None:
-            draw_mark(axes, row.probability, row, place, marker, b_life(row.probability))
+    if band := Band.of(estimates, "reliability"):
+        draw_pointwise_bounds(axes, band, grid, lambda time, reliability: place(1 - reliability, time))
+    marks = marks_of(estimates, "quantiles", marked)
+    draw_marks(axes, {failed: row for failed, row in marks.items() if row.value is not None}, place, b_life)
     canvas.add_legend()
 
 
-def _populations(reply: MixtureReply) -> str:
+def _populations(life: FittedMixture) -> str:
+    populations = reply_without_test(life.with_bounding(None), Asked()).populations
     return "\n".join(
         f"{labels.number(100 * (population.fraction.value or 0), 3)}% with "
-        + labels.parameter_values(reply.distribution, population.parameters)
-        for population in reply.populations
+        + labels.parameter_values(life.model.family.name, population.parameters)
+        for population in populations
     )
 
 

@@ -2,10 +2,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from estimators.families import FAMILIES
+from estimators.families.lifetime import Life
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.data import Data
-from estimators.lifedata.schemes.scheme import Life
 from service.views.charts.paper import Paper, Series, draw_overlay
 
 
