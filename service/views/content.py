@@ -1,6 +1,6 @@
 """What an analysis says about a result. It is plain text and numbers: each renderer formats and escapes them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -58,6 +58,8 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    without_bounds: Collection[str] = ()
+    """The columns whose estimates go without their bounds, to keep the lines short."""
 
 
 Tables = Sequence[QuantityTable | Table]

@@ -1,6 +1,7 @@
 """Rows and tables as the texts that the terminal, a notebook and the report set out."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from estimators.analyses.replies import Caution, Estimated
@@ -42,13 +43,29 @@ class Headline(NamedTuple):
     bounds: str
 
 
+class Column(NamedTuple):
+    """The parts of its cells' `Text`, in a list each, since a terminal may be given a great many."""
+
+    heading: str
+    is_text: bool
+    """Numbers stand to the right."""
+    mains: Sequence[str]
+    details: Sequence[str] = ()
+    mentions: Sequence[Sequence[Mention]] = ()
+
+    @property
+    def texts(self) -> list[Text]:
+        return [*map(Text, self.mains, self.details or repeat(""), self.mentions or repeat(()))]
+
+
 class Grid(NamedTuple):
     title: str
-    columns: Sequence[str]
-    is_text: Sequence[bool]
-    """For each column. Numbers stand to the right."""
-    rows: Sequence[Sequence[Text]]
+    columns: Sequence[Column]
     note: str
+
+    @property
+    def rows(self) -> list[tuple[Text, ...]]:
+        return [*zip(*(column.texts for column in self.columns), strict=True)]
 
 
 class Listing(NamedTuple):
@@ -95,46 +112,66 @@ def headline(row: Row, confidence: Confidence | None, unit: str) -> Headline:
 def grid(
     table: QuantityTable | Table, confidence: Confidence | None, unit: str = "", most_rows: int | None = None
 ) -> Grid:
-    sides = bounded_sides(confidence)
     if isinstance(table, QuantityTable):
-        columns = ["", "Estimate", *bounds_headings(confidence)]
-        is_text = [True] + [False] * (len(columns) - 1)
-        rows = [_quantity_line(row, sides, unit) for row in table.rows[:most_rows]]
+        columns = _quantity_columns(table.rows[:most_rows], confidence, unit)
     else:
-        columns = list(table.columns)
-        cells = table.rows[:most_rows]
-        is_text = [_holds_text(column) for column in zip(*cells, strict=True)]
-        rows = [[_cell(cell, sides) for cell in row] for row in cells]
+        columns = [
+            _column(heading, cells, [] if heading in table.without_bounds else bounded_sides(confidence))
+            for heading, cells in zip(table.columns, zip(*table.rows[:most_rows], strict=True), strict=True)
+        ]
     notes = [table.note]
-    if any(text.main == _DASH for row in rows for text in row):
+    if any(_DASH in column.mains for column in columns):
         notes.append("A dash means that the data set no finite value.")
-    if len(rows) < len(table.rows):
-        notes.append(f"These are the first {len(rows)} rows. The CSV table has them all.")
-    return Grid(table.title, columns, is_text, rows, " ".join(filter(None, notes)))
+    if most_rows is not None and len(table.rows) > most_rows:
+        notes.append(f"These are the first {most_rows} rows. The CSV table has them all.")
+    return Grid(table.title, columns, " ".join(filter(None, notes)))
 
 
-def _holds_text(column: Sequence[Cell]) -> bool:
-    return not {str, Caution}.isdisjoint(map(type, filter(None, column)))
+def _quantity_columns(rows: Sequence[Row], confidence: Confidence | None, unit: str) -> list[Column]:
+    estimates = [row.estimate for row in rows]
+    columns = [
+        Column("", True, [row.label for row in rows], [_remarks(row, unit) for row in rows]),
+        Column("Estimate", False, [_value(estimate) for estimate in estimates]),
+    ]
+    for side, heading in zip(bounded_sides(confidence), bounds_headings(confidence), strict=True):
+        bounds = [_number(getattr(estimate, side)) if _has_bounds(estimate) else "" for estimate in estimates]
+        columns.append(Column(heading, False, bounds))
+    return columns
 
 
-def _quantity_line(row: Row, sides: Sequence[str], unit: str) -> list[Text]:
-    estimate = row.estimate
-    applies = {unit: row.is_time, "assumed": _is_known(estimate), "approximate bounds": estimate.exact is False}
-    remarks = ", ".join(remark for remark in applies if remark and applies[remark])
-    bounds = [_number(getattr(estimate, side)) if _has_bounds(estimate) else "" for side in sides]
-    return [Text(row.label, f"({remarks})" if remarks else ""), Text(_value(estimate)), *map(Text, bounds)]
+def _remarks(row: Row, unit: str) -> str:
+    remarks = [
+        unit if row.is_time else "",
+        "assumed" if _is_known(row.estimate) else "",
+        "approximate bounds" if row.estimate.exact is False else "",
+    ]
+    return f"({', '.join(filter(None, remarks))})" if any(remarks) else ""
 
 
-def _cell(cell: Cell, sides: Sequence[str]) -> Text:
-    if isinstance(cell, str | int | float | None):
-        return Text(cell_text(cell))
-    if isinstance(cell, PointEstimate):
-        return Text(_number(cell.value))
-    if isinstance(cell, Rounded):
-        return Text(f"{cell.value:.{cell.decimals}f}")
-    if isinstance(cell, Estimated):
-        return Text(_value(cell), _bounds(cell, sides))
-    return Text(cell.message, mentions=cell.mentions)
+def _column(heading: str, cells: Sequence[Cell], sides: Sequence[str]) -> Column:
+    kinds = set(map(type, filter(None, cells)))
+    column = Column(heading, is_text=str in kinds or Caution in kinds, mains=[*map(_main, cells)])
+    if Caution in kinds:
+        return column._replace(mentions=[cell.mentions if isinstance(cell, Caution) else () for cell in cells])
+    if sides and any(issubclass(kind, Estimated) for kind in kinds):
+        return column._replace(details=[_bounds(cell, sides) if isinstance(cell, Estimated) else "" for cell in cells])
+    return column
+
+
+def _main(cell: Cell) -> str:
+    match cell:
+        case str():
+            return cell
+        case int() | float() | None:
+            return cell_text(cell)
+        case PointEstimate():
+            return _number(cell.value)
+        case Rounded():
+            return f"{cell.value:.{cell.decimals}f}"
+        case Estimated():
+            return _value(cell)
+        case Caution():
+            return cell.message
 
 
 def _bounds(estimate: Estimated, sides: Sequence[str]) -> str:

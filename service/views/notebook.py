@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from estimators.mentions import Mention, respelled
-from service.views.grids import Grid, Listing, Text
+from service.views.grids import Column, Grid, Listing, Text
 
 MOST_NOTEBOOK_ROWS = 20
 """Of a table."""
@@ -24,16 +24,16 @@ def listing_html(listing: Listing, spell: Callable[[Mention], str]) -> str:
 
 def _table(grid: Grid) -> str:
     caption = f'<caption style="caption-side: top; text-align: left">{_element("b", grid.title)}</caption>'
-    head = _line("th", map(Text, grid.columns), grid.is_text)
-    body = "".join(_line("td", row, grid.is_text) for row in grid.rows)
+    head = _line("th", [Text(column.heading) for column in grid.columns], grid.columns)
+    body = "".join(_line("td", row, grid.columns) for row in grid.rows)
     note = f"<p>{_element('small', grid.note)}</p>" if grid.note else ""
     return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>{note}"
 
 
-def _line(tag: str, texts: Iterable[Text], is_text: Sequence[bool]) -> str:
+def _line(tag: str, texts: Iterable[Text], columns: Sequence[Column]) -> str:
     cells = []
-    for text, to_the_left in zip(texts, is_text, strict=True):
-        side, gap = ("left", " ") if to_the_left else ("right", "<br>")
+    for text, column in zip(texts, columns, strict=True):
+        side, gap = ("left", " ") if column.is_text else ("right", " <br>")
         detail = gap + _element("small", text.detail) if text.detail else ""
         cells.append(f'<{tag} style="text-align: {side}">{escape(text.main)}{detail}</{tag}>')
     return f"<tr>{''.join(cells)}</tr>"

@@ -3,6 +3,10 @@
 import math
 
 DIGITS = 5
+_LEAST_WHOLE = 9999.95
+_LEAST_WITH_EXPONENT = 9.99995e11
+"""To five digits, these two round to 10⁴ and 10¹²."""
+_FORMAT = f"#.{DIGITS}g"
 
 
 def number_text(value: float | None) -> str:
@@ -11,9 +15,9 @@ def number_text(value: float | None) -> str:
         return "-"
     if 0.999 < value < 1:  # a reliability must not be rounded up to 1
         return f"{value:.{min(2 - math.floor(math.log10(1 - value)), 16)}f}"
-    if 10 ** (DIGITS - 1) <= abs(float(f"{value:.{DIGITS}g}")) < 1e12:
+    if _LEAST_WHOLE <= abs(value) < _LEAST_WITH_EXPONENT:
         return f"{value:.0f}"
-    return f"{value:#.{DIGITS}g}" if value else "0"
+    return format(value, _FORMAT) if value else "0"
 
 
 def cell_text(cell: object) -> str:

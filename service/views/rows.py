@@ -1,9 +1,17 @@
 """A result's quantities as labelled rows. The flat table takes their fields, and what people read takes the labels."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
-from estimators.analyses.replies import Caution, Estimated, EstimatedQuantile, Interval, Reply, SampleSummary
+from estimators.analyses.replies import (
+    Caution,
+    Estimated,
+    EstimatedParameter,
+    EstimatedQuantile,
+    Interval,
+    Reply,
+    SampleSummary,
+)
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
@@ -41,49 +49,44 @@ class LifeRows:
     """The rows of any part of a reply that describes a life: a fit, a mode, a system, a population, a use condition.
 
     Such a part has some of the fields `parameters`, `quantiles`, `mean`, `reliability`, `hazard` and `remaining`.
-    `all` has its rows as the reply does. The other attributes choose among them, in the order in which people read.
+    `all` has its rows as the reply does. The properties choose among them, in the order in which people read.
     """
 
     def __init__(self, life: Reply, distribution: str = "", age: float | None = None) -> None:
-        stated = vars(life)
-        given = "" if age is None else f" | age {age:.10g}"
         self._distribution = distribution
-        self._parameters = _parameter_rows(distribution, stated.get("parameters") or {})
-        self._quantiles = [
-            Row("quantile", b_life(each.probability), each, True) for each in stated.get("quantiles", ())
-        ]
-        self.mean = [Row("mean", "Mean life (MTTF)", stated["mean"], True)] if "mean" in stated else []
-        self.reliabilities = [
-            Row("reliability", f"R({each.time:.10g}{given})", each, age=age) for each in stated.get("reliability", ())
-        ]
-        self._hazards = [Row("hazard", f"Hazard rate at {each.time:.10g}", each) for each in stated.get("hazard", ())]
-        self._remaining_quantiles: list[Row] = []
-        self.remaining_mean: list[Row] = []
-        if remaining := stated.get("remaining"):
-            self._remaining_quantiles = [
-                Row("remaining_quantile", f"Remaining {b_life(each.probability)}", each, True, age)
-                for each in remaining.quantiles
-            ]
-            self.remaining_mean = [Row("remaining_mean", "Mean remaining life", remaining.mean, True, age)]
+        self.all = [_row(quantity, estimate, distribution, age) for quantity, estimate in _estimates(life)]
 
-    @property
-    def all(self) -> list[Row]:
-        further = self._remaining_quantiles + self.remaining_mean
-        return self._parameters + self._quantiles + self.mean + self.at_times + further
+    def alike(self, rows: Sequence[Row]) -> Callable[[Reply], list[Estimated]]:
+        """Finds the estimates of these rows in another life of the same request, without labelling them again."""
+        places = {id(row): place for place, row in enumerate(self.all)}
+        chosen = [places[id(row)] for row in rows]
+
+        def estimates_in(life: Reply) -> list[Estimated]:
+            estimates = _estimates(life)
+            return [estimates[place][1] for place in chosen]
+
+        return estimates_in
 
     @property
     def shown(self) -> list[Row]:
         return self.parameters + self.b_lives + self.mean + self.at_times + self.remaining
 
     @property
+    def summary(self) -> list[Row]:
+        """The few that are quoted for any fit."""
+        return self.parameters + self.b10 + self.mean
+
+    @property
     def parameters(self) -> list[Row]:
-        by_name = {row.quantity: row for row in self._parameters}
-        estimates = {row.quantity: row.estimate for row in self._parameters}
-        return [by_name[name] for name in labels.shown_parameters(self._distribution, estimates)] if by_name else []
+        by_name = {row.quantity: row for row in self.all if isinstance(row.estimate, EstimatedParameter)}
+        if not by_name:
+            return []
+        estimates = {name: row.estimate for name, row in by_name.items()}
+        return [by_name[name] for name in labels.shown_parameters(self._distribution, estimates)]
 
     @property
     def b_lives(self) -> list[Row]:
-        return _by_fraction(self._quantiles)
+        return _by_fraction(self._of("quantile"))
 
     @property
     def b10(self) -> list[Row]:
@@ -91,30 +94,68 @@ class LifeRows:
         return [row for row in self.b_lives if _fraction(row) == B10]
 
     @property
+    def mean(self) -> list[Row]:
+        return self._of("mean")
+
+    @property
+    def reliabilities(self) -> list[Row]:
+        return self._of("reliability")
+
+    @property
     def at_times(self) -> list[Row]:
-        return self.reliabilities + self._hazards
+        return self.reliabilities + self._of("hazard")
 
     @property
     def remaining(self) -> list[Row]:
-        return _by_fraction(self._remaining_quantiles) + self.remaining_mean
+        return _by_fraction(self._of("remaining_quantile")) + self.remaining_mean
 
     @property
-    def summary(self) -> list[Row]:
-        """The few that are quoted for any fit."""
-        return self.parameters + self.b10 + self.mean
+    def remaining_mean(self) -> list[Row]:
+        return self._of("remaining_mean")
+
+    def _of(self, quantity: str) -> list[Row]:
+        return [row for row in self.all if row.quantity == quantity]
 
 
-def _parameter_rows(distribution: str, estimates: Mapping[str, Estimated]) -> list[Row]:
-    return [
-        Row(name, labels.parameter_label(distribution, name), estimate, name in ("scale", "location"))
-        for name, estimate in estimates.items()
-    ]
+def _estimates(life: Reply) -> list[tuple[str, Estimated]]:
+    """The one walk over a life's quantities. Each comes after its name."""
+    stated = vars(life)
+    found: list[tuple[str, Estimated]] = [*(stated.get("parameters") or {}).items()]
+    for quantile in stated.get("quantiles", ()):
+        found.append(("quantile", quantile))
+    if "mean" in stated:
+        found.append(("mean", stated["mean"]))
+    for quantity in ("reliability", "hazard"):
+        for at_time in stated.get(quantity, ()):
+            found.append((quantity, at_time))
+    if remaining := stated.get("remaining"):
+        found += [("remaining_quantile", quantile) for quantile in remaining.quantiles]
+        found.append(("remaining_mean", remaining.mean))
+    return found
+
+
+def _row(quantity: str, estimate: Any, distribution: str, age: float | None) -> Row:
+    match quantity:
+        case "quantile":
+            return Row(quantity, b_life(estimate.probability), estimate, is_time=True)
+        case "mean":
+            return Row(quantity, "Mean life (MTTF)", estimate, is_time=True)
+        case "reliability":
+            given = "" if age is None else f" | age {age:.10g}"
+            return Row(quantity, f"R({estimate.time:.10g}{given})", estimate, age=age)
+        case "hazard":
+            return Row(quantity, f"Hazard rate at {estimate.time:.10g}", estimate)
+        case "remaining_quantile":
+            return Row(quantity, f"Remaining {b_life(estimate.probability)}", estimate, is_time=True, age=age)
+        case "remaining_mean":
+            return Row(quantity, "Mean remaining life", estimate, is_time=True, age=age)
+        case parameter:
+            label = labels.parameter_label(distribution, parameter)
+            return Row(parameter, label, estimate, is_time=parameter in ("scale", "location"))
 
 
 def _by_fraction(quantiles: list[Row]) -> list[Row]:
     """Each once, the earliest first."""
-    if len(quantiles) < 2:
-        return quantiles
     return sorted({_fraction(row): row for row in quantiles}.values(), key=_fraction)
 
 

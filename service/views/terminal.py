@@ -2,10 +2,11 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
 
 from estimators.analyses.replies import Caution
 from estimators.mentions import Mention, respelled
-from service.views.grids import Grid, Listing, Text
+from service.views.grids import Column, Grid, Listing
 from service.views.labels import users_text
 
 _WIDTH = 100
@@ -27,29 +28,31 @@ def listing_text(listing: Listing, spell: Callable[[Mention], str]) -> str:
 def _grid_text(grid: Grid) -> str:
     """The title stands over the first column if that has no heading, and otherwise on a line of its own."""
     title = users_text(grid.title)
-    first_heading, *headings = (users_text(heading) for heading in grid.columns)
-    first, *others = map(_cells, zip(*grid.rows, strict=True), grid.is_text)
-    indented = [_INDENT + cell for cell in first]
-    columns = [[_INDENT + first_heading if first_heading else title, *indented]]
-    columns += [[heading, *cells] for heading, cells in zip(headings, others, strict=True)]
-    lines = (_GAP.join(cells).rstrip() for cells in zip(*map(_padded, columns, grid.is_text), strict=True))
-    return "\n".join(filter(None, [title if first_heading else "", *lines, _wrapped(grid.note, _INDENT)]))
+    texts = [[users_text(column.heading), *_cells(column)] for column in grid.columns]
+    texts[0] = [_INDENT + text for text in texts[0]]
+    has_heading = bool(grid.columns[0].heading)
+    if not has_heading:
+        texts[0][0] = title
+    padded = [_padded(cells, column.is_text) for cells, column in zip(texts, grid.columns, strict=True)]
+    lines = [_GAP.join(cells).rstrip() for cells in zip(*padded, strict=True)]
+    return "\n".join(filter(None, [title if has_heading else "", *lines, _wrapped(grid.note, _INDENT)]))
 
 
-def _cells(column: Sequence[Text], is_text: bool) -> list[str]:
+def _cells(column: Column) -> Sequence[str]:
     """A number's bounds follow it, padded so that the numbers still line up."""
-    if is_text:
-        return [f"{users_text(text.main)} {text.detail}".rstrip() for text in column]
-    if not any(text.detail for text in column):
-        return [text.main for text in column]
-    bounds = _padded([f"({text.detail})" if text.detail else "" for text in column], is_text=True)
-    return [f"{text.main} {padded}" for text, padded in zip(column, bounds, strict=True)]
+    mains = [*map(users_text, column.mains)] if column.is_text else column.mains
+    if not any(column.details):
+        return mains
+    if column.is_text:
+        return [f"{main} {detail}".rstrip() for main, detail in zip(mains, column.details, strict=True)]
+    bounds = _padded([f"({detail})" if detail else "" for detail in column.details], is_text=True)
+    return [f"{main} {padded}" for main, padded in zip(mains, bounds, strict=True)]
 
 
 def _padded(cells: Sequence[str], is_text: bool) -> Iterator[str]:
     width = max(map(len, cells))
     pad = str.ljust if is_text else str.rjust
-    return (pad(cell, width) for cell in cells)
+    return map(pad, cells, repeat(width))
 
 
 def _warning_text(warning: Caution, spell: Callable[[Mention], str]) -> str:

@@ -2,7 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from estimators.analyses.estimate.schema import EstimateReply, EstimateRequest, MethodEstimate, NotFitted
+from estimators.analyses.estimate.schema import (
+    EstimateOptions,
+    EstimateReply,
+    EstimateRequest,
+    MethodEstimate,
+    NotFitted,
+)
 from estimators.analyses.replies import Caution
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.types import FlatTable, Json
@@ -33,23 +39,25 @@ _METHODS = {
 
 
 def flat_table(request: EstimateRequest, reply: EstimateReply) -> FlatTable:
-    records = estimate_records(reply.distribution, reply.estimates, reply.not_fitted, request.age)
+    records = estimate_records(request, reply.estimates, reply.not_fitted, {"distribution": reply.distribution})
     return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS], records)
 
 
 def estimate_records(
-    distribution: str, estimates: Mapping[str, MethodEstimate], not_fitted: list[NotFitted], age: float | None
+    options: EstimateOptions, estimates: Mapping[str, MethodEstimate], not_fitted: list[NotFitted], shared: Json
 ) -> Iterator[Json]:
+    """Each has the fields of `shared` too."""
     for method, fit in estimates.items():
-        records = [row.fields(fit.interval) for row in LifeRows(fit, distribution, age).all]
+        records = [row.fields(fit.interval) for row in LifeRows(fit, options.distribution, options.age).all]
         records[0][WARNINGS] = warnings_cell(fit.warnings)
         records.append({"quantity": "log_likelihood", "value": fit.log_likelihood})
         if fit.r_squared is not None:
             records.append({"quantity": "r_squared", "value": fit.r_squared})
-        shared = {"distribution": distribution, "method": method}
-        yield from (record | shared for record in records)
+        for record in records:
+            record.update(shared, method=method)
+            yield record
     for missing in not_fitted:
-        yield {"distribution": distribution, "method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"}
+        yield {**shared, "method": missing.method, WARNINGS: f"Not fitted: {missing.detail}"}
 
 
 def describe(request: EstimateRequest, reply: EstimateReply) -> Description:

@@ -10,7 +10,7 @@ from estimators.types import FlatTable, Json
 from estimators.wording import counted, listed
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
-from service.views.content import Cell, Description, PointEstimate, Table, Tables, View, about, confidence_text
+from service.views.content import Cell, Description, Table, Tables, View, about, confidence_text
 from service.views.estimate.rows import ESTIMATE_COLUMNS, estimate_records, not_fitted_warning
 from service.views.grids import MOST_REPORT_ROWS
 from service.views.groups.plots import CONTOURS, OVERLAY, RANKING, has_contours
@@ -44,8 +44,7 @@ def _records(request: GroupsRequest, reply: GroupsReply) -> Iterator[Json]:
             shared |= {"units": sample.sample.units, "failed": failed_units(sample.sample)}
         if sample.error:
             yield shared | {WARNINGS: f"Not fitted: {sample.error.detail}"}
-        for record in estimate_records(reply.distribution, sample.estimates, sample.not_fitted, request.age):
-            yield record | shared
+        yield from estimate_records(request, sample.estimates, sample.not_fitted, shared)
 
 
 def describe(request: GroupsRequest, reply: GroupsReply) -> Description:
@@ -71,23 +70,22 @@ def describe(request: GroupsRequest, reply: GroupsReply) -> Description:
 
 
 def listing(request: GroupsRequest, reply: GroupsReply) -> Tables:
-    """A line for each sample, or for each method that the request names. The parameters and the mean go without their
-    bounds, to keep it short."""
-    rows: list[Row] = []
-    lines: list[list[Cell]] = []
-    for sample in reply.samples:
-        for method, fit in sample.estimates.items():
-            if request.methods or fit is sample.leading:
-                rows = LifeRows(fit, reply.distribution, request.age).shown
-                cells = [
-                    PointEstimate(row.estimate.value)
-                    if row.quantity == "mean" or row.quantity in fit.parameters
-                    else row.estimate
-                    for row in rows
-                ]
-                lines.append([_name(sample), labels.method_name(method), *_counts(sample), *cells])
-    columns = ["Sample", "Method", "Units", "Failed", *(row.label for row in rows)]
-    return [Table("Estimates", columns, lines), _tests_table(reply)]
+    """A line for each sample, or for each method that the request names."""
+    fits = [
+        (sample, method, fit)
+        for sample in reply.samples
+        for method, fit in sample.estimates.items()
+        if request.methods or fit is sample.leading
+    ]
+    if not fits:
+        return [_tests_table(reply)]
+    _, _, first = fits[0]
+    life = LifeRows(first, reply.distribution, request.age)
+    shown = life.alike(life.shown)
+    lines = [(_name(sample), labels.method_name(method), *_counts(sample), *shown(fit)) for sample, method, fit in fits]
+    columns = ["Sample", "Method", "Units", "Failed", *(row.label for row in life.shown)]
+    short = [row.label for row in life.parameters + life.mean]
+    return [Table("Estimates", columns, lines, without_bounds=short), _tests_table(reply)]
 
 
 def inner_warnings(request: GroupsRequest, reply: GroupsReply) -> Iterator[Caution]:
