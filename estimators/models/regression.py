@@ -16,11 +16,8 @@ from estimators.errors import InvalidRequest
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
 from estimators.fitting.model_surface import ModelSurface
-from estimators.fitting.regression.basis import Basis
-from estimators.fitting.regression.climb import RegressionFit, parameters_at
-from estimators.fitting.regression.corners import slices_within
-from estimators.fitting.regression.fit import all_ended_by_failure
-from estimators.fitting.regression.model import RegressionModel
+from estimators.fitting.regression.fit import RegressionFit, all_ended_by_failure, parameters_at, slices_within
+from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
 from estimators.models.fitted import EVERY, Curve, Fitted
@@ -297,7 +294,8 @@ def _factors(model: RegressionModel, use: Array, accelerated: Array, name: Calla
         return np.log(parameters.location(use[0])) - np.log(parameters.location(accelerated[at.astype(int)]))
 
     # A condition may differ from the use only in terms whose coefficients are held.
-    is_fixed = (np.abs(differences[:, 1:] if model.log_time else differences) < SAME_WEIGHT).all(axis=1)
+    estimated = differences[:, 1:] if model.log_time else differences
+    is_fixed = np.asarray((np.abs(estimated) < SAME_WEIGHT).all(axis=1))
     return QuantityGroup(
         lambda at: f"the acceleration factor at {name(int(at))}",
         log_factor,

@@ -15,9 +15,8 @@ from estimators.analyses.replies import LikelihoodRatioTest
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
-from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import NEGLIGIBLE, have_maxima
-from estimators.fitting.regression.fit import fit_regression
+from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.fuller import fit_free_lives, have_lives, separate_log_likelihoods
 from estimators.lifedata.pooling import PooledSamples
 from estimators.types import Array, Index

@@ -23,8 +23,7 @@ from estimators.analyses.regression.warnings import far_use, regression_warnings
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
-from estimators.fitting.regression.climb import RegressionFit
-from estimators.fitting.regression.fit import fit_regression
+from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import RegressionModel
 from estimators.lifedata.levels import At, combinations
 from estimators.limits import DEFAULT_LIMITS, Limits

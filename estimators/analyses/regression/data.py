@@ -11,12 +11,9 @@ from estimators.analyses.regression.design import Design, Stresses, basis_of, ch
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import LifetestError
 from estimators.fitting.mle.location_scale import OTHER_STARTS
-from estimators.fitting.regression.basis import Basis
-from estimators.fitting.regression.climb import RegressionFit
-from estimators.fitting.regression.corners import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, ZOOMS
 from estimators.fitting.regression.existence import Extent
-from estimators.fitting.regression.fit import SHAPES
-from estimators.fitting.regression.model import RegressionModel
+from estimators.fitting.regression.fit import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, SHAPES, ZOOMS, RegressionFit
+from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample

@@ -11,9 +11,8 @@ import numpy as np
 
 from estimators.analyses.regression.schema import RegressionOptions, Term
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
-from estimators.fitting.regression.basis import Basis, Collinear
 from estimators.fitting.regression.existence import NEGLIGIBLE, Extent, allows_no_spread, runaway_life
-from estimators.fitting.regression.model import RegressionModel
+from estimators.fitting.regression.model import Basis, Collinear, RegressionModel
 from estimators.lifedata.levels import At, Levels, levels_of
 from estimators.mentions import option, route
 from estimators.models.regression import INTERCEPT, Conditions

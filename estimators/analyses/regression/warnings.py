@@ -10,7 +10,7 @@ from estimators.analyses.regression.data import RegressionData
 from estimators.analyses.regression.design import condition_name, level_name, transformed
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
 from estimators.analyses.replies import Caution
-from estimators.fitting.regression.climb import RegressionFit
+from estimators.fitting.regression.fit import RegressionFit
 from estimators.lifedata.levels import At, other_levels
 from estimators.wording import b_life, listed
 

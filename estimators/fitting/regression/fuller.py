@@ -9,9 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.fitting.model import Model
-from estimators.fitting.regression.climb import RegressionFit
 from estimators.fitting.regression.existence import extents
-from estimators.fitting.regression.fit import fit_regression
+from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.lifedata.batching import batched
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Rows, Sample, occupied, stacked
