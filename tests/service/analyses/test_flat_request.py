@@ -2,13 +2,15 @@
 
 import sys
 from types import SimpleNamespace
+from typing import Annotated
 
 import pytest
 
 from estimators.analyses.analysis import Analysis, Shorthand
 from estimators.analyses.options import Labels
 from estimators.analyses.replies import Caution, Reply
-from estimators.lifedata.data import Data
+from estimators.lifedata.data import Data, Times
+from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Count, Number, Strict
@@ -33,18 +35,18 @@ class Sample(Strict):
 
 class Mode(Strict):
     label: str
-    failures: list[Number]
+    failures: Times
 
 
 class SamplesRequest(Labels):
-    samples: list[Sample]
+    samples: Annotated[list[Sample], or_table(2)]
     terms: list[Term] = []
     use: list[dict[str, Number | str]] = []
 
 
 class ModesRequest(Labels):
     modes: list[Mode]
-    right_censored: list[Number] = []
+    right_censored: Times = []
     without: list[str] = []
 
 
@@ -111,10 +113,17 @@ def test_groups_need_their_column(command, capsys):
     assert "--group-column" in capsys.readouterr().err
 
 
+def test_a_table_has_the_same_limit_as_a_list(command, capsys, tmp_path):
+    (tmp_path / "life.csv").write_text("Hours,Lot\n10,a\n20,b\n5,c\n")
+    assert command(SamplesRequest, "groups", "--group-column Lot") is None
+    assert "more entries than the 2 that it may have" in capsys.readouterr().err
+
+
 def test_modes_come_from_their_column(command):
     got = command(ModesRequest, "modes", '--mode-column Cause --without ["a,b"]')
-    assert [(mode.label, mode.failures) for mode in got.modes] == [("seal", [10]), ("shaft", [5])]
-    assert (got.right_censored, got.without, got.unit) == ([20], ["a,b"], "hours")
+    assert {mode.label: [row["time"] for row in mode.failures] for mode in got.modes} == {"seal": [10], "shaft": [5]}
+    assert list(got.right_censored) == [{"time": 20, "count": 1, "entry": 0}]
+    assert (got.without, got.unit) == (["a,b"], "hours")
 
 
 def test_an_analysis_with_no_data_takes_no_file(command, capsys):
