@@ -15,7 +15,7 @@ from service.analyses.text_options import LIST_FORMS, text_option
 from service.errors.spelling import CommandSpelling
 from service.errors.validation import invalid_document, validated
 from service.files.options import FileOptions
-from service.files.reader import naming_rows, read_file
+from service.files.reader import Frame, naming_rows, read_file
 from service.files.report import ReadAs
 
 
@@ -23,11 +23,12 @@ class FlatRequest:
     def __init__(self, entry: Entry) -> None:
         self._entry = entry
         self._analysis = analysis = entry.analysis
-        self._supplied = FILE_FIELDS[analysis.from_file].names if analysis.from_file else ()
+        self.supplied = FILE_FIELDS[analysis.from_file].names if analysis.from_file else ()
+        """The request's fields that a file supplies."""
         self._options = {
             name: text_option(name, field, analysis.shorthands.get(name))
             for name, field in analysis.request.model_fields.items()
-            if name not in self._supplied
+            if name not in self.supplied
         }
         if shared := self._options.keys() & FileOptions.model_fields.keys():
             raise TypeError(f"The {analysis.name} and the file both have the options {shared}.")
@@ -51,19 +52,27 @@ class FlatRequest:
             for name, option in self._options.items()
             if stated.get(name) not in (None, "", [])
         }
+        of_file = {name: value for name, value in stated.items() if name in FileOptions.model_fields and value != []}
+        return fields, self.file_options(fields, of_file)
+
+    def fields_from_python(self, keywords: Json) -> Json:
+        """From keywords that are all among the request's options."""
+        return {name: self._options[name].from_python(value) for name, value in keywords.items()}
+
+    def file_options(self, fields: Json, of_file: Json) -> FileOptions:
+        """Those given, and those that the request's fields imply. It checks the fields first."""
         try:
             self._analysis.request.model_validate(fields)
         except ValidationError as error:
-            if any(not fault["loc"] or fault["loc"][0] not in self._supplied for fault in error.errors()):
-                raise invalid_document(error, fields, self._analysis.request, ignored=self._supplied) from None
-        of_file = {name: value for name, value in stated.items() if name in FileOptions.model_fields and value != []}
-        return fields, validated(FileOptions, self._analysis.file_options(fields) | of_file)
+            if any(not fault["loc"] or fault["loc"][0] not in self.supplied for fault in error.errors()):
+                raise invalid_document(error, fields, self._analysis.request, ignored=self.supplied) from None
+        return validated(FileOptions, self._analysis.file_options(fields) | of_file)
 
     def run(self, fields: Json, limits: Limits) -> Outcome:
         request = validated(self._analysis.request, fields)
         return Outcome.of(self._entry, request, limits)
 
-    def run_on_file(self, content: bytes, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
+    def run_on_file(self, content: bytes | Frame, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file
         file_fields = FILE_FIELDS[self._analysis.from_file]
         reading = read_file(content, file_options, limits, file_fields.split, has_scheme="scheme" in fields)

@@ -40,27 +40,62 @@ class TextOption:
     """With `annotation`, the option as a field of a Pydantic model."""
     convert: Callable[[Any], object]
     """From that field's value to the request's."""
+    from_python: Callable[[Any], object]
+    """To the request's value from a Python keyword's, which is either that already or written as text."""
 
 
 def text_option(name: str, field: FieldInfo, shorthand: Shorthand | None) -> TextOption:
     kind = _bare(field.annotation)
     entry = _bare(get_args(kind)[-1]) if get_origin(kind) in (list, dict) else None
 
-    def written(annotation: Any, default: object, convert: Callable[[Any], object], form: str = "") -> TextOption:
+    def described(default: object, form: str = "") -> Any:
         description = " ".join(filter(None, [field.description, form]))
-        return TextOption(annotation, Field(... if field.is_required() else default, description=description), convert)
+        return Field(... if field.is_required() else default, description=description)
 
     if shorthand:
-        return written(list[str], [], partial(_expanded, name, shorthand), f"Write it as in `{shorthand.example}`.")
+        expand = partial(_expanded, name, shorthand)
+        form = f"Write it as in `{shorthand.example}`."
+        return TextOption(list[str], described([], form), expand, partial(_as_objects, expand))
     if _is_scalar(kind):
-        return written(kind | None if field.default is None else kind, field.default, lambda value: value)
+        return TextOption(kind | None if field.default is None else kind, described(field.default), _same, _same)
     if get_origin(kind) is list and _is_scalar(entry):
-        return written(Annotated[list[entry], _SPLIT], [], list)  # type: ignore[valid-type]
+        entries = Annotated[list[entry], _SPLIT]  # type: ignore[valid-type]
+        return TextOption(entries, described([]), list, _if_text(partial(_listed, name, entry in (float, int))))
     if get_origin(kind) is dict and entry is float:
-        return written(Annotated[list[str], _SPLIT], [], partial(_numbers, name), "Write it as in `shape=2`.")
+        from_text = _if_text(lambda text: _numbers(name, _listed(name, False, text)))
+        form = "Write it as in `shape=2`."
+        return TextOption(Annotated[list[str], _SPLIT], described([], form), partial(_numbers, name), from_text)
     if get_origin(kind) is list:
-        return written(list[str], [], partial(_objects, name), "Give each as JSON, or as `name=value,name=value`.")
-    return written(str | None, None, partial(_object, name), "Give it as JSON, or as `name=value,name=value`.")
+        objects = partial(_objects, name)
+        form = "Give each as JSON, or as `name=value,name=value`."
+        return TextOption(list[str], described([], form), objects, partial(_as_objects, objects))
+    one_object = partial(_object, name)
+    form = "Give it as JSON, or as `name=value,name=value`."
+    return TextOption(str | None, described(None, form), one_object, _if_text(one_object))
+
+
+def _same(value: object) -> object:
+    return value
+
+
+def _if_text(convert: Callable[[str], object]) -> Callable[[object], object]:
+    return lambda value: convert(value) if isinstance(value, str) else value
+
+
+def _as_objects(convert: Callable[[list[str]], object], value: object) -> object:
+    """One text or one object stands for a list of one."""
+    entries = [value] if isinstance(value, str | dict) else value
+    if isinstance(entries, list) and entries and all(isinstance(entry, str) for entry in entries):
+        return convert(entries)
+    return entries
+
+
+def _listed(name: str, are_numbers: bool, text: str) -> list[Any]:
+    try:
+        entries = _entries(text)
+    except ValueError as error:
+        raise InvalidRequest(f"In {option(name)}, {error}.", f"/{name}") from None
+    return list(map(_number_or_text, entries)) if are_numbers else entries
 
 
 def _bare(annotation: Any) -> Any:

@@ -62,7 +62,3 @@ def _python_value(text: str) -> str:
     if not text or _PYTHON_LITERAL.fullmatch(text):
         return text
     return _PYTHON_TRUTHS.get(text.lower()) or json.dumps(text, ensure_ascii=False)
-
-
-def as_command(mention: Mention) -> str:
-    return CommandSpelling([mention.option or ""], lambda route: None)(mention)

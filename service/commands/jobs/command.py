@@ -11,7 +11,6 @@ from estimators.types import Json
 from service.analyses.registry import command_at
 from service.commands.jobs import JOB_COMMANDS
 from service.commands.jobs.progress import ProgressBar
-from service.commands.jobs.result_text import result_text
 from service.commands.jobs.server import (
     ADDRESS_FORM,
     PATIENCE_SECONDS,
@@ -24,6 +23,7 @@ from service.commands.jobs.server import (
 )
 from service.commands.streams import path_ending, read_input, save, show
 from service.errors.spelling import CommandSpelling
+from service.views.job_rows import result_text
 
 _SPELLING = CommandSpelling(["server", "key_file"], command_at)
 

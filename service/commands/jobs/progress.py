@@ -12,7 +12,8 @@ LONG_WAIT_SECONDS = 10
 class ProgressBar:
     """A terminal or a notebook gets one line that is redrawn. A log gets a line at each tenth."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_shown: bool = True) -> None:
+        self._is_shown = is_shown
         self._can_redraw = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._drawn = ""
         self._logged: object = None
@@ -21,8 +22,11 @@ class ProgressBar:
         """The time at which some progress was first seen, and that progress."""
 
     def show(self, job: Json) -> None:
+        if not self._is_shown:
+            return
         progress = job["progress"]
-        filled, state = int(BAR_WIDTH * progress), self._state(job)
+        filled = int(BAR_WIDTH * progress)
+        state = self._state(job)
         line = f"[{'#' * filled:-<{BAR_WIDTH}}] {int(100 * progress):3d}%  {state}"
         if self._can_redraw:
             print(f"\r{line:<{len(self._drawn)}}", end="", file=sys.stderr, flush=True)
@@ -33,7 +37,8 @@ class ProgressBar:
 
     def say(self, message: str) -> None:
         self.end()
-        print(message, file=sys.stderr, flush=True)
+        if self._is_shown:
+            print(message, file=sys.stderr, flush=True)
 
     def end(self) -> None:
         if self._drawn:

@@ -1,0 +1,183 @@
+"""A function for each analysis. Each names its common keywords, for editors, and hands on the rest."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from lifetest._inputs import File
+from lifetest._results import Fit, Regression, Result
+from lifetest._running import run
+from service.files.reader import Frame
+
+Object: TypeAlias = Mapping[str, Any]
+Source: TypeAlias = File | Frame | Object
+Rows: TypeAlias = ArrayLike | Sequence[float | Object] | Frame
+Known: TypeAlias = Mapping[str, float] | str
+Sides: TypeAlias = Literal["two", "lower", "upper"]
+
+
+def fit(
+    data: Source | None = None,
+    *,
+    distribution: str,
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    left_censored: Rows | None = None,
+    intervals: Rows | None = None,
+    known: Known | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    interval: str | None = None,
+    confidence: float | None = None,
+    sides: Sides | None = None,
+    **options: Any,
+) -> Fit:
+    """Fits a distribution, such as "weibull" or "lognormal", by maximum likelihood.
+
+    `data` is a path, an open file or a data frame. In its place, give the times of the `failures`, of the suspensions
+    (`right_censored`), of the units found failed (`left_censored`), and the `intervals` between inspections.
+
+    `known` holds parameters at a value, as in `{"shape": 2}`. `quantiles` and `reliability_at` add B-lives and R(t) to
+    the printed table. Bounds are two-sided at 95% unless `sides` and `confidence` say otherwise. `interval` is their
+    method: "auto" suits few failures, and "none" leaves them out.
+
+    The other options are the flags of `lifetest fit --help`, with underscores, as in `time_column="Hours"`.
+    """
+    return run("fit", locals(), Fit)
+
+
+def compare(
+    data: Source | None = None,
+    *,
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    distributions: Sequence[str] | None = None,
+    quantiles: ArrayLike | None = None,
+    **options: Any,
+) -> Result:
+    """Ranks `distributions`, by default all of them, by their fit. The data are as in `fit`."""
+    return run("compare", locals(), Result)
+
+
+def nonparametric(
+    data: Source | None = None,
+    *,
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    confidence: float | None = None,
+    sides: Sides | None = None,
+    **options: Any,
+) -> Result:
+    """Estimates R(t) with no distribution, by Kaplan and Meier's method or Turnbull's. The data are as in `fit`."""
+    return run("nonparametric", locals(), Result)
+
+
+def groups(
+    data: File | Frame | None = None,
+    *,
+    distribution: str,
+    group_column: str | Sequence[str] | None = None,
+    samples: Sequence[Object] | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """Fits each sample, and tests whether they differ.
+
+    `group_column` divides a file or a frame into samples. In its place, each of `samples` is as in
+    `{"label": "north", "data": {"failures": times}}`.
+    """
+    return run("groups", locals(), Result)
+
+
+def mixture(
+    data: Source | None = None,
+    *,
+    distribution: str,
+    model: Literal["defective", "two_populations"],
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Fit:
+    """Fits a defective fraction, or two populations. The data are as in `fit`."""
+    return run("mixture", locals(), Fit)
+
+
+def regress(
+    data: File | Frame | None = None,
+    *,
+    distribution: str,
+    terms: str | Sequence[str | Object],
+    use: str | Object | Sequence[Object] | None = None,
+    samples: Sequence[Object] | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Regression:
+    """Fits an accelerated life test, or life against covariates.
+
+    `terms` say how each stress acts, as in "Oven:arrhenius:celsius,Volts:power", and name the columns of a file or a
+    frame. In place of one, each of `samples` is as in `{"at": {"Oven": 85}, "data": {"failures": times}}`. `use` adds
+    the life at a condition, such as `{"Oven": 45}`, to the printed table.
+    """
+    return run("regress", locals(), Regression)
+
+
+def demonstrate(
+    *,
+    target: Mapping[str, float] | str,
+    distribution: str | None = None,
+    known: Known | None = None,
+    test_time: float | None = None,
+    units: int | None = None,
+    allowed_failures: int | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """Finds the `units` or the `test_time` that show a `target`, such as `{"reliability": 0.9, "time": 1000}`."""
+    return run("demonstrate", locals(), Result)
+
+
+def modes(
+    data: File | Frame | None = None,
+    *,
+    distribution: str | None = None,
+    mode_column: str | Sequence[str] | None = None,
+    modes: Sequence[Object] | None = None,
+    right_censored: Rows | None = None,
+    without: str | Sequence[str] | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Fit:
+    """Fits each failure mode. The result's life is the system's, `without` any modes that are to be designed out.
+
+    `mode_column` names the modes in a file or a frame. In its place, each of `modes` is as in
+    `{"label": "seal", "failures": times}`, and `right_censored` has the suspensions.
+    """
+    return run("modes", locals(), Fit)
+
+
+def forecast(
+    data: Source | Fit | None = None,
+    *,
+    horizons: ArrayLike,
+    distribution: str | None = None,
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    warranty: float | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """Forecasts how many of the running units will fail within each of the `horizons`.
+
+    The data are as in `fit`. The result of `fit` or of `mixture` may stand in for them, and for the distribution.
+    """
+    return run("forecast", locals(), Result)

@@ -1,0 +1,97 @@
+"""From what a Python user gives, such as arrays, dates and open files, to what a request holds."""
+
+import datetime
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import numpy as np
+
+from estimators.errors import InvalidRequest
+from estimators.lifedata.data import RowArrays, with_arrays
+from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Json
+from service.errors.wording import closest
+
+File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+_LIMIT_VARIABLES = [f"LIFETEST_{field.name.upper()}" for field in fields(Limits)]
+_AS_THEY_ARE = (str, float, int, bool, bytes, type(None), RowArrays)
+
+
+def limits() -> Limits:
+    """The command's, so that both give the same answer."""
+    return _limits_for(*map(os.environ.get, _LIMIT_VARIABLES))
+
+
+@cache
+def _limits_for(*variables: str | None) -> Limits:
+    if not any(variables):
+        return DEFAULT_LIMITS
+    from service.operations.settings import LimitSettings
+
+    try:
+        return LimitSettings().limits
+    except ValueError:
+        names = " and ".join(name for name, value in zip(_LIMIT_VARIABLES, variables, strict=True) if value)
+        raise InvalidRequest(f"{names} must hold a whole number above 0.") from None
+
+
+def given_keywords(arguments: Mapping[str, Any]) -> Json:
+    """From a public function's `locals()`: its own keywords and its `**options`, less those that are None."""
+    keywords = {**arguments, "options": None, **arguments["options"]}
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
+def refuse_unknown(keywords: Iterable[str], known: Collection[str], function: str) -> None:
+    for name in keywords:
+        if name not in known:
+            match = closest(name, known)
+            advice = f'Did you mean "{match}"?' if match else f"`lifetest {function} --help` describes its options."
+            raise InvalidRequest(f"{name} is not an option of lifetest.{function}. {advice}")
+
+
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(type(source), "read")
+
+
+def content_of(file: Any) -> bytes | str:
+    """A file that is open in text mode gives text."""
+    if isinstance(file, str | os.PathLike):
+        return Path(file).expanduser().read_bytes()
+    content: bytes | str = file.read()
+    return content
+
+
+def plain(value: Any) -> Any:
+    """As JSON would have it, except that rows of data stay arrays. What it does not know is left to be refused."""
+    if type(value) in _AS_THEY_ARE:
+        return value
+    if isinstance(value, Mapping):
+        tables = {name: _records(entry) for name, entry in value.items() if _is_frame(entry)}
+        return {name: plain(entry) for name, entry in with_arrays({**value, **tables}).items()}
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if _is_frame(value):
+        return _records(value)
+    if hasattr(value, "__array__"):
+        array = np.asanyarray(value)
+        if array.dtype.kind in "mM":  # as a list, dates and durations could pass for numbers of nanoseconds
+            array = array.astype(str)
+        return plain(array.tolist()) if array.dtype.kind == "O" and array.ndim else array.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | set | frozenset):
+        return [plain(entry) for entry in value]
+    return value
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(type(value), "columns") and hasattr(type(value), "shape")
+
+
+def _records(frame: Any) -> list[Json]:
+    """A frame that stands for a list of objects, such as `time` and `count`, has a row for each."""
+    names = list(frame.columns)
+    return [dict(zip(names, row, strict=True)) for row in zip(*(plain(frame[name]) for name in names), strict=True)]

@@ -1,0 +1,154 @@
+"""A fitted life, and the questions that it answers."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
+
+import numpy as np
+from estimators.models.fitted import Curve, Fitted
+from numpy.typing import ArrayLike, NDArray
+
+from estimators.errors import InvalidRequest
+from estimators.types import MAX_MAGNITUDE
+from lifetest._errors import public_call
+from service.errors.spelling import Spelling
+from service.errors.wording import shown
+
+Floats: TypeAlias = NDArray[np.float64]
+T = TypeVar("T", float, Floats)
+
+
+class Quantity(NamedTuple, Generic[T]):
+    """An estimate with its confidence bounds: three numbers, or three arrays.
+
+    A bound that is open, or whose side was not asked for, is infinite or at the quantity's limit, such as 0 or 1. Both
+    are NaN where no bounds were found, as with `interval="none"`. `value` is NaN where no unit failed.
+    """
+
+    value: T
+    lower: T
+    upper: T
+
+    def __repr__(self) -> str:
+        with np.printoptions(precision=5):
+            value, lower, upper = (f"{each:.6g}" if isinstance(each, float) else str(each) for each in self)
+        return f"Quantity(value={value}, lower={lower}, upper={upper})"
+
+
+Quantity.__module__ = "lifetest"
+
+
+class Life:
+    """A fitted distribution of life. Its bounds have the method, the confidence and the sides of its analysis.
+
+    A number gives a `Quantity` of numbers, and an array gives one of arrays of the same shape.
+    """
+
+    __module__ = "lifetest"
+
+    def __init__(self, fitted: Fitted[Any], spelling: Spelling) -> None:
+        self._fitted = fitted
+        self._spelling = spelling
+
+    @property
+    def parameters(self) -> dict[str, Quantity[float]]:
+        """By name. One that was held at a value has that value as its bounds."""
+        return dict(self._parameters)
+
+    @overload
+    def quantile(self, probability: float) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    @overload
+    def quantile(self, probability: ArrayLike) -> Quantity[Floats]: ...
+    def quantile(self, probability: ArrayLike) -> Quantity[Any]:
+        """The time by which this fraction of units has failed: 0.1 gives B10."""
+        with public_call(self._spelling):
+            return self._at(_fractions(probability), self._fitted.quantile)
+
+    @overload
+    def reliability(self, time: float, *, age: float | None = None) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    @overload
+    def reliability(self, time: ArrayLike, *, age: float | None = None) -> Quantity[Floats]: ...
+    def reliability(self, time: ArrayLike, *, age: float | None = None) -> Quantity[Any]:
+        """R(t). For a unit that has survived to `age` it is R(t) / R(age), where t is still the total age."""
+        with public_call(self._spelling):
+            times = _numbers("time", time)
+            reached = None if age is None else _age(age, times)
+            return self._at(times, lambda places: self._fitted.reliability(places, reached))
+
+    @overload
+    def hazard(self, time: float) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    @overload
+    def hazard(self, time: ArrayLike) -> Quantity[Floats]: ...
+    def hazard(self, time: ArrayLike) -> Quantity[Any]:
+        """The hazard rate, in failures for each unit of time."""
+        with public_call(self._spelling):
+            return self._at(_numbers("time", time), self._fitted.hazard)
+
+    def mean(self) -> Quantity[float]:
+        """The mean life (MTTF)."""
+        with public_call(self._spelling):
+            return self._answer(self._fitted.mean())
+
+    def bounds(self, function: Callable[..., Any]) -> Quantity[float]:
+        """Any smooth function of the parameters, which it takes by name: `lambda scale, shape: scale / shape`."""
+        with public_call(self._spelling):
+            if not callable(function):
+                raise InvalidRequest("bounds takes a function of the parameters, such as lambda shape: 1 / shape.")
+            return self._answer(self._fitted.bounds(function))
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={quantity.value:.6g}" for name, quantity in self.parameters.items())
+        return f"Life({values})"
+
+    @cached_property
+    def _parameters(self) -> dict[str, Quantity[float]]:
+        with public_call(self._spelling):
+            estimated = {name: quantity_of(curve) for name, curve in self._fitted.parameters().items()}
+        held: dict[str, float] = getattr(self._fitted, "held", {})
+        return estimated | {name: Quantity(value, value, value) for name, value in held.items()}
+
+    def _at(self, places: Floats, ask: Callable[[Floats], Curve]) -> Quantity[Any]:
+        if not places.size:
+            return Quantity(places, places, places)
+        return self._answer(ask(places.ravel()), places.shape)
+
+    def _answer(self, curve: Curve, shape: Sequence[int] = ()) -> Quantity[Any]:
+        return quantity_of(curve, shape)
+
+
+def quantity_of(curve: Curve, shape: Sequence[int] = ()) -> Quantity[Any]:
+    arrays = (np.array(each).reshape(shape) for each in (curve.value, curve.lower, curve.upper))
+    return Quantity(*(array if shape else array.item() for array in arrays))
+
+
+def _numbers(name: str, given: ArrayLike) -> Floats:
+    """Dates, durations, text and truth values would all convert to numbers that were never meant."""
+    try:
+        array = np.asanyarray(given)
+    except ValueError:
+        array = np.array(None)
+    if array.dtype.kind not in "fiu" or np.ma.is_masked(array):
+        raise InvalidRequest(f"{name} must be a number or an array of numbers, with none missing.")
+    numbers = np.array(array, dtype=float)
+    if len(wrong := numbers[~(np.abs(numbers) <= MAX_MAGNITUDE)]):
+        raise InvalidRequest(f"{name} must be a finite number within ±{MAX_MAGNITUDE:g}, not {shown(wrong[0])}.")
+    return numbers
+
+
+def _fractions(given: ArrayLike) -> Floats:
+    fractions = _numbers("probability", given)
+    if len(wrong := fractions[(fractions <= 0) | (fractions >= 1)]):
+        raise InvalidRequest(f"probability must lie between 0 and 1, not {wrong[0]:g}. B10 is 0.1.")
+    return fractions
+
+
+def _age(given: float, times: Floats) -> float:
+    age = _numbers("age", given)
+    if age.ndim:
+        raise InvalidRequest("age must be one number.")
+    if len(earlier := times[times < age]):
+        raise InvalidRequest(
+            f"R({earlier[0]:.10g}) is asked for a unit that has already survived to {age:.10g}. "
+            "With age, each time is the unit's total age, and not the further time."
+        )
+    return float(age)

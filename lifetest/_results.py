@@ -1,0 +1,107 @@
+"""What the analyses return."""
+
+import json
+import os
+from collections.abc import Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from estimators.errors import InvalidRequest
+from estimators.limits import Limits
+from estimators.types import FlatTable
+from lifetest._errors import DataWarning, public_call
+from lifetest._inputs import plain
+from lifetest._life import Life
+from service.analyses.formats import FORMATS, Outcome
+from service.errors.spelling import Spelling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_PRINTED_ROWS = 20
+"""Of a table."""
+
+
+class Result:
+    """The result of an analysis. It prints as a short table, and shows as one in a notebook."""
+
+    __module__ = "lifetest"
+
+    warnings: list[DataWarning]
+    """All of them: about the file, about the whole result, and about each sample, mode or method."""
+
+    def __init__(self, outcome: Outcome, limits: Limits, spelling: Spelling) -> None:
+        self._outcome = outcome
+        self._limits = limits
+        self._spelling = spelling
+
+    def to_dict(self) -> dict[str, Any]:
+        """The reply that the HTTP API gives to the same request."""
+        reply: dict[str, Any] = json.loads(FORMATS["json"].render(self._outcome, self._limits))
+        return reply
+
+    def to_frame(self) -> Any:
+        """The table that the API gives as CSV, as a data frame: of pandas if that is installed, or else of Polars."""
+        with public_call(self._spelling):
+            return frame_of(self._outcome.table())
+
+    def plot(self, kind: str | None = None, ax: "Axes | None" = None) -> "Figure":
+        """Draws a plot, by default the analysis's first, on a new Matplotlib figure or in `ax`."""
+        entry, request, fitted, _ = self._outcome
+        with public_call(self._spelling):
+            plots = {plot.name: plot for plot in entry.plots}
+            name = next(iter(plots)) if kind is None else kind
+            if name not in plots:
+                raise InvalidRequest(f'There is no plot "{kind}". Those of this result are: {", ".join(plots)}.')
+            return plots[name].figure(request, fitted, self._limits, ax)
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Writes the report, as one self-contained HTML file."""
+        with public_call(self._spelling):
+            if Path(path).suffix.lower() not in (".html", ".htm"):  # so that a slip never overwrites the data
+                raise InvalidRequest(f'"{path}" must end in .html or .htm.')
+            Path(path).expanduser().write_bytes(self._outcome.report(self._limits))
+
+    def __repr__(self) -> str:
+        with public_call(self._spelling):
+            return self._outcome.text(self._spelling, MOST_PRINTED_ROWS)
+
+    def _repr_html_(self) -> str:
+        with public_call(self._spelling):
+            return self._outcome.notebook_html(self._spelling)
+
+
+class Fit(Result, Life):
+    """A result that is also a `Life`: of one distribution, of a mixture, or of a system of failure modes."""
+
+    __module__ = "lifetest"
+
+    def __init__(self, outcome: Outcome, limits: Limits, spelling: Spelling) -> None:
+        Result.__init__(self, outcome, limits, spelling)
+        Life.__init__(self, outcome.fitted.life, spelling)
+
+
+class Regression(Result):
+    """The result of `regress`, which has a life at each condition."""
+
+    __module__ = "lifetest"
+
+    def at(self, condition: Mapping[str, float | str]) -> Life:
+        """The life where each stress has this level, as in `{"Oven": 45}`."""
+        with public_call(self._spelling):
+            return Life(self._outcome.fitted.at(plain(condition)), self._spelling)
+
+
+def frame_of(table: FlatTable) -> Any:
+    columns, rows = table
+    if find_spec("pandas"):
+        import pandas
+
+        return pandas.DataFrame(list(rows), columns=columns)
+    if find_spec("polars"):
+        import polars
+
+        return polars.DataFrame(list(rows), schema=columns, orient="row", infer_schema_length=None)
+    raise ModuleNotFoundError("to_frame() needs pandas or Polars. Install either, or use to_dict().")

@@ -1,0 +1,106 @@
+"""Runs any analysis from a function's keywords."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, TypeVar, get_args
+
+from estimators.errors import InvalidRequest
+from estimators.lifedata.data import Data
+from estimators.limits import Limits
+from estimators.types import Json
+from lifetest._errors import issued, public_call
+from lifetest._inputs import content_of, given_keywords, is_file, limits, plain, refuse_unknown
+from lifetest._results import Result
+from service.analyses.flat_request import flat_request
+from service.analyses.formats import Outcome
+from service.analyses.registry import ANALYSES, command_at
+from service.errors.spelling import PythonSpelling
+from service.files.options import FileOptions
+
+R = TypeVar("R", bound=Result)
+
+_FILE_OPTIONS = FileOptions.model_fields
+_DATA_LISTS = Data.model_fields
+
+
+def run(command: str, arguments: Mapping[str, Any], kind: type[R]) -> R:
+    """`arguments` are the `locals()` of the public function, and `kind` is its result's class."""
+    function = _function(command)
+    with public_call(function.spelling):
+        current_limits = limits()
+        outcome = function.outcome(given_keywords(arguments), current_limits)
+        result = kind(outcome, current_limits, function.spelling)
+    result.warnings = issued(outcome.warnings(), function.spelling)
+    return result
+
+
+class _Function:
+    def __init__(self, command: str) -> None:
+        self._entry = next(entry for entry in ANALYSES if entry.command == command)
+        self._flat = flat_request(self._entry)
+        analysis = self._entry.analysis
+        self._has_data_lists = analysis.from_file == "data"
+        self._data_keywords = [*self._flat.supplied, *(_DATA_LISTS if self._has_data_lists else ())]
+        self._keywords = {*self._flat.options_model.model_fields, *self._data_keywords}
+        self.spelling = PythonSpelling({*self._keywords, *(f"data.{name}" for name in _DATA_LISTS)}, command_at)
+
+    def outcome(self, keywords: Json, limits: Limits) -> Outcome:
+        is_a_field = self._has_data_lists and isinstance(keywords.get("data"), Mapping)
+        source = None if is_a_field or not self._data_keywords else keywords.pop("data", None)
+        refuse_unknown(keywords, self._keywords, self._entry.command)
+        values = plain(keywords)
+        data = {name: values.pop(name) for name in self._data_keywords if name in values}
+        of_file = {name: _file_option(name, values.pop(name)) for name in list(values) if name in _FILE_OPTIONS}
+        fields = self._flat.fields_from_python(values)
+        if source is None:
+            self._refuse_without_a_file(data, of_file)
+            return self._flat.run(fields | self._data_fields(data), limits)
+        if data:
+            raise InvalidRequest(f"The data are given twice: as a file or a frame, and in {next(iter(data))}.")
+        content = self._content(source)
+        if isinstance(content, str):
+            content = content.encode(errors="replace")
+            of_file["encoding"] = None  # it has been decoded already
+        return self._flat.run_on_file(content, fields, self._flat.file_options(fields, of_file), limits)
+
+    def _refuse_without_a_file(self, data: Json, of_file: Json) -> None:
+        if self._data_keywords and not data:
+            raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
+        if of_file:
+            raise InvalidRequest(f"{next(iter(of_file))} is an option of a file or a data frame, but none was given.")
+
+    def _data_fields(self, data: Json) -> Json:
+        if not self._has_data_lists or data.keys() == {"data"}:
+            return data
+        if "data" in data:
+            raise InvalidRequest(f"The data are given twice: in data, and in {list(data)[1]}.")
+        return {"data": data}
+
+    def _content(self, source: Any) -> Any:
+        if is_file(source):
+            return content_of(source)
+        if hasattr(type(source), "to_frame") or hasattr(type(source), "columns"):
+            return source
+        raise InvalidRequest(f"The data cannot be of type {type(source).__name__}. {self._how_to_give_data()}")
+
+    def _how_to_give_data(self) -> str:
+        names = ["failures", "right_censored"] if self._has_data_lists else self._data_keywords
+        return f"Give a path, an open file or a data frame; or give lists by keyword, in {' and '.join(names)}."
+
+
+@cache
+def _function(command: str) -> _Function:
+    return _Function(command)
+
+
+def _file_option(name: str, value: object) -> object:
+    """A number may stand for text, as in `failure_code=1` or `sheet=2`."""
+    if isinstance(value, list):
+        return [_file_option(name, entry) for entry in value]
+    if isinstance(value, int | float) and _holds_text(_FILE_OPTIONS[name].annotation):
+        return str(value).removesuffix(".0")
+    return value
+
+
+def _holds_text(annotation: object) -> bool:
+    return annotation is str or any(map(_holds_text, get_args(annotation)))
