@@ -10,6 +10,7 @@ from estimators.fitting.allocator import keep_freed_memory
 
 SECTIONS = (
     library.fits,
+    library.python,
     library.growth,
     library.comparison,
     library.files,

@@ -5,19 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from estimators.families.lifetime import Life
+from estimators.models.distribution import FittedDistribution
+from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 
 from benchmarks.life_tests import LifeTest, entering_late, inspected, logged_late, suspended_at_random, time_by, under
 from estimators.families import FAMILIES
+from estimators.families.family import Point
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model, point_of
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding, Bounds
 from estimators.uncertainty.bounds.choice import has_standard_errors
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
 from estimators.uncertainty.options import IntervalName
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.quantities import QuantityStack
 
 BATCH = 2000
 METHODS = {"corrected_likelihood": "r\\*", "weibayes": "χ²", "likelihood": "ratio", "conditional": "conditional"}
@@ -117,7 +120,8 @@ def row(truth: Truth, test: LifeTest) -> str:
     family = FAMILIES[truth.name.split(",")[0]]
     life = Life(family, point_of(family, truth.parameters, ""))
     model = Model.of(family.name, {name: truth.parameters[name] for name in truth.known}, truth.estimate)
-    quantities = Quantities(model, [float(time_by(life, 0.2))], [0.1])
+    asked = Asked(reliability_at=[float(time_by(life, 0.2))], quantiles=[0.1])
+    quantities = QuantityStack([*parameter_quantities(model), *family_quantities(model, asked)])
     intervals: list[IntervalName] = ["auto", "wald"] if has_standard_errors(model) else ["auto"]
     misses = [Misses(np.zeros((2, len(quantities)))) for _ in intervals]
     rng, failures = np.random.default_rng(1), 0.0
@@ -133,13 +137,12 @@ def row(truth: Truth, test: LifeTest) -> str:
     return f"| {' | '.join([truth.name, test.description, f'{failures:.1f}', methods, *sides])} |"
 
 
-def _bounds(bounding: Bounding, model: Model, sample: Sample, quantities: Quantities) -> Iterator[Bounds]:
+def _bounds(bounding: Bounding, model: Model, sample: Sample, quantities: QuantityStack[Point]) -> Iterator[Bounds]:
     """Those that a user would get: for the samples that have an estimate, and for those that have only a bound."""
-    fit = maximise(model, sample)
-    found = np.flatnonzero(fit.found)
-    yield bounding.bounds(fit.take(found), sample.take(found), quantities)
-    if len(no_failure := np.flatnonzero(weibayes_applies(model, sample))):
-        yield bounding.without_failures(model, sample.take(no_failure), quantities)
+    fitted = FittedDistribution(maximise(model, sample), sample)
+    for chosen in (fitted.fit.found, weibayes_applies(model, sample)):
+        if chosen.any():
+            yield fitted.take(np.flatnonzero(chosen)).bounds_on(quantities, bounding)
 
 
 if __name__ == "__main__":

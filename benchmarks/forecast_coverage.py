@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from estimators.analyses.forecast.compute import forecast
+from estimators.analyses.forecast.compute import ANALYSIS as FORECAST
 from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.errors import NoEstimate
 from estimators.types import Array, Json
@@ -77,7 +77,7 @@ def row(fleet: Fleet, samples: int) -> str:
     for _ in range(samples if fleet.fraction == 1 else samples // 5):  # a mixture takes longer
         data, running = drawn(fleet, scale, rng)
         try:
-            [bounds] = forecast(ForecastRequest.model_validate(asked | {"data": data})).forecasts
+            [bounds] = FORECAST.answer(ForecastRequest.model_validate(asked | {"data": data})).forecasts
         except NoEstimate:
             continue
         futures = rng.binomial(running.astype(int), (then - now) / (1 - now), (FUTURES, len(running))).sum(axis=1)

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measuring import Row, costs, megabytes_for, seconds_for
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
-from estimators.analyses.forecast.compute import forecast
+from estimators.analyses.forecast.compute import ANALYSIS as FORECAST
 from estimators.analyses.forecast.schema import ForecastRequest
 
 UNITS = 1_000_000
@@ -23,6 +23,9 @@ def forecasts() -> Iterator[Row]:
         asked = ForecastRequest(distribution="weibull", data=fitted.data, horizons=horizons)
         what = f"Weibull forecast with bounds, {UNITS:,} units, {len(horizons)} horizon{'s' * (len(horizons) > 1)}"
         yield costs(
-            what, seconds_for(partial(forecast, asked)), "their estimate", seconds_for(partial(estimate, fitted))
+            what,
+            seconds_for(partial(FORECAST.answer, asked)),
+            "their estimate",
+            seconds_for(partial(ESTIMATE.answer, fitted)),
         )
-    yield Row("the same, peak memory beyond the request", f"{megabytes_for(partial(forecast, asked)):.0f} MB")
+    yield Row("the same, peak memory beyond the request", f"{megabytes_for(partial(FORECAST.answer, asked)):.0f} MB")

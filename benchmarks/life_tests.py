@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from estimators.families.lifetime import Life
 from pydantic import TypeAdapter
 
 from estimators.lifedata.batching import batched
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import Scheme
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array
 
 TIME_FIELDS = ("time", "times", "t1", "t2", "t3")

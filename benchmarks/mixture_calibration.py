@@ -4,17 +4,20 @@ import sys
 from collections.abc import Iterator
 
 import numpy as np
+from estimators.families.lifetime import Life
+from estimators.models.mixture import FittedMixture
+from estimators.uncertainty.life_quantities import Asked
 
 from estimators.analyses.mixture.one_population import OnePopulationTest, bound_on_p_value
 from estimators.families.family import Point
 from estimators.fitting.mixture import Mixture, MixtureName, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.schemes.classical import Type1, Type2
-from estimators.lifedata.schemes.scheme import BaseScheme, Life
+from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS
 from estimators.types import Array
-from estimators.uncertainty.bounds.mixture import MixtureInterval, mixture_bounds
-from estimators.uncertainty.mixture_quantities import MixtureQuantities
+from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.options import IntervalName
 
 WEIBULL = Model.of("weibull")
 WEAK, STRONG = Point(np.zeros(1), np.array([1 / 1.5])), Point(np.log([10.0]), np.array([1 / 4]))
@@ -32,17 +35,20 @@ def time_by(point: Point, failed: float) -> float:
     return float(WEIBULL.family.time_at(point, -np.log1p(-np.array([failed])))[0])
 
 
-def misses(truth: Mixture, scheme: BaseScheme, samples: int, interval: MixtureInterval) -> Array:
+def misses(truth: Mixture, scheme: BaseScheme, samples: int, interval: IntervalName) -> Array:
     """In percent of the samples that have an estimate, for the fraction, the last population's shape and R(t): how
     often the truth lay below the lower bound, how often above the upper, and how often the upper was open."""
     name: MixtureName = "defective" if truth.is_defective else "two_populations"
-    quantities, rng = MixtureQuantities(WEIBULL, len(truth.points), [time_by(WEAK, 0.5)]), np.random.default_rng(1)
-    true, events = quantities.values(truth), []
+    rng = np.random.default_rng(1)
+    events = []
     for _ in range(samples // BATCH):
-        fit = maximise_mixture(WEIBULL, name, drawn := scheme.draw(truth, rng, BATCH))
-        found = np.flatnonzero(fit.found)
-        lower, upper, _ = mixture_bounds(fit.take(found), drawn.take(found), quantities, interval, 0.95, "two")
-        events.append(np.array([true < lower, true > upper, np.isnan(upper)])[:, [0, -2, -1]])
+        drawn = scheme.draw(truth, rng, BATCH)
+        fit = maximise_mixture(WEIBULL, name, drawn)
+        fitted = FittedMixture(fit, drawn).take(np.flatnonzero(fit.found))
+        quantities = fitted.quantities(Asked(reliability_at=[time_by(WEAK, 0.5)]))
+        true = quantities.values(truth)
+        bounds = fitted.bounds_on(quantities, Bounding(interval))
+        events.append(np.array([true < bounds.lower, true > bounds.upper, np.isnan(bounds.upper)])[:, [0, -2, -1]])
     return np.asarray(100 * np.concatenate(events, axis=-1).mean(axis=-1).T)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, faster, seconds_for, shown
 from benchmarks.peers import peer_seconds_on
-from estimators.analyses.mixture.compute import fit_mixture
+from estimators.analyses.mixture.compute import ANALYSIS as MIXTURE
 from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.types import Array, Mask
 
@@ -37,10 +37,10 @@ def mixtures() -> Iterator[Row]:
             }
             fields = {"distribution": "weibull", "model": model, "data": data}
             request = MixtureRequest.model_validate(fields | {"reliability_at": [100], "quantiles": [0.1]})
-            what, ours = f"{model} Weibull with bounds, {units:,} units", seconds_for(partial(fit_mixture, request))
+            what, ours = f"{model} Weibull with bounds, {units:,} units", seconds_for(partial(MIXTURE.answer, request))
             yield faster(what, ours, peer, peer_seconds_on(peer, "weibull", times, failed))
             if units == 200:  # these data are too plain a mixture to need it by default
-                simulating = partial(fit_mixture, request.model_copy(update={"resamples": 399}))
+                simulating = partial(MIXTURE.answer, request.model_copy(update={"resamples": 399}))
                 yield Row("the same, with 399 resamples for its test", shown(seconds_for(simulating)))
 
 

@@ -4,8 +4,9 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
-from estimators.uncertainty.bounds.system import system_bounds
-from estimators.uncertainty.system_quantities import SystemQuantities
+from estimators.families.lifetime import Life
+from estimators.models.system import FittedSystem
+from estimators.uncertainty.life_quantities import Asked
 
 from estimators.families import FAMILIES
 from estimators.fitting.mle import maximise
@@ -13,7 +14,7 @@ from estimators.fitting.model import Model, point_of
 from estimators.fitting.system.distribution import System
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import NO_ROWS, Rows
-from estimators.lifedata.schemes.scheme import Life
+from estimators.uncertainty.bounds import Bounding
 
 REPLICATIONS = 4000  # a standard error of 0.25 percentage points
 FAILED = (0.1, 0.3)  # R(t) is bounded at the times by which these fractions fail
@@ -54,12 +55,13 @@ def row(test: Test, replications: int) -> str:
     sample = drawn(test, system, replications)
     fits = [maximise(Model.of(name), sample.of_mode(mode)) for mode, (name, _) in enumerate(test.modes)]
     kept = np.flatnonzero(np.all([fit.found for fit in fits], axis=0))
-    sample, by_mode = sample.take(kept), {mode: fit.take(kept) for mode, fit in enumerate(fits)}
-    quantities = SystemQuantities(0, system.age_at(-np.log1p(-np.array(FAILED))).tolist(), mean=False)
-    truth, cells = quantities.links(system), [test.name, f"{sample.whole().failed().mean():.1f}", f"{len(kept):,}"]
+    fitted = FittedSystem(dict(enumerate(fits)), sample).take(kept)
+    quantities = fitted.quantities(Asked(reliability_at=system.quantile(np.array(FAILED))))
+    truth = quantities.values(system)
+    cells = [test.name, f"{fitted.sample.whole().failed().mean():.1f}", f"{len(kept):,}"]
     for method in ("corrected_likelihood", "likelihood", "wald"):
-        lower, upper = system_bounds(by_mode, sample, quantities, method, 0.025).links
-        missed = 100 * np.mean([lower > truth, upper < truth], axis=2)
+        bounds = fitted.bounds_on(quantities, Bounding(method))
+        missed = 100 * np.mean([bounds.lower > truth, bounds.upper < truth], axis=2)
         cells.append(f"{missed.min():.1f}–{missed.max():.1f}")
     return f"| {' | '.join(cells)} |"
 

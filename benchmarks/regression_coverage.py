@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
 from estimators.analyses.regression.design import BOLTZMANN
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import NoEstimate
@@ -78,7 +78,7 @@ def size() -> Iterator[str]:
                 samples.append({"at": {"oven": oven}, "scheme": scheme, "data": {"failures": failures}})
             request = {"distribution": "weibull", "terms": TERMS, "samples": samples, "interval": "none", "seed": seed}
             try:
-                tests = regress(RegressionRequest.model_validate(request)).tests
+                tests = REGRESSION.answer(RegressionRequest.model_validate(request)).tests
             except NoEstimate:
                 continue
             for name, test in tests:

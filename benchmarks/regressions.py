@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, faster, megabytes_for, seconds_for, shown
 from benchmarks.peers import peer_seconds_on
-from estimators.analyses.regression.compute import regress
+from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
 from estimators.analyses.regression.design import BOLTZMANN
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.fitting.regression.fit import fit_regression
@@ -48,11 +48,11 @@ def small() -> Iterator[Row]:
     terms, seen = [{"stress": "oven", "relationship": "arrhenius", "unit": "celsius"}], set()
     for times, failed in map(accelerated_test, range(100)):
         request = request_for(times, failed, OVENS[:, None], terms, distribution="lognormal", reliability_at=[30000])
-        if (simulates := any(test and test.resamples for _, test in regress(request).tests)) in seen:
+        if (simulates := any(test and test.resamples for _, test in REGRESSION.answer(request).tests)) in seen:
             continue
         seen.add(simulates)
         what = f"Arrhenius fit of 165 units, with default bounds and {'a simulated p-value' if simulates else 'tests'}"
-        ours = seconds_for(partial(regress, request))
+        ours = seconds_for(partial(REGRESSION.answer, request))
         kelvin = OVENS[:, None] + 273.15
         for peer, x in (("surpyval AcceleratedLife", kelvin), ("surpyval AFT", 1 / (BOLTZMANN * kelvin))):
             yield faster(what, ours, peer, peer_seconds_on(peer, "lognormal", times, failed, x))
@@ -81,7 +81,7 @@ def large() -> Iterator[Row]:
 
     levels = np.random.default_rng(2).integers(-1, 2, covariates.shape).astype(float)
     terms = [{"stress": name, "relationship": "linear"} for name in "abcde"]
-    whole = partial(regress, request_for(*field_data(levels), levels, terms, distribution="weibull"))
+    whole = partial(REGRESSION.answer, request_for(*field_data(levels), levels, terms, distribution="weibull"))
     what = f"a whole regression with default bounds, {ROWS:,} units at 243 conditions"
     yield Row(what, f"{shown(seconds_for(whole))}, {megabytes_for(whole):.0f} MB")
 

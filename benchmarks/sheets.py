@@ -7,9 +7,8 @@ from datetime import date
 
 import numpy as np
 
+from benchmarks.library import whole_estimate
 from benchmarks.measuring import Row, costs, life_test, seconds_for
-from estimators.analyses.estimate.compute import estimate_from
-from estimators.analyses.estimate.schema import EstimateOptions
 from service.files.reader import read_file
 
 
@@ -23,7 +22,7 @@ def dates_file(units: int) -> str:
 
 def dates() -> Iterator[Row]:
     text = dates_file(10**6)
-    content, options = text.encode(), EstimateOptions(distribution="weibull", quantiles=[0.1])
+    content = text.encode()
 
     def go_through() -> None:
         rows = csv.reader(io.StringIO(text))
@@ -31,6 +30,6 @@ def dates() -> Iterator[Row]:
         for start, end, _ in rows:
             date.fromisoformat(start), date.fromisoformat(end)
 
-    ours = seconds_for(lambda: estimate_from(read_file(content).observations, options))
+    ours = seconds_for(lambda: whole_estimate(read_file(content).observations))
     floor = "csv.reader and date.fromisoformat"
     yield costs("a CSV of 1,000,000 rows of dates, read and fitted", ours, floor, seconds_for(go_through))

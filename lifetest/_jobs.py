@@ -2,12 +2,11 @@
 
 import copy
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pydantic_core import to_json
 
-from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.jobs.work import Work
 from estimators.mentions import option
@@ -23,7 +22,7 @@ from service.commands.jobs.server import ADDRESS_FORM, PATIENCE_SECONDS, Server,
 from service.errors.spelling import PythonSpelling
 from service.errors.validation import validated
 from service.views.job_plots import job_figure
-from service.views.job_rows import result_html, result_text
+from service.views.job_rows import result_html, result_text, result_warnings
 from worker.kinds import KINDS
 
 if TYPE_CHECKING:
@@ -125,7 +124,7 @@ def _run(command: str, arguments: Mapping[str, Any]) -> JobResult:
         finally:
             bar.end()
     job_result = JobResult(name, result)
-    job_result.warnings = issued(list(_cautions(result)), _SPELLING)
+    job_result.warnings = issued(result_warnings(name, result), _SPELLING)
     return job_result
 
 
@@ -177,13 +176,3 @@ def _fetched(server: Server, kind: JobKind, request: str, bar: ProgressBar) -> J
     except KeyboardInterrupt:
         bar.say(server.cancel(job))
         raise
-
-
-def _cautions(result: Json) -> Iterator[Caution]:
-    """A plan has them for the whole, and a study for each method of each case."""
-    yield from map(Caution.model_validate, result.get("warnings", []))
-    for index, case in enumerate(result.get("cases", [])):
-        for name, method in case["methods"].items():
-            for caution in map(Caution.model_validate, method.get("warnings", [])):
-                message = f"{case['label'] or f'Case {index}'}, {name}: {caution.marked}"
-                yield Caution(code=caution.code, message=message)

@@ -41,6 +41,10 @@ def result_html(kind: str, result: Json) -> str:
     return listing_html(_listing(kind, result), _as_in_the_request)
 
 
+def result_warnings(kind: str, result: Json) -> Sequence[Caution]:
+    return _listing(kind, result).warnings
+
+
 def _as_in_the_request(mention: Mention) -> str:
     """A job is stated by the API's own fields, whichever way it comes in."""
     return mention.text
