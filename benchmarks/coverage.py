@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from estimators.families.lifetime import Life
-from estimators.models.distribution import FittedDistribution
-from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 
 from benchmarks.life_tests import LifeTest, entering_late, inspected, logged_late, suspended_at_random, time_by, under
 from estimators.families import FAMILIES
 from estimators.families.family import Point
+from estimators.families.lifetime import Life
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model, point_of
 from estimators.lifedata.sample import Sample
+from estimators.models.distribution import FittedDistribution
 from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding, Bounds
 from estimators.uncertainty.bounds.choice import has_standard_errors
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
+from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityStack
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from estimators.families.lifetime import Life
 from pydantic import TypeAdapter
 
+from estimators.families.lifetime import Life
 from estimators.lifedata.batching import batched
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample

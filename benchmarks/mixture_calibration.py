@@ -4,19 +4,19 @@ import sys
 from collections.abc import Iterator
 
 import numpy as np
-from estimators.families.lifetime import Life
-from estimators.models.mixture import FittedMixture
-from estimators.uncertainty.life_quantities import Asked
 
 from estimators.analyses.mixture.one_population import OnePopulationTest, bound_on_p_value
 from estimators.families.family import Point
+from estimators.families.lifetime import Life
 from estimators.fitting.mixture import Mixture, MixtureName, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.schemes.classical import Type1, Type2
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS
+from estimators.models.mixture import FittedMixture
 from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.life_quantities import Asked
 from estimators.uncertainty.options import IntervalName
 
 WEIBULL = Model.of("weibull")

@@ -4,17 +4,17 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
-from estimators.families.lifetime import Life
-from estimators.models.system import FittedSystem
-from estimators.uncertainty.life_quantities import Asked
 
 from estimators.families import FAMILIES
+from estimators.families.lifetime import Life
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model, point_of
 from estimators.fitting.system.distribution import System
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import NO_ROWS, Rows
+from estimators.models.system import FittedSystem
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.life_quantities import Asked
 
 REPLICATIONS = 4000  # a standard error of 0.25 percentage points
 FAILED = (0.1, 0.3)  # R(t) is bounded at the times by which these fractions fail

@@ -2,20 +2,29 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
 
 import numpy as np
-from estimators.models.fitted import Curve, Fitted
 from numpy.typing import ArrayLike, NDArray
 
+from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.intervals import uncorrected_bounds
+from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
+from estimators.models.distribution import FittedDistribution
+from estimators.models.fitted import Curve, Fitted
 from estimators.types import MAX_MAGNITUDE
-from lifetest._errors import public_call
+from estimators.uncertainty.life_quantities import Asked
+from lifetest._errors import issued, public_call
 from service.errors.spelling import Spelling
 from service.errors.wording import shown
 
 Floats: TypeAlias = NDArray[np.float64]
 T = TypeVar("T", float, Floats)
+
+_ABOUT_A_QUANTITY = ("extrapolation", "negative_life")
+"""The warnings that depend on what is asked. The analysis has given the others already."""
 
 
 class Quantity(NamedTuple, Generic[T]):
@@ -62,7 +71,8 @@ class Life:
     def quantile(self, probability: ArrayLike) -> Quantity[Any]:
         """The time by which this fraction of units has failed: 0.1 gives B10."""
         with public_call(self._spelling):
-            return self._at(_fractions(probability), self._fitted.quantile)
+            fractions = _fractions(probability)
+            return self._answer(Asked(quantiles=fractions.ravel()), fractions.shape)
 
     @overload
     def reliability(self, time: float, *, age: float | None = None) -> Quantity[float]: ...  # type: ignore[overload-overlap]
@@ -73,7 +83,7 @@ class Life:
         with public_call(self._spelling):
             times = _numbers("time", time)
             reached = None if age is None else _age(age, times)
-            return self._at(times, lambda places: self._fitted.reliability(places, reached))
+            return self._answer(Asked(reliability_at=times.ravel(), age=reached), times.shape)
 
     @overload
     def hazard(self, time: float) -> Quantity[float]: ...  # type: ignore[overload-overlap]
@@ -82,19 +92,20 @@ class Life:
     def hazard(self, time: ArrayLike) -> Quantity[Any]:
         """The hazard rate, in failures for each unit of time."""
         with public_call(self._spelling):
-            return self._at(_numbers("time", time), self._fitted.hazard)
+            times = _numbers("time", time)
+            return self._answer(Asked(hazard_at=times.ravel()), times.shape)
 
     def mean(self) -> Quantity[float]:
         """The mean life (MTTF)."""
         with public_call(self._spelling):
-            return self._answer(self._fitted.mean())
+            return self._answer(Asked(mean=True))
 
     def bounds(self, function: Callable[..., Any]) -> Quantity[float]:
         """Any smooth function of the parameters, which it takes by name: `lambda scale, shape: scale / shape`."""
         with public_call(self._spelling):
             if not callable(function):
                 raise InvalidRequest("bounds takes a function of the parameters, such as lambda shape: 1 / shape.")
-            return self._answer(self._fitted.bounds(function))
+            return self._with_warnings(self._fitted.bounds(function), [])
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={quantity.value:.6g}" for name, quantity in self.parameters.items())
@@ -107,13 +118,28 @@ class Life:
         held: dict[str, float] = getattr(self._fitted, "held", {})
         return estimated | {name: Quantity(value, value, value) for name, value in held.items()}
 
-    def _at(self, places: Floats, ask: Callable[[Floats], Curve]) -> Quantity[Any]:
-        if not places.size:
-            return Quantity(places, places, places)
-        return self._answer(ask(places.ravel()), places.shape)
+    def _answer(self, asked: Asked, shape: Sequence[int] = ()) -> Quantity[Any]:
+        if 0 in shape:
+            return Quantity(np.empty(shape), np.empty(shape), np.empty(shape))
+        curve = self._fitted.curve(*self._fitted.life_groups(asked))
+        return self._with_warnings(curve, _doubts(self._fitted, asked), shape)
 
-    def _answer(self, curve: Curve, shape: Sequence[int] = ()) -> Quantity[Any]:
+    def _with_warnings(self, curve: Curve, doubts: list[Caution], shape: Sequence[int] = ()) -> Quantity[Any]:
+        if curve.source and curve.uncorrected.any():
+            names = curve.source.quantities.names[-len(curve.value) :]
+            doubts = [*doubts, *uncorrected_bounds(list(compress(names, curve.uncorrected)))]
+        issued(doubts, self._spelling)
         return quantity_of(curve, shape)
+
+
+def _doubts(fitted: Fitted[Any], asked: Asked) -> list[Caution]:
+    """Those that a reply would have about the least and the greatest of what is asked."""
+    if not isinstance(fitted, FittedDistribution):
+        return []
+    times, fractions, hazard_times = ({min(places), max(places)} if len(places) else () for places in asked[:3])
+    extremes = asked._replace(reliability_at=sorted(times), quantiles=sorted(fractions), hazard_at=sorted(hazard_times))
+    reply = method_estimate(fitted.with_bounding(None), fitted.quantities(extremes))
+    return [warning for warning in reply.warnings if warning.code in _ABOUT_A_QUANTITY]
 
 
 def quantity_of(curve: Curve, shape: Sequence[int] = ()) -> Quantity[Any]:
