@@ -17,7 +17,7 @@ from service.errors.problems import Problem
 from service.errors.spelling import Spelling
 
 MOST_WARNINGS_OF_A_KIND = 3
-"""That one call issues. A thousand samples may each have the same warning."""
+"""That one call issues. A hundred modes may each have the same warning."""
 
 
 class Error(Exception):

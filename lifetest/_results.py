@@ -7,14 +7,16 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from estimators.analyses.regression.schema import Condition
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
-from estimators.types import FlatTable
-from lifetest._errors import DataWarning, public_call
+from estimators.types import FlatTable, Strict
+from lifetest._errors import DataWarning, issued, public_call
 from lifetest._inputs import plain
 from lifetest._life import Life
 from service.analyses.formats import FORMATS, Outcome
 from service.errors.spelling import Spelling
+from service.errors.validation import validated
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,7 +93,15 @@ class Regression(Result):
     def at(self, condition: Mapping[str, float | str]) -> Life:
         """The life where each stress has this level, as in `{"Oven": 45}`."""
         with public_call(self._spelling):
-            return Life(self._outcome.fitted.at(plain(condition)), self._spelling)
+            levels = validated(_At, {"condition": plain(condition)}).condition
+            regression = self._outcome.fitted
+            life = Life(regression.at(levels), self._spelling)
+            issued(regression.warnings_at(levels), self._spelling)
+            return life
+
+
+class _At(Strict):
+    condition: Condition
 
 
 def frame_of(table: FlatTable) -> Any:

@@ -15,12 +15,14 @@ from service.analyses.flat_request import flat_request
 from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES, command_at
 from service.errors.spelling import PythonSpelling
+from service.errors.validation import validated
 from service.files.options import FileOptions
 
 R = TypeVar("R", bound=Result)
 
 _FILE_OPTIONS = FileOptions.model_fields
 _DATA_LISTS = Data.model_fields
+_ONE_SAMPLES_LIFE = ("fit", "mixture")
 
 
 def run(command: str, arguments: Mapping[str, Any], kind: type[R]) -> R:
@@ -53,19 +55,34 @@ class _Function:
         of_file = {name: _file_option(name, values.pop(name)) for name in list(values) if name in _FILE_OPTIONS}
         fields = self._flat.fields_from_python(values)
         if source is None:
-            self._refuse_without_a_file(data, of_file)
+            if self._data_keywords and not data:
+                raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
+            self._refuse_file_options(of_file)
             return self._flat.run(fields | self._data_fields(data), limits)
         if data:
-            raise InvalidRequest(f"The data are given twice: as a file or a frame, and in {next(iter(data))}.")
+            raise InvalidRequest(f"The data are given twice: as the first argument, and in {next(iter(data))}.")
+        if isinstance(source, Result):
+            self._refuse_file_options(of_file)
+            return self._standing_on(source._outcome, fields, limits)
         content = self._content(source)
         if isinstance(content, str):
             content = content.encode(errors="replace")
             of_file["encoding"] = None  # it has been decoded already
         return self._flat.run_on_file(content, fields, self._flat.file_options(fields, of_file), limits)
 
-    def _refuse_without_a_file(self, data: Json, of_file: Json) -> None:
-        if self._data_keywords and not data:
-            raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
+    def _standing_on(self, earlier: Outcome, fields: Json, limits: Limits) -> Outcome:
+        """An analysis takes an earlier fit in place of data if its module has `fields_from_fit` and `from_fit`."""
+        entry = self._entry
+        if not hasattr(entry.compute, "from_fit") or earlier.entry.command not in _ONE_SAMPLES_LIFE:
+            raise InvalidRequest(
+                f"A result of lifetest.{earlier.entry.command} cannot stand in for the data of "
+                f"lifetest.{entry.command}. {self._how_to_give_data()}"
+            )
+        request = validated(entry.analysis.request, entry.compute.fields_from_fit(earlier.request, fields))
+        fitted = entry.compute.from_fit(request, earlier.fitted)
+        return Outcome(entry, request, fitted, entry.analysis.reply_from(request, fitted, limits))
+
+    def _refuse_file_options(self, of_file: Json) -> None:
         if of_file:
             raise InvalidRequest(f"{next(iter(of_file))} is an option of a file or a data frame, but none was given.")
 

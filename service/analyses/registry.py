@@ -1,5 +1,6 @@
 """The analyses on offer. Their modules are named and not imported, so that `lifetest --help` does not load NumPy."""
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
     from estimators.analyses.analysis import Analysis
     from service.views.charts import Plot
 
+_module = cache(import_module)
+
 
 class Entry(NamedTuple):
     folder: str
@@ -19,18 +22,22 @@ class Entry(NamedTuple):
     help: str
 
     @property
+    def compute(self) -> "ModuleType":
+        return _module(f"estimators.analyses.{self.folder}.compute")
+
+    @property
     def analysis(self) -> "Analysis[Any, Any, Any]":
-        declared: Analysis[Any, Any, Any] = import_module(f"estimators.analyses.{self.folder}.compute").ANALYSIS
+        declared: Analysis[Any, Any, Any] = self.compute.ANALYSIS
         return declared
 
     @property
     def rows(self) -> "ModuleType":
-        return import_module(f"service.views.{self.folder}.rows")
+        return _module(f"service.views.{self.folder}.rows")
 
     @property
     def plots(self) -> "Sequence[Plot]":
         """The command's `--plot` saves the first."""
-        plots: Sequence[Plot] = import_module(f"service.views.{self.folder}.plots").PLOTS
+        plots: Sequence[Plot] = _module(f"service.views.{self.folder}.plots").PLOTS
         return plots
 
 

@@ -134,7 +134,7 @@ def test_a_regression_at_a_condition_is_a_life():
 def test_a_system_and_a_mixture_are_lives():
     system = lifetest.modes(FILES / "compressors.csv", distribution="weibull", mode_column="Mode", quantiles=0.1)
     assert system.quantile(0.1) == triple(system.to_dict()["system"]["quantiles"][0])
-    boards = lifetest.mixture(FILES / "boards.csv", distribution="weibull", model="defective", resamples=0)
+    boards = lifetest.mixture(FILES / "boards.csv", distribution="weibull", model="defective")
     assert boards.reliability(1e9).value == pytest.approx(1 - boards.parameters["fraction"].value)
 
 
@@ -144,7 +144,7 @@ def test_a_fit_stands_in_for_the_data_of_a_forecast():
     assert lifetest.forecast(fit, horizons=[3]).to_dict()["forecasts"] == from_file.to_dict()["forecasts"]
     assert "distribution" in str(refusal(lifetest.forecast, fit, horizons=[3], distribution="lognormal"))
     ranked = lifetest.fit(FILES / "fleet.csv", distribution="weibull", methods="rrx")
-    assert "maximum likelihood" in str(refusal(lifetest.forecast, ranked, horizons=[3]))
+    assert "MLE" in str(refusal(lifetest.forecast, ranked, horizons=[3]))
 
 
 SOURCES = {
@@ -238,11 +238,11 @@ def test_warnings_point_at_the_callers_line(pumps):
     assert caught[0].filename == __file__
 
 
-def test_many_samples_do_not_flood_the_user_with_warnings():
-    samples = [{"label": str(lot), "data": {"failures": LIVES[:3] + lot}} for lot in range(10)]
+def test_many_modes_do_not_flood_the_user_with_warnings():
+    modes = [{"label": str(mode), "failures": LIVES[:3] + mode} for mode in range(10)]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = lifetest.groups(samples=samples, distribution="weibull", interval="none", test_resamples=0)
+        result = lifetest.modes(modes=modes, distribution="weibull", interval="none")
     assert sum(warning.code == "few_failures" for warning in result.warnings) == 10
     assert [each.message.code for each in caught].count("few_failures") == 4
 

@@ -8,6 +8,8 @@ import lifetest
 from tests.support.servers import free_port
 from tests.support.studies import CASE
 
+pytestmark = pytest.mark.filterwarnings("ignore::lifetest.DataWarning")
+
 PLAN = {
     "distribution": "weibull",
     "truth": {"scale": 1000, "shape": 2},

@@ -30,7 +30,7 @@ from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
-from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.limits import Limits
 from estimators.models.distribution import FittedDistribution
 from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost
@@ -114,10 +114,6 @@ def write_reply(request: ComparisonRequest, comparison: Comparison, limits: Limi
     ]
     summary = SampleSummary.of(comparison.sample)
     return ComparisonReply(sample=summary, seed=request.seed, models=models, not_fitted=comparison.not_fitted)
-
-
-def compare(request: ComparisonRequest, limits: Limits = DEFAULT_LIMITS) -> ComparisonReply:
-    return ANALYSIS.answer(request, limits)
 
 
 def _candidates(request: ComparisonRequest) -> list[Model]:
