@@ -39,7 +39,7 @@ if _TYPE_CHECKING:
     from lifetest._results import Fit, Regression, Result
 else:
     # The command passes through this file too, and it must set NumPy's threads before NumPy loads.
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         from importlib import import_module
 
         for module in ("_errors", "_life", "_results", "_analyses", "_jobs") if name in __all__ else ():
@@ -49,5 +49,5 @@ else:
                 return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return __all__

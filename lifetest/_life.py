@@ -21,7 +21,7 @@ from service.errors.spelling import Spelling
 from service.errors.wording import shown
 
 Floats: TypeAlias = NDArray[np.float64]
-T = TypeVar("T", float, Floats)
+T = TypeVar("T")
 
 _ABOUT_A_QUANTITY = ("extrapolation", "negative_life")
 """The warnings that depend on what is asked. The analysis has given the others already."""
@@ -65,7 +65,7 @@ class Life:
         return dict(self._parameters)
 
     @overload
-    def quantile(self, probability: float) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    def quantile(self, probability: float) -> Quantity[float]: ...
     @overload
     def quantile(self, probability: ArrayLike) -> Quantity[Floats]: ...
     def quantile(self, probability: ArrayLike) -> Quantity[Any]:
@@ -75,7 +75,7 @@ class Life:
             return self._answer(Asked(quantiles=fractions.ravel()), fractions.shape)
 
     @overload
-    def reliability(self, time: float, *, age: float | None = None) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    def reliability(self, time: float, *, age: float | None = None) -> Quantity[float]: ...
     @overload
     def reliability(self, time: ArrayLike, *, age: float | None = None) -> Quantity[Floats]: ...
     def reliability(self, time: ArrayLike, *, age: float | None = None) -> Quantity[Any]:
@@ -86,7 +86,7 @@ class Life:
             return self._answer(Asked(reliability_at=times.ravel(), age=reached), times.shape)
 
     @overload
-    def hazard(self, time: float) -> Quantity[float]: ...  # type: ignore[overload-overlap]
+    def hazard(self, time: float) -> Quantity[float]: ...
     @overload
     def hazard(self, time: ArrayLike) -> Quantity[Floats]: ...
     def hazard(self, time: ArrayLike) -> Quantity[Any]:

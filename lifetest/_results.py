@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -107,11 +108,7 @@ class _At(Strict):
 def frame_of(table: FlatTable) -> Any:
     columns, rows = table
     if find_spec("pandas"):
-        import pandas
-
-        return pandas.DataFrame(list(rows), columns=columns)
+        return import_module("pandas").DataFrame(list(rows), columns=columns)
     if find_spec("polars"):
-        import polars
-
-        return polars.DataFrame(list(rows), schema=columns, orient="row", infer_schema_length=None)
+        return import_module("polars").DataFrame(list(rows), schema=columns, orient="row", infer_schema_length=None)
     raise ModuleNotFoundError("to_frame() needs pandas or Polars. Install either, or use to_dict().")

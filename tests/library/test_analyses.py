@@ -9,6 +9,7 @@ import pickle
 import subprocess
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -79,12 +80,13 @@ def test_an_exponential_has_its_closed_forms():
     fit = lifetest.fit(failures=LIVES, distribution="exponential", confidence=0.9)
     total = LIVES.sum()
     mean = np.array([total / 6, *(2 * total / stats.chi2.ppf([0.95, 0.05], 12))])
-    assert fit.mean() == pytest.approx(mean)
-    assert fit.quantile(0.1) == pytest.approx(-math.log(0.9) * mean)
-    assert fit.reliability(100) == pytest.approx(np.exp(-100 / mean))
-    assert fit.reliability(150, age=50) == pytest.approx(np.exp(-100 / mean))
-    assert fit.hazard(7) == pytest.approx(1 / mean[[0, 2, 1]])
-    assert fit.bounds(lambda scale: scale**2) == pytest.approx(mean**2)
+    near = partial(pytest.approx, rel=1e-5)  # exact bounds are found by quadrature
+    assert fit.mean() == near(mean)
+    assert fit.quantile(0.1) == near(-math.log(0.9) * mean)
+    assert fit.reliability(100) == near(np.exp(-100 / mean))
+    assert fit.reliability(150, age=50) == near(np.exp(-100 / mean))
+    assert fit.hazard(7) == near(1 / mean[[0, 2, 1]])
+    assert fit.bounds(lambda scale: scale**2) == near(mean**2)
 
 
 def test_a_question_gets_the_bounds_that_the_reply_has(pumps):
@@ -243,7 +245,7 @@ def test_many_modes_do_not_flood_the_user_with_warnings():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = lifetest.modes(modes=modes, distribution="weibull", interval="none")
-    assert sum(warning.code == "few_failures" for warning in result.warnings) == 10
+    assert sum(warning.code == "few_failures" for warning in result.warnings) == 11  # and one for the system
     assert [each.message.code for each in caught].count("few_failures") == 4
 
 
