@@ -155,7 +155,8 @@ def write_reply(request: ForecastRequest, fitted: FittedForecast, limits: Limits
     life, fleet = fitted.life, fitted.condensed_fleet
     horizons = np.unique(request.horizons)
     _check_work(request, fitted, len(horizons), limits)
-    fields = fitted.about_the_fit | {"distribution": request.distribution, "sample": SampleSummary.of(life.sample)}
+    fields: Json = {"distribution": request.distribution, "sample": SampleSummary.of(life.sample)}
+    fields |= fitted.about_the_fit
 
     expected: dict[float, float] = {}
     if fitted.has_estimate:

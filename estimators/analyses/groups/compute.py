@@ -138,10 +138,6 @@ def write_reply(request: GroupsRequest, groups: Groups, limits: Limits) -> Group
     return GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
 
 
-def estimate_each(request: GroupsRequest, limits: Limits) -> list[SampleEstimates]:
-    return fit(request, limits).estimates(request)
-
-
 @dataclass
 class SortedSamples:
     table: SampleTable

@@ -31,6 +31,8 @@ class Plot(NamedTuple):
     draw: Callable[[Canvas, Any, Any, Limits], None]
     """From the analysis's request and what its `fit` gave for it. It never fits, and it must pickle."""
     size: tuple[float, float] = FULL_SIZE
+    shows_bounds: bool = True
+    """If not, its route is neither slowed nor refused for the bounds that a request asks for."""
 
     def image(self, image_format: ImageFormat, request: Any, fitted: Any, limits: Limits) -> bytes:
         from service.views.charts.figure import image

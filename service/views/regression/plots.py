@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from estimators.analyses.intervals import interval_of
 from estimators.analyses.regression.compute import Regression
 from estimators.analyses.regression.design import THERMAL, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
-from estimators.analyses.replies import Interval, SampleSummary
+from estimators.analyses.replies import SampleSummary
 from estimators.families.family import Point
+from estimators.families.lifetime import Life
 from estimators.lifedata.levels import At
 from estimators.lifedata.pooling import OwnedRows, PooledSamples
 from estimators.lifedata.sample import stacked
-from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.types import Array
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, ORANGE, Canvas
+from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, ORANGE, PANELS_ACROSS, Canvas
+from service.views.charts.curves import Band, Line, draw_band, first_few
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import CELLS, Scale
 from service.views.numbers import percent
@@ -36,74 +39,205 @@ MOST_USES = 3
 USUAL_LEGEND = 0.7  # its height, in inches
 MOST_PANELS = 4
 GRID_POINTS = 13
-LINES = ((0.9, (0, (1.5, 1.5))), (0.5, (0, (5, 2))), (0.1, "-"))  # failed fractions. The last has the band
+BOUNDED = 0.1  # the failed fraction whose line against stress has the band
+_DASHES = {0.9: (0, (1.5, 1.5)), 0.5: (0, (5, 2)), BOUNDED: "-"}
 _DEGREES = {"celsius": "°C", "kelvin": "K", "fahrenheit": "°F"}
 RESIDUAL = "Standardised residual"
 REACH = 50.0  # a suspension so far before the fitted life, such as one at time 0, is not shown
 
 
-class Band(NamedTuple):
-    """Bounds on times. An open side is at the limit of the times."""
+def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    data, design = regression.data, regression.data.design
+    first_samples, condition_of_sample = data.conditions
+    failures = np.bincount(condition_of_sample, data.failed)
+    shown = np.sort(np.argsort(-failures, kind="stable")[:MOST_CONDITIONS])
+    note = _counts(regression)
+    if len(shown) < len(failures):
+        note += f"; of {len(failures):,} conditions, the {len(shown)} with the most failures are drawn"
+    axes = canvas.frame(request.title, _subject(request, "probability plot by condition"), note)
 
-    lower: Array
-    upper: Array
-    interval: Interval
+    series = []
+    by_condition = data.samples.merged(condition_of_sample)
+    for condition in shown:
+        at = data.tested[first_samples[condition]]
+        label = _short_name(at) + ("" if failures[condition] else " (no failure)")
+        series.append(Series(label, by_condition.only(condition), regression.at(at).lifetime))
+    series += [Series(f"Use: {_short_name(at)}", None, regression.at(at).lifetime) for at in request.use[:MOST_USES]]
+    overlay = draw_overlay(axes, _paper(regression), series, request.unit, first_few(request.quantiles))
 
-
-class Subject:
-    def __init__(self, request: RegressionRequest, regression: Regression) -> None:
-        self.request = request
-        self.fitted = regression
-        self.data = regression.data
-        self.family = regression.data.model.at_condition.family
-
-    def panels(self, canvas: Canvas, what: str, count: int) -> list[Axes]:
-        return canvas.panels(self.request.title, f"{labels.distribution_name(self.request.distribution)} {what}", count)
-
-    @property
-    def counts(self) -> str:
-        return labels.sample_counts(SampleSummary.of(self.data.samples.whole))
-
-    @property
-    def paper(self) -> Paper:
-        """On it, the lines of all conditions are straight and parallel."""
-        point = self.fitted.point(np.zeros(1))
-        shape = float(point.shape[0]) if any(p.role == "shape" for p in self.family.parameters) else None
-        return Paper(self.family.form(point.shape), self.family.log_time, False, float(point.threshold[0]), shape)
-
-    def b_life(self, life: Array, failed: float) -> Array:
-        return self.family.time_at(self.fitted.point(life), -np.log1p(-np.array([failed])))
-
-    def band(self, stresses: Stresses, failed: Array) -> Band | None:
-        """On these B-lives at these conditions, one of which is single."""
-        if self.request.interval == "none":
-            return None
-        curve = self.fitted.b_lives(stresses, failed)
-        interval = interval_of(curve.source) if curve.source else None
-        assert interval
-        if curve.uncorrected.any():  # the legend must not claim r* for all of the band
-            interval.correction = None
-        return Band(curve.lower, curve.upper, interval)
+    if request.use:
+        failed = overlay.failed[::4]
+        first_use = {stress: levels[:1] for stress, levels in design.use.items()}
+        where = f"at {_short_name(request.use[0])}" if len(request.use) > 1 else "at use"
+        _draw_bounds(axes, regression, first_use, failed, partial(overlay.place, failed), where)
+    canvas.add_legend()
+    canvas.make_room_for_legend(USUAL_LEGEND)
 
 
-def short_name(at: At, length: int = 44) -> str:
+def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    terms = request.terms[:MOST_PANELS]
+    panels = canvas.panels(request.title, _subject(request, "life against stress"), len(terms))
+    rows, columns = math.ceil(len(terms) / PANELS_ACROSS), min(len(terms), PANELS_ACROSS)
+    canvas.resize(height=FULL_SIZE[1] * (1 + rows) / 2)
+    reference = request.use[0] if request.use else regression.data.tested[0]
+    for axes, term in zip(panels, terms, strict=True):
+        others = {other.stress: reference[other.stress] for other in request.terms if other is not term}
+        note = f"Adjusted to {_short_name(others, 60)}" if others else _counts(regression)
+        canvas.add_note(axes, note, letters=76 // columns)
+        _draw_against(term, axes, request, regression, ticks=8 // columns)
+    canvas.add_legend(columns=2)
+
+
+def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression: Regression, ticks: int) -> None:
+    """The other stresses are held at the first use condition, and each unit's time is moved there by the fit."""
+    data, design, paper = regression.data, regression.data.design, _paper(regression)
+    reference = design.use if request.use else design.tested
+
+    def along(levels: Array) -> Stresses:
+        return {stress: np.full(len(levels), held[0]) for stress, held in reference.items()} | {term.stress: levels}
+
+    tested, used = design.tested[term.stress], design.use[term.stress][:1]
+    shifts = regression.life(design.tested) - regression.life(along(tested))
+    moved = data.samples.mapped(data.model.axis).less(shifts)
+    if paper.log_time:
+        moved = moved.mapped(np.exp)
+    is_categorical = term.relationship == "categorical"
+    across = _Categories(design.levels[term.stress]) if is_categorical else _Stress(term, np.append(tested, used))
+    grid = along(across.levels)
+    lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in _DASHES}
+    times = Scale.around(np.concatenate([_times_of(moved), *lines.values()]), paper.log_time)
+
+    times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
+    across.set_x(axes, term, ticks)
+    _draw_units(axes, moved, across.place(tested), across.scale, times)
+    for failed, dashes in _DASHES.items():
+        axes.plot(*across.line(times.near(lines[failed])), color=INK, lw=1.2, linestyle=dashes, label=b_life(failed))
+
+    def place(bound: Array) -> Line:
+        return across.line(times.near(bound - paper.threshold))
+
+    _draw_bounds(axes, regression, grid, np.array([BOUNDED]), place, f"on {b_life(BOUNDED)}")
+    if len(used):
+        axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
+
+
+class _Stress:
+    """A measured stress. It rises to the right."""
+
+    def __init__(self, term: Term, levels: Array) -> None:
+        self._term = term
+        low, high = levels.min(), levels.max()
+        self.levels = (np.geomspace if term.relationship == "power" else np.linspace)(low, high, GRID_POINTS)
+        self.scale = Scale.around(self.place(self.levels), margin=0.06)
+
+    def place(self, levels: Array) -> Array:
+        return transformed(self._term, levels) * (-1 if self._term.relationship in THERMAL else 1)
+
+    def line(self, times: Array) -> Line:
+        return self.place(self.levels), times
+
+    def set_x(self, axes: Axes, term: Term, most: int) -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        name = labels.users_text(term.stress, 24)
+        low, high = self.levels[0], self.levels[-1]
+        if term.relationship == "linear":
+            return self.scale.set_x(axes, name, most)
+        if term.relationship == "power":
+            ticks = Scale(low * 0.999, high * 1.001, log=True).ticks(most)
+            label = f"{name}, on a log scale"
+        else:
+            ticks = list(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+            label = f"{name} ({_DEGREES[term.unit or 'kelvin']}), on a 1/T scale"
+        ticks = [tick for tick in ticks if 0 <= self.scale.fraction(self.place(np.array(tick))) <= 1]
+        axes.set_xticks(self.place(np.array(ticks)), [labels.number(tick, 8) for tick in ticks])
+        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=label)
+        return None
+
+
+class _Categories:
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        self.levels = np.arange(len(names), dtype=float)
+        self.scale = Scale(-0.5, len(names) - 0.5)
+
+    def place(self, levels: Array) -> Array:
+        return levels
+
+    def line(self, times: Array) -> Line:
+        """A step for each level."""
+        return (self.levels[:, None] + [-0.5, 0.5]).ravel(), times.repeat(2)
+
+    def set_x(self, axes: Axes, term: Term, most: int) -> None:
+        names = [labels.users_text(name, 16) for name in self._names]
+        axes.set_xticks(self.levels, names, rotation=90 * (sum(map(len, names)) > 6 * most))
+        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=labels.users_text(term.stress, 40))
+
+
+def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
+    """If the model holds, they are a censored sample of the distribution's standard form."""
+    data, point, paper = regression.data, regression.fit.point, _paper(regression)
+    on_paper, by_life = canvas.panels(request.title, _subject(request, "residuals"), 2)
+    canvas.resize(height=0.8 * FULL_SIZE[1])
+    locations = regression.fit.at(data.covariates).location[:, 0]
+    residuals = data.on_axis.less(locations).mapped(lambda time: time / point.scale)
+
+    series = Series("", residuals.whole, Life(data.model.on_axis.family, Point(shape=point.shape)))
+    draw_overlay(on_paper, replace(paper, log_time=False, threshold=0), [series], None)
+    on_paper.set_xlabel(RESIDUAL)
+    canvas.add_note(on_paper, "They should follow the line")
+
+    medians = _b_lives(regression, data.design.tested, 0.5)
+    median_residual = paper.height(np.array([0.5]))[0]
+    across = Scale.around(medians, paper.log_time, margin=0.1)
+    shown = _times_of(residuals)
+    heights = Scale.around(np.append(shown[shown > -REACH], median_residual))
+    across.set_x(by_life, labels.with_unit("Fitted median life", request.unit), 4)
+    heights.set_y(by_life, RESIDUAL)
+    _draw_units(by_life, residuals, across.near(medians), across, heights)
+    by_life.axhline(median_residual, color=INK, linewidth=1, label="Fitted median")
+    canvas.add_note(by_life, "Censoring alone can make a trend")
+    canvas.add_legend(columns=3, panels=[by_life])
+
+
+def _subject(request: RegressionRequest, what: str) -> str:
+    return f"{labels.distribution_name(request.distribution)} {what}"
+
+
+def _counts(regression: Regression) -> str:
+    return labels.sample_counts(SampleSummary.of(regression.data.samples.whole))
+
+
+def _short_name(at: At, length: int = 44) -> str:
     return labels.users_text(condition_name(at), length)
 
 
-def draw_band(axes: Axes, lower: tuple[Array, Array], upper: tuple[Array, Array], interval: Interval, of: str) -> None:
-    """From the x and y of each side."""
-    level, method = percent(interval.confidence), interval.method_name
-    if interval.sides == "two":
-        outline = np.hstack([lower, np.array(upper)[:, ::-1]])
-        axes.fill(*outline, color=INK, alpha=0.1, linewidth=0, label=f"{level} bounds {of} ({method})")
-    else:
-        label, side = f"{level} {interval.sides} bound {of} ({method})", lower if interval.sides == "lower" else upper
-        axes.plot(*side, color=INK, linewidth=1, linestyle=(0, (8, 3)), label=label)
+def _paper(regression: Regression) -> Paper:
+    """On it, the lines of all conditions are straight and parallel."""
+    family = regression.data.model.at_condition.family
+    return replace(Paper.of(family, regression.point(np.zeros(1))), log_time=family.log_time, log_height=False)
 
 
-def draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scale, y_scale: Scale) -> None:
+def _b_lives(regression: Regression, stresses: Stresses, failed: float) -> Array:
+    """At each of some conditions, with no bounds."""
+    lives = Life(regression.data.model.at_condition.family, regression.point(regression.life(stresses)))
+    return lives.quantile(np.array([failed]))
+
+
+def _draw_bounds(
+    axes: Axes, regression: Regression, stresses: Stresses, failed: Array, place: Callable[[Array], Line], of: str
+) -> None:
+    """On several B-lives at one condition, or on one at several."""
+    estimates = regression.b_lives(stresses, failed).source if regression.fitted.bounding else None
+    band = Band.of(estimates, "quantiles") if estimates else None
+    if band:
+        bounds = "bounds" if band.sides == "two" else f"{band.sides} bound"
+        label = f"{percent(band.confidence)} {bounds} {of} ({band.method})"
+        draw_band(axes, place(band.lower), place(band.upper), band.sides, label, INK)
+
+
+def _draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scale, y_scale: Scale) -> None:
     """Each sample's times, in a column at its place."""
-
     failures, right, left, interval_lower, interval_upper, _ = samples
 
     def apart(*ends: OwnedRows) -> list[Array]:
@@ -133,159 +267,10 @@ def draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scale
         axes.plot(x.repeat(3), spans, "_-", color=BLUE, linewidth=1.5, zorder=3, label="Failed in an interval")
 
 
-def times_of(samples: PooledSamples) -> Array:
+def _times_of(samples: PooledSamples) -> Array:
     *kinds, _ = samples.whole  # but not the entries
     rows = stacked(kinds)
     return rows.time[rows.count > 0]
-
-
-def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
-    subject = Subject(request, regression)
-    request, fitted, design = subject.request, subject.fitted, subject.fitted.data.design
-    [axes] = subject.panels(canvas, "probability plot by condition", 1)
-    firsts, condition = fitted.data.conditions
-    failed = np.bincount(condition, fitted.data.failed)
-    shown = np.sort(np.argsort(-failed, kind="stable")[:MOST_CONDITIONS])
-    left_out = f"; of {len(firsts):,} conditions, the {len(shown)} with the most failures are drawn"
-    canvas.add_note(axes, subject.counts + left_out * (len(shown) < len(firsts)))
-    series = []
-    lives = fitted.life(design.tested)
-    by_condition = fitted.data.samples.merged(condition)
-    for each in shown:
-        label = short_name(fitted.data.tested[firsts[each]]) + " (no failure)" * int(not failed[each])
-        sample = by_condition.only(each)
-        series.append(Series(label, sample, Life(subject.family, fitted.point(lives[firsts[each], None]))))
-    for at, life in zip(request.use[:MOST_USES], fitted.life(design.use)[:, None], strict=False):
-        series.append(Series(f"Use: {short_name(at)}", None, Life(subject.family, fitted.point(life))))
-    overlay = draw_overlay(axes, subject.paper, series, request.unit, request.quantiles[:4])
-    grid, first_use = overlay.failed[::4], {stress: levels[:1] for stress, levels in design.use.items()}
-    if request.use and (band := subject.band(first_use, grid)):
-        where = f"at {short_name(request.use[0])}" if len(request.use) > 1 else "at use"
-        draw_band(axes, overlay.place(grid, band.lower), overlay.place(grid, band.upper), band.interval, where)
-    canvas.add_legend()
-    canvas.make_room_for_legend(USUAL_LEGEND)
-
-
-def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
-    subject = Subject(request, regression)
-    terms = subject.request.terms[:MOST_PANELS]
-    panels = subject.panels(canvas, "life against stress", len(terms))
-    columns, rows = min(len(terms), 2), (len(terms) + 1) // 2
-    canvas.resize(height=FULL_SIZE[1] * (1 + rows) / 2)
-    for axes, term in zip(panels, terms, strict=True):
-        _draw_panel(canvas, axes, subject, term, columns)
-    canvas.add_legend(columns=2)
-
-
-def _draw_panel(canvas: Canvas, axes: Axes, subject: Subject, term: Term, columns: int) -> None:
-    """The other stresses are held at the first use condition, and each unit's time is moved there by the fit."""
-    request, fitted, design = subject.request, subject.fitted, subject.fitted.data.design
-    reference, at = (design.use, request.use[0]) if request.use else (design.tested, fitted.data.tested[0])
-    others = {other.stress: at[other.stress] for other in request.terms if other is not term}
-    canvas.add_note(axes, f"Adjusted to {short_name(others, 60)}" if others else subject.counts, 76 // columns)
-
-    def along(levels: Array) -> Stresses:
-        return {stress: np.full(len(levels), own[0]) for stress, own in reference.items()} | {term.stress: levels}
-
-    tested, used = design.tested[term.stress], design.use[term.stress][:1]
-    shifts = fitted.life(along(tested)) - fitted.life(design.tested)
-    paper, axis = subject.paper, fitted.data.model.axis
-    moved = subject.data.samples.mapped(axis).less(-shifts)
-    if paper.log_time:
-        moved = moved.mapped(np.exp)
-    across = (
-        _Categories(design.levels[term.stress])
-        if term.relationship == "categorical"
-        else _Stress(term, np.append(tested, used))
-    )
-    lines = {failed: subject.b_life(fitted.life(along(across.levels)), failed) - paper.threshold for failed, _ in LINES}
-    times = Scale.around(np.concatenate([times_of(moved), *lines.values()]), paper.log_time)
-    times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
-    across.set_x(axes, term, 8 // columns)
-    draw_units(axes, moved, across.place(tested), across.scale, times)
-    for failed, dashes in LINES:
-        x, y = across.line(lines[failed])
-        axes.plot(x, times.near(y), color=INK, linewidth=1.2, linestyle=dashes, label=b_life(failed))
-    if band := subject.band(along(across.levels), np.array([LINES[-1][0]])):
-        lower, upper = (across.line(times.near(side - paper.threshold)) for side in band[:2])
-        draw_band(axes, lower, upper, band.interval, f"on {b_life(LINES[-1][0])}")
-    if len(used):
-        axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
-
-
-class _Stress:
-    """A measured stress. It rises to the right."""
-
-    def __init__(self, term: Term, levels: Array) -> None:
-        self._term = term
-        low, high = levels.min(), levels.max()
-        self.levels = (np.geomspace if term.relationship == "power" else np.linspace)(low, high, GRID_POINTS)
-        self.scale = Scale.around(self.place(self.levels), margin=0.06)
-
-    def place(self, levels: Array) -> Array:
-        return transformed(self._term, levels) * (-1 if self._term.relationship in THERMAL else 1)
-
-    def line(self, times: Array) -> tuple[Array, Array]:
-        return self.place(self.levels), times
-
-    def set_x(self, axes: Axes, term: Term, most: int) -> None:
-        from matplotlib.ticker import MaxNLocator
-
-        name, low, high = labels.users_text(term.stress, 24), self.levels[0], self.levels[-1]
-        if term.relationship == "linear":
-            return self.scale.set_x(axes, name, most)
-        if term.relationship == "power":
-            ticks, label = Scale(low * 0.999, high * 1.001, log=True).ticks(most), f"{name}, on a log scale"
-        else:
-            ticks = list(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-            label = f"{name} ({_DEGREES[term.unit or 'kelvin']}), on a 1/T scale"
-        ticks = [tick for tick in ticks if 0 <= self.scale.fraction(self.place(np.array(tick))) <= 1]
-        axes.set_xticks(self.place(np.array(ticks)), [labels.number(tick, 8) for tick in ticks])
-        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=label)
-        return None
-
-
-class _Categories:
-    def __init__(self, names: list[str]) -> None:
-        self._names, self.levels = names, np.arange(len(names), dtype=float)
-        self.scale = Scale(-0.5, len(names) - 0.5)
-
-    def place(self, levels: Array) -> Array:
-        return levels
-
-    def line(self, times: Array) -> tuple[Array, Array]:
-        """A step for each level."""
-        return (self.levels[:, None] + [-0.5, 0.5]).ravel(), times.repeat(2)
-
-    def set_x(self, axes: Axes, term: Term, most: int) -> None:
-        names = [labels.users_text(name, 16) for name in self._names]
-        axes.set_xticks(self.levels, names, rotation=90 * (sum(map(len, names)) > 6 * most))
-        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=labels.users_text(term.stress, 40))
-
-
-def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
-    subject = Subject(request, regression)
-    fitted, point = subject.fitted, subject.fitted.fit.point
-    on_paper, by_life = subject.panels(canvas, "residuals", 2)
-    canvas.resize(height=0.8 * FULL_SIZE[1])
-    lives = fitted.fit.at(fitted.data.covariates).location
-    residuals = fitted.data.on_axis.less(lives[:, 0]).mapped(lambda time: time / point.scale)
-
-    standard, paper = Point(shape=point.shape), replace(subject.paper, log_time=False, threshold=0)
-    draw_overlay(on_paper, paper, [Series("", residuals.whole, Life(fitted.data.model.on_axis.family, standard))], None)
-    on_paper.set_xlabel(RESIDUAL)
-    canvas.add_note(on_paper, "They should follow the line")
-
-    medians = subject.b_life(fitted.life(fitted.data.design.tested), 0.5)
-    across, middle = Scale.around(medians, subject.paper.log_time, margin=0.1), paper.height(np.array([0.5]))
-    shown = times_of(residuals)
-    heights = Scale.around(np.append(shown[shown > -REACH], middle))
-    across.set_x(by_life, labels.with_unit("Fitted median life", subject.request.unit), 4)
-    heights.set_y(by_life, RESIDUAL)
-    draw_units(by_life, residuals, across.near(medians), across, heights)
-    by_life.axhline(middle[0], color=INK, linewidth=1, label="Fitted median")
-    canvas.add_note(by_life, "Censoring alone can make a trend")
-    canvas.add_legend(columns=3, panels=[by_life])
 
 
 PLOTS = [

@@ -16,7 +16,7 @@ from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.api.offload.parsing import parse
 from service.commands.analysis import run_analysis
-from tests.support.pictures import drawn, svg_of, texts
+from tests.support.pictures import drawn, line, svg_of, texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT
 
@@ -76,11 +76,17 @@ def test_the_report_has_the_finding_the_tests_and_every_sample():
 
 def test_a_contour_lies_where_the_likelihood_has_fallen_by_half_the_chi_square():
     axes = drawn("groups-contours", **REQUEST | {"confidence": 0.9})
-    [scales, shapes] = next(line for line in axes.lines if line.get_gid() == "contour-0").get_xydata().T
+    [scales, shapes] = next(each for each in axes.lines if each.get_gid() == "contour-0").get_xydata().T
     shape, _, scale = stats.weibull_min.fit(LIVES["<a>"], floc=0)
     heights = stats.weibull_min.logpdf(np.c_[LIVES["<a>"]], [shape, *shapes], 0, [scale, *scales]).sum(axis=0)
     assert heights[0] - heights[1:] == pytest.approx(-np.log(0.1), abs=1e-4)
     assert shapes.min() < shape < shapes.max()
+
+
+def test_a_contour_is_about_the_mle_whatever_the_method():
+    by_ranks = drawn("groups-contours", **REQUEST, methods=["rrx"])
+    shape, _, scale = stats.weibull_min.fit(LIVES["<a>"], floc=0)
+    assert line(by_ranks, "<a>").ravel() == pytest.approx([scale, shape], rel=1e-4)
 
 
 def test_contours_need_two_parameters():

@@ -1,5 +1,6 @@
 """Plots as Matplotlib figures, for Python."""
 
+import cProfile
 import io
 import subprocess
 import sys
@@ -10,6 +11,10 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from estimators.errors import InvalidRequest
+from estimators.fitting.mixture import maximise_mixture
+from estimators.fitting.mle import maximise
+from estimators.fitting.regression.fit import fit_regression
+from estimators.limits import DEFAULT_LIMITS
 from tests.support.pictures import PLOTS, figure_of, line
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -33,6 +38,19 @@ def test_a_plot_stays_within_the_axes_that_it_is_given(kind):
     assert not other.lines
     assert (figure.axes, figure.legends, figure.texts) == ([other, axes], [], [])
     assert figure.get_size_inches().tolist() == [11, 4]
+
+
+@pytest.mark.parametrize("kind", [kind for kind in PLOTS if kind != "demonstration"])
+def test_a_plot_never_fits(kind):
+    analysis, plot = PLOTS[kind]
+    request = analysis.request.model_validate(example(kind))
+    with cProfile.Profile() as fitting:
+        fitted = analysis.fit(request, DEFAULT_LIMITS)
+    with cProfile.Profile() as drawing:
+        plot.figure(request, fitted, DEFAULT_LIMITS)
+    searches = {maximise.__name__, maximise_mixture.__name__, fit_regression.__name__}
+    called = [{getattr(entry.code, "co_name", "") for entry in run.getstats()} for run in (fitting, drawing)]
+    assert [bool(names & searches) for names in called] == [kind != "nonparametric", False]
 
 
 def test_a_plot_of_several_panels_refuses_axes():
