@@ -130,11 +130,14 @@ class Likelihood:
     def derivatives(self, a: Array, b: Array, gamma: Array | None = None) -> Derivatives:
         """In (a, γ, b), at one trial for each replication."""
         sums, covariate_sums = self._sums(Trial(a, b, gamma))
+        constant, failures = self.constant, self.failures
+        if covariate_sums is None and sums.shape[1] == 1:  # scalars take a tenth of the time of arrays of one number
+            sums, b, constant, failures = sums[:, 0], b[0], constant[0], failures[0]
         value, by_z, by_b, by_zz, by_zb, by_bb = sums
 
         # The Jacobian of z adds log b for each exact failure.
-        value = value + self.constant + self.failures * np.log(b)
-        jacobian_slope = self.failures / b
+        value = value + constant + failures * np.log(b)
+        jacobian_slope = failures / b
         by_b = by_b + jacobian_slope
         by_bb = by_bb - jacobian_slope / b
 
@@ -142,7 +145,8 @@ class Likelihood:
         by_a = -by_z
         by_ab = -by_zb
         if covariate_sums is None:
-            return Derivatives(value, np.array([by_a, by_b]), np.array([[by_zz, by_ab], [by_ab, by_bb]]))
+            stack = np.array([value, by_a, by_b, by_zz, by_ab, by_ab, by_bb]).reshape(7, -1)
+            return Derivatives(stack[0], stack[1:3], stack[3:].reshape(2, 2, -1))
         by_x, by_xz, by_xb, by_xx = covariate_sums
         hessian = np.empty((len(by_x) + 2, len(by_x) + 2, len(value)))
         hessian[0] = hessian[:, 0] = np.vstack([by_zz, by_xz, by_ab])
@@ -192,18 +196,20 @@ class _Summer:
     once, and no step of a search multiplies by them.
     """
 
-    __slots__ = ("block", "matrix", "weights")
+    __slots__ = ("block", "matrices", "weights")
 
     def __init__(self, block: Block) -> None:
         self.block = block
         self.weights: tuple[Array, ...] = ()
-        self.matrix: Array | None = None
-        """The weights as (weight, row), for a small single sample. There the number of NumPy calls sets the time."""
+        self.matrices: tuple[Array, ...] = ()
+        """The weights of ℓ, ℓ′ and ℓ″ as (power of y, row), for a small single sample. There the number of NumPy calls
+        sets the time."""
         if len(block.times) == 1:
             times_y = block.weight * block.times[0]
             self.weights = block.weight, times_y, times_y * block.times[0]
             if times_y.shape[1] == 1 and len(times_y) <= SMALL and not block.has_padding:
-                self.matrix = np.array(self.weights)[..., 0]
+                matrix = np.array(self.weights)[..., 0]
+                self.matrices = matrix[:1], matrix[:2], matrix
 
     def sums(self, form: Form, trial: Trial) -> _Sums:
         kind, times, weight, has_padding, _, covariates = self.block
@@ -221,9 +227,9 @@ class _Summer:
 
     def _with_powers_of_y(self, value: Array, slope: Array, curvature: Array) -> Array:
         """The sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²."""
-        matrix = self.matrix
-        if matrix is not None:
-            return np.concatenate([matrix[:1].dot(value), matrix[:2].dot(slope), matrix.dot(curvature)])
+        if self.matrices:
+            of_value, of_slope, of_curvature = self.matrices
+            return np.concatenate([of_value.dot(value), of_slope.dot(slope), of_curvature.dot(curvature)])
         w, wy, wyy = self.weights
         pairs = (w, value), (w, slope), (wy, slope), (w, curvature), (wy, curvature), (wyy, curvature)
         return np.array([_total(weight, terms, self.block.has_padding) for weight, terms in pairs])

@@ -1,5 +1,8 @@
 """Many small linear systems at once. The replications lie on the last axis, and a bad one never stops the rest."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from estimators.types import Array
@@ -34,12 +37,24 @@ def solve_definite(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
 
 def _solve_two(matrix: Array, right_sides: Array) -> tuple[Array, Array]:
     """The same steps written out, which takes half the time for the commonest size."""
-    first_pivot, coupling, first_side = matrix[0, 0], matrix[0, 1], right_sides[0]
-    first_size = np.maximum(np.abs(first_pivot), LEAST_PIVOT)
+    if matrix.size == 4 and right_sides.size == 2:  # scalars take a tenth of the time of arrays of one number
+        first_pivot, coupling, _, last = matrix.ravel().tolist()
+        first_side, second_side = right_sides.ravel().tolist()
+        solution, pivots = _eliminate(first_pivot, coupling, last, first_side, second_side, larger=max)
+        return solution.reshape(right_sides.shape), pivots[:, None]
+    return _eliminate(matrix[0, 0], matrix[0, 1], matrix[1, 1], right_sides[0], right_sides[1], larger=np.maximum)
+
+
+def _eliminate(
+    first_pivot: Any, coupling: Any, last: Any, first_side: Any, second_side: Any, larger: Callable[[Any, float], Any]
+) -> tuple[Array, Array]:
+    """For numbers or for arrays."""
+    first_size = larger(abs(first_pivot), LEAST_PIVOT)
     factor = coupling / first_size
-    second_pivot = matrix[1, 1] - factor * coupling
-    second = (right_sides[1] - factor * first_side) / np.maximum(np.abs(second_pivot), LEAST_PIVOT)
-    return np.array([first_side / first_size - factor * second, second]), np.array([first_pivot, second_pivot])
+    second_pivot = last - factor * coupling
+    second = (second_side - factor * first_side) / larger(abs(second_pivot), LEAST_PIVOT)
+    first = first_side / first_size - factor * second
+    return np.array([first, second]), np.array([first_pivot, second_pivot])
 
 
 def whitened(matrix: Array, vectors: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from estimators.fitting.linear_algebra import dot, solve_definite
 from estimators.fitting.surface import MOST_SHRINKING, Surface, shortened, units_at
-from estimators.types import Array, Mask
+from estimators.types import Array, Index, Mask
 
 MAX_STEPS = 200
 LONGEST_STEP = 8.0  # in a standardised time, where exp(z) makes the quadratic useless further out
@@ -38,6 +38,13 @@ class Peak(NamedTuple):
     found: Mask
     """Where it is not set, `at` and `value` are as far as the search got."""
 
+    def write(self, which: Index, part: "Peak") -> None:
+        """Overwrites these replications."""
+        for coordinate, values in zip(self.at, part.at, strict=True):  # twice as quick as all at once
+            coordinate[which] = values
+        self.value[which] = part.value
+        self.found[which] = part.found
+
 
 def is_worth_dropping(done: Mask) -> bool:
     """Whether so many problems have ended that a copy of the batch without them pays."""
@@ -49,7 +56,7 @@ def maximise_by_newton(
 ) -> Peak:
     """From `start`, which is (coordinate, replication) and must make the data possible."""
     replications = start.shape[1]
-    peak = Peak(np.empty(start.shape), np.empty(replications), np.zeros(replications, dtype=bool))
+    peak: Peak | None = None
     active = np.arange(replications)
     best = start
     best_value = np.full(replications, -np.inf)
@@ -76,11 +83,13 @@ def maximise_by_newton(
         if steps_left and not is_worth_dropping(done):
             continue
 
-        for coordinate, ends in zip(peak.at, best + step, strict=True):  # twice as quick as all at once
-            coordinate[active] = ends
-        peak.value[active] = best_value + np.where(converged, decrement / 2, 0)
+        last_rise = np.where(converged, decrement / 2, 0)
         least_curvature = np.minimum.reduce(pivots * np.square(units_at(surface, at)))
-        peak.found[active] = converged & (least_curvature > FLAT)
+        ends = Peak(best + step, best_value + last_rise, converged & (least_curvature > FLAT))
+        if peak is None:
+            peak = ends
+        else:
+            peak.write(active, ends)
 
         rest = (~done).nonzero()[0]
         if not len(rest):
@@ -90,6 +99,7 @@ def maximise_by_newton(
         best = best.take(rest, axis=1)
         best_value = best_value[rest]
         step = step.take(rest, axis=1)
+    assert peak is not None
     return peak
 
 

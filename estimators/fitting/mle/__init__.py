@@ -32,7 +32,10 @@ def evident_fault(model: Model, sample: Sample) -> Index:
     family, free = model.family, model.free
     origin = family.origin(model.held) if family.has_origin and not model.frees_threshold else -np.inf
     first, last = sample.first_failed_by(), sample.last_working_at()
-    fault = np.zeros(1, dtype=int)
+    is_ordinary = (origin < first) & (first < last)
+    fault = np.zeros(len(is_ordinary), dtype=int)
+    if np.count_nonzero(is_ordinary) == len(is_ordinary):
+        return fault
     if len(free) > 1 and "scale" in free and ("location" in free or "shape" in free) and not family.form.kinked:
         fault = np.where(last <= first, Fault.NO_SPREAD.value, fault)
     if model.life_role in free:
