@@ -85,7 +85,7 @@ def test_no_failure_gives_the_weibayes_bound_and_no_line():
     assert_allclose(early, np.sqrt(20 * 500**2 / -np.log(0.1) * np.exp(height)), rtol=1e-6)
     assert (late > axes.get_xlim()[1]).all()
     assert axes.get_legend_handles_labels()[1] == ["Suspensions", "80% pointwise bounds (Weibayes)"]
-    assert "β 2 (known)" in axes.get_title()
+    assert "β 2 (known)" in axes.get_title("left")
     assert "These data set no lower bound" in texts(svg_of("hazard", **request, sides="lower"))
 
 
