@@ -116,10 +116,6 @@ class PooledSamples:
         return np.maximum(failures.latest(), np.maximum(right.latest(), interval_lower.latest()))
 
 
-def pooled(samples: Sequence[Sample]) -> Sample:
-    return _sample_of([stacked(parts) for parts in zip(*samples, strict=True)])
-
-
 def _sample_of(kinds: Sequence[Rows]) -> Sample:
     failures, right, left, lower, upper, entries = kinds
     return Sample(failures, right, left, lower, upper, entries)
