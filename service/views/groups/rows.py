@@ -82,7 +82,9 @@ def listing(request: GroupsRequest, reply: GroupsReply) -> Tables:
     _, _, first = fits[0]
     life = LifeRows(first, reply.distribution, request.age)
     shown = life.alike(life.shown)
-    lines = [(_name(sample), labels.method_name(method), *_counts(sample), *shown(fit)) for sample, method, fit in fits]
+    lines: list[tuple[Cell, ...]] = [
+        (_name(sample), labels.method_name(method), *_counts(sample), *shown(fit)) for sample, method, fit in fits
+    ]
     columns = ["Sample", "Method", "Units", "Failed", *(row.label for row in life.shown)]
     short = [row.label for row in life.parameters + life.mean]
     return [Table("Estimates", columns, lines, without_bounds=short), _tests_table(reply)]

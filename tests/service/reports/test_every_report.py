@@ -1,11 +1,15 @@
 """What the report of every analysis holds."""
 
 import re
+import sys
 from importlib.metadata import version
 
 import pytest
 
 from estimators.errors import LimitExceeded
+from estimators.fitting.mixture.search import maximise_mixture
+from estimators.fitting.mle import maximise
+from estimators.fitting.regression.fit import fit_regression
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES
@@ -31,6 +35,44 @@ def test_a_report_is_whole_self_contained_and_escaped(entry):
     ids = [value for name, value in attributes if name == "id"]
     links = {value for name, value in attributes if name in ("href", "clip-path") and not value.startswith("data:")}
     assert {re.sub(r"^(url\()?#|\)$", "", link) for link in links} <= set(ids)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The name of each search for a maximum of a likelihood, from whichever module it is called."""
+    names = []
+
+    def counting(search):
+        def counted(*arguments, **options):
+            names.append(search.__name__)
+            return search(*arguments, **options)
+
+        return counted
+
+    for entry in ANALYSES:
+        assert entry.plots  # which loads the analysis's modules
+        assert entry.analysis
+    modules = [module for name, module in sys.modules.items() if name.startswith(("estimators.", "service."))]
+    for search in (maximise, maximise_mixture, fit_regression):
+        for module in modules:
+            if vars(module).get(search.__name__) is search:
+                monkeypatch.setattr(module, search.__name__, counting(search))
+    return names
+
+
+@pytest.mark.parametrize("entry", ANALYSES, ids=lambda entry: entry.command)
+def test_a_report_searches_no_more_than_the_reply_did(entry, searches):
+    request = entry.analysis.request.model_validate(next(iter(entry.analysis.examples.values())))
+    outcome = Outcome.of(entry, request, DEFAULT_LIMITS)
+    for_the_reply = list(searches)
+    assert bool(for_the_reply) == (entry.command not in ("nonparametric", "demonstrate"))
+    assert "could not be drawn" not in Page(outcome.report(DEFAULT_LIMITS)).text
+    assert searches == for_the_reply
+
+
+def test_the_report_of_a_fit_takes_one_search(searches):
+    report_of("fit", FIT)
+    assert searches == ["maximise"]
 
 
 def test_every_style_of_the_body_is_scoped_to_it():
