@@ -3,9 +3,12 @@
 MOST_LISTED = 6
 
 
-def listed(names: list[str]) -> str:
-    more = len(names) - MOST_LISTED
-    return ", ".join(names[:MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+def listed(names: list[str], most: int = MOST_LISTED, before_last: str = ", ") -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    if len(names) < 2:
+        return "".join(names)
+    return ", ".join(names[:-1]) + before_last + names[-1]
 
 
 def counted(count: int, one: str, many: str) -> str:

@@ -16,8 +16,7 @@ from service.files.layouts.layout import Sheet
 from service.files.options import FileOptions
 from service.files.reading import Reading, Split
 from service.files.report import Cautions
-from service.files.table.across import upright
-from service.files.table.finding import find_table, frame_table
+from service.files.table.finding import find_table, frame_table, upright
 from service.files.table.table import Table
 from service.files.table.where import picked_rows
 from service.files.values.amounts import values_of
@@ -52,7 +51,8 @@ def read_file(
     whole = observations_of(units, sheet)
     read_as = read_as_of(layout, sheet, pooled_columns(roles))
     scheme = None if units.removals is None else scheme_of(units.removals)
-    samples, modes = samples_of(whole, units, roles, sheet.values), modes_of(whole, units, roles)
+    samples = samples_of(whole, units, roles, sheet.values)
+    modes = modes_of(whole, units, roles)
     return Reading(whole, scheme, read_as, list(cautions), samples, modes)
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic.json_schema import SkipJsonSchema
 
+from estimators import wording
 from estimators.analyses.replies import Caution, Reply
 from service.files.options import DateOrder, DecimalName, Returns, SeparatorName
 
@@ -71,7 +72,4 @@ def quoted(text: str) -> str:
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:
-    *others, last = list(items) or ["none"]
-    if len(others) >= most:
-        return f"{', '.join(others[:most])} and {len(others) + 1 - most:,} more"
-    return f"{', '.join(others)} and {last}" if others else last
+    return wording.listed(list(items) or ["none"], most, before_last=" and ")

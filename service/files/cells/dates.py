@@ -57,7 +57,9 @@ class Dates:
 
     def seconds(self, order: DateOrder) -> Array:
         """Since 1970, and NaN where a cell is no date in this order."""
-        year, month, day = self.year, self.month, self.day
+        year = self.year
+        month = self.month
+        day = self.day
         if order == "mdy":
             month, day = np.where(self.unordered, day, month), np.where(self.unordered, month, day)
         elif order == "ymd":
@@ -87,13 +89,15 @@ def parse_dates(cells: Cells) -> Dates:
     for shape, rows in by_shape(cells):
         if match := _match(shape) or _match(shape, dayless=True):
             chosen = slice(None) if len(rows) == len(cells) else rows
-            letters, groups = letters_of(cells[chosen]), match.groupdict()
+            letters = letters_of(cells[chosen])
+            groups = match.groupdict()
             unordered = "first" in groups
             dates.year[chosen] = whole_numbers(letters, match.span("year"))
             if unordered or "day" in groups:
                 dates.day[chosen] = whole_numbers(letters, match.span("first" if unordered else "day"))
             else:
-                dates.day[chosen], dates.dayless[chosen] = _MID_MONTH, True
+                dates.day[chosen] = _MID_MONTH
+                dates.dayless[chosen] = True
             dates.month[chosen] = _month_named(match) or whole_numbers(
                 letters, match.span("second" if unordered else "month")
             )

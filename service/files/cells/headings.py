@@ -53,7 +53,9 @@ def _has(words: tuple[str, ...], phrases: frozenset[str]) -> bool:
 @lru_cache(maxsize=4096)
 def hint_of(heading: str) -> Hint | None:
     ordered = heading_words(heading)
-    name, words, bracketed = " ".join(ordered), set(ordered), set(in_english(heading))
+    name = " ".join(ordered)
+    words = set(ordered)
+    bracketed = set(in_english(heading))
     timed = bool(words & (_TIME - {"year"}))
     if legend_of(heading):
         return "status"
@@ -109,7 +111,8 @@ def _hint_from_words(heading: str, name: str, words: set[str]) -> Hint | None:
 
 def _outcome(name: str, words: set[str]) -> Hint | None:
     """A heading such as "Failures" or "Suspension times", which names one kind of unit."""
-    failed, survived = words & _FAILED, words & _SURVIVED or (words & _TIME and words & {"censoring", "censor"})
+    failed = words & _FAILED
+    survived = words & _SURVIVED or (words & _TIME and words & {"censoring", "censor"})
     if "or" in words or words & {"mode", "type", "code", "cause", "status", "state"} or (failed and survived):
         return None
     if "left" in words and survived:
@@ -181,7 +184,8 @@ def legend_of(text: str) -> dict[str, Meaning]:
     """The codes that a text such as "Status (1 = failed, 0 = suspended)" explains."""
     text = text.casefold()
     # Each way round, "1=F 0=S" and "F=1 S=0" also match across their pairs, so the first match decides.
-    forward, backward = _LEGEND.search(text), _BACKWARD_LEGEND.search(text)
+    forward = _LEGEND.search(text)
+    backward = _BACKWARD_LEGEND.search(text)
     pairs = [(code, words) for words, code in _BACKWARD_LEGEND.findall(text)]
     if not backward or not _explained(backward[1]) or (forward and forward.start() < backward.start()):
         pairs = _LEGEND.findall(text)

@@ -58,11 +58,11 @@ class Numbers:
 
     def under(self, decimal: DecimalName) -> Array:
         grouped = self.doubtful["comma" if decimal == "point" else "point"]
-        return (
-            np.where(grouped, np.rint(np.where(grouped, self.values, 0) * 1000), self.values)
-            if grouped.any()
-            else self.values
-        )
+        if not grouped.any():
+            return self.values
+        values = self.values.copy()
+        values[grouped] = np.rint(values[grouped] * 1000)
+        return values
 
 
 def parse(cells: Cells) -> Numbers:
@@ -91,7 +91,9 @@ def parse(cells: Cells) -> Numbers:
 
 def _short_decimals(cells: Cells) -> Array:
     """Three times as quick as `float`, and the same to the last bit: it divides one exact number by another."""
-    whole, places, past_point = np.zeros(len(cells)), np.zeros(len(cells), np.uint8), np.zeros(len(cells), bool)
+    whole = np.zeros(len(cells))
+    places = np.zeros(len(cells), np.uint8)
+    past_point = np.zeros(len(cells), bool)
     for letters in np.ascontiguousarray(cells.view(np.uint8).reshape(len(cells), -1).T):
         is_digit = letters >= ord("0")
         whole *= 1 + np.uint8(9) * is_digit
@@ -114,20 +116,25 @@ def _may_be_grouped(pointed: Cells, lengths: Index, values: Array) -> Mask:
     """One to three digits, a mark, and three digits."""
     letters = pointed.view(np.uint8).reshape(len(pointed), -1)
     rows = np.flatnonzero((lengths >= 5) & (lengths <= 8) & (np.abs(values) >= 1) & (np.abs(values) < 1000))
-    ends, result = lengths[rows], np.zeros(len(pointed), dtype=bool)
+    ends = lengths[rows]
+    result = np.zeros(len(pointed), dtype=bool)
     result[rows] = (letters[rows, ends - 4] == ord(".")) & (letters[rows, ends - 2] <= ord("9"))
     return result
 
 
 def _parse_singly(cells: Cells, chosen: Mask, numbers: Numbers) -> None:
     distinct, inverse = np.unique(cells[chosen], return_inverse=True)
-    values, kinds = np.full(len(distinct), np.nan), np.zeros(len(distinct), dtype="U14")
+    values = np.full(len(distinct), np.nan)
+    kinds = np.zeros(len(distinct), dtype="U14")
     for at, cell in enumerate(distinct):
         found = readings(cell.decode(errors="replace"))
         if found:
             name = min(found, key=lambda name: abs(found[name]))
             values[at] = found[name]
-            kinds[at] = f"shows {name}" if len(found) == 1 else f"holds {name}" if len(set(found.values())) > 1 else ""
+            if len(found) == 1:
+                kinds[at] = f"shows {name}"
+            elif len(set(found.values())) > 1:
+                kinds[at] = f"holds {name}"
     numbers.values[chosen] = values[inverse]
     for name in MARKS:
         numbers.shows[name][chosen] = (kinds == f"shows {name}")[inverse]

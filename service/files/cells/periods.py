@@ -56,7 +56,8 @@ def periods_of(texts: Sequence[str]) -> Periods | None:
     found = [period for period in map(_period, texts) if period]
     if not texts or len(found) < len(texts) or len({period[1:] for period in found}) > 1:
         return None
-    numbers, (_, unit, is_calendar, has_year) = np.array([period[0] for period in found]), found[0]
+    numbers = np.array([period[0] for period in found])
+    _, unit, is_calendar, has_year = found[0]
     if is_calendar and not has_year:  # January follows December, and a list may run backwards
         cycle = IN_A_YEAR[unit or ""]
         steps = np.diff(numbers) % cycle
@@ -64,9 +65,12 @@ def periods_of(texts: Sequence[str]) -> Periods | None:
         if (steps > cycle / 2).any() and not backwards:  # the list starts again for another product
             numbers = numbers[0] + (numbers - numbers[0]) % cycle
         else:
-            numbers = numbers[0] + np.cumsum([0, *(-(-steps % cycle) if backwards else steps)])
+            if backwards:
+                steps = -(-steps % cycle)
+            numbers = numbers[0] + np.cumsum([0, *steps])
     elif unit == "weeks":
-        numbers = numbers + np.cumsum([0, *np.where((numbers[1:] == 1) & (numbers[:-1] >= 52), numbers[:-1], 0)])
+        is_new_year = (numbers[1:] == 1) & (numbers[:-1] >= 52)
+        numbers = numbers + np.cumsum([0, *np.where(is_new_year, numbers[:-1], 0)])
     return Periods(numbers, unit, is_calendar, "century" if has_year else None)
 
 
@@ -74,7 +78,8 @@ def _period(text: str) -> tuple[int, str | None, bool, bool] | None:
     """Its number and unit, whether it is of the calendar, and whether it has a year."""
     spaced = re.sub(r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)", " ", normal(text[:40]))
     words = [word for word in in_english(spaced) if word not in _AROUND]
-    names, numbers = [word for word in words if not word.isdecimal()], [word for word in words if word.isdecimal()]
+    names = [word for word in words if not word.isdecimal()]
+    numbers = [word for word in words if word.isdecimal()]
     if len(names) == 1 and names[0] in MONTHS and len(numbers) <= 1:
         year = int(numbers[0]) % 100 if numbers else 0
         return 12 * year + MONTHS[names[0]], "months", True, bool(numbers)

@@ -1,19 +1,23 @@
-"""CSV, TSV and plain text, from bytes to a grid."""
+"""CSV, TSV and plain text, from bytes to a grid: the encoding, the separator and the quotes."""
 
 import codecs
 import csv
 import io
 import re
+from itertools import islice
 
 import numpy as np
 
-from estimators.errors import InvalidRequest
+from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
 from estimators.limits import Limits
+from estimators.mentions import option
+from service.files.cells.amounts import is_datum, is_timespan
+from service.files.cells.dates import is_date
 from service.files.cells.grid import UNIT_SEPARATOR, Source, TextGrid, check_lines, plain_characters
 from service.files.cells.headings import heading_words, hint_of
-from service.files.cells.separators import SEPARATORS, find_separator, spaces_to_tabs
+from service.files.cells.numbers import is_number
 from service.files.cells.words import meaning_of
-from service.files.options import FileOptions, SeparatorName
+from service.files.options import DecimalName, FileOptions, SeparatorName
 from service.files.report import Cautions, quoted
 
 _MARKS = {
@@ -36,6 +40,21 @@ _FENCE = re.compile(r"^ *```\w* *$", re.MULTILINE)
 _WRAPPED_HEADINGS = re.compile(r'"[^\n,;]*[^\d\n,;][,;]\S')
 _NOT_WRAPPED = re.compile(r'^(?!"(?:[^"\n]|"")*+"$).', re.MULTILINE)
 _SAVE_AS = "Save the data as CSV or as an Excel workbook."
+# In the order of preference. Runs of spaces are turned into tabs.
+_SEPARATORS: dict[SeparatorName, str] = {
+    "tab": "\t",
+    "semicolon": ";",
+    "pipe": "|",
+    "comma": ",",
+    "space": "\t",
+    "none": "\x1f",
+}
+_HEAD_LINES = 300
+_LINE_LENGTH = 2000
+_SPACES = re.compile(r'("[^"\n]*")|(?<![ \t])[ \t]++(?!\+)')  # but not the space in "120 +"
+_WIDE_SPACES = re.compile(r"[ \t]{2,}|\t")
+_UNIT = re.compile(r"(?<=[^\W\d]) ([(\[]\w+[)\]])")
+_R_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 
 
 def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> TextGrid:
@@ -48,9 +67,9 @@ def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Ca
     text = _plain_lines(text)
     check_lines(text.count("\n"), limits)
     text = _unwrapped(text)
-    name = options.separator or find_separator(text, options.decimal)
+    name = options.separator or _find_separator(text, options.decimal)
     if name == "space":
-        text = spaces_to_tabs(text)
+        text = _spaces_to_tabs(text)
     cells, separator = _unquoted(text, name, cautions)
     return TextGrid(cells, separator, Source("text", encoding=encoding, separator=name))
 
@@ -105,7 +124,8 @@ def _unwrapped(text: str) -> str:
 
 def _unquoted(text: str, name: SeparatorName, cautions: Cautions) -> tuple[bytes, bytes]:
     """The cells without their quotes, and what now separates them."""
-    content, separator = text.encode(errors="replace"), SEPARATORS[name].encode()
+    content = text.encode(errors="replace")
+    separator = _SEPARATORS[name].encode()
     if b'"' not in content:
         return content, separator
     structure = content.translate(None, bytes(set(range(256)) - set(b'"\n' + separator)))
@@ -113,14 +133,15 @@ def _unquoted(text: str, name: SeparatorName, cautions: Cautions) -> tuple[bytes
         return content.replace(b'"', b""), separator
     if (cells := _by_pairs(content, separator)) is not None:
         return cells, UNIT_SEPARATOR
-    return _parsed(text, SEPARATORS[name], cautions).encode(errors="replace"), UNIT_SEPARATOR
+    return _parsed(text, _SEPARATORS[name], cautions).encode(errors="replace"), UNIT_SEPARATOR
 
 
 def _by_pairs(content: bytes, separator: bytes) -> bytes | None:
     """A quicker way than `_parsed`, for where each quote is at the edge of a cell, and each row on one line."""
     letters = np.frombuffer(b"\n" + content + b"\n", np.uint8).copy()
     quotes = np.flatnonzero(letters == ord('"'))
-    opening, closing = quotes[::2], quotes[1::2]
+    opening = quotes[::2]
+    closing = quotes[1::2]
     outside = letters[np.concatenate([opening - 1, closing + 1])]
     if len(quotes) % 2 or not np.isin(outside, list(b'"\n' + separator)).all():
         return None
@@ -153,3 +174,126 @@ def _parsed(text: str, separator: str, cautions: Cautions) -> str:
         )
         lines = [line.replace("\n", " ") for line in lines]
     return "\n".join(lines)
+
+
+def _find_separator(text: str, decimal: DecimalName | None) -> SeparatorName:
+    lines = _head(text)
+    first = next((at for at, line in enumerate(lines) if _is_data(line)), None)
+    if first is None:
+        return next((name for name in _SEPARATORS if any(len(_split(line, name)) > 1 for line in lines)), "none")
+    data = lines[first:]
+    heading = lines[first - 1] if first else None
+    present = [name for name in _SEPARATORS if any(len(_split(line, name)) > 1 for line in [heading or "", *data])]
+    if sum(_is_one_cell(line.strip('"')) for line in data) > 0.6 * len(data):
+        return next((name for name in present if name != "space" and len(_split(heading or "", name)) > 1), "none")
+    numbers = [line for line in data if is_number(line.strip('"'))]
+    if len(numbers) > 0.6 * len(data):
+        if not present or present[0] in ("comma", "space") or _is_regular([heading or "", *data], "comma"):
+            above = lines[: lines.index(numbers[0])]
+            return _within_numbers(numbers, above[-1] if above else None, decimal)
+        return present[0]
+    unread = {name: sum(_unread(line, name) for line in data) for name in [*present, "none"]}
+    # A comma also splits a decimal, and a space a note, so each must do clearly better than what is preferred to it.
+    enough = min(unread.values()) + 0.1 * (unread["none"] - min(unread.values()))
+    best = next(name for name in _SEPARATORS if name in unread and unread[name] <= enough)
+    regular = (name for name in present if _is_regular([heading or data[0], *data], name))
+    return next((name for name in regular if name != "space" and unread[name] < unread["none"]), best)
+
+
+def _is_one_cell(text: str) -> bool:
+    """A date, a duration, or a number with its unit. "120 s" may as well be a time and a status."""
+    return is_date(text) or (is_timespan(text) and is_datum(text))
+
+
+def _is_data(line: str) -> bool:
+    """As against a title, which may have a number among its words."""
+    for cells in ([cell.strip() for cell in _split(line, name)] for name in _SEPARATORS if name != "space"):
+        if any(is_number(cell) or (is_timespan(cell) and is_datum(cell)) for cell in cells):
+            return True
+        if any(map(is_date, cells)) and sum(map(is_datum, filter(None, cells))) + (len(cells) > 2) > 1:
+            return True
+    words = line.replace('"', "").split()
+    data = sum(map(is_datum, words))
+    has_value = any(map(is_number, words)) or (data > 1 and any(map(_is_one_cell, words)))
+    is_mostly_data = len(words) <= 2 * data + 1
+    return has_value and is_mostly_data and (is_datum(words[0]) or (len(words) > 2 and ":" not in line))
+
+
+def _spaces_to_tabs(text: str) -> str:
+    """Columns may be aligned with wide gaps, and then a single space is part of a cell, as in "Life (km)"."""
+    text = "\n".join(map(str.strip, _R_INDEX.sub("", text).split("\n")))
+    last = [line for line in _head(text) if re.search(r"\d", line)][-20:]
+    wide = [_WIDE_SPACES.split(line) for line in last]
+    if all(len(cells) > 1 and not any(map(_holds_two, cells)) for cells in wide) and _heading_is_wide(text):
+        return _WIDE_SPACES.sub("\t", text)
+    text = _UNIT.sub(r"\1", text) if " (" in text or " [" in text else text
+    if '"' in text or " +" in text:
+        return _SPACES.sub(lambda match: match[1] or "\t", text)
+    return _WIDE_SPACES.sub("\t", text).replace(" ", "\t")
+
+
+def _holds_two(cell: str) -> bool:
+    return " " in cell and any(map(is_number, cell.split())) and not _is_one_cell(cell)
+
+
+def _heading_is_wide(text: str) -> bool:
+    lines = _head(text)
+    if not lines:
+        return True
+    first = next((at for at, line in enumerate(lines) if any(map(is_number, _WIDE_SPACES.split(line)))), 0)
+    above = len(_WIDE_SPACES.split(lines[max(first - 1, 0)]))
+    below = len(_WIDE_SPACES.split(lines[first]))
+    return above >= below or len(lines[first - 1].split()) != below
+
+
+def _head(text: str) -> list[str]:
+    lines = filter(str.strip, io.StringIO(text[: _HEAD_LINES * _LINE_LENGTH]))
+    return [line[:_LINE_LENGTH].strip(" \n") for line in islice(lines, _HEAD_LINES)]
+
+
+def _split(line: str, name: SeparatorName) -> list[str]:
+    if name == "space":
+        return line.replace('"', "").split()
+    return next(csv.reader([line], delimiter=_SEPARATORS[name], skipinitialspace=True))
+
+
+def _unread(line: str, name: SeparatorName) -> int:
+    return sum(len(cell) for cell in map(str.strip, _split(line, name)) if not is_datum(cell))
+
+
+def _is_regular(lines: list[str], name: SeparatorName) -> bool:
+    """Whether every line, headings included, has the same number of cells."""
+    widths = {len(_split(line, name)) for line in lines}
+    return len(lines) > 2 and len(widths) == 1 and widths != {1}
+
+
+def _is_side_by_side(heading: str) -> bool:
+    return {hint_of(word) for word in heading.split()} == {"failures", "right_censored"}
+
+
+def _within_numbers(lines: list[str], heading: str | None, decimal: DecimalName | None) -> SeparatorName:
+    """Each line reads as one number, but "120,1" and "100 250" may as well be two cells."""
+    for name in ("comma", "space"):
+        rows = [_split(line.replace(" +", "+"), name) for line in lines]
+        widths = {len(row) for row in rows}
+        if widths == {1}:
+            continue
+        if (
+            heading
+            and len(_split(heading, name)) > 1
+            and (name == "comma" or len(widths) == 1 or _is_side_by_side(heading))
+        ):
+            return name
+        if len(widths) > 1 or any(line.endswith("+") for line in lines) or (name == "comma" and decimal):
+            continue
+        if name == "space" or (widths == {2} and {row[1] for row in rows} <= {"0", "1"}):
+            return name
+        if not heading:
+            raise AmbiguousFile(
+                f"{quoted(lines[0])} may be one number or two cells, and no heading shows which. Give "
+                f"{option('decimal', 'comma')} or {option('decimal', 'point')} if it is one number, or "
+                f"{option('separator', 'comma')}.",
+                "/decimal",
+                [Remedy("decimal", ["comma", "point"]), Remedy("separator", ["comma"])],
+            )
+    return "none"

@@ -27,12 +27,15 @@ def main(sheet: str | None, max_cells: int, max_memory: int) -> None:
     wanted = _wanted([found.name for found in listed], sheet)
     sheets = []
     for found in listed:
-        rows, columns, text = -1, 0, None
+        rows = -1
+        columns = 0
+        text = None
         if found.name in wanted:
             cells = workbook.get_sheet_by_name(found.name)
             rows, columns = (cells.end[0] + 1, cells.end[1] + 1) if cells.end else (0, 0)
             if rows * columns <= max_cells:
-                text, max_cells = _as_text(cells), max_cells - rows * columns
+                text = _as_text(cells)
+                max_cells = max_cells - rows * columns
         visible = found.visible == SheetVisibleEnum.Visible
         sheets.append({"name": found.name, "visible": visible, "rows": rows, "columns": columns, "text": text})
     sys.stdout.write(json.dumps(sheets))
@@ -57,7 +60,8 @@ def _with_errors_as_text(content: bytes) -> bytes:
     """The reader shows #N/A, and a formula that was never calculated, as an empty cell, which would be an open end."""
     if not content.startswith(b"PK"):
         return content
-    source, copy = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(content))
+    copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for part in source.infolist():
             with source.open(part) as file:

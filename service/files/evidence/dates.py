@@ -56,7 +56,8 @@ def weigh_dates_against_ages(roles: Roles) -> Weighing:
                 roles.naming("time", []),
             )
         return Weighing(dates_prevail=True)
-    starts, ends = _starts(roles), _ends(roles)
+    starts = _starts(roles)
+    ends = _ends(roles)
     has_dates = starts or ends or sum(column.is_dated for column in roles.free) > 1
     if roles.has_times or roles.has_any(*KINDS) or not has_dates:
         return Weighing(dates_prevail=False)
@@ -92,7 +93,8 @@ def _weighed_by_agreement(roles: Roles, timed: list[Column], starts: list[Column
 def _agreement(ages: Column, start: Column, end: Column) -> float:
     """Their correlation. With too few rows for one, the ages agree if only they cover every unit."""
     values = ages.amounts.numbers.values
-    begun, ended = parse_dates(start.cells), parse_dates(end.cells)
+    begun = parse_dates(start.cells)
+    ended = parse_dates(end.cells)
     spans_by_order = [ended.seconds(order) - begun.seconds(order) for order in ("dmy", "mdy")]
     fewest_gaps = min(np.isnan(spans).sum() for spans in spans_by_order)
     correlations = []

@@ -43,12 +43,14 @@ def pooled_columns(roles: Roles) -> list[Pooled]:
     """Those that divide the rows but were not used to, each with the analysis that would use it."""
     status_has_modes = is_status_from_modes(roles) or ("status" in roles and len(roles.options.failure_code) > 1)
     unused_modes = [roles["status"]] if status_has_modes and not roles.splits["mode"] else []
-    pooled, advice = [], []
+    pooled = []
+    advice = []
     for column in unused_modes + roles.free:
         if split := _split_by(column, roles):
             analysis, purpose = _ANALYSES[split]
             levels = _levels(column, are_modes=split == "mode")
-            name, given_as = roles.table.name_of(column), f"{split}_column"
+            name = roles.table.name_of(column)
+            given_as = f"{split}_column"
             pooled.append(Pooled(column=name, option=given_as, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
             advice.append(
                 f"To {purpose} in {column} ({listed(map(quoted, levels), 3)}), "

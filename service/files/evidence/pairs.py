@@ -99,7 +99,8 @@ def entry_and_exit(roles: Roles) -> list[Proposal]:
     lower, upper = _lower_and_upper(roles)
     if roles.has_any("lower", "upper") or len(lower) != 1 or len(upper) != 1 or lower[0].hint != "start":
         return []
-    start, end = lower[0], upper[0]
+    start = lower[0]
+    end = upper[0]
     has_open_end = any(map(is_open_end, end.sample)) or -1 in end.values
     if has_open_end or start.shares_a_cell_with(end):
         return []

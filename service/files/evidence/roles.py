@@ -158,7 +158,8 @@ def proposes(role: str, reason: str, doubt: Doubt | None = None) -> Callable[[Ca
 
 
 def stated_by_options(roles: Roles) -> list[Proposal]:
-    table, options = roles.table, roles.options
+    table = roles.table
+    options = roles.options
     ignored = [table.named(name, "ignore_column") for name in options.ignore_column]
     proposals = [Proposal(UNUSED, list(dict.fromkeys(ignored)), "an option leaves it out")]
     for field, name in options:

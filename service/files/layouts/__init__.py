@@ -1,4 +1,1 @@
-"""Stage 5: each way of laying out life data, turned into the same four arrays.
-
-A layout is one module with a `LAYOUT`, and a place in `choosing.py`.
-"""
+"""Stage 5: each way of laying out lives, turned into the same four arrays. `choosing` lists them."""

@@ -13,24 +13,29 @@ from service.files.cells.dates import DAY, is_date
 from service.files.cells.headings import event_of
 from service.files.cells.numbers import readings
 from service.files.evidence.roles import ask
-from service.files.layouts.layout import Layout, Sheet, Units, ends
+from service.files.layouts.layout import Sheet, Units, ends
 from service.files.table.column import Column
 from service.files.values.dates import Calendar, written
 
 
-def _read(sheet: Sheet) -> Units:
-    roles, start = sheet.roles, sheet.roles["start"]
+def read_dates(sheet: Sheet) -> Units:
+    roles = sheet.roles
+    start = sheet.roles["start"]
     columns = [roles["end"], *roles.extra.values()]
-    columns += [roles["lower"]] if "lower" in roles else []  # a unit is not known to have run past its last inspection
+    if "lower" in roles:  # a unit is not known to have run past its last inspection
+        columns.append(roles["lower"])
     if not (start.is_dated or roles["end"].is_dated):
         return _read_meters(sheet)
     calendar = Calendar([start, *columns], roles.options.date_order, roles.cautions)
-    begun, ended = calendar.seconds(start), calendar.seconds(columns[0], gaps=True)
+    begun = calendar.seconds(start)
+    ended = calendar.seconds(columns[0], gaps=True)
     as_of = calendar.moment(roles.options.as_of, "as_of") if roles.options.as_of else None
     is_open = np.isnan(ended)
     for column in columns:
-        running = np.isnan(ended) if column is not columns[0] else np.ones(len(ended), dtype=bool)
-        if column is not columns[0]:
+        if column is columns[0]:
+            running = np.ones(len(ended), dtype=bool)
+        else:
+            running = np.isnan(ended)
             ended = np.where(running, calendar.seconds(column, gaps=True), ended)
         column.refuse(running & (ended < begun), f"is before its date in {start}.")
         if as_of is not None:
@@ -38,12 +43,15 @@ def _read(sheet: Sheet) -> Units:
     if (running := np.isnan(ended)).any():
         ended[running] = _end_of_running(sheet, columns[0], running, as_of)
         start.refuse(ended < begun, f"is later than {option('as_of')}.", Remedy("as_of"))
-    sheet.choices.update({"date_order": calendar.order} if calendar.order else {})
-    sheet.values.unit = unit = roles.options.time_unit or "days"
+    if calendar.order:
+        sheet.choices["date_order"] = calendar.order
+    unit = roles.options.time_unit or "days"
+    sheet.values.unit = unit
     units = _units(sheet, (ended - begun) / SECONDS_IN[unit], is_open)
     if "lower" not in roles:
         return units
-    failed, last_seen = np.isfinite(units.upper), calendar.seconds(roles["lower"], gaps=True)
+    failed = np.isfinite(units.upper)
+    last_seen = calendar.seconds(roles["lower"], gaps=True)
     columns[0].refuse(failed & is_open, "leaves a failed unit without a date.")
     roles["lower"].refuse(failed & (last_seen > ended), f"is later than {columns[0]}.")
     since = np.where(last_seen > begun, (last_seen - begun) / SECONDS_IN[unit], -np.inf)
@@ -52,8 +60,10 @@ def _read(sheet: Sheet) -> Units:
 
 def _read_meters(sheet: Sheet) -> Units:
     """Here `as_of` is the reading now, or the present year."""
-    start, end = sheet.roles["start"], sheet.roles["end"]
-    begun, ended = sheet.values.times(start), sheet.values.times(end, gaps=True)
+    start = sheet.roles["start"]
+    end = sheet.roles["end"]
+    begun = sheet.values.times(start)
+    ended = sheet.values.times(end, gaps=True)
     end.refuse(ended < begun, f"is less than {start}.")
     if (running := np.isnan(ended)).any():
         if (now := readings(sheet.roles.options.as_of or "").get("point")) is None:
@@ -92,12 +102,3 @@ def _units(sheet: Sheet, ages: Array, is_open: Mask) -> Units:
             "If some had not failed, add a column that says which.",
         )
     return sheet.a_unit_a_row(*ends(ages, is_open))
-
-
-LAYOUT = Layout(
-    "dates",
-    "time_and_status",
-    {"start", "end", "lower", "status", "count", "entry", "sample_size"},
-    lambda roles: "start" in roles,
-    _read,
-)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from estimators.errors import InvalidRequest, Remedy
+from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
 from estimators.mentions import option
 from estimators.types import Array, Index
 from service.files.cells.headings import heading_words, says
@@ -26,35 +26,42 @@ def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
     if (sizes := _sizes(sheet, lot, listed)) is None:
         return units
     missing = sizes - listed
-    ignoring = [roles.ignoring(roles["sample_size"])] if "sample_size" in roles else []
-    source = str(roles["sample_size"]) if ignoring else option("sample_size")
-    if (missing < 0).any():
-        raise InvalidRequest(
-            f"The file lists {listed[missing.argmin()]:,.0f} units, but {source} says "
-            f"{sizes[missing.argmin()]:,.0f}."
-            + f" If it is no sample size, leave it out with {option('ignore_column')}."
-            * len(ignoring),
-            "/ignore_column" if ignoring else "/sample_size",
-            ignoring,
-        )
     if not missing.any():
         return units
+    if (missing < 0).any():
+        raise _too_many_listed(roles, listed[missing.argmin()], sizes[missing.argmin()])
     if roles.options.end_time is None:
-        counting = [roles.naming("count", [roles["sample_size"]])] if ignoring and "count" not in roles else []
-        raise ask(
-            (
-                f"By {source}, {missing.sum():,.0f} more units were on test than are listed. Give the age up to which "
-                f"they survived, with {option('end_time')}."
-            )
-            + f" If it is no sample size, give {option('count_column')} or {option('ignore_column')}." * len(ignoring),
-            Remedy("end_time", [f"{np.where(np.isfinite(units.upper), units.upper, units.lower).max():.12g}"]),
-            *counting,
-            *ignoring,
-        )
+        raise _asking_for_end_time(roles, units, missing.sum())
     roles.cautions[:] = [caution for caution in roles.cautions if caution.code != "all_failures"]
     lots = np.flatnonzero(missing)
     time = np.full(len(lots), roles.options.end_time)
-    return Units.joined([units, Units(*ends(time, True), missing[lots], np.unique(lot, return_index=True)[1][lots])])
+    _, first_rows = np.unique(lot, return_index=True)
+    return Units.joined([units, Units(*ends(time, right=True), missing[lots], first_rows[lots])])
+
+
+def _too_many_listed(roles: Roles, listed: float, size: float) -> InvalidRequest:
+    column = roles.columns.get("sample_size")
+    detail = f"The file lists {listed:,.0f} units, but {column or option('sample_size')} says {size:,.0f}."
+    if column is None:
+        return InvalidRequest(detail, "/sample_size", [])
+    advice = f"If it is no sample size, leave it out with {option('ignore_column')}."
+    return InvalidRequest(f"{detail} {advice}", "/ignore_column", [roles.ignoring(column)])
+
+
+def _asking_for_end_time(roles: Roles, units: Units, missing: float) -> AmbiguousFile:
+    column = roles.columns.get("sample_size")
+    detail = (
+        f"By {column or option('sample_size')}, {missing:,.0f} more units were on test than are listed. "
+        f"Give the age up to which they survived, with {option('end_time')}."
+    )
+    latest = np.where(np.isfinite(units.upper), units.upper, units.lower).max()
+    remedies = [Remedy("end_time", [f"{latest:.12g}"])]
+    if column is not None:
+        detail += f" If it is no sample size, give {option('count_column')} or {option('ignore_column')}."
+        if "count" not in roles:
+            remedies.append(roles.naming("count", [column]))
+        remedies.append(roles.ignoring(column))
+    return ask(detail, *remedies)
 
 
 def refuse_size_in_title(roles: Roles, units: Units) -> None:

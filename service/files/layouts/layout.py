@@ -8,7 +8,6 @@ import numpy as np
 from estimators.mentions import option
 from estimators.types import Array, Index, Json, Mask
 from service.files.evidence.roles import Roles
-from service.files.options import Role
 from service.files.report import LayoutName
 from service.files.values.amounts import Values
 from service.files.values.status import DatedStatus, Status
@@ -65,7 +64,7 @@ class Layout:
     form: str
     nearest: LayoutName
     """What `read_as.layout` calls it, since that list cannot grow."""
-    roles: set[Role]
+    roles: set[str]
     """All that it can use."""
     applies: Callable[[Roles], bool]
     read: Callable[[Sheet], Units]

@@ -8,11 +8,11 @@ from estimators.types import Array, Index, Mask
 from service.files.cells.headings import says
 from service.files.cells.periods import IN_A_YEAR, Periods, is_period, periods_of
 from service.files.evidence.roles import Roles, ask
-from service.files.layouts.layout import Layout, Sheet, Units, ends
+from service.files.layouts.layout import Sheet, Units, ends
 from service.files.table.column import names
 
 
-def _read(sheet: Sheet) -> Units:
+def read_chart(sheet: Sheet) -> Units:
     roles = sheet.roles
     periods = periods_of([column.heading for column in roles.periods])
     if not periods or not periods.step:
@@ -41,15 +41,17 @@ def _read(sheet: Sheet) -> Units:
     rows, columns = np.nonzero(returns)
     upper = ages[rows, columns].astype(float)
     lower = upper if roles.options.returns == "exact" else np.where(upper > 1, upper - 1, -np.inf)
-    survivors = Units.counted(*ends(oldest.astype(float), True), survived * (oldest >= 1))
+    survivors = Units.counted(*ends(oldest.astype(float), right=True), survived * (oldest >= 1))
     return Units.joined([Units(lower, upper, returns[rows, columns], rows), survivors])
 
 
 def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]:
     """The age at the end of each cell's period, and the age that each row has reached."""
     delay, lead = _delays(roles, periods)
-    place, width = np.arange(1, returns.shape[1] + 1), returns.shape[1]
-    ages, filled = place - delay[:, None], ~np.isnan(returns)
+    place = np.arange(1, returns.shape[1] + 1)
+    width = returns.shape[1]
+    ages = place - delay[:, None]
+    filled = ~np.isnan(returns)
     if periods.is_calendar or (not (returns[ages < 1] > 0).any() and filled[ages >= 1].all()):
         if lead == 0 and not filled[ages == 1].any():  # the period of shipping has a column, but it is never used
             ages = ages - 1
@@ -70,7 +72,8 @@ def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]
 
 def _delays(roles: Roles, periods: Periods) -> tuple[Index, int | None]:
     """How many periods after the first each row was shipped, and how many after the first the returns begin."""
-    table, step = roles.table, periods.step or 1
+    table = roles.table
+    step = periods.step or 1
     picked = np.searchsorted(roles["sample_size"].every_row, table.rows)
     if "start" not in roles:
         roles.cautions.add("start_assumed", "The rows name no periods, so each was taken to follow the one above it.")
@@ -114,6 +117,3 @@ def _new_returns(roles: Roles, returns: Array, in_service: Mask) -> Array:
             )
         roles.cautions.add("tallies_assumed", f"{doubt} If they are, give {option('failure_counts', 'cumulative')}.")
     return returns
-
-
-LAYOUT = Layout("nevada", "tallies", {"sample_size", "start"}, lambda roles: bool(roles.periods), _read)

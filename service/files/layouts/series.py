@@ -26,7 +26,10 @@ class Series:
         order = np.lexsort((time, lot))
         follows = lot[order[1:]] == lot[order[:-1]]
         before, after, first = np.full((3, len(lot)), -1)
-        before[order[1:][follows]], after[order[:-1][follows]] = order[:-1][follows], order[1:][follows]
+        earlier = order[:-1][follows]
+        later = order[1:][follows]
+        before[later] = earlier
+        after[earlier] = later
         starts = np.concatenate([[True], ~follows])
         first[order] = order[starts][np.cumsum(starts) - 1]
         return cls(before, after, first)
@@ -58,12 +61,10 @@ def series_of(roles: Roles, time: Array, *other_remedies: Remedy) -> Series:
     dividing = [column for column in roles.free if column.filled_down.which.max() < len(time) // 2]
     ways = {way.tobytes(): way for way in (_divided(lot, column) for column in dividing) if not _repeats(way, time)}
     if len(ways) != 1:
+        alternatives = "".join(f" Or give {option(remedy.option, remedy.values[0])}." for remedy in other_remedies)
         raise ask(
-            (
-                "The table has several readouts at the same time. Name each column that tells their lots apart with "
-                f"{option('group_column')}, or pick one lot with {option('where')}."
-            )
-            + "".join(f" Or give {option(remedy.option, remedy.values[0])}." for remedy in other_remedies),
+            "The table has several readouts at the same time. Name each column that tells their lots apart with "
+            f"{option('group_column')}, or pick one lot with {option('where')}.{alternatives}",
             roles.naming("group", dividing or roles.free),
             *other_remedies,
         )

@@ -78,6 +78,8 @@ class Column:
             cells[clipped] = [self.grid.whole_cell(row, self.index) for row in self.rows[clipped]]
         first, which = first_seen(cells)
         texts = [cell.decode(errors="replace") for cell in cells[first].tolist()]
+        if cells.dtype != object and _are_plain_numbers(cells[first]):  # each has but one spelling
+            return Levels(texts, which)
         first, merged = first_seen(np.array(list(map(label_of, texts)), dtype=object))
         return Levels([texts[at] for at in first], merged[which])
 
@@ -264,7 +266,8 @@ class Column:
         return int(self.rows[at]) + self.grid.first_row_number
 
     def place(self, at: int) -> str:
-        label, text = self.grid.row_label(self.rows[at]), self.text(at)
+        label = self.grid.row_label(self.rows[at])
+        text = self.text(at)
         labelled = "" if label is None else f" (by position; its index is {quoted(label)})"
         return f"Row {self.row_number(at)}{labelled}, {self}: {quoted(text) if text else 'an empty cell'}"
 
@@ -317,6 +320,10 @@ class NumberColumn(Column):
 
     def text(self, at: int) -> str:
         return self.held.whole_cell(self.rows[at]).decode()
+
+
+def _are_plain_numbers(cells: Cells) -> bool:
+    return bool(((np.strings.strip(cells, b"0123456789.-") == b"") & ~np.strings.endswith(cells, b".")).all())
 
 
 def names(columns: Sequence[Column]) -> str:

@@ -47,7 +47,8 @@ def find_header(rows: list[Row]) -> Header:
 
 
 def header_at(rows: list[Row], position: int) -> Header:
-    headings, below = rows[position], position + 1
+    headings = rows[position]
+    below = position + 1
     while below < min(len(rows), position + 3) and _is_subheading(rows[below], rows[position]):
         headings = [_joined(heading, unit) for heading, unit in zip_longest(headings, rows[below], fillvalue="")]
         below += 1
@@ -107,7 +108,8 @@ def _starts_data(rows: list[Row], at: int) -> bool:
 
 def _has_status(rows: list[Row], at: int) -> bool:
     """A row such as "P-101, unknown, Failed" has no number, but is a row of data with a bad cell."""
-    row, above = rows[at], rows[at - 1] if at else []
+    row = rows[at]
+    above = rows[at - 1] if at else []
     others = [cell for cell in row if cell and not meaning_of(cell)]
     may_be_headings = not others or any(hint_of(cell) not in (None, "bystander") for cell in others)
     for column, cell in enumerate(row):

@@ -7,24 +7,32 @@ apart. Where only one does, the caller is asked.
 import re
 from dataclasses import replace
 from string import digits
+from typing import Literal
 
 import numpy as np
 
 from estimators.errors import AmbiguousFile, Remedy
 from estimators.mentions import option
-from estimators.types import Index
+from estimators.types import Array, Index
 from service.files.cells.dates import is_date
-from service.files.cells.headings import event_of, is_timed, says
+from service.files.cells.headings import event_of, is_plain_life, is_timed, says
 from service.files.cells.numbers import MARKS
+from service.files.cells.shapes import by_shape
 from service.files.cells.words import TRUTHS, meaning_of
 from service.files.report import Cautions, listed, quoted
-from service.files.table.column import ROW_POINTER, Column
+from service.files.table.column import ROW_POINTER, Column, NumberColumn
 from service.files.table.header import has_values
-from service.files.table.labels import FOOTER_ROWS, is_label, is_plain_label, rows_to_search, summarises
 from service.files.table.table import Table
+from service.files.vocabulary import HEADINGS, in_english
 
 _TELLING_DIGITS = 3
 """Round numbers such as 100, 200, 300 and 600 are sums of each other by chance."""
+_FOOTER_ROWS = 15
+_B_LIFE = re.compile(r"(?i)\b[bl] ?\d+[ -]life")
+_MAX_LABELS = 5000
+"""A column with more different texts holds notes, and is not searched for labels."""
+_CHANCE = 1e-4
+"""About how often a unit may be taken for a mean, for lying as close to it as its last digit."""
 
 
 def without_summaries(table: Table, ends_as_stated: bool, cautions: Cautions) -> Table:
@@ -48,7 +56,8 @@ class _Rows:
     """Rows are given by their place in the table."""
 
     def __init__(self, table: Table) -> None:
-        self._table, self._size = table, len(table.rows)
+        self._table = table
+        self._size = len(table.rows)
         self._numeric = [column for column in table.columns if column.may_be_ages]
         self._statuses = [column for column in table.columns if _is_status(column)]
         self.labelled = self._find_labels()
@@ -63,10 +72,11 @@ class _Rows:
         return quoted(" ".join(filter(None, self._cells(at))))
 
     def footer_start(self) -> int:
-        for start in range(max(2, self._size - FOOTER_ROWS), self._size):
-            is_sure = self._starts_footer(start)
-            if is_sure is None:
+        for start in range(max(2, self._size - _FOOTER_ROWS), self._size):
+            verdict = self._verdict(start)
+            if verdict == "unit":
                 continue
+            is_sure = verdict == "summary"
             if is_sure and all(self._continues_footer(at, start) for at in range(start + 1, self._size)):
                 return start
             if not (is_sure and start in self.labelled and self._units_follow(start)):  # a subtotal
@@ -82,7 +92,7 @@ class _Rows:
         """Whether a label that may as well be a name or a note stands for a summary here."""
         column = self.labelled[at]
         label = self._cell(at, column)
-        if is_plain_label(label) or self._lacks(at):
+        if _is_plain_label(label) or self._lacks(at):
             return True
         numbers = len(self._numbers_in(at))
         if any(self._matches(at, block, False)[0] == numbers > 0 for block in self._blocks(at)):
@@ -100,34 +110,34 @@ class _Rows:
         )
         return self._plain, self._plain[(self._plain > before) & (self._plain < at)]
 
-    def _starts_footer(self, at: int) -> bool | None:
-        """None for a unit, and False where it is in doubt."""
+    def _verdict(self, at: int) -> Literal["unit", "summary", "doubtful"]:
+        """On a row that may be the first below the units."""
         if at in self.labelled:
-            is_plain = is_plain_label(self._cell(at, self.labelled[at]))
+            is_plain = _is_plain_label(self._cell(at, self.labelled[at]))
             is_borne_out = self._lacks(at) or self._matches(at, self._plain, any_statistic=False)[0] > 0
-            return self.is_labelled_summary(at) and (is_plain or is_borne_out or self._has_odd_name(at))
-        cells, after_gap = self._cells(at), self._table.rows[at] > self._table.rows[at - 1] + 1
+            is_sure = self.is_labelled_summary(at) and (is_plain or is_borne_out or self._has_odd_name(at))
+            return "summary" if is_sure else "doubtful"
+        cells = self._cells(at)
+        after_gap = self._table.rows[at] > self._table.rows[at - 1] + 1
         if self._has_status(at, in_words=True) or any(is_date(cell) or cell.endswith("+") for cell in cells):
-            return None
+            return "unit"
         if not has_values(cells):  # a note, unless it stands among the units and may be one without a time
             is_last = not any(has_values(self._cells(row)) and self._has_status(row) for row in range(at, self._size))
-            return True if after_gap and is_last and sum(map(bool, cells)) == 1 and self._ends_units(at) else None
+            is_note = after_gap and is_last and sum(map(bool, cells)) == 1 and self._ends_units(at)
+            return "summary" if is_note else "unit"
         matching, telling = self._matches(at, self._plain[self._plain < at], any_statistic=False)
         if not matching and after_gap and self._ends_units(at + 1) and self._is_rounded_mean(at):
-            return False
+            return "doubtful"
         is_whole_row = matching > 0 and matching == len(self._numbers_in(at))
         if self._has_status(at):  # a 1 may be the sum of the statuses
-            return False if telling and matching + 1 >= len(self._numbers_in(at)) and self._is_set_apart(at) else None
+            others_match = telling and matching + 1 >= len(self._numbers_in(at))
+            return "doubtful" if others_match and self._is_set_apart(at) else "unit"
         if (is_whole_row or telling) and (self._is_set_apart(at) or (after_gap and is_whole_row)):
-            return True
+            return "summary"
         is_alone = is_whole_row and sum(map(bool, cells)) == matching
-        return (
-            False
-            if telling
-            or (is_alone and at > 2 and self._ends_units(at))
-            or (self._has_odd_name(at) and self._ends_units(at + 1))
-            else None
-        )
+        if telling or (is_alone and at > 2 and self._ends_units(at)):
+            return "doubtful"
+        return "doubtful" if self._has_odd_name(at) and self._ends_units(at + 1) else "unit"
 
     def _is_rounded_mean(self, at: int) -> bool:
         numbers = self._numbers_in(at)
@@ -177,13 +187,8 @@ class _Rows:
         for column in self._table.columns:
             is_measure = column in self._numeric and not column.is_index and column not in self._statuses
             is_name = not is_measure or says(column.heading, "identifier")
-            if (
-                is_name
-                and not _may_be_blank(column)
-                and not self._cell(at, column)
-                and len(units) > 1
-                and all(self._held(column, units))
-            ):
+            is_missing = is_name and not _may_be_blank(column) and not self._cell(at, column)
+            if is_missing and len(units) > 1 and all(self._held(column, units)):
                 return True
         return False
 
@@ -203,35 +208,38 @@ class _Rows:
 
     def _matches(self, at: int, units: Index, any_statistic: bool) -> tuple[int, bool]:
         """How many of its numbers summarise these units, and whether one has too many digits for that to be chance."""
-        matching, telling = 0, False
+        matching = 0
+        telling = False
         for column in self._numbers_in(at):
             if not any_statistic and len(units) > len(column.sample) and not self._stands_out(at, column):
                 continue
-            numbers, text = column.amounts.numbers, column.text(at)
+            numbers = column.amounts.numbers
+            text = column.text(at)
             for name, mark in MARKS.items():
                 if numbers.shows["comma" if name == "point" else "point"][at]:
                     continue
-                values, decimals = numbers.under(name), text.partition(mark)[2]
+                values = numbers.under(name)
+                decimals = text.partition(mark)[2]
                 places = len(decimals) - len(decimals.lstrip(digits))
                 terms = (values[units], values[units[~column.amounts.right[units]]])  # a spreadsheet skips 120+
-                if any(summarises(values[at], each, places, any_statistic) for each in terms):
+                if any(_summarises(values[at], each, places, any_statistic) for each in terms):
                     has_digits = len(re.sub(r"\D", "", text).strip("0")) >= _TELLING_DIGITS
-                    matching, telling = matching + 1, telling or (has_digits and len(units) > 2)
+                    matching = matching + 1
+                    telling = telling or (has_digits and len(units) > 2)
                     break
         return matching, telling
 
     def _stands_out(self, at: int, column: Column) -> bool:
         """Among many rows, one is near the mean by chance. Only a sum or a row set apart is looked at."""
-        is_large = len(self._cell(at, column).partition(".")[0]) > np.median(
-            [len(c.partition(".")[0]) for c in column.stated]
-        )
+        usual_digits = np.median([len(cell.partition(".")[0]) for cell in column.stated])
+        is_large = len(self._cell(at, column).partition(".")[0]) > usual_digits
         return bool(is_large or self._table.rows[at] > self._table.rows[at - 1] + 1 or self._is_set_apart(at))
 
     def _find_labels(self) -> dict[int, Column]:
         found = {}
         for column in self._table.columns:
-            for at in rows_to_search(column, bool(self._statuses)):
-                if is_label(self._cell(at, column)) and not self._has_status(at, in_words=True):
+            for at in _rows_to_search(column, bool(self._statuses)):
+                if _is_label(self._cell(at, column)) and not self._has_status(at, in_words=True):
                     found[at] = column
         return dict(sorted(found.items()))
 
@@ -268,3 +276,51 @@ def _is_status(column: Column) -> bool:
     return (column.worded > 0.7 and column.hint != "bystander") or (
         is_coded and column.hint in ("status", "failures", "right_censored")
     )
+
+
+def _is_label(text: str) -> bool:
+    words = in_english(text)
+    is_named = not HEADINGS["summary"].isdisjoint(words) or says(text, "sample_size", "parameter")
+    return len(words) <= 5 and (is_named or bool(_B_LIFE.search(text))) and not has_values([text])
+
+
+def _is_plain_label(text: str) -> bool:
+    """Whether it can hardly be anything else. An operator may be "Max", and a note may be "total loss"."""
+    words = in_english(text)
+    if len(words) == 1 and words[0] in HEADINGS["also_names"]:
+        return False
+    if _B_LIFE.search(text) or (says(text, "sample_size", "parameter") and len(words) > 1):
+        return True
+    others = [word for word in words if word not in HEADINGS["summary"] | {"grand", "dev", "standard", "units"}]
+    return is_plain_life(" ".join(others))
+
+
+def _rows_to_search(column: Column, has_status: bool) -> list[int]:
+    """In a long table, a total among units that have a status or a date is refused anyway, for lacking it."""
+    size = len(column.rows)
+    ends = {*range(min(_FOOTER_ROWS, size)), *range(max(size - _FOOTER_ROWS, 0), size)}
+    is_measure = column.is_dated or (column.may_be_ages and column.hint != "bystander")
+    if isinstance(column, NumberColumn) or (size > len(column.sample) and (has_status or is_measure)):
+        return sorted(ends)
+    shapes = list(by_shape(column.cells))
+    for shape, rows in shapes if len(shapes) < _MAX_LABELS else ():
+        if _is_label(shape.decode(errors="replace")):
+            ends.update(rows[:_MAX_LABELS].tolist())
+    return sorted(ends)
+
+
+def _summarises(value: float, values: Array, places: int, any_statistic: bool) -> bool:
+    """To the decimal places that it shows. A spreadsheet may also have rounded each term of a sum."""
+    values = values[~np.isnan(values)]
+    if len(values) < 2 or not value:
+        return False
+    rounding = 0.5 * 10.0**-places + 1e-9 * abs(value)
+    with np.errstate(all="ignore"):
+        is_sum = abs(value - values.sum()) <= rounding * (np.sqrt(len(values)) if places else 1)
+        if is_sum and value > values.max():
+            return True
+        is_beyond_chance = rounding < _CHANCE * values.std() and value not in values and len(values) > 2
+        statistics = [values.mean()] if any_statistic or is_beyond_chance else []
+        if any_statistic:
+            statistics += [np.median(values), values.min(), values.max(), values.std(), values.std(ddof=1), len(values)]
+        return any(abs(value - statistic) <= rounding for statistic in statistics)

@@ -60,7 +60,8 @@ def _parted(table: Table, condition: str) -> tuple[Column, str]:
 
 def _holding(column: Column, texts: list[str], value: str) -> Mask:
     """A stress of 80 is also 80.0, and 80 °C. But lot 1 is not lot 1A, nor is revision 1.1 revision 1.10."""
-    label, number = label_of(value), readings(value).get("point")
+    label = label_of(value)
+    number = readings(value).get("point")
     same: Mask = np.array([label_of(text or "blank") == label or text == value for text in texts])
     if number is None:
         return same

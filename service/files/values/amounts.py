@@ -1,28 +1,31 @@
-"""Columns as times, counts and stresses, with every time in one unit."""
+"""Columns as times, counts and stresses, with the file's one decimal mark and every time in one unit."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.errors import InvalidRequest, Remedy
+from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
 from estimators.mentions import option
 from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Array, Mask
 from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
 from service.files.cells.headings import unit_of
+from service.files.cells.numbers import MARKS, readings
 from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, is_open_end, unit_named
 from service.files.evidence.roles import Roles
 from service.files.options import TIME_UNITS, DecimalName, TimeUnit
-from service.files.table.column import Column
-from service.files.values.decimals import decimal_of
+from service.files.report import Cautions
+from service.files.table.column import Column, NumberColumn
+from service.files.table.table import Table
 
 _MINUTES_FIRST = re.compile(r"(?i)(?<![:\w])(mm?:ss|min:s)")
 
 
 class Values:
     def __init__(self, decimal: DecimalName, wanted_unit: TimeUnit | None) -> None:
-        self.decimal, self._wanted = decimal, wanted_unit
+        self.decimal = decimal
+        self._wanted = wanted_unit
         self.unit: str | None = wanted_unit
         """That of the times read so far, where the file or the caller gives one."""
 
@@ -70,10 +73,13 @@ class Values:
         if bad.any():
             rows = np.flatnonzero(bad)
             words = np.strings.lower(column.cells_at(rows))
-            allowed = [(MISSING, np.nan)] * gaps + [(PLUS_INFINITY, np.inf), (MINUS_INFINITY, -np.inf)] * infinite
-            for spellings, value in allowed:
+            allowed = {MISSING: np.nan} if gaps else {}
+            if infinite:
+                allowed |= {PLUS_INFINITY: np.inf, MINUS_INFINITY: -np.inf}
+            for spellings, value in allowed.items():
                 found = rows[np.isin(words, [spelling.encode() for spelling in spellings])]
-                values[found], bad[found] = value, False
+                values[found] = value
+                bad[found] = False
             _refuse_text(column, bad)
         if not marked:
             column.refuse(column.amounts.right | column.amounts.left, "has a mark that has no place here.")
@@ -87,19 +93,21 @@ def values_of(roles: Roles, label_roles: Sequence[str]) -> Values:
     used = [column for column in (*roles.used.values(), *roles.periods) if column not in labels]
     numeric = [column for column in used if column.has_figures and not column.is_dated]
     sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
-    decimal = decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
+    decimal = _decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
     return Values(decimal, roles.options.time_unit)
 
 
 def _units_of(column: Column, stated: Mask) -> list[tuple[str, Mask]]:
     """The rows in each unit, the commonest first. A bare number is in its heading's unit, or else the other cells'."""
-    suffixes, headed = column.amounts.suffixes, unit_of(column.heading)
+    suffixes = column.amounts.suffixes
+    headed = unit_of(column.heading)
     if not suffixes:
         return [(headed, stated)] if headed else []
     found: dict[str, Mask] = {}
     bare = stated & ~_with_suffix(column, *suffixes)
     for suffix in suffixes:
-        rows, unit = _with_suffix(column, suffix), unit_named(suffix)
+        rows = _with_suffix(column, suffix)
+        unit = unit_named(suffix)
         if suffix == DURATION:
             if bare.sum() > rows.sum():
                 column.refuse(rows, "is a duration among plain numbers. Write it as they are written.")
@@ -144,3 +152,74 @@ def _refuse_text(column: Column, bad: Mask) -> None:
         above = Remedy("last_row", [str(column.row_number(at - 1))])
         column.refuse(bad, f"is not a number. If the data end above this row, give {option('last_row')}.", above)
     column.refuse(bad, "is not a number.")
+
+
+def _decimal_of(
+    table: Table, columns: list[Column], sizes: list[Column], stated: DecimalName | None, cautions: Cautions
+) -> DecimalName:
+    """`columns` are those whose numbers will be read, and `sizes` those of them that hold sample sizes."""
+    source = table.grid.source
+    if stated:
+        if source.format == "text":  # the numbers of a workbook or a frame have no mark to contradict
+            for column in columns:
+                other = column.amounts.numbers.shows["comma" if stated == "point" else "point"]
+                column.refuse(other, f"is not a number with {option('decimal', stated)}.")
+        return stated
+    shown = [name for name in MARKS if any(column.amounts.numbers.shows[name].any() for column in columns)]
+    comma = _first_doubtful(columns, "comma")
+    point = _first_doubtful(columns, "point")
+    if not shown and (comma or point):
+        others = [column for column in table.columns if column not in columns and column.is_numeric]
+        shown = _shown_by(others) or _keeping_whole(sizes)
+    if len(shown) == 1:
+        comma_stays_doubtful = comma and shown == ["point"] and source.format != "text"
+        if not (comma_stays_doubtful and _points_are_the_sheets_own(columns)):
+            return shown[0]
+    points_may_group = point and source.separator != "comma" and any(map(_points_may_group, columns))
+    if comma or (point and shown) or points_may_group:
+        raise AmbiguousFile(
+            f"{comma or point} may have a decimal mark or a thousands separator, and the file does not show which. "
+            f"Give {option('decimal', 'point')} or {option('decimal', 'comma')}.",
+            "/decimal",
+            [Remedy("decimal", list(MARKS))],
+        )
+    if shown:
+        cautions.add("mixed_decimals", "Both points and commas were found, and read as decimal marks.")
+    elif point and source.separator == "semicolon":
+        cautions.add(
+            "decimal_assumed",
+            f"{point} was read with a decimal point. If it marks thousands, give {option('decimal', 'comma')}.",
+        )
+    return "point"
+
+
+def _points_are_the_sheets_own(columns: list[Column]) -> bool:
+    """A workbook's numbers say nothing about a comma in its text, but other text such as 1,234.5 does."""
+    pointed = (column.cells[column.amounts.numbers.shows["point"]] for column in columns)
+    return not any((np.strings.find(cells, b",") >= 0).any() for cells in pointed)
+
+
+def _first_doubtful(columns: list[Column], mark: DecimalName) -> str | None:
+    for column in columns:
+        if (doubtful := column.amounts.numbers.doubtful[mark]).any():
+            return column.place(int(doubtful.argmax()))
+    return None
+
+
+def _shown_by(columns: list[Column]) -> list[DecimalName]:
+    found = [readings(cell) for column in columns if not isinstance(column, NumberColumn) for cell in column.sample]
+    return [name for name in MARKS if any(list(each) == [name] for each in found)]
+
+
+def _keeping_whole(sizes: list[Column]) -> list[DecimalName]:
+    """No sample has 1.1 units, so 1,100 shows what the comma is."""
+    marks = [name for name in MARKS if not any((size.amounts.numbers.under(name) % 1 > 0).any() for size in sizes)]
+    return marks if len(marks) == 1 else []
+
+
+def _points_may_group(column: Column) -> bool:
+    """Where commas do not separate cells, 987 beside 1.234 is how half the world writes whole numbers."""
+    doubtful = column.amounts.numbers.doubtful["point"]
+    values = column.amounts.numbers.values
+    bare = values[~doubtful & (values > 0)]
+    return bool(doubtful.any() and len(bare) and bare.max() < 1000 and np.median(bare) > 10 * values[doubtful].min())

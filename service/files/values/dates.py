@@ -14,7 +14,8 @@ from service.files.table.column import Column
 
 _SERIAL_OF_1970 = 25_569
 """Spreadsheets count days from the end of 1899."""
-_EARLIEST, _LATEST, *_ZERO_DATES = np.array(["1754", "2099", "1899-12-30", "1900-01-02"], "M8[s]").astype(float)
+_ZERO_DATES = np.array(["1899-12-30", "1900-01-02"], "M8[s]").astype(float)
+_EARLIEST, _LATEST = np.array(["1754", "2099"], "M8[s]").astype(float)
 """Databases write 0001-01-01, 1753-01-01, 2099-12-31 or a spreadsheet's day 0 where they have no date."""
 _ORDERS: dict[DateOrder, str] = {"dmy": "the day", "mdy": "the month", "ymd": "the year"}
 
@@ -47,19 +48,21 @@ class Calendar:
             "is what a database writes for no date. Give the true date, or empty the cell.",
         )
         if (bad := np.isnan(seconds)).any():
-            bad &= ~column.open_dates if gaps else True
-            is_unordered = self.order and dates.unordered[bad.argmax()]
-            column.refuse(
-                bad, f"is not a date{f' with {_ORDERS[self.order]} first' if self.order and is_unordered else ''}."
-            )
+            if gaps:
+                bad &= ~column.open_dates
+            if self.order and dates.unordered[bad.argmax()]:
+                column.refuse(bad, f"is not a date with {_ORDERS[self.order]} first.")
+            column.refuse(bad, "is not a date.")
         return seconds
 
     def moment(self, text: str, name: str) -> float:
+        """The date that the option `name` gives, in seconds since 1970."""
         dates = parse_dates(np.array([text.strip().encode(errors="replace")]))
         order = self.order or self._stated
         orders: list[DateOrder] = [order] if order else ["dmy", "mdy"]
         found = {float(dates.seconds(each)[0]) for each in orders}
-        if len(valid := [seconds for seconds in found if _EARLIEST < seconds < _LATEST]) != 1 or dates.dayless[0]:
+        valid = [seconds for seconds in found if _EARLIEST < seconds < _LATEST]
+        if len(valid) != 1 or dates.dayless[0]:
             raise InvalidRequest(
                 f"{option(name)} is {quoted(text)}. Write it as in 2025-06-30.", f"/{name}", [Remedy(name)]
             )
@@ -75,15 +78,14 @@ def _parsed(column: Column) -> Dates:
     if column.is_monthly or not column.is_numeric:
         return parse_dates(column.cells)
     numbers = column.amounts.numbers.values
-    is_packed, is_serial = (numbers > 1e7) & (numbers < 1e8), (numbers > 0) & (numbers < 1e5)
+    is_packed = (numbers > 1e7) & (numbers < 1e8)
+    is_serial = (numbers > 0) & (numbers < 1e5)
     moments = np.rint((np.where(is_serial, numbers, 0) - _SERIAL_OF_1970) * DAY).astype(int).astype("M8[s]")
     dates = parse_dates(np.where(is_serial, moments.astype("S19"), column.cells))
     packed = numbers[is_packed].astype(int)
-    dates.year[is_packed], dates.month[is_packed], dates.day[is_packed] = (
-        packed // 10_000,
-        packed // 100 % 100,
-        packed % 100,
-    )
+    dates.year[is_packed] = packed // 10_000
+    dates.month[is_packed] = packed // 100 % 100
+    dates.day[is_packed] = packed % 100
     return dates
 
 
@@ -92,7 +94,8 @@ def _shown_order(columns: list[Column], parsed: dict[Column, Dates]) -> DateOrde
     orders: list[DateOrder] = ["dmy", "mdy"]
     if all((dates.year[dates.unordered] < 100).all() for dates in whole):
         start, *ends = (dates.seconds("ymd") for dates in whole)
-        orders += [] if any((end < start).any() for end in ends) else ["ymd"]
+        if not any((end < start).any() for end in ends):
+            orders.append("ymd")
     seconds = {order: np.concatenate([dates.seconds(order)[dates.unordered] for dates in whole]) for order in orders}
     faults = {order: int(np.isnan(seconds[order]).sum()) for order in orders}
     best = [order for order in orders if faults[order] == min(faults.values())]

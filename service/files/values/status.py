@@ -63,7 +63,9 @@ class Status:
     def __init__(
         self, column: Column, titles: list[str], options: FileOptions, cautions: Cautions, is_mode: bool = False
     ) -> None:
-        self.column, self._cautions, self._is_mode = column, cautions, is_mode
+        self.column = column
+        self._cautions = cautions
+        self._is_mode = is_mode
         self._texts, self._which = _distinct(column)
         self._codes = [_code(text) for text in self._texts]
         self._stated = _stated(options)
@@ -134,7 +136,8 @@ class Status:
 
     def _completed(self, known: dict[str, Meaning]) -> dict[str, Meaning]:
         """Where one outcome is explained and one code is left, it is the other outcome."""
-        unknown, outcomes = set(self._codes) - known.keys(), set(known.values()) & _OPPOSITE.keys()
+        unknown = set(self._codes) - known.keys()
+        outcomes = set(known.values()) & _OPPOSITE.keys()
         is_sound = "-1" not in unknown and not any(map(is_error, self._texts))  # -1 is left-censored in SurPyval
         if len(unknown) == 1 and len(outcomes) == 1 and is_sound:
             return known | {unknown.pop(): _OPPOSITE[outcomes.pop()]}

@@ -60,7 +60,8 @@ def in_english(text: str) -> tuple[str, ...]:
     english: list[str] = []
     while words:
         size = next((size for size in range(_LONGEST_PHRASE, 1, -1) if " ".join(words[:size]) in _GLOSSARY), 1)
-        phrase, words = " ".join(words[:size]), words[size:]
+        phrase = " ".join(words[:size])
+        words = words[size:]
         for part in [phrase] if phrase in _GLOSSARY else _parts(phrase):
             english += _GLOSSARY.get(part, part).split()
     return tuple(english)
@@ -81,12 +82,16 @@ def _parts(word: str) -> list[str]:
 
 def _longest_first(word: str, shortest: int) -> list[str]:
     """Known words, and the unknown stretches between them."""
-    parts, unknown, at = [], "", 0
+    parts = []
+    unknown = ""
+    at = 0
     while at < len(word):
         end = next((end for end in range(len(word), at + shortest - 1, -1) if word[at:end] in _GLOSSARY), None)
         if end is None:
-            unknown, at = unknown + word[at], at + 1
+            unknown = unknown + word[at]
+            at = at + 1
         else:
             parts += [unknown, word[at:end]]
-            unknown, at = "", end
+            unknown = ""
+            at = end
     return list(filter(None, [*parts, unknown]))
