@@ -1,1 +1,1 @@
-"""Life data from CSV, text and workbooks: cells → table → evidence → values → layouts → data. Start at `reader`."""
+"""Life data from files and data frames: cells → table → evidence → values → layouts → data. Start at `reader`."""

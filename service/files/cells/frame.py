@@ -170,12 +170,18 @@ def _cells_of(series: Any, heading: str) -> NumberCells | _TextCells:
         unit = headed if headed in SECONDS_IN else "hours"
         return NumberCells(values / np.timedelta64(1, "s") / SECONDS_IN[unit], unit)
     if values.dtype.kind == "M":
-        is_missing = np.isnat(values)
-        has_clock = (values != values.astype("M8[D]"))[~is_missing].any()
-        values = np.where(is_missing, "", np.datetime_as_string(values, "s" if has_clock else "D"))
-    elif values.dtype.kind == "b":
-        values = np.where(values, "True", "False")
+        return _TextCells(_date_texts(values))
+    if values.dtype.kind == "b":
+        return _TextCells(["True" if value else "False" for value in values.tolist()])
     return _TextCells([value if type(value) is str else _cell(value) for value in values.tolist()])
+
+
+def _date_texts(moments: NDArray[np.datetime64]) -> list[str]:
+    distinct, which = np.unique(moments, return_inverse=True)
+    is_missing = np.isnat(distinct)
+    has_clock = (distinct != distinct.astype("M8[D]"))[~is_missing].any()
+    texts = np.where(is_missing, "", np.datetime_as_string(distinct, "s" if has_clock else "D"))
+    return list(texts.astype(object)[which])
 
 
 def _typed(objects: NDArray[Any]) -> NDArray[Any]:
@@ -184,7 +190,7 @@ def _typed(objects: NDArray[Any]) -> NDArray[Any]:
         return objects
     is_present = np.array([str(value) not in _NULLS for value in objects])
     kinds = set(map(type, objects[is_present]))
-    if all(issubclass(kind, Real | Decimal) and kind is not bool for kind in kinds):
+    if bool not in kinds and all(issubclass(kind, Real | Decimal) for kind in kinds):
         return np.where(is_present, objects, np.nan).astype(float)
     if all(issubclass(kind, datetime.timedelta) for kind in kinds):
         return np.where(is_present, objects, np.array(None)).astype("m8[us]")

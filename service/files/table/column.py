@@ -295,7 +295,7 @@ class NumberColumn(Column):
         numbers = self.held.numbers(self.rows)
         none = np.zeros(len(numbers), dtype=bool)
         unmarked = dict.fromkeys(MARKS, none)
-        suffixes = {self.held.unit: np.flatnonzero(~np.isnan(numbers))} if self.held.unit else {}
+        suffixes: dict[str, Index] = {self.held.unit: np.flatnonzero(~np.isnan(numbers))} if self.held.unit else {}
         # As in a file, an infinite value is no number: each role says whether it may be an open end.
         finite = np.where(np.isinf(numbers), np.nan, numbers)
         return Amounts(Numbers(finite, shows=unmarked, doubtful=unmarked), none, none, suffixes)
