@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from estimators.families import FAMILIES
-from estimators.fitting.ranks import PlottingPositions, Ranking, Ties
+from estimators.fitting.rank_regression import PlottingPositions, Ranking, Ties
 from estimators.types import Number, Probability, Sides, Strict, Whole
 from estimators.uncertainty.options import IntervalName
 

@@ -10,8 +10,7 @@ from estimators.families.half_logistic import HALF_LOGISTIC
 from estimators.fitting.amle import PUBLISHED, Expansion, rules_for
 from estimators.fitting.mle import Fault, Fit, evident_fault, maximise
 from estimators.fitting.model import Model
-from estimators.fitting.rank_regression import RANK_REGRESSIONS, rank_regressions
-from estimators.fitting.ranks import Ranking
+from estimators.fitting.rank_regression import RANK_REGRESSIONS, Ranking, rank_regressions
 from estimators.fitting.reduced_bias import reduced_bias
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.doubly_hybrid import GeneralizedDoublyHybrid

@@ -57,8 +57,6 @@ class Rows:
         count = self.count  # each way of looking is the quicker one at its size
         return int(np.count_nonzero(count)) < count.size if count.size < 1000 else not count.all()
 
-    has_spare = has_padding
-
     def earliest(self) -> Array:
         time = np.where(self.count > 0, self.time, np.inf) if self.has_padding else self.time
         earliest: Array = np.minimum.reduce(time, initial=np.inf)

@@ -23,8 +23,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.fitting.fit import Fit
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model
-from estimators.fitting.rank_regression import RANK_REGRESSIONS
-from estimators.fitting.ranks import check_points
+from estimators.fitting.rank_regression import RANK_REGRESSIONS, check_points
 from estimators.lifedata.condensing import LARGE, condensed
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample

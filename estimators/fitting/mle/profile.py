@@ -84,8 +84,6 @@ class Profile:
             values[start : start + step] = np.where(fit.found | or_limit, fit.log_likelihood, np.nan)
         return values.reshape(np.broadcast(at, which).shape)
 
-    heights = values
-
 
 def _stretch(sample: Sample, first: Array, spread: Array) -> Array:
     """How much wider than `GAPS` the search must be. With a long tail or many units, the first failures and the

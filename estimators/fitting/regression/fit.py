@@ -22,8 +22,7 @@ from estimators.families.log_scale import OnLogTime
 from estimators.families.triangular import EDGE
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.linear_algebra import solve_definite
-from estimators.fitting.mle.location_scale import OTHER_STARTS, moved_start
-from estimators.fitting.mle.start import starting_point
+from estimators.fitting.mle.location_scale import OTHER_STARTS, moved_start, starting_point
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton

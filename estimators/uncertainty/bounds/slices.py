@@ -103,7 +103,7 @@ def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: QuantityStac
     level = log_likelihood(fit.model.family, fit.point, sample) - score**2 / 2
     profile, kinked = Profile.over(role, fit.model, sample, maximise), fit.model.family.form.kinked
     centre = np.broadcast_to(profile.coordinate(fit.point.of(role)), len(level))
-    heights = profile.heights(profile.grid[:, None], np.arange(len(level)))
+    heights = profile.values(profile.grid[:, None], np.arange(len(level)))
     low, high = (_end(profile, heights, centre, level, side) for side in (-1, 1))
 
     # Closer together toward the ends, where a slice's width changes like a square root.
@@ -164,7 +164,7 @@ def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: in
 
 def _crossing(profile: Profile, inside: Array, outside: Array, level: Array, which: Index) -> Array:
     def excess(at: Array, owner: Array) -> Array:
-        above: Array = profile.heights(at, owner.astype(int)) - level[owner.astype(int)]
+        above: Array = profile.values(at, owner.astype(int)) - level[owner.astype(int)]
         return np.arcsinh(np.fmax(above, -1e9))  # finite, even where the data are impossible
 
     bracket, tolerances = (np.minimum(inside, outside), np.maximum(inside, outside)), {"fatol": 1e-6, "xatol": 1e-9}

@@ -10,7 +10,7 @@ from estimators.families import FAMILIES
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
-from estimators.fitting.ranks import Ranking
+from estimators.fitting.rank_regression import Ranking
 from estimators.lifedata.schemes import Scheme
 from estimators.lifedata.schemes.scheme import Life
 from tests.support.estimating import mle_of, reply_to, values_of
