@@ -173,18 +173,3 @@ class QuantityStack(Generic[P]):
     @cached_property
     def _starts(self) -> list[int]:
         return list(accumulate(self._sizes, initial=0))
-
-
-Kind = str
-
-
-def from_log_hazard(log_cumulative_hazard: Array) -> Array:
-    return np.exp(-np.exp(log_cumulative_hazard))
-
-
-class Quantities(QuantityStack[Point]):
-    def __init__(self, model: Any, *asked: Any, **named: Any) -> None:
-        from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
-
-        self.model = model
-        super().__init__([*parameter_quantities(model), *family_quantities(model, Asked(*asked, **named))])

@@ -1,12 +1,12 @@
 """The estimators, called as a client would call them."""
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.jobs.study import STUDY, StudyRequest, checked
 
 
 def reply_to(**request):
-    return estimate(EstimateRequest.model_validate(request)).model_dump(exclude_unset=True)
+    return ESTIMATE.answer(EstimateRequest.model_validate(request)).model_dump(exclude_unset=True)
 
 
 def mle_of(**request):

@@ -8,12 +8,12 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
+from estimators.uncertainty.bounds.mixture import mixture_bounds
+from estimators.uncertainty.mixture_quantities import MixtureQuantities
 from scipy import optimize, special
 
 from estimators.fitting.mixture import maximise_mixture
 from estimators.fitting.model import Model
-from estimators.uncertainty.bounds.mixture import mixture_bounds
-from estimators.uncertainty.mixture_quantities import MixtureQuantities
 from tests.support.mixture_sweep import FORMS, independent_terms, random_case
 
 FALL = special.chdtri(1, 0.05) / 2

@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.errors import NoEstimate
 from tests.support.independent import ON_THE_LINE, TRUTH, columns, evolve, frozen, likelihood_of
@@ -113,7 +113,7 @@ def faults(seed):
     rng = np.random.default_rng(seed)
     request = random_request(rng)
     try:
-        reply = estimate(EstimateRequest.model_validate(request)).model_dump(exclude_unset=True)
+        reply = ESTIMATE.answer(EstimateRequest.model_validate(request)).model_dump(exclude_unset=True)
     except NoEstimate as error:
         return "no_estimate", [f"{peak}, but: {error}" for peak in _missed_peaks(Search(request), rng)]
     json.dumps(reply, allow_nan=False)

@@ -96,16 +96,6 @@ def write_reply(options: EstimateOptions, fitted: FittedEstimate, limits: Limits
     )
 
 
-def estimate(request: EstimateRequest, limits: Limits = DEFAULT_LIMITS) -> EstimateReply:
-    return estimate_from(request.data.observations(limits), request, limits)
-
-
-def estimate_from(
-    observations: Observations, options: EstimateOptions, limits: Limits = DEFAULT_LIMITS
-) -> EstimateReply:
-    return write_reply(options, fit_observations(observations, options, limits), limits)
-
-
 def checked_model(options: EstimateOptions) -> Model:
     model = Model.of(options.distribution, options.known, options.estimate)
     for index, time in enumerate(options.reliability_at):

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import reduce
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -14,9 +13,7 @@ from estimators.analyses.replies import EstimatedParameter
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
-from estimators.fitting.fit import Fit
 from estimators.lifedata.rounding import ROUNDED_TIMES, which_look_rounded
-from estimators.lifedata.sample import Sample
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Estimates
 from estimators.types import Json, Mask
@@ -24,10 +21,6 @@ from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
 from estimators.uncertainty.quantities import QuantityStack
 
 TOO_LARGE = "A parameter is too large to be written as a number. Check the times for a stray value."
-
-
-def report(fit: Fit, sample: Sample, quantities: Any, known: dict[str, float], bounding: Any) -> MethodEstimate:
-    return method_estimate(FittedDistribution(fit, sample, known, bounding=bounding), quantities)
 
 
 def method_estimate(fitted: FittedDistribution, quantities: QuantityStack[Point]) -> MethodEstimate:

@@ -120,7 +120,7 @@ def _searched_rows(model: Model, sample: Sample) -> int:
 
 def _standing_on(life: FittedLife, request: ForecastRequest) -> FittedForecast:
     """The life takes the forecast's own kind of bounds."""
-    bounding = Bounding.of(request.interval, request.confidence, request.sides)
+    bounding = Bounding.of(request)
     if isinstance(life, FittedDistribution):
         bounding = bounding if life.model.free else None
         if bounding:
@@ -161,7 +161,7 @@ def write_reply(request: ForecastRequest, fitted: FittedForecast, limits: Limits
     expected: dict[float, float] = {}
     if fitted.has_estimate:
         expected = {horizon: expected_count(life.lifetime, fitted.fleet, horizon) for horizon in horizons.tolist()}
-    bounding = Bounding.of(request.interval, request.confidence, request.sides)
+    bounding = Bounding.of(request)
     bounds = count_bounds(life, fleet, horizons, bounding) if bounding else {}
     fields["forecasts"] = [_row(each, expected.get(each), bounds.get(each), request.sides) for each in request.horizons]
 

@@ -14,7 +14,7 @@ from estimators.analyses.mixture.one_population import OnePopulationTest
 from estimators.analyses.mixture.schema import EXAMPLES, MixtureReply, MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
 from estimators.analyses.replies import Caution, Estimated, Interval, LikelihoodRatioTest, SampleSummary, finite
-from estimators.fitting.mixture import MixtureFit, check_model, maximise_mixture
+from estimators.fitting.mixture import check_model, maximise_mixture
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.sample import Sample
@@ -58,7 +58,7 @@ def fit(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureAnal
     _check_work(request, model, sample, _quantities_asked(request), limits)
     maximum = maximise_mixture(model, request.model, sample)
     maximum.require()
-    bounding = Bounding.of(request.interval, request.confidence, request.sides)
+    bounding = Bounding.of(request)
     return MixtureAnalysis(request, FittedMixture(maximum, sample, request.known, bounding=bounding), scheme, limits)
 
 
@@ -136,21 +136,6 @@ def _check_work(request: MixtureRequest, model: Model, sample: Sample, quantitie
         work += mixture_bounds_cost(model, request.model, weight * searched, quantities)
     advice = f"Ask for fewer quantities, or set {option('interval')} to likelihood, wald or none."
     limits.check_request_work(work, advice)
-
-
-def fit_mixture(request: MixtureRequest, limits: Limits = DEFAULT_LIMITS) -> MixtureReply:
-    return write_reply(request, fit(request, limits), limits)
-
-
-def untested_reply(fit: MixtureFit, sample: Sample, request: MixtureRequest) -> MixtureReply:
-    bounding = Bounding.of(request.interval, request.confidence, request.sides)
-    asked = Asked(request.reliability_at, request.quantiles, request.hazard_at)
-    return reply_without_test(FittedMixture(fit, sample, request.known, bounding=bounding), asked)
-
-
-def fitted(request: MixtureRequest, limits: Limits) -> tuple[MixtureFit, Sample, BaseScheme | None]:
-    tested = fit(request, limits)
-    return tested.life.fit, tested.life.sample, tested.scheme
 
 
 ANALYSIS = Analysis(

@@ -15,7 +15,6 @@ from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequ
 from estimators.analyses.replies import Caution, Estimated, SampleSummary
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
-from estimators.fitting.fit import Fit
 from estimators.lifedata.modes import ModeSample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
@@ -46,18 +45,6 @@ class FittedModes:
     def check_work(self, quantities: int, limits: Limits) -> None:
         """Of bounds on so many quantities, for every mode and the system."""
         _check_work(self.request, self.modes, self.sample, quantities, limits)
-
-    @property
-    def fits(self) -> list[Fit]:
-        return [life.fit for life in self.lives]
-
-    @property
-    def bounding(self) -> Bounding | None:
-        return _bounding(self.request, self.modes)
-
-    @classmethod
-    def of(cls, request: ModesRequest, limits: Limits) -> "FittedModes":
-        return fit(request, limits)
 
 
 def fit(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> FittedModes:
@@ -93,10 +80,6 @@ def write_reply(request: ModesRequest, fitted: FittedModes, limits: Limits) -> M
     )
 
 
-def analyse_modes(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> ModesReply:
-    return write_reply(request, fit(request, limits), limits)
-
-
 def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None:
     if request.interval == "none":
         return None
@@ -107,7 +90,7 @@ def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None
                 f"{quoted(mode.label)} has corners. Use another distribution, or set {option('interval')} to none.",
                 "/interval",
             )
-    return Bounding(request.interval, request.confidence, request.sides)
+    return Bounding.of(request)
 
 
 @np.errstate(all="ignore")

@@ -124,11 +124,7 @@ def bounding_of(options: RegressionOptions, model: RegressionModel) -> Bounding 
             f"{options.interval} bounds need a smooth likelihood, and the triangular's has corners. Use auto.",
             "/interval",
         )
-    return Bounding.of(options.interval, options.confidence, options.sides)
-
-
-def regress(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> RegressionReply:
-    return write_reply(request, fit(request, limits), limits)
+    return Bounding.of(options)
 
 
 @np.errstate(all="ignore")

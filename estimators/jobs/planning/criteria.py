@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from estimators.families.family import Role
-from estimators.lifedata.schemes.scheme import Life
+from estimators.families.lifetime import Life
 from estimators.types import Array, Probability, Strict
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from estimators.families.family import Role
-from estimators.lifedata.schemes.scheme import Life
+from estimators.families.lifetime import Life
 from estimators.types import Array, Index
 
 LOG_HAZARD_RANGE = (-45.0, 21.0)

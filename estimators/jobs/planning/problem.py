@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.errors import InvalidRequest, LimitExceeded
+from estimators.families.lifetime import Life
 from estimators.fitting.model import Model, point_of
 from estimators.jobs.planning.candidates import Candidates
 from estimators.jobs.planning.information import OrderStatistics
 from estimators.jobs.planning.request import PlanRequest
-from estimators.lifedata.schemes.scheme import Life
 from estimators.types import Index
 
 MAX_UNITS = 1000

@@ -6,6 +6,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
+from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
@@ -13,7 +14,6 @@ from estimators.jobs.study.request import Case
 from estimators.jobs.study.result import warnings_of
 from estimators.jobs.study.tally import Tally
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.schemes.scheme import Life
 from estimators.limits import Limits
 from estimators.models.distribution import FittedDistribution
 from estimators.types import MAX_MAGNITUDE, Array, Json

@@ -4,9 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.progressive import Progressive, at_risk, removed_at_failures
-from estimators.lifedata.schemes.scheme import Lifetime, Record, running_total
+from estimators.lifedata.schemes.scheme import Record, running_total
 from estimators.types import Array, Number
 
 

@@ -6,8 +6,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import BaseScheme, Lifetime, Record, running_total
+from estimators.lifedata.schemes.scheme import BaseScheme, Record, running_total
 from estimators.lifedata.schemes.shorthand import Ranks, count_ranks, last_rank, spell_ranks
 from estimators.types import Array, PositiveCount
 

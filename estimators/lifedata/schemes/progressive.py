@@ -6,8 +6,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import BaseScheme, Lifetime, Record, draw_cumulative_hazards
+from estimators.lifedata.schemes.scheme import BaseScheme, Record, draw_cumulative_hazards
 from estimators.lifedata.schemes.shorthand import Removals, count_removals, count_removed, spell_removals
 from estimators.types import Array, PositiveCount
 

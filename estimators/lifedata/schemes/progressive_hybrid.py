@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
 from estimators.lifedata.schemes.progressive import Progressive
-from estimators.lifedata.schemes.scheme import FAILURES, Lifetime, Record
+from estimators.lifedata.schemes.scheme import FAILURES, Record
 from estimators.types import Array, Number
 
 

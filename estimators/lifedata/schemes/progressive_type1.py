@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Record
 from estimators.lifedata.schemes.shorthand import Removals, count_removals, spell_removals
 from estimators.types import Array, Number, PositiveCount
 

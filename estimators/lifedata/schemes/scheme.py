@@ -8,8 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from estimators.errors import InvalidRequest
-from estimators.families.lifetime import Life as Life
-from estimators.families.lifetime import Lifetime as Lifetime
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Strict
 from estimators.wording import counted

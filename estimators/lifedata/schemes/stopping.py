@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
-from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Lifetime, Record, draw_cumulative_hazards
+from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Record, draw_cumulative_hazards
 from estimators.types import Array
 from estimators.wording import counted
 

@@ -84,13 +84,6 @@ def threshold_sensitivities(fit: Fit, sample: Sample, function: Callable[[Point]
     return np.concatenate([along_profile, maximum_of(middle, sample).sensitivities(function)])
 
 
-def ratio_bounds(fit, sample, quantities, score, ended):  # type: ignore
-    from estimators.models.distribution import FittedDistribution
-
-    stack = QuantityStack(quantities.groups)
-    return FittedDistribution(fit, sample).ratio_links(stack, score, ended is not None)
-
-
 def _nears_a_limit(model: Model, log_shapes: Array) -> Mask:
     """Whether the bounds on the shape come within a tenfold of its range's ends."""
     lowest, highest = np.log(np.multiply(model.family.form.shapes, (10, 0.1)))

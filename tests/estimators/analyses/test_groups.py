@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.groups.compute import ANALYSIS
 from estimators.analyses.groups.schema import GroupsRequest
@@ -58,7 +58,7 @@ def grouped(samples, limits=None, **options):
 
 def alone(sample, options):
     try:
-        reply = estimate(EstimateRequest.model_validate({"distribution": "weibull"} | options | sample))
+        reply = ESTIMATE.answer(EstimateRequest.model_validate({"distribution": "weibull"} | options | sample))
     except LifetestError as error:
         return {"error": {"code": error.code, "detail": error.detail}}
     return reply.model_dump(exclude_unset=True, exclude={"distribution"})

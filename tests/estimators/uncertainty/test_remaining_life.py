@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from service.views.estimate.rows import estimate_table
 from service.views.estimate.text import terminal_text
@@ -76,7 +76,7 @@ def test_each_method_has_it_and_the_life_from_new_is_unchanged():
 
 def test_the_table_and_the_terminal_show_it():
     request = EstimateRequest(distribution="weibull", data={"failures": FAILURES}, age=90, quantiles=[0.5])
-    reply = estimate(request)
+    reply = ESTIMATE.answer(request)
     columns, rows = estimate_table(request, reply)
     row = next(dict(zip(columns, row, strict=True)) for row in rows if "remaining_mean" in row)
     assert (row["age"], round(row["value"], 2), row["exact"]) == (90, 13.47, False)

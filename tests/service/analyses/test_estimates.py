@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import ESTIMATES, EstimateRequest
 from estimators.families import FAMILIES
 from estimators.limits import DEFAULT_LIMITS
@@ -22,7 +22,7 @@ def client():
 @pytest.mark.parametrize("title", ESTIMATES)
 def test_each_example_gets_the_librarys_answer(client, title):
     reply = client.post("/v1/estimates", json=ESTIMATES[title])
-    expected = estimate(EstimateRequest.model_validate(ESTIMATES[title]), DEFAULT_LIMITS)
+    expected = ESTIMATE.answer(EstimateRequest.model_validate(ESTIMATES[title]), DEFAULT_LIMITS)
     assert reply.json() == expected.model_dump(mode="json", exclude_unset=True)
     assert reply.json()["not_fitted"] == []
 

@@ -9,7 +9,6 @@ import pytest
 from estimators.analyses.forecast.compute import ANALYSIS as FORECAST
 from estimators.analyses.forecast.schema import ForecastRequest
 from estimators.analyses.modes.compute import ANALYSIS as MODES
-from estimators.analyses.modes.compute import analyse_modes
 from estimators.analyses.modes.schema import ModesRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
@@ -49,7 +48,7 @@ def test_a_nevada_chart_forecasts_each_shipments_survivors(table_of):
 
 def test_modes_from_a_file_take_their_own_models(table_of):
     rows = table_of("modes", "compressors.csv", "--mode-column Mode --mode-models seal:shape=1")
-    wanted = analyse_modes(ModesRequest(**PUMPS, mode_models=[{"label": "seal", "known": {"shape": 1}}])).system.mean
+    wanted = MODES.answer(ModesRequest(**PUMPS, mode_models=[{"label": "seal", "known": {"shape": 1}}])).system.mean
     [mean] = [row for row in rows if (row["of"], row["quantity"]) == ("system", "mean")]
     assert (float(mean["value"]), float(mean["lower"])) == pytest.approx((wanted.value, wanted.lower))
 

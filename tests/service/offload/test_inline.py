@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from estimators.analyses.estimate.compute import estimate
+from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
@@ -38,7 +38,7 @@ def test_a_small_body_that_stands_for_many_rows_is_handed_on_whatever_the_budget
     monkeypatch.setattr(inline, "BUDGET_SECONDS", 1000)
     request = EstimateRequest(distribution="exponential", data={"failures": [{"time": 5, "count": 100_000}]})
     with pytest.raises(OverBudget):
-        run(lambda limits: estimate(request, limits))
+        run(lambda limits: ESTIMATE.answer(request, limits))
     with pytest.raises(LimitExceeded):
         run(lambda limits: limits.check_rows(10**7))
 
