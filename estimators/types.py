@@ -15,10 +15,17 @@ Index = NDArray[np.integer[Any]]
 Json = dict[str, Any]
 FlatTable = tuple[list[str], Iterable[Sequence[str | float | None]]]
 """A header and its rows."""
-Sides = Literal["two", "lower", "upper"]
+Side = Literal["lower", "upper"]
+Sides = Literal["two", "lower", "upper", "cautious"]
+"""`cautious` is one-sided, with each quantity on its safe side."""
 
 MAX_COUNT = 10**15  # sums of counts stay exact in a float
 MAX_MAGNITUDE = 1e100  # so that a square never overflows
+
+
+def sides_on(sides: Sides, safe_side: Side | None) -> Literal["two", "lower", "upper"]:
+    """Those that one quantity gets. One with no safe side, such as a shape, gets each of its one-sided bounds."""
+    return (safe_side or "two") if sides == "cautious" else sides
 
 
 def _whole(value: object) -> object:

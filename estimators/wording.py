@@ -20,4 +20,4 @@ def b_life(probability: float) -> str:
 
 
 def sidedness(sides: str) -> str:
-    return "two-sided" if sides == "two" else f"one-sided {sides}"
+    return {"two": "two-sided", "cautious": "one-sided, safe-side"}.get(sides, f"one-sided {sides}")

@@ -53,8 +53,11 @@ def interval_fields(method: IntervalName, confidence: float, sides: Sides, exact
 
 
 def open_bounds(quantities: Mapping[str, Estimated], interval: Interval) -> Iterator[Caution]:
-    sides = ("lower", "upper") if interval.sides == "two" else (interval.sides,)
-    names = [f"{name} ({side})" for name, row in quantities.items() for side in sides if getattr(row, side) is None]
+    if interval.sides == "cautious":
+        names = [name for name, row in quantities.items() if row.lower is None and row.upper is None]
+    else:
+        sides = ("lower", "upper") if interval.sides == "two" else (interval.sides,)
+        names = [f"{name} ({side})" for name, row in quantities.items() for side in sides if getattr(row, side) is None]
     if names:
         yield Caution(
             code="open_bound",

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 from estimators.families import FAMILIES
 from estimators.fitting.rank_regression import PlottingPositions, Ranking, Ties
 from estimators.types import Number, Probability, Sides, Strict, Whole
-from estimators.uncertainty.options import IntervalName
+from estimators.uncertainty.options import Ending, IntervalName
 
 if TYPE_CHECKING:
     DistributionName = str
@@ -22,6 +22,21 @@ MAX_QUANTITIES = 1000
 Times = Annotated[list[Number], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Probabilities = Annotated[list[Probability], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
+AskedSides = Annotated[
+    Sides,
+    Field(
+        description="Which bounds to give on each reported quantity. `cautious` is one-sided, each on its safe side: a "
+        "lower bound on lives and R(t), and an upper one on hazards and counts. A shape or a coefficient has no safe "
+        "side, and gets each of its one-sided bounds."
+    ),
+]
+EndedBy = Annotated[
+    Ending | None,
+    Field(
+        description="Whether the test was stopped at a `failure` or at a set `time`, where the data cannot show it, as "
+        "when the survivors were logged some time after the last failure. It chooses the form of the r* correction."
+    ),
+]
 Resamples = Annotated[int, Field(strict=True, ge=19, le=1_000_000), Whole]
 
 
@@ -83,8 +98,7 @@ class ModelOptions(Strict):
     """How many samples `bootstrap` bounds simulate."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
-    sides: Sides = "two"
-    """Which bounds to give on each reported quantity."""
+    sides: AskedSides = "two"
 
     @property
     def ranking(self) -> Ranking:

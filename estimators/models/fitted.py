@@ -63,7 +63,7 @@ class Estimates:
         with np.errstate(all="ignore"):
             limits = unlinked_ends(OUTWARD * np.full(links.shape, np.inf), self.quantities)
             ends = unlinked_ends(links, self.quantities)
-        unasked = np.array([self.bounding.sides == "upper", self.bounding.sides == "lower"])[:, None, None]
+        unasked = ~self.quantities.asked(self.bounding.sides)[..., None]
         lower, upper = np.where(np.isnan(ends) | unasked, limits, ends)[:, rows, 0]
         uncorrected = self.bounds.uncorrected[rows, 0]
         return Curve(value, lower, upper, self, uncorrected)

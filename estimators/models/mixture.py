@@ -24,7 +24,7 @@ from estimators.lifedata.condensing import condensed, is_large
 from estimators.lifedata.sample import Sample
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Curve, Fitted
-from estimators.types import Array, Index
+from estimators.types import Array, Index, Side
 from estimators.uncertainty.bounds import OUTWARD
 from estimators.uncertainty.bounds.choice import may_be_open
 from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds
@@ -88,7 +88,8 @@ class FittedMixture(Fitted[Mixture]):
         def log_odds(mixture: Mixture, _: Array) -> Array:
             return -mixture.log_odds if population else mixture.log_odds
 
-        yield labelled(QuantityGroup(str, log_odds, special.expit, kind="parameters"), FRACTION)
+        safe_side: Side | None = "upper" if self.estimate.is_defective else None
+        yield labelled(QuantityGroup(str, log_odds, special.expit, kind="parameters", safe_side=safe_side), FRACTION)
         for group in parameter_quantities(self.model):
             yield labelled(group.through(lambda mixture: mixture.points[population]), group.keys[0])
 

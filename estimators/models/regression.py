@@ -302,6 +302,7 @@ def _factors(model: RegressionModel, use: Array, accelerated: Array, name: Calla
         np.exp,
         _numbered(len(accelerated)),
         kind="parameters",
+        safe_side="lower",
         may_be_infinite=not model.log_time,  # on a linear axis a life may reach 0
         fixed=lambda at: is_fixed[at.astype(int)],
     )

@@ -13,7 +13,7 @@ import numpy as np
 from estimators.families.family import Parameter, Point, same
 from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.model import Model
-from estimators.types import Array
+from estimators.types import Array, Side
 from estimators.uncertainty.quantities import QuantityGroup
 from estimators.uncertainty.remaining_life import log_mean_remaining_life, log_remaining_life
 from estimators.wording import b_life
@@ -80,7 +80,14 @@ def family_quantities(model: Model, asked: Asked) -> list[QuantityGroup[Point]]:
 
 def parameter_quantities(model: Model) -> list[QuantityGroup[Point]]:
     """Those that are estimated."""
-    return [_parameter(parameter) for parameter in model.estimated]
+    return [
+        _parameter(parameter, parameter.is_threshold or parameter.role == model.life_role)
+        for parameter in model.estimated
+    ]
+
+
+def safe_side_of(kind: str) -> Side:
+    return "upper" if kind == "hazard" else "lower"
 
 
 def from_log_hazard(log_cumulative_hazard: Array) -> Array:
@@ -88,7 +95,8 @@ def from_log_hazard(log_cumulative_hazard: Array) -> Array:
 
 
 def _group(kind: str, at: Places, link: Link, unlink: Callable[[Array], Array], **traits: Any) -> QuantityGroup[Any]:
-    return QuantityGroup(_NAMES[kind], link, unlink, np.array(at, dtype=float), kind, **traits)
+    places = np.array(at, dtype=float)
+    return QuantityGroup(_NAMES[kind], link, unlink, places, kind, safe_side=safe_side_of(kind), **traits)
 
 
 def _time(kind: str, at: Places, link: Link, origin: float | None, **traits: Any) -> QuantityGroup[Any]:
@@ -115,7 +123,7 @@ def _log_cumulative_hazard(life: Lifetime, time: Array, age: float | None) -> Ar
     return np.where(time > age, np.log(np.maximum(further, 0)), -np.inf)
 
 
-def _parameter(parameter: Parameter) -> QuantityGroup[Point]:
+def _parameter(parameter: Parameter, sets_the_life: bool) -> QuantityGroup[Point]:
     role = parameter.role
     logged = parameter.domain == "positive" and role != "location"  # a location on log time is a log already
     link, unlink = (np.log, np.exp) if logged else (same, same)
@@ -126,6 +134,7 @@ def _parameter(parameter: Parameter) -> QuantityGroup[Point]:
         kind="parameters",
         keys=(parameter.name,),
         falls=parameter.from_role is np.reciprocal,
+        safe_side="lower" if sets_the_life else None,
         linear=True,
         pivotal=True,
         parameter=parameter,

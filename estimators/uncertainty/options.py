@@ -7,15 +7,16 @@ from estimators.types import Sides
 IntervalName = Literal[
     "auto", "conditional", "likelihood", "corrected_likelihood", "wald", "bootstrap", "weibayes", "none"
 ]
+Ending = Literal["failure", "time"]
 IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes"]
 
 
 class BoundOptions(Protocol):
+    """It may also have `ended_by`, and must have `resamples` if it can ask for a bootstrap."""
+
     @property
     def interval(self) -> IntervalName: ...
     @property
     def confidence(self) -> float: ...
     @property
     def sides(self) -> Sides: ...
-    @property
-    def resamples(self) -> int: ...

@@ -6,7 +6,7 @@ found. Each also carries its own name, direction and range, so the code that bou
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, pairwise
 from operator import or_
 from typing import Any, Generic, Protocol, Self
@@ -15,7 +15,7 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from estimators.families.family import Parameter, Point, same
-from estimators.types import Array, Index, Json, Mask
+from estimators.types import Array, Index, Json, Mask, Side, Sides, sides_on
 
 
 class Parameters(Protocol):
@@ -46,6 +46,8 @@ class QuantityGroup(Generic[P]):
     """For the model's own parameters: the name of each in a reply."""
     falls: bool = False
     """Whether it falls as its link rises."""
+    safe_side: Side | None = None
+    """Where a cautious user wants its bound: below a life or R(t), and above a hazard, a count or a cost."""
     reaches_limit: bool = False
     """Whether an infinite link is a real value, as an R(t) of 1 is. Otherwise it is an open bound."""
     may_be_infinite: bool = False
@@ -136,6 +138,10 @@ class QuantityStack(Generic[P]):
     def fixed(self) -> Mask:
         return np.concatenate([g.fixed(g.at) if g.fixed else np.zeros(len(g.at), dtype=bool) for g in self.groups])
 
+    def asked(self, sides: Sides) -> Mask:
+        """As (lower or upper, quantity): which bounds are wanted."""
+        return np.array([self.where(partial(_is_asked, sides, side)) for side in ("lower", "upper")])
+
     def of_kind(self, *kinds: str) -> Mask:
         return self.where(lambda group: group.kind in kinds)
 
@@ -173,3 +179,7 @@ class QuantityStack(Generic[P]):
     @cached_property
     def _starts(self) -> list[int]:
         return list(accumulate(self._sizes, initial=0))
+
+
+def _is_asked(sides: Sides, side: str, group: QuantityGroup[Any]) -> bool:
+    return sides_on(sides, group.safe_side) in ("two", side)

@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from estimators.analyses.options import Labels
 from estimators.analyses.replies import Caution, Estimated, Interval, Reply, SampleSummary
-from estimators.types import FlatTable, Sides
+from estimators.types import FlatTable, Side, Sides, sides_on
 from estimators.wording import sidedness
 from service.views import labels
 from service.views.charts import Plot
@@ -163,12 +163,15 @@ def bounds_sentence(interval: Interval | None) -> str:
     return f"The bounds are {confidence_text(interval)} {interval.method_name} bounds, which are {holding}."
 
 
-def bounded_sides(confidence: Confidence | None) -> list[str]:
-    return [side for side in ("lower", "upper") if confidence and confidence.sides in ("two", side)]
+def bounded_sides(confidence: Confidence | None, safe_side: Side | None = None) -> list[str]:
+    """`safe_side` is that of all of a table's quantities, if they share one."""
+    return [
+        side for side in ("lower", "upper") if confidence and sides_on(confidence.sides, safe_side) in ("two", side)
+    ]
 
 
-def bounds_headings(confidence: Confidence | None) -> list[str]:
+def bounds_headings(confidence: Confidence | None, safe_side: Side | None = None) -> list[str]:
     """As in "Lower 95%"."""
     if confidence is None:
         return []
-    return [f"{side.title()} {percent(confidence.confidence)}" for side in bounded_sides(confidence)]
+    return [f"{side.title()} {percent(confidence.confidence)}" for side in bounded_sides(confidence, safe_side)]

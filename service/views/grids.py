@@ -134,7 +134,9 @@ def _quantity_columns(rows: Sequence[Row], confidence: Confidence | None, unit: 
         Column("Estimate", False, [_value(estimate) for estimate in estimates]),
     ]
     for side, heading in zip(bounded_sides(confidence), bounds_headings(confidence), strict=True):
-        bounds = [_number(getattr(estimate, side)) if _has_bounds(estimate) else "" for estimate in estimates]
+        bounds = [
+            _number(getattr(estimate, side)) if _is_asked(estimate, side, confidence) else "" for estimate in estimates
+        ]
         columns.append(Column(heading, False, bounds))
     return columns
 
@@ -182,6 +184,12 @@ def _bounds(estimate: Estimated, sides: Sequence[str]) -> str:
     if lower is None:
         return "no finite bound" if upper is None else f"at most {_number(upper)}"
     return f"at least {_number(lower)}" if upper is None else f"{_number(lower)} to {_number(upper)}"
+
+
+def _is_asked(estimate: Estimated, side: str, confidence: Confidence | None) -> bool:
+    if confidence and confidence.sides == "cautious" and getattr(estimate, side) is None:
+        return _has_bounds(estimate) and estimate.lower is None and estimate.upper is None
+    return _has_bounds(estimate)
 
 
 def _has_bounds(estimate: Estimated) -> bool:

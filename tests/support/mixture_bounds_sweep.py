@@ -8,12 +8,13 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
-from estimators.uncertainty.bounds.mixture import mixture_bounds
-from estimators.uncertainty.mixture_quantities import MixtureQuantities
 from scipy import optimize, special
 
 from estimators.fitting.mixture import maximise_mixture
 from estimators.fitting.model import Model
+from estimators.models.mixture import FittedMixture
+from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.life_quantities import Asked
 from tests.support.mixture_sweep import FORMS, independent_terms, random_case
 
 FALL = special.chdtri(1, 0.05) / 2
@@ -59,8 +60,8 @@ def outcomes(seed, starts=3):
         return
     time = np.median(data.upper[np.isfinite(data.upper)])
     failed = fit.mixture.failed_by(np.array([time]))[0]
-    quantities = MixtureQuantities(model, len(fit.mixture.points), [time], [failed])
-    bounds = mixture_bounds(fit, sample, quantities, "likelihood", 0.95, "two")
+    fitted = FittedMixture(fit, sample)
+    bounds = fitted.bounds_on(fitted.quantities(Asked([time], [failed])), Bounding("likelihood"))
     own = [[point.location[0], np.log(point.scale[0])] for point in fit.mixture.points]
     estimate = np.append(min(fit.mixture.log_odds[0], 3), own)
     excesses = {

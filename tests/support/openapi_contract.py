@@ -116,12 +116,16 @@ def _narrowings(was: Json, now: Json, at: str) -> Iterator[str]:
         yield from (f"{at} no longer takes {choice}" for choice in choices if choice not in now["enum"])
 
 
+ECHOED = ("cautious",)
+"""Choices that a reply holds only if its request made them."""
+
+
 def _new_choices(was: Json, now: Json, at: str) -> Iterator[str]:
     """A generated client fails on a value that its enum lacks."""
     if "enum" in was or "const" in was:
         choices = now.get("enum", [now.get("const", "any other value")])
         known = was.get("enum", [was.get("const")])
-        yield from (f"{at} may now be {choice}" for choice in choices if choice not in known)
+        yield from (f"{at} may now be {choice}" for choice in choices if choice not in (*known, *ECHOED))
 
 
 def _forms(schema: Json, document: Json) -> dict[str, Json]:

@@ -1,6 +1,6 @@
 """What an estimate is asked for."""
 
-from estimators.analyses.options import Labels, ModelOptions, Times
+from estimators.analyses.options import EndedBy, Labels, ModelOptions, Times
 from estimators.analyses.replies import (
     Caution,
     Covariance,
@@ -29,6 +29,7 @@ class EstimateOptions(Labels, ModelOptions):
     `reliability` is R(t) / R(age), where t stays its total age."""
     seed: Seed = 0
     """The random seed of `bootstrap` bounds."""
+    ended_by: EndedBy = None
 
 
 class EstimateRequest(EstimateOptions):

@@ -29,7 +29,7 @@ from estimators.models.distribution import FittedDistribution
 from estimators.models.mixture import FittedMixture
 from estimators.models.prediction.bounds import CountBounds, count_bounds, prediction_method
 from estimators.models.prediction.chances import expected_count
-from estimators.types import MAX_COUNT, Array, Json, Sides
+from estimators.types import MAX_COUNT, Array, Json, Sides, sides_on
 from estimators.uncertainty.bounds import MOST_FAILURES, Bounding
 from estimators.uncertainty.bounds.choice import check_interval
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
@@ -197,7 +197,7 @@ def _check_work(request: ForecastRequest, fitted: FittedForecast, horizons: int,
 def _row(horizon: float, expected: float | None, bounds: CountBounds | None, sides: Sides) -> Forecast:
     if bounds is None:
         return Forecast(horizon=horizon, expected=expected)
-    lower = None if sides == "upper" else bounds.lower
+    lower = None if sides_on(sides, "upper") == "upper" else bounds.lower
     upper = None if sides == "lower" else bounds.upper
     return Forecast(horizon=horizon, expected=expected, lower=lower, upper=upper)
 

@@ -9,6 +9,7 @@ from estimators.analyses.options import (
     MAX_QUANTITIES,
     Confidence,
     DistributionName,
+    EndedBy,
     Labels,
     ParameterValues,
 )
@@ -49,7 +50,8 @@ class ForecastRequest(Labels):
     confidence: Confidence = 0.95
     """The confidence of the prediction bounds, as a fraction."""
     sides: Sides = "two"
-    """Which bounds to give on each count."""
+    """Which bounds to give on each count. `cautious` is the upper one."""
+    ended_by: EndedBy = None
     seed: Seed = 0
     """The bounds are found without random numbers, so every seed gives the same ones."""
 

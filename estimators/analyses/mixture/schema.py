@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Literal
 
 from estimators.analyses.options import (
+    AskedSides,
     Confidence,
     DistributionName,
+    EndedBy,
     Labels,
     ParameterValues,
     Probabilities,
@@ -26,7 +28,7 @@ from estimators.analyses.replies import (
 from estimators.fitting.mixture import MixtureName
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Json, Seed, Sides
+from estimators.types import Json, Seed
 
 
 class MixtureRequest(Labels):
@@ -49,8 +51,8 @@ class MixtureRequest(Labels):
     """How the bounds are found. `auto` is `corrected_likelihood`."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
-    sides: Sides = "two"
-    """Which bounds to give on each reported quantity."""
+    sides: AskedSides = "two"
+    ended_by: EndedBy = None
     resamples: Resamples | None = None
     """How many samples to simulate for the test against one population. By default up to 399."""
     seed: Seed = 0

@@ -5,7 +5,16 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from estimators.analyses.estimate.schema import MethodEstimate
-from estimators.analyses.options import Confidence, DistributionName, Labels, ParameterValues, Probabilities, Times
+from estimators.analyses.options import (
+    AskedSides,
+    Confidence,
+    DistributionName,
+    EndedBy,
+    Labels,
+    ParameterValues,
+    Probabilities,
+    Times,
+)
 from estimators.analyses.replies import (
     Caution,
     Estimated,
@@ -16,7 +25,7 @@ from estimators.analyses.replies import (
     SampleSummary,
 )
 from estimators.lifedata import data
-from estimators.types import Sides, Strict
+from estimators.types import Strict
 
 MAX_MODES = 100
 Label = Annotated[str, Field(min_length=1, max_length=200)]
@@ -69,8 +78,8 @@ class ModesRequest(Labels, data.WithSuspensions):
     """How the bounds are found."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
-    sides: Sides = "two"
-    """Which bounds to give on each reported quantity."""
+    sides: AskedSides = "two"
+    ended_by: EndedBy = None
 
     def failed_rows(self) -> list[float | data.TimeRow]:
         return [row for mode in self.modes for row in mode.failures]

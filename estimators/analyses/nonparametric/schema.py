@@ -17,7 +17,7 @@ class NonparametricRequest(Labels):
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
     sides: Sides = "two"
-    """Which bounds to give on R(t)."""
+    """Which bounds to give on R(t). `cautious` is the lower one."""
 
 
 class Step(TypedDict):

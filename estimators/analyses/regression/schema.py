@@ -8,8 +8,10 @@ from pydantic import Field
 from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.options import (
     MAX_SAMPLES,
+    AskedSides,
     Confidence,
     DistributionName,
+    EndedBy,
     Labels,
     ParameterValues,
     Probabilities,
@@ -30,7 +32,7 @@ from estimators.analyses.replies import (
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Json, Number, Seed, Sides, Strict
+from estimators.types import Json, Number, Seed, Strict
 
 MAX_TERMS = 20
 MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
@@ -92,8 +94,7 @@ class RegressionOptions(Strict):
     """How the bounds are found. `auto` is the likelihood ratio, corrected by r*."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
-    sides: Sides = "two"
-    """Which bounds to give on each reported quantity."""
+    sides: AskedSides = "two"
 
 
 class RegressionRequest(Labels, RegressionOptions):
@@ -104,6 +105,7 @@ class RegressionRequest(Labels, RegressionOptions):
     """Times at which to give the hazard rate, at each use condition."""
     seed: Seed = 0
     """For the simulation that calibrates the tests."""
+    ended_by: EndedBy = None
 
 
 class Coefficient(Estimated):

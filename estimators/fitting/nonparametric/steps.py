@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from estimators.lifedata.sample import Rows, Sample
-from estimators.types import Array, Sides
+from estimators.types import Array, Sides, sides_on
 
 Method = Literal["kaplan_meier", "turnbull"]
 
@@ -42,7 +42,7 @@ class Steps:
         with np.errstate(all="ignore"):
             factor = np.exp(z * np.sqrt(self.variance) / self.cumulative_hazard)
             lower, upper = np.exp(-self.cumulative_hazard * factor), np.exp(-self.cumulative_hazard / factor)
-        return np.where(sides == "upper", np.nan, lower), np.where(sides == "lower", np.nan, upper)
+        return np.where(sides == "upper", np.nan, lower), np.where(sides_on(sides, "lower") == "lower", np.nan, upper)
 
 
 def flat(*kinds: Rows) -> tuple[Array, Array]:

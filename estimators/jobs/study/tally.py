@@ -43,7 +43,7 @@ class Tally:
 
     def add_bounds(self, bounds: Bounds, sides: Sides) -> None:
         width = (bounds.upper - bounds.lower) / self.unit
-        asked = {"two": width, "lower": bounds.lower, "upper": bounds.upper}[sides]
+        asked = width if sides == "two" else np.fmax(bounds.lower, bounds.upper)
         refused = bounds.refused()
         terms = [
             self.truth < bounds.lower,

@@ -1,7 +1,7 @@
 """The methods of finding bounds, for every replication of a fit at once. A fitted model chooses among them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask, Sides
 from estimators.uncertainty.bounds.bootstrap import check_resamples
 from estimators.uncertainty.bounds.choice import check_interval
-from estimators.uncertainty.options import BoundOptions, IntervalName
+from estimators.uncertainty.options import BoundOptions, Ending, IntervalName
 from estimators.uncertainty.quantities import QuantityStack
 
 MOST_FAILURES = 1e10  # beyond, the log-likelihood's rounding rivals the differences that set the bounds
@@ -31,23 +31,27 @@ class Bounding:
     """With `resamples` and `rng`, for a bootstrap."""
     resamples: int = 0
     rng: Callable[[], np.random.Generator] = np.random.default_rng
+    ended_by: Ending | None = None
+    """How the user says that the test ended. Without it, r* goes by the data."""
 
     @classmethod
-    def of(cls, interval: IntervalName, confidence: float, sides: Sides) -> "Bounding | None":
-        return None if interval == "none" else cls(interval, confidence, sides)
+    def of(cls, options: BoundOptions) -> "Bounding | None":
+        if options.interval == "none":
+            return None
+        return cls(options.interval, options.confidence, options.sides, ended_by=getattr(options, "ended_by", None))
 
     @classmethod
     def asked_by(
         cls, options: BoundOptions, model: Model, scheme: BaseScheme | None, rng: Callable[[], np.random.Generator]
     ) -> "Bounding | None":
         """For one distribution, once the method is found to suit it."""
-        if options.interval == "none":
+        if (bounding := cls.of(options)) is None:
             return None
         check_interval(options.interval, model)
-        bounding = cls(options.interval, options.confidence, options.sides, scheme, options.resamples, rng)
+        resamples: int = getattr(options, "resamples", 0)
         if options.interval == "bootstrap":
-            check_resamples(options.resamples, bounding.tail)
-        return bounding
+            check_resamples(resamples, bounding.tail)
+        return replace(bounding, scheme=scheme, resamples=resamples, rng=rng)
 
     @property
     def tail(self) -> float:
@@ -90,9 +94,9 @@ class Bounds:
         ends[np.isinf(ends)] = np.nan
         if sides == "two":
             return cls(ends[0], ends[1], methods, uncorrected[0] | uncorrected[1], bartlett_factor, links)
-        ends[int(sides == "lower")] = np.nan
-        on_upper_link = quantities.falls[:, None] == (sides == "lower")
-        on_side = np.where(on_upper_link, uncorrected[1], uncorrected[0])
+        asked = quantities.asked(sides)[..., None]
+        ends = np.where(asked, ends, np.nan)
+        on_side = (asked & np.where(quantities.falls[:, None], uncorrected[::-1], uncorrected)).any(axis=0)
         return cls(ends[0], ends[1], methods, on_side, bartlett_factor, links)
 
     def refused(self) -> Mask:

@@ -13,8 +13,9 @@ from estimators.analyses.replies import Estimated, EstimatedParameter
 from estimators.errors import InvalidRequest
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Estimates
-from estimators.types import Array, Sides
+from estimators.types import Array, Sides, sides_on
 from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
+from estimators.uncertainty.life_quantities import safe_side_of
 from service.views import labels
 from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
@@ -60,7 +61,7 @@ class Band(NamedTuple):
             np.where(np.isnan(lower), -np.inf, lower),
             np.where(np.isnan(upper), np.inf, upper),
             interval.confidence,
-            interval.sides,
+            sides_on(interval.sides, safe_side_of(kind)),
             f"partly {interval.method_name}" if is_partly_corrected else interval.method_name,
         )
 

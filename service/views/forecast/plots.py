@@ -9,6 +9,7 @@ import numpy as np
 from estimators.analyses.forecast.compute import FittedForecast, write_reply
 from estimators.analyses.forecast.schema import Forecast, ForecastRequest
 from estimators.limits import Limits
+from estimators.types import sides_on
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, INK, Canvas
@@ -40,8 +41,10 @@ def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limit
     if not np.isnan(expected).all():
         axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
     if request.interval != "none":
-        label = bounds_name(request.confidence, request.sides, "prediction bound")
-        draw_band(axes, (horizons, lower), (horizons, upper), request.sides, label, edge_alpha=EDGE_ALPHA)
+        label = bounds_name(request.confidence, sides_on(request.sides, "upper"), "prediction bound")
+        draw_band(
+            axes, (horizons, lower), (horizons, upper), sides_on(request.sides, "upper"), label, edge_alpha=EDGE_ALPHA
+        )
     for row in reply.forecasts:
         if row.horizon in marks:
             _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)

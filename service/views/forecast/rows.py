@@ -43,7 +43,7 @@ def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
 
 
 def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
-    sides = [] if request.interval == "none" else bounded_sides(request)
+    sides = [] if request.interval == "none" else bounded_sides(request, "upper")
     rows: list[list[Cell]] = []
     before = 0.0
     for _, row in sorted({row.horizon: row for row in reply.forecasts}.items()):

@@ -14,7 +14,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Parameter
 from estimators.fitting.model import Model
 from estimators.limits import Limits
-from estimators.types import Array
+from estimators.types import Array, sides_on
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.contour import contour
 from estimators.uncertainty.options import IntervalName
@@ -72,7 +72,7 @@ def draw_ranking(canvas: Canvas, request: GroupsRequest, groups: Groups, _: Limi
 
     notes = []
     if has_bounds:
-        bounds = "bounds" if request.sides == "two" else f"{request.sides} bounds"
+        bounds = "bounds" if sides_on(request.sides, "lower") == "two" else f"{sides_on(request.sides, 'lower')} bounds"
         notes.append(f"With {percent(request.confidence)} {bounds}, for each sample by itself.")
     if has_bounds and len(shown) < len(members):
         notes.append(f"They are drawn for {len(shown)} of the {len(members):,} samples.")
@@ -86,8 +86,8 @@ def draw_ranking(canvas: Canvas, request: GroupsRequest, groups: Groups, _: Limi
     scale = _life_scale(lower, value, upper, log=origin is not None and origin >= 0)
     scale.set_x(axes, labels.with_unit(name, request.unit))
     if has_bounds:  # an open side runs off the picture, and one that was not asked for ends at the estimate
-        left = scale.near(value if request.sides == "upper" else np.nan_to_num(lower, nan=-np.inf))
-        right = scale.near(np.nan_to_num(value if request.sides == "lower" else upper, nan=np.inf))
+        left = scale.near(value if sides_on(request.sides, "lower") == "upper" else np.nan_to_num(lower, nan=-np.inf))
+        right = scale.near(np.nan_to_num(value if sides_on(request.sides, "lower") == "lower" else upper, nan=np.inf))
         width = 1.6 if is_named else max(0.6, 120 / len(shown))
         axes.hlines(ranks[shown], left[shown], right[shown], BLUE, lw=width, alpha=1 if is_named else 0.4, gid="bounds")
     axes.plot(value[shown], ranks[shown], "o", color=INK, ms=4.5 if is_named else 1.8, mew=0, zorder=3, gid="points")

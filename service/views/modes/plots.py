@@ -15,7 +15,7 @@ from estimators.families.family import Family, Point
 from estimators.limits import Limits
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Fitted
-from estimators.types import Array
+from estimators.types import Array, sides_on
 from estimators.wording import listed
 from service.views import labels
 from service.views.charts import Plot
@@ -73,9 +73,9 @@ def _draw_system(axes: Axes, system: Fitted[Any], overlay: Overlay, label: str) 
 
     axes.plot(*line(curve.value), color=INK, linewidth=2, zorder=1.9, label=label, gid="system")
     if bounding := system.bounding:
-        bounded = "the system" if bounding.sides == "two" else "the system's R(t)"
-        label = f"{bounds_name(bounding.confidence, bounding.sides)} on {bounded}"
-        draw_band(axes, line(curve.lower), line(curve.upper), bounding.sides, label, INK)
+        bounded = "the system" if sides_on(bounding.sides, "lower") == "two" else "the system's R(t)"
+        label = f"{bounds_name(bounding.confidence, sides_on(bounding.sides, 'lower'))} on {bounded}"
+        draw_band(axes, line(curve.lower), line(curve.upper), sides_on(bounding.sides, "lower"), label, INK)
 
 
 PLOTS = [

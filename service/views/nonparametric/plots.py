@@ -8,6 +8,7 @@ from estimators.analyses.replies import SampleSummary
 from estimators.fitting.nonparametric import observed_from
 from estimators.fitting.nonparametric.steps import flat
 from estimators.limits import Limits
+from estimators.types import sides_on
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import Canvas
@@ -25,7 +26,7 @@ def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: 
     stairs = Staircase(np.append(start, stairs.time), np.append(1, stairs.reliability), stairs.label)
     lower, upper = (
         staircase_of(sample, steps, times.low, np.append(np.nan, bound)).reliability
-        for bound in steps.bounds(request.confidence, request.sides)
+        for bound in steps.bounds(request.confidence, sides_on(request.sides, "lower"))
     )
     levels = level_scale(np.concatenate([stairs.reliability, lower]))
     axes = canvas.frame(request.title, f"{stairs.label} of reliability", labels.sample_counts(SampleSummary.of(sample)))
@@ -35,8 +36,8 @@ def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: 
     shown = visibly_apart(times.fraction(stairs.time[1:]), levels.fraction(stairs.reliability[1:]))
     shown &= np.isfinite(lower) | np.isfinite(upper)  # there are none before the first failure, nor once R(t) is 0
     if shown.any():
-        time, label = stairs.time[1:][shown], bounds_name(request.confidence, request.sides)
-        draw_band(axes, (time, lower[shown]), (time, upper[shown]), request.sides, label)
+        time, label = stairs.time[1:][shown], bounds_name(request.confidence, sides_on(request.sides, "lower"))
+        draw_band(axes, (time, lower[shown]), (time, upper[shown]), sides_on(request.sides, "lower"), label)
     canvas.add_legend()
 
 

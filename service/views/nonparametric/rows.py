@@ -98,7 +98,7 @@ def _steps_table(
 ) -> Table:
     """`decimals` are for Turnbull's counts, which are expected ones."""
     places = decimals if reply.method == "turnbull" else 0
-    sides = bounded_sides(reply)
+    sides = bounded_sides(reply, "lower")
 
     def line(step: Step) -> list[Cell]:
         bounds = (PointEstimate(step["lower"] if side == "lower" else step["upper"]) for side in sides)
@@ -108,7 +108,7 @@ def _steps_table(
     count = len(reply.steps)
     return Table(
         "Reliability after each step",
-        [labels.with_unit("Age", request.unit), "At risk", "Failed", "R(t)", *bounds_headings(reply)],
+        [labels.with_unit("Age", request.unit), "At risk", "Failed", "R(t)", *bounds_headings(reply, "lower")],
         [line(step) for step in steps],
         f"These are {len(steps)} of the {count:,} steps. The CSV table has them all." if count > len(steps) else "",
     )

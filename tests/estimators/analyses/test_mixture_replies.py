@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from estimators.analyses.mixture.compute import ANALYSIS, fit_mixture
+from estimators.analyses.mixture.compute import ANALYSIS
 from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import DEFAULT_LIMITS
@@ -18,7 +18,7 @@ FALL = stats.chi2.ppf(0.95, 1) / 2
 
 
 def reply_to(request, limits=DEFAULT_LIMITS, **changes):
-    return fit_mixture(MixtureRequest.model_validate(request | changes), limits)
+    return ANALYSIS.answer(MixtureRequest.model_validate(request | changes), limits)
 
 
 def codes(reply):

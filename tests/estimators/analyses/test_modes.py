@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from estimators.analyses.modes.compute import analyse_modes
+from estimators.analyses.modes.compute import ANALYSIS
 from estimators.analyses.modes.schema import ModesRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.limits import Limits
@@ -18,7 +18,7 @@ ASKED = {"distribution": "weibull", "reliability_at": [1000], "quantiles": [0.1]
 
 def reply_to(**changes):
     request = ModesRequest(**ASKED | {"modes": MODES, "right_censored": SURVIVORS} | changes)
-    return analyse_modes(request).model_dump(exclude_unset=True)
+    return ANALYSIS.answer(request).model_dump(exclude_unset=True)
 
 
 def system_of(*models):
@@ -146,4 +146,4 @@ def test_a_refusal_points_at_its_cause(changes, pointer):
 def test_too_many_modes_for_bounds_are_refused():
     modes = [{"label": str(i), "failures": [i + 1, i + 200]} for i in range(100)]
     with pytest.raises(LimitExceeded, match="Merge the rarest modes"):
-        analyse_modes(ModesRequest(distribution="weibull", modes=modes), Limits())
+        ANALYSIS.answer(ModesRequest(distribution="weibull", modes=modes), Limits())

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from estimators.analyses.estimate.compute import estimate_from
+from estimators.analyses.estimate.compute import fit_observations
 from estimators.analyses.estimate.schema import EstimateOptions
 from estimators.errors import LimitExceeded
 from estimators.jobs.study import STUDY, StudyRequest, checked
 from estimators.lifedata.observations import Observations
+from estimators.limits import DEFAULT_LIMITS
 from tests.support.estimating import bounds_of, mle_of, values_of
 from tests.support.independent import frozen, likelihood_of
 
@@ -57,7 +58,7 @@ def test_corrected_bounds_on_many_quantities_of_a_large_late_entry_sample_are_re
     times, ages = np.linspace(1, 2, 400_000), np.linspace(1, 2, 1000).tolist()
     options = EstimateOptions(distribution="weibull", reliability_at=ages, hazard_at=ages)
     with pytest.raises(LimitExceeded, match="fewer quantities"):
-        estimate_from(Observations(times, times, np.ones(len(times)), times / 2), options)
+        fit_observations(Observations(times, times, np.ones(len(times)), times / 2), options, DEFAULT_LIMITS)
 
 
 def test_a_study_that_must_search_for_its_threshold_gets_shorter_chunks():

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pydantic import TypeAdapter
 
+from estimators.families.lifetime import Life
 from estimators.fitting.model import Model, point_of
 from estimators.fitting.refit import refit
 from estimators.lifedata.schemes import Scheme
-from estimators.lifedata.schemes.scheme import Life
 from tests.support.independent import evolve, likelihood_of
 
 REPLICATIONS = 4

@@ -7,12 +7,12 @@ from scipy import stats
 
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
+from estimators.families.lifetime import Life
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
 from estimators.fitting.rank_regression import Ranking
 from estimators.lifedata.schemes import Scheme
-from estimators.lifedata.schemes.scheme import Life
 from tests.support.estimating import mle_of, reply_to, values_of
 from tests.support.independent import likelihood_of
 

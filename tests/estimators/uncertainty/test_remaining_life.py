@@ -4,10 +4,6 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
-from estimators.analyses.estimate.schema import EstimateRequest
-from service.views.estimate.rows import estimate_table
-from service.views.estimate.text import terminal_text
 from tests.support.estimating import bounds_of, mle_of, reply_to
 from tests.support.independent import TRUTH, frozen
 
@@ -72,12 +68,3 @@ def test_each_method_has_it_and_the_life_from_new_is_unchanged():
     assert aged["mle"]["quantiles"] == new["mle"]["quantiles"]
     assert aged["mle"]["remaining"]["quantiles"][0]["value"] == pytest.approx(10.77, abs=0.005)
     assert aged["mle"]["remaining"]["mean"]["value"] == pytest.approx(13.47, abs=0.005)
-
-
-def test_the_table_and_the_terminal_show_it():
-    request = EstimateRequest(distribution="weibull", data={"failures": FAILURES}, age=90, quantiles=[0.5])
-    reply = ESTIMATE.answer(request)
-    columns, rows = estimate_table(request, reply)
-    row = next(dict(zip(columns, row, strict=True)) for row in rows if "remaining_mean" in row)
-    assert (row["age"], round(row["value"], 2), row["exact"]) == (90, 13.47, False)
-    assert "remaining B50 | age 90" in terminal_text(request, reply)

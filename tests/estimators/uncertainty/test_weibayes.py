@@ -7,7 +7,8 @@ from estimators.families import FAMILIES
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Rows, Sample
 from estimators.uncertainty.bounds.weibayes import weibayes_links
-from estimators.uncertainty.quantities import Quantities
+from estimators.uncertainty.life_quantities import parameter_quantities
+from estimators.uncertainty.quantities import QuantityStack
 from tests.support.estimating import bounds_of, mle_of, run_study, values_of
 from tests.support.independent import TRUTH, likelihood_of
 
@@ -43,7 +44,7 @@ def test_a_batch_may_mix_tests_with_and_without_failures():
     failures = Rows(np.array([[5.0, 5, 2], [9, 9, 7]]), np.array([[0.0, 1, 1], [0, 0, 1]]))
     sample, model = Sample(failures, Rows(np.array([[10.0]]), np.array([[4.0, 3, 2]]))), Model.of("exponential")
     with np.errstate(all="ignore"):
-        lower, upper = np.exp(weibayes_links(model, sample, Quantities(model), 0.05))[:, 0]
+        lower, upper = np.exp(weibayes_links(model, sample, QuantityStack(parameter_quantities(model)), 0.05))[:, 0]
     totals = np.array([40, 35, 29])
     assert lower == pytest.approx(2 * totals / stats.chi2.ppf(0.95, [2, 4, 6]))
     assert upper == pytest.approx(2 * totals / stats.chi2.ppf(0.05, [0, 2, 4]), nan_ok=True)
