@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.intervals import uncorrected_bounds
 from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest

@@ -119,7 +119,7 @@ class FittedDistribution(Fitted[Point]):
         return choice.automatic_methods(self.fit, self.sample) if interval == "auto" else {interval: EVERY}
 
     def exact(self) -> Mask:
-        return choice.is_pivotal(self.model, self.sample, self.bounding and self.bounding.scheme)
+        return choice.is_pivotal(self.model, self.sample, self.bounding.scheme if self.bounding else None)
 
     def bartlett_factor(self) -> Array:
         return choice.bartlett_factor(self.fit, self.sample)

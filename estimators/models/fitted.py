@@ -146,6 +146,7 @@ class Fitted(ABC, Generic[P]):
         It is bounded on the log of its size if it keeps one sign, as a life or a cost does, and otherwise as it stands.
         """
         value_of = _by_name(function, list(self.named(self.estimate)))
+        keeps_sign = True
 
         def value(parameters: P, at: Array = _NOWHERE) -> Array:
             return value_of(self.named(parameters)) + np.zeros(parameters.grid) + at

@@ -94,7 +94,7 @@ class FittedMixture(Fitted[Mixture]):
             yield labelled(group.through(lambda mixture: mixture.points[population]), group.keys[0])
 
     def named(self, parameters: Mixture) -> dict[str, Any]:
-        named = {}
+        named: dict[str, Any] = {}
         for population, point in enumerate(parameters.points):
             values = {FRACTION: parameters.fractions[population]} | self.model.values(point)
             named |= {self.key(name, population): value for name, value in values.items()}

@@ -16,7 +16,7 @@ from estimators.analyses.comparison.schema import (
     GoodnessOfFit,
     NotCompared,
 )
-from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.examples import DATA_ALONE
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import LifetestError, LimitExceeded

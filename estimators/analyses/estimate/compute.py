@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.estimate.report import TOO_LARGE, is_too_large, method_estimates
+from estimators.analyses.estimate.reply import TOO_LARGE, is_too_large, method_estimates
 from estimators.analyses.estimate.schema import (
     ESTIMATES,
     EstimateOptions,

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import FittedEstimate, checked_sample
-from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
 from estimators.analyses.forecast.schema import EXAMPLES, Forecast, ForecastReply, ForecastRequest

@@ -93,7 +93,7 @@ def reply_without_test(fitted: FittedMixture, asked: Asked) -> MixtureReply:
         errors = np.hypot.reduce(fitted.parameter_sensitivities(), axis=0)
         for row, error in zip(rows, errors[:, 0].tolist(), strict=False):
             row["standard_error"] = finite(error)
-    filed = {"hazard": []} | estimates.quantities.arranged(rows)
+    filed: Json = {"hazard": []} | estimates.quantities.arranged(rows)
     populations = _populations(fitted, filed.pop("parameters"))
     return MixtureReply.model_validate(fields | filed | {"populations": populations})
 

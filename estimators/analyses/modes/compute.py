@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
-from estimators.analyses.estimate.report import method_estimate
+from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
 from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.modes.fits import StatedMode, fit_mode, known_shape_advice, quoted, sample_of, stated_modes
@@ -102,7 +102,7 @@ def _system_estimate(
     acting = [estimate for estimate, mode in zip(of_modes, fitted.modes, strict=True) if mode.acts]
     if isinstance(life, FittedSystem):
         estimates = life.estimates(quantities)
-        fields = {"hazard": []} | quantities.arranged(*rows_of(estimates))
+        fields: dict[str, Any] = {"hazard": []} | quantities.arranged(*rows_of(estimates))
         if interval := interval_of(estimates):
             fields["interval"] = interval
         warnings = list(uncorrected_bounds([_of_system(name) for name in estimates.uncorrected_names]))

@@ -96,8 +96,8 @@ class Bounds:
             return cls(ends[0], ends[1], methods, uncorrected[0] | uncorrected[1], bartlett_factor, links)
         asked = quantities.asked(sides)[..., None]
         ends = np.where(asked, ends, np.nan)
-        on_side = (asked & np.where(quantities.falls[:, None], uncorrected[::-1], uncorrected)).any(axis=0)
-        return cls(ends[0], ends[1], methods, on_side, bartlett_factor, links)
+        on_sides = asked & np.where(quantities.falls[:, None], uncorrected[::-1], uncorrected)
+        return cls(ends[0], ends[1], methods, on_sides[0] | on_sides[1], bartlett_factor, links)
 
     def refused(self) -> Mask:
         """The replications for which a bootstrap has no bounds, since too many of its resamples had no estimate."""

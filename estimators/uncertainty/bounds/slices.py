@@ -78,7 +78,7 @@ def threshold_sensitivities(fit: Fit, sample: Sample, function: Callable[[Point]
     plus, middle, minus = (profile.fit(centre + step, everyone) for step in (PROFILE_SPACING, 0, -PROFILE_SPACING))
     fall = 2 * middle.log_likelihood - plus.log_likelihood - minus.log_likelihood
     fall = np.where(plus.found & minus.found, fall, np.nan)
-    along_profile = (function(plus.point) - function(minus.point))[None] / (2 * np.sqrt(fall))
+    along_profile: Array = (function(plus.point) - function(minus.point))[None] / (2 * np.sqrt(fall))
     if not middle.model.free:
         return along_profile
     return np.concatenate([along_profile, maximum_of(middle, sample).sensitivities(function)])

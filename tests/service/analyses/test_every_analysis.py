@@ -117,5 +117,8 @@ def test_labels_mark_a_plot(client):
 
 
 def test_the_list_of_commands_loads_nothing_heavy():
-    check = "import sys, service.commands.cli; service.commands.cli._parser(); sys.exit(bool({'numpy', 'pydantic'} & {*sys.modules}))"
+    check = (
+        "import sys, service.commands.cli; "
+        "service.commands.cli._parser(); sys.exit(bool({'numpy', 'pydantic'} & {*sys.modules}))"
+    )
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
