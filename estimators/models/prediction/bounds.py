@@ -117,7 +117,7 @@ def _by_likelihood_ratio(
     widening = np.sqrt(fitted.bartlett_factor()) if is_widened else 1
     links, uncorrected = fitted.links_at_scores(counts, widening * scores, corrected=method != "likelihood")
     lower, upper = _nested(links)
-    uncorrected_at_bound = uncorrected.any(axis=0)[:, -1 - round(BEYOND / SCORE_STEP)]
+    uncorrected_at_bound = (uncorrected[0] | uncorrected[1])[:, -1 - round(BEYOND / SCORE_STEP)]
     all_scores = np.append(-scores[::-1], scores)
     for row, log_hazards in enumerate(log_further_hazards(fitted.lifetime, fleet, horizons)):
         ascending = np.append(lower[row, ::-1], upper[row])

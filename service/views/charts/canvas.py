@@ -73,7 +73,7 @@ class Canvas:
 
     def add_legend(self, columns: int | None = None, panels: list[Axes] | None = None) -> None:
         """Below the picture, where it can hide nothing; by default in two columns where they fit."""
-        entries = []
+        entries: list[tuple[Any, str]] = []
         for axes in panels or self._panels:
             earlier = [text for _, text in entries]
             entries += [

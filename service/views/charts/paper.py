@@ -171,8 +171,8 @@ def draw_overlay(
 
 
 def _draw_series(axes: Axes, overlay: Overlay, index: int, series: Series, points: Positions, size: float) -> None:
-    style = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
-    in_legend = style | {"markersize": 4.5}
+    style: dict[str, Any] = series_style(index) | {"markersize": size, "markeredgewidth": 0, "linewidth": 1.3}
+    in_legend: dict[str, Any] = style | {"markersize": 4.5}
     if series.life is None:
         in_legend |= _NO_LINE
     else:

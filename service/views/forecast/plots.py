@@ -41,10 +41,9 @@ def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limit
     if not np.isnan(expected).all():
         axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
     if request.interval != "none":
-        label = bounds_name(request.confidence, sides_on(request.sides, "upper"), "prediction bound")
-        draw_band(
-            axes, (horizons, lower), (horizons, upper), sides_on(request.sides, "upper"), label, edge_alpha=EDGE_ALPHA
-        )
+        sides = sides_on(request.sides, "upper")
+        label = bounds_name(request.confidence, sides, "prediction bound")
+        draw_band(axes, (horizons, lower), (horizons, upper), sides, label, edge_alpha=EDGE_ALPHA)
     for row in reply.forecasts:
         if row.horizon in marks:
             _draw_mark(axes, row, request.unit, is_named=row.horizon == marks[-1] or len(marks) <= 4)

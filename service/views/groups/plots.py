@@ -66,13 +66,14 @@ def draw_ranking(canvas: Canvas, request: GroupsRequest, groups: Groups, _: Limi
     b_lives = [member.b_life for member in members]
     lower, value, upper = np.array([(row.lower, row.value, row.upper) for row in b_lives], dtype=float).T
     has_bounds = "lower" in b_lives[0].model_fields_set
+    sides = sides_on(request.sides, "lower")
     is_named = len(members) <= MOST_NAMED
     ranks = np.arange(1, len(members) + 1)
     shown = np.unique(np.linspace(0, len(members) - 1, MOST_BARS).round().astype(int))
 
     notes = []
     if has_bounds:
-        bounds = "bounds" if sides_on(request.sides, "lower") == "two" else f"{sides_on(request.sides, 'lower')} bounds"
+        bounds = "bounds" if sides == "two" else f"{sides} bounds"
         notes.append(f"With {percent(request.confidence)} {bounds}, for each sample by itself.")
     if has_bounds and len(shown) < len(members):
         notes.append(f"They are drawn for {len(shown)} of the {len(members):,} samples.")
@@ -86,8 +87,8 @@ def draw_ranking(canvas: Canvas, request: GroupsRequest, groups: Groups, _: Limi
     scale = _life_scale(lower, value, upper, log=origin is not None and origin >= 0)
     scale.set_x(axes, labels.with_unit(name, request.unit))
     if has_bounds:  # an open side runs off the picture, and one that was not asked for ends at the estimate
-        left = scale.near(value if sides_on(request.sides, "lower") == "upper" else np.nan_to_num(lower, nan=-np.inf))
-        right = scale.near(np.nan_to_num(value if sides_on(request.sides, "lower") == "lower" else upper, nan=np.inf))
+        left = scale.near(value if sides == "upper" else np.nan_to_num(lower, nan=-np.inf))
+        right = scale.near(np.nan_to_num(value if sides == "lower" else upper, nan=np.inf))
         width = 1.6 if is_named else max(0.6, 120 / len(shown))
         axes.hlines(ranks[shown], left[shown], right[shown], BLUE, lw=width, alpha=1 if is_named else 0.4, gid="bounds")
     axes.plot(value[shown], ranks[shown], "o", color=INK, ms=4.5 if is_named else 1.8, mew=0, zorder=3, gid="points")

@@ -73,9 +73,10 @@ def _draw_system(axes: Axes, system: Fitted[Any], overlay: Overlay, label: str) 
 
     axes.plot(*line(curve.value), color=INK, linewidth=2, zorder=1.9, label=label, gid="system")
     if bounding := system.bounding:
-        bounded = "the system" if sides_on(bounding.sides, "lower") == "two" else "the system's R(t)"
-        label = f"{bounds_name(bounding.confidence, sides_on(bounding.sides, 'lower'))} on {bounded}"
-        draw_band(axes, line(curve.lower), line(curve.upper), sides_on(bounding.sides, "lower"), label, INK)
+        sides = sides_on(bounding.sides, "lower")
+        bounded = "the system" if sides == "two" else "the system's R(t)"
+        label = f"{bounds_name(bounding.confidence, sides)} on {bounded}"
+        draw_band(axes, line(curve.lower), line(curve.upper), sides, label, INK)
 
 
 PLOTS = [

@@ -19,6 +19,7 @@ from service.views.charts.staircase import Staircase, draw_staircase, level_scal
 
 def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: Limits) -> None:
     sample, steps = fitted.sample, fitted.steps
+    sides = sides_on(request.sides, "lower")
     entry = observed_from(sample)
     times = span_of_data(sample, [], origin=0 if flat(*sample)[0].min() >= 0 else None)
     stairs = staircase_of(sample, steps, times.low)
@@ -26,7 +27,7 @@ def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: 
     stairs = Staircase(np.append(start, stairs.time), np.append(1, stairs.reliability), stairs.label)
     lower, upper = (
         staircase_of(sample, steps, times.low, np.append(np.nan, bound)).reliability
-        for bound in steps.bounds(request.confidence, sides_on(request.sides, "lower"))
+        for bound in steps.bounds(request.confidence, sides)
     )
     levels = level_scale(np.concatenate([stairs.reliability, lower]))
     axes = canvas.frame(request.title, f"{stairs.label} of reliability", labels.sample_counts(SampleSummary.of(sample)))
@@ -36,8 +37,8 @@ def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: 
     shown = visibly_apart(times.fraction(stairs.time[1:]), levels.fraction(stairs.reliability[1:]))
     shown &= np.isfinite(lower) | np.isfinite(upper)  # there are none before the first failure, nor once R(t) is 0
     if shown.any():
-        time, label = stairs.time[1:][shown], bounds_name(request.confidence, sides_on(request.sides, "lower"))
-        draw_band(axes, (time, lower[shown]), (time, upper[shown]), sides_on(request.sides, "lower"), label)
+        time, label = stairs.time[1:][shown], bounds_name(request.confidence, sides)
+        draw_band(axes, (time, lower[shown]), (time, upper[shown]), sides, label)
     canvas.add_legend()
 
 
