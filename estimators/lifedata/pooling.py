@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -25,16 +26,21 @@ class OwnedRows(NamedTuple):
         return self.sum(self.rows.count)
 
     def earliest(self) -> Array:
-        return self._reduced(np.minimum, np.where(self.rows.count > 0, self.rows.time, np.inf), np.inf)
+        return self._reduced(np.minimum, self._times(padding=np.inf), np.inf)
 
     def latest(self) -> Array:
-        return self._reduced(np.maximum, np.where(self.rows.count > 0, self.rows.time, -np.inf), -np.inf)
+        return self._reduced(np.maximum, self._times(padding=-np.inf), -np.inf)
+
+    def _times(self, padding: float) -> Array:
+        rows = self.rows
+        return rows.time if rows.count.all() else np.where(rows.count > 0, rows.time, padding)
 
     def _reduced(self, operation: np.ufunc, values: Array, without_rows: float) -> Array:
         result = np.full((self.samples, values.shape[1]), without_rows, dtype=float)
         if len(self.owner):
-            starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
-            result[self.owner[starts]] = operation.reduceat(values, starts)
+            sizes = np.bincount(self.owner, minlength=self.samples)
+            has_rows = sizes > 0
+            result[has_rows] = operation.reduceat(values, (sizes.cumsum() - sizes)[has_rows])
         return result
 
 
@@ -66,11 +72,24 @@ class PooledSamples:
 
     def merged(self, group: Index) -> "PooledSamples":
         """The samples with the same number in `group` become one, which has that number."""
+        if np.array_equal(group, np.arange(self.size)):
+            return self
         return _in_order(list(self.whole), [group[owner] for owner in self.owners], int(group.max()) + 1)
 
     def only(self, number: int) -> Sample:
         """One of the samples, with no covariates."""
-        return _sample_of([_part(rows, *owner.searchsorted([number, number + 1])) for rows, owner, _ in self])
+        return _sample_of([_part(rows, owner, number) for rows, owner in zip(self.whole, self.owners, strict=True)])
+
+    def chosen(self, numbers: Index) -> "PooledSamples":
+        """These samples, numbered anew and with no covariates. Their numbers must ascend."""
+        is_chosen = np.zeros(self.size, dtype=bool)
+        is_chosen[numbers] = True
+        kinds, owners = [], []
+        for rows, owner in zip(self.whole, self.owners, strict=True):
+            kept = is_chosen[owner].nonzero()[0]
+            kinds.append(replace(rows, covariates=None).chosen(kept) if len(kept) else NO_ROWS)
+            owners.append(numbers.searchsorted(owner[kept]))
+        return PooledSamples(_sample_of(kinds), tuple(owners), len(numbers))
 
     def apart(self) -> list[Sample]:
         """For a few samples."""
@@ -105,15 +124,19 @@ class PooledSamples:
         failures, right, left, _, intervals, _ = self
         return np.array([kind.total()[:, 0] for kind in (failures, right, left, intervals)])
 
+    @cached_property
     def first_failed_by(self) -> Array:
         """As (sample, replication): the earliest time by which some unit had failed."""
         failures, _, left, _, interval_upper, _ = self
-        return np.minimum(failures.earliest(), np.minimum(left.earliest(), interval_upper.earliest()))
+        others = [kind.earliest() for kind in (left, interval_upper) if len(kind.rows)]
+        return reduce(np.minimum, others, failures.earliest())
 
+    @cached_property
     def last_working_at(self) -> Array:
         """As (sample, replication): the latest time up to which some unit is known to have worked."""
         failures, right, _, interval_lower, _, _ = self
-        return np.maximum(failures.latest(), np.maximum(right.latest(), interval_lower.latest()))
+        others = [kind.latest() for kind in (right, interval_lower) if len(kind.rows)]
+        return reduce(np.maximum, others, failures.latest())
 
 
 def _sample_of(kinds: Sequence[Rows]) -> Sample:
@@ -127,7 +150,8 @@ def _in_order(kinds: Sequence[Rows], owners: Sequence[Index], size: int) -> Pool
     return PooledSamples(whole, tuple(owner[order] for owner, order in zip(owners, orders, strict=True)), size)
 
 
-def _part(rows: Rows, start: int, end: int) -> Rows:
+def _part(rows: Rows, owner: Index, number: int) -> Rows:
+    start, end = owner.searchsorted((number, number + 1)).tolist() if len(owner) else (0, 0)
     if start == end:
         return NO_ROWS
     entry = None if rows.entry is None else rows.entry[start:end]

@@ -92,7 +92,7 @@ class _Tests:
     def _free_lives(self, chosen: Index) -> RegressionFit:
         key = tuple(chosen.tolist())
         if key not in self._free_fits:
-            conditions = PooledSamples.of([self._conditions.only(number) for number in key])
+            conditions = self._conditions.chosen(chosen)
             self._free_fits[key] = fit_free_lives(self._model, conditions, np.ones((len(key), 1), dtype=bool))
         return self._free_fits[key]
 

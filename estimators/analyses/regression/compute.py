@@ -113,8 +113,6 @@ def fit(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regressi
     fitted = FittedRegression(
         model, maximum, data.on_axis, data.basis, data.design.names, request.known, bounding=bounding
     )
-    if not np.isfinite(fitted.values(fitted.quantities(Asked()))).all():
-        raise NoEstimate("A parameter is too large to be written as a number. Check the stresses for a stray value.")
     return Regression(data, fitted, request, limits)
 
 
@@ -137,6 +135,8 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
     asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
     quantities = _quantities(request, data, asked, with_factors=not has_many_factors)
     estimates = fitted.estimates(quantities)
+    if not np.isfinite(estimates.values[quantities.parameters]).all():
+        raise NoEstimate("A parameter is too large to be written as a number. Check the stresses for a stray value.")
     [rows] = rows_of(estimates)
 
     fields: Json = {"warnings": []}

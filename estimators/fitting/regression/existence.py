@@ -33,8 +33,8 @@ class Extent(NamedTuple):
 def extents(samples: PooledSamples, replications: int) -> Array:
     """The fields of an `Extent`, as (field, sample, replication)."""
     ends = np.empty((2, samples.size, replications))
-    ends[0] = samples.last_working_at()
-    ends[1] = samples.first_failed_by()
+    ends[0] = samples.last_working_at
+    ends[1] = samples.first_failed_by
     ends[0, ends[0] <= EARLIEST] = -np.inf
     return ends
 

@@ -30,8 +30,8 @@ def pooled(*data):
 def test_each_sample_has_its_own_counts_and_extent():
     samples = pooled(*MIXED)
     assert samples.counts().T.tolist() == [[3, 4, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1]]
-    assert samples.first_failed_by()[:, 0].tolist() == [3, 2, 6]
-    assert samples.last_working_at()[:, 0].tolist() == [9, 7, 6]
+    assert samples.first_failed_by[:, 0].tolist() == [3, 2, 6]
+    assert samples.last_working_at[:, 0].tolist() == [9, 7, 6]
 
 
 def test_a_sample_comes_out_as_it_went_in():
@@ -55,6 +55,10 @@ def test_samples_that_were_read_alone_take_their_places():
     samples = screened.pooled().including({0: table.observations(0).sample()})
     rows = samples.with_covariates(np.array([[10.0], [20.0], [30.0]])).whole.failures
     assert np.hstack([rows.time, rows.covariates]).tolist() == [[3, 10], [5, 10], [6, 30]]
+
+
+def test_chosen_samples_are_numbered_anew():
+    assert pooled(*MIXED).chosen(np.array([0, 2])).counts().T.tolist() == [[3, 4, 0, 0], [1, 0, 0, 1]]
 
 
 def test_merged_samples_share_their_rows():
