@@ -17,7 +17,7 @@ from estimators.types import Array, Index
 SMALLEST_POSITIVE = 1e-100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     family: Family
     held: Point
@@ -35,7 +35,7 @@ class Model:
         free = (p.role for p in family.parameters if p.name in estimate or not (p.is_threshold or p.name in known))
         return cls(family, held, tuple(free))
 
-    @property
+    @cached_property
     def estimated(self) -> list[Parameter]:
         return [parameter for parameter in self.family.parameters if parameter.role in self.free]
 
@@ -58,7 +58,7 @@ class Model:
         """Whether the density jumps at a free threshold, where the usual large-sample theory fails."""
         return self.family.form.jumps and "location" in self.free
 
-    @property
+    @cached_property
     def fixed_origin(self) -> float | None:
         """The time before which nothing fails, if there is one and it is known."""
         return float(self.family.origin(self.held)[0]) if self.family.has_origin and not self.frees_threshold else None
@@ -77,8 +77,10 @@ class Model:
         """Refuses times that no distribution of this model can produce."""
         if (origin := self.fixed_origin) is None:
             return
-        present, name = observations.count > 0, self.family.name
         lower, upper = observations.lower, observations.upper
+        if not np.count_nonzero(lower <= origin):
+            return
+        present, name = observations.count > 0, self.family.name
         may_fail_at_origin = self.family.form.jumps & (lower == upper)
         way_out = "Check that time, or use a distribution that allows it, such as normal."
         if origin:

@@ -125,6 +125,8 @@ class Data(WithSuspensions):
         """Lower end, upper end, count and entry, for the rows of each of `ROW_LISTS` in turn."""
         right = _columns(self.right_censored)
         right[1] = np.inf
+        if not (self.left_censored or self.intervals):
+            return np.concatenate([_columns(self.failures), right], axis=1)
         left = _columns(self.left_censored)
         left[0] = -np.inf
         return np.concatenate([_columns(self.failures), right, left, _interval_columns(self.intervals)], axis=1)

@@ -28,7 +28,7 @@ class Observations:
 
     def __post_init__(self) -> None:
         self.refuse(self.lower > self.upper, "An interval runs from {lower} back to {upper}: swap its ends.")
-        if self.entry.any():
+        if np.count_nonzero(self.entry):
             exit_age = np.where(np.isneginf(self.lower), self.upper, self.lower)
             never_at_risk = (self.entry > exit_age) | (self.entry >= self.upper)
             self.refuse(
@@ -45,7 +45,7 @@ class Observations:
 
     def refuse(self, faulty: Mask, detail: str) -> None:
         """Raises for the first faulty row; `detail` may name its {lower}, {upper} and {entry}."""
-        if faulty.any():
+        if np.count_nonzero(faulty):
             row = int(faulty.argmax())
             values = {name: f"{getattr(self, name)[row]:.10g}" for name in ("lower", "upper", "entry")}
             raise InvalidRequest(detail.format(**values), self.pointer(row))
@@ -65,7 +65,7 @@ class Observations:
         """The data as they stand, with no scheme."""
         failures, right, left, intervals, _, late = self.rows_by_kind()
         lower, entry = self.lower, None
-        if late.any():
+        if np.count_nonzero(late):
             lower = np.where(late & (lower == -np.inf), self.entry, lower)
             entry = np.where(late, self.entry, -np.inf)
         return Sample(
@@ -81,4 +81,4 @@ class Observations:
         rows = chosen.nonzero()[0]
         if not len(rows):
             return NO_ROWS
-        return Rows(time[rows, None], self.count[rows, None], None if entry is None else entry[rows, None])
+        return Rows(time[rows][:, None], self.count[rows][:, None], None if entry is None else entry[rows][:, None])

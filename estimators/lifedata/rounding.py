@@ -15,6 +15,7 @@ from estimators.types import Array, Mask
 
 HARMLESS_SHIFT = 1.960 - 1.645  # in standard errors; more would double how often a side of 95% bounds misses
 SIGNIFICANCE = 0.1  # a single tie never reaches it, however few the failures
+FEW = 100  # failures, among which a set is the quickest way to see that none are tied
 GLANCE = 3000  # of a million failures, these would hold 800 tied pairs at the harmless limit
 
 ROUNDED_TIMES = (
@@ -28,7 +29,8 @@ ROUNDED_TIMES = (
 def looks_rounded(sample: Sample) -> bool:
     """For a single sample."""
     times, counts = sample.failures.time[:, 0], sample.failures.count[:, 0]
-    if (failures := counts.sum()) < 2:
+    failures = counts.sum()
+    if failures < 2 or (failures == len(times) < FEW and len(set(times.tolist())) == len(times) and counts.all()):
         return False
     if len(times) > 10 * GLANCE and counts.max() == 1:  # a random few, with far too few ties, spare it the sort
         few = np.random.default_rng(0).choice(len(times), GLANCE, replace=False)

@@ -129,7 +129,8 @@ class View(Generic[RequestT, ReplyT]):
 
 def own_warnings(reply: Reply) -> list[Caution]:
     """Those about the whole reply, and about the file that it came from."""
-    return getattr(reply, "warnings", [])
+    warnings: list[Caution] = vars(reply).get("warnings", [])
+    return warnings
 
 
 def distinct(warnings: Iterable[Caution]) -> list[Caution]:

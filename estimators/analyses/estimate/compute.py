@@ -1,7 +1,7 @@
 """An estimate, from its request to its reply. Its steps take a batch of samples as readily as one."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from estimators.analyses.estimate.warnings import warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
+from estimators.families.family import Point
 from estimators.fitting.fit import Fit
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model
@@ -97,7 +98,7 @@ def write_reply(options: EstimateOptions, fitted: FittedEstimate, limits: Limits
 
 
 def checked_model(options: EstimateOptions) -> Model:
-    model = Model.of(options.distribution, options.known, options.estimate)
+    model = _model(options.distribution, tuple(options.known.items()), tuple(options.estimate))
     for index, time in enumerate(options.reliability_at):
         if options.age is not None and time < options.age:
             raise InvalidRequest(
@@ -106,6 +107,17 @@ def checked_model(options: EstimateOptions) -> Model:
                 f"/reliability_at/{index}",
             )
     return model
+
+
+# A script that fits many small samples would otherwise spend a tenth of its time in building these two again.
+@lru_cache(maxsize=32)
+def _model(distribution: str, known: tuple[tuple[str, float], ...], estimate: tuple[str, ...]) -> Model:
+    return Model.of(distribution, dict(known), estimate)
+
+
+@lru_cache(maxsize=32)
+def _quantities(model: Model, asked: Asked) -> QuantityStack[Point]:
+    return QuantityStack([*parameter_quantities(model), *family_quantities(model, asked)])
 
 
 def checked_sample(
@@ -133,8 +145,8 @@ class Estimator:
         self.model = model
         self.scheme = scheme
         self.methods = chosen_methods(options.methods, model, scheme)
-        asked = Asked(options.reliability_at, options.quantiles, options.hazard_at, options.age, mean=True)
-        self.quantities = QuantityStack([*parameter_quantities(model), *family_quantities(model, asked)])
+        times, fractions, hazard_times = map(tuple, (options.reliability_at, options.quantiles, options.hazard_at))
+        self.quantities = _quantities(model, Asked(times, fractions, hazard_times, options.age, mean=True))
         self.bounding = None
         if "mle" in self.methods and model.free:
             self.bounding = Bounding.asked_by(options, model, scheme, partial(np.random.default_rng, options.seed))

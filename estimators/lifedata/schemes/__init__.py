@@ -52,9 +52,9 @@ def schemed_sample(
         )
     not_failures = (observations.lower != observations.upper) | (observations.entry > 0)
     if scheme is None:
-        if not observations.count.any():
+        if not np.count_nonzero(observations.count):
             raise InvalidRequest("data holds no units. Give failures, censored units or intervals.", "/data")
-        if (not_failures & (observations.count > 0)).any():
+        if np.count_nonzero(observations.count[not_failures]):
             return observations.sample(), None
         scheme = Complete(type="complete")
     observations.refuse(
