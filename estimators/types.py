@@ -42,6 +42,11 @@ PositiveCount = Annotated[int, Field(strict=True, ge=1, le=MAX_COUNT), Whole]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63), Whole]
 
 
+def empty(kind: type[list[Any] | dict[Any, Any]]) -> Any:
+    """A field's default. Pydantic would deep-copy a plain [] or {} for each request, and for each of its samples."""
+    return Field(default_factory=kind, json_schema_extra={"default": kind()})
+
+
 class Strict(BaseModel):
     """An unknown field is an error, so that a misspelt name never drops data."""
 

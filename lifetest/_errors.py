@@ -13,6 +13,7 @@ import numpy as np
 from estimators.analyses.replies import Caution
 from estimators.errors import LifetestError
 from estimators.mentions import respelled
+from lifetest._inputs import limits
 from service.errors.problems import Problem
 from service.errors.spelling import Spelling
 
@@ -59,6 +60,7 @@ def public_call(spelling: Spelling) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except (LifetestError, Problem) as refusal:
+        limits.cache_clear()
         document = Problem.of(refusal).document()
         faults = document.errors if len(document.errors) > 1 else [document]
         message = "\n".join(respelled(fault.detail, fault.mentions, spelling) for fault in faults)

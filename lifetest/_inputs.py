@@ -11,7 +11,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from estimators.errors import InvalidRequest
-from estimators.lifedata.data import RowArrays, with_arrays
+from estimators.lifedata.data import ROW_LISTS, RowArrays, with_arrays
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 from service.errors.wording import closest
@@ -22,22 +22,18 @@ _LIMIT_VARIABLES = [f"LIFETEST_{field.name.upper()}" for field in fields(Limits)
 _AS_THEY_ARE = (str, float, int, bool, bytes, type(None), RowArrays)
 
 
-def limits() -> Limits:
-    """The command's, so that both give the same answer."""
-    return _limits_for(*map(os.environ.get, _LIMIT_VARIABLES))
-
-
 @cache
-def _limits_for(*variables: str | None) -> Limits:
-    if not any(variables):
+def limits() -> Limits:
+    """The command's, so that both give the same answer. They are read again after a refusal, to heed a raised one."""
+    names = [name for name in _LIMIT_VARIABLES if os.environ.get(name)]
+    if not names:
         return DEFAULT_LIMITS
     from service.operations.settings import LimitSettings
 
     try:
         return LimitSettings().limits
     except ValueError:
-        names = " and ".join(name for name, value in zip(_LIMIT_VARIABLES, variables, strict=True) if value)
-        raise InvalidRequest(f"{names} must hold a whole number above 0.") from None
+        raise InvalidRequest(f"{' and '.join(names)} must hold a whole number above 0.") from None
 
 
 def given_keywords(arguments: Mapping[str, Any]) -> Json:
@@ -70,8 +66,8 @@ def plain(value: Any) -> Any:
     """As JSON would have it, except that rows of data stay arrays. What it does not know is left to be refused."""
     if type(value) in _AS_THEY_ARE:
         return value
-    if isinstance(value, Mapping):
-        tables = {name: _records(entry) for name, entry in value.items() if _is_frame(entry)}
+    if isinstance(value, dict | Mapping):
+        tables = {name: _records(value[name]) for name in ROW_LISTS if name in value and _is_frame(value[name])}
         return {name: plain(entry) for name, entry in with_arrays({**value, **tables}).items()}
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 
 from estimators.families import FAMILIES
 from estimators.fitting.rank_regression import PlottingPositions, Ranking, Ties
-from estimators.types import Number, Probability, Sides, Strict, Whole
+from estimators.types import Number, Probability, Sides, Strict, Whole, empty
 from estimators.uncertainty.options import Ending, IntervalName
 
 if TYPE_CHECKING:
@@ -76,9 +76,9 @@ class ModelOptions(Strict):
 
     distribution: DistributionName
     """The distribution to fit."""
-    known: ParameterValues = {}
+    known: ParameterValues = empty(dict)
     """Parameters to hold at a value. Every other one is estimated, except a threshold."""
-    estimate: ParameterNames = []
+    estimate: ParameterNames = empty(list)
     """List `threshold` (or `location`) to estimate it, as in a three-parameter Weibull. It is otherwise held at 0."""
     methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
     """By default `mle` (maximum likelihood), then each approximate MLE (AMLE) that applies. `rrx` and `rry` are rank
@@ -88,9 +88,9 @@ class ModelOptions(Strict):
     regression uses `median` by default."""
     ties: Ties = "each"
     """For rank regression and the probability plot: a point for each tied failure, or one at their highest rank."""
-    reliability_at: Times = []
+    reliability_at: Times = empty(list)
     """Times at which to give R(t)."""
-    quantiles: Probabilities = []
+    quantiles: Probabilities = empty(list)
     """Failed fractions for B-lives: 0.1 is B10."""
     interval: IntervalName = "auto"
     """How the confidence bounds of the MLE are found. `wald` is Fisher matrix bounds, and `auto` suits few failures."""

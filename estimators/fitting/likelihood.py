@@ -42,7 +42,8 @@ class Trial(NamedTuple):
         """As (row, *grid)."""
         if self.a.ndim > 1 or self.b.ndim > 1:
             y = _aligned(y, self.grid)
-        z = self.b * y - self.a
+        is_single = self.a.size == self.b.size == 1  # scalars spare NumPy the broadcasting
+        z: Array = self.b.item() * y - self.a.item() if is_single else self.b * y - self.a
         if covariates is None or self.gamma is None:
             return z
         shift: Array = covariates @ self.gamma.reshape(len(self.gamma), -1)

@@ -12,7 +12,8 @@ LEAST_PIVOT = 1e-100  # it stands in for 0, and gives a long step that the calle
 
 def dot(first: Array, second: Array) -> Array:
     """Over the first axis."""
-    product: Array = np.add.reduce(first * second)
+    products = first * second
+    product: Array = products[0] + products[1] if len(products) == 2 else np.add.reduce(products)
     return product
 
 

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from estimators.lifedata.observations import Observations
 from estimators.limits import DEFAULT_LIMITS, Limits
-from estimators.types import MAX_MAGNITUDE, Age, Array, Count, Json, Number, Strict
+from estimators.types import MAX_MAGNITUDE, Age, Array, Count, Json, Number, Strict, empty
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -66,11 +66,6 @@ ROW_LISTS = ("failures", "right_censored", "left_censored", "intervals")
 _BARE_SUSPENSION = "_bare_suspension"
 
 
-def _no_rows() -> Any:
-    """Pydantic would deep-copy a default of [] for each of thousands of samples."""
-    return Field(default_factory=list, json_schema_extra={"default": []})
-
-
 class WithSuspensions(Strict):
     # The part of a request that has the field `right_censored`. A docstring here would show in /docs.
 
@@ -95,13 +90,13 @@ class WithSuspensions(Strict):
 
 
 class Data(WithSuspensions):
-    failures: Times = _no_rows()
+    failures: Times = empty(list)
     """Exact times of failure."""
-    right_censored: Times = _no_rows()
+    right_censored: Times = empty(list)
     """Times at which units were last seen working (suspensions)."""
-    left_censored: Times = _no_rows()
+    left_censored: Times = empty(list)
     """Times at which units were found to have failed already."""
-    intervals: Annotated[list[IntervalRow], Field(fail_fast=True), _OR_ARRAYS] = _no_rows()
+    intervals: Annotated[list[IntervalRow], Field(fail_fast=True), _OR_ARRAYS] = empty(list)
     """Units that failed between two inspections."""
     unrecorded: Count | None = None
     """For `generalized_doubly_hybrid` only: how many units failed before the first recorded failure."""
@@ -191,7 +186,7 @@ def _rows_of(values: Any, are_intervals: bool) -> object:
         return array.tolist()
     if type(array) is np.ndarray and array.dtype.kind in "fiu":  # not a masked array, whose gaps would be lost
         numbers = array.astype(float)
-        if np.abs(numbers).max(initial=0) <= MAX_MAGNITUDE:
+        if np.count_nonzero(np.abs(numbers) <= MAX_MAGNITUDE) == numbers.size:
             return RowArrays({"lower": numbers[:, 0], "upper": numbers[:, 1]} if are_intervals else {"time": numbers})
     rows = array.tolist()
     return [{"lower": lower, "upper": upper} for lower, upper in rows] if are_intervals else rows

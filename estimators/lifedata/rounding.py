@@ -29,8 +29,10 @@ ROUNDED_TIMES = (
 def looks_rounded(sample: Sample) -> bool:
     """For a single sample."""
     times, counts = sample.failures.time[:, 0], sample.failures.count[:, 0]
+    if len(times) < FEW and max(counts.tolist(), default=0) <= 1 and len(set(times.tolist())) == len(times):
+        return False
     failures = counts.sum()
-    if failures < 2 or (failures == len(times) < FEW and len(set(times.tolist())) == len(times) and counts.all()):
+    if failures < 2:
         return False
     if len(times) > 10 * GLANCE and counts.max() == 1:  # a random few, with far too few ties, spare it the sort
         few = np.random.default_rng(0).choice(len(times), GLANCE, replace=False)

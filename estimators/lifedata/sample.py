@@ -117,16 +117,16 @@ class Sample:
 
     @property
     def replications(self) -> int:
-        return int(max([array.shape[1] for rows in self for array in (rows.time, rows.count)]))
+        return max([max(rows.time.shape[1], rows.count.shape[1]) for rows in self if rows is not NO_ROWS], default=1)
 
     @property
     def rows(self) -> int:
-        return len(self.failures) + len(self.right) + len(self.left) + len(self.interval_upper)
+        return len(self.failures.time) + len(self.right.time) + len(self.left.time) + len(self.interval_upper.time)
 
     @property
     def has_spans(self) -> bool:
         """Whether some failures are known only to lie within a span of time."""
-        return bool(len(self.left) or len(self.interval_upper))
+        return bool(len(self.left.time) or len(self.interval_upper.time))
 
     def take(self, which: Index) -> "Sample":
         failures, right, left, lower, upper, entries = (
@@ -136,7 +136,9 @@ class Sample:
 
     def mapped(self, function: Callable[[Array], Array]) -> "Sample":
         """The same units, on another scale of time."""
-        failures, right, left, lower, upper, entries = [rows.mapped(function) for rows in self]
+        failures, right, left, lower, upper, entries = [
+            rows if rows is NO_ROWS else rows.mapped(function) for rows in self
+        ]
         return Sample(failures, right, left, lower, upper, entries)
 
     def less_effects(self, coefficients: Array) -> "Sample":
@@ -150,7 +152,8 @@ class Sample:
 
     def failed(self) -> Array:
         """How many units are known to have failed, exactly or not."""
-        return sum((rows.total() for rows in (self.left, self.interval_upper) if len(rows)), self.failures.total())
+        failed = self.failures.total()
+        return failed + self.left.total() + self.interval_upper.total() if self.has_spans else failed
 
     def units(self) -> Array:
         return self.failed() + self.right.total()

@@ -20,6 +20,7 @@ from scipy import stats
 
 import lifetest
 from estimators.lifedata.data import Data
+from lifetest._inputs import limits
 from service.analyses.flat_request import flat_request
 from service.analyses.registry import ANALYSES
 from tests.support.servers import ROOT
@@ -224,10 +225,13 @@ def test_a_refusal_has_its_remedies_and_pythons_spelling():
 
 
 def test_the_limits_are_the_commands(monkeypatch):
+    limits.cache_clear()  # as in a new process
     monkeypatch.setenv("LIFETEST_MAX_ROWS", "3")
     assert refusal(lifetest.fit, failures=LIVES, distribution="weibull").code == "limit_exceeded"
     monkeypatch.setenv("LIFETEST_MAX_ROWS", "many")
     assert "LIFETEST_MAX_ROWS" in str(refusal(lifetest.fit, failures=LIVES, distribution="weibull"))
+    monkeypatch.delenv("LIFETEST_MAX_ROWS")
+    assert lifetest.fit(failures=LIVES, distribution="exponential").mean().value == pytest.approx(LIVES.mean())
 
 
 def test_warnings_point_at_the_callers_line(pumps):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import reduce
 from itertools import compress
+from operator import and_
 
 import numpy as np
 
@@ -65,8 +66,8 @@ def is_too_large(fitted: FittedDistribution) -> Mask:
     """The replications with a parameter that overflows. Call it with floating-point warnings off."""
     if not fitted.found or not fitted.model.free:
         return np.zeros(1, dtype=bool)
-    largest = reduce(np.maximum, (np.abs(p.from_role(fitted.estimate.of(p.role))) for p in fitted.model.estimated))
-    too_large: Mask = ~np.isfinite(largest)
+    point = fitted.estimate
+    too_large: Mask = ~reduce(and_, [np.isfinite(p.from_role(point.of(p.role))) for p in fitted.model.estimated])
     return too_large
 
 

@@ -14,7 +14,7 @@ from estimators.analyses.replies import (
 )
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Json, Number, Seed
+from estimators.types import Json, Number, Seed, empty
 
 
 class EstimateOptions(Labels, ModelOptions):
@@ -22,7 +22,7 @@ class EstimateOptions(Labels, ModelOptions):
 
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
-    hazard_at: Times = []
+    hazard_at: Times = empty(list)
     """Times at which to give the hazard rate."""
     age: Number | None = None
     """The age that a unit has survived to. `remaining` then gives the mean and the quantiles of its further life, and
