@@ -6,6 +6,7 @@ from service.files.cells.text import text_grid
 from service.files.cells.workbook import is_workbook, workbook_grid
 from service.files.data.account import read_as_of
 from service.files.data.observations import naming_rows, observations_of
+from service.files.data.retired import retired_beside_running, with_retired
 from service.files.data.splitting import modes_of, samples_of, scheme_of
 from service.files.evidence.dividers import pooled_columns
 from service.files.evidence.lives import decide_roles_of_lives
@@ -44,7 +45,7 @@ def read_file(
     decide_roles_of_lives(roles, find)
     layout = layout_of(roles)
     sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles))
-    units = layout.read(sheet)
+    units = with_retired(sheet, layout.read(sheet))
     if not has_scheme and layout.form not in ("nevada", "readouts"):
         refuse_size_in_title(roles, units)
         units = with_implied_survivors(sheet, units)
@@ -53,7 +54,7 @@ def read_file(
     scheme = None if units.removals is None else scheme_of(units.removals)
     samples = samples_of(whole, units, roles, sheet.values)
     modes = modes_of(whole, units, roles)
-    return Reading(whole, scheme, read_as, list(cautions), samples, modes)
+    return Reading(whole, scheme, read_as, list(cautions), samples, modes, retired_beside_running(units))
 
 
 def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:

@@ -7,6 +7,7 @@ from estimators.analyses.replies import Caution
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
+from estimators.types import Mask
 from service.files.report import ReadAs
 
 Split = Literal["group", "mode", "stress"]
@@ -32,6 +33,8 @@ class Reading:
     """The rows that agree in every group and stress column are a sample. None without such a column."""
     modes: Modes | None
     """None without a mode column."""
+    retired: Mask
+    """The rows of `observations` that are survivors marked as removed or scrapped, where others are still running."""
 
     @property
     def unit(self) -> str | None:

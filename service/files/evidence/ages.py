@@ -117,6 +117,19 @@ def removals_by_heading(roles: Roles) -> list[Column]:
     return roles.hinted("removals")
 
 
+@proposes("retired", "beside a status, it says yes or no to a unit's removal")
+def flag_of_removal(roles: Roles) -> list[Column]:
+    flags = [column for column in roles.free if column.hint == "removals" and column.is_binary]
+    return [column for column in flags if "status" in roles and not is_tally(column.heading)]
+
+
+@proposes("retired_count", "it counts the units that were removed, beside a tally of other survivors")
+def removals_beside_survivors(roles: Roles) -> list[Column]:
+    if not ("right_censored" in roles and roles.has_times):
+        return []
+    return [column for column in roles.hinted("removals") if says(column.heading, "removed")]
+
+
 @proposes(UNUSED, "it adds up what another column says")
 def running_totals(roles: Roles) -> list[Column]:
     kinds = roles.hinted(*KINDS)

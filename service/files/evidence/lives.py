@@ -39,7 +39,7 @@ def _decide_ages(roles: Roles) -> None:
     _decide_kinds(roles)
     if not roles.has_any(*KINDS) or roles.hinted("time"):
         _decide_time(roles)
-    roles.decide(ages.removals_by_heading)
+    roles.decide(ages.flag_of_removal, ages.removals_beside_survivors, ages.removals_by_heading)
 
 
 def _decide_kinds(roles: Roles) -> None:

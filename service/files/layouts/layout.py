@@ -22,19 +22,26 @@ class Units:
     count: Array
     row: Index
     removals: Array | None = None
+    retired: Mask | None = None
+    """The survivors that the file marks as taken out of service."""
 
     @classmethod
-    def counted(cls, lower: Array, upper: Array, count: Array) -> "Units":
+    def counted(cls, lower: Array, upper: Array, count: Array, are_retired: bool = False) -> "Units":
         """From an entry for each row of the table, of which those that count no one are left out."""
         rows = np.flatnonzero(count)
-        return cls(lower[rows], upper[rows], count[rows], rows)
+        return cls(
+            lower[rows], upper[rows], count[rows], rows, retired=np.full(len(rows), True) if are_retired else None
+        )
 
     @classmethod
     def joined(cls, parts: list["Units"]) -> "Units":
         lower, upper, count, row = (
             np.concatenate([getattr(part, name) for part in parts]) for name in ("lower", "upper", "count", "row")
         )
-        return cls(lower, upper, count, row)
+        if all(part.retired is None for part in parts):
+            return cls(lower, upper, count, row)
+        retired = [np.full(len(part.row), False) if part.retired is None else part.retired for part in parts]
+        return cls(lower, upper, count, row, retired=np.concatenate(retired))
 
 
 @dataclass(frozen=True)

@@ -50,8 +50,17 @@ def read_tallies(sheet: Sheet) -> Units:
     parts = []
     for kind, count in counts.items():
         sides = (lower, upper) if kind == "failures" else ends(end, kind == "right_censored", kind == "left_censored")
-        parts.append(Units.counted(*sides, count))
+        parts.append(Units.counted(*sides, count, kind == "right_censored" and _counts_retired(roles)))
+    if retired := roles.extra.get("retired_count"):
+        count = np.nan_to_num(values.counts(retired, gaps=True))
+        parts.append(Units.counted(*ends(end, right=True), count, are_retired=True))
     return Units.joined(parts)
+
+
+def _counts_retired(roles: Roles) -> bool:
+    """Whether the units that leave before the end of a table are said to be out of service, and not just younger."""
+    headings = [column.heading for column in roles.table.columns if column.hint == "removals"]
+    return bool(headings) and "retired_count" not in roles.extra
 
 
 def _check_tallies(roles: Roles, counts: dict[Role, Array]) -> None:
@@ -96,6 +105,12 @@ def read_readouts(sheet: Sheet) -> Units:
     roles["failures"].refuse(np.isinf(time), "belongs to a readout that has no end.")
     failed = np.nan_to_num(values.counts(roles["failures"], gaps=True))
     withdrawn = np.zeros(len(time))
+    if retired := roles.extra.get("retired_count"):
+        raise ask(
+            f"Readouts can have one column of units taken off test. Add {retired} to {roles['right_censored']}, or "
+            f"leave one out with {option('ignore_column')}.",
+            roles.ignoring(roles["right_censored"], retired),
+        )
     if "right_censored" in roles:
         withdrawn = np.nan_to_num(values.counts(roles["right_censored"], gaps=True))
     if roles.options.readouts == "separate_units":
@@ -138,12 +153,16 @@ def _readout_units(
     `lasting` to the end of the test ran on until any `end_time`."""
     lower = time if since is None else np.where(since == 0, -np.inf, since)
     parts = [Units.counted(lower, time, failed)]
+    end = time
     if (end_time := roles.options.end_time) is not None:
         counts = roles["failures" if "failures" in roles else "remaining"]
         counts.refuse(time > end_time, f"belongs to a readout later than {option('end_time')}.")
-        parts.append(Units.counted(*ends(np.full(len(time), end_time), right=True), lasting))
+        end = np.full(len(time), end_time)
+    are_retired = _counts_retired(roles)
+    if end_time is not None or are_retired:
+        parts.append(Units.counted(*ends(end, right=True), lasting))
         leaving = leaving - lasting
-    return Units.joined([*parts, Units.counted(*ends(time, right=True), leaving)])
+    return Units.joined([*parts, Units.counted(*ends(time, right=True), leaving, are_retired)])
 
 
 def _sizes(sheet: Sheet, leaving: Array, series: Series | None) -> Array:

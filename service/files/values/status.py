@@ -1,5 +1,6 @@
 """What the codes in a status column mean. Read backwards, a fit still looks plausible, so nothing here is guessed."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import get_args
 
@@ -93,11 +94,18 @@ class Status:
     def means(self, meaning: Meaning) -> Mask:
         return self._rows_of({code for code, found in self._meanings.items() if found == meaning})
 
+    def rows_where(self, test: Callable[[str], bool]) -> Mask:
+        """Those whose status, as it is written, passes the test."""
+        return np.array(list(map(test, self._texts)))[self._which]
+
     def _rows_of(self, codes: set[str]) -> Mask:
         return np.array([code in codes for code in self._codes])[self._which]
 
     def _by_words(self) -> dict[str, Meaning]:
-        return {code: meaning for code in self._codes if (meaning := meaning_of(code))}
+        meanings = {code: meaning for code in self._codes if (meaning := meaning_of(code))}
+        if "failure" not in meanings.values():  # then the units may have been scrapped for failing
+            meanings.pop("scrapped", None)
+        return meanings
 
     def _by_modes(self) -> dict[str, Meaning]:
         """A row that names no mode is a survivor. A mode may be called C or R, but beside F they are statuses."""
