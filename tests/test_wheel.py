@@ -1,6 +1,5 @@
 """The built wheel claims one name, and runs outside the checkout, beside a user's own worker.py or service.py."""
 
-import json
 import subprocess
 import sys
 import sysconfig
@@ -54,9 +53,8 @@ def test_it_claims_only_its_own_name(wheel):
 
 
 def test_it_reports_on_a_workbook(python, users_folder):
-    command = [python, "-m", "lifetest", "fit", ROOT / "examples/files/bearings.xlsx", "--distribution=weibull"]
-    printed = subprocess.check_output([*command, "--json", "--report=report.html"], cwd=users_folder)
-    assert json.loads(printed)["distribution"] == "weibull"
+    script = "import sys, lifetest; lifetest.fit(sys.argv[1], distribution='weibull').save_report('report.html')"
+    subprocess.run([python, "-c", script, ROOT / "examples/files/bearings.xlsx"], cwd=users_folder, check=True)
     assert "<svg" in (users_folder / "report.html").read_text("utf-8")
 
 

@@ -116,7 +116,9 @@ def _model(distribution: str, known: tuple[tuple[str, float], ...], estimate: tu
 
 
 @lru_cache(maxsize=32)
-def _quantities(model: Model, asked: Asked) -> QuantityStack[Point]:
+def _quantities(model: Model, *places: tuple[float, ...], age: float | None) -> QuantityStack[Point]:
+    reliability_at, quantiles, hazard_at = places
+    asked = Asked(reliability_at, quantiles, hazard_at, age, mean=True)
     return QuantityStack([*parameter_quantities(model), *family_quantities(model, asked)])
 
 
@@ -145,8 +147,8 @@ class Estimator:
         self.model = model
         self.scheme = scheme
         self.methods = chosen_methods(options.methods, model, scheme)
-        times, fractions, hazard_times = map(tuple, (options.reliability_at, options.quantiles, options.hazard_at))
-        self.quantities = _quantities(model, Asked(times, fractions, hazard_times, options.age, mean=True))
+        places = map(tuple, (options.reliability_at, options.quantiles, options.hazard_at))
+        self.quantities = _quantities(model, *places, age=options.age)
         self.bounding = None
         if "mle" in self.methods and model.free:
             self.bounding = Bounding.asked_by(options, model, scheme, partial(np.random.default_rng, options.seed))
