@@ -7,7 +7,7 @@ There is a function for each analysis of the `lifetest` command, under the same 
 kept from release to release, and every module inside this package is private.
 """
 
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 __all__ = [
     "DataWarning",
@@ -31,7 +31,7 @@ __all__ = [
     "study",
 ]
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
     from lifetest._analyses import compare, demonstrate, fit, forecast, groups, mixture, modes, nonparametric, regress
     from lifetest._errors import DataWarning, Error
     from lifetest._jobs import JobResult, plan, study

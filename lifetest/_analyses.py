@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from estimators.types import Sides
 from lifetest._inputs import File
 from lifetest._results import Fit, Regression, Result
 from lifetest._running import run
@@ -14,7 +15,6 @@ Object: TypeAlias = Mapping[str, Any]
 Source: TypeAlias = File | Frame | Object
 Rows: TypeAlias = ArrayLike | Sequence[float | Object] | Frame
 Known: TypeAlias = Mapping[str, float] | str
-Sides: TypeAlias = Literal["two", "lower", "upper"]
 
 
 def fit(

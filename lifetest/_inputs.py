@@ -1,9 +1,9 @@
 """From what a Python user gives, such as arrays, dates and open files, to what a request holds."""
 
+import dataclasses
 import datetime
 import os
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -18,7 +18,7 @@ from service.errors.wording import closest
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
-_LIMIT_VARIABLES = [f"LIFETEST_{field.name.upper()}" for field in fields(Limits)]
+_LIMIT_VARIABLES = [f"LIFETEST_{field.name.upper()}" for field in dataclasses.fields(Limits)]
 _AS_THEY_ARE = (str, float, int, bool, bytes, type(None), RowArrays)
 
 
@@ -68,7 +68,10 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, dict | Mapping):
         tables = {name: _records(value[name]) for name in ROW_LISTS if name in value and _is_frame(value[name])}
-        return {name: plain(entry) for name, entry in with_arrays({**value, **tables}).items()}
+        fields = {name: plain(entry) for name, entry in with_arrays({**value, **tables}).items()}
+        if isinstance(fields.get("intervals"), list):
+            fields["intervals"] = list(map(_interval, fields["intervals"]))
+        return fields
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if _is_frame(value):
@@ -81,6 +84,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, str | set | frozenset):
         return [plain(entry) for entry in value]
     return value
+
+
+def _interval(row: object) -> object:
+    """A pair stands for its two ends."""
+    return {"lower": row[0], "upper": row[1]} if isinstance(row, list) and len(row) == 2 else row
 
 
 def _is_frame(value: object) -> bool:

@@ -14,6 +14,7 @@ from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Curve, Fitted
+from estimators.models.mixture import FittedMixture
 from estimators.types import MAX_MAGNITUDE
 from estimators.uncertainty.life_quantities import Asked
 from lifetest._errors import issued, public_call
@@ -115,8 +116,7 @@ class Life:
     def _parameters(self) -> dict[str, Quantity[float]]:
         with public_call(self._spelling):
             estimated = {name: quantity_of(curve) for name, curve in self._fitted.parameters().items()}
-        held: dict[str, float] = getattr(self._fitted, "held", {})
-        return estimated | {name: Quantity(value, value, value) for name, value in held.items()}
+        return estimated | {name: Quantity(value, value, value) for name, value in _held(self._fitted).items()}
 
     def _answer(self, asked: Asked, shape: Sequence[int] = ()) -> Quantity[Any]:
         if 0 in shape:
@@ -130,6 +130,15 @@ class Life:
             doubts = [*doubts, *uncorrected_bounds(list(compress(names, curve.uncorrected)))]
         issued(doubts, self._spelling)
         return quantity_of(curve, shape)
+
+
+def _held(fitted: Fitted[Any]) -> dict[str, float]:
+    """The parameters that were not estimated."""
+    if not isinstance(fitted, FittedMixture):
+        return getattr(fitted, "held", {})
+    names = [each.name for each in fitted.model.family.parameters if each.role not in fitted.model.free]
+    populations = range(len(fitted.estimate.points))
+    return {fitted.key(name, population): fitted.known.get(name, 0.0) for population in populations for name in names}
 
 
 def _doubts(fitted: Fitted[Any], asked: Asked) -> list[Caution]:

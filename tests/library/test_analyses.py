@@ -137,7 +137,8 @@ def test_a_regression_at_a_condition_is_a_life():
 def test_a_system_and_a_mixture_are_lives():
     system = lifetest.modes(FILES / "compressors.csv", distribution="weibull", mode_column="Mode", quantiles=0.1)
     assert system.quantile(0.1) == triple(system.to_dict()["system"]["quantiles"][0])
-    boards = lifetest.mixture(FILES / "boards.csv", distribution="weibull", model="defective")
+    boards = lifetest.mixture(FILES / "boards.csv", distribution="weibull", model="defective", known={"shape": 1})
+    assert boards.parameters["shape"] == (1, 1, 1)
     assert boards.reliability(1e9).value == pytest.approx(1 - boards.parameters["fraction"].value)
 
 
@@ -169,6 +170,13 @@ def test_every_source_gives_the_same_fit(source, pumps):
 def test_lists_may_be_of_any_kind(kind):
     fit = lifetest.fit(failures=kind(LIVES), right_censored=kind([500, 500]), distribution="exponential")
     assert fit.mean().value == pytest.approx((LIVES.sum() + 1000) / 6)
+
+
+def test_intervals_may_be_pairs_an_array_or_a_frame():
+    pairs = [(0, 10), (0, 10), (10, 20), (20, 30)]
+    for intervals in (pairs, np.array(pairs), pl.DataFrame(pairs, schema=["lower", "upper"], orient="row")):
+        fit = lifetest.fit(intervals=intervals, distribution="exponential", interval="none")
+        assert fit.reliability(10).value == pytest.approx(3 / 7)  # geometric: 3 periods survived, of 7 begun
 
 
 def test_options_take_python_values():
