@@ -6,11 +6,11 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from estimators.analyses.options import Labels
 from estimators.analyses.replies import Caution, Estimated, Interval, Reply, SampleSummary
-from estimators.types import FlatTable, Side, Sides, sides_on
+from estimators.types import FlatTable, Json, Side, Sides, sides_on
 from estimators.wording import sidedness
 from service.views import labels
 from service.views.charts import Plot
-from service.views.numbers import percent
+from service.views.numbers import Rounding, percent
 from service.views.rows import WARNINGS, Row, warnings_cell
 
 RequestT = TypeVar("RequestT", bound=Labels)
@@ -28,10 +28,20 @@ class PointEstimate(NamedTuple):
     """A result that is shown without bounds."""
 
     value: float | None
+    is_fraction: bool = False
+    """Whether it is shown as a percentage."""
+    rounding: Rounding = "nearest"
 
 
-Cell = str | float | Rounded | PointEstimate | Estimated | Caution | None
-"""None is an empty cell. An `Estimated` shows its bounds with its value."""
+class Figure(NamedTuple):
+    """A number that is already written, which stands to the right as numbers do."""
+
+    text: str
+
+
+Cell = str | float | Rounded | PointEstimate | Figure | Estimated | Row | Caution | None
+"""None is an empty cell. An `Estimated` shows its bounds with its value, and so does a `Row`, which also knows whether
+it is a percentage."""
 
 
 class Confidence(Protocol):
@@ -74,7 +84,9 @@ class Description:
     data: str = ""
     """The data in a sentence. By default, the counts of the reply's `sample`."""
     finding: str = ""
-    """The conclusion, where it is a sentence and not a number."""
+    """The conclusion, in a sentence or two that can be quoted. `phrases.py` words its numbers."""
+    assumptions: str = ""
+    """What the finding rests on that the data did not show, such as the distribution and any held parameter."""
     method: str = ""
     """The method in a sentence or two."""
     confidence: Confidence | None = None
@@ -107,24 +119,41 @@ class View(Generic[RequestT, ReplyT]):
         return distinct([*own_warnings(reply), *self.inner_warnings(request, reply)])
 
     def labelled_table(self, request: RequestT, reply: ReplyT) -> FlatTable:
-        """With the title and the unit in every row, so that tables can be stacked; its own warnings in the first."""
+        """With the title, the unit and what was assumed in every row, so that tables can be stacked; and its own
+        warnings in the first."""
         columns, rows = self.flat_table(request, reply)
-        stated = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
-        added = [] if WARNINGS in columns else [WARNINGS]
-        padding = [None] * len(added)
+        before = {name: text for name, text in (("title", request.title), ("time_unit", request.unit)) if text}
+        after: Json = {} if WARNINGS in columns else {WARNINGS: None}
+        after |= {name: text for name, text in _assumed(request).items() if text and name not in columns}
+        headings = [*before, *columns, *after]
+        place = headings.index(WARNINGS, len(before))
 
         def labelled() -> Iterator[list[Any]]:
             unsaid = own_warnings(reply)
             for row in rows:
-                cells: list[Any] = [*stated.values(), *row, *padding]
+                cells: list[Any] = [*before.values(), *row, *after.values()]
                 if unsaid:
-                    cells[-1] = warnings_cell(unsaid, cells[-1])
+                    cells[place] = warnings_cell(unsaid, cells[place])
                     unsaid = []
                 yield cells
             if unsaid:  # there was no row
-                yield [*stated.values(), *[None] * (len(columns) + len(added) - 1), warnings_cell(unsaid)]
+                cells = [*before.values(), *[None] * len(columns), *after.values()]
+                cells[place] = warnings_cell(unsaid)
+                yield cells
 
-        return [*stated, *columns, *added], labelled()
+        return headings, labelled()
+
+
+def _assumed(request: Labels) -> dict[str, str | None]:
+    """What the numbers rest on beside the data, by the heading of its column."""
+    stated = vars(request)
+    known = stated.get("known") or {}
+    scheme = stated.get("scheme")
+    return {
+        "held": "; ".join(f"{name}={value:.15g}" for name, value in known.items()),
+        "scheme": scheme and scheme.type,
+        "ended_by": stated.get("ended_by"),
+    }
 
 
 def own_warnings(reply: Reply) -> list[Caution]:

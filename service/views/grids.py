@@ -9,6 +9,7 @@ from estimators.mentions import Mention
 from service.views.content import (
     Cell,
     Confidence,
+    Figure,
     PointEstimate,
     QuantityTable,
     Rounded,
@@ -19,8 +20,9 @@ from service.views.content import (
     data_sentence,
     source_sentence,
 )
-from service.views.labels import users_text
-from service.views.numbers import cell_text, number_text, percent
+from service.views.labels import printable, users_text
+from service.views.numbers import Figures, cell_text, number_text, percent_text
+from service.views.phrases import figures_of, is_known, level_of
 from service.views.rows import Row
 
 MOST_REPORT_ROWS = 500
@@ -73,7 +75,7 @@ class Listing(NamedTuple):
 
     title: str
     opening: list[str]
-    """Paragraphs: how the file was read, what was analysed, and the finding."""
+    """Paragraphs: how the file was read, what was analysed, the finding, and what it assumes."""
     grids: list[Grid]
     method: str
     warnings: list[Caution]
@@ -84,11 +86,12 @@ class Listing(NamedTuple):
         tables = view.listing(request, reply) if view.listing else description.tables
         unit = f"Times are in {users_text(request.unit)}." if request.unit else ""
         subject = " ".join(filter(None, [f"{description.subject}.", data_sentence(description, reply), unit]))
+        paragraphs = [source_sentence(reply), subject, description.finding, description.assumptions]
         return cls(
             title=users_text(request.title or ""),
-            opening=[text for text in (source_sentence(reply), subject, description.finding) if text],
+            opening=[printable(text) for text in paragraphs if text],
             grids=[grid(table, description.confidence, most_rows=most_rows) for table in tables if table.rows],
-            method=description.method,
+            method=printable(description.method),
             warnings=view.warnings(request, reply),
         )
 
@@ -96,17 +99,17 @@ class Listing(NamedTuple):
 def headline(row: Row, confidence: Confidence | None, unit: str) -> Headline:
     estimate = row.estimate
     unit = unit if row.is_time else ""
-    if _is_known(estimate):
-        return Headline(row.label, _value(estimate), unit, "assumed, not estimated")
-    if confidence is None:
-        return Headline(row.label, _value(estimate), unit, "")
-    bounds = _bounds(estimate, bounded_sides(confidence))
+    shown = figures_of(row)
+    value = shown.value or _DASH
+    if is_known(estimate):
+        return Headline(row.label, value, unit, "assumed, not estimated")
+    if confidence is None or not _has_bounds(estimate):
+        return Headline(row.label, value, unit, "")
+    level = level_of(shown, confidence)
     if estimate.value is None and (estimate.lower is None) != (estimate.upper is None):  # as with no failures
-        one_side = (1 + confidence.confidence) / 2 if confidence.sides == "two" else confidence.confidence
-        return Headline(row.label, bounds, unit, f"with {percent(one_side)} confidence")
+        return Headline(row.label, shown.bounds, unit, f"with {level} confidence")
     approximate = " (approximate)" if estimate.exact is False else ""
-    level = percent(confidence.confidence)
-    return Headline(row.label, _value(estimate), unit, f"{level}: {bounds}{approximate}" if bounds else "")
+    return Headline(row.label, value, unit, f"{level}: {_bounds(shown)}{approximate}")
 
 
 def grid(
@@ -116,7 +119,7 @@ def grid(
         columns = _quantity_columns(table.rows[:most_rows], confidence, unit)
     else:
         columns = [
-            _column(heading, cells, [] if heading in table.without_bounds else bounded_sides(confidence))
+            _column(heading, cells, confidence is not None and heading not in table.without_bounds)
             for heading, cells in zip(table.columns, zip(*table.rows[:most_rows], strict=True), strict=True)
         ]
     notes = [table.note]
@@ -124,18 +127,19 @@ def grid(
         notes.append("A dash means that the data set no finite value.")
     if most_rows is not None and len(table.rows) > most_rows:
         notes.append(f"These are the first {most_rows} rows. The CSV table has them all.")
-    return Grid(table.title, columns, " ".join(filter(None, notes)))
+    return Grid(printable(table.title), columns, printable(" ".join(filter(None, notes))))
 
 
 def _quantity_columns(rows: Sequence[Row], confidence: Confidence | None, unit: str) -> list[Column]:
-    estimates = [row.estimate for row in rows]
+    shown = [figures_of(row) for row in rows]
     columns = [
-        Column("", True, [row.label for row in rows], [_remarks(row, unit) for row in rows]),
-        Column("Estimate", False, [_value(estimate) for estimate in estimates]),
+        Column("", True, [printable(row.label) for row in rows], [_remarks(row, unit) for row in rows]),
+        Column("Estimate", False, [each.value or _DASH for each in shown]),
     ]
     for side, heading in zip(bounded_sides(confidence), bounds_headings(confidence), strict=True):
         bounds = [
-            _number(getattr(estimate, side)) if _is_asked(estimate, side, confidence) else "" for estimate in estimates
+            getattr(each, side) or (_DASH if _is_asked(row.estimate, confidence) else "")
+            for row, each in zip(rows, shown, strict=True)
         ]
         columns.append(Column(heading, False, bounds))
     return columns
@@ -144,65 +148,49 @@ def _quantity_columns(rows: Sequence[Row], confidence: Confidence | None, unit: 
 def _remarks(row: Row, unit: str) -> str:
     remarks = [
         unit if row.is_time else "",
-        "assumed" if _is_known(row.estimate) else "",
+        "assumed" if is_known(row.estimate) else "",
         "approximate bounds" if row.estimate.exact is False else "",
     ]
     return f"({', '.join(filter(None, remarks))})" if any(remarks) else ""
 
 
-def _column(heading: str, cells: Sequence[Cell], sides: Sequence[str]) -> Column:
+def _column(heading: str, cells: Sequence[Cell], with_bounds: bool) -> Column:
     kinds = set(map(type, filter(None, cells)))
-    column = Column(heading, is_text=str in kinds or Caution in kinds, mains=[*map(_main, cells)])
-    if Caution in kinds:
-        return column._replace(mentions=[cell.mentions if isinstance(cell, Caution) else () for cell in cells])
-    if sides and any(issubclass(kind, Estimated) for kind in kinds):
-        return column._replace(details=[_bounds(cell, sides) if isinstance(cell, Estimated) else "" for cell in cells])
-    return column
+    mains, details, mentions = zip(*(_text(cell, with_bounds) for cell in cells), strict=True)
+    return Column(printable(heading), str in kinds or Caution in kinds, mains, details, mentions)
 
 
-def _main(cell: Cell) -> str:
+def _text(cell: Cell, with_bounds: bool) -> Text:
     match cell:
         case str():
-            return cell
+            return Text(printable(cell))
         case int() | float() | None:
-            return cell_text(cell)
+            return Text(cell_text(cell))
+        case Figure():
+            return Text(cell.text)
         case PointEstimate():
-            return _number(cell.value)
+            write = percent_text if cell.is_fraction else number_text
+            return Text(_DASH if cell.value is None else write(cell.value, rounding=cell.rounding))
         case Rounded():
-            return f"{cell.value:.{cell.decimals}f}"
-        case Estimated():
-            return _value(cell)
+            return Text(f"{cell.value:,.{cell.decimals}f}")
+        case Estimated() | Row():
+            shown = figures_of(cell)
+            is_bounded = with_bounds and _has_bounds(cell.estimate if isinstance(cell, Row) else cell)
+            return Text(shown.value or _DASH, _bounds(shown) if is_bounded else "")
         case Caution():
-            return cell.message
+            return Text(printable(cell.message), mentions=cell.mentions)
 
 
-def _bounds(estimate: Estimated, sides: Sequence[str]) -> str:
-    if not sides or not _has_bounds(estimate):
-        return ""
-    lower = estimate.lower if "lower" in sides else None
-    upper = estimate.upper if "upper" in sides else None
-    if lower is None:
-        return "no finite bound" if upper is None else f"at most {_number(upper)}"
-    return f"at least {_number(lower)}" if upper is None else f"{_number(lower)} to {_number(upper)}"
+def _bounds(shown: Figures) -> str:
+    return shown.bounds or "no finite bound"
 
 
-def _is_asked(estimate: Estimated, side: str, confidence: Confidence | None) -> bool:
-    if confidence and confidence.sides == "cautious" and getattr(estimate, side) is None:
-        return _has_bounds(estimate) and estimate.lower is None and estimate.upper is None
+def _is_asked(estimate: Estimated, confidence: Confidence | None) -> bool:
+    """Whether a bound that is missing was asked for. A cautious request asks for only one."""
+    if confidence and confidence.sides == "cautious" and (estimate.lower, estimate.upper) != (None, None):
+        return False
     return _has_bounds(estimate)
 
 
 def _has_bounds(estimate: Estimated) -> bool:
-    return not _is_known(estimate) and not estimate.model_fields_set.isdisjoint(("lower", "upper"))
-
-
-def _is_known(estimate: Estimated) -> bool:
-    return bool(vars(estimate).get("known"))
-
-
-def _value(estimate: Estimated) -> str:
-    return cell_text(estimate.value) if _is_known(estimate) else _number(estimate.value)
-
-
-def _number(value: float | None) -> str:
-    return _DASH if value is None else number_text(value)
+    return not is_known(estimate) and not estimate.model_fields_set.isdisjoint(("lower", "upper"))

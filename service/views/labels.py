@@ -1,12 +1,14 @@
 """Names and numbers as tables and plots show them."""
 
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import takewhile
 
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
 from estimators.wording import counted
-from service.views.numbers import number_text
+from service.views.numbers import figures, stated_text
 
 ESTIMATORS = {"kaplan_meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
@@ -55,13 +57,17 @@ def shown_parameters(distribution: str, parameters: Mapping[str, Estimated]) -> 
 
 
 def parameter_values(distribution: str, parameters: Mapping[str, Estimated]) -> str:
-    """As in "β 2 (known), η 1162.6". A parameter that has a letter goes by that."""
+    """As in "β 2 (known), η 1,163". A parameter that has a letter goes by that."""
     return ", ".join(
         f"{_short_label(parameter_label(distribution, name))} "
-        + (f"{row.value:.10g} (known)" if getattr(row, "known", False) else number_text(row.value))
+        + (f"{stated_text(row.value)} (known)" if getattr(row, "known", False) else _rounded(row))
         for name, row in shown_parameters(distribution, parameters).items()
         if row.value is not None
     )
+
+
+def _rounded(row: Estimated) -> str:
+    return figures(row.value, row.lower, row.upper).value
 
 
 def _short_label(label: str) -> str:
@@ -115,12 +121,46 @@ def sample_counts(sample: SampleSummary) -> str:
     return f"{counted(sample.units, 'unit', 'units')}: {kinds}"
 
 
+def printable(text: str) -> str:
+    """With a space for each control character, which could steer a terminal or turn the text after it around."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def users_text(text: str, length: int | None = None) -> str:
-    """On one line, and free of the control characters that XML forbids."""
-    if not text.isprintable():
-        text = "".join(letter if letter.isprintable() else " " for letter in text)
-    shown = " ".join(text.split())
+    """On one line, and free of control characters. For several that must be told apart, see `distinct_names`."""
+    shown = " ".join(printable(text).split())
     return shown if length is None or len(shown) <= length else shown[: length - 1] + "…"
+
+
+def distinct_names(texts: Sequence[str], length: int) -> list[str]:
+    """Users' labels, cut to about this length. Those that would read alike keep the part where they differ, as in
+    "Acme…plant North", and failing that they are numbered."""
+    whole = [users_text(text) for text in texts]
+    names = [users_text(text, length) for text in whole]
+    alike = defaultdict(set)
+    for name, text in zip(names, whole, strict=True):
+        alike[name].add(text)
+    shortened: dict[str, str] = {}
+    for group in alike.values():
+        if len(group) > 1:
+            shortened |= _from_first_difference(sorted(group), length)
+    names = [shortened.get(text, name) for name, text in zip(names, whole, strict=True)]
+    counts = Counter(names)
+    return [f"{name} ({place})" if name and counts[name] > 1 else name for place, name in enumerate(names, 1)]
+
+
+def _from_first_difference(texts: list[str], length: int) -> dict[str, str]:
+    """The texts are sorted, so all share what the first and the last do."""
+    pairs = zip(texts[0], texts[-1], strict=False)
+    shared = "".join(first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    head = shared[: length // 3].rsplit(" ", 1)[0]
+    room = length - len(head) - 1
+    # As much of the shared part as fits, from the start of a word if there is one.
+    start = min(max(map(len, texts)) - room, len(shared))
+    word = shared.rfind(" ", max(start - room // 2, 0), max(start, 0))
+    later_word = shared.find(" ", max(start - 1, 0))
+    start = next((space + 1 for space in (later_word, word) if space >= 0), start)
+    return {text: f"{head}…{users_text(text[start:], room)}" for text in texts}
 
 
 def legend_entry(text: str) -> str:

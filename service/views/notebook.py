@@ -5,6 +5,7 @@ from html import escape
 
 from estimators.mentions import Mention, respelled
 from service.views.grids import Column, Grid, Listing, Text
+from service.views.labels import printable
 
 MOST_NOTEBOOK_ROWS = 20
 """Of a table."""
@@ -17,7 +18,7 @@ def listing_html(listing: Listing, spell: Callable[[Mention], str]) -> str:
         *(_element("p", paragraph) for paragraph in listing.opening),
         *map(_table, listing.grids),
         _element("p", listing.method),
-        *(f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in warnings),
+        *(f"<p><b>Warning:</b> {escape(printable(warning))}</p>" for warning in warnings),
     ]
     return f"<div>{''.join(parts)}</div>"
 

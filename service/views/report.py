@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,8 +20,9 @@ from estimators.limits import Limits
 from estimators.mentions import Mention
 from service.views.charts import Plot
 from service.views.content import View, data_sentence, distinct, own_warnings, source_sentence
+from service.views.data_list import data_lines
 from service.views.grids import MOST_REPORT_ROWS, Grid, grid, headline
-from service.views.labels import users_text
+from service.views.labels import printable, users_text
 from service.views.rows import USUAL_B_LIVES
 
 NARROW_COLUMNS = 4
@@ -30,6 +32,7 @@ _log = logging.getLogger(__name__)
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
+    finalize=lambda value: printable(value) if type(value) is str else value,  # markup is ours, and has been cleaned
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
@@ -59,15 +62,20 @@ def report_html(
     tables = [grid(table, description.confidence, unit, MOST_REPORT_ROWS) for table in description.tables if table.rows]
     chosen_plots = plots if description.plots is None else description.plots
     untitled = request.model_copy(update={"title": None})  # the title heads the report, and not each plot
-    paragraphs = [2 * title, description.method, source]  # the title's letters are about twice as wide
-    paragraphs += [warning.message for warning in warnings]
+    data = data_lines(request, limits)
+    paragraphs = [2 * title, description.finding, description.assumptions]  # the title's letters are twice as wide
+    paragraphs += [description.method, source, *(warning.message for warning in warnings)]
+    paragraphs += [f"Data: {line.name} {line.text}" for line in data]
 
     page = _TEMPLATES.get_template("report.html").render(
         title=title,
         subject=description.subject,
         unit=unit,
         data=data_sentence(description, reply),
+        byline=_byline(request),
         finding=description.finding,
+        assumptions=description.assumptions,
+        data_lines=data,
         headlines=[headline(row, description.confidence, unit) for row in description.headlines],
         pictures=[_picture(plot, untitled, fitted, limits) for plot in chosen_plots],
         tables=tables,
@@ -80,6 +88,13 @@ def report_html(
         with_mentions=_with_mentions,
     )
     return page.encode(errors="replace")
+
+
+def _byline(request: Any) -> str:
+    today = date.today()
+    file_name = users_text(getattr(request, "file_name", None) or "")
+    parts = [f"{today.day} {today:%B %Y}", users_text(getattr(request, "author", None) or "")]
+    return " · ".join(filter(None, [*parts, file_name and f"Data from {file_name}"]))
 
 
 def _with_usual_b_lives(
@@ -103,12 +118,14 @@ def _own_warnings(reply: Any, full_reply: Any) -> list[Caution]:
 
 def _with_mentions(text: str, mentions: Sequence[Mention]) -> Markup:
     """Each option and route stands in an element of its own, so that a page can link it to its field."""
+    text = printable(text)
     pieces: list[str] = []
     end = 0
     for mention in mentions:
         kind, name = ("route", mention.route) if mention.route else ("option", mention.option)
         pieces.append(text[end : mention.start])
-        pieces.append(Markup('<span data-{}="{}">{}</span>').format(kind, name, mention.text))
+        value = "" if mention.value is None else Markup(' data-value="{}"').format(printable(mention.value))
+        pieces.append(Markup('<span data-{}="{}"{}>{}</span>').format(kind, name, value, printable(mention.text)))
         end = mention.start + len(mention.text)
     return Markup().join([*pieces, text[end:]])
 
@@ -185,7 +202,7 @@ PAGE_POINTS = 724
 TABLE = 6.5
 ROW = 1.8
 LINE = 1.3
-FRAME = 49
+FRAME = 52
 """The frame is the heading, the headlines, a row of half-page plots and the gaps between the parts."""
 LINE_LETTERS = 95
 

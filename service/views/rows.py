@@ -15,12 +15,15 @@ from estimators.analyses.replies import (
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
+from service.views.numbers import stated_text
 
 USUAL_B_LIVES = (0.01, 0.05, 0.1, 0.2, 0.5)
 """A report adds these to the `quantiles` of any request that has that field."""
 B10 = 0.1
 WARNINGS = "warnings"
-"""The heading of the flat table's last column, which holds sentences."""
+"""The heading of the flat table's column of sentences."""
+CORRECTION = "correction"
+"""The heading of the column that says how likelihood-ratio bounds were corrected."""
 
 
 class Row(NamedTuple):
@@ -34,6 +37,11 @@ class Row(NamedTuple):
     age: float | None = None
     """The age that the unit is taken to have reached."""
 
+    @property
+    def is_fraction(self) -> bool:
+        """Whether people read it as a percentage."""
+        return self.quantity in ("reliability", "unreliability", "fraction", "probability", "availability")
+
     def fields(self, interval: Interval | None = None) -> Json:
         """By the flat table's columns. `interval` is how its bounds were found."""
         fields = {**vars(self.estimate), "quantity": self.quantity, "age": self.age, "exact": None}
@@ -41,8 +49,14 @@ class Row(NamedTuple):
             fields["confidence"] = interval.confidence
             fields["sides"] = interval.sides
             fields["interval"] = interval.method
+            fields[CORRECTION] = correction_of(interval)
             fields["exact"] = interval.exact and self.estimate.exact is not False
         return fields
+
+
+def correction_of(interval: Interval) -> str:
+    """For the flat table: `r_star`, `bartlett` or `none`."""
+    return interval.correction or ("bartlett" if interval.bartlett_factor else "none")
 
 
 class LifeRows:
@@ -141,10 +155,10 @@ def _row(quantity: str, estimate: Any, distribution: str, age: float | None) -> 
         case "mean":
             return Row(quantity, "Mean life (MTTF)", estimate, is_time=True)
         case "reliability":
-            given = "" if age is None else f" | age {age:.10g}"
-            return Row(quantity, f"R({estimate.time:.10g}{given})", estimate, age=age)
+            given = "" if age is None else f" | age {stated_text(age)}"
+            return Row(quantity, f"R({stated_text(estimate.time)}{given})", estimate, age=age)
         case "hazard":
-            return Row(quantity, f"Hazard rate at {estimate.time:.10g}", estimate)
+            return Row(quantity, f"Hazard rate at {stated_text(estimate.time)}", estimate)
         case "remaining_quantile":
             return Row(quantity, f"Remaining {b_life(estimate.probability)}", estimate, is_time=True, age=age)
         case "remaining_mean":

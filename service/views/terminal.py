@@ -2,12 +2,12 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from itertools import repeat
+from unicodedata import east_asian_width
 
 from estimators.analyses.replies import Caution
 from estimators.mentions import Mention, respelled
 from service.views.grids import Column, Grid, Listing
-from service.views.labels import users_text
+from service.views.labels import printable, users_text
 
 _WIDTH = 100
 _INDENT = "  "
@@ -50,9 +50,16 @@ def _cells(column: Column) -> Sequence[str]:
 
 
 def _padded(cells: Sequence[str], is_text: bool) -> Iterator[str]:
-    width = max(map(len, cells))
-    pad = str.ljust if is_text else str.rjust
-    return map(pad, cells, repeat(width))
+    widths = [*map(_width, cells)]
+    widest = max(widths)
+    for cell, width in zip(cells, widths, strict=True):
+        padding = " " * (widest - width)
+        yield cell + padding if is_text else padding + cell
+
+
+def _width(text: str) -> int:
+    """A Chinese, Japanese or Korean character takes two columns."""
+    return len(text) if text.isascii() else sum(2 if east_asian_width(letter) in "WF" else 1 for letter in text)
 
 
 def _warning_text(warning: Caution, spell: Callable[[Mention], str]) -> str:
@@ -60,4 +67,5 @@ def _warning_text(warning: Caution, spell: Callable[[Mention], str]) -> str:
 
 
 def _wrapped(text: str, indent: str = "") -> str:
+    text = printable(text)
     return textwrap.fill(text, _WIDTH, initial_indent=indent, subsequent_indent=_INDENT, break_on_hyphens=False)

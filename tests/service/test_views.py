@@ -11,7 +11,7 @@ from estimators.mentions import option, route
 from service.analyses.flat_request import flat_request
 from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES
-from tests.support.reports import Page
+from tests.support.reports import Page, printed
 
 ENTRIES = {entry.command: entry for entry in ANALYSES}
 LIFE = {"distribution": "weibull", "data": {"failures": [30, 49, 82, 90, 96]}}
@@ -59,7 +59,12 @@ def test_the_terminal_has_every_method_that_the_reply_has():
     _, *approximate = outcome.reply.estimates.values()
     *_, cells = (line.split()[1:] for line in text_of(outcome).splitlines() if line.startswith("  R(40)"))
     assert approximate
-    assert list(map(float, cells)) == pytest.approx([fit.reliability[0].value for fit in approximate], rel=1e-4)
+    assert printed(cells) == [fit.reliability[0].value for fit in approximate]
+
+
+def test_the_terminal_shows_the_amles_only_when_asked():
+    assert "AMLE" not in text_of(outcome_of("fit", LIFE))
+    assert "AMLE 1" in text_of(outcome_of("fit", LIFE | {"methods": ["mle", "amle1"]}))
 
 
 def test_a_terminal_has_every_sample_and_a_notebook_the_first():
@@ -84,7 +89,7 @@ def test_an_inner_warning_keeps_its_mentions_in_every_form(monkeypatch):
     assert spelled in notebook_of(outcome).text
     report = Page(outcome.report(DEFAULT_LIMITS))
     assert "RRX: Give <b> as hazard_at=5, or use /v1/groups." in report.texts("li")
-    assert '<span data-option="hazard_at">hazard_at=5</span>' in report.html
+    assert '<span data-option="hazard_at" data-value="5">hazard_at=5</span>' in report.html
     assert '<span data-route="/v1/groups">/v1/groups</span>' in report.html
 
 

@@ -1,10 +1,36 @@
 """A report, read back as a browser would read it."""
 
+from decimal import Decimal
 from html.parser import HTMLParser
 
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.analyses.work import reply_to_json
+
+
+class Printed:
+    """A printed number, which equals any within one of its last digit. The zeros that end 1,200 are not digits."""
+
+    def __init__(self, text):
+        self.text = text
+        digits = Decimal(text.replace(",", "").removesuffix("%"))
+        place = digits.as_tuple().exponent
+        if "." not in text:
+            place = min(digits.normalize().as_tuple().exponent, digits.adjusted() - 1)
+        scale = 0.01 if text.endswith("%") else 1
+        self.value, self.step = scale * float(digits), scale * 10.0**place
+
+    def __eq__(self, number):
+        return abs(number - self.value) < self.step
+
+    __hash__ = None
+
+    def __repr__(self):
+        return self.text
+
+
+def printed(texts):
+    return [*map(Printed, texts)]
 
 
 class Page(HTMLParser):

@@ -19,7 +19,7 @@ from estimators.uncertainty.life_quantities import safe_side_of
 from service.views import labels
 from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
-from service.views.numbers import number_text, percent
+from service.views.numbers import figures, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -139,14 +139,8 @@ def draw_marks(axes: Axes, marks: dict[float, Estimated], place: Place, name: Ca
 
 def _statement(name: str, row: Estimated) -> str:
     """As in "B10 = 210 (96 to 330)"."""
-    if row.lower is not None and row.upper is not None:
-        bounds = f"{number_text(row.lower)} to {number_text(row.upper)}"
-    elif row.lower is not None:
-        bounds = f"at least {number_text(row.lower)}"
-    elif row.upper is not None:
-        bounds = f"at most {number_text(row.upper)}"
-    else:
-        bounds = ""
+    shown = figures(row.value, row.lower, row.upper, is_fraction=name.startswith("R("))
+    bounds = shown.bounds
     if row.value is None:
         return f"{name}: {bounds}"
-    return f"{name} = {number_text(row.value)}" + (f" ({bounds})" if bounds else "")
+    return f"{name} = {shown.value}" + (f" ({bounds})" if bounds else "")

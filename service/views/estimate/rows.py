@@ -26,7 +26,9 @@ from service.views.content import (
     bounds_sentence,
 )
 from service.views.estimate.plots import REPORT_PLOTS
-from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
+from service.views.numbers import stated_text
+from service.views.phrases import estimate_phrase, joined, lowered, model_phrase
+from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat, warnings_cell
 
 ESTIMATE_COLUMNS = ["method", "quantity", "probability", "time", "age", "value", "lower", "upper", "standard_error"]
 ESTIMATE_COLUMNS += ["known", "confidence", "sides", "interval", "exact"]
@@ -40,7 +42,7 @@ _METHODS = {
 
 def flat_table(request: EstimateRequest, reply: EstimateReply) -> FlatTable:
     records = estimate_records(request, reply.estimates, reply.not_fitted, {"distribution": reply.distribution})
-    return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS], records)
+    return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS, CORRECTION], records)
 
 
 def estimate_records(
@@ -76,6 +78,8 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
         tables.append(_methods_table(reply.distribution, fits))
     return Description(
         subject=f"{labels.distribution_name(reply.distribution)} analysis",
+        finding=_finding(request, life, fit),
+        assumptions=f"This assumes that lives follow {model_phrase(request.distribution, request.known)}.",
         method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
         tables=tables,
@@ -87,12 +91,12 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
 
 
 def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
-    others = _leading_first(reply)
+    others = _shown_fits(request, reply)
     method = next(iter(others))
     fit = others.pop(method)
     life = LifeRows(fit, reply.distribution, request.age)
     notes = [_measures_of_fit(fit)]
-    if not request.methods:  # a method that was asked for by name gets a warning
+    if request.scheme and not request.methods:  # a method that was asked for by name gets a warning
         notes += [not_fitted_warning(missing).message for missing in reply.not_fitted]
     rows = life.parameters + life.b_lives + life.mean + life.at_times
     tables = [QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()), *_remaining_life(request, life)]
@@ -100,7 +104,40 @@ def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
 
 
 def inner_warnings(request: EstimateRequest, reply: EstimateReply) -> Iterator[Caution]:
-    return _warnings(request, reply, _leading_first(reply), kind=lambda warning: warning.message)
+    return _warnings(request, reply, _shown_fits(request, reply), kind=lambda warning: warning.message)
+
+
+def _shown_fits(request: EstimateRequest, reply: EstimateReply) -> dict[str, MethodEstimate]:
+    """The AMLEs are for those who study schemes, so they are shown only with a scheme, or when asked for."""
+    fits = _leading_first(reply)
+    return fits if request.methods or request.scheme else dict([next(iter(fits.items()))])
+
+
+def _finding(request: EstimateRequest, life: LifeRows, fit: MethodEstimate) -> str:
+    """The life and the reliability that were asked for, and what a Weibull's shape says of the hazard."""
+    rows = [*(life.b10 or life.b_lives[:1] or life.mean), *life.reliabilities[:1], *life.remaining_mean]
+    stated = [row for row in rows if (row.estimate.value, row.estimate.lower) != (None, None)]
+    results = joined([f"{_in_words(row)} is {estimate_phrase(row, fit.interval, request.unit)}" for row in stated])
+    sentence = f"{results[0].upper()}{results[1:]}." if results else ""
+    return f"{sentence} {_trend_of_hazard(request, fit)}".strip()
+
+
+def _in_words(row: Row) -> str:
+    name = lowered(row.label)
+    return name if name == row.label else f"the {name}"
+
+
+def _trend_of_hazard(request: EstimateRequest, fit: MethodEstimate) -> str:
+    shape = fit.parameters["shape"] if request.distribution == "weibull" else None
+    if shape is None or shape.known:
+        return ""
+    if shape.lower is not None and shape.lower > 1:
+        return "The hazard rises with age, as in wear-out."
+    if shape.upper is not None and shape.upper < 1:
+        return "The hazard falls with age, as in early failure."
+    return (
+        "" if None in (shape.lower, shape.upper) else "The data do not show whether the hazard rises or falls with age."
+    )
 
 
 def _leading_first(reply: EstimateReply) -> dict[str, MethodEstimate]:
@@ -116,9 +153,8 @@ def _measures_of_fit(fit: MethodEstimate) -> str:
 def _remaining_life(request: EstimateRequest, life: LifeRows) -> list[QuantityTable]:
     if request.age is None:
         return []
-    return [
-        QuantityTable(f"Remaining life at age {request.age:.10g}", life.remaining, "These are counted from that age.")
-    ]
+    title = f"Remaining life at age {stated_text(request.age)}"
+    return [QuantityTable(title, life.remaining, "These are counted from that age.")]
 
 
 def _method_sentence(request: EstimateRequest, method: str, fit: MethodEstimate) -> str:
@@ -164,7 +200,8 @@ def _side_by_side(request: EstimateRequest, fits: Mapping[str, MethodEstimate]) 
     """Every quantity, with a column for each method. Only the MLE has bounds."""
     columns = [LifeRows(fit, request.distribution, request.age).shown for fit in fits.values()]
     lines: list[list[Cell]] = [
-        [rows[0].label, *(PointEstimate(row.estimate.value) for row in rows)] for rows in zip(*columns, strict=True)
+        [rows[0].label, *(PointEstimate(row.estimate.value, row.is_fraction) for row in rows)]
+        for rows in zip(*columns, strict=True)
     ]
     measures = {
         "Log-likelihood": [fit.log_likelihood for fit in fits.values()],

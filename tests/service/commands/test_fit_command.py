@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import chi2
 
 from service.commands.cli import main
-from tests.support.reports import Page
+from tests.support.reports import Page, printed
 from tests.support.servers import LIFETEST
 
 COMPLETE = "Hours\n100\n200\n600\n"
@@ -31,17 +31,17 @@ def fit(tmp_path, capsys, monkeypatch):
 
 def test_the_table_gives_b10_with_its_exact_bounds(fit):
     status, table, _ = fit(COMPLETE)
-    b10 = next(line.split()[1:] for line in table.splitlines() if "B10" in line)
+    b10 = next(line.split()[1:] for line in table.splitlines() if line.startswith("  B10"))
     scales = [300, *(2 * 900 / chi2.ppf([0.975, 0.025], 6))]
     assert status == 0
-    assert list(map(float, b10)) == pytest.approx([-math.log(0.9) * scale for scale in scales], rel=1e-4)
+    assert printed(b10) == [-math.log(0.9) * scale for scale in scales]
     assert "95% two-sided" in table
 
 
 def test_the_table_shows_what_was_asked_for_and_the_files_warnings(fit):
     flags = ["--sides", "lower", "--reliability-at", "50.001", "--age", "50", "--quantiles", "0.01,0.5"]
     _, table, _ = fit("time,status\n100,1\n200,0\n", *flags)
-    for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "0.99999667", "--failure-code=0", "1 failed, 1 suspended"):
+    for text in ("B1 ", "B50 ", "R(50.001 | age 50)", "99.99967%", "--failure-code=0", "1 failed, 1 suspended"):
         assert text in table
     assert "Upper" not in table
 
@@ -76,7 +76,7 @@ def test_the_installed_command_reads_standard_input():
 def test_the_report_is_saved_beside_the_table(fit, tmp_path):
     status, table, _ = fit(COMPLETE, "--report", str(tmp_path / "fit.html"), "--title", "Seals")
     page = Page((tmp_path / "fit.html").read_bytes())
-    assert (status, page.texts("h1"), page.texts("b")[0]) == (0, ["Seals"], "300.00")
+    assert (status, page.texts("h1"), page.texts("b")[0]) == (0, ["Seals"], "300")
     assert "B10" in table
 
 

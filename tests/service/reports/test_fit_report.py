@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support.reports import report_of
+from tests.support.reports import printed, report_of
 
 LIVES = [112, 187, 241]
 WEIBULL = {"distribution": "weibull", "unit": "hours", "title": "Pump seals"}
@@ -15,16 +15,12 @@ TIMED = WEIBULL | {"known": {"shape": 2}, "data": {"failures": LIVES, "right_cen
 NO_FAILURE = TIMED | {"data": {"right_censored": [{"time": 500, "count": 20}]}}
 
 
-def numbers(cells):
-    return [float(cell) for cell in cells]
-
-
 def test_a_weibull_leads_with_beta_eta_b10_and_mttf_and_hides_the_amles():
     page = report_of("fit", WEIBULL | {"data": {"failures": LIVES}})
     assert page.texts("dt") == ["Shape β", "Scale η", "B10", "Mean life (MTTF)"]
     shape, _, scale = stats.weibull_min.fit(LIVES, floc=0)
     life = stats.weibull_min(shape, scale=scale)
-    assert numbers(page.texts("b")) == pytest.approx([shape, scale, life.ppf(0.1), life.mean()], rel=1e-4)
+    assert printed(page.texts("b")) == [shape, scale, life.ppf(0.1), life.mean()]
     assert "AMLE" not in page.text
 
 
@@ -34,8 +30,8 @@ def test_remaining_life_is_given_with_an_age():
     means = 2 * sum(LIVES) / np.array([6, *stats.chi2.ppf([0.975, 0.025], 6)])
     rows = {row[0].split(" (")[0]: row[1:] for row in page.rows}
     assert "Remaining life at age 400" in page.texts("h2")
-    assert numbers(rows["Mean remaining life"]) == pytest.approx(means, rel=1e-4)
-    assert numbers(rows["Remaining B50"]) == pytest.approx(np.log(2) * means, rel=1e-4)
+    assert printed(rows["Mean remaining life"]) == list(means)
+    assert printed(rows["Remaining B50"]) == list(np.log(2) * means)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +59,10 @@ def test_a_rank_regression_states_its_ranks_and_r_squared():
 @pytest.mark.parametrize(("sides", "tail", "level"), [("two", 0.025, "97.5%"), ("lower", 0.05, "95%")])
 def test_a_lone_bound_states_its_own_confidence(sides, tail, level):
     texts = report_of("fit", NO_FAILURE | {"sides": sides}).texts("dd")
-    assert texts[2:4] == [f"at least {500 * np.sqrt(20 / -np.log(tail)):.1f} hours", f"with {level} confidence"]
+    assert texts[2:4] == [
+        f"at least {500 * np.sqrt(20 / -np.log(tail)) // 10 * 10:,.0f} hours",
+        f"with {level} confidence",
+    ]
 
 
 PRINTED = {

@@ -28,4 +28,4 @@ def test_a_comparison_with_no_fit_says_why():
 def test_nonparametric_b_lives_are_where_the_steps_reach_them():
     page = report_of("nonparametric", {"data": {"failures": [10, 20, 30], "right_censored": [40] * 7}})
     assert [row for row in page.rows if row[0][1:].isdigit() and row[0][0] == "B"] == [["B10", "10"], ["B20", "20"]]
-    assert page.row("30")[:3] == ["8", "1", "0.70000"]
+    assert page.row("30")[:3] == ["8", "1", "0.7000"]
