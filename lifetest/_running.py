@@ -41,7 +41,7 @@ class _Function:
         self._entry = next(entry for entry in ANALYSES if entry.command == command)
         self._flat = flat_request(self._entry)
         analysis = self._entry.analysis
-        self._has_data_lists = analysis.from_file == "data"
+        self._has_data_lists = analysis.from_file in ("data", "fleet")
         self._data_keywords = [*self._flat.supplied, *(_DATA_LISTS if self._has_data_lists else ())]
         self._keywords = {*self._flat.options_model.model_fields, *self._data_keywords}
         self.spelling = PythonSpelling({*self._keywords, *(f"data.{name}" for name in _DATA_LISTS)}, command_at)

@@ -15,8 +15,9 @@ RequestT = TypeVar("RequestT", bound=Labels)
 FittedT = TypeVar("FittedT")
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
-FileContent = Literal["data", "groups", "stresses", "modes"]
-"""`data` (and perhaps `scheme`); `samples` by `label`; `samples` by `at`; or `modes` and `right_censored`."""
+FileContent = Literal["data", "fleet", "groups", "stresses", "modes"]
+"""`data` (and perhaps `scheme`); the same for a forecast; `samples` by `label`; `samples` by `at`; or `modes`
+and `right_censored`."""
 
 
 @dataclass(frozen=True)

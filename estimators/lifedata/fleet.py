@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.lifedata.condensing import condensed, distinct
+from estimators.lifedata.observations import InService
 from estimators.lifedata.sample import Rows, Sample
-from estimators.types import Array
+from estimators.types import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -18,24 +19,29 @@ class Fleet:
     start: Array
     """How long from now the group enters service; 0 if it is running."""
     count: Array
+    unreported: Array
+    """For how long, up to now, a failure in the group would not have been reported. As a rule it is 0."""
     warranty: float = np.inf
     """Failures past this age do not count."""
 
     @classmethod
-    def of(cls, running: Rows, shipments: Rows, warranty: float) -> "Fleet":
-        """A shipment's time is its start. Units that are out of warranty are left out."""
-        age = np.append(running.time, np.zeros(len(shipments)))
-        start, count = np.append(np.zeros(len(running)), shipments.time), np.append(running.count, shipments.count)
-        kept = (count > 0) & (age < warranty)
-        return cls(age[kept], start[kept], count[kept], warranty)
+    def of(cls, units: InService, warranty: float = np.inf) -> "Fleet":
+        """Units that are out of warranty are left out."""
+        new = np.zeros(len(units.shipments))
+        age = np.append(units.age, new)
+        start = np.append(np.zeros(len(units.age)), units.shipments.time)
+        count = np.append(units.count, units.shipments.count)
+        unreported = np.append(np.maximum(units.age - units.reported_until, 0), new)
+        return cls(age, start, count, unreported, warranty).chosen((count > 0) & (age < warranty))
 
     def __len__(self) -> int:
         return len(self.age)
 
+    def chosen(self, groups: slice | Mask) -> "Fleet":
+        return Fleet(self.age[groups], self.start[groups], self.count[groups], self.unreported[groups], self.warranty)
+
     def parts(self, size: int) -> Iterator["Fleet"]:
-        for first in range(0, len(self), size):
-            own = slice(first, first + size)
-            yield Fleet(self.age[own], self.start[own], self.count[own], self.warranty)
+        return (self.chosen(slice(first, first + size)) for first in range(0, len(self), size))
 
     def spans(self, horizon: Array) -> Array:
         """How long each group runs under warranty within the horizon, as (group, *horizon's shape)."""
@@ -48,9 +54,18 @@ class Fleet:
         return float(self.count[self.start < horizon].sum())
 
     def condensed(self) -> "Fleet":
-        """A stand-in with at most a thousand or two running groups. See `condensing`."""
-        if not (now := self.start == 0).any():
+        """A stand-in with at most a thousand or two groups that are known to be running. See `condensing`."""
+        is_running = (self.start == 0) & (self.unreported == 0)
+        if not is_running.any():
             return self
-        age, count = distinct(self.age[now], self.count[now])
-        running = condensed(Sample(right=Rows(age[:, None], count[:, None]))).right
-        return Fleet.of(running, Rows(self.start[~now, None], self.count[~now, None]), self.warranty)
+        age, count = distinct(self.age[is_running], self.count[is_running])
+        rows = condensed(Sample(right=Rows(age[:, None], count[:, None]))).right
+        running = Fleet.of(InService(rows.time[:, 0], rows.count[:, 0]), self.warranty)
+        others = self.chosen(~is_running)
+        return Fleet(
+            np.append(running.age, others.age),
+            np.append(running.start, others.start),
+            np.append(running.count, others.count),
+            np.append(running.unreported, others.unreported),
+            self.warranty,
+        )

@@ -11,6 +11,18 @@ from estimators.types import Array, Mask
 
 
 @dataclass(frozen=True)
+class InService:
+    """The units that may yet fail: `count` of them at each `age`, and any that are still to be shipped."""
+
+    age: Array
+    count: Array
+    reported_until: float = np.inf
+    """Failures past this age are not reported, so some of the older units may have failed already."""
+    shipments: Rows = NO_ROWS
+    """Their times are how long from now they enter service."""
+
+
+@dataclass(frozen=True)
 class Observations:
     """In each row, `count` units failed between `lower` and `upper`.
 
@@ -25,6 +37,8 @@ class Observations:
     unrecorded: int | None = None
     pointer: Callable[[int], str] = lambda row: "/data"
     """Where a row stands in the request, for an error to point at."""
+    in_service: InService | None = None
+    """For a forecast, where a file shows that the units in service are not simply the survivors at their times."""
 
     def __post_init__(self) -> None:
         self.refuse(self.lower > self.upper, "An interval runs from {lower} back to {upper}: swap its ends.")

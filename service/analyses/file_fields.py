@@ -1,7 +1,10 @@
 """The fields of a request that a file supplies."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
@@ -9,10 +12,13 @@ from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES
 from estimators.errors import InvalidRequest
 from estimators.lifedata.data import ArrayData, RowArrays
 from estimators.lifedata.levels import StressColumns
-from estimators.lifedata.observations import Observations
+from estimators.lifedata.observations import InService, Observations
 from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.types import Json
+from service.files.layouts.layout import Purpose
+from service.files.options import FileOptions
+from service.files.reader import Frame, read_file
 from service.files.reading import Reading, Split
 
 
@@ -23,6 +29,12 @@ class FileFields(NamedTuple):
     """From the file and the options."""
     split: Split | None = None
     """The role of a column that the file must have."""
+    is_for_forecast: bool = False
+
+    def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
+        takes_shipments = self.is_for_forecast and "shipments" not in options
+        purpose = Purpose(options.get("warranty") or np.inf, takes_shipments)
+        return read_file(content, file_options, limits, self.split, "scheme" in options, purpose)
 
 
 def _data(reading: Reading, options: Json, _: Limits) -> Json:
@@ -32,7 +44,17 @@ def _data(reading: Reading, options: Json, _: Limits) -> Json:
             f"column with {option('ignore_column')}.",
             "/scheme",
         )
-    return {"data": ArrayData.of(reading.observations)} | ({"scheme": reading.scheme} if reading.scheme else {})
+    data = ArrayData.of(_without_retired_in_service(reading))
+    return {"data": data} | ({"scheme": reading.scheme} if reading.scheme else {})
+
+
+def _without_retired_in_service(reading: Reading) -> Observations:
+    """A fit keeps this too, since a forecast may stand on it."""
+    rows = reading.observations
+    if not reading.retired.any():
+        return rows
+    is_running = np.isposinf(rows.upper) & ~reading.retired
+    return replace(rows, in_service=InService(rows.lower[is_running], rows.count[is_running]))
 
 
 def _groups(reading: Reading, options: Json, _: Limits) -> Json:
@@ -70,6 +92,7 @@ def _times(rows: Observations) -> RowArrays:
 
 FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
+    "fleet": FileFields(("data",), _data, is_for_forecast=True),
     "groups": FileFields(("samples",), _groups, "group"),
     "stresses": FileFields(("samples",), _stresses, "stress"),
     "modes": FileFields(("modes", "right_censored"), _modes, "mode"),

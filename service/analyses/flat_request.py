@@ -15,7 +15,7 @@ from service.analyses.text_options import LIST_FORMS, text_option
 from service.errors.spelling import CommandSpelling
 from service.errors.validation import invalid_document, validated
 from service.files.options import FileOptions
-from service.files.reader import Frame, naming_rows, read_file
+from service.files.reader import Frame, naming_rows
 from service.files.report import ReadAs
 
 
@@ -75,7 +75,7 @@ class FlatRequest:
     def run_on_file(self, content: bytes | Frame, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
         assert self._analysis.from_file
         file_fields = FILE_FIELDS[self._analysis.from_file]
-        reading = read_file(content, file_options, limits, file_fields.split, has_scheme="scheme" in fields)
+        reading = file_fields.read(content, file_options, fields, limits)
         with naming_rows():
             supplied = file_fields.values(reading, fields, limits)
             _, request, fitted, reply = self.run({"unit": reading.unit} | fields | supplied, limits)

@@ -13,7 +13,7 @@ from service.files.evidence.lives import decide_roles_of_lives
 from service.files.evidence.roles import Roles
 from service.files.layouts.choosing import layout_of
 from service.files.layouts.implied import refuse_size_in_title, with_implied_survivors
-from service.files.layouts.layout import Sheet
+from service.files.layouts.layout import A_FIT, Purpose, Sheet
 from service.files.options import FileOptions
 from service.files.reading import Reading, Split
 from service.files.report import Cautions
@@ -34,6 +34,7 @@ def read_file(
     limits: Limits = DEFAULT_LIMITS,
     find: Split | None = None,
     has_scheme: bool = False,
+    purpose: Purpose = A_FIT,
 ) -> Reading:
     """With `find`, the file must have a column in that role. If no option names it, it is looked for.
 
@@ -44,7 +45,7 @@ def read_file(
     roles = Roles(table, options, cautions)
     decide_roles_of_lives(roles, find)
     layout = layout_of(roles)
-    sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles))
+    sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles), purpose)
     units = with_retired(sheet, layout.read(sheet))
     if not has_scheme and layout.form not in ("nevada", "readouts"):
         refuse_size_in_title(roles, units)

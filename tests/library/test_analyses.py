@@ -64,7 +64,7 @@ def test_a_request_as_keywords_gets_the_reply_of_the_api(entry, service):
 def test_each_named_keyword_is_an_option(entry):
     flat = flat_request(entry)
     keywords = {"data", "options", *flat.options_model.model_fields, *flat.supplied}
-    keywords |= set(Data.model_fields) if entry.analysis.from_file == "data" else set()
+    keywords |= set(Data.model_fields) if entry.analysis.from_file in ("data", "fleet") else set()
     assert set(inspect.signature(getattr(lifetest, entry.command)).parameters) <= keywords
 
 

@@ -11,7 +11,8 @@ from estimators.analyses.estimate.compute import FittedEstimate, checked_sample
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
-from estimators.analyses.forecast.schema import EXAMPLES, Forecast, ForecastReply, ForecastRequest
+from estimators.analyses.forecast.schema import EXAMPLES, Forecast, ForecastReply, ForecastRequest, Shipment
+from estimators.analyses.forecast.units import units_in_service, with_retired
 from estimators.analyses.intervals import interval_fields, uncorrected_bounds
 from estimators.analyses.mixture import compute as mixtures
 from estimators.analyses.mixture.schema import MixtureRequest
@@ -21,15 +22,17 @@ from estimators.errors import InvalidRequest
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.condensing import condensed
+from estimators.lifedata.data import ArrayData
 from estimators.lifedata.fleet import Fleet
-from estimators.lifedata.sample import Rows, Sample
+from estimators.lifedata.observations import InService, Observations
+from estimators.lifedata.sample import Sample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
 from estimators.models.mixture import FittedMixture
 from estimators.models.prediction.bounds import CountBounds, count_bounds, prediction_method
 from estimators.models.prediction.chances import expected_count
-from estimators.types import MAX_COUNT, Array, Json, Sides, sides_on
+from estimators.types import Array, Json, Sides, sides_on
 from estimators.uncertainty.bounds import MOST_FAILURES, Bounding
 from estimators.uncertainty.bounds.choice import check_interval
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
@@ -39,7 +42,7 @@ from estimators.wording import listed
 
 FittedLife = FittedDistribution | FittedMixture
 
-_OF_THE_FIT = ("distribution", "data", "scheme", "known", "model")
+_OF_THE_FIT = ("distribution", "data", "retired", "scheme", "known", "model")
 """The fields of a request that a fit has already settled."""
 _ABOUT_PARAMETERS = ("open_bound", "uncorrected_bound", "extrapolation")
 """A forecast gives its own warnings of these kinds, about its counts."""
@@ -48,7 +51,12 @@ _ABOUT_PARAMETERS = ("open_bound", "uncorrected_bound", "extrapolation")
 @dataclass(frozen=True)
 class FittedForecast:
     life: FittedLife
-    fleet: Fleet
+    in_service: InService
+    warranty: float
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet.of(self.in_service, self.warranty)
 
     @property
     def has_estimate(self) -> bool:
@@ -77,9 +85,11 @@ class FittedForecast:
 
 @np.errstate(all="ignore")
 def fit(request: ForecastRequest, limits: Limits = DEFAULT_LIMITS) -> FittedForecast:
+    observations = with_retired(request, limits)
     if request.model is None:
-        return _standing_on(_one_population(request, limits), request)
+        return _standing_on(_one_population(request, observations, limits), request)
     shared = {name: value for name, value in request if name in MixtureRequest.model_fields}
+    shared["data"] = ArrayData.of(observations)
     return _standing_on(mixtures.fit(MixtureRequest.model_construct(**shared), limits).life, request)
 
 
@@ -99,9 +109,9 @@ def from_fit(request: ForecastRequest, earlier: FittedEstimate | mixtures.Mixtur
     return _standing_on(earlier.life, request)
 
 
-def _one_population(request: ForecastRequest, limits: Limits) -> FittedDistribution:
+def _one_population(request: ForecastRequest, observations: Observations, limits: Limits) -> FittedDistribution:
     model = Model.of(request.distribution, request.known)
-    sample, _ = checked_sample(model, request.data.observations(limits), request.scheme, limits)
+    sample, _ = checked_sample(model, observations, request.scheme, limits)
     if model.free and request.interval != "none":
         check_interval(request.interval, model)
     weight = row_weight(model, sample)
@@ -133,21 +143,9 @@ def _standing_on(life: FittedLife, request: ForecastRequest) -> FittedForecast:
             "none.",
             "/interval",
         )
-    return FittedForecast(life.with_bounding(bounding), _fleet(request, life.sample.right))
-
-
-def _fleet(request: ForecastRequest, running: Rows) -> Fleet:
-    shipped = np.array([(each.start, each.count) for each in request.shipments], dtype=float).reshape(-1, 2)
-    units = running.count.sum() + shipped[:, 1].sum()
-    if not units:
-        raise InvalidRequest(
-            "No unit is at risk, so there is nothing to forecast. Give the ages of the units that are still running "
-            f"as right_censored, or give {option('shipments')}.",
-            "/data",
-        )
-    if units > MAX_COUNT:
-        raise InvalidRequest(f"More than {MAX_COUNT:.0e} units are too many to count exactly.", "/data")
-    return Fleet.of(running, Rows(shipped[:, 0], shipped[:, 1]), request.warranty or np.inf)
+    return FittedForecast(
+        life.with_bounding(bounding), units_in_service(request, life.sample), request.warranty or np.inf
+    )
 
 
 @np.errstate(all="ignore")
@@ -165,10 +163,7 @@ def write_reply(request: ForecastRequest, fitted: FittedForecast, limits: Limits
     bounds = count_bounds(life, fleet, horizons, bounding) if bounding else {}
     fields["forecasts"] = [_row(each, expected.get(each), bounds.get(each), request.sides) for each in request.horizons]
 
-    running = life.sample.right
-    fields["at_risk"] = int(running.count.sum())
-    if request.warranty:
-        fields["under_warranty"] = int(running.count[running.time < request.warranty].sum())
+    fields |= _about_the_units(fitted)
     uncorrected = [horizon for horizon in bounds if bounds[horizon].uncorrected]
     if life.bounding:
         exposed = [horizon for horizon in bounds if fleet.exposed(horizon)]
@@ -183,6 +178,20 @@ def write_reply(request: ForecastRequest, fitted: FittedForecast, limits: Limits
         *(() if request.sides == "lower" else _open_bounds(bounds, expected, fleet)),
     ]
     return ForecastReply.model_validate(fields)
+
+
+def _about_the_units(fitted: FittedForecast) -> Json:
+    units = fitted.in_service
+    fields: Json = {"at_risk": int(units.count.sum())}
+    if retired := int(fitted.life.sample.right.count.sum()) - fields["at_risk"]:
+        fields["retired"] = retired
+    if fitted.warranty < np.inf:
+        fields["under_warranty"] = int(units.count[units.age < fitted.warranty].sum())
+    shipped = units.shipments
+    if len(shipped):
+        pairs = zip(shipped.time[:, 0].tolist(), shipped.count[:, 0].tolist(), strict=True)
+        fields["shipments"] = [Shipment(start=start, count=int(count)) for start, count in pairs]
+    return fields
 
 
 def _check_work(request: ForecastRequest, fitted: FittedForecast, horizons: int, limits: Limits) -> None:
@@ -230,8 +239,8 @@ def _unreported(sample: Sample, warranty: float) -> Iterator[Caution]:
         yield Caution(
             code="failures_past_warranty_unseen",
             message=f"{older:,} of the running units are older than the warranty, and no failure is recorded past it. "
-            f"If such failures are not reported to you, give those units the age {warranty:.10g}. Otherwise the "
-            "forecast is too low.",
+            f"If such failures are not reported to you, give those units the age {warranty:.10g}, or read a Nevada "
+            f"chart with {option('end_time', f'{warranty:.10g}')}. Otherwise the forecast is too low.",
         )
 
 
@@ -268,4 +277,5 @@ ANALYSIS = Analysis(
     reply=ForecastReply,
     fit=fit,
     write_reply=write_reply,
+    from_file="fleet",
 )

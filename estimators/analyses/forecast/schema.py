@@ -15,9 +15,9 @@ from estimators.analyses.options import (
 )
 from estimators.analyses.replies import Caution, EstimatedParameter, Interval, Reply, SampleSummary
 from estimators.fitting.mixture import MixtureName
-from estimators.lifedata.data import Data
+from estimators.lifedata.data import Data, Times
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Age, Count, Json, Number, Seed, Sides, Strict
+from estimators.types import Age, Count, Json, Number, Seed, Sides, Strict, empty
 
 MAX_SHIPMENTS = 1000
 
@@ -33,18 +33,21 @@ class ForecastRequest(Labels):
     """The distribution to fit."""
     data: Data
     """Its right-censored units are the ones at risk, each at its own age."""
+    retired: Times = empty(list)
+    """The ages of units that were taken out of service unfailed. They inform the fit, but cannot fail."""
     horizons: Annotated[list[Age], Field(min_length=1, max_length=MAX_QUANTITIES, fail_fast=True)]
     """Spans of further time, in the data's unit. Each gets the count of failures from now until then."""
     warranty: Annotated[Number, Field(gt=0)] | None = None
     """Failures past this age do not count."""
     shipments: Annotated[list[Shipment], Field(max_length=MAX_SHIPMENTS, fail_fast=True)] = []
-    """New units that will enter service."""
+    """New units that will enter service. Unless given, they are the rows of a Nevada chart that lie in the future."""
     model: MixtureName | None = None
     """`defective` or `two_populations` fits a mixture. By default the units are of one population."""
     known: ParameterValues = {}
     """Parameters to hold at a value. A threshold is held at 0 unless it is given here."""
     scheme: Scheme | None = None
-    """How the test was run. With it, `data` holds failures alone, and the scheme yields the units at risk."""
+    """How the test was run. With it, `data` holds failures alone, and the scheme yields the units at risk: those
+    that were still on test at its end."""
     interval: Literal["auto", "likelihood", "corrected_likelihood", "none"] = "auto"
     """How the uncertainty of the fit is allowed for. `none` gives the expected counts alone."""
     confidence: Confidence = 0.95
@@ -71,9 +74,13 @@ class ForecastReply(Reply):
     distribution: str
     sample: SampleSummary
     at_risk: int
-    """The units running now: the data's right-censored ones."""
+    """The units running now: the data's right-censored ones, less any that were retired."""
+    retired: int | None = None
+    """Present where some suspensions were taken out of service, and so are not at risk: how many."""
     under_warranty: int | None = None
     """Present with a `warranty`: how many of those are younger than it."""
+    shipments: list[Shipment] | None = None
+    """Present where new units will enter service: those of the request, or the future rows of a Nevada chart."""
     forecasts: list[Forecast]
     interval: Interval | None = None
     """How the uncertainty of the fit was allowed for. Absent where every parameter is known."""

@@ -48,9 +48,16 @@ def log_chances(lifetime: Lifetime, fleet: Fleet, horizon: Array) -> tuple[Array
     age = fleet.age.reshape(-1, *[1] * horizon.ndim)
     span = fleet.spans(horizon)
     if isinstance(lifetime, Mixture):
-        return _in_mixture(lifetime, age, span)
-    chances = _from_hazards(lifetime, age, span)
-    return chances.log_failing, chances.log_surviving
+        log_failing, log_surviving = _in_mixture(lifetime, age, span)
+    else:
+        _, log_failing, log_surviving = _from_hazards(lifetime, age, span)
+    if not fleet.unreported.any():
+        return log_failing, log_surviving
+    # A unit that has failed unseen cannot fail again.
+    unreported = fleet.unreported.reshape(age.shape)
+    unseen = _from_hazards(lifetime, age - unreported, unreported)
+    log_failed = np.where(unreported > 0, unseen.log_failing, -np.inf)
+    return log_failing + unseen.log_surviving, np.logaddexp(log_failed, log_surviving + unseen.log_surviving)
 
 
 class _Chances(NamedTuple):

@@ -26,7 +26,14 @@ def observations_of(units: Units, sheet: Sheet) -> Observations:
         entry = np.where(from_new, 0, ages)[units.row]
     rows = roles.table.row_numbers[units.row]
     with naming_rows():
-        return Observations(units.lower, units.upper, units.count, entry, pointer=lambda at: f"{ROW_POINTER}{rows[at]}")
+        return Observations(
+            units.lower,
+            units.upper,
+            units.count,
+            entry,
+            pointer=lambda at: f"{ROW_POINTER}{rows[at]}",
+            in_service=units.in_service,
+        )
 
 
 @contextmanager

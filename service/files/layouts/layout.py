@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from estimators.lifedata.observations import InService
 from estimators.mentions import option
 from estimators.types import Array, Index, Json, Mask
 from service.files.evidence.roles import Roles
@@ -24,6 +25,7 @@ class Units:
     removals: Array | None = None
     retired: Mask | None = None
     """The survivors that the file marks as taken out of service."""
+    in_service: InService | None = None
 
     @classmethod
     def counted(cls, lower: Array, upper: Array, count: Array, are_retired: bool = False) -> "Units":
@@ -45,10 +47,23 @@ class Units:
 
 
 @dataclass(frozen=True)
+class Purpose:
+    """What the analysis says that bears on a table of returns."""
+
+    warranty: float = np.inf
+    takes_shipments: bool = False
+    """Whether it has a use for units that are not yet in service."""
+
+
+A_FIT = Purpose()
+
+
+@dataclass(frozen=True)
 class Sheet:
     roles: Roles
     values: Values
     status: Status | DatedStatus | None
+    purpose: Purpose = A_FIT
     choices: Json = field(default_factory=dict)
     """The fields of `ReadAs` that only the layout knows."""
 

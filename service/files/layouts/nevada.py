@@ -8,7 +8,8 @@ from estimators.types import Array, Index, Mask
 from service.files.cells.headings import says
 from service.files.cells.periods import IN_A_YEAR, Periods, is_period, periods_of
 from service.files.evidence.roles import Roles, ask
-from service.files.layouts.layout import Sheet, Units, ends
+from service.files.layouts.layout import Sheet, Units
+from service.files.layouts.returns import Returns, units_of
 from service.files.table.column import names
 
 
@@ -25,24 +26,25 @@ def read_chart(sheet: Sheet) -> Units:
     returns = np.column_stack([sheet.values.counts(column, gaps=True) for column in roles.periods])
     reported = [at for at, column in enumerate(roles.periods) if column.stated]  # later ones are still to come
     returns = returns[:, : max(reported, default=len(roles.periods)) + 1]
-    ages, oldest = _ages(roles, periods, returns)
+    ages, age_now = _ages(roles, periods, returns)
+    age_reported = np.minimum(age_now, ages[:, -1])
     for column, early in zip(roles.periods, ((ages < 1) & (returns > 0)).T, strict=False):
         column.refuse(early, "counts returns before these units were in service.")
-    returns = _new_returns(roles, np.nan_to_num(returns), (ages >= 1) & (ages <= oldest[:, None]))
+    in_service = (ages >= 1) & (ages <= age_now[:, None])
+    is_written = ~np.isnan(returns) & in_service
+    last_written = np.where(is_written, ages, 0).max()
+    returns = _new_returns(roles, np.nan_to_num(returns), in_service & (ages <= last_written))
     survived = shipped - returns.sum(axis=1)
     roles["sample_size"].refuse(survived < 0, "is fewer than the returns in its row.")
-    if (unused := (oldest < 1) & (shipped > 0)).any():
+    if (unused := (age_now < 1) & (shipped > 0)).any() and not sheet.purpose.takes_shipments:
         place = roles["sample_size"].place(int(unused.argmax()))
         roles.cautions.add(
             "rows_skipped", f"{place} counts units with no period in service yet. Such rows were left out."
         )
     sheet.values.unit = periods.step_name or "periods"
-    sheet.choices["returns"] = roles.options.returns or "interval"
     rows, columns = np.nonzero(returns)
-    upper = ages[rows, columns].astype(float)
-    lower = upper if roles.options.returns == "exact" else np.where(upper > 1, upper - 1, -np.inf)
-    survivors = Units.counted(*ends(oldest.astype(float), right=True), survived * (oldest >= 1))
-    return Units.joined([Units(lower, upper, returns[rows, columns], rows), survivors])
+    by_age = Returns(survived, age_now, age_reported, rows, ages[rows, columns], returns[rows, columns])
+    return units_of(sheet, by_age, ages[is_written])
 
 
 def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]:
@@ -52,7 +54,8 @@ def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]
     width = returns.shape[1]
     ages = place - delay[:, None]
     filled = ~np.isnan(returns)
-    if periods.is_calendar or (not (returns[ages < 1] > 0).any() and filled[ages >= 1].all()):
+    is_reported = (ages >= 1) & (ages <= ages[filled].max(initial=1))  # a warranty's end empties a corner
+    if periods.is_calendar or (not (returns[ages < 1] > 0).any() and filled[is_reported].all()):
         if lead == 0 and not filled[ages == 1].any():  # the period of shipping has a column, but it is never used
             ages = ages - 1
         return ages, ages[:, -1]
@@ -67,7 +70,7 @@ def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]
             "/file",
         )
     latest = (reached + delay)[reached > 0].max(initial=0)
-    return np.broadcast_to(place, returns.shape), np.minimum(latest - delay, width)
+    return np.broadcast_to(place, returns.shape), latest - delay
 
 
 def _delays(roles: Roles, periods: Periods) -> tuple[Index, int | None]:

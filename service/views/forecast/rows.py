@@ -63,7 +63,9 @@ def _fit(reply: ForecastReply) -> list[QuantityTable]:
 
 def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
     phrase = f"{counted(reply.at_risk, 'unit', 'units')} running"
-    if shipped := sum(shipment.count for shipment in request.shipments):
+    if reply.retired:
+        phrase += f" (not the {reply.retired:,} retired)"
+    if shipped := sum(shipment.count for shipment in reply.shipments or ()):
         phrase += f", and {shipped:,} to be shipped"
     return f"{phrase}; failures count up to the age of {request.warranty:.10g}" if request.warranty else phrase
 

@@ -11,6 +11,7 @@ from estimators.analyses.mixture.compute import ANALYSIS as MIXTURE
 from estimators.analyses.modes.compute import ANALYSIS as MODES
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.lifedata.fleet import Fleet
+from estimators.lifedata.observations import InService
 from estimators.limits import Limits
 from estimators.models.prediction.bounds import count_bounds
 from estimators.models.prediction.count import CountDistribution
@@ -145,7 +146,7 @@ def test_a_horizon_has_one_answer_whatever_else_is_asked():
 
 
 def test_condensing_a_fleet_keeps_its_expected_count_across_a_warranty():
-    fleet = Fleet(np.random.default_rng(1).uniform(0, 24, 50_000), np.zeros(50_000), np.ones(50_000), 24)
+    fleet = Fleet.of(InService(np.random.default_rng(1).uniform(0, 24, 50_000), np.ones(50_000)), 24)
     small, horizons = fleet.condensed(), np.array([0.1, 3, 12, 30])
     sums = [
         own.count @ ((own.age[:, None] + own.spans(horizons)) ** 2 - own.age[:, None] ** 2) for own in (fleet, small)
@@ -225,6 +226,6 @@ def test_two_exponential_modes_predict_as_one_exponential_does():
         distribution="exponential", modes=modes, right_censored=rows(RUNNING), interval="likelihood"
     )
     system = MODES.fit(request, Limits()).life
-    fleet = Fleet(np.array([*RUNNING], float), np.zeros(3), np.array([*RUNNING.values()], float))
+    fleet = Fleet.of(InService(np.array([*RUNNING], float), np.array([*RUNNING.values()], float)))
     count = count_bounds(system, fleet, np.array([60.0]), system.bounding)[60]
     assert count[:2] == bounds(reply_to(distribution="exponential", horizons=[60], interval="likelihood"))
