@@ -3,13 +3,14 @@
 from estimators.analyses.forecast.schema import Forecast, ForecastReply, ForecastRequest
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
-from service.views import labels
-from service.views.content import Cell, Description, QuantityTable, Table, View, bounded_sides, confidence_text
+from service.views import labels, phrases
+from service.views.content import Cell, Description, Figure, QuantityTable, Table, View, bounded_sides, confidence_text
 from service.views.mixture.rows import population_tables
-from service.views.rows import LifeRows, flat
+from service.views.numbers import number_text
+from service.views.rows import CORRECTION, WARNINGS, LifeRows, correction_of, flat
 
 _COLUMNS = ["distribution", "model", "warranty", "at_risk", "horizon", "expected", "lower", "upper"]
-_COLUMNS += ["confidence", "sides"]
+_COLUMNS += ["confidence", "sides", WARNINGS, CORRECTION, "retired", "shipped", "shipments"]
 
 
 def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
@@ -17,6 +18,11 @@ def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
     shared |= {"warranty": request.warranty, "at_risk": reply.at_risk}
     if request.interval != "none":
         shared |= {"confidence": request.confidence, "sides": request.sides}
+    if reply.interval:
+        shared[CORRECTION] = correction_of(reply.interval)
+    shipments = reply.shipments or []
+    shared |= {"retired": reply.retired or 0, "shipped": sum(each.count for each in shipments)}
+    shared["shipments"] = "; ".join(f"start={each.start:.15g},count={each.count}" for each in shipments) or None
     return flat(_COLUMNS, (dict(forecast) | shared for forecast in reply.forecasts))
 
 
@@ -26,8 +32,9 @@ def describe(request: ForecastRequest, reply: ForecastReply) -> Description:
         subject=f"Forecast of failures ({model_phrase(request)})",
         data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
         finding=f"Failures within {span_phrase(last.horizon, request.unit)} from now: {count_phrase(last)}.",
-        method="Each running unit's chance of failing follows from its own age. Failed units are not replaced. "
-        f"{_bounds_sentence(request, reply)}",
+        assumptions=f"Lives follow {phrases.model_phrase(request.distribution, request.known)}. Failed units are not "
+        "replaced, and every unit ages at the same rate.",
+        method=f"Each running unit's chance of failing follows from its own age. {_bounds_sentence(request, reply)}",
         confidence=None if request.interval == "none" else request,
         tables=[_counts(request, reply), *_fit(reply)],
     )
@@ -48,11 +55,22 @@ def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
     before = 0.0
     for _, row in sorted({row.horizon: row for row in reply.forecasts}.items()):
         since = None if row.expected is None else row.expected - before
-        rows.append([row.horizon, row.expected, *(getattr(row, side) for side in sides), since])
+        rows.append([row.horizon, _count(row.expected), *(getattr(row, side) for side in sides), _count(since)])
         before = row.expected or 0
     bounds = [f"{side.capitalize()} bound" for side in sides]
     columns = [labels.with_unit("Within", request.unit), "Expected failures", *bounds, "Expected in this period"]
     return Table("Failures from now", columns, rows)
+
+
+def _count(expected: float | None) -> Figure:
+    return Figure(count_text(expected))
+
+
+def count_text(expected: float | None) -> str:
+    """Chance moves a count by more than a unit, so one of ten or more is written whole."""
+    if expected is None or expected < 10:
+        return number_text(expected, 2)
+    return f"{expected:,.0f}"
 
 
 def _fit(reply: ForecastReply) -> list[QuantityTable]:
@@ -92,7 +110,7 @@ def count_phrase(row: Forecast) -> str:
         bounds += f"at most {row.upper:,}" if row.upper is not None else ""
     if row.expected is None:
         return bounds
-    return f"{labels.number(row.expected, 3)} expected" + (f" ({bounds})" if bounds else "")
+    return f"{count_text(row.expected)} expected" + (f" ({bounds})" if bounds else "")
 
 
 VIEW = View(flat_table=flat_table, describe=describe)

@@ -37,6 +37,7 @@ def test_a_fleet_from_a_file_has_the_forecast_of_its_request(table_of):
     rows = table_of("forecast", "fleet.csv", "--horizons 3,6,12 --warranty 24 --shipments start=3,count=400")
     wanted = [[row.expected, row.lower, row.upper] for row in FORECAST.answer(ForecastRequest(**FLEET)).forecasts]
     assert np.allclose([[float(row[name]) for name in ("expected", "lower", "upper")] for row in rows], wanted)
+    assert (rows[0]["shipped"], rows[0]["shipments"]) == ("400", "start=3,count=400")
 
 
 def test_a_nevada_chart_forecasts_each_shipments_survivors(table_of):
@@ -77,8 +78,8 @@ def test_the_plot_of_modes_names_each_and_the_system():
 @pytest.mark.parametrize(
     ("changes", "phrase"),
     [
-        ({}, "22.6 expected (8 to 48)"),
-        ({"interval": "none"}, "22.6 expected"),
+        ({}, "23 expected (8 to 48)"),
+        ({"interval": "none"}, "23 expected"),
         ({"horizons": [0], "sides": "lower"}, "0 expected (at least 0)"),
         # With no failure the count is geometric, and 0.025 lies between its tails at 2 and 3: (1/5)² and (1/5)³.
         ({"data": {"right_censored": [{"time": 48, "count": 10**6}]}, "known": {"shape": 1}}, "0 to 2"),
