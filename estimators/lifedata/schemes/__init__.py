@@ -13,9 +13,9 @@ from estimators.lifedata.schemes.classical import Complete, Type1, Type2
 from estimators.lifedata.schemes.doubly_hybrid import GeneralizedDoublyHybrid
 from estimators.lifedata.schemes.hybrid import GeneralizedHybridType1, GeneralizedHybridType2, HybridType1, HybridType2
 from estimators.lifedata.schemes.multiply import MultiplyType2
-from estimators.lifedata.schemes.progressive import ProgressiveType2
-from estimators.lifedata.schemes.progressive_hybrid import ProgressiveHybrid
-from estimators.lifedata.schemes.progressive_type1 import ProgressiveType1
+from estimators.lifedata.schemes.progressive import ProgressiveFirstFailure, ProgressiveType2
+from estimators.lifedata.schemes.progressive_hybrid import GeneralizedProgressiveHybrid, ProgressiveHybrid
+from estimators.lifedata.schemes.progressive_type1 import ProgressiveInterval, ProgressiveType1
 from estimators.lifedata.schemes.scheme import BaseScheme, Record
 from estimators.limits import DEFAULT_LIMITS, Limits
 
@@ -32,7 +32,10 @@ Scheme = Annotated[
     | GeneralizedDoublyHybrid
     | ProgressiveType1
     | ProgressiveHybrid
-    | AdaptiveProgressive,
+    | AdaptiveProgressive
+    | GeneralizedProgressiveHybrid
+    | ProgressiveFirstFailure
+    | ProgressiveInterval,
     Field(discriminator="type"),
 ]
 
@@ -50,6 +53,8 @@ def schemed_sample(
             "unrecorded belongs to the generalized_doubly_hybrid scheme. Elsewhere, give such units as left_censored.",
             "/data/unrecorded",
         )
+    if scheme:
+        observations = scheme.as_failures(observations)
     not_failures = (observations.lower != observations.upper) | (observations.entry > 0)
     if scheme is None:
         if not np.count_nonzero(observations.count):

@@ -1,10 +1,10 @@
 """Progressive Type-II censoring: some survivors are removed at each failure."""
 
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from estimators.families.lifetime import Lifetime
 from estimators.lifedata.sample import Rows, Sample, occupied
@@ -41,11 +41,8 @@ class Progressive(BaseScheme):
         return life.time_at(draw_cumulative_hazards(at_risk(self.planned()), rng, replications))
 
 
-class ProgressiveType2(Progressive):
-    """Removes that many survivors at each failure."""
-
+class _EndedByFailure(Progressive):
     clocked = False
-    type: Literal["progressive_type2"]
 
     def sample(self, record: Record) -> Sample:
         return self._observed(record.paired_with("removals", self.stated_rows()))
@@ -59,6 +56,24 @@ class ProgressiveType2(Progressive):
         return replace(
             removed_at_failures(times, removals), positions=removed_at_failures(expected_fractions, removals)
         )
+
+
+class ProgressiveType2(_EndedByFailure):
+    """Removes that many survivors at each failure."""
+
+    type: Literal["progressive_type2"]
+
+
+class ProgressiveFirstFailure(_EndedByFailure):
+    """Tests groups of units. At each failure its own group comes off, and that many other groups (Wu and Kuş, 2009).
+    `removals` and `n` count groups, and the distribution is that of one unit."""
+
+    type: Literal["progressive_first_failure"]
+    group_size: Annotated[PositiveCount, Field(le=1_000_000)]
+
+    def planned(self) -> Array:
+        """In units."""
+        return self.group_size * (super().planned() + 1) - 1
 
 
 def at_risk(removals: Array) -> Array:

@@ -1,5 +1,7 @@
 """Progressive Type-I censoring: survivors are removed at set times."""
 
+from abc import abstractmethod
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -8,17 +10,15 @@ from pydantic import Field, model_validator
 
 from estimators.errors import InvalidRequest
 from estimators.families.lifetime import Lifetime
+from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Rows, Sample, occupied
 from estimators.lifedata.schemes.scheme import FAILURES, BaseScheme, Record
 from estimators.lifedata.schemes.shorthand import Removals, count_removals, spell_removals
 from estimators.types import Array, Number, PositiveCount
 
 
-class ProgressiveType1(BaseScheme):
-    """Removes survivors at set times, and all that are left at the last. Where too few survive, all are removed."""
-
+class _Staged(BaseScheme):
     has_positions = False
-    type: Literal["progressive_type1"]
     n: PositiveCount
     times: Annotated[list[Number], Field(min_length=1, max_length=1000, fail_fast=True)]
     removals: Removals
@@ -33,9 +33,6 @@ class ProgressiveType1(BaseScheme):
                 f"removals has {entries} entries for {len(self.times)} times; only the last may be left out"
             )
         return self
-
-    def expected_rows(self, life: Lifetime) -> float:
-        return self.n + len(self.times)
 
     def sample(self, record: Record) -> Sample:
         stages = np.searchsorted(self.times, record.times)
@@ -62,6 +59,21 @@ class ProgressiveType1(BaseScheme):
             )
         return self._observed(Rows(record.times[:, None], record.counts[:, None]), np.array(removed)[:, None])
 
+    def _planned(self) -> Array:
+        return np.append(spell_removals(self.removals)[: len(self.times) - 1], np.inf)
+
+    @abstractmethod
+    def _observed(self, failures: Rows, removed: Array) -> Sample: ...
+
+
+class ProgressiveType1(_Staged):
+    """Removes survivors at set times, and all that are left at the last. Where too few survive, all are removed."""
+
+    type: Literal["progressive_type1"]
+
+    def expected_rows(self, life: Lifetime) -> float:
+        return self.n + len(self.times)
+
     def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
         lives = life.time_at(rng.standard_exponential((self.n, replications)))
         kept, removed = np.ones(lives.shape, dtype=bool), []
@@ -74,8 +86,54 @@ class ProgressiveType1(BaseScheme):
         seen = Rows(np.minimum(failures, self.times[-1]), np.isfinite(failures).astype(float))
         return self._observed(seen, np.array(removed, dtype=float))
 
-    def _planned(self) -> Array:
-        return np.append(spell_removals(self.removals)[: len(self.times) - 1], np.inf)
-
     def _observed(self, failures: Rows, removed: Array) -> Sample:
         return Sample(failures, occupied(np.array(self.times)[:, None], removed))
+
+
+class ProgressiveInterval(_Staged):
+    """Inspects the units at set times, and removes survivors there as `progressive_type1` does (Aggarwala, 2001). A
+    failure is known only to lie between two inspections: give it as that interval, or at the time that it was found."""
+
+    has_spans = True
+
+    type: Literal["progressive_interval"]
+
+    def as_failures(self, observations: Observations) -> Observations:
+        times, lower, upper = np.array(self.times), observations.lower, observations.upper
+        stage = np.minimum(times.searchsorted(upper), len(times) - 1)
+        follows_the_last = np.where(stage > 0, lower == times[stage - 1], lower <= 0)
+        is_found = (upper == times[stage]) & (follows_the_last | (lower == upper))
+        observations.refuse(
+            np.isfinite(upper) & ~is_found & (observations.count > 0),
+            "The failure by {upper} does not match the scheme's inspections. Give it at the time of the inspection "
+            "that found it, or as the interval from the inspection before.",
+        )
+        return replace(observations, lower=np.where(is_found, upper, lower))
+
+    def expected_rows(self, life: Lifetime) -> float:
+        return 2 * len(self.times)
+
+    def draw(self, life: Lifetime, rng: np.random.Generator, replications: int) -> Sample:
+        hazards = life.cumulative_hazard(np.array(self.times)[:, None])
+        gathered = np.nan_to_num(np.diff(hazards, axis=0, prepend=0), nan=np.inf)
+        on_test = np.full(replications, self.n)
+        failed, removed = [], []
+        for chance, planned in zip(-np.expm1(-gathered), self._planned(), strict=True):
+            failed.append(rng.binomial(on_test, chance))
+            removed.append(np.minimum(planned, on_test - failed[-1]).astype(int))
+            on_test = on_test - failed[-1] - removed[-1]
+        return self._inspected(np.array(failed, dtype=float), np.array(removed, dtype=float))
+
+    def _observed(self, failures: Rows, removed: Array) -> Sample:
+        stages = np.searchsorted(self.times, failures.time[:, 0])
+        failed = np.bincount(stages, failures.count[:, 0], len(self.times)).astype(float)
+        return self._inspected(failed[:, None], removed)
+
+    def _inspected(self, failed: Array, removed: Array) -> Sample:
+        times = np.array(self.times)[:, None]
+        return Sample(
+            right=occupied(times, removed),
+            left=occupied(times[:1], failed[:1]),
+            interval_lower=occupied(times[:-1], failed[1:]),
+            interval_upper=occupied(times[1:], failed[1:]),
+        )

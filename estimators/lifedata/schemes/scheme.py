@@ -9,6 +9,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.families.lifetime import Lifetime
+from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Strict
 from estimators.wording import counted
@@ -75,6 +76,10 @@ class BaseScheme(Strict, ABC):
     @abstractmethod
     def expected_rows(self, life: Lifetime) -> float:
         """About how many rows a draw takes. Raises `InvalidRequest` where the scheme says too little to draw."""
+
+    def as_failures(self, observations: Observations) -> Observations:
+        """The data, with each failure at the time at which this scheme records it."""
+        return observations
 
     def stated_rows(self) -> int:
         """The length of its lists, found without spelling out a shorthand."""

@@ -12,6 +12,7 @@ from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
 from estimators.fitting.rank_regression import Ranking
+from estimators.lifedata.sample import stacked
 from estimators.lifedata.schemes import Scheme
 from tests.support.estimating import mle_of, reply_to, values_of
 from tests.support.independent import likelihood_of
@@ -37,6 +38,14 @@ SCHEMES = {name: {"type": name, "n": N} | fields for name, (fields, _) in STOPS.
     "progressive_hybrid": {"type": "progressive_hybrid", "removals": REMOVALS, "time": 0.9},
     "adaptive_progressive": {"type": "adaptive_progressive", "removals": REMOVALS, "time": 0.4},
     "progressive_type1": {"type": "progressive_type1", "n": N, "times": [0.4, 0.8, 1.2], "removals": [3, 4]},
+    "progressive_interval": {"type": "progressive_interval", "n": N, "times": [0.4, 0.8, 1.2], "removals": [3, 2]},
+    "generalized_progressive_hybrid": {
+        "type": "generalized_progressive_hybrid",
+        "removals": REMOVALS,
+        "k": 4,
+        "time": 0.65,
+    },
+    "progressive_first_failure": {"type": "progressive_first_failure", "removals": [1, 0, 2, 0], "group_size": 2},
 }
 
 
@@ -55,7 +64,33 @@ def run_by_hand(name, rng):
         gaps = [{"lower": x[4], "upper": x[7], "count": 2}, {"lower": x[7], "upper": x[10], "count": 2}]
         failures = [*x[2:5], x[7], *x[10:13]]
         return {"failures": failures, "left_censored": [x[2]], "right_censored": [x[12]] * 2, "intervals": gaps}
-    return run_with_removals(name, lives)
+    if name == "progressive_first_failure":
+        return run_in_groups([lives[at : at + 2] for at in range(0, N, 2)])
+    return run_inspected(lives) if name == "progressive_interval" else run_with_removals(name, lives)
+
+
+def run_in_groups(groups):
+    failures, suspended = [], []
+    for removal in (1, 0, 2, 0):
+        failures.append(min(groups.pop(groups.index(min(groups, key=min)))))
+        suspended += [failures[-1]] * (1 + 2 * removal)
+        del groups[:removal]
+    return {"failures": failures, "right_censored": suspended}
+
+
+def run_inspected(lives):
+    intervals, suspended = [], []
+    for start, end, removal in ((0, 0.4, 3), (0.4, 0.8, 2), (0.8, 1.2, N)):
+        intervals.append({"lower": start, "upper": end, "count": sum(life <= end for life in lives)})
+        lives = [life for life in lives if life > end]
+        suspended += [end] * len(lives[:removal])
+        del lives[:removal]
+    return {
+        "failures": [],
+        "left_censored": [0.4] * intervals[0]["count"],
+        "intervals": intervals[1:],
+        "right_censored": suspended,
+    }
 
 
 def run_with_removals(name, lives):
@@ -77,6 +112,9 @@ def run_with_removals(name, lives):
         if name == "progressive_hybrid" and min(lives) > 0.9:
             remove(N, 0.9)
             break
+        if name == "generalized_progressive_hybrid" and index >= 4 and min(lives) > 0.65:
+            remove(N, max(0.65, failures[-1]))
+            break
         fail_next()
         is_late = name == "adaptive_progressive" and failures[-1] > 0.4
         remove(N if index == len(REMOVALS) - 1 else 0 if is_late else count, failures[-1])
@@ -89,6 +127,7 @@ def test_a_scheme_is_the_plain_data_that_it_stands_for(name):
     for _ in range(12):
         plain = run_by_hand(name, rng)
         recorded = {"failures": plain["failures"]}
+        recorded |= {kind: plain[kind] for kind in ("left_censored", "intervals") if "interval" in name}
         recorded |= {"unrecorded": len(plain["left_censored"])} if "doubly" in name else {}
         schemed = reply_to(distribution="weibull", data=recorded, scheme=SCHEMES[name], interval="none")
         unschemed = reply_to(distribution="weibull", data=plain, interval="none")
@@ -124,6 +163,9 @@ def test_missing_ranks_between_equal_times_are_failures():
         ({"type": "type1", "n": 9, "time": 8}, "failure is given at 9, but this test stops at 8"),
         ({"type": "hybrid_type2", "n": 9, "r": 4, "time": 20}, "could not have stopped after only 3 failures"),
         ({"type": "progressive_type1", "n": 4, "times": [4, 10], "removals": [2]}, "only 1 were on test"),
+        ({"type": "progressive_interval", "n": 9, "times": [4, 10], "removals": [2]}, "does not match"),
+        ({"type": "generalized_progressive_hybrid", "removals": "5*1", "k": 4, "time": 9}, "waits for 4 failures"),
+        ({"type": "generalized_progressive_hybrid", "removals": "5*1", "k": 2, "time": 0.5}, "this test stops by"),
         ({"type": "progressive_hybrid", "removals": "4*1", "time": 6}, "stops by 6"),
     ],
 )
@@ -141,6 +183,9 @@ def test_a_large_batch_gives_each_replication_the_answer_that_it_gets_alone(name
     for index in (0, 777, 19_999):
         own = drawn.take(np.array([index]))
         data = {"failures": own.failures.time[own.failures.count > 0].tolist()}
+        if "interval" in name:  # each at the inspection that found it
+            found = stacked([own.left, own.interval_upper])
+            data = {"failures": np.repeat(found.time[:, 0], found.count[:, 0].astype(int)).tolist()}
         data |= {"unrecorded": int(own.left.total()[0])} if "doubly" in name else {}
         for method, alone in reply_to(distribution="weibull", scheme=SCHEMES[name], data=data)["estimates"].items():
             assert 1 / together[method].point.scale[index] == pytest.approx(values_of(alone)["shape"], rel=1e-8)
