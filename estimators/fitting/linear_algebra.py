@@ -68,9 +68,3 @@ def whitened(matrix: Array, vectors: Array) -> Array:
         whitened[index] = pivot_row[len(rows) - 1 :]
         rows = rows[1:, 1:] - pivot_row[: len(rows) - 1, None] * pivot_row
     return whitened
-
-
-def log_determinant(matrix: Array) -> Array:
-    """Of the determinant's size, for any square matrix."""
-    logs: Array = np.linalg.slogdet(matrix.T).logabsdet
-    return logs

@@ -1,6 +1,6 @@
 """A model's likelihood as a `Surface`, in those of a, γ, b and the log of the shape that are free."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import Likelihood, Trial
 from estimators.fitting.surface import Derivatives, differentiate, units_at
 from estimators.fitting.terms import ENTRY, SURVIVOR, Block
-from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.lifedata.sample import Sample, stacked
 from estimators.types import Array, Index, Mask
 
 SPACING = 1e-4  # of the differences in a free shape: the fourth root of the machine's precision suits a second one
@@ -93,24 +93,36 @@ class ModelSurface:
         return np.concatenate(values)
 
     @cached_property
-    def times(self) -> Rows:
-        """Every time in the sample, standardised, in the order of `time_slopes`."""
+    def data_rows(self) -> Index:
+        """The data are the sample's times. An interval has two."""
         y = self.likelihood.standardised
-        return stacked([y.failures, y.right, y.left, y.interval_lower, y.interval_upper])
+        rows = np.arange(y.rows)
+        return np.append(rows, rows[y.rows - len(y.interval_upper) :])
 
-    def time_slopes(self, at: Array) -> Array:
-        """How one unit's log-likelihood changes with each of `times`."""
+    def data_slopes(self, at: Array) -> Array:
+        """How one unit's log-likelihood changes with each time."""
         trial = self.trial(at)
         form = self.likelihood.form(trial.shape)
         slopes = [slope for block in self._unit_blocks for slope in block.kind.slopes(form, trial.ends(block))]
         return np.concatenate(slopes) * trial.b
 
-    def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
-        """log R at each of `times`, and how it changes with that time."""
-        trial = self.trial(at)
+    def data_moves(self, nearby: Array) -> Array:
+        """Each time keeps its R(t) / R(entry), and the entry stays where it is."""
+        y = self.likelihood.standardised
+        lower_ends = replace(y.interval_lower, entry=y.interval_upper.entry)
+        times = stacked([y.failures, y.right, y.left, lower_ends, y.interval_upper])
+        trial = self.trial(nearby)
         form = self.likelihood.form(trial.shape)
-        log_sf, slope, _ = SURVIVOR.in_z(form, trial.z(self.times.time, self.times.covariates))
-        return log_sf, slope * trial.b
+        log_sf, slope, _ = SURVIVOR.in_z(form, trial.z(times.time, times.covariates))
+        if times.entry is not None:
+            log_sf = log_sf - form.log_sf(trial.z(times.entry, times.covariates))
+        moves: Array = (log_sf[:, :1] - log_sf) / (slope * trial.b)[:, :1]
+        return moves
+
+    def hazards(self) -> Sample:
+        """The rows, with each time replaced by its cumulative hazard at the centre."""
+        form = self.likelihood.form()
+        return self.likelihood.standardised.mapped(lambda y: -form.log_sf(y))
 
     @property
     def _unit_blocks(self) -> list[Block]:

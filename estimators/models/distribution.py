@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from estimators.arrays import take
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.model import Model
-from estimators.lifedata.condensing import condensed
+from estimators.lifedata.condensing import condensed, is_large
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.termination import Termination, censored_at_failures
 from estimators.mentions import option
 from estimators.models.fitted import EVERY, FAR, NONE, Fitted
 from estimators.types import Array, Index, Mask
@@ -30,6 +32,7 @@ from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 
 PROBES = 41
+NEGLIGIBLE = 1e-4  # a method with a smaller share in a bound is not worth its time
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,10 @@ class FittedDistribution(Fitted[Point]):
         return Life(self.model.family, parameters)
 
     def maximum(self) -> Maximum[Point]:
+        return self._maximum
+
+    @cached_property
+    def _maximum(self) -> Maximum[Point]:
         return maximum_of(self.fit, self.sample)
 
     def take(self, which: Index) -> "FittedDistribution":
@@ -116,13 +123,30 @@ class FittedDistribution(Fitted[Point]):
                 "wald or none.",
                 "/interval",
             )
-        return choice.automatic_methods(self.fit, self.sample) if interval == "auto" else {interval: EVERY}
+        if interval != "auto":
+            return {interval: EVERY}
+        if self.model.frees_jump:
+            return {"conditional": EVERY}
+        with np.errstate(all="ignore"):
+            return choice.automatic_methods(self.model, self.sample, self._termination)
+
+    @cached_property
+    def termination(self) -> Termination | None:
+        return super().termination if self.found else None
+
+    @property
+    def _termination(self) -> Termination:
+        """Condensing would hide that a large sample's units left only at failures."""
+        is_spared = is_large(self.sample) and not censored_at_failures(self.sample, self.origin)[0]
+        termination = (self.working("corrected_likelihood") if is_spared else self).termination
+        assert termination
+        return termination
 
     def exact(self) -> Mask:
         return choice.is_pivotal(self.model, self.sample, self.bounding.scheme if self.bounding else None)
 
     def bartlett_factor(self) -> Array:
-        return choice.bartlett_factor(self.fit, self.sample)
+        return choice.bartlett_factor(self.model, self.sample, self._termination)
 
     def working(self, method: IntervalName) -> "FittedDistribution":
         """Condensing would lose the rows that a bootstrap redraws, a likelihood's corners, and which entry goes with
@@ -158,6 +182,25 @@ class FittedDistribution(Fitted[Point]):
     def links_by(
         self, method: IntervalName, quantities: QuantityStack[Point], bounding: Bounding, score: Array
     ) -> RatioBounds:
+        found = self._links_by_one(method, quantities, bounding, score)
+        hands_over = method in ("conditional", "corrected_likelihood") and not self.model.frees_jump
+        if bounding.interval != "auto" or not hands_over:
+            return found
+        following, shares = choice.handover(method, self.model, self.sample, self._termination)
+        which = np.flatnonzero(np.broadcast_to(shares > NEGLIGIBLE, self.replications))
+        if not len(which):
+            return found
+        near = self.take(which)
+        widening = np.sqrt(near.bartlett_factor()) if following == "likelihood" else 1
+        theirs = near.links_by(following, quantities, bounding, take(score, which) * widening).links
+        ours = found.links[..., which]
+        blend = np.where(ours == theirs, ours, ours + take(shares, which) * (theirs - ours))
+        found.links[..., which] = np.where(np.isfinite(ours), np.where(np.isfinite(theirs), blend, ours), theirs)
+        return found
+
+    def _links_by_one(
+        self, method: IntervalName, quantities: QuantityStack[Point], bounding: Bounding, score: Array
+    ) -> RatioBounds:
         if method == "conditional":
             return RatioBounds.plain(conditional_links(self.fit, self.sample, quantities, bounding.tail))
         if method == "weibayes":
@@ -172,8 +215,8 @@ class FittedDistribution(Fitted[Point]):
             return threshold_sensitivities(self.fit, self.sample, function)
         return super().sensitivities(function)
 
-    def wald_links(self, quantities: QuantityStack[Point], tail: float) -> Array:
-        links = super().wald_links(quantities, tail)
+    def wald_links(self, quantities: QuantityStack[Point], score: Array) -> Array:
+        links = super().wald_links(quantities, score)
         if self.model.frees_threshold:
             # Before the estimated threshold R(t) is 1 and has no slope, which is no proof that the true one lies later.
             earliest = self.estimate.having(self.model.estimated[0].role, links[0, 0])
@@ -182,9 +225,6 @@ class FittedDistribution(Fitted[Point]):
 
     def may_be_open(self) -> Mask:
         return choice.may_be_open(self.model, self.sample)
-
-    def ended_by_failure(self) -> Mask:
-        return choice.ended_by_failure(self.fit, self.sample)
 
     def ratio_links(self, quantities: QuantityStack[Point], score: Array, corrected: bool) -> RatioBounds:
         if not self.model.outer_role:

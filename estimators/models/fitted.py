@@ -20,6 +20,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.lifetime import Lifetime
 from estimators.fitting.newton import maximise_by_newton
 from estimators.fitting.surface import Surface
+from estimators.lifedata.termination import Ending, Termination
 from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds import OUTWARD, Bounding, Bounds, unlinked_ends
@@ -35,6 +36,8 @@ EVERY: Mask = np.ones(1, dtype=bool)
 """A mask of replications that takes all of them."""
 NONE: Mask = ~EVERY
 FAR = 5.0  # in the coordinates, where a change of 1 is a large one
+BY_TIME = np.zeros((1, 1))
+"""The `failure_shares` of a test that ended by time."""
 _NOWHERE = np.zeros(1)
 
 
@@ -209,6 +212,8 @@ class Fitted(ABC, Generic[P]):
 
     @np.errstate(all="ignore")
     def bounds_on(self, quantities: QuantityStack[P], bounding: Bounding) -> Bounds:
+        if bounding.ended_by != self.ended_by:
+            return self.with_bounding(bounding).bounds_on(quantities, bounding)
         size = self.replications
         links = np.empty((2, len(quantities), size))
         uncorrected = np.zeros(links.shape, dtype=bool)
@@ -237,7 +242,7 @@ class Fitted(ABC, Generic[P]):
         if method in ("likelihood", "corrected_likelihood"):
             return self.ratio_links(quantities, score, corrected=method == "corrected_likelihood")
         if method == "wald":
-            return RatioBounds.plain(self.wald_links(quantities, bounding.tail))
+            return RatioBounds.plain(self.wald_links(quantities, score))
         raise InvalidRequest(f"This model has no {method} bounds. Set {option('interval')} to auto.", "/interval")
 
     # The steps that a model may override.
@@ -298,26 +303,52 @@ class Fitted(ABC, Generic[P]):
     def sensitivities(self, function: Callable[[P], Array]) -> Array:
         return self.maximum().sensitivities(function)
 
-    def wald_links(self, quantities: QuantityStack[P], tail: float) -> Array:
-        return wald_ends(quantities.links(self.estimate), self.sensitivities(quantities.links), tail)
+    def wald_links(self, quantities: QuantityStack[P], score: Array) -> Array:
+        sensitivities = self.sensitivities(quantities.links)
+        return wald_ends(quantities.links(self.estimate), sensitivities, self.widened(quantities, score))
 
     def may_be_open(self) -> Mask:
         """The replications whose region of high likelihood may be open, or not convex. They take a longer search."""
         return EVERY
 
+    def widened(self, quantities: QuantityStack[P], score: Array) -> Array:
+        """The score that each quantity's root must reach, as (quantity, replication), from each replication's own.
+        A model whose data vary more than its likelihood allows raises it. Wald's bounds take it too."""
+        return score
+
     def ratio_links(self, quantities: QuantityStack[P], score: Array, corrected: bool) -> RatioBounds:
         ratio = self.maximum().ratio(quantities, self.may_be_open())
+        scores = self.widened(quantities, score)
         if not ratio.parameters:
             ratio = ratio.with_coordinates()
-        links, uncorrected = self.corrected(ratio, score) if corrected else ratio.bounds(score)
+            if scores.ndim > 1:  # a search that starts from the coordinates' bounds must start inside every region
+                scores = np.vstack([scores, *[scores.min(axis=0)] * len(ratio.estimate)])
+        links, uncorrected = self.corrected(ratio, scores) if corrected else ratio.bounds(scores)
         return RatioBounds(links[:, : len(quantities)], uncorrected[:, : len(quantities)])
 
     def corrected(self, ratio: LikelihoodRatio[Any], score: Array) -> RatioBounds:
         """By r*, in the form that suits how the test ended."""
-        return corrected_bounds(ratio, score, self.ended_by_failure())
+        return corrected_bounds(ratio, score, self.failure_shares())
+
+    def failure_shares(self) -> Array:
+        """How far each row of the surface belongs to a test that a failure ended, as (row or 1, replication or 1)."""
+        return BY_TIME if self.termination is None else self.termination.failure_shares
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def termination(self) -> Termination | None:
+        """How the test ended. None unless the surface is a `MovingSurface`, and then r* takes it as ended by time."""
+        hazards = getattr(self.maximum().surface, "hazards", None)
+        return Termination.of(hazards(), self.ended_by) if hazards else None
+
+    @property
+    def ended_by(self) -> Ending | None:
+        """As the user stated it."""
+        return self.bounding.ended_by if self.bounding else None
 
     def ended_by_failure(self) -> Mask:
-        return NONE
+        """The replications that did not run for a set time, for a choice that cannot be blended."""
+        return NONE if self.termination is None else self.termination.timed_share < 1
 
     def ratio_links_at_scores(self, quantities: QuantityStack[P], scores: Array, corrected: bool) -> RatioBounds:
         each = [self.ratio_links(quantities, score, corrected) for score in scores[:, None]]

@@ -22,8 +22,9 @@ from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.lifedata.condensing import condensed, is_large
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.termination import Termination
 from estimators.models.distribution import FittedDistribution
-from estimators.models.fitted import Curve, Fitted
+from estimators.models.fitted import BY_TIME, Curve, Fitted
 from estimators.types import Array, Index, Side
 from estimators.uncertainty.bounds import OUTWARD
 from estimators.uncertainty.bounds.choice import may_be_open
@@ -126,6 +127,18 @@ class FittedMixture(Fitted[Mixture]):
         surface, at = _about(self.model, self.estimate, condensed(self.sample))
         return surface.failures_by_population(at)
 
+    @cached_property
+    def termination(self) -> Termination | None:
+        """Only where all units can fail, and so the model is one population, is it heeded."""
+        return self.one_population.termination if np.isinf(self.estimate.log_odds).all() else None
+
+    @property
+    def one_population(self) -> FittedDistribution:
+        return FittedDistribution(self.fit.single, self.sample, bounding=self.bounding)
+
+    def failure_shares(self) -> Array:
+        return BY_TIME
+
     def working(self, method: IntervalName) -> "FittedMixture":
         """r* needs to know which entry goes with which row, and condensing loses that."""
         return self if method == "corrected_likelihood" and len(self.sample.entries) else self._condensed
@@ -221,7 +234,7 @@ class _Region:
         def as_mixture(surface: ModelSurface, at: Array) -> Mixture:
             return Mixture(fit.model.family, np.full(at.shape[1:], np.inf), (surface.point(at),))
 
-        single = FittedDistribution(fit.single.take(which), self.fitted.sample.take(which))
+        single = self.fitted.one_population.take(which)
         maximum = single.maximum()
         others = self.quantities.only(np.arange(len(self.quantities)) > 0)
         ratio = Maximum(maximum.surface, maximum.at, as_mixture).ratio(others, single.may_be_open())

@@ -16,7 +16,7 @@ from estimators.errors import InvalidRequest
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
 from estimators.fitting.model_surface import ModelSurface
-from estimators.fitting.regression.fit import RegressionFit, all_ended_by_failure, parameters_at, slices_within
+from estimators.fitting.regression.fit import RegressionFit, parameters_at, slices_within
 from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
@@ -227,9 +227,6 @@ class FittedRegression(Fitted[RegressionPoint]):
         has_limiting_shapes = {"scale", "shape"} <= set(self.fit.model.free)
         may_be: Mask = (self.sample.entries.total() > 0) | (self.sample.failures.total() == 0) | has_limiting_shapes
         return may_be
-
-    def ended_by_failure(self) -> Mask:
-        return all_ended_by_failure(self.fit, self.samples)
 
     def ratio_links(self, quantities: QuantityStack[RegressionPoint], score: Array, corrected: bool) -> RatioBounds:
         centre = quantities.links(self.estimate)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,12 @@ from estimators.fitting.system.distribution import System
 from estimators.fitting.system.surface import SystemSurface
 from estimators.lifedata.modes import ModeSample
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.termination import MOST_MISSED, may_end_by_failure, missed_failures
+from estimators.lifedata.termination import Termination
 from estimators.models.fitted import EVERY, Fitted
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds import Bounding
-from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio, RatioBounds, corrected_bounds
+from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds
 from estimators.uncertainty.bounds.maximum import Maximum
-from estimators.uncertainty.bounds.r_star import with_moving_data
 from estimators.uncertainty.bounds.weibayes import weibayes_links
 from estimators.uncertainty.life_quantities import parameter_quantities
 from estimators.uncertainty.options import IntervalName
@@ -99,6 +98,10 @@ class FittedSystem(Fitted[System]):
     def methods(self, interval: IntervalName) -> dict[IntervalName, Mask]:
         return super().methods(interval) if self._estimated else {"weibayes": EVERY}
 
+    @cached_property
+    def termination(self) -> Termination | None:
+        return super().termination if self._estimated else None
+
     def far_parameters(self) -> System:
         return super().far_parameters() if self._estimated else self.estimate
 
@@ -128,16 +131,13 @@ class FittedSystem(Fitted[System]):
             raise NoEstimate("A mode has no failure, so the system's likelihood has no peak to predict from.")
         return super().ratio_links_at_scores(quantities, scores, corrected)
 
-    def corrected(self, ratio: LikelihoodRatio[Any], score: Array) -> RatioBounds:
-        by_failure = partial(with_moving_data, SystemSurface.data_slopes, SystemSurface.data_moves)
-        return corrected_bounds(ratio, score, self.ended_by_failure(), by_failure)
 
-    def ended_by_failure(self) -> Mask:
-        """By a failure of any of the estimated modes."""
-        whole = self._joint_sample.whole()
-        missed = sum(missed_failures(fit.model.family, fit.point, whole) for fit in self._estimated.values())
-        ended: Mask = may_end_by_failure(whole) & (missed + np.zeros(whole.replications) < MOST_MISSED)
-        return ended
+def bounding_of_mode(bounding: Bounding | None, sample: ModeSample, mode: int) -> Bounding | None:
+    """For one mode's own fit. If a failure ended the test, it did so only for the mode that had the last one."""
+    if bounding is None or bounding.ended_by != "failure":
+        return bounding
+    had_the_last = sample.failures[mode].latest() == sample.whole().failures.latest()
+    return bounding if had_the_last.all() else replace(bounding, ended_by=None)
 
 
 def _life(fit: Fit) -> Life:

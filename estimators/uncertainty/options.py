@@ -2,12 +2,13 @@
 
 from typing import Literal, Protocol
 
+from estimators.lifedata import termination
 from estimators.types import Sides
 
 IntervalName = Literal[
     "auto", "conditional", "likelihood", "corrected_likelihood", "wald", "bootstrap", "weibayes", "none"
 ]
-Ending = Literal["failure", "time"]
+Ending = termination.Ending
 IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes"]
 
 

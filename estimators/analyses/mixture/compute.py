@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import checked_sample
-from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import endings_taken, interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.mixture.one_population import OnePopulationTest
 from estimators.analyses.mixture.schema import EXAMPLES, MixtureReply, MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
@@ -88,8 +88,12 @@ def reply_without_test(fitted: FittedMixture, asked: Asked) -> MixtureReply:
         "tests": {"one_population": None},
         "warnings": [],
     }
-    if interval := interval_of(estimates):
-        fields |= {"interval": interval, "warnings": list(_about_bounds(fitted, estimates, rows, interval))}
+    if estimates.bounds:
+        [ending] = endings_taken(fitted, estimates.bounds.methods)
+        interval = interval_of(estimates, ending=ending.fields)
+        assert interval
+        fields["interval"] = interval
+        fields["warnings"] = [*ending.warnings, *_about_bounds(fitted, estimates, rows, interval)]
         errors = np.hypot.reduce(fitted.parameter_sensitivities(), axis=0)
         for row, error in zip(rows, errors[:, 0].tolist(), strict=False):
             row["standard_error"] = finite(error)

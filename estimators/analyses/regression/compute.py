@@ -6,7 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.intervals import interval_fields, numbers, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import (
+    endings_taken,
+    interval_fields,
+    numbers,
+    open_bounds,
+    rows_of,
+    uncorrected_bounds,
+)
 from estimators.analyses.regression.assumptions import tests_of
 from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, RegressionData, regression_cost
 from estimators.analyses.regression.design import Stresses, condition_name, no_peak
@@ -141,7 +148,7 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
 
     fields: Json = {"warnings": []}
     if fitted.bounding:
-        fields = _interval_and_warnings(estimates, rows)
+        fields = _interval_and_warnings(fitted, estimates, rows)
         fields["covariance"] = _add_errors([rows[index] for index in quantities.parameters], fitted)
     factors = rows[quantities.factors]
     if has_many_factors:
@@ -175,14 +182,16 @@ def _quantities(
     )
 
 
-def _interval_and_warnings(estimates: Estimates, rows: list[Json]) -> Json:
+def _interval_and_warnings(fitted: FittedRegression, estimates: Estimates, rows: list[Json]) -> Json:
     bounding, bounds, quantities = estimates.bounding, estimates.bounds, estimates.quantities
     assert bounding
     assert bounds
     corrected = not bounds.uncorrected[quantities.parameters].all()
-    interval = Interval(**interval_fields(bounds.methods[0], bounding.confidence, bounding.sides, False, corrected))
+    [ending] = endings_taken(fitted, bounds.methods)
+    fields = interval_fields(bounds.methods[0], bounding.confidence, bounding.sides, False, corrected)
+    interval = Interval(**fields, **ending.fields)
     by_name = {name: Estimated(**row) for name, row in zip(quantities.names, rows, strict=True)}
-    warnings = [*uncorrected_bounds(estimates.uncorrected_names), *open_bounds(by_name, interval)]
+    warnings = [*ending.warnings, *uncorrected_bounds(estimates.uncorrected_names), *open_bounds(by_name, interval)]
     return {"interval": interval, "warnings": warnings}
 
 

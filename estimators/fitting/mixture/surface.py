@@ -23,7 +23,7 @@ from estimators.fitting.mixture.distribution import Mixture
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import SPACING
 from estimators.fitting.surface import Derivatives, differentiate, units_at
-from estimators.fitting.terms import ENTRY, SURVIVOR, Block, Ends
+from estimators.fitting.terms import ENTRY, Block, Ends
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index, Mask
 
@@ -80,14 +80,6 @@ class _Populations(NamedTuple):
         parts = np.exp(np.array([first - larger, second - larger]))
         smaller = parts[0] * parts[1]  # the larger is 1
         return larger + np.log1p(smaller), parts / (1 + smaller)
-
-    def terms_and_time_slopes(self, block: Block) -> tuple[Array, list[Array]]:
-        """Each row's term, and its derivative by each of the row's times."""
-        terms, posterior = self.terms(block)
-        posterior = posterior[: len(self.b)]
-        rate = self.b / self.stretch
-        slopes = block.kind.slopes(self.form, self._z(self._y(block)))
-        return terms, [np.add.reduce(np.where(posterior > 0, posterior * (slope * rate), 0)) for slope in slopes]
 
     def _y(self, block: Block) -> Ends:
         return [(time - self.shift) / self.stretch for time in block.times]
@@ -190,23 +182,6 @@ class MixtureSurface:
                 terms = terms - populations.terms(block.as_survivors_to(block.entry))[0]
             values.append(terms)
         return _rows_first(values)
-
-    @cached_property
-    def times(self) -> Rows:
-        """Every time in the sample, standardised, in the order of `time_slopes`."""
-        return stacked(Rows(time.T, block.weight.T) for block in self._unit_blocks for time in block.times)
-
-    def time_slopes(self, at: Array) -> Array:
-        """How one unit's log-likelihood changes with each of `times`."""
-        populations = self._populations(at)
-        by_block = (populations.terms_and_time_slopes(block)[1] for block in self._unit_blocks)
-        return _rows_first([slopes for by_end in by_block for slopes in by_end])
-
-    def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
-        """log R at each of `times`, and how it changes with that time."""
-        survivors = Block(SURVIVOR, [self.times.time.T], self.times.count.T)
-        log_reliabilities, slopes = self._populations(at).terms_and_time_slopes(survivors)
-        return _rows_first([log_reliabilities]), _rows_first(slopes)
 
     @property
     def _unit_blocks(self) -> list[Block]:

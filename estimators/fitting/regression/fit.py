@@ -26,9 +26,7 @@ from estimators.fitting.mle.location_scale import OTHER_STARTS, moved_start, sta
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton
-from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
-from estimators.lifedata.termination import MOST_MISSED, each_may_end_by_failure, missed_failures_in_each
 from estimators.types import Array, Index, Mask
 
 LEAST_SPREAD = 1e-10  # of the start's. A fit that shrinks it further is fitting the rounding of the times
@@ -136,17 +134,6 @@ def fit_regression(model: Model, sample: Sample) -> RegressionFit:
     if "shape" in model.free:
         return _with_free_shape(model, sample, coefficients)
     return _with_held_shape(model, sample, coefficients)
-
-
-def all_ended_by_failure(fit: RegressionFit, samples: PooledSamples) -> Mask:
-    """The replications in which each sample's test ended at a failure. The samples are on the axis, with their
-    covariates."""
-    ended = np.broadcast_to(each_may_end_by_failure(samples), len(fit.found))
-    if not ended.any():
-        return ended
-    residuals = replace(samples, whole=samples.whole.less_effects(fit.coefficients))
-    missed = missed_failures_in_each(fit.model.family, fit.point, residuals)
-    return np.asarray(ended & (missed < MOST_MISSED).all(axis=0))
 
 
 def _with_held_shape(model: Model, sample: Sample, coefficients: Array) -> RegressionFit:

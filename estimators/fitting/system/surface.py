@@ -14,7 +14,7 @@ from estimators.fitting.model_surface import SPACING, ModelSurface
 from estimators.fitting.surface import Derivatives
 from estimators.fitting.system.distribution import System
 from estimators.lifedata.modes import ModeSample
-from estimators.lifedata.sample import Rows, stacked
+from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.types import Array, Index, Mask
 
 
@@ -65,6 +65,11 @@ class SystemSurface:
         by_mode = [mode.row_values(at[part]) for mode, part in self._parts]
         return np.asarray(sum(terms[rows] for terms, rows in zip(by_mode, self.unit_rows, strict=True)))
 
+    @cached_property
+    def data_rows(self) -> Index:
+        rows = np.arange(len(self._exits))
+        return np.concatenate([rows, *[rows[: self._failure_rows]] * len(self.modes)])
+
     def data_slopes(self, at: Array) -> Array:
         """How one unit's log-likelihood changes with each row's time, and then with the indicator of each mode, at
         each failure."""
@@ -80,16 +85,21 @@ class SystemSurface:
 
     def data_moves(self, nearby: Array) -> Array:
         """How those data move from the first point to the others, for r* on a test that a failure ended. A time keeps
-        its R(t) under the system (Fraser, Reid and Wu, 1999), and an indicator follows its mean, which is that mode's
-        share of the hazard (Davison, Fraser and Reid, 2006)."""
+        its R(t) / R(entry) under the system (Fraser, Reid and Wu, 1999), and an indicator follows its mean, which is
+        that mode's share of the hazard (Davison, Fraser and Reid, 2006)."""
         system = self._fitted(nearby)
         time = self._exits.time[:, None]
-        count = self._exits.count[:, None]
         cumulative = system.cumulative_hazard(time)
+        if self._exits.entry is not None:
+            cumulative = cumulative - system.cumulative_hazard(self._exits.entry[:, None])
         shift = (cumulative[:, :1] - cumulative) * np.exp(-system.log_hazard(time)[:, :1])
         moved = (time + shift)[: self._failure_rows]
         shares = special.softmax([mode.log_hazard(moved) for mode in system.modes], axis=0)
-        return np.concatenate([count * shift, *(count[: self._failure_rows] * shares)])
+        return np.concatenate([shift, *shares])
+
+    def hazards(self) -> Sample:
+        """The rows, with each time replaced by the system's cumulative hazard at the centre."""
+        return self.sample.whole().mapped(self._fitted(self.centre(1)).cumulative_hazard)
 
     def _fitted(self, at: Array) -> System:
         return System(tuple(Life(mode.likelihood.family, mode.point(at[part])) for mode, part in self._parts))

@@ -3,11 +3,10 @@
 import numpy as np
 
 from estimators.errors import InvalidRequest
-from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.scheme import BaseScheme
-from estimators.lifedata.termination import MOST_MISSED, censored_at_failures, may_end_by_failure, missed_failures
+from estimators.lifedata.termination import Termination, censored_at_failures
 from estimators.mentions import option
 from estimators.types import Array, Mask
 from estimators.uncertainty.bounds.weibayes import frees_life_alone, has_total_time
@@ -59,38 +58,46 @@ def may_be_open(model: Model, sample: Sample) -> Mask:
     return may_be
 
 
-def ended_by_failure(fit: Fit, sample: Sample) -> Mask:
-    return may_end_by_failure(sample) & (missed_failures(fit.model.family, fit.point, sample) < MOST_MISSED)
-
-
-def automatic_methods(fit: Fit, sample: Sample) -> dict[IntervalName, Mask]:
+def automatic_methods(model: Model, sample: Sample, termination: Termination) -> dict[IntervalName, Mask]:
     """The replications that `auto` gives to each method. It goes by the data alone, and never by a scheme's name."""
-    model = fit.model
-    if model.frees_jump:
-        return {"conditional": np.ones(1, dtype=bool)}
     conditional = np.zeros(1, dtype=bool)
     if not model.outer_role:
         enough = sample.failures.total() + sample.interval_upper.total() >= len(model.free)
-        conditional = enough & censored_at_failures(sample, model.fixed_origin)
+        conditional = enough & (termination.unpivotal_share < 1)
     if not is_regular(model):
         return {"conditional": conditional, "likelihood": ~conditional}
-    weibayes = np.zeros(1, dtype=bool)
-    if has_total_time(model):  # time-terminated, its count of failures is too discrete for r*
-        timed = (sample.entries.total() > 0) | (missed_failures(model.family, fit.point, sample) >= MOST_MISSED)
-        weibayes = ~conditional & timed & (sample.failed() == sample.failures.total())
+    weibayes = ~conditional & (weibayes_share(model, sample, termination) == 1)
     return {"conditional": conditional, "weibayes": weibayes, "corrected_likelihood": ~(conditional | weibayes)}
 
 
-def bartlett_factor(fit: Fit, sample: Sample) -> Array:
+def handover(
+    method: IntervalName, model: Model, sample: Sample, termination: Termination
+) -> tuple[IntervalName, Array]:
+    """The method that `auto` takes next as a test moves away from this one's, and that method's share in each
+    replication's bounds. The share reaches 1 where the choice changes, so that no bound jumps there."""
+    if method == "conditional":
+        return "corrected_likelihood" if is_regular(model) else "likelihood", termination.unpivotal_share
+    return "weibayes", weibayes_share(model, sample, termination)
+
+
+def weibayes_share(model: Model, sample: Sample, termination: Termination) -> Array:
+    """Time-terminated, a model with a total time on test has a count of failures that is too discrete for r*."""
+    if not has_total_time(model):
+        return np.zeros(1)
+    share: Array = termination.timed_share * (sample.failed() == sample.failures.total())
+    return share
+
+
+def bartlett_factor(model: Model, sample: Sample, termination: Termination) -> Array:
     """For `auto`, where r* does not apply: about how much larger than χ² the likelihood ratio runs.
 
     11 / (6n) is the leading term for a normal's spread. Measured under censoring, n is the number of failures where a
     failure ended the test, and otherwise the number of units.
     """
-    model = fit.model
     if model.family.form.kinked and "shape" in model.free:  # a corner's excess dies away slowly; this is a measured fit
         return 1 + 1.6 / np.maximum(sample.failed(), 1) ** 0.25
     if len(model.free) < 2:
         return np.ones(1)
-    n: Array = np.where(ended_by_failure(fit, sample), sample.failed(), sample.units())
-    return 1 + 11 / 6 / np.where(n > 1, n - 1, 1)
+    share = termination.overall_share
+    excess: Array = share / np.maximum(sample.failed() - 1, 1) + (1 - share) / np.maximum(sample.units() - 1, 1)
+    return 1 + 11 / 6 * excess

@@ -1,6 +1,6 @@
 """Likelihood-ratio bounds, plain or corrected by r*, on any quantities of any likelihood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -13,17 +13,16 @@ from estimators.fitting.surface import Derivatives
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.direct import solve_directly
 from estimators.uncertainty.bounds.profile import Ends, Links, Searches, follow_profiles
-from estimators.uncertainty.bounds.r_star import RowSurface, RStar, failure_terminated, time_terminated
+from estimators.uncertainty.bounds.r_star import RowSurface, RStar
 
 S = TypeVar("S", bound=RowSurface)
-Correcting = Callable[[S, Array, Array], RStar[S]]
-"""`time_terminated` or `failure_terminated`."""
 
 CELLS_AT_ONCE = 1 << 20  # searches × rows × points for differences, which bounds the memory
 POINTS_ON_A_LINE = 17
 FAR = 100.0  # in the coordinate. An open side is followed so far, to see which quantities keep moving
 STILL = 1e-9
 SIDES: Array = np.array([-1.0, 1.0])[:, None, None]
+MOSTLY = 0.5  # a bound with less than this share of its correction counts as uncorrected
 SAME_BOUND = 1e-7  # relative; a second search that ends so near the first has found nothing new
 
 
@@ -82,18 +81,22 @@ class LikelihoodRatio(Generic[S]):
         irregular = np.vstack([self.irregular, np.zeros((size, self.irregular.shape[1]), dtype=bool)])
         return replace(self, links=links, irregular=irregular, parameters=range(asked, asked + size))
 
-    def bounds(self, score: Array, correcting: Correcting[S] | None = None) -> RatioBounds:
-        """Where the signed root is ±`score`."""
+    def bounds(self, score: Array, failure_shares: Array | None = None) -> RatioBounds:
+        """Where the signed root is ±`score`, which is given by replication, or by quantity and replication. With
+        `failure_shares`, as `RStar` takes them, the root is r*."""
         if len(self.estimate) == 1 and self.links is not _coordinate:
-            return self._on_a_line(score, correcting)
+            return self._on_a_line(score, failure_shares)
         searches, owner = self._searches(score)
         irregular = self.irregular[searches.quantity, owner % self.irregular.shape[1]] | ~np.isfinite(searches.estimate)
-        r_star = correcting and correcting(self.surface, self.estimate, -self.at_estimate.hessian)
+        r_star = None
+        if failure_shares is not None:
+            r_star = RStar.of(self.surface, self.estimate, -self.at_estimate.hessian, failure_shares)
         corrected = replace(searches, correction=r_star.take(owner)) if r_star else searches
-        defined = np.isfinite(r_star.log_factor)[owner] if r_star else np.ones(len(owner), dtype=bool)
+        defined = r_star.is_defined[owner] if r_star else np.ones(len(owner), dtype=bool)
+        faded = r_star.strength[owner] < MOSTLY if r_star else ~defined
         links = self._find_directly(corrected, owner, defined & ~irregular)
         if not np.count_nonzero(unsettled := np.isnan(links)):
-            return RatioBounds(self._arranged(links), self._arranged(unsettled))
+            return RatioBounds(self._arranged(links), self._arranged(faded))
 
         plain = Ends(links.copy(), self.estimate[:, owner])
         if not r_star:
@@ -106,7 +109,8 @@ class LikelihoodRatio(Generic[S]):
             links[which] = self._follow(corrected.take(which), plain.at[:, which]).link
         uncorrected = closed & np.isnan(links)
         self._find_plain(searches, owner, uncorrected & ~irregular, np.zeros_like(irregular), plain)
-        return RatioBounds(self._arranged(np.where(np.isnan(links), plain.link, links)), self._arranged(uncorrected))
+        links = np.where(np.isnan(links), plain.link, links)
+        return RatioBounds(self._arranged(links), self._arranged(uncorrected | (closed & faded)))
 
     def search_from(self, start: Array, score: Array, quantities: int) -> Ends:
         """Plain bounds on the first so many quantities, by searches that begin at `start` and not at the estimate.
@@ -123,9 +127,10 @@ class LikelihoodRatio(Generic[S]):
         replications = self.estimate.shape[1]
         quantity, rest = np.divmod(np.arange(2 * self.quantities * replications), 2 * replications)
         side, owner = np.divmod(rest, replications)
-        surface, zero = self.surface.take(owner), np.zeros(len(owner))
+        surface = self.surface.take(owner)
         estimate = self.links(surface, self.estimate[:, owner], quantity)
-        peak, target = self.at_estimate.value[owner], take(score, owner) + zero
+        peak = self.at_estimate.value[owner]
+        target = np.broadcast_to(score, (self.quantities, replications))[quantity, owner]
         return Searches(surface, self.links, quantity, 2.0 * side - 1, peak, estimate, target), owner
 
     def _arranged(self, columns: NDArray[Any]) -> NDArray[Any]:
@@ -186,11 +191,11 @@ class LikelihoodRatio(Generic[S]):
         at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (rows + size * size)))
         return [columns[start : start + at_once] for start in range(0, len(columns), at_once)]
 
-    def _on_a_line(self, score: Array, correcting: Correcting[S] | None) -> RatioBounds:
+    def _on_a_line(self, score: Array, failure_shares: Array | None) -> RatioBounds:
         """With one parameter, its bounds give all others. Nearly every quantity is monotone in it; the points between
         the bounds serve those that are not."""
         line = replace(self, links=_coordinate, irregular=self.irregular[:1], parameters=[])
-        (low, high), uncorrected = line.bounds(score, correcting)
+        (low, high), uncorrected = line.bounds(np.atleast_2d(score).max(axis=0), failure_shares)
         centre, positive = _coordinate(self.surface, self.estimate, np.zeros(1, dtype=int)), self.surface.positive[0, 0]
         open_low, open_high = ~np.isfinite(low), ~np.isfinite(high)
         low, high = np.where(open_low, centre - FAR, low), np.where(open_high, centre + FAR, high)
@@ -205,17 +210,18 @@ class LikelihoodRatio(Generic[S]):
         return RatioBounds(extremes, np.broadcast_to(uncorrected.any(axis=0), extremes.shape))
 
 
-def corrected_bounds(
-    ratio: LikelihoodRatio[S], score: Array, ended_by_failure: Mask, by_failure: Correcting[Any] = failure_terminated
-) -> RatioBounds:
-    """By r*, in the form that suits how each replication's test ended."""
-    if (count := np.count_nonzero(ended_by_failure)) in (0, len(ended_by_failure)):
-        return ratio.bounds(score, by_failure if count else time_terminated)
-    shape = (2, ratio.quantities, len(ended_by_failure))
-    links, uncorrected = np.empty(shape), np.empty(shape, dtype=bool)
-    for which in (np.flatnonzero(ended_by_failure), np.flatnonzero(~ended_by_failure)):
-        own = corrected_bounds(ratio.take(which), score, ended_by_failure[which], by_failure)
-        links[..., which], uncorrected[..., which] = own
+def corrected_bounds(ratio: LikelihoodRatio[S], score: Array, failure_shares: Array) -> RatioBounds:
+    """By r*. The replications that need only one of its forms are spared the other."""
+    if failure_shares.shape[1] == 1:
+        return ratio.bounds(score, failure_shares)
+    forms = failure_shares.any(axis=0).astype(int) + (failure_shares == 1).all(axis=0)
+    shape = (2, ratio.quantities, len(forms))
+    links = np.empty(shape)
+    uncorrected = np.empty(shape, dtype=bool)
+    for form in np.unique(forms):
+        which = np.flatnonzero(forms == form)
+        found = ratio.take(which).bounds(take(score, which), failure_shares[:, which])
+        links[..., which], uncorrected[..., which] = found
     return RatioBounds(links, uncorrected)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Generic
 
 import numpy as np
-from scipy import special
 
 from estimators.fitting.linear_algebra import whitened
 from estimators.fitting.surface import Surface
@@ -49,8 +48,8 @@ class Maximum(Generic[P]):
         return LikelihoodRatio(surface, self.at, links, irregular, restarts)
 
 
-def wald_ends(centre: Array, sensitivities: Array, tail: float) -> Array:
+def wald_ends(centre: Array, sensitivities: Array, score: Array) -> Array:
     """Both bounds on some links."""
     standard_error = np.where(np.isinf(centre), 0, np.sqrt(np.square(sensitivities).sum(axis=0)))
-    margin = -special.ndtri(tail) * standard_error
+    margin = score * standard_error
     return np.array([centre - margin, centre + margin])

@@ -4,117 +4,140 @@ With θ̂ the estimate, θ̃ a point of a quantity's profile, λ the other param
 
     r* = r + ln(u / r) / r,    u = det[φ(θ̂) − φ(θ̃), ∂φ/∂λ(θ̃)] / det[∂φ/∂θ(θ̂)] · √(det j(θ̂) / det j_λλ(θ̃))
 
-φ is a weighted sum over the rows, and depends on how the test ended. Each choice fails badly on the other's tests.
+φ is a weighted sum over the rows, and has two forms. Each fails badly on the other's tests.
 
-- By time, or with inspections or late entry: each row's log-likelihood, weighted by its score at θ̂ (Severini, 1999).
-- By a failure: the slope of the log-likelihood in each time, weighted by how that time would move with θ if its
+- Ended by time: each row's log-likelihood, weighted by its score at θ̂ (Severini, 1999).
+- Ended by a failure: the slope of the log-likelihood in each datum, weighted by how that datum would move with θ if its
   reliability stayed the same (Fraser, Reid and Wu, 1999).
+
+The slope of either in θ is a measure of the information. So they can be added, and each row gives a share of each.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Protocol
 
 import numpy as np
 
 from estimators.arrays import take
-from estimators.fitting.linear_algebra import dot, log_determinant, solve_definite
+from estimators.fitting.linear_algebra import dot
 from estimators.fitting.surface import Surface, units_at
-from estimators.lifedata.sample import Rows
-from estimators.types import Array, Index
+from estimators.lifedata.sample import Sample
+from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.profile import LocalProfile
 
 SPACING = 1e-6  # of a one-sided difference, which then errs by about this share
-LEAST_SPAN = 1e-8  # of the information. Scores that do not span the parameters leave about SPACING² of it
+LEAST_SPAN, FULL_SPAN = 1e-5, 1e-3
+"""The share of the information that φ must hold in every direction, for any correction and for all of it. With no more
+distinct rows than parameters, the share is 0. An idle unit raises it little, and so adds little correction."""
 
 
 class RowSurface(Surface, Protocol):
+    """All that r* needs for a test that ended by time."""
+
     @property
     def counts(self) -> Array:
         """(row, replication)"""
 
     def row_values(self, at: Array) -> Array:
-        """The log-likelihood of one unit of each row, at a grid of points."""
+        """The log-likelihood of one unit of each row, at a grid of points: (row, point, replication)."""
 
 
-class TimeSurface(RowSurface, Protocol):
+class MovingSurface(RowSurface, Protocol):
+    """What it needs besides, for rows of a test that ended by a failure. A row's data are, as a rule, its times."""
+
     @property
-    def times(self) -> Rows: ...
+    def data_rows(self) -> Index:
+        """The row of each datum."""
 
-    def time_slopes(self, at: Array) -> Array:
-        """How one unit's log-likelihood changes with each of `times`, at a grid of points."""
+    def data_slopes(self, at: Array) -> Array:
+        """How one unit's log-likelihood changes with each datum, at a grid of points."""
 
-    def log_reliabilities(self, at: Array) -> tuple[Array, Array]:
-        """log R at each of `times`, and how it changes with that time."""
+    def data_moves(self, nearby: Array) -> Array:
+        """How far each datum moves from the first of these points to each, if it keeps its probability."""
 
-
-S = TypeVar("S", bound=RowSurface)
-T = TypeVar("T", bound=TimeSurface)
+    def hazards(self) -> Sample:
+        """The rows, with each time replaced by its cumulative hazard at the estimate. They show how the test ended."""
 
 
 @dataclass(frozen=True)
-class RStar(Generic[S]):
-    terms: Callable[[S, Array], Array]
+class RStar:
+    by_time: bool
+    by_failure: bool
+    """Which forms have a share in φ."""
     weights: Array
-    """(component of φ, row, replication)"""
+    """(component of φ, term, replication)"""
     at_estimate: Array
     log_factor: Array
-    """The log of the part of u that depends on θ̂ alone. NaN where r* is not defined."""
+    """The log of the part of u that depends on θ̂ alone."""
+    strength: Array
+    """From 0, where r* is not defined, to 1."""
 
-    def take(self, which: Index) -> "RStar[S]":
-        return RStar(self.terms, take(self.weights, which), take(self.at_estimate, which), take(self.log_factor, which))
+    @classmethod
+    def of(cls, surface: Any, estimate: Array, information: Array, failure_shares: Array) -> "RStar":
+        """`information` is the observed one, at `estimate`. `failure_shares` gives each row's share of the second form,
+        as (row, replication), where one row may stand for all. If any is above 0, it takes a `MovingSurface`."""
+        units = units_at(surface, estimate)
+        nearby = _nearby(estimate, units)
+        by_time = bool((failure_shares < 1).any())
+        by_failure = bool(failure_shares.any())
+        terms = _terms(surface, nearby, by_time, by_failure)
+        values, slopes = _with_slopes(terms)
 
-    def to_root(self, surface: S, at: Array, units: Array, profile: LocalProfile, root: Array) -> Array:
-        phi, jacobian = _with_slopes(_weighted(self.weights, self.terms(surface, _nearby(at, units))))
+        weights = []
+        if by_time:
+            counts = surface.counts * (1 - failure_shares)
+            weights.append(np.where(counts > 0, counts * slopes[:, : len(counts)], 0))
+        if by_failure:
+            counts = (surface.counts * failure_shares)[surface.data_rows]
+            moves = counts * _with_slopes(surface.data_moves(nearby))[1]
+            weights.append(np.where(np.isfinite(moves), moves, 0))  # a time before any can fail does not move
+        all_weights = np.concatenate(weights, axis=1)
+
+        # The terms are differenced before they are summed, so that rounding adds no direction that the rows lack.
+        sums = _weighted(all_weights, np.concatenate([values[:, None], slopes.swapaxes(0, 1)], axis=1))
+        log_factor, span = _against_information(sums[:, 1:], information * units * units[:, None])
+        strength = np.log(span / LEAST_SPAN) / np.log(FULL_SPAN / LEAST_SPAN)
+        return cls(by_time, by_failure, all_weights, sums[:, 0], log_factor, np.fmin(np.fmax(strength, 0), 1))
+
+    @property
+    def is_defined(self) -> Mask:
+        return self.strength > 0
+
+    def take(self, which: Index) -> "RStar":
+        return replace(
+            self,
+            weights=take(self.weights, which),
+            at_estimate=take(self.at_estimate, which),
+            log_factor=take(self.log_factor, which),
+            strength=take(self.strength, which),
+        )
+
+    def to_root(self, surface: Any, at: Array, units: Array, profile: LocalProfile, root: Array) -> Array:
+        terms = _terms(surface, _nearby(at, units), self.by_time, self.by_failure)
+        phi, jacobian = _with_slopes(_weighted(self.weights, terms))
         # Across the normal, the Jacobian is ∂φ/∂λ. Along it, the change in φ takes its place.
         change = phi - self.at_estimate + dot(jacobian, profile.nuisance_step[:, None])
         matrix = jacobian + profile.normal[:, None] * (change - dot(jacobian, profile.normal[:, None]))
-        log_u = log_determinant(matrix) + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
-        correction: Array = (log_u - np.log(np.abs(root))) / root
+        log_volume = np.linalg.slogdet(matrix.T).logabsdet
+        log_u = log_volume + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
+        correction: Array = self.strength * (log_u - np.log(np.abs(root))) / root
         return correction
 
 
-def time_terminated(surface: S, estimate: Array, information: Array) -> RStar[S]:
-    """`information` is the observed information at `estimate`."""
-    values = surface.row_values(_nearby(estimate, units := units_at(surface, estimate)))
-    _, scores = _with_slopes(values)
-    weights = np.where(surface.counts > 0, surface.counts * scores, 0)
-    return _r_star(type(surface).row_values, weights, values, information * units * units[:, None])
+def _terms(surface: MovingSurface, at: Array, by_time: bool, by_failure: bool) -> Array:
+    if by_time and by_failure:
+        return np.concatenate([surface.row_values(at), surface.data_slopes(at)])
+    return surface.row_values(at) if by_time else surface.data_slopes(at)
 
 
-def failure_terminated(surface: T, estimate: Array, information: Array) -> RStar[T]:
-    nearby = _nearby(estimate, units := units_at(surface, estimate))
-    log_reliabilities, slopes = surface.log_reliabilities(nearby)
-    moves = -_with_slopes(log_reliabilities)[1] / slopes[:, 0]
-    weights = np.where(np.isfinite(moves), surface.times.count * moves, 0)  # a time before any can fail does not move
-    return _r_star(
-        type(surface).time_slopes, weights, surface.time_slopes(nearby), information * units * units[:, None]
-    )
-
-
-def with_moving_data(
-    terms: Callable[[S, Array], Array],
-    moves: Callable[[S, Array], Array],
-    surface: S,
-    estimate: Array,
-    information: Array,
-) -> RStar[S]:
-    """`failure_terminated`, where a unit's data are more than its time. `terms` are the log-likelihood's slopes in each
-    datum, and `moves` how far each datum moves, times its count, from the first of some nearby points to the others."""
-    nearby = _nearby(estimate, units := units_at(surface, estimate))
-    _, weights = _with_slopes(moves(surface, nearby))
-    weights = np.where(np.isfinite(weights), weights, 0)
-    return _r_star(terms, weights, terms(surface, nearby), information * units * units[:, None])
-
-
-def _r_star(terms: Callable[[S, Array], Array], weights: Array, nearby: Array, information: Array) -> RStar[S]:
-    phi, jacobian = _with_slopes(_weighted(weights, nearby))
-    # ∂φ/∂θ at the estimate is another measure of the information, so their pivots can be compared.
-    both = np.concatenate([jacobian, information], axis=-1)
-    spans, pivots = np.split(solve_definite(both, both[:, :0])[1], 2, axis=-1)
-    defined = np.minimum.reduce(np.minimum(spans - LEAST_SPAN * pivots, pivots)) > 0
-    return RStar(terms, weights, phi, np.where(defined, np.add.reduce(np.log(pivots) / 2 - np.log(spans)), np.nan))
+def _against_information(jacobian: Array, information: Array) -> tuple[Array, Array]:
+    """The log of √det j / det ∂φ/∂θ, and about the least share of j that ∂φ/∂θ holds in any direction."""
+    signs, logs = np.linalg.slogdet(np.array([jacobian.T, information.T]))
+    is_regular = (signs > 0).all(axis=0) & np.isfinite(logs).all(axis=0)
+    invertible = np.where(is_regular[:, None, None], jacobian.T, np.eye(len(jacobian)))
+    span = 1 / np.linalg.solve(invertible, information.T).trace(axis1=1, axis2=2)
+    return logs[1] / 2 - logs[0], np.where(is_regular, span, 0)
 
 
 def _nearby(at: Array, units: Array) -> Array:

@@ -77,7 +77,7 @@ def test_a_condition_that_should_have_had_failures_shows_a_lack_of_fit():
 
 
 def test_time_terminated_r_star_meets_its_definition():
-    request, reply = OVENS, reply_to(OVENS)
+    request, reply = OVENS, reply_to(OVENS, ended_by="time")
     x = design_of(request)[0][:, 0]
     rows = [
         (at, kind, row)

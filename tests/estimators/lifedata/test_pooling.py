@@ -1,16 +1,11 @@
 """Many samples in one table, against what each sample gives alone."""
 
 import numpy as np
-import pytest
 
 from estimators.analyses.groups.schema import LabelledSample
-from estimators.families import FAMILIES
-from estimators.families.family import Point
 from estimators.lifedata.data import with_arrays
 from estimators.lifedata.levels import combinations
-from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample_table import SampleTable
-from estimators.lifedata.termination import each_may_end_by_failure, missed_failures_in_each
 
 MIXED = [
     {"failures": [3, {"time": 5, "count": 2}], "right_censored": [{"time": 9, "count": 4}]},
@@ -64,27 +59,6 @@ def test_chosen_samples_are_numbered_anew():
 def test_merged_samples_share_their_rows():
     merged = pooled(*MIXED).merged(np.array([1, 0, 1]))
     assert merged.counts().T.tolist() == [[0, 1, 1, 0], [4, 4, 0, 1]]
-
-
-@pytest.mark.parametrize(
-    ("second", "expected"),
-    [
-        ({"failures": [4, 6], "left_censored": [4]}, True),
-        ({"failures": [4, 6], "left_censored": [3]}, False),  # 3 is a failure of the other sample
-        ({"failures": [4, 6], "intervals": [{"lower": 4, "upper": 6}]}, True),
-        ({"right_censored": [5]}, False),
-        ({"failures": [{"time": 4, "entry": 1}]}, False),
-    ],
-)
-def test_every_sample_must_be_able_to_end_by_a_failure(second, expected):
-    assert each_may_end_by_failure(pooled({"failures": [3, 5]}, second)).tolist() == [expected]
-
-
-def test_failures_are_missed_only_after_a_sample_s_own_last_one():
-    stated = [{"failures": [1], "right_censored": [{"time": 4, "count": 2}]}, {"failures": [9], "right_censored": [5]}]
-    samples = PooledSamples.of([sample.observations.sample() for sample in table_of(*stated)])
-    missed = missed_failures_in_each(FAMILIES["exponential"], Point(), samples)
-    assert missed[:, 0] == pytest.approx([2 * (4 - 1), 0])  # a hazard rate of 1
 
 
 def test_combinations_are_numbered_as_they_first_appear():

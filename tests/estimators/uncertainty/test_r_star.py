@@ -9,7 +9,7 @@ from tests.support.independent import frozen
 from tests.support.independent_r_star import Definition
 
 FAILURES = [20, 45, 70, 85, 100]
-STRAY = {"failures": FAILURES, "right_censored": [1, {"time": 100, "count": 15}]}
+STRAY = {"failures": FAILURES, "right_censored": [10, {"time": 100, "count": 15}]}
 TYPE_1 = {"failures": FAILURES, "right_censored": [30, {"time": 130, "count": 9}]}
 INSPECTED = {
     "left_censored": [{"time": 25, "count": 2}],
