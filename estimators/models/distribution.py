@@ -193,9 +193,7 @@ class FittedDistribution(Fitted[Point]):
         near = self.take(which)
         widening = np.sqrt(near.bartlett_factor()) if following == "likelihood" else 1
         theirs = near.links_by(following, quantities, bounding, take(score, which) * widening).links
-        ours = found.links[..., which]
-        blend = np.where(ours == theirs, ours, ours + take(shares, which) * (theirs - ours))
-        found.links[..., which] = np.where(np.isfinite(ours), np.where(np.isfinite(theirs), blend, ours), theirs)
+        found.links[..., which] = choice.blended_links(found.links[..., which], theirs, take(shares, which))
         return found
 
     def _links_by_one(

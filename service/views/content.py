@@ -1,6 +1,6 @@
 """What an analysis says about a result. It is plain text and numbers: each renderer formats and escapes them."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -147,13 +147,16 @@ class View(Generic[RequestT, ReplyT]):
 def _assumed(request: Labels) -> dict[str, str | None]:
     """What the numbers rest on beside the data, by the heading of its column."""
     stated = vars(request)
-    known = stated.get("known") or {}
     scheme = stated.get("scheme")
     return {
-        "held": "; ".join(f"{name}={value:.15g}" for name, value in known.items()),
+        "held": held_text(stated.get("known") or {}),
         "scheme": scheme and scheme.type,
         "ended_by": stated.get("ended_by"),
     }
+
+
+def held_text(known: Mapping[str, float]) -> str:
+    return "; ".join(f"{name}={value:.15g}" for name, value in known.items())
 
 
 def own_warnings(reply: Reply) -> list[Caution]:

@@ -54,6 +54,8 @@ def write_reply(request: DemonstrationRequest, planned: PlannedTest, limits: Lim
         pass_probability=_pass_probabilities(request, plan),
         warnings=list(_warnings(request, plan)),
     )
+    if "acceleration_factor" in request.model_fields_set:
+        reply.acceleration_factor = request.acceleration_factor
     if request.replacement and plan.product:
         reply.total_time = plan.product.time_at(plan.count.hazard_needed(1, request.confidence))
     return reply
@@ -76,11 +78,12 @@ def _warnings(request: DemonstrationRequest, plan: Plan) -> Iterator[Caution]:
         )
     if not (request.states_size and plan.product and plan.test_time):
         return
-    ratio = plan.test_time / plan.product.target_life
+    ratio = plan.test_time * request.acceleration_factor / plan.product.target_life
+    runs = "runs for" if request.acceleration_factor == 1 else "stands for"
     if not 1 / FAR <= ratio <= FAR:
         yield Caution(
             code="extrapolation",
-            message=f"The test runs for {ratio:.3g} times the target's life, so the plan rests heavily on the assumed "
+            message=f"The test {runs} {ratio:.3g} times the target's life, so the plan rests heavily on the assumed "
             f"distribution. If lives are {'more' if ratio > 1 else 'less'} widely spread than assumed (for a Weibull, "
             f"if the shape is {'lower' if ratio > 1 else 'higher'}), a pass shows less than it claims.",
         )

@@ -76,6 +76,8 @@ class Product:
     """The target's time or mean."""
     target_z: Array
     """That life on the family's standard form, which the known parameters fix."""
+    acceleration_factor: float
+    """The model and the target are in use, and the times of the methods below are on test."""
 
     @classmethod
     def of(cls, distribution: str, request: DemonstrationRequest) -> "Product":
@@ -100,17 +102,19 @@ class Product:
                 "reliability at a time.",
                 "/known",
             )
-        return cls(model, target.life, z)
+        return cls(model, target.life, z, request.acceleration_factor)
 
     def cumulative_hazard(self, time: float, life_ratios: Array) -> Array:
         """A life that does not lie beyond the threshold is one at which every unit fails at once."""
-        hazard = self.model.family.cumulative_hazard(self._point(life_ratios), np.array([time]))
+        time_in_use = time * self.acceleration_factor
+        hazard = self.model.family.cumulative_hazard(self._point(life_ratios), np.array([time_in_use]))
         hazard = np.where(life_ratios * self.target_life > self.origin, hazard, np.inf)
-        return np.where(time <= self.origin, 0, hazard)
+        return np.where(time_in_use <= self.origin, 0, hazard)
 
     def time_at(self, cumulative_hazard: float) -> float:
         """For a product that just meets the target."""
-        return float(self.model.family.time_at(self._point(np.ones(1)), np.array([cumulative_hazard]))[0])
+        time_in_use = self.model.family.time_at(self._point(np.ones(1)), np.array([cumulative_hazard]))
+        return float(time_in_use[0]) / self.acceleration_factor
 
     @property
     def origin(self) -> float:
@@ -170,7 +174,7 @@ def plan_for(request: DemonstrationRequest) -> Plan:
         return _success_run(request, count)
     product = Product.of(request.distribution, request)
     units = request.units
-    test_time = request.test_time or request.target.time
+    test_time = request.test_time or request.target_time_on_test
     if request.test_time is None and (units or request.replacement):
         units = units or 1
         test_time = _time_needed(product, count.hazard_needed(units, request.confidence))
@@ -198,18 +202,22 @@ def _check_count(request: DemonstrationRequest) -> None:
 
 def _success_run(request: DemonstrationRequest, count: FailureCount) -> Plan:
     target = request.target
-    has_other_time = request.test_time not in (None, target.time)
+    test_time = request.target_time_on_test
+    has_other_time = request.test_time is not None and not math.isclose(request.test_time, test_time or 0)
+    on_test = f" ({test_time:.10g} on test)" if test_time and request.acceleration_factor != 1 else ""
     needing_a_distribution = {
         "/target/mean": target.mean and "A target for the mean life",
         "/known": request.known and option("known"),
         "/life_ratios": request.life_ratios and "The chance of passing at a multiple of the target's life",
-        "/test_time": has_other_time and f"A {option('test_time')} other than the target's time",
+        "/test_time": has_other_time and f"A {option('test_time')} other than the target's time{on_test}",
     }
     for pointer, subject in needing_a_distribution.items():
         if subject:
             raise InvalidRequest(f"{subject} needs a distribution, such as weibull with a known shape.", pointer)
+    if request.acceleration_factor != 1 and not test_time:
+        raise InvalidRequest(f"{option('acceleration_factor')} needs the target's time, to shorten.", "/target/time")
     hazard = -np.log([target.reliability or math.nan])
-    return Plan(count, None, request.units or _units_needed(count, hazard, request.confidence), target.time, hazard)
+    return Plan(count, None, request.units or _units_needed(count, hazard, request.confidence), test_time, hazard)
 
 
 def _units_needed(count: FailureCount, cumulative_hazard: Array, confidence: float) -> int:
@@ -230,7 +238,7 @@ def _time_needed(product: Product, cumulative_hazard: float) -> float:
             "that starts at 0, such as weibull or lognormal.",
             "/distribution",
         )
-    if not product.origin < time < math.inf:
+    if not product.origin < time * product.acceleration_factor < math.inf:
         raise InvalidRequest(
             f"The test time is too extreme to be written as a number. Check {option('known')}.", "/known"
         )

@@ -51,6 +51,8 @@ class DemonstrationRequest(Labels):
     """The test is passed if no more units than this fail."""
     test_time: Positive | None = None
     """How long each unit runs. Give it to find `units`. If neither is given, it is the target's time."""
+    acceleration_factor: Positive = 1.0
+    """An hour on test is this many in use. The target is in hours of use, and `test_time` in hours on test."""
     units: PositiveCount | None = None
     """How many units are tested. Give it to find `test_time`, or give both to find their confidence."""
     life_ratios: Annotated[list[Positive], Field(max_length=MAX_QUANTITIES, fail_fast=True)] | None = None
@@ -61,6 +63,10 @@ class DemonstrationRequest(Labels):
     @property
     def ratios(self) -> list[float]:
         return USUAL_LIFE_RATIOS if self.life_ratios is None else self.life_ratios
+
+    @property
+    def target_time_on_test(self) -> float | None:
+        return self.target.time and self.target.time / self.acceleration_factor
 
     @property
     def states_size(self) -> bool:
@@ -82,6 +88,8 @@ class DemonstrationReply(Reply):
     """For each unit. Null where `units` is, and in a success-run test whose target states no time."""
     total_time: float | None = None
     """With `replacement`: the least time on test, summed over the units, that gives the confidence asked for."""
+    acceleration_factor: float | None = None
+    """Present where one was given. The two times above are then times on test."""
     allowed_failures: int
     confidence: float
     """That which the plan attains. Units are whole, so it may be above the confidence asked for."""

@@ -1,5 +1,6 @@
 """A regression, from its request to its fitted model, and from that to its reply."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,14 @@ from estimators.analyses.intervals import (
 )
 from estimators.analyses.regression.assumptions import tests_of
 from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, RegressionData, regression_cost
-from estimators.analyses.regression.design import Stresses, condition_name, no_peak
+from estimators.analyses.regression.design import (
+    Design,
+    Stresses,
+    check_interval,
+    condition_name,
+    frees_life_alone,
+    no_peak,
+)
 from estimators.analyses.regression.schema import (
     REGRESSIONS,
     SHORTHANDS,
@@ -31,10 +39,13 @@ from estimators.analyses.replies import Caution, Estimated, Interval, SampleSumm
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.regression.fit import RegressionFit, fit_regression
-from estimators.fitting.regression.model import RegressionModel
+from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.levels import At, combinations
+from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.mentions import option
 from estimators.models.fitted import Curve, Estimates
+from estimators.models.held_regression import HeldRegression, fit_without_failures
 from estimators.models.regression import INTERCEPT, FittedRegression, RegressionQuantities
 from estimators.types import Array, Json
 from estimators.uncertainty.bounds import Bounding
@@ -60,6 +71,11 @@ class Regression:
         return self.fitted.fit
 
     @property
+    def found(self) -> bool:
+        """Otherwise no unit failed, and there are bounds alone."""
+        return bool(self.fit.found[0])
+
+    @property
     def log_likelihood(self) -> float:
         """On the data's own scale of time."""
         return float(self.fit.log_likelihood[0]) + self.data.jacobian
@@ -67,7 +83,7 @@ class Regression:
     @cached_property
     def tests(self) -> RegressionTests:
         with np.errstate(all="ignore"):
-            return tests_of(self.data, self.fit, self.request.seed)
+            return tests_of(self.data, self.fit, self.request.seed) if self.found else RegressionTests()
 
     @np.errstate(all="ignore")
     def at(self, condition: At) -> FittedRegression:
@@ -114,13 +130,30 @@ def fit(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regressi
     model = RegressionModel.of(request.distribution, request.known)
     bounding = bounding_of(request, model)
     data = RegressionData.of(request, model, limits)
-    maximum = fit_regression(model.on_axis, data.on_axis.whole)
-    if not maximum.found[0]:
-        raise no_peak(model)
-    fitted = FittedRegression(
-        model, maximum, data.on_axis, data.basis, data.design.names, request.known, bounding=bounding
-    )
-    return Regression(data, fitted, request, limits)
+    if data.failed.any():
+        check_interval(request, model, data.design, data.samples.whole.has_spans)
+        maximum = fit_regression(model.on_axis, data.on_axis.whole)
+        if not maximum.found[0]:
+            raise no_peak(model)
+    elif bounding:
+        maximum = fit_without_failures(model, data.on_axis, bounding)
+    else:
+        raise NoEstimate(f"No unit failed, so there is no estimate, only a bound. Set {option('interval')} to auto.")
+    fitted = fitted_regression(model, data.design, data.basis, maximum, data.on_axis, request.known)
+    return Regression(data, fitted.with_bounding(bounding), request, limits)
+
+
+def fitted_regression(
+    model: RegressionModel,
+    design: Design,
+    basis: Basis,
+    fit: RegressionFit,
+    on_axis: PooledSamples,
+    known: Mapping[str, float],
+) -> FittedRegression:
+    """With no bounds as yet."""
+    kind = HeldRegression if frees_life_alone(model, design) else FittedRegression
+    return kind(model, fit, on_axis, basis, design.names, known)
 
 
 def bounding_of(options: RegressionOptions, model: RegressionModel) -> Bounding | None:
@@ -142,7 +175,7 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
     asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
     quantities = _quantities(request, data, asked, with_factors=not has_many_factors)
     estimates = fitted.estimates(quantities)
-    if not np.isfinite(estimates.values[quantities.parameters]).all():
+    if regression.found and not np.isfinite(estimates.values[quantities.parameters]).all():
         raise NoEstimate("A parameter is too large to be written as a number. Check the stresses for a stray value.")
     [rows] = rows_of(estimates)
 
@@ -160,7 +193,7 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
     fields["tests"] = regression.tests
     fields["samples"] = _samples(data, factors)
     reply = RegressionReply.model_validate(fields | _arranged(request, regression, quantities, rows))
-    reply.warnings[:0] = regression_warnings(request, data, regression.fit, reply)
+    reply.warnings[:0] = regression_warnings(request, data, fitted, reply)
     return reply
 
 
@@ -191,7 +224,9 @@ def _interval_and_warnings(fitted: FittedRegression, estimates: Estimates, rows:
     fields = interval_fields(bounds.methods[0], bounding.confidence, bounding.sides, False, corrected)
     interval = Interval(**fields, **ending.fields)
     by_name = {name: Estimated(**row) for name, row in zip(quantities.names, rows, strict=True)}
-    warnings = [*ending.warnings, *uncorrected_bounds(estimates.uncorrected_names), *open_bounds(by_name, interval)]
+    warnings = [*ending.warnings, *uncorrected_bounds(estimates.uncorrected_names)]
+    if not np.isnan(estimates.values[0, 0]):  # with no failure, one warning says that a side of each is open
+        warnings += open_bounds(by_name, interval)
     return {"interval": interval, "warnings": warnings}
 
 
@@ -217,6 +252,10 @@ def _arranged(
         filed = quantities.each.arranged([rows[index] for index in quantities.at_use(use)])
         estimated = {name: row | {"known": False} for name, row in filed["parameters"].items()}
         uses.append({"at": at, "hazard": []} | filed | {"parameters": held | estimated})
+    total_times = regression.data.total_times(regression.data.design.use)
+    if total_times is not None:
+        for filed, total_time in zip(uses, total_times.tolist(), strict=True):
+            filed["total_time"] = finite(total_time)
     return {
         "distribution": request.distribution,
         "life_parameter": "ln(scale)" if model.life.name == "scale" else model.life.name,

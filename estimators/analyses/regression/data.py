@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from estimators.analyses.regression.design import Design, Stresses, basis_of, check_existence
+from estimators.analyses.regression.design import Design, Stresses, basis_of, check_existence, check_some_unit_failed
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.errors import LifetestError
 from estimators.fitting.mle.location_scale import OTHER_STARTS
@@ -30,7 +30,7 @@ PER_SAMPLE = 5000  # the work of reading one sample, and of its part of the repl
 
 @dataclass(frozen=True, kw_only=True)
 class RegressionData:
-    """Nothing in it rules out an estimate."""
+    """Nothing in it rules out an estimate, or with no failure a bound."""
 
     model: RegressionModel
     design: Design
@@ -56,6 +56,7 @@ class RegressionData:
         _check_work(request, model, design, table.rows, limits, late=False)
         samples, schemes = _pooled(table, model, limits)
         _check_work(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
+        check_some_unit_failed(model, design, samples.whole.failed()[0])
 
         matrix, offsets = design.conditions(design.tested)
         basis = basis_of(design, matrix)
@@ -93,6 +94,15 @@ class RegressionData:
     def conditions(self) -> tuple[Index, Index]:
         """The first sample at each distinct condition, and the number of each sample's condition."""
         return combinations(list(self.design.tested.values()))
+
+    def total_times(self, stresses: Stresses) -> Array | None:
+        """The units' time on test, carried to each of some conditions. None unless that is known without a fit."""
+        sample = self.on_axis.whole
+        if self.design.columns or sample.has_spans or not self.model.log_time:
+            return None
+        offsets = self.design.conditions(stresses).offsets
+        signed = ((1, sample.failures), (1, sample.right), (-1, sample.entries))
+        return np.asarray(sum(sign * rows.count[:, 0] @ np.exp(rows.time + offsets) for sign, rows in signed))
 
     def check_work(self, request: RegressionRequest, limits: Limits) -> None:
         """For a request that asks more of the same data."""
@@ -155,7 +165,7 @@ def regression_cost(
     coefficients = 1 + len(design.columns)
     fit = fit_cost(model, rows, coefficients, late)
     one_search = _search_cost(model, rows, coefficients)
-    if interval in ("none", "wald"):
+    if interval in ("none", "wald", "weibayes"):
         return fit + one_search
     parameters = coefficients + len(model.common)
     samples = len(design.tested[design.terms[0].stress])

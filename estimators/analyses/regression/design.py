@@ -17,10 +17,12 @@ from estimators.lifedata.levels import At, Levels, levels_of
 from estimators.mentions import option, route
 from estimators.models.regression import INTERCEPT, Conditions
 from estimators.types import MAX_MAGNITUDE, Array
-from estimators.wording import listed
+from estimators.uncertainty.bounds.weibayes import check_weibayes
+from estimators.wording import MOST_LISTED, listed
 
 BOLTZMANN = 8.617333262e-5  # eV/K
 THERMAL = ("arrhenius", "eyring")
+POSITIVE = ("power", "reciprocal")  # these need a stress above 0
 KELVIN = {"kelvin": (0.0, 1.0), "celsius": (273.15, 1.0), "fahrenheit": (459.67, 1.8)}
 """How far each scale's zero is above absolute zero, and its degrees in one kelvin."""
 MAX_COEFFICIENTS = 50
@@ -128,6 +130,8 @@ def transformed(term: Term, stress: Array) -> Array:
     """The x of a term that is not categorical."""
     if term.relationship in THERMAL:
         return 1 / (BOLTZMANN * kelvin(term, stress))
+    if term.relationship == "reciprocal":
+        return 1 / stress
     return np.log(stress) if term.relationship == "power" else stress
 
 
@@ -146,7 +150,7 @@ def _values(term: Term, column: Levels, names: list[str]) -> Array:
         numbers = {name: number for number, name in enumerate(names)}
         found = [None if level is None else numbers.get(level_name(level)) for level in column.values.tolist()]
         return np.array(found, dtype=float)[column.which]
-    least = 0 if term.relationship == "power" else -KELVIN[term.unit][0] if term.unit else -np.inf
+    least = 0 if term.relationship in POSITIVE else -KELVIN[term.unit][0] if term.unit else -np.inf
     values = column.numbers()
     return np.where(values > least, values, np.nan)
 
@@ -165,8 +169,8 @@ def _fault(term: Term, at: At, names: list[str]) -> str:
             f'{term.stress} is the text "{level}", but its {term.relationship} term needs a number. For named levels, '
             "use categorical."
         )
-    if term.relationship == "power":
-        return f"{stated}, but a power relationship needs a positive stress. Check it, or use linear."
+    if term.relationship in POSITIVE:
+        return f"{stated}, but a {term.relationship} relationship needs a positive stress. Check it, or use linear."
     return f"{stated} {term.unit}, which is not above absolute zero. Check it, and the term's unit."
 
 
@@ -220,11 +224,9 @@ def check_existence(
     model: RegressionModel, design: Design, basis: Basis, extent: Extent, covariates: Array, tested: Sequence[At]
 ) -> None:
     if np.isinf(extent.first_failed_by).all():
-        raise NoEstimate(
-            "No unit failed at any condition, so the likelihood keeps rising as the life grows. With an acceleration "
-            "factor and a shape that you trust, multiply the times by that factor and send them to "
-            f"{route('/v1/estimates')}, which gives a lower bound on the life (Weibayes)."
-        )
+        if np.isinf(extent.last_working_at).all():
+            raise NoEstimate("No unit failed, and none ran long enough to be able to, so the data say nothing of life.")
+        return  # which leaves a Weibayes bound
     if np.isinf(extent.last_working_at).all():
         raise NoEstimate(
             "Every unit was found failed and none was seen working, so the likelihood keeps rising as the life "
@@ -241,8 +243,39 @@ def check_existence(
         )
 
 
+def frees_life_alone(model: RegressionModel, design: Design) -> bool:
+    return not (design.columns or model.common)
+
+
+def check_interval(options: RegressionOptions, model: RegressionModel, design: Design, has_spans: bool) -> None:
+    """For a test that has failures."""
+    if options.interval != "weibayes":
+        return
+    if not frees_life_alone(model, design):
+        raise InvalidRequest(
+            f"weibayes bounds need everything held but the life. {_what_to_hold(model, design)} Or use auto.",
+            "/interval",
+        )
+    check_weibayes(model.on_axis, has_spans)
+
+
+def check_some_unit_failed(model: RegressionModel, design: Design, failures: float) -> None:
+    """Unless the test can bound the life without."""
+    if not (failures or frees_life_alone(model, design)):
+        raise NoEstimate(
+            "No unit failed at any condition, so the data cannot show the effect of a stress, or the spread of lives. "
+            f"They can still give a lower bound on the life (Weibayes). {_what_to_hold(model, design)}"
+        )
+
+
+def _what_to_hold(model: RegressionModel, design: Design) -> str:
+    steps = [_holding(design, column) for column in range(len(design.columns))]
+    steps += [f"Give {parameter.name} in {option('known')}" for parameter in model.common]
+    return " ".join(f"{step}." for step in list(dict.fromkeys(steps))[:MOST_LISTED])
+
+
 def no_peak(model: RegressionModel) -> NoEstimate:
-    held = "Hold a coefficient with known in its term"
+    held = f"Give a coefficient a known value in {option('terms')}"
     if model.common:
         held = f"Give {model.common[-1].name} in {option('known')}"
     return NoEstimate(
@@ -270,14 +303,16 @@ def _runaway(
 
 
 def _way_forward(design: Design, columns: list[int], more_data: str) -> str:
-    factor, *others = design.columns[columns[-1]]
+    return f"{_holding(design, columns[-1])}, or {more_data}."
+
+
+def _holding(design: Design, column: int) -> str:
+    """How to do without estimating this column's coefficient."""
+    factor, *others = design.columns[column]
     if others:
-        remedy = f"Leave out the interaction {design.names[columns[-1]]}"
-    elif factor.level is not None:
-        remedy = f"Merge levels of {factor.term.stress}, leave out the samples of a level or the whole term"
-    else:
-        what = "the activation energy" if factor.term.relationship in THERMAL else "the coefficient"
-        remedy = f"Hold {what} of {factor.name} at a value that you trust, with known in its term"
-        term = ":".join(filter(None, (factor.name, factor.term.relationship, factor.term.unit)))
-        remedy += f" (with a file, {term}:VALUE)"
-    return f"{remedy}, or {more_data}."
+        return f"Leave out the interaction {design.names[column]}"
+    if factor.level is not None:
+        return f"Merge levels of {factor.term.stress}, leave out the samples of a level or the whole term"
+    what = "the activation energy" if factor.term.relationship in THERMAL else "the coefficient"
+    term = ":".join(filter(None, (factor.name, factor.term.relationship, factor.term.unit, "VALUE")))
+    return f"Hold {what} of {factor.name} at a known value that you trust, as in {option('terms', term)}"

@@ -39,8 +39,8 @@ MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no te
 MAX_USES = 100
 MAX_NAME = 200
 
-RegressionInterval = Literal["auto", "corrected_likelihood", "likelihood", "wald", "none"]
-Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical"]
+RegressionInterval = Literal["auto", "corrected_likelihood", "likelihood", "wald", "weibayes", "none"]
+Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical", "reciprocal"]
 TemperatureUnit = Literal["celsius", "kelvin", "fahrenheit"]
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME)]
 Condition = Annotated[
@@ -55,8 +55,9 @@ class Term(Strict):
     """Its name in each `at`."""
     relationship: Relationship
     """The life parameter changes by a coefficient times x. For `arrhenius`, x is 1 / (kT), so that the coefficient is
-    the activation energy in eV. `eyring` is the same, less ln T. For `power`, x is the log of the stress, and for
-    `linear` the stress itself. `categorical` has a coefficient for each level but the first."""
+    the activation energy in eV. `eyring` is the same, less ln T. For `power`, x is the log of the stress, for
+    `linear` the stress itself, and for `reciprocal` 1 / stress, as for humidity. `categorical` has a coefficient for
+    each level but the first."""
     unit: TemperatureUnit | None = None
     """That of the temperature. `arrhenius` and `eyring` need it."""
     known: Number | None = None
@@ -91,7 +92,8 @@ class RegressionOptions(Strict):
     quantiles: Probabilities = []
     """Failed fractions for B-lives at each use condition: 0.1 is B10."""
     interval: RegressionInterval = "auto"
-    """How the bounds are found. `auto` is the likelihood ratio, corrected by r*."""
+    """How the bounds are found. `auto` is the likelihood ratio, corrected by r*. `weibayes` is χ² on the total time,
+    and needs the shape and every coefficient held. `auto` then takes it for a test that was stopped at a set time."""
     confidence: Confidence = 0.95
     """The confidence of the bounds, as a fraction."""
     sides: AskedSides = "two"
@@ -121,6 +123,9 @@ class UseEstimate(Reply):
     reliability: list[EstimatedAtTime]
     hazard: list[EstimatedAtTime]
     quantiles: list[EstimatedQuantile]
+    total_time: float | None = None
+    """Present where every coefficient is held and each failure has its time: the sum of the units' times on test, each
+    multiplied by its acceleration factor. These are the equivalent device-hours."""
 
 
 class SampleEstimate(Reply):
@@ -148,7 +153,7 @@ class RegressionReply(Reply):
     parameters: dict[str, EstimatedParameter]
     """Those that are common to all conditions."""
     log_likelihood: float
-    """On the data's own time scale, with no combinatorial constant."""
+    """On the data's own time scale, with no combinatorial constant. With no failure it is 0, its limit."""
     aic: float
     interval: Interval | None = None
     covariance: Covariance | None = None

@@ -12,6 +12,9 @@ from estimators.analyses.regression.schema import RegressionReply, RegressionReq
 from estimators.analyses.replies import Caution
 from estimators.fitting.regression.fit import RegressionFit
 from estimators.lifedata.levels import At, other_levels
+from estimators.mentions import option
+from estimators.models.held_regression import HeldRegression
+from estimators.models.regression import FittedRegression
 from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
@@ -35,15 +38,28 @@ _FINDINGS = {
 
 
 def regression_warnings(
-    request: RegressionRequest, data: RegressionData, fit: RegressionFit, reply: RegressionReply
+    request: RegressionRequest, data: RegressionData, fitted: FittedRegression, reply: RegressionReply
 ) -> Iterator[Caution]:
+    fit = fitted.fit
     failed = int(data.failed.sum())
     parameters = len(reply.coefficients) + len(data.model.common)
-    if failed < FEW_FAILURES + max(parameters - 2, 0):  # as for one sample, with one more for each further parameter
+    if not failed:
+        yield Caution(
+            code="no_failures",
+            message="No unit failed, so there is no estimate: only a lower bound on the life and R(t), and an upper "
+            "one on the failure rate. They rest wholly on the distribution and the values that were held.",
+        )
+    elif failed < FEW_FAILURES + max(parameters - 2, 0):  # as for one sample, with one more for each further parameter
         yield Caution(
             code="few_failures",
             message=f"Just {failed} of the units failed. Go by the bounds and not the estimates, and remember that so "
             "few failures cannot show whether the distribution and the relationship fit.",
+        )
+    if isinstance(fitted, HeldRegression) and fitted.may_have_ended_by_time and not any(data.schemes.values()):
+        yield Caution(
+            code="ended_at_failure",
+            message="The test ends at a failure, or just after one, so it may have been stopped by it. If it "
+            f"ran for a set time, as a qualification does, give {option('ended_by', 'time')} for the wider χ² bounds.",
         )
     yield from _doubtful_units(data)
     yield from _failed_tests(reply)
@@ -115,13 +131,14 @@ def far_use(uses: Sequence[At], data: RegressionData, fit: RegressionFit) -> Ite
     if not uses:
         return
     design = data.design
-    seen = data.failed > 0
+    seen = data.failed > 0 if data.failed.any() else np.ones(len(data.failed), dtype=bool)
+    longest = "at which units failed" if data.failed.any() else "in the test"
     at_uses = design.stresses(uses, "/use/{}")
     reasons: dict[int, str] = {}
     if data.model.log_time:
         factors = np.exp(data.life(fit, at_uses) - data.life(fit, design.tested)[seen].max())
         for use in np.flatnonzero(factors > FAR_LIFE).tolist():
-            reasons[use] = f"the life is {factors[use]:,.0f} times the longest at which units failed"
+            reasons[use] = f"the life is {factors[use]:,.0f} times the longest {longest}"
     for term in design.terms:
         if term.relationship != "categorical" and term.known is None:
             levels = design.tested[term.stress][seen]

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 from estimators.errors import LifetestError
 from estimators.jobs.study.regression import RegressionSimulation
 from estimators.jobs.study.request import AnyCase, Case, RegressionCase, StudyRequest
-from estimators.jobs.study.result import StudyResult, table_of
+from estimators.jobs.study.result import StudyResult, all_warnings, table_of
 from estimators.jobs.study.simulation import Simulation
 from estimators.jobs.work import Work
 from estimators.limits import DEFAULT_LIMITS, Limits
@@ -42,7 +42,7 @@ def checked(request: StudyRequest, limits: Limits = DEFAULT_LIMITS) -> Json:
             simulation.check(limits)
             limits.check_replication_work(simulation.cost())
         except LifetestError as error:
-            raise type(error)(error.detail, f"/cases/{index}{error.pointer or ''}") from None
+            raise type(error)(error.marked, f"/cases/{index}{error.pointer or ''}") from None
         work += simulation.cost() * request.replications
     limits.check_job_work(work, "Ask for fewer replications, or split the cases over several jobs.")
     seed = secrets.randbits(48) if request.seed is None else request.seed
@@ -86,7 +86,12 @@ class Study:
             _simulation(case).result(by_case[index], request["replications"])
             for index, case in enumerate(request["cases"])
         ]
-        return {"seed": request["seed"], "replications": request["replications"], "cases": cases}
+        return {
+            "seed": request["seed"],
+            "replications": request["replications"],
+            "cases": cases,
+            "warnings": all_warnings(cases),
+        }
 
     def table(self, result: Json) -> FlatTable:
         return table_of(result)

@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from estimators.analyses.regression.compute import bounding_of
+from estimators.analyses.regression.compute import bounding_of, fitted_regression
 from estimators.analyses.regression.data import regression_cost, within_sample
-from estimators.analyses.regression.design import Design, basis_of, condition_name
+from estimators.analyses.regression.design import Design, basis_of, check_interval, condition_name, frees_life_alone
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.lifetime import Life
 from estimators.fitting.model import point_of
 from estimators.fitting.regression.existence import have_maxima
-from estimators.fitting.regression.fit import fit_regression
+from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import RegressionModel
+from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import RegressionCase
 from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
 from estimators.jobs.study.tally import Tally
 from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import Limits
+from estimators.models.held_regression import fit_without_failures, has_bound_alone
 from estimators.models.regression import INTERCEPT, FittedRegression, RegressionQuantities
 from estimators.types import Array, Json
 from estimators.uncertainty.life_quantities import Asked
@@ -46,6 +48,7 @@ class RegressionSimulation:
                 limits.check_rows(sample.scheme.stated_rows(), "/scheme")
                 limits.check_rows(sample.scheme.expected_rows(life), "/scheme")
         limits.check_rows(self._rows(), "/samples")
+        check_interval(self.case, self.model, self.design, any(each.scheme.has_spans for each in self.case.samples))
         if not self.case.use and (self.case.quantiles or self.case.reliability_at):
             raise InvalidRequest("B-lives and R(t) are given at a use condition. Add one to use.", "/use")
 
@@ -73,36 +76,49 @@ class RegressionSimulation:
             plans = zip(self.case.samples, self.truth.tested, strict=True)
             samples = PooledSamples.of([each.scheme.draw(life, rng, size) for each, life in plans])
             failures += float(np.broadcast_to(samples.whole.failed(), size).sum())
-            fitted = self._fitted(samples, size)
-            if fitted is None:
-                continue
-            estimates = fitted.estimates(self.quantities)
-            tally.add_estimates(estimates.values)
-            if estimates.bounds:
-                tally.add_bounds(estimates.bounds, self.case.sides)
+            on_axis, _ = self.model.to_axis(samples, self.tested.offsets)
+            if fitted := self._with_estimates(on_axis, size):
+                estimates = fitted.estimates(self.quantities)
+                tally.add_estimates(estimates.values)
+                if estimates.bounds:
+                    tally.add_bounds(estimates.bounds, self.case.sides)
+            if self.bounding and (fitted := self._with_bounds_alone(on_axis, size)):
+                tally.add_bounds(fitted.bounds_on(self.quantities, self.bounding), self.case.sides)
         return {"failures": failures, "methods": {"mle": tally.to_json()}}
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
         tally = self._tally()
         for outcome in outcomes:
             tally.add_json(outcome["methods"]["mle"])
-        mle = method_result(tally, replications, self.bounding is not None, self._arranged)
+        plans = [(each.scheme, life) for each, life in zip(self.case.samples, self.truth.tested, strict=True)]
+        tail = ShapeTail.of(self.model.stated, plans, 1 + len(self.design.columns), outcomes, replications)
+        mle = method_result(tally, replications, self.bounding is not None, self._arranged, tail.of_method("mle"))
         return case_result(self.case.label, self.case.distribution, outcomes, replications, {"mle": mle})
 
-    def _fitted(self, samples: PooledSamples, size: int) -> FittedRegression | None:
+    def _with_estimates(self, on_axis: PooledSamples, size: int) -> FittedRegression | None:
         """Of the replications for which a request would get an estimate, if there are any."""
         covariates = self.basis.covariates(self.tested.design)
-        on_axis, _ = self.model.to_axis(samples, self.tested.offsets)
         exists = np.flatnonzero(have_maxima(on_axis, covariates, size, self.model.spread_may_vanish))
         if not len(exists):
             return None
         on_axis = on_axis.take(exists).with_covariates(covariates)
         fit = fit_regression(self.model.on_axis, on_axis.whole)
         found = np.flatnonzero(fit.found)
-        fitted = FittedRegression(
-            self.model, fit, on_axis, self.basis, self.design.names, self.case.known, bounding=self.bounding
-        )
-        return fitted.take(found) if len(found) else None
+        return self._fitted(fit, on_axis).take(found) if len(found) else None
+
+    def _with_bounds_alone(self, on_axis: PooledSamples, size: int) -> FittedRegression | None:
+        """Of the replications with no failure, if a request would get bounds for them."""
+        if not (self.bounding and frees_life_alone(self.model, self.design)):
+            return None
+        which = np.flatnonzero(has_bound_alone(on_axis, size))
+        if not len(which):
+            return None
+        on_axis = on_axis.take(which)
+        return self._fitted(fit_without_failures(self.model, on_axis, self.bounding, len(which)), on_axis)
+
+    def _fitted(self, fit: RegressionFit, on_axis: PooledSamples) -> FittedRegression:
+        fitted = fitted_regression(self.model, self.design, self.basis, fit, on_axis, self.case.known)
+        return fitted.with_bounding(self.bounding)
 
     def _rows(self) -> float:
         return sum(

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 
 from estimators.analyses.replies import Caution, Reply
 from estimators.types import FlatTable, Json
-from estimators.wording import b_life
-
-MOST_NAMED = 6
+from estimators.wording import b_life, listed
 
 
 class Performance(Reply):
@@ -32,7 +30,8 @@ class Performance(Reply):
     median_absolute_error: float | None = None
     median_absolute_error_se: float | None = None
     dominated: bool | None = None
-    """Whether a few replications make up most of `mse`, so that it, `bias` and their errors cannot be trusted."""
+    """Whether a few replications make up most of `mse`, or it is infinite in truth, so that it, `bias` and their errors
+    cannot be trusted."""
     condition: str | None = None
     """In a regression, the use condition of an R(t) or a B-life."""
 
@@ -72,17 +71,37 @@ class StudyResult(Reply):
     seed: int
     replications: int
     cases: list[CaseResult]
+    warnings: list[Caution] = []
+    """Those of every case and method, each opening with what it is about."""
 
 
-def warnings_of(method: Json) -> list[Json]:
-    if not (names := [quantity_name(row) for row in quantity_rows(method) if row["dominated"]]):
-        return []
-    listed = ", ".join(names[:MOST_NAMED]) + (f" and {len(names) - MOST_NAMED} more" if names[MOST_NAMED:] else "")
-    message = (
-        f"A few replications with very large errors dominate the MSE of {listed}. It may be infinite in truth, so it, "
-        "the bias and their standard errors will change with the seed. Go by the median bias and median absolute error."
-    )
-    return [{"code": "dominated_mse", "message": message}]
+def all_warnings(cases: list[Json]) -> list[Json]:
+    return [
+        warning | {"message": f"{case['label'] or f'Case {index}'}, {name}: {warning['message']}"}
+        for index, case in enumerate(cases)
+        for name, method in case["methods"].items()
+        for warning in method["warnings"]
+    ]
+
+
+def warnings_of(method: Json, shape_tail: float) -> list[Json]:
+    """`shape_tail` is the order from which the moments of the shape's estimate are infinite."""
+    names = [quantity_name(row) for row in quantity_rows(method) if row["dominated"]]
+    findings = []
+    if shape_tail <= 2:
+        names = [name for name in names if name != "shape"]
+        moments = "bias and the MSE of shape are" if shape_tail <= 1 else "MSE of shape is"
+        findings.append(
+            f"The {moments} infinite in truth. This test can give so few failures that they nearly coincide, and the "
+            "estimate is then huge, so no number of replications would settle the figure."
+        )
+    if names:
+        findings.append(
+            f"A few replications with very large errors dominate the MSE of {listed(names)}. It may be infinite in "
+            "truth, so it, the bias and their standard errors will change with the seed."
+        )
+    message = " ".join([*findings, "Go by the median bias and median absolute error."])
+    return [{"code": "dominated_mse", "message": message}] if findings else []
 
 
 def table_of(result: Json) -> FlatTable:

@@ -10,6 +10,7 @@ from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.methods import chosen_methods, fits
 from estimators.fitting.model import Model, point_of
+from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import Case
 from estimators.jobs.study.result import warnings_of
 from estimators.jobs.study.tally import Tally
@@ -76,11 +77,15 @@ class Simulation:
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
         methods = {}
+        plans = [(self.case.scheme, self.life)]
+        tail = ShapeTail.of(self.model, plans, int(self.model.life_role in self.model.free), outcomes, replications)
         for method, tally in self._tallies().items():
             for outcome in outcomes:
                 tally.add_json(outcome["methods"][method])
             with_bounds = method == "mle" and self.case.interval != "none"
-            methods[method] = method_result(tally, replications, with_bounds, self.quantities.arranged)
+            methods[method] = method_result(
+                tally, replications, with_bounds, self.quantities.arranged, tail.of_method(method)
+            )
         return case_result(self.case.label, self.case.distribution, outcomes, replications, methods)
 
     def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
@@ -139,12 +144,20 @@ def batch_sizes(replications: int, width: float) -> list[int]:
     return [min(batch, replications - start) for start in range(0, replications, batch)]
 
 
-def method_result(tally: Tally, replications: int, with_bounds: bool, arranged: Callable[[list[Json]], Json]) -> Json:
+def method_result(
+    tally: Tally, replications: int, with_bounds: bool, arranged: Callable[[list[Json]], Json], shape_tail: float
+) -> Json:
+    """`shape_tail` is the order from which the moments of the shape's estimate are infinite."""
     counts = {"used": tally.used, "failed": replications - tally.used} | (
         {"bounded": tally.bounded} if with_bounds else {}
     )
     performances = arranged(tally.performances(with_bounds))
-    return counts | performances | {"warnings": warnings_of(performances)}
+    if not tally.used:
+        shape_tail = np.inf
+    warnings = warnings_of(performances, shape_tail)
+    if shape_tail <= 2:
+        performances["parameters"]["shape"]["dominated"] = True
+    return counts | performances | {"warnings": warnings}
 
 
 def case_result(label: str | None, distribution: str, outcomes: list[Json], replications: int, methods: Json) -> Json:

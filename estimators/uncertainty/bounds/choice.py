@@ -80,6 +80,12 @@ def handover(
     return "weibayes", weibayes_share(model, sample, termination)
 
 
+def blended_links(ours: Array, theirs: Array, share: Array) -> Array:
+    """With that share of theirs. A side that only one method bounds has that one's bound."""
+    blend = np.where(ours == theirs, ours, ours + share * (theirs - ours))
+    return np.where(np.isfinite(ours), np.where(np.isfinite(theirs), blend, ours), theirs)
+
+
 def weibayes_share(model: Model, sample: Sample, termination: Termination) -> Array:
     """Time-terminated, a model with a total time on test has a count of failures that is too discrete for r*."""
     if not has_total_time(model):

@@ -1,13 +1,16 @@
 """How the plan of a demonstration test is shown. Its plot shares the phrases."""
 
-from estimators.analyses.demonstration.plan import Plan
+import math
+
+from estimators.analyses.demonstration.plan import ROUNDING, Plan
 from estimators.analyses.demonstration.schema import DemonstrationReply, DemonstrationRequest
 from estimators.types import FlatTable
 from estimators.wording import counted
 from service.views import labels
-from service.views.content import Cell, Description, PointEstimate, Table, View
-from service.views.numbers import cell_text, percent
-from service.views.rows import flat
+from service.views.content import Cell, Description, Figure, PointEstimate, Table, View
+from service.views.numbers import number_text, percent, stated_text
+from service.views.phrases import model_phrase
+from service.views.rows import WARNINGS, flat
 
 _OF_THE_PLAN = ["distribution", "units", "test_time", "total_time", "allowed_failures", "confidence"]
 
@@ -15,16 +18,20 @@ _OF_THE_PLAN = ["distribution", "units", "test_time", "total_time", "allowed_fai
 def flat_table(request: DemonstrationRequest, reply: DemonstrationReply) -> FlatTable:
     shared = {f"target_{name}": value for name, value in request.target}
     shared |= {name: getattr(reply, name) for name in _OF_THE_PLAN}
+    accelerated = {"acceleration_factor": reply.acceleration_factor} if reply.acceleration_factor else {}
+    columns = [*shared, "life_ratio", "pass_probability", WARNINGS, *accelerated]
+    shared |= accelerated
     records = [shared | {"life_ratio": row.life_ratio, "pass_probability": row.value} for row in reply.pass_probability]
-    return flat([*shared, "life_ratio", "pass_probability"], records or [shared])
+    return flat(columns, records or [shared])
 
 
 def describe(request: DemonstrationRequest, reply: DemonstrationReply) -> Description:
     unit = f" ({request.unit})" if request.unit else ""
     plan: dict[str, Cell] = {
         "Units to test": reply.units,
-        f"Test time for each unit{unit}": reply.test_time,
-        f"Least total time on test{unit}": reply.total_time,
+        f"Test time for each unit{unit}": _required(request, reply.test_time),
+        f"Least total time on test{unit}": _required(request, reply.total_time),
+        "Acceleration factor": reply.acceleration_factor,
         "Failures allowed": reply.allowed_failures,
         "Confidence": _attained_confidence(reply),
     }
@@ -32,15 +39,16 @@ def describe(request: DemonstrationRequest, reply: DemonstrationReply) -> Descri
     law = "Poisson" if request.replacement else "binomial"
     return Description(
         subject="Demonstration test plan",
-        data=_instruction(request, reply),
-        method=f"{_assumption(request)} The number of failures has a {law} distribution, and the confidence is the "
+        finding=_instruction(request, reply),
+        assumptions=_assumptions(request),
+        method=f"The number of failures has a {law} distribution, and the confidence is the "
         "chance that a product which only just meets the target fails the test.",
         tables=[
             Table("The plan", list(stated), [list(stated.values())]),
             Table(
                 "Chance of passing",
                 ["True life, as a multiple of the target's", "Chance of passing"],
-                [[row.life_ratio, PointEstimate(row.value)] for row in reply.pass_probability],
+                [[row.life_ratio, PointEstimate(row.value, is_fraction=True)] for row in reply.pass_probability],
                 "To raise these chances, allow more failures, and test more units or for longer.",
             ),
         ],
@@ -50,8 +58,9 @@ def describe(request: DemonstrationRequest, reply: DemonstrationReply) -> Descri
 def target_phrase(request: DemonstrationRequest) -> str:
     target = request.target
     if target.reliability is None:
-        return f"an {'MTBF' if request.replacement else 'MTTF'} of at least {_time(request, target.mean)}"
-    at_time = f" at {_time(request, target.time)}" if target.time else ""
+        mean = _time(request, stated_text(target.mean or 0))
+        return f"an {'MTBF' if request.replacement else 'MTTF'} of at least {mean}"
+    at_time = f" at {_time(request, stated_text(target.time))}" if target.time else ""
     return f"a reliability of at least {percent(target.reliability)}{at_time}"
 
 
@@ -68,26 +77,37 @@ def _instruction(request: DemonstrationRequest, reply: DemonstrationReply) -> st
     )
 
 
-def _assumption(request: DemonstrationRequest) -> str:
-    if request.distribution is None:
-        return "This is a success-run test, which assumes no distribution of lives."
-    known = " and ".join(
-        f"{labels.parameter_label(request.distribution, name)} = {cell_text(value)}"
-        for name, value in request.known.items()
+def _assumptions(request: DemonstrationRequest) -> str:
+    lives = "This is a success-run test, which assumes no distribution of lives."
+    if request.distribution:
+        lives = f"Lives follow {model_phrase(request.distribution, request.known)}."
+    if request.acceleration_factor == 1:
+        return lives
+    return (
+        f"{lives} Units age {stated_text(request.acceleration_factor)} times as fast on test as in use, and fail in "
+        "the same way."
     )
-    name = labels.distribution_in_a_sentence(request.distribution)
-    return f"Lives are assumed to follow the {name} distribution{f' ({known})' if known else ''}."
+
+
+def _required(request: DemonstrationRequest, time: float | None) -> Figure | None:
+    """A time that was solved for is rounded up, since a shorter test would not show the target."""
+    if time is None:
+        return None
+    is_stated = time in (request.test_time, request.target.time)
+    return Figure(stated_text(time) if is_stated else number_text(time, rounding="up"))
 
 
 def _attained_confidence(reply: DemonstrationReply) -> str:
-    """To two decimals, but never rounded up to 100%."""
-    return percent(min(round(reply.confidence, 4 if reply.confidence < 0.9999 else 8), 1 - 1e-8))
+    """To two decimals or so, and never rounded up."""
+    steps = 10**4 if reply.confidence < 0.9999 else 10**8
+    return percent(min(math.floor(steps * (reply.confidence + ROUNDING)), steps - 1) / steps)
 
 
 def _size(request: DemonstrationRequest, units: int, test_time: float | None) -> str:
-    if not request.states_size:
-        return f"a total time of {_time(request, test_time)}"
-    duration = f" for {_time(request, test_time, 'a time of ')}" if test_time else ""
+    required = _required(request, test_time)
+    if required and not request.states_size:
+        return f"a total time of {_time(request, required.text)}"
+    duration = f" for {_time(request, required.text, 'a time of ')}" if required else ""
     return f"{counted(units, 'unit', 'units')}{duration}"
 
 
@@ -95,8 +115,7 @@ def _failures(allowed: int) -> str:
     return f"at most {counted(allowed, 'failure', 'failures')}" if allowed else "no failures"
 
 
-def _time(request: DemonstrationRequest, time: float | None, without_unit: str = "") -> str:
-    text = cell_text(time)
+def _time(request: DemonstrationRequest, text: str, without_unit: str = "") -> str:
     return f"{text} {labels.users_text(request.unit, 40)}" if request.unit else f"{without_unit}{text}"
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from estimators.analyses.regression.compute import Regression
 from estimators.analyses.regression.design import THERMAL, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
 from estimators.analyses.replies import SampleSummary
+from estimators.errors import NoEstimate
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
 from estimators.lifedata.levels import At
@@ -29,6 +30,7 @@ from service.views.charts.curves import Band, Line, draw_band, first_few
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import CELLS, Scale
 from service.views.numbers import percent
+from service.views.regression.finding import DEGREES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +43,6 @@ MOST_PANELS = 4
 GRID_POINTS = 13
 BOUNDED = 0.1  # the failed fraction whose line against stress has the band
 _DASHES = {0.9: (0, (1.5, 1.5)), 0.5: (0, (5, 2)), BOUNDED: "-"}
-_DEGREES = {"celsius": "°C", "kelvin": "K", "fahrenheit": "°F"}
 RESIDUAL = "Standardised residual"
 REACH = 50.0  # a suspension so far before the fitted life, such as one at time 0, is not shown
 
@@ -58,17 +59,21 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regr
 
     series = []
     by_condition = data.samples.merged(condition_of_sample)
-    for condition in shown:
-        at = data.tested[first_samples[condition]]
-        label = _short_name(at) + ("" if failures[condition] else " (no failure)")
+    tested = [data.tested[first_samples[condition]] for condition in shown]
+    for condition, at, name in zip(shown, tested, _short_names(tested), strict=True):
+        label = name + ("" if failures[condition] else " (no failure)")
         series.append(Series(label, by_condition.only(condition), regression.at(at).lifetime))
-    series += [Series(f"Use: {_short_name(at)}", None, regression.at(at).lifetime) for at in request.use[:MOST_USES]]
+    uses = request.use[:MOST_USES]
+    use_names = _short_names(uses)
+    series += [
+        Series(f"Use: {name}", None, regression.at(at).lifetime) for at, name in zip(uses, use_names, strict=True)
+    ]
     overlay = draw_overlay(axes, _paper(regression), series, request.unit, first_few(request.quantiles))
 
     if request.use:
         failed = overlay.failed[::4]
         first_use = {stress: levels[:1] for stress, levels in design.use.items()}
-        where = f"at {_short_name(request.use[0])}" if len(request.use) > 1 else "at use"
+        where = f"at {use_names[0]}" if len(request.use) > 1 else "at use"
         _draw_bounds(axes, regression, first_use, failed, partial(overlay.place, failed), where)
     canvas.add_legend()
     canvas.make_room_for_legend(USUAL_LEGEND)
@@ -82,7 +87,11 @@ def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Reg
     reference = request.use[0] if request.use else regression.data.tested[0]
     for axes, term in zip(panels, terms, strict=True):
         others = {other.stress: reference[other.stress] for other in request.terms if other is not term}
-        note = f"Adjusted to {_short_name(others, 60)}" if others else _counts(regression)
+        note = _counts(regression)
+        if others and regression.found:
+            note = f"Adjusted to {labels.users_text(condition_name(others), 60)}"
+        elif others:
+            note = f"Lower bounds, at {labels.users_text(condition_name(others), 60)}"
         canvas.add_note(axes, note, letters=76 // columns)
         _draw_against(term, axes, request, regression, ticks=8 // columns)
     canvas.add_legend(columns=2)
@@ -131,7 +140,7 @@ class _Stress:
         self.scale = Scale.around(self.place(self.levels), margin=0.06)
 
     def place(self, levels: Array) -> Array:
-        return transformed(self._term, levels) * (-1 if self._term.relationship in THERMAL else 1)
+        return transformed(self._term, levels) * (-1 if self._term.relationship in (*THERMAL, "reciprocal") else 1)
 
     def line(self, times: Array) -> Line:
         return self.place(self.levels), times
@@ -148,8 +157,12 @@ class _Stress:
             label = f"{name}, on a log scale"
         else:
             ticks = list(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-            label = f"{name} ({_DEGREES[term.unit or 'kelvin']}), on a 1/T scale"
-        ticks = [tick for tick in ticks if 0 <= self.scale.fraction(self.place(np.array(tick))) <= 1]
+            label = f"{name} ({DEGREES[term.unit]}), on a 1/T scale" if term.unit else f"{name}, on a reciprocal scale"
+        ticks = [
+            tick
+            for tick in ticks
+            if (tick > 0 or term.unit) and 0 <= self.scale.fraction(self.place(np.array(tick))) <= 1
+        ]
         axes.set_xticks(self.place(np.array(ticks)), [labels.number(tick, 8) for tick in ticks])
         axes.set(xlim=(self.scale.low, self.scale.high), xlabel=label)
         return None
@@ -169,13 +182,15 @@ class _Categories:
         return (self.levels[:, None] + [-0.5, 0.5]).ravel(), times.repeat(2)
 
     def set_x(self, axes: Axes, term: Term, most: int) -> None:
-        names = [labels.users_text(name, 16) for name in self._names]
+        names = labels.distinct_names(self._names, 16)
         axes.set_xticks(self.levels, names, rotation=90 * (sum(map(len, names)) > 6 * most))
         axes.set(xlim=(self.scale.low, self.scale.high), xlabel=labels.users_text(term.stress, 40))
 
 
 def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
     """If the model holds, they are a censored sample of the distribution's standard form."""
+    if not regression.found:
+        raise NoEstimate("No unit failed, so there are no residuals to draw.")
     data, point, paper = regression.data, regression.fit.point, _paper(regression)
     on_paper, by_life = canvas.panels(request.title, _subject(request, "residuals"), 2)
     canvas.resize(height=0.8 * FULL_SIZE[1])
@@ -205,11 +220,15 @@ def _subject(request: RegressionRequest, what: str) -> str:
 
 
 def _counts(regression: Regression) -> str:
-    return labels.sample_counts(SampleSummary.of(regression.data.samples.whole))
+    counts = labels.sample_counts(SampleSummary.of(regression.data.samples.whole))
+    bounding = regression.fitted.bounding
+    if regression.found or bounding is None:
+        return counts
+    return f"{counts}; the lines are {percent(1 - bounding.tail)} lower bounds on life"
 
 
-def _short_name(at: At, length: int = 44) -> str:
-    return labels.users_text(condition_name(at), length)
+def _short_names(conditions: Sequence[At]) -> list[str]:
+    return labels.distinct_names([*map(condition_name, conditions)], 44)
 
 
 def _paper(regression: Regression) -> Paper:
@@ -228,7 +247,8 @@ def _draw_bounds(
     axes: Axes, regression: Regression, stresses: Stresses, failed: Array, place: Callable[[Array], Line], of: str
 ) -> None:
     """On several B-lives at one condition, or on one at several."""
-    estimates = regression.b_lives(stresses, failed).source if regression.fitted.bounding else None
+    has_band = regression.found and regression.fitted.bounding
+    estimates = regression.b_lives(stresses, failed).source if has_band else None
     band = Band.of(estimates, "quantiles") if estimates else None
     if band:
         bounds = "bounds" if band.sides == "two" else f"{band.sides} bound"

@@ -9,8 +9,20 @@ from estimators.analyses.replies import EstimatedParameter
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels
-from service.views.content import Cell, Description, QuantityTable, Rounded, Table, Tables, View, bounds_sentence
-from service.views.rows import LifeRows, Row, failed_units, flat
+from service.views.content import (
+    Cell,
+    Description,
+    QuantityTable,
+    Rounded,
+    Table,
+    Tables,
+    View,
+    bounds_sentence,
+    held_text,
+)
+from service.views.numbers import number_text
+from service.views.regression.finding import assumptions, finding, is_in_hours, rates_in_fit
+from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, failed_units, flat
 
 MOST_USES = 10
 """In a report."""
@@ -18,13 +30,17 @@ MOST_LISTED_SAMPLES = 64
 """In a terminal. Where each unit has its own covariates, there are as many samples as units."""
 _COLUMNS = ["distribution", "part", "at", "quantity", "probability", "time", "value", "lower", "upper"]
 _COLUMNS += ["standard_error", "known", "degrees_of_freedom", "p_value", "confidence", "sides", "interval"]
+_COLUMNS += [WARNINGS, CORRECTION]
 _FACTOR = "Acceleration factor"
 _TESTS = {"lack_of_fit": "The relationship fits", "same_shape": "All conditions share one shape"}
 _CALIBRATIONS = {"simulation": "simulation", "simulated_mean": "simulated mean", "chi_square": "χ² limit"}
 
 
 def flat_table(request: RegressionRequest, reply: RegressionReply) -> FlatTable:
-    return flat(_COLUMNS, (record | {"distribution": reply.distribution} for record in _records(request, reply)))
+    held = request.known | {term.stress: term.known for term in request.terms if term.known is not None}
+    shared = {"distribution": reply.distribution, "held": held_text(held)}
+    columns = [*_COLUMNS, "held"] if held else _COLUMNS
+    return flat(columns, (record | shared for record in _records(request, reply)))
 
 
 def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Json]:
@@ -42,6 +58,8 @@ def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Jso
     for use in reply.use:
         place = {"part": "use", "at": condition_name(use.at)}
         yield from (fields(row) | place for row in LifeRows(use, reply.distribution).all)
+        if use.total_time is not None:
+            yield {**place, "quantity": "total_time", "value": use.total_time}
     for each in reply.samples:
         place = {"part": "sample", "at": condition_name(each.at)}
         yield {**place, "quantity": "units", "value": each.sample.units}
@@ -51,22 +69,36 @@ def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Jso
 
 
 def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
-    uses = [_use_table(reply, use) for use in reply.use[:MOST_USES]]
+    uses = [_use_table(request, reply, use) for use in reply.use[:MOST_USES]]
     if len(reply.use) > MOST_USES:
         uses[-1] = replace(uses[-1], note=f"The CSV table has all {len(reply.use)} use conditions.")
     return Description(
         subject=f"{labels.distribution_name(reply.distribution)} life against stress",
         data=_counts_sentence(reply),
-        method=f"The {labels.distribution_in_a_sentence(reply.distribution)} distribution was fitted to all conditions "
-        f"at once by maximum likelihood. {bounds_sentence(reply.interval)}",
+        finding=finding(request, reply, _coefficients(request, reply)[1] if len(reply.coefficients) > 1 else None),
+        assumptions=assumptions(request),
+        method=_method(reply),
         confidence=reply.interval,
         tables=[_model_table(request, reply), *uses, _samples_table(reply), _tests_table(reply)],
         headlines=_headlines(request, reply),
     )
 
 
+def _method(reply: RegressionReply) -> str:
+    if reply.interval and reply.interval.method == "weibayes":
+        return (
+            "Each unit's time was carried to the use condition by its acceleration factor. "
+            f"{bounds_sentence(reply.interval)} They allow for one more failure than was seen, as the χ² bound on "
+            "2r + 2 degrees of freedom does, and so err on the safe side."
+        )
+    return (
+        f"The {labels.distribution_in_a_sentence(reply.distribution)} distribution was fitted to all conditions at "
+        f"once by maximum likelihood. {bounds_sentence(reply.interval)}"
+    )
+
+
 def listing(request: RegressionRequest, reply: RegressionReply) -> Tables:
-    uses = [_use_table(reply, use) for use in reply.use]
+    uses = [_use_table(request, reply, use) for use in reply.use]
     return [_model_table(request, reply), *uses, _samples_table(reply, MOST_LISTED_SAMPLES), _tests_table(reply)]
 
 
@@ -75,7 +107,8 @@ def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
     rows = []
     for use in reply.use[:1]:
         life = LifeRows(use, reply.distribution)
-        rows += [row._replace(label=f"{row.label} at {condition_name(use.at)}") for row in life.b10 + life.mean]
+        chosen = rates_in_fit(request, use)[:1] + life.b10 + life.mean
+        rows += [row._replace(label=f"{row.label} at {condition_name(use.at)}") for row in chosen]
     return rows + _coefficients(request, reply)[1:2] + LifeRows(reply, reply.distribution).parameters[:1]
 
 
@@ -88,9 +121,9 @@ def _counts_sentence(reply: RegressionReply) -> str:
 
 def _model_table(request: RegressionRequest, reply: RegressionReply) -> QuantityTable:
     rows = _coefficients(request, reply) + LifeRows(reply, reply.distribution).parameters
-    return QuantityTable(
-        "Model", rows, f"{_equation(request, reply)} The log-likelihood is {reply.log_likelihood:.4f}."
-    )
+    has_estimate = reply.coefficients["intercept"].value is not None
+    log_likelihood = f" The log-likelihood is {reply.log_likelihood:.4f}." if has_estimate else ""
+    return QuantityTable("Model", rows, _equation(request, reply) + log_likelihood)
 
 
 def _coefficients(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
@@ -113,10 +146,16 @@ def _equation(request: RegressionRequest, reply: RegressionReply) -> str:
     return f"{reply.life_parameter} is the intercept plus a coefficient times {'; '.join(terms)}{fixed}."
 
 
-def _use_table(reply: RegressionReply, use: UseEstimate) -> QuantityTable:
+def _use_table(request: RegressionRequest, reply: RegressionReply, use: UseEstimate) -> QuantityTable:
     """The parameters that all conditions share are in the model's table."""
     rows = [row for row in LifeRows(use, reply.distribution).shown if row.quantity not in reply.parameters]
-    return QuantityTable(f"At {condition_name(use.at)}", rows)
+    rates = rates_in_fit(request, use)
+    notes = ["One FIT is one failure in 10⁹ hours."] if rates else []
+    if use.total_time is not None:
+        total = number_text(use.total_time)
+        amount = f"{total} device-hours" if is_in_hours(request) else f"a total time of {total}"
+        notes.append(f"The test is equivalent to {amount} at this condition.")
+    return QuantityTable(f"At {condition_name(use.at)}", rows + rates, " ".join(notes))
 
 
 def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
@@ -167,7 +206,11 @@ def _coefficient_name(term: Term, request: RegressionRequest) -> str:
 def _covariate(term: Term) -> str:
     if term.relationship in THERMAL:
         return f"1/(kT) of {term.stress}"
-    forms = {"power": f"ln {term.stress}", "categorical": f"an indicator for each {term.stress} but the first"}
+    forms = {
+        "power": f"ln {term.stress}",
+        "reciprocal": f"1 / {term.stress}",
+        "categorical": f"an indicator for each {term.stress} but the first",
+    }
     return forms.get(term.relationship, term.stress)
 
 

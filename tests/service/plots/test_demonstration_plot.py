@@ -10,7 +10,7 @@ from tests.support.pictures import drawn, line
 
 def test_the_curve_is_the_chance_that_all_ten_units_survive():
     ratio, chance = line(
-        drawn("demonstration", **ANALYSIS.examples["How many units"]), "10 units for a time of 1500, with no failures"
+        drawn("demonstration", **ANALYSIS.examples["How many units"]), "10 units for a time of 1,500, with no failures"
     )
     assert_allclose(chance, 100 * 0.9 ** (10 * (1.5 / ratio) ** 2))
 
