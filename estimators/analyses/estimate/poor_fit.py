@@ -1,0 +1,179 @@
+"""Whether the data plainly contradict a fitted distribution.
+
+Life is cut into a few periods with about as many failures in each, and the fitted hazard is given a free factor in each
+period. The statistic is twice the log-likelihood that those factors gain. With O failures in a period, where the fitted
+hazard gives E over the time that units spent in it, the factor is O / E and the statistic is 2 Σ (O ln(O / E) − O + E).
+
+Being a likelihood ratio, it holds under any censoring and late entry. It tends to χ² with a degree of freedom for each
+period where the parameters are known, and is smaller where they were estimated, so that limit errs toward silence.
+
+Time is measured throughout by the fit's cumulative hazard. Arrays are (periods, rows, replications), or part of that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from estimators.analyses.replies import Caution
+from estimators.families.lifetime import Life
+from estimators.lifedata.sample import Rows, Sample, stacked
+from estimators.mentions import route
+from estimators.models.distribution import FittedDistribution
+from estimators.types import Array, Index, Mask
+
+SIGNIFICANCE = 0.01
+PLAIN_FACTOR = 1.1  # a huge sample shows departures that are too slight to matter
+FAILURES_PER_PERIOD = 5  # the usual least for a χ² limit
+MOST_PERIODS = 8
+FURTHER_PERIODS = 2  # than free parameters, which can all but match as many periods
+MOST_STEPS = 50
+SETTLED = 0.05  # a gain in the statistic
+NEVER = 1e100  # a cumulative hazard that stands for infinity, and leaves a product with a count of 0 at 0
+
+ADVICE = f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with {route('/v1/mixtures')}."
+
+_CUT_NUMBERS = np.arange(1.0, MOST_PERIODS + 1)[:, None]
+_LIMITS = special.chdtri(np.maximum(np.arange(MOST_PERIODS + 1), 1), SIGNIFICANCE)
+
+
+class Periods(NamedTuple):
+    ends: Array
+    """The last is `NEVER`. A period that ends where the one before it does is empty."""
+    factors: Array
+    """The observed hazard over the fitted one."""
+    statistic: Array
+    used: Index
+    """How many periods hold some time on test."""
+
+
+def poor_fit_warnings(fitted: FittedDistribution, advice: str = ADVICE) -> dict[int, Caution]:
+    """By replication, for those whose data contradict it. Call it with floating-point warnings off."""
+    fewest = FAILURES_PER_PERIOD * (len(fitted.model.free) + FURTHER_PERIODS)
+    if not fitted.found or not np.count_nonzero(has_enough := fitted.sample.failed() >= fewest):
+        return {}
+    life = Life(fitted.model.family, fitted.estimate)
+    sample = fitted.working("wald").sample  # condensed, if it is large
+    periods = periods_of(life, sample)
+    is_poor = has_enough & (periods.statistic > _LIMITS[periods.used])
+    if not np.count_nonzero(is_poor):
+        return {}
+    is_poor &= (np.abs(np.log(periods.factors)) > np.log(PLAIN_FACTOR)).any(axis=0)
+    places = _largest_departures(life, sample, periods)
+    return {
+        at: Caution(
+            code="poor_fit",
+            message=f"The data contradict this distribution: {_in_words(*places[at])}. Do not rely on its estimates or "
+            f"its bounds. {advice}",
+        )
+        for at in np.flatnonzero(is_poor).tolist()
+    }
+
+
+def periods_of(life: Life, sample: Sample) -> Periods:
+    failures, right, left, lower, upper, entries = (_on_hazard_scale(life, rows) for rows in sample)
+    spans = stacked([left, upper])
+    ends = _period_ends(failures, spans)
+    observed = _in_each(((failures.time <= ends[:, None]) * failures.count).sum(axis=1))
+    expected = _in_each(sum(_time_on_test(rows, ends) for rows in (failures, right, lower) if len(rows)) + 0 * ends)
+    if len(entries):
+        expected = np.maximum(expected - _in_each(_time_on_test(entries, ends)), 0)
+    if len(spans):
+        starts = stacked([left.mapped(np.zeros_like), lower])
+        return _with_spans(ends, observed, expected, starts.time, spans)
+    factors = np.where(expected > 0, observed / expected, 1)
+    return Periods(ends, factors, 2 * _gain(factors, observed, expected), (expected > 0).sum(axis=0))
+
+
+def _on_hazard_scale(life: Life, rows: Rows) -> Rows:
+    return Rows(np.fmin(life.cumulative_hazard(rows.time), NEVER), rows.count) if len(rows) else rows
+
+
+def _period_ends(failures: Rows, spans: Rows) -> Array:
+    """Each is the end of a span, or lies halfway between two failures, so that ties stay together."""
+    rows = stacked([failures, spans])
+    time = np.where(rows.count > 0, rows.time, NEVER)
+    order = time.argsort(axis=0, kind="stable")
+    columns = np.arange(time.shape[1])
+    time = time[order, columns]
+    failed = rows.count[order, columns % rows.count.shape[1]].cumsum(axis=0)
+    following = np.concatenate([time[1:], np.full_like(time[:1], NEVER)])
+    periods = np.minimum(failed[-1] // FAILURES_PER_PERIOD, MOST_PERIODS)
+
+    # Failures that share a time count for no more than one period, or they would leave none for the rest.
+    tied = _in_each(np.maximum.accumulate(failed * (following > time)))
+    shares = np.minimum(tied, failed[-1] / periods).cumsum(axis=0)
+    targets = (_CUT_NUMBERS / periods - 1e-9) * shares[-1]
+    last = (shares[:-1] < targets[:, None]).sum(axis=1)
+    ends = np.where(order < len(failures), (time + following) / 2, time)[last, columns]
+    return np.where(_CUT_NUMBERS < periods, ends, NEVER)
+
+
+def _time_on_test(rows: Rows, ends: Array) -> Array:
+    """Up to the end of each period."""
+    total: Array = (np.minimum(rows.time, ends[:, None]) * rows.count).sum(axis=1)
+    return total
+
+
+def _in_each(cumulative: Array) -> Array:
+    parts = cumulative.copy()
+    parts[1:] -= cumulative[:-1]
+    return parts
+
+
+def _gain(factors: Array, observed: Array, expected: Array) -> Array:
+    """In the log-likelihood of the exact failures, and of the time that units are known to have worked."""
+    gain: Array = (special.xlogy(observed, factors) - (factors - 1) * expected).sum(axis=0)
+    return gain
+
+
+def _with_spans(ends: Array, observed: Array, expected: Array, starts: Array, spans: Rows) -> Periods:
+    """Failures within a span are shared among its periods, as is the time that they lived in it, and the factors are
+    found again until they settle. Stopping early can only leave the statistic too small."""
+    overlaps = _in_each(np.minimum(spans.time, ends[:, None]) - np.minimum(starts, ends[:, None]))
+    weighted = overlaps * spans.count
+    is_used: Mask = expected + weighted.sum(axis=1) > 0
+    factors = np.ones_like(ends)
+    statistic = np.zeros(ends.shape[1])
+    hazard = np.maximum(overlaps.sum(axis=0), 1 / NEVER)  # within each span
+    fitted_chance = np.expm1(-hazard)
+    for _ in range(MOST_STEPS):
+        share_lived = np.where(hazard < 1e-6, 0.5, 1 / hazard - 1 / np.expm1(hazard))
+        failures = observed + factors * (weighted / hazard).sum(axis=1)
+        trial = np.where(is_used, failures / (expected + (weighted * share_lived).sum(axis=1)), 1)
+        hazard = np.maximum((overlaps * trial[:, None]).sum(axis=0), 1 / NEVER)
+        of_spans = (spans.count * np.log(np.expm1(-hazard) / fitted_chance)).sum(axis=0)
+        reached = 2 * (_gain(trial, observed, expected) + of_spans)
+        improves = reached > statistic + SETTLED
+        if not np.count_nonzero(improves):
+            break
+        factors = np.where(improves, trial, factors)
+        statistic = np.where(improves, reached, statistic)
+        hazard = np.maximum((overlaps * factors[:, None]).sum(axis=0), 1 / NEVER)
+    return Periods(ends, factors, statistic, is_used.sum(axis=0))
+
+
+def _largest_departures(life: Life, sample: Sample, periods: Periods) -> list[list[float]]:
+    """For each replication: the age from which units were seen, a later one, and the fitted and the observed fraction
+    that failed between them. The first is −inf unless every unit entered late."""
+    entry = np.where(sample.entries.total() >= sample.units(), sample.entries.earliest(), -np.inf)
+    latest = np.maximum(sample.last_working_at(), sample.first_failed_by())
+    ends = np.minimum(periods.ends, life.cumulative_hazard(latest))
+    ends = np.where(periods.ends < NEVER / 2, periods.ends, ends)
+    ends = np.maximum.accumulate(ends)
+    start = np.where(entry > -np.inf, life.cumulative_hazard(np.where(entry > -np.inf, entry, latest)), 0)
+    fitted = -np.expm1(start - ends)
+    observed = -np.expm1(-(periods.factors * _in_each(ends - start)).cumsum(axis=0))
+    worst = np.nan_to_num(np.abs(fitted - observed)).argmax(axis=0), np.arange(ends.shape[1])
+    columns = np.broadcast_arrays(entry, life.time_at(ends)[worst], fitted[worst], observed[worst])
+    places: list[list[float]] = np.column_stack(columns).tolist()
+    return places
+
+
+def _in_words(entry: float, age: float, fitted: float, observed: float) -> str:
+    units = "units" if entry == -np.inf else f"the units that reach {entry:.6g}"
+    return f"it has {_percent(fitted)} of {units} failed by {age:.6g}, where the data show about {_percent(observed)}"
+
+
+def _percent(fraction: float) -> str:
+    return f"{np.format_float_positional(100 * fraction, 2, fractional=False, trim='-')}%"
