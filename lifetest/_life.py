@@ -147,7 +147,7 @@ def _doubts(fitted: Fitted[Any], asked: Asked) -> list[Caution]:
         return []
     times, fractions, hazard_times = ({min(places), max(places)} if len(places) else () for places in asked[:3])
     extremes = asked._replace(reliability_at=sorted(times), quantiles=sorted(fractions), hazard_at=sorted(hazard_times))
-    reply = method_estimate(fitted.with_bounding(None), fitted.quantities(extremes))
+    reply = method_estimate(fitted.with_bounding(None), fitted.quantities(extremes), judges_fit=False)
     return [warning for warning in reply.warnings if warning.code in _ABOUT_A_QUANTITY]
 
 

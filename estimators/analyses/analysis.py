@@ -1,13 +1,14 @@
 """The declaration of an analysis. The service makes its routes, its command and its OpenAPI entries from it."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar, cast
 
+from estimators.analyses.gathering import all_warnings
 from estimators.analyses.options import Labels
 from estimators.analyses.possible_count import warn_of_a_possible_count
-from estimators.analyses.replies import Reply
+from estimators.analyses.replies import Caution, Reply
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Json
 
@@ -58,6 +59,10 @@ class Analysis(Generic[RequestT, FittedT, ReplyT]):
     only through `observations()`, since one that came from a file has no lists."""
     write_reply: Callable[[RequestT, FittedT, Limits], ReplyT]
     """Asks the fitted models for what the request names. A report calls it again, with more B-lives."""
+    inner_warnings: Callable[[RequestT, ReplyT], Iterable[Caution]] = lambda request, reply: ()
+    """Those that lie deeper in the reply than its own `warnings`, each opening with what it is about."""
+    unused_options: Callable[[RequestT, ReplyT], Iterable[Caution]] = lambda request, reply: ()
+    """The warnings of options that were given and not used. `unused_options.py` words them."""
     from_file: FileContent | None = "data"
     """What a file supplies. The request's other fields become options. None where the analysis takes no data."""
     file_options: Callable[[Json], Json] = lambda options: {}
@@ -70,7 +75,9 @@ class Analysis(Generic[RequestT, FittedT, ReplyT]):
         return self.reply_from(request, self.fit(request, limits), limits)
 
     def reply_from(self, request: RequestT, fitted: FittedT, limits: Limits) -> ReplyT:
-        """The reply, with the warnings about how the request was read."""
-        reply = self.write_reply(request, fitted, limits)
+        """The reply, whose `warnings` then holds all of them: about the request, the whole and each part."""
+        reply: Any = self.write_reply(request, fitted, limits)
         warn_of_a_possible_count(request, reply)
-        return reply
+        whole = [*self.unused_options(request, reply), *reply.warnings]
+        reply.warnings = all_warnings(whole, self.inner_warnings(request, reply))
+        return cast(ReplyT, reply)

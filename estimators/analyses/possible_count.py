@@ -35,6 +35,5 @@ def _parts(request: Any) -> Iterator[tuple[str, WithSuspensions]]:
 
 def _with_warnings(reply: Any) -> list[Any]:
     """An estimate has warnings for each method, and a comparison for each model. The rest have them for the whole."""
-    if hasattr(reply, "warnings"):
-        return [reply]
-    return list(reply.estimates.values() if hasattr(reply, "estimates") else reply.models)
+    fields = vars(reply)
+    return [*fields.get("estimates", {}).values(), *fields.get("models", ())] or [reply]

@@ -1,7 +1,7 @@
 """The parts that replies share. Serialise with `exclude_unset`: a bound that was not asked for is absent, not null."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -17,26 +17,39 @@ class Reply(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
 
-class Caution(Reply):
-    """A warning."""
+class Worded(Reply):
+    """A part of a reply with a sentence that may be given with marks. It declares `mentions = mentions_field()`."""
 
-    code: str
-    message: str
-    mentions: list[Mention] = Field(default_factory=list, json_schema_extra={"default": []})
-    """Present where the message names options or other analyses."""
+    sentence_field: ClassVar[str] = "detail"
 
     @model_validator(mode="before")
     @classmethod
     def _take_apart(cls, fields: Any) -> Any:
-        if not isinstance(fields, dict) or not isinstance(fields.get("message"), str):
+        if not isinstance(fields, dict) or not isinstance(fields.get(cls.sentence_field), str):
             return fields
-        message, mentions = taken_apart(fields["message"])
-        return fields | {"message": message, "mentions": mentions} if mentions else fields
+        sentence, mentions = taken_apart(fields[cls.sentence_field])
+        return fields | {cls.sentence_field: sentence, "mentions": mentions} if mentions else fields
 
     @property
     def marked(self) -> str:
-        """The message with its mentions, for another that quotes it."""
-        return marked(self.message, self.mentions)
+        """The sentence with its mentions, for another that quotes it."""
+        fields = vars(self)
+        return marked(fields[self.sentence_field] or "", fields["mentions"])
+
+
+def mentions_field() -> Any:
+    description = "Present where the message names options or other analyses."
+    return Field(default_factory=list, description=description, json_schema_extra={"default": []})
+
+
+class Caution(Worded):
+    """A warning."""
+
+    sentence_field = "message"
+
+    code: str
+    message: str
+    mentions: list[Mention] = mentions_field()
 
 
 class Estimated(Reply):
@@ -70,6 +83,10 @@ class Interval(Reply):
     """Whether the bounds on parameters, quantiles and R(t) hold their confidence exactly, at any sample size."""
     correction: Literal["r_star"] | None = None
     """Present where the likelihood ratio was corrected by the modified signed root, to hold on each side."""
+    ended_by: Literal["failure", "time", "mixed"] | None = None
+    """How the test was taken to have ended. It is present with r*, and wherever the request's `ended_by` was used.
+    `mixed` is a blend: conditions that ended in different ways, or survivors that ran only a little past the last
+    failure."""
     bartlett_factor: float | None = None
     """Present where r* does not apply, and `auto` raised the likelihood ratio's χ² limit by this factor instead."""
 

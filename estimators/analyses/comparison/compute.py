@@ -7,6 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from estimators.analyses.comparison.warnings import inner_warnings, unused_options
+from estimators.analyses.estimate.poor_fit import poor_fit_warnings
+from estimators.mentions import option, route
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.comparison.goodness_of_fit import GoodnessTest, Simulation
 from estimators.analyses.comparison.schema import (
@@ -35,6 +38,11 @@ from estimators.models.distribution import FittedDistribution
 from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost
 from estimators.uncertainty.life_quantities import Asked
+
+_NONE_FITS = (
+    f"It ranks first even so. Fit two populations with {route('/v1/mixtures')}, "
+    f"or assume no distribution with {route('/v1/nonparametric')}."
+)
 
 
 class Criteria(NamedTuple):
@@ -100,7 +108,7 @@ def fit(request: ComparisonRequest, limits: Limits) -> Comparison:
         try:
             mle = _maximised(model, observations, sample, work_each)
         except LifetestError as refusal:
-            not_fitted.append(NotCompared(**_identity(model), detail=refusal.detail))
+            not_fitted.append(NotCompared(**_identity(model), detail=refusal.marked))
         else:
             models.append(RankedModel(FittedDistribution(fit=mle, sample=sample), Criteria.of(mle, sample)))
     models.sort(key=lambda ranked: ranked.criteria.order)
@@ -112,6 +120,9 @@ def write_reply(request: ComparisonRequest, comparison: Comparison, limits: Limi
         _compared(model, request.quantiles, goodness)
         for model, goodness in zip(comparison.models, comparison.goodness_of_fit, strict=True)
     ]
+    if models:
+        with np.errstate(all="ignore"):
+            models[0].warnings += poor_fit_warnings(comparison.models[0].fitted, _NONE_FITS).values()
     summary = SampleSummary.of(comparison.sample)
     return ComparisonReply(sample=summary, seed=request.seed, models=models, not_fitted=comparison.not_fitted)
 
@@ -132,7 +143,9 @@ def _maximised(model: Model, observations: Observations, sample: Sample, max_wor
     model.check_scheme(sample)
     searched = condensed(sample) if model.outer_role and not model.family.form.kinked else sample
     if fit_cost(model, searched.rows) > max_work:
-        raise LimitExceeded("This fit would take more than its share of max_request_work. Compare fewer distributions.")
+        raise LimitExceeded(
+            f"This fit would take more than its share of max_request_work. Compare fewer {option('distributions')}."
+        )
     fit = maximise(model, sample)
     if not fit.found[0]:
         raise fit.refusal(fit.fault[0], with_advice=False)
@@ -140,7 +153,7 @@ def _maximised(model: Model, observations: Observations, sample: Sample, max_wor
 
 
 def _compared(model: RankedModel, fractions: list[float], goodness: GoodnessOfFit) -> ComparedModel:
-    estimate = method_estimate(model.fitted, model.fitted.quantities(Asked(quantiles=fractions)))
+    estimate = method_estimate(model.fitted, model.fitted.quantities(Asked(quantiles=fractions)), judges_fit=False)
     return ComparedModel(
         **_identity(model.fit.model),
         parameters=estimate.parameters,
@@ -163,4 +176,6 @@ ANALYSIS = Analysis(
     reply=ComparisonReply,
     fit=fit,
     write_reply=write_reply,
+    inner_warnings=inner_warnings,
+    unused_options=unused_options,
 )

@@ -20,8 +20,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
+from estimators.mentions import option
 from estimators.analyses.comparison.schema import GoodnessOfFit
-from estimators.errors import InvalidRequest
+from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.form import log1mexp
 from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
@@ -56,8 +57,6 @@ INFINITE = (
 )
 
 
-class _NoPValue(Exception):
-    """Holds the reason."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +86,8 @@ class GoodnessTest:
             return GoodnessOfFit(name="anderson_darling", statistic=None, p_value=None, detail=INFINITE)
         try:
             simulated = self._simulated(fit.model, life)
-        except (_NoPValue, InvalidRequest) as reason:
-            return GoodnessOfFit(name="anderson_darling", statistic=statistic, p_value=None, detail=str(reason))
+        except (NoEstimate, InvalidRequest) as reason:
+            return GoodnessOfFit(name="anderson_darling", statistic=statistic, p_value=None, detail=reason.marked)
         fraction_failed = float(self._sample.failed()[0] / self._sample.units()[0])  # the statistic shrinks with it
         p_value = ranked(statistic, simulated, scale=fraction_failed).value
         return GoodnessOfFit(
@@ -106,12 +105,12 @@ class GoodnessTest:
     def _simulated(self, model: Model, life: Life) -> Array:
         """The statistics of the simulated samples that have an estimate and a finite distance, as the data had."""
         if self._obstacle:
-            raise _NoPValue(self._obstacle)
+            raise NoEstimate(self._obstacle)
         if self._failure_times <= len(model.free):
-            raise _NoPValue("A test of fit needs failures at more distinct times than the model has parameters.")
+            raise NoEstimate("A test of fit needs failures at more distinct times than the model has parameters.")
         rows = self._censoring.expected_rows(life)
         if rows > DEFAULT_LIMITS.max_rows:
-            raise _NoPValue(f"A simulated sample would have {rows:,.0f} rows, which are too many.")
+            raise NoEstimate(f"A simulated sample would have {rows:,.0f} rows, which are too many.")
         work_each = fit_cost(model, rows) + 3 * rows  # the draw and the distance cost too
         resamples = self._resamples(model, work_each)
 
@@ -123,7 +122,7 @@ class GoodnessTest:
         rng = np.random.default_rng(self._simulation.seed)
         simulated = simulate(repeat, rng, resamples, at_once=max(1, int(BATCH_WORK / work_each)))
         if len(simulated) < resamples / 4:
-            raise _NoPValue(f"Only {len(simulated)} of {resamples} samples simulated from this model had an estimate.")
+            raise NoEstimate(f"Only {len(simulated)} of {resamples} samples simulated from this model had an estimate.")
         return simulated
 
     def _resamples(self, model: Model, work_each: float) -> int:
@@ -135,9 +134,10 @@ class GoodnessTest:
         sample = self._sample
         burden = row_weight(model, sample) * searches(model, sample.has_spans, len(sample.entries) > 0)
         if resamples * work_each * burden > self._simulation.max_work:
-            raise _NoPValue(f"{slow} (max_request_work). Ask for fewer resamples, or fewer distributions.")
+            raise NoEstimate(
+ f"{slow} (max_request_work). Ask for fewer {option('resamples')}, or fewer {option('distributions')}.")
         if not asked and resamples * work_each > PATIENT_WORK:
-            raise _NoPValue(f"{slow}. Set resamples to run them anyway.")
+            raise NoEstimate(f"{slow}. Set {option('resamples')} to run them anyway.")
         return resamples
 
 

@@ -4,11 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from estimators.analyses.replies import Worded, mentions_field
+from estimators.mentions import Mention
 from estimators.analyses.options import DistributionName, Labels, Probabilities, Resamples
 from estimators.analyses.replies import Caution, EstimatedParameter, EstimatedQuantile, Reply, SampleSummary
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Seed
+from estimators.types import Seed, empty
 
 
 class ComparisonRequest(Labels):
@@ -27,7 +29,7 @@ class ComparisonRequest(Labels):
     """How many samples to simulate for each p-value. By default 499, or as few as 99 where they are slow to fit."""
 
 
-class GoodnessOfFit(Reply):
+class GoodnessOfFit(Worded):
     name: Literal["anderson_darling"]
     statistic: float | None
     """The weighted squared distance from the nonparametric estimate. Smaller is closer. Null where it is infinite."""
@@ -39,6 +41,7 @@ class GoodnessOfFit(Reply):
     """The simulated samples that had an estimate, and so count toward the p-value."""
     detail: str | None = None
     """Why there is no p-value."""
+    mentions: list[Mention] = mentions_field()
 
 
 class ComparedModel(Reply):
@@ -57,10 +60,11 @@ class ComparedModel(Reply):
     warnings: list[Caution]
 
 
-class NotCompared(Reply):
+class NotCompared(Worded):
     distribution: str
     three_parameter: bool = False
     detail: str
+    mentions: list[Mention] = mentions_field()
 
 
 class ComparisonReply(Reply):
@@ -69,3 +73,5 @@ class ComparisonReply(Reply):
     models: list[ComparedModel]
     """The lowest AICc first. Those that have none come last, by AIC."""
     not_fitted: list[NotCompared]
+    warnings: list[Caution] = empty(list)
+    """All of them, each once. Those of a model are also with that model."""

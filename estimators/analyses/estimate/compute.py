@@ -16,7 +16,7 @@ from estimators.analyses.estimate.schema import (
     MethodEstimate,
     NotFitted,
 )
-from estimators.analyses.estimate.warnings import warn_of_poor_approximations
+from estimators.analyses.estimate.warnings import inner_warnings, unused_options, warn_of_poor_approximations
 from estimators.analyses.replies import SampleSummary
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
@@ -188,23 +188,25 @@ class Estimator:
 
     def written(self, fits: dict[str, Fit], sample: Sample) -> list[Estimates | NoEstimate]:
         """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
-        outcomes = [self._of_method(self.fitted(method, fit, sample)) for method, fit in fits.items()]
+        leading = "mle" if "mle" in fits else self.methods[0]
+        outcomes = [self._of_method(self.fitted(method, fit, sample), method == leading) for method, fit in fits.items()]
         return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
 
     def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
         return self.written(self.fits(sample, limits, mle), sample)
 
-    def _of_method(self, fitted: FittedDistribution) -> list[MethodEstimate | NoEstimate]:
+    def _of_method(self, fitted: FittedDistribution, judges_fit: bool) -> list[MethodEstimate | NoEstimate]:
         fit, sample = fitted.fit, fitted.sample
         if not np.count_nonzero(fit.fault):
-            return method_estimates(fitted, self.quantities)
+            return method_estimates(fitted, self.quantities, judges_fit)
         faults = each(fit.fault, sample.replications)
         refusals = {fault: fit.refusal(fault) for fault in set(faults) if fault}
         has_bound_alone = ~fit.found & weibayes_applies(self.model, sample) & bool(fitted.bounding)
         outcomes: dict[int, MethodEstimate | NoEstimate] = {}
         for chosen in (fit.found, has_bound_alone):
             if len(which := np.flatnonzero(chosen)):
-                outcomes.update(zip(which.tolist(), method_estimates(fitted.take(which), self.quantities), strict=True))
+                estimates = method_estimates(fitted.take(which), self.quantities, judges_fit)
+                outcomes.update(zip(which.tolist(), estimates, strict=True))
         return [outcomes[at] if at in outcomes else refusals[fault] for at, fault in enumerate(faults)]
 
     def _gathered(self, outcomes: tuple[MethodEstimate | NoEstimate, ...]) -> Estimates | NoEstimate:
@@ -215,9 +217,9 @@ class Estimator:
             elif method == "mle":
                 return outcome
             else:
-                not_fitted.append(NotFitted(method=method, detail=outcome.detail))
+                not_fitted.append(NotFitted(method=method, detail=outcome.marked))
         warn_of_poor_approximations(estimates)
-        return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].detail)
+        return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].marked)
 
 
 ANALYSIS = Analysis(
@@ -232,5 +234,7 @@ ANALYSIS = Analysis(
     reply=EstimateReply,
     fit=fit,
     write_reply=write_reply,
+    inner_warnings=inner_warnings,
+    unused_options=unused_options,
     command_defaults={"quantiles": "0.1"},
 )

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from estimators.fitting.mle import maximise
 from estimators.analyses.replies import Caution
 from estimators.families.lifetime import Life
 from estimators.lifedata.sample import Rows, Sample, stacked
@@ -31,7 +32,9 @@ MOST_STEPS = 50
 SETTLED = 0.05  # a gain in the statistic
 NEVER = 1e100  # a cumulative hazard that stands for infinity, and leaves a product with a count of 0 at 0
 
-ADVICE = f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with {route('/v1/mixtures')}."
+ADVICE = (
+ f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with "
+ f"{route('/v1/mixtures')}.")
 
 _CUT_NUMBERS = np.arange(1.0, MOST_PERIODS + 1)[:, None]
 _LIMITS = special.chdtri(np.maximum(np.arange(MOST_PERIODS + 1), 1), SIGNIFICANCE)
@@ -46,6 +49,10 @@ class Periods(NamedTuple):
     used: Index
     """How many periods hold some time on test."""
 
+    @property
+    def are_significant(self) -> Mask:
+        return self.statistic > _LIMITS[self.used]
+
 
 def poor_fit_warnings(fitted: FittedDistribution, advice: str = ADVICE) -> dict[int, Caution]:
     """By replication, for those whose data contradict it. Call it with floating-point warnings off."""
@@ -55,10 +62,13 @@ def poor_fit_warnings(fitted: FittedDistribution, advice: str = ADVICE) -> dict[
     life = Life(fitted.model.family, fitted.estimate)
     sample = fitted.working("wald").sample  # condensed, if it is large
     periods = periods_of(life, sample)
-    is_poor = has_enough & (periods.statistic > _LIMITS[periods.used])
+    is_poor = has_enough & periods.are_significant
     if not np.count_nonzero(is_poor):
         return {}
     is_poor &= (np.abs(np.log(periods.factors)) > np.log(PLAIN_FACTOR)).any(axis=0)
+    if np.isnan(fitted.fit.log_likelihood[0]):  # not the MLE, so the fault may be the method's
+        mle = maximise(fitted.model, sample)
+        is_poor &= mle.found & periods_of(Life(life.family, mle.point), sample).are_significant
     places = _largest_departures(life, sample, periods)
     return {
         at: Caution(
@@ -158,9 +168,7 @@ def _largest_departures(life: Life, sample: Sample, periods: Periods) -> list[li
     that failed between them. The first is −inf unless every unit entered late."""
     entry = np.where(sample.entries.total() >= sample.units(), sample.entries.earliest(), -np.inf)
     latest = np.maximum(sample.last_working_at(), sample.first_failed_by())
-    ends = np.minimum(periods.ends, life.cumulative_hazard(latest))
-    ends = np.where(periods.ends < NEVER / 2, periods.ends, ends)
-    ends = np.maximum.accumulate(ends)
+    ends = np.maximum.accumulate(np.where(periods.ends < NEVER / 2, periods.ends, life.cumulative_hazard(latest)))
     start = np.where(entry > -np.inf, life.cumulative_hazard(np.where(entry > -np.inf, entry, latest)), 0)
     fitted = -np.expm1(start - ends)
     observed = -np.expm1(-(periods.factors * _in_each(ends - start)).cumsum(axis=0))

@@ -7,6 +7,7 @@ from operator import and_
 
 import numpy as np
 
+from estimators.analyses.estimate.poor_fit import poor_fit_warnings
 from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.estimate.warnings import Extent, estimate_warnings
 from estimators.analyses.intervals import interval_fields, numbers, rows_of, uncorrected_bounds
@@ -24,16 +25,17 @@ from estimators.uncertainty.quantities import QuantityStack
 TOO_LARGE = "A parameter is too large to be written as a number. Check the times for a stray value."
 
 
-def method_estimate(fitted: FittedDistribution, quantities: QuantityStack[Point]) -> MethodEstimate:
+def method_estimate(fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True) -> MethodEstimate:
     """For a single sample."""
-    [estimate] = method_estimates(fitted, quantities)
+    [estimate] = method_estimates(fitted, quantities, judges_fit)
     if isinstance(estimate, NoEstimate):
         raise estimate
     return estimate
 
 
 @np.errstate(all="ignore")
-def method_estimates(fitted: FittedDistribution, quantities: QuantityStack[Point]) -> list[MethodEstimate | NoEstimate]:
+def method_estimates(fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True) -> list[MethodEstimate | NoEstimate]:
+    """`judges_fit` says whether to warn of a poor fit, which is said once for all of a sample's methods."""
     size = fitted.replications
     refused = each(is_too_large(fitted), size)
     if all(refused):
@@ -42,6 +44,9 @@ def method_estimates(fitted: FittedDistribution, quantities: QuantityStack[Point
     estimates = fitted.estimates(quantities)
     rows = rows_of(estimates, size)
     fields: list[Json] = [{"log_likelihood": value, "warnings": []} for value in numbers(fitted.log_likelihood, size)]
+    if judges_fit:
+        for at, warning in poor_fit_warnings(fitted).items():
+            fields[at]["warnings"].append(warning)
     if fitted.fit.r_squared is not None:
         for of_sample, r_squared in zip(fields, numbers(fitted.fit.r_squared, size), strict=True):
             of_sample["r_squared"] = r_squared

@@ -1,5 +1,7 @@
 """What an estimate is asked for."""
 
+from estimators.analyses.replies import Worded, mentions_field
+from estimators.mentions import Mention
 from estimators.analyses.options import EndedBy, Labels, ModelOptions, Times
 from estimators.analyses.replies import (
     Caution,
@@ -60,9 +62,10 @@ class MethodEstimate(Reply):
     warnings: list[Caution]
 
 
-class NotFitted(Reply):
+class NotFitted(Worded):
     method: str
     detail: str
+    mentions: list[Mention] = mentions_field()
 
 
 class EstimateReply(Reply):
@@ -70,6 +73,8 @@ class EstimateReply(Reply):
     sample: SampleSummary
     estimates: dict[str, MethodEstimate]
     not_fitted: list[NotFitted]
+    warnings: list[Caution] = empty(list)
+    """All of them, each once. Those of a method are also with its estimates."""
 
 
 _LIVES = [112, 187, 241, 305, 362, 428, 517, 604, 738, 921]

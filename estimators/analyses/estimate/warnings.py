@@ -1,19 +1,22 @@
 """The warnings that go with an estimate that deserves doubt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.estimate.schema import MethodEstimate
+from estimators.analyses.gathering import gathered
+from estimators.analyses.unused_options import changed, unused
+from estimators.mentions import option
+from estimators.analyses.estimate.schema import EstimateOptions, EstimateReply, MethodEstimate, NotFitted
 from estimators.analyses.intervals import open_bounds
 from estimators.analyses.replies import Caution, Estimated
 from estimators.arrays import each
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
-from estimators.wording import b_life, listed
+from estimators.wording import b_life, listed, method_name
 
 FEW_FAILURES = 5
 FAR = 2  # times the length of the test
@@ -85,6 +88,55 @@ def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
                 f"The data speak against this estimate: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
             )
             estimate.warnings.append(Caution(code="far_from_mle", message=message))
+
+
+def inner_warnings(options: EstimateOptions, reply: EstimateReply) -> list[Caution]:
+    """A method that has no estimate is worth a warning only if it was asked for by name."""
+    return warnings_of_methods(reply.estimates, reply.not_fitted if options.methods else [])
+
+
+def warnings_of_methods(estimates: Mapping[str, MethodEstimate], not_fitted: Sequence[NotFitted]) -> list[Caution]:
+    """Those of the MLE, or else of the first method, and then those that only others have, after their names."""
+    leading = estimates.get("mle") or next(iter(estimates.values()))
+    if len(estimates) == 1 and not not_fitted:
+        return leading.warnings
+    said = {warning.message for warning in leading.warnings}
+    others = (
+        (method_name(method), unsaid)
+        for method, fit in estimates.items()
+        if (unsaid := [warning for warning in fit.warnings if warning.message not in said])
+    )
+    return [*leading.warnings, *gathered(others, len(estimates)), *map(not_fitted_warning, not_fitted)]
+
+
+def not_fitted_warning(missing: NotFitted) -> Caution:
+    return Caution(code="not_fitted", message=f"{method_name(missing.method)} was not fitted. {missing.marked}")
+
+
+def unused_options(options: EstimateOptions, reply: EstimateReply) -> Iterator[Caution]:
+    yield from unused_by_methods(options)
+    if options.interval != "bootstrap" and (names := changed(options, "resamples", "seed")):
+        yield from unused(names, f"nothing was simulated. For simulated bounds, set {option('interval', 'bootstrap')}.")
+
+
+def unused_by_methods(options: EstimateOptions) -> Iterator[Caution]:
+    """One who names `mle`, or turns the bounds off, knows what to expect."""
+    if not options.methods and (names := changed(options, "plotting_positions", "ties")):
+        reason = (
+            f"the fit is by maximum likelihood, which needs no ranks. Set {option('methods', 'rrx')} for rank "
+            f"regression, or {option('methods', 'mle')} if you meant only the points of the probability plot."
+        )
+        yield from unused(names, reason)
+    if options.interval == "none":
+        return
+    of_bounds = changed(options, "interval", "confidence", "sides", "ended_by")
+    if options.methods and "mle" not in options.methods:
+        yield from unused(of_bounds, f"only the MLE has bounds. Add mle to {option('methods')}.")
+    elif of_bounds and not Model.of(options.distribution, options.known, options.estimate).free:
+        yield from unused(of_bounds, f"every parameter is in {option('known')}, so there is nothing to bound.")
+    elif options.ended_by and options.interval in ("wald", "likelihood"):
+        reason = f"{option('interval', options.interval)} takes no account of how a test ended. The default does."
+        yield from unused(["ended_by"], reason)
 
 
 def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from estimators.analyses.groups.warnings import inner_warnings, unused_options
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model, checked_sample
 from estimators.analyses.groups.equality import equality_tests, separate_fits
@@ -262,7 +263,7 @@ def _result(
     if isinstance(outcome, Estimates):
         return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
     result = SampleEstimates(label=label)
-    result.error = SampleError(code=outcome.code, detail=outcome.detail)
+    result.error = SampleError(code=outcome.code, detail=outcome.marked)
     if outcome.pointer:
         result.error.pointer = _pointer(table, number, outcome)
     if summary:
@@ -318,6 +319,8 @@ ANALYSIS = Analysis(
     reply=GroupsReply,
     fit=fit,
     write_reply=write_reply,
+    inner_warnings=inner_warnings,
+    unused_options=unused_options,
     from_file="groups",
     command_defaults={"quantiles": "0.1"},
 )

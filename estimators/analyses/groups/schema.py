@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from estimators.analyses.replies import Worded, mentions_field
+from estimators.mentions import Mention
 from estimators.analyses.estimate.schema import EstimateOptions, MethodEstimate, NotFitted
 from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.replies import Caution, LikelihoodRatioTest, Reply, SampleSummary
@@ -35,13 +37,14 @@ class GroupsRequest(EstimateOptions):
     """For the simulations that calibrate the tests, and for `bootstrap`."""
 
 
-class SampleError(Reply):
+class SampleError(Worded):
     """What an estimate of this sample alone would be refused with."""
 
     code: str
     detail: str
     pointer: str | None = None
     """Present where one field, or one row of a file, is at fault."""
+    mentions: list[Mention] = mentions_field()
 
 
 class SampleEstimates(Reply):
@@ -77,4 +80,4 @@ class GroupsReply(Reply):
     """In the order of the request."""
     tests: EqualityTests
     warnings: list[Caution]
-    """Those about one sample are with its estimates."""
+    """All of them, each once. For over ten samples they are gathered by code, and each sample has its own in full."""

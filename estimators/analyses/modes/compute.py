@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from estimators.analyses.gathering import gathered
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
@@ -182,6 +183,12 @@ def _reworded(warnings: list[Caution], mode: StatedMode, failures: int) -> Itera
         yield Caution(code=warning.code, message=messages.get(warning.code, warning.marked).rstrip())
 
 
+def _inner_warnings(request: ModesRequest, reply: ModesReply) -> Iterator[Caution]:
+    """A mode that acts alone has already lent the system some of its own."""
+    of_modes = ((mode.label, [each for each in mode.warnings if each not in reply.warnings]) for mode in reply.modes)
+    return gathered(of_modes, len(reply.modes))
+
+
 def _quantities_asked(request: ModesRequest) -> int:
     return len(request.reliability_at) + len(request.quantiles) + len(request.hazard_at)
 
@@ -255,6 +262,7 @@ ANALYSIS = Analysis(
     reply=ModesReply,
     fit=fit,
     write_reply=write_reply,
+    inner_warnings=_inner_warnings,
     from_file="modes",
     shorthands={"mode_models": Shorthand(_mode_models, "seal:weibull:shape=2")},
     command_defaults={"quantiles": "0.1"},
