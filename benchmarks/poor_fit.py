@@ -51,7 +51,9 @@ def _inspected(lives: Array, times: Array) -> Sample:
     lower, upper = np.where(is_left, upper / 2, lower), np.where(is_right, 2 * lower, upper)
     between = (~is_left & ~is_right).astype(float)
     right, left = occupied(lower, is_right.astype(float)), occupied(upper, is_left.astype(float))
-    return Sample(right=right, left=left, interval_lower=occupied(lower, between), interval_upper=occupied(upper, between))
+    return Sample(
+        right=right, left=left, interval_lower=occupied(lower, between), interval_upper=occupied(upper, between)
+    )
 
 
 def _entering_late(draw: Lives, shape: tuple[int, int], latest: float) -> Sample:

@@ -38,7 +38,8 @@ class Outcome(NamedTuple):
 
     def warnings(self) -> list[Caution]:
         """Those about the file and the whole reply, and then those of its samples, modes or methods."""
-        return self.view.warnings(self.request, self.reply)
+        warnings: list[Caution] = self.reply.warnings
+        return warnings
 
     def table(self) -> FlatTable:
         return self.view.labelled_table(self.request, self.reply)

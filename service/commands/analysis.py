@@ -16,6 +16,7 @@ from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
 from service.commands.streams import path_ending, read_input, save, show
+from service.commands.strict import add_strict, exit_status
 from service.errors.problems import Problem
 from service.errors.spelling import flag
 from service.errors.validation import validated
@@ -28,7 +29,7 @@ _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 
 
 def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
-    """The exit status is 0 for an answer, 1 for a refusal and 2 for a mistake in the flags."""
+    """The exit status is 0 for an answer, 1 for a refusal, 2 for a mistake in the flags, and 3 under --strict."""
     flat = flat_request(entry)
     arguments = _parser(entry, flat.options_model).parse_args(argv)
     try:
@@ -44,7 +45,7 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
             show(document.model_dump_json(exclude_defaults=True, indent=2))
         print(f"lifetest: {respelled(document.detail, document.mentions, flat.command_spelling)}", file=sys.stderr)
         return 1
-    return 0
+    return exit_status(arguments, outcome.warnings())
 
 
 def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
@@ -65,6 +66,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     if entry.plots:
         what = f"save the {entry.plots[0].name} plot, as .svg or .png"
         parser.add_argument("--plot", type=path_ending(*_IMAGE_FORMATS), metavar="FILE", help=what)
+    add_strict(parser)
     own = parser.add_argument_group("the analysis", model.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
     for name, field in model.model_fields.items():

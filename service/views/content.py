@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from estimators.analyses.gathering import PartCaution
 from estimators.analyses.options import Labels
 from estimators.analyses.replies import Caution, Estimated, Interval, Reply, SampleSummary
 from estimators.types import FlatTable, Json, Side, Sides, sides_on
@@ -99,7 +100,7 @@ class Description:
     plots: Sequence[Plot] | None = None
     """By default, all of the analysis's. Each is drawn from the request as the user gave it."""
     inner_warnings: Iterable[Caution] | None = None
-    """By default, all of the view's. A report that leaves out a part of the reply leaves out its warnings."""
+    """By default, those of every part of the reply. A report that leaves out a part leaves out its warnings."""
     one_page: bool = False
     """Whether it is printed smaller, if need be, to keep to one page. Its plots must be one row of half-page ones."""
 
@@ -112,11 +113,6 @@ class View(Generic[RequestT, ReplyT]):
     describe: Callable[[RequestT, ReplyT], Description]
     listing: Callable[[RequestT, ReplyT], Tables] | None = None
     """The tables for a terminal or a notebook, where the description's are abridged or laid out for a page."""
-    inner_warnings: Callable[[RequestT, ReplyT], Iterable[Caution]] = lambda request, reply: ()
-    """Those that lie deeper in the reply than its own `warnings`, each opening with what it is about."""
-
-    def warnings(self, request: RequestT, reply: ReplyT) -> list[Caution]:
-        return distinct([*own_warnings(reply), *self.inner_warnings(request, reply)])
 
     def labelled_table(self, request: RequestT, reply: ReplyT) -> FlatTable:
         """With the title, the unit and what was assumed in every row, so that tables can be stacked; and its own
@@ -161,17 +157,16 @@ def held_text(known: Mapping[str, float]) -> str:
 
 def own_warnings(reply: Reply) -> list[Caution]:
     """Those about the whole reply, and about the file that it came from."""
-    warnings: list[Caution] = vars(reply).get("warnings", [])
-    return warnings
+    return [warning for warning in vars(reply)["warnings"] if not isinstance(warning, PartCaution)]
+
+
+def part_warnings(reply: Reply) -> list[Caution]:
+    """The rest, which are about its samples, modes, models or methods."""
+    return [warning for warning in vars(reply)["warnings"] if isinstance(warning, PartCaution)]
 
 
 def distinct(warnings: Iterable[Caution]) -> list[Caution]:
     return list({warning.message: warning for warning in warnings}.values())
-
-
-def about(subject: str, warnings: Iterable[Caution]) -> list[Caution]:
-    """The warnings of one sample, mode or method, each opening with its name."""
-    return [Caution(code=warning.code, message=f"{subject}: {warning.marked}") for warning in warnings]
 
 
 def data_sentence(description: Description, reply: Reply) -> str:

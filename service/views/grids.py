@@ -92,7 +92,7 @@ class Listing(NamedTuple):
             opening=[printable(text) for text in paragraphs if text],
             grids=[grid(table, description.confidence, most_rows=most_rows) for table in tables if table.rows],
             method=printable(description.method),
-            warnings=view.warnings(request, reply),
+            warnings=reply.warnings,
         )
 
 

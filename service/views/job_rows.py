@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from estimators.analyses.gathering import about
 from estimators.analyses.replies import Caution
 from estimators.jobs.study.result import quantity_name, quantity_rows
 from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.mentions import Mention
 from estimators.types import Json
-from service.views.content import Table, about
+from service.views.content import Table
 from service.views.grids import Grid, Listing, grid
 from service.views.labels import users_text
 from service.views.notebook import listing_html

@@ -8,11 +8,15 @@ from itertools import takewhile
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
 from estimators.wording import counted
+from estimators.wording import distribution_in_a_sentence as distribution_in_a_sentence
+from estimators.wording import distribution_name as distribution_name
+from estimators.wording import method_name as method_name
+from estimators.wording import model_name as model_name
+from estimators.wording import printable as printable
+from estimators.wording import users_text as users_text
 from service.views.numbers import figures, stated_text
 
 ESTIMATORS = {"kaplan_meier": "Kaplan–Meier", "turnbull": "Turnbull"}
-_SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
-_NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "frechet")
 _PARAMETERS = {"mu": "Log-mean μ", "sigma": "Log-SD σ"}
 _OWN_PARAMETERS = {
     "weibull": {"shape": "Shape β", "scale": "Scale η", "location": "Threshold γ"},
@@ -20,24 +24,8 @@ _OWN_PARAMETERS = {
 }
 
 
-def distribution_name(name: str) -> str:
-    return _SPELLINGS.get(name, name.replace("_", " ").capitalize())
-
-
-def model_name(distribution: str, three_parameter: bool) -> str:
-    return (
-        f"3-parameter {distribution_in_a_sentence(distribution)}"
-        if three_parameter
-        else distribution_name(distribution)
-    )
-
-
 def mixture_name(distribution: str, model: str) -> str:
     return f"{distribution_name(distribution)} {'defective fraction' if model == 'defective' else 'mixture'}"
-
-
-def distribution_in_a_sentence(name: str) -> str:
-    return distribution_name(name) if name in _NAMED_AFTER_PEOPLE else distribution_name(name).lower()
 
 
 @cache
@@ -79,11 +67,6 @@ def _thresholds(distribution: str) -> list[str]:
     return [parameter.name for parameter in FAMILIES[distribution].parameters if parameter.is_threshold]
 
 
-@cache
-def method_name(name: str) -> str:
-    return name.upper().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-")
-
-
 def median_ranks(positions: str) -> str:
     return f"{'Benard’s' if positions == 'benard' else 'exact'} median ranks"
 
@@ -119,17 +102,6 @@ def sample_counts(sample: SampleSummary) -> str:
     }
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     return f"{counted(sample.units, 'unit', 'units')}: {kinds}"
-
-
-def printable(text: str) -> str:
-    """With a space for each control character, which could steer a terminal or turn the text after it around."""
-    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def users_text(text: str, length: int | None = None) -> str:
-    """On one line, and free of control characters. For several that must be told apart, see `distinct_names`."""
-    shown = " ".join(printable(text).split())
-    return shown if length is None or len(shown) <= length else shown[: length - 1] + "…"
 
 
 def distinct_names(texts: Sequence[str], length: int) -> list[str]:

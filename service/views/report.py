@@ -19,7 +19,7 @@ from estimators.errors import LifetestError
 from estimators.limits import Limits
 from estimators.mentions import Mention
 from service.views.charts import Plot
-from service.views.content import View, data_sentence, distinct, own_warnings, source_sentence
+from service.views.content import View, data_sentence, distinct, own_warnings, part_warnings, source_sentence
 from service.views.data_list import data_lines
 from service.views.grids import MOST_REPORT_ROWS, Grid, grid, headline
 from service.views.labels import printable, users_text
@@ -53,7 +53,7 @@ def report_html(
     description = view.describe(full_request, full_reply)
     inner_warnings = description.inner_warnings
     if inner_warnings is None:
-        inner_warnings = view.inner_warnings(full_request, full_reply)
+        inner_warnings = part_warnings(full_reply)
     warnings = distinct([*_own_warnings(reply, full_reply), *inner_warnings])
 
     title = users_text(request.title or "")

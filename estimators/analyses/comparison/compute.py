@@ -7,9 +7,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from estimators.analyses.comparison.warnings import inner_warnings, unused_options
-from estimators.analyses.estimate.poor_fit import poor_fit_warnings
-from estimators.mentions import option, route
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.comparison.goodness_of_fit import GoodnessTest, Simulation
 from estimators.analyses.comparison.schema import (
@@ -19,6 +16,8 @@ from estimators.analyses.comparison.schema import (
     GoodnessOfFit,
     NotCompared,
 )
+from estimators.analyses.comparison.warnings import inner_warnings, unused_options
+from estimators.analyses.estimate.poor_fit import poor_fit_warnings
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.examples import DATA_ALONE
 from estimators.analyses.replies import SampleSummary
@@ -34,6 +33,7 @@ from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import Limits
+from estimators.mentions import option, route
 from estimators.models.distribution import FittedDistribution
 from estimators.types import Json
 from estimators.uncertainty.cost import fit_cost

@@ -20,7 +20,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from estimators.mentions import option
 from estimators.analyses.comparison.schema import GoodnessOfFit
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.form import log1mexp
@@ -34,6 +33,7 @@ from estimators.fitting.refit import refit
 from estimators.lifedata.sample import NO_ROWS, Rows, Sample, occupied
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS
+from estimators.mentions import option
 from estimators.types import Array, Mask
 from estimators.uncertainty.calibration import FEWEST_RESAMPLES, ranked, round_resamples, simulate
 from estimators.uncertainty.cost import fit_cost, row_weight, searches
@@ -55,8 +55,6 @@ INFINITE = (
     "The statistic is infinite, because a unit failed where the fitted CDF is 0 or 1, such as at time 0. If that time "
     "was rounded, give the interval that it stands for."
 )
-
-
 
 
 @dataclass(frozen=True)
@@ -135,7 +133,8 @@ class GoodnessTest:
         burden = row_weight(model, sample) * searches(model, sample.has_spans, len(sample.entries) > 0)
         if resamples * work_each * burden > self._simulation.max_work:
             raise NoEstimate(
- f"{slow} (max_request_work). Ask for fewer {option('resamples')}, or fewer {option('distributions')}.")
+                f"{slow} (max_request_work). Ask for fewer {option('resamples')}, or fewer {option('distributions')}."
+            )
         if not asked and resamples * work_each > PATIENT_WORK:
             raise NoEstimate(f"{slow}. Set {option('resamples')} to run them anyway.")
         return resamples

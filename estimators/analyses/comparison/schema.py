@@ -4,12 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from estimators.analyses.replies import Worded, mentions_field
-from estimators.mentions import Mention
 from estimators.analyses.options import DistributionName, Labels, Probabilities, Resamples
-from estimators.analyses.replies import Caution, EstimatedParameter, EstimatedQuantile, Reply, SampleSummary
+from estimators.analyses.replies import (
+    Caution,
+    EstimatedParameter,
+    EstimatedQuantile,
+    Reply,
+    SampleSummary,
+    Worded,
+    mentions_field,
+)
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
+from estimators.mentions import Mention
 from estimators.types import Seed, empty
 
 

@@ -189,7 +189,9 @@ class Estimator:
     def written(self, fits: dict[str, Fit], sample: Sample) -> list[Estimates | NoEstimate]:
         """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
         leading = "mle" if "mle" in fits else self.methods[0]
-        outcomes = [self._of_method(self.fitted(method, fit, sample), method == leading) for method, fit in fits.items()]
+        outcomes = [
+            self._of_method(self.fitted(method, fit, sample), method == leading) for method, fit in fits.items()
+        ]
         return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
 
     def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:

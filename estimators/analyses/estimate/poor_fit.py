@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from estimators.fitting.mle import maximise
 from estimators.analyses.replies import Caution
 from estimators.families.lifetime import Life
+from estimators.fitting.mle import maximise
 from estimators.lifedata.sample import Rows, Sample, stacked
 from estimators.mentions import route
 from estimators.models.distribution import FittedDistribution
@@ -33,8 +33,8 @@ SETTLED = 0.05  # a gain in the statistic
 NEVER = 1e100  # a cumulative hazard that stands for infinity, and leaves a product with a count of 0 at 0
 
 ADVICE = (
- f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with "
- f"{route('/v1/mixtures')}.")
+    f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with {route('/v1/mixtures')}."
+)
 
 _CUT_NUMBERS = np.arange(1.0, MOST_PERIODS + 1)[:, None]
 _LIMITS = special.chdtri(np.maximum(np.arange(MOST_PERIODS + 1), 1), SIGNIFICANCE)
@@ -116,7 +116,7 @@ def _period_ends(failures: Rows, spans: Rows) -> Array:
     targets = (_CUT_NUMBERS / periods - 1e-9) * shares[-1]
     last = (shares[:-1] < targets[:, None]).sum(axis=1)
     ends = np.where(order < len(failures), (time + following) / 2, time)[last, columns]
-    return np.where(_CUT_NUMBERS < periods, ends, NEVER)
+    return np.where(periods > _CUT_NUMBERS, ends, NEVER)
 
 
 def _time_on_test(rows: Rows, ends: Array) -> Array:

@@ -25,7 +25,9 @@ from estimators.uncertainty.quantities import QuantityStack
 TOO_LARGE = "A parameter is too large to be written as a number. Check the times for a stray value."
 
 
-def method_estimate(fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True) -> MethodEstimate:
+def method_estimate(
+    fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True
+) -> MethodEstimate:
     """For a single sample."""
     [estimate] = method_estimates(fitted, quantities, judges_fit)
     if isinstance(estimate, NoEstimate):
@@ -34,7 +36,9 @@ def method_estimate(fitted: FittedDistribution, quantities: QuantityStack[Point]
 
 
 @np.errstate(all="ignore")
-def method_estimates(fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True) -> list[MethodEstimate | NoEstimate]:
+def method_estimates(
+    fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True
+) -> list[MethodEstimate | NoEstimate]:
     """`judges_fit` says whether to warn of a poor fit, which is said once for all of a sample's methods."""
     size = fitted.replications
     refused = each(is_too_large(fitted), size)

@@ -1,7 +1,5 @@
 """What an estimate is asked for."""
 
-from estimators.analyses.replies import Worded, mentions_field
-from estimators.mentions import Mention
 from estimators.analyses.options import EndedBy, Labels, ModelOptions, Times
 from estimators.analyses.replies import (
     Caution,
@@ -13,9 +11,12 @@ from estimators.analyses.replies import (
     Interval,
     Reply,
     SampleSummary,
+    Worded,
+    mentions_field,
 )
 from estimators.lifedata.data import Data
 from estimators.lifedata.schemes import Scheme
+from estimators.mentions import Mention
 from estimators.types import Json, Number, Seed, empty
 
 

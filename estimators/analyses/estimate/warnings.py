@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.gathering import gathered
-from estimators.analyses.unused_options import changed, unused
-from estimators.mentions import option
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateReply, MethodEstimate, NotFitted
+from estimators.analyses.gathering import gathered
 from estimators.analyses.intervals import open_bounds
 from estimators.analyses.replies import Caution, Estimated
+from estimators.analyses.unused_options import changed, unused
 from estimators.arrays import each
 from estimators.fitting.fit import Fit
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
+from estimators.mentions import option
 from estimators.wording import b_life, listed, method_name
 
 FEW_FAILURES = 5

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.analyses.groups.warnings import inner_warnings, unused_options
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model, checked_sample
 from estimators.analyses.groups.equality import equality_tests, separate_fits
 from estimators.analyses.groups.schema import EqualityTests, GroupsReply, GroupsRequest, SampleError, SampleEstimates
+from estimators.analyses.groups.warnings import inner_warnings, unused_options
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded, NoEstimate
 from estimators.fitting.fit import Fit

@@ -4,14 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from estimators.analyses.replies import Worded, mentions_field
-from estimators.mentions import Mention
 from estimators.analyses.estimate.schema import EstimateOptions, MethodEstimate, NotFitted
 from estimators.analyses.options import MAX_SAMPLES
-from estimators.analyses.replies import Caution, LikelihoodRatioTest, Reply, SampleSummary
+from estimators.analyses.replies import Caution, LikelihoodRatioTest, Reply, SampleSummary, Worded, mentions_field
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
+from estimators.mentions import Mention
 from estimators.types import Seed, Strict, Whole
 
 MAX_LABEL = 1000

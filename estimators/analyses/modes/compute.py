@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from estimators.analyses.gathering import gathered
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
+from estimators.analyses.gathering import gathered
 from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.modes.fits import StatedMode, fit_mode, known_shape_advice, quoted, sample_of, stated_modes
 from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest, SystemEstimate

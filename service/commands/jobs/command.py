@@ -22,14 +22,15 @@ from service.commands.jobs.server import (
     server_url,
 )
 from service.commands.streams import path_ending, read_input, save, show
+from service.commands.strict import add_strict, exit_status
 from service.errors.spelling import CommandSpelling
-from service.views.job_rows import result_text
+from service.views.job_rows import result_text, result_warnings
 
 _SPELLING = CommandSpelling(["server", "key_file"], command_at)
 
 
 def run_job(command: str, argv: Sequence[str]) -> int:
-    """The exit status is 0 for a result, 1 for a refusal or a failure, and 2 for a mistake in the flags."""
+    """The exit status is 0 for a result, 1 for a refusal or a failure, 2 for a faulty flag, and 3 under --strict."""
     arguments = _parser(command).parse_args(argv)
     kind, _ = JOB_COMMANDS[command]
     bar = ProgressBar()
@@ -50,7 +51,7 @@ def run_job(command: str, argv: Sequence[str]) -> int:
     except LifetestError as error:
         bar.say(f"lifetest: {respelled(error.detail, error.mentions, _SPELLING)}")
         return 1
-    return 0
+    return exit_status(arguments, result_warnings(job["kind"], result_of(job)))
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
@@ -77,6 +78,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     formats.add_argument("--json", dest="format", action="store_const", const="json", help="print the result as JSON")
     formats.add_argument("--csv", dest="format", action="store_const", const="csv", help="print the result as a table")
     add("--plot", type=path_ending(".svg"), metavar="FILE", help="save the plot, as .svg")
+    add_strict(parser)
     return parser
 
 

@@ -18,7 +18,7 @@ WIDTH, PANEL_HEIGHT, HEADING_HEIGHT = 9, 3, 0.4  # inches
 
 def draw(canvas: Canvas, request: ComparisonRequest, comparison: Comparison, _: Limits) -> None:
     if not comparison.models:
-        raise NoEstimate(f"No distribution could be fitted. {comparison.not_fitted[0].detail}")
+        raise NoEstimate(f"No distribution could be fitted. {comparison.not_fitted[0].marked}")
     shown = comparison.models[:MOST_PANELS]
     subject = "Probability plots" if len(shown) > 1 else "Probability plot"
     if len(shown) < len(comparison.models):

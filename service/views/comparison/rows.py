@@ -1,14 +1,11 @@
 """How a comparison of distributions is shown."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-
-from estimators.analyses.comparison.schema import ComparedModel, ComparisonReply, ComparisonRequest, NotCompared
-from estimators.analyses.replies import Caution
+from estimators.analyses.comparison.schema import ComparedModel, ComparisonReply, ComparisonRequest
+from estimators.analyses.comparison.warnings import name_of, notes, warnings_of_best
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
-from service.views.content import Cell, Description, PointEstimate, Rounded, Table, Tables, View, about
+from service.views.content import Cell, Description, PointEstimate, Rounded, Table, Tables, View
 from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
 CLOSE = 2
@@ -55,13 +52,13 @@ def describe(request: ComparisonRequest, reply: ComparisonReply) -> Description:
             Table(
                 labels.with_unit("B-lives", request.unit),
                 ["Distribution", *(_b_lives(models[0]) if models else ())],
-                [[_name(model), *map(PointEstimate, _b_lives(model).values())] for model in models],
+                [[name_of(model), *map(PointEstimate, _b_lives(model).values())] for model in models],
                 "These have no bounds. For those, fit the distribution that you choose.",
             ),
-            Table("Notes", ["On", "Note"], _notes(reply)),
+            Table("Notes", ["On", "Note"], notes(reply)),
         ],
         plots=None if models else [],
-        inner_warnings=_warnings_of_best(models),
+        inner_warnings=warnings_of_best(models),
     )
 
 
@@ -69,18 +66,8 @@ def listing(request: ComparisonRequest, reply: ComparisonReply) -> Tables:
     return [_ranking(reply.models, list(_b_lives(reply.models[0])))] if reply.models else []
 
 
-def inner_warnings(request: ComparisonRequest, reply: ComparisonReply) -> Iterator[Caution]:
-    yield from _warnings_of_best(reply.models)
-    for subjects, note in _notes(reply):
-        yield from about(subjects, [note])
-
-
 def _b_lives(model: ComparedModel) -> dict[str, float | None]:
     return {row.label: row.estimate.value for row in LifeRows(model, model.distribution).b_lives}
-
-
-def _name(model: ComparedModel | NotCompared) -> str:
-    return labels.model_name(model.distribution, model.three_parameter)
 
 
 def _finding(models: list[ComparedModel]) -> str:
@@ -91,11 +78,11 @@ def _finding(models: list[ComparedModel]) -> str:
         return ""
     if best.aicc is None:
         return "These units are too few for AICc, so the ranking means little."
-    close = [_name(model) for model in others if model.aicc is not None and model.aicc - best.aicc < CLOSE]
+    close = [name_of(model) for model in others if model.aicc is not None and model.aicc - best.aicc < CLOSE]
     rivals = f" The data do not distinguish it from: {', '.join(close)}." if close else ""
     rejected = (best.goodness_of_fit.p_value or 1) < 0.05
     doubt = " Even so, its p-value says that it does not suit the data." if rejected else ""
-    return f"Lowest AICc: {_name(best)}.{doubt}{rivals}"
+    return f"Lowest AICc: {name_of(best)}.{doubt}{rivals}"
 
 
 def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
@@ -104,7 +91,7 @@ def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
         lives = _b_lives(model)
         return [
             rank,
-            _name(model),
+            name_of(model),
             labels.parameter_values(model.distribution, model.parameters),
             *(PointEstimate(lives[label]) if label in lives else None for label in b_lives),
             None if model.aicc is None else Rounded(model.aicc, 2),
@@ -116,38 +103,4 @@ def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
     return Table("Ranking", columns, [line(rank, model) for rank, model in enumerate(models, 1)], _RANKING_NOTE)
 
 
-def _is_common(warning: Caution, models: list[ComparedModel]) -> bool:
-    return all(warning in model.warnings for model in models)
-
-
-def _warnings_of_best(models: list[ComparedModel]) -> list[Caution]:
-    if not models:
-        return []
-    best = models[0]
-    common = [warning for warning in best.warnings if _is_common(warning, models)]
-    return [*common, *about(_name(best), (warning for warning in best.warnings if warning not in common))]
-
-
-def _remarks(reply: ComparisonReply) -> Iterator[tuple[str, Caution]]:
-    """The other models' warnings and what is missing, each after the name of its model."""
-    for model in reply.models:
-        if model is not reply.models[0]:
-            yield from ((_name(model), each) for each in model.warnings if not _is_common(each, reply.models))
-        if model.goodness_of_fit.detail:
-            yield _name(model), Caution(code="no_p_value", message=f"No p-value. {model.goodness_of_fit.detail}")
-    for missing in reply.not_fitted:
-        yield _name(missing), Caution(code="not_fitted", message=f"Not fitted. {missing.detail}")
-
-
-def _notes(reply: ComparisonReply) -> list[tuple[str, Caution]]:
-    """Each remark once, after all the models that it is about."""
-    notes = {}
-    subjects = defaultdict(list)
-    for name, remark in _remarks(reply):
-        notes[remark.message] = remark
-        subjects[remark.message].append(name)
-    everyone = len(reply.models) + len(reply.not_fitted)
-    return [("All" if len(names) == everyone else ", ".join(names), notes[text]) for text, names in subjects.items()]
-
-
-VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

@@ -1,6 +1,6 @@
 """How an estimate is shown."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from estimators.analyses.estimate.schema import (
     EstimateOptions,
@@ -9,6 +9,8 @@ from estimators.analyses.estimate.schema import (
     MethodEstimate,
     NotFitted,
 )
+from estimators.analyses.estimate.warnings import not_fitted_warning
+from estimators.analyses.gathering import about
 from estimators.analyses.replies import Caution
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.types import FlatTable, Json
@@ -22,7 +24,6 @@ from service.views.content import (
     Table,
     Tables,
     View,
-    about,
     bounds_sentence,
 )
 from service.views.estimate.plots import REPORT_PLOTS
@@ -85,7 +86,7 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
         tables=tables,
         headlines=life.parameters + life.b10 + (life.remaining_mean or life.mean),
         plots=REPORT_PLOTS,
-        inner_warnings=_warnings(request, reply, fits, kind=lambda warning: warning.code),
+        inner_warnings=_warnings(request, reply, fits),
         one_page=True,
     )
 
@@ -101,10 +102,6 @@ def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
     rows = life.parameters + life.b_lives + life.mean + life.at_times
     tables = [QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()), *_remaining_life(request, life)]
     return [*tables, _side_by_side(request, others)] if others else tables
-
-
-def inner_warnings(request: EstimateRequest, reply: EstimateReply) -> Iterator[Caution]:
-    return _warnings(request, reply, _shown_fits(request, reply), kind=lambda warning: warning.message)
 
 
 def _shown_fits(request: EstimateRequest, reply: EstimateReply) -> dict[str, MethodEstimate]:
@@ -213,21 +210,15 @@ def _side_by_side(request: EstimateRequest, fits: Mapping[str, MethodEstimate]) 
     return Table("Other methods", ["", *map(labels.method_name, fits)], lines)
 
 
-def _warnings(
-    request: EstimateRequest, reply: EstimateReply, fits: Mapping[str, MethodEstimate], kind: Callable[[Caution], str]
-) -> Iterator[Caution]:
-    """Those of the leading method, and then the kinds that only others have."""
+def _warnings(request: EstimateRequest, reply: EstimateReply, fits: Mapping[str, MethodEstimate]) -> Iterator[Caution]:
+    """For a report: those of the leading method, and then the kinds that only others have."""
     leading = next(iter(fits.values()))
     yield from leading.warnings
-    said = set(map(kind, leading.warnings))
+    said = {warning.code for warning in leading.warnings}
     for method, fit in fits.items():
-        yield from about(labels.method_name(method), (each for each in fit.warnings if kind(each) not in said))
+        yield from about(labels.method_name(method), (each for each in fit.warnings if each.code not in said))
     if request.methods:
         yield from map(not_fitted_warning, reply.not_fitted)
 
 
-def not_fitted_warning(missing: NotFitted) -> Caution:
-    return Caution(code="not_fitted", message=f"{labels.method_name(missing.method)} was not fitted. {missing.detail}")
-
-
-VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

@@ -188,7 +188,7 @@ def _ranked(request: GroupsRequest, groups: Groups, interval: IntervalName) -> l
         if sample.leading
     ]
     if not members:
-        raise NoEstimate(f"No sample could be fitted. {samples[0].error.detail if samples[0].error else ''}")
+        raise NoEstimate(f"No sample could be fitted. {samples[0].error.marked if samples[0].error else ''}")
     return sorted(members, key=_value)
 
 

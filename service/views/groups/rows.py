@@ -3,22 +3,21 @@
 from collections.abc import Callable, Iterator
 
 from estimators.analyses.estimate.schema import MethodEstimate
-from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError, SampleEstimates
-from estimators.analyses.replies import Caution, LikelihoodRatioTest
+from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleEstimates
+from estimators.analyses.groups.warnings import leading_warnings, name_of
+from estimators.analyses.replies import LikelihoodRatioTest
 from estimators.fitting.model import Model
 from estimators.types import FlatTable, Json
-from estimators.wording import counted, listed
+from estimators.wording import counted
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
-from service.views.content import Cell, Description, Table, Tables, View, about, confidence_text
-from service.views.estimate.rows import ESTIMATE_COLUMNS, estimate_records, not_fitted_warning
+from service.views.content import Cell, Description, Table, Tables, View, confidence_text
+from service.views.estimate.rows import ESTIMATE_COLUMNS, estimate_records
 from service.views.grids import MOST_REPORT_ROWS
 from service.views.groups.plots import CONTOURS, OVERLAY, RANKING, has_contours
 from service.views.rows import WARNINGS, LifeRows, Row, failed_units, flat
 
 LEVEL = 0.05
-MOST_SPELT_OUT = 10
-"""With more samples, their own warnings are gathered by kind."""
 _HYPOTHESES = {
     "same_distribution": "Same distribution",
     "same_shape": "Same shape",
@@ -65,7 +64,7 @@ def describe(request: GroupsRequest, reply: GroupsReply) -> Description:
             _samples_table("At given ages", lives, lambda life: life.at_times + life.remaining),
         ],
         plots=_plots(request, reply, fits),
-        inner_warnings=_gathered(reply, _leading_warnings),
+        inner_warnings=leading_warnings(reply),
     )
 
 
@@ -83,52 +82,11 @@ def listing(request: GroupsRequest, reply: GroupsReply) -> Tables:
     life = LifeRows(first, reply.distribution, request.age)
     shown = life.alike(life.shown)
     lines: list[tuple[Cell, ...]] = [
-        (_name(sample), labels.method_name(method), *_counts(sample), *shown(fit)) for sample, method, fit in fits
+        (name_of(sample), labels.method_name(method), *_counts(sample), *shown(fit)) for sample, method, fit in fits
     ]
     columns = ["Sample", "Method", "Units", "Failed", *(row.label for row in life.shown)]
     short = [row.label for row in life.parameters + life.mean]
     return [Table("Estimates", columns, lines, without_bounds=short), _tests_table(reply)]
-
-
-def inner_warnings(request: GroupsRequest, reply: GroupsReply) -> Iterator[Caution]:
-    """A sample's other methods count only where the request names them, as in its listing."""
-    return _gathered(reply, _all_warnings if request.methods else _leading_warnings)
-
-
-def _gathered(reply: GroupsReply, warnings_of: Callable[[SampleEstimates], list[Caution]]) -> Iterator[Caution]:
-    """Each opens with the samples that it is about."""
-    is_spelt_out = len(reply.samples) <= MOST_SPELT_OUT
-    gathered: dict[tuple[str, str], tuple[Caution, list[str]]] = {}
-    for sample in reply.samples:
-        for warning in warnings_of(sample):
-            kind = warning.code, warning.message if is_spelt_out else ""
-            _, names = gathered.setdefault(kind, (warning, []))
-            names.append(_name(sample))
-    for warning, names in gathered.values():
-        if is_spelt_out or len(names) == 1:
-            yield from about(listed(names), [warning])
-        else:
-            yield from about(f"{names[0]}, and likewise {listed(names[1:])}", [warning])
-
-
-def _leading_warnings(sample: SampleEstimates) -> list[Caution]:
-    if sample.error:
-        return [_as_warning(sample.error)]
-    fit = sample.leading
-    return fit.warnings if fit else []
-
-
-def _all_warnings(sample: SampleEstimates) -> list[Caution]:
-    leading = _leading_warnings(sample)
-    warnings = list(leading)
-    for method, fit in sample.estimates.items():
-        warnings += about(labels.method_name(method), (each for each in fit.warnings if each not in leading))
-    return warnings + [not_fitted_warning(missing) for missing in sample.not_fitted]
-
-
-def _as_warning(error: SampleError) -> Caution:
-    place, _, row = (error.pointer or "").rpartition("/")
-    return Caution(code=error.code, message=f"Row {row}: {error.detail}" if place == "/file/rows" else error.detail)
 
 
 def _plots(request: GroupsRequest, reply: GroupsReply, fits: _Fits) -> list[Plot]:
@@ -152,14 +110,10 @@ def _samples_table(
     if not headings:
         return Table(title, [], [])
     lines: list[list[Cell]] = [
-        [_name(sample), *(_counts(sample) if with_counts else ()), *(row.estimate for row in chosen(life))]
+        [name_of(sample), *(_counts(sample) if with_counts else ()), *(row.estimate for row in chosen(life))]
         for sample, life in lives
     ]
     return Table(title, ["Sample", *(["Units", "Failed"] if with_counts else ()), *headings], lines)
-
-
-def _name(sample: SampleEstimates) -> str:
-    return labels.users_text(sample.label, 40)
 
 
 def _counts(sample: SampleEstimates) -> tuple[int, int]:
@@ -249,4 +203,4 @@ def _calibration(test: LikelihoodRatioTest) -> str:
     return ways.get(test.calibration, "the χ² limit")
 
 
-VIEW = View(flat_table=flat_table, describe=describe, listing=listing, inner_warnings=inner_warnings)
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

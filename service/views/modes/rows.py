@@ -1,13 +1,10 @@
 """How an analysis of failure modes is shown."""
 
-from collections.abc import Iterator
-
 from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest
-from estimators.analyses.replies import Caution
 from estimators.types import FlatTable, Json
 from estimators.wording import counted, listed
 from service.views import labels
-from service.views.content import Description, QuantityTable, View, about, bounds_sentence
+from service.views.content import Description, QuantityTable, View, bounds_sentence
 from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
 _COLUMNS = ["of", "mode", "distribution", "failures", "quantity", "probability", "time", "value", "lower", "upper"]
@@ -55,9 +52,4 @@ def _mode_table(mode: ModeEstimate, acts: bool) -> QuantityTable:
     )
 
 
-def inner_warnings(request: ModesRequest, reply: ModesReply) -> Iterator[Caution]:
-    for mode in reply.modes:
-        yield from about(mode.label, mode.warnings)
-
-
-VIEW = View(flat_table=flat_table, describe=describe, inner_warnings=inner_warnings)
+VIEW = View(flat_table=flat_table, describe=describe)

@@ -111,3 +111,10 @@ def test_a_terminal_gets_one_line_with_the_time_left(capsys, monkeypatch):
     for progress in (0.1, 0.5):
         bar.show({"status": "running", "progress": progress})
     assert capsys.readouterr().err.split("\r")[-1] == f"[{'#' * 15}{'-' * 15}]  50%  about 5 s left"
+
+
+def test_strict_exits_with_3_for_a_study_with_a_warning(service, run, request_file):
+    rarely_fails = {"type": "type1", "n": 5, "time": 0.3}
+    case = {"distribution": "weibull", "true_parameters": {"scale": 1, "shape": 2}, "scheme": rarely_fails}
+    status, table, said = run("study", service.url, request_file(STUDY | {"cases": [case]}), "--strict")
+    assert (status, "Warning:" in table, "--strict" in said) == (3, True, True)
