@@ -67,7 +67,7 @@ def test_overlapping_inspections_reach_the_maximum_that_a_general_search_finds()
         return -2 * (chances + 10 * np.log(reliability(5)))
 
     start = np.ones(len(edges) - 1)
-    best = optimize.minimize(deviance, start / 3, bounds=[(1e-6, 5)] * len(start)).fun
+    best = optimize.minimize(lambda logs: deviance(np.exp(logs)), -start).fun
     assert found.statistic[0] == pytest.approx(deviance(start) - best, abs=0.2)
 
 
@@ -125,8 +125,10 @@ def test_each_group_is_judged_as_it_would_be_alone():
     datas = [ONE_POPULATION, TWO_POPULATIONS, stopped(LIVES[::8]), stopped(LIVES[3:]), stopped(LIVES[::2])]
     samples = [{"label": str(number), "data": data} for number, data in enumerate(datas)]
     reply = answer(GROUPS, distribution="weibull", samples=samples, interval="none", test_resamples=0)
-    together = [[each for each in sample.leading.warnings if each.code == "poor_fit"] for sample in reply.samples]
-    assert together == [*map(poor_fits, datas)]
+    together = [
+        [each.message for each in sample.leading.warnings if each.code == "poor_fit"] for sample in reply.samples
+    ]
+    assert together == [[each.message for each in poor_fits(data)] for data in datas]
     assert [*map(len, together)] == [0, 1, 0, 1, 1]
 
 

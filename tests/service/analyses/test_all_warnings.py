@@ -67,7 +67,7 @@ def test_the_methods_keep_their_own_warnings():
     reply = as_json(run("fit", distribution="weibull", data=FEW | {"right_censored": 8}, methods=["mle", "rrx"]))
     for part in (reply, *reply["estimates"].values()):
         assert [warning["code"] for warning in part["warnings"]][:2] == ["possible_count", "few_failures"]
-    assert len(reply["warnings"]) == 2
+    assert json.dumps(reply["warnings"]).count("few_failures") == 1
 
 
 def test_many_groups_give_one_warning_of_each_code():

@@ -115,6 +115,6 @@ def test_a_terminal_gets_one_line_with_the_time_left(capsys, monkeypatch):
 
 def test_strict_exits_with_3_for_a_study_with_a_warning(service, run, request_file):
     rarely_fails = {"type": "type1", "n": 5, "time": 0.3}
-    case = {"distribution": "weibull", "true_parameters": {"scale": 1, "shape": 2}, "scheme": rarely_fails}
+    case = {"distribution": "weibull", "truth": {"scale": 1, "shape": 2}, "scheme": rarely_fails}
     status, table, said = run("study", service.url, request_file(STUDY | {"cases": [case]}), "--strict")
     assert (status, "Warning:" in table, "--strict" in said) == (3, True, True)
