@@ -19,7 +19,7 @@ from estimators.analyses.replies import Caution
 from estimators.families.lifetime import Life
 from estimators.fitting.mle import maximise
 from estimators.lifedata.sample import Rows, Sample, stacked
-from estimators.mentions import route
+from estimators.mentions import option, route
 from estimators.models.distribution import FittedDistribution
 from estimators.types import Array, Index, Mask
 
@@ -69,6 +69,8 @@ def poor_fit_warnings(fitted: FittedDistribution, advice: str = ADVICE) -> dict[
     if np.isnan(fitted.fit.log_likelihood[0]):  # not the MLE, so the fault may be the method's
         mle = maximise(fitted.model, sample)
         is_poor &= mle.found & periods_of(Life(life.family, mle.point), sample).are_significant
+    if fitted.known:
+        advice = f"Check the values in {option('known')}. {advice}"
     places = _largest_departures(life, sample, periods)
     return {
         at: Caution(

@@ -10,7 +10,7 @@ import numpy as np
 from estimators.analyses.estimate.poor_fit import poor_fit_warnings
 from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.estimate.warnings import Extent, estimate_warnings
-from estimators.analyses.intervals import interval_fields, numbers, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import endings_taken, interval_fields, numbers, rows_of, uncorrected_bounds
 from estimators.analyses.replies import EstimatedParameter
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
@@ -91,6 +91,7 @@ def _add_intervals(
     size = len(fields)
     pivotal = each(fitted.exact(), size) if "conditional" in bounds.methods else []
     approximate = [row for group, place in quantities if not group.pivotal for row in range(place.start, place.stop)]
+    endings = endings_taken(fitted, bounds.methods)
     columns = zip(
         fields, bounds.methods, each(bounds.bartlett_factor, size), each(bounds.uncorrected, size), strict=True
     )
@@ -101,6 +102,8 @@ def _add_intervals(
         of_sample["interval"] = interval_fields(
             method, bounding.confidence, bounding.sides, exact, not all(uncorrected)
         )
+        of_sample["interval"] |= endings[at].fields
+        of_sample["warnings"] += endings[at].warnings
         if factor > 1:
             of_sample["interval"]["bartlett_factor"] = factor
         if any(uncorrected):

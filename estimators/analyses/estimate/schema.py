@@ -141,5 +141,19 @@ ESTIMATES: dict[str, Json] = {
         "weibull", _LIVES[:6], type="progressive_type1", n=12, times=[250, 500], removals=[2]
     ),
     "Progressive hybrid": _life_test("weibull", _LIVES[:5], type="progressive_hybrid", removals="2, 4*0, 2", time=400),
+    "Generalized progressive hybrid": _life_test(
+        "weibull", _LIVES[:5], type="generalized_progressive_hybrid", removals="2, 4*0, 2", k=3, time=400
+    ),
+    "Progressive first-failure": _life_test(
+        "weibull", _LIVES[:6], type="progressive_first_failure", removals="2, 4*0, 2", group_size=3
+    ),
+    "Progressive interval": _life_test(
+        "weibull",
+        [250, 250, 500, 500, 500, 750],
+        type="progressive_interval",
+        n=12,
+        times=[250, 500, 750],
+        removals=[1, 2],
+    ),
     "Adaptive progressive": _life_test("weibull", _LIVES[:6], type="adaptive_progressive", removals="6*1", time=300),
 }

@@ -96,15 +96,15 @@ def inner_warnings(options: EstimateOptions, reply: EstimateReply) -> list[Cauti
 
 
 def warnings_of_methods(estimates: Mapping[str, MethodEstimate], not_fitted: Sequence[NotFitted]) -> list[Caution]:
-    """Those of the MLE, or else of the first method, and then those that only others have, after their names."""
+    """Those of the MLE, or else of the first method, and then the kinds that only others have, after their names."""
     leading = estimates.get("mle") or next(iter(estimates.values()))
     if len(estimates) == 1 and not not_fitted:
         return leading.warnings
-    said = {warning.message for warning in leading.warnings}
+    said = {warning.code for warning in leading.warnings}
     others = (
         (method_name(method), unsaid)
         for method, fit in estimates.items()
-        if (unsaid := [warning for warning in fit.warnings if warning.message not in said])
+        if (unsaid := [warning for warning in fit.warnings if warning.code not in said])
     )
     return [*leading.warnings, *gathered(others, len(estimates)), *map(not_fitted_warning, not_fitted)]
 
@@ -134,9 +134,6 @@ def unused_by_methods(options: EstimateOptions) -> Iterator[Caution]:
         yield from unused(of_bounds, f"only the MLE has bounds. Add mle to {option('methods')}.")
     elif of_bounds and not Model.of(options.distribution, options.known, options.estimate).free:
         yield from unused(of_bounds, f"every parameter is in {option('known')}, so there is nothing to bound.")
-    elif options.ended_by and options.interval in ("wald", "likelihood"):
-        reason = f"{option('interval', options.interval)} takes no account of how a test ended. The default does."
-        yield from unused(["ended_by"], reason)
 
 
 def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:

@@ -57,7 +57,7 @@ def test_overlapping_inspections_reach_the_maximum_that_a_general_search_finds()
     spans = [(0.1, 1, 9), (0.5, 2, 7), (1.5, 3, 6), (2.5, 4, 8)]
     rows = [{"lower": lower, "upper": upper, "count": count} for lower, upper, count in spans]
     found = periods({"intervals": rows, "right_censored": [{"time": 5, "count": 10}]})
-    edges = np.append(0, found.ends[: found.used[0], 0])
+    edges = np.append(0, np.unique(found.ends))
 
     def deviance(factors):
         def reliability(time):

@@ -48,8 +48,8 @@ def test_an_example_file_fits_as_its_dataset_does(client, path):
     reply = client.post(
         f"/v1/estimates/file?distribution=weibull&quantiles=0.1&{as_of}", content=path.read_bytes()
     ).json()
-    assert reply == expected | {"read_as": dataset["read_as"], "warnings": dataset["warnings"]}
-    assert {warning["code"] for warning in reply["warnings"]} <= {"groups_pooled"}
+    assert reply == expected | {"read_as": dataset["read_as"], "warnings": dataset["warnings"] + expected["warnings"]}
+    assert {warning["code"] for warning in dataset["warnings"]} <= {"groups_pooled"}
     assert reply["sample"] == dataset["sample"]
 
 

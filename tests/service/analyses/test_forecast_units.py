@@ -116,10 +116,10 @@ def test_a_charts_future_rows_are_its_shipments(layout):
     result, without = forecast(2), expected_of(forecast(0))
     assert result.to_dict()["shipments"] == [{"start": 0, "count": SHIPPED}, {"start": 1, "count": SHIPPED}]
     assert expected_of(result) - without == pytest.approx(SHIPPED * (1 - reliability([3, 2])).sum())
-    assert codes(result) == []
+    assert codes(result) == ["poor_fit"]  # these returns are far more than the known life gives
     for none in ([], "[]"):
         assert expected_of(forecast(2, shipments=none)) == without
-    assert codes(forecast(2, shipments=[])) == ["rows_skipped"]
+    assert codes(forecast(2, shipments=[])) == ["rows_skipped", "poor_fit"]
 
 
 @pytest.mark.parametrize("model", [None, "defective"])
