@@ -1,5 +1,9 @@
 """The phrases that warnings, tables, plots and reports share."""
 
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+
 MOST_LISTED = 6
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "frechet")
@@ -54,3 +58,34 @@ def users_text(text: str, length: int | None = None) -> str:
     """On one line, and free of control characters. For several that must be told apart, see `distinct_names`."""
     shown = " ".join(printable(text).split())
     return shown if length is None or len(shown) <= length else shown[: length - 1] + "…"
+
+
+def distinct_names(texts: Sequence[str], length: int) -> list[str]:
+    """Users' labels, cut to about this length. Those that would read alike keep the part where they differ, as in
+    "Acme…plant North", and failing that they are numbered."""
+    whole = [users_text(text) for text in texts]
+    names = [users_text(text, length) for text in whole]
+    alike = defaultdict(set)
+    for name, text in zip(names, whole, strict=True):
+        alike[name].add(text)
+    shortened: dict[str, str] = {}
+    for group in alike.values():
+        if len(group) > 1:
+            shortened |= _from_first_difference(sorted(group), length)
+    names = [shortened.get(text, name) for name, text in zip(names, whole, strict=True)]
+    counts = Counter(names)
+    return [f"{name} ({place})" if name and counts[name] > 1 else name for place, name in enumerate(names, 1)]
+
+
+def _from_first_difference(texts: list[str], length: int) -> dict[str, str]:
+    """The texts are sorted, so all share what the first and the last do."""
+    pairs = zip(texts[0], texts[-1], strict=False)
+    shared = "".join(first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    head = shared[: length // 3].rsplit(" ", 1)[0]
+    room = length - len(head) - 1
+    # As much of the shared part as fits, from the start of a word if there is one.
+    start = min(max(map(len, texts)) - room, len(shared))
+    word = shared.rfind(" ", max(start - room // 2, 0), max(start, 0))
+    later_word = shared.find(" ", max(start - 1, 0))
+    start = next((space + 1 for space in (later_word, word) if space >= 0), start)
+    return {text: f"{head}…{users_text(text[start:], room)}" for text in texts}

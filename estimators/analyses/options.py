@@ -19,6 +19,7 @@ MethodName = Literal[
 
 MAX_SAMPLES = 50_000
 MAX_QUANTITIES = 1000
+MAX_FILE_NAME = 255
 Times = Annotated[list[Number], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Probabilities = Annotated[list[Probability], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
@@ -69,6 +70,10 @@ class Labels(Strict):
     """A heading for tables and plots."""
     unit: Annotated[str, Field(max_length=40)] | None = None
     """The unit of time, such as `hours`, for tables and plots."""
+    author: Annotated[str, Field(max_length=200)] | None = None
+    """Who did the analysis, for the report."""
+    file_name: Annotated[str, Field(max_length=MAX_FILE_NAME)] | None = None
+    """The name of the file that the data came from, for the report. By default, that of a file that is read."""
 
 
 class ModelOptions(Strict):

@@ -1,26 +1,43 @@
 """The file in a request's body, which is the file itself or a multipart form."""
 
 import io
+import re
+from typing import NamedTuple
 
 from python_multipart import FormParser
 from python_multipart.multipart import Field, File, parse_options_header
 
+from estimators.analyses.options import MAX_FILE_NAME
 from estimators.errors import InvalidRequest
+from estimators.types import Json
 
 _MAX_PARTS = 10
 
 
-def uploaded(body: bytes, content_type: str) -> bytes:
+class Upload(NamedTuple):
+    content: bytes
+    name: str = ""
+    """Only a form gives it."""
+
+
+def with_file_name(fields: Json, path: str) -> Json:
+    """The request's fields, with the file's name unless they state one. Its folders are nobody else's business."""
+    name = re.split(r"[/\\]", path)[-1].encode(errors="replace").decode()
+    return {"file_name": name[-MAX_FILE_NAME:]} | fields if name else fields
+
+
+def uploaded(body: bytes, content_type: str) -> Upload:
     kind, parameters = parse_options_header(content_type)
     if kind.lower() != b"multipart/form-data" or b"boundary" not in parameters:
-        return body
-    parts: list[tuple[bytes | None, bytes]] = []
+        return Upload(body)
+    parts: list[tuple[bytes | None, Upload]] = []
 
     def keep(part: Field | File) -> None:
         if isinstance(part, Field):
-            parts.append((part.field_name, part.value or b""))
+            parts.append((part.field_name, Upload(part.value or b"")))
         elif isinstance(part.file_object, io.BytesIO):
-            parts.append((part.field_name, part.file_object.getvalue()))
+            name = (part.file_name or b"").decode(errors="replace")
+            parts.append((part.field_name, Upload(part.file_object.getvalue(), name)))
         if len(parts) > _MAX_PARTS:
             raise ValueError("too many parts")
 

@@ -15,6 +15,7 @@ from estimators.mentions import respelled
 from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
+from service.analyses.upload import with_file_name
 from service.commands.streams import path_ending, read_input, save, show
 from service.commands.strict import add_strict, exit_status
 from service.errors.problems import Problem
@@ -22,6 +23,7 @@ from service.errors.spelling import flag
 from service.errors.validation import validated
 from service.files.options import FileOptions
 from service.views.charts import ImageFormat
+from service.views.labels import printable
 
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
 _METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
@@ -31,11 +33,14 @@ _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
     """The exit status is 0 for an answer, 1 for a refusal, 2 for a mistake in the flags, and 3 under --strict."""
     flat = flat_request(entry)
-    arguments = _parser(entry, flat.options_model).parse_args(argv)
+    parser = _parser(entry, flat.options_model)
+    arguments = parser.parse_args(argv)
+    if entry.plots and arguments.plot_kind and not arguments.plot:
+        parser.error("--plot-kind needs --plot, with the file to save it in")
     try:
         outcome = _outcome(entry, arguments, limits)
         if entry.plots and arguments.plot:
-            _save_plot(arguments.plot, outcome, limits)
+            _save_plot(arguments.plot, arguments.plot_kind, outcome, limits)
         if arguments.report:
             save(arguments.report, outcome.report(limits), "/report")
         show(_output(outcome, arguments.format, limits))
@@ -43,7 +48,8 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
         document = Problem.of(error).document()
         if arguments.format == "json":
             show(document.model_dump_json(exclude_defaults=True, indent=2))
-        print(f"lifetest: {respelled(document.detail, document.mentions, flat.command_spelling)}", file=sys.stderr)
+        message = respelled(document.detail, document.mentions, flat.command_spelling)
+        print(f"lifetest: {printable(message)}", file=sys.stderr)
         return 1
     return exit_status(arguments, outcome.warnings())
 
@@ -64,8 +70,10 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
         formats.add_argument(flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
     parser.add_argument("--report", type=path_ending(".html", ".htm"), metavar="FILE", help="save the report, as .html")
     if entry.plots:
-        what = f"save the {entry.plots[0].name} plot, as .svg or .png"
+        kinds = [plot.name for plot in entry.plots]
+        what = "save a plot, as .svg or .png"
         parser.add_argument("--plot", type=path_ending(*_IMAGE_FORMATS), metavar="FILE", help=what)
+        parser.add_argument("--plot-kind", choices=kinds, help=f"which plot to save. Default: {kinds[0]}.")
     add_strict(parser)
     own = parser.add_argument_group("the analysis", model.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
@@ -101,12 +109,14 @@ def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Out
         given.setdefault(name, [text] if get_origin(options[name].annotation) is list else text)
     fields, file_options = flat.split(validated(flat.options_model, given))
     if entry.analysis.from_file:
+        fields = with_file_name(fields, "" if arguments.file == "-" else arguments.file)
         return flat.run_on_file(read_input(arguments.file), fields, file_options, limits)
     return flat.run(fields, limits)
 
 
-def _save_plot(path: Path, outcome: Outcome, limits: Limits) -> None:
-    image = outcome.entry.plots[0].image(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, outcome.fitted, limits)
+def _save_plot(path: Path, kind: str | None, outcome: Outcome, limits: Limits) -> None:
+    plot = next(plot for plot in outcome.entry.plots if kind in (None, plot.name))
+    image = plot.image(_IMAGE_FORMATS[path.suffix.lower()], outcome.request, outcome.fitted, limits)
     save(path, image, "/plot")
 
 

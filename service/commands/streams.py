@@ -3,11 +3,15 @@
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
 from estimators.errors import InvalidRequest
+
+_STEERING = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""The characters that steer a terminal, or turn its text around."""
 
 
 def path_ending(*suffixes: str) -> Callable[[str], Path]:
@@ -36,6 +40,10 @@ def save(path: Path, content: bytes, pointer: str) -> None:
 
 
 def show(output: str | bytes) -> None:
+    """A file or a pipe gets CSV and JSON as they are, with the user's labels unchanged. A terminal does not."""
+    if sys.stdout.isatty():
+        text = output.decode("utf-8-sig", "replace") if isinstance(output, bytes) else output
+        output = _STEERING.sub(" ", text.replace("\r\n", "\n")).removesuffix("\n")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8" if not sys.stdout.isatty() else None, errors="replace")
     try:

@@ -86,6 +86,8 @@ class Description:
     """The data in a sentence. By default, the counts of the reply's `sample`."""
     finding: str = ""
     """The conclusion, in a sentence or two that can be quoted. `phrases.py` words its numbers."""
+    evidence: str = ""
+    """What follows the finding in plainer type, such as the tests behind it."""
     assumptions: str = ""
     """What the finding rests on that the data did not show, such as the distribution and any held parameter."""
     method: str = ""

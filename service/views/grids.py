@@ -86,7 +86,8 @@ class Listing(NamedTuple):
         tables = view.listing(request, reply) if view.listing else description.tables
         unit = f"Times are in {users_text(request.unit)}." if request.unit else ""
         subject = " ".join(filter(None, [f"{description.subject}.", data_sentence(description, reply), unit]))
-        paragraphs = [source_sentence(reply), subject, description.finding, description.assumptions]
+        finding = f"{description.finding} {description.evidence}".strip()
+        paragraphs = [source_sentence(reply), subject, finding, description.assumptions]
         return cls(
             title=users_text(request.title or ""),
             opening=[printable(text) for text in paragraphs if text],
@@ -175,7 +176,12 @@ def _text(cell: Cell, with_bounds: bool) -> Text:
             return Text(f"{cell.value:,.{cell.decimals}f}")
         case Estimated() | Row():
             shown = figures_of(cell)
-            is_bounded = with_bounds and _has_bounds(cell.estimate if isinstance(cell, Row) else cell)
+            estimate = cell.estimate if isinstance(cell, Row) else cell
+            if is_known(estimate):
+                return Text(shown.value, "assumed")
+            is_bounded = (with_bounds or estimate.value is None) and _has_bounds(estimate)
+            if is_bounded and estimate.value is None and shown.bounds:
+                return Text(shown.bounds)
             return Text(shown.value or _DASH, _bounds(shown) if is_bounded else "")
         case Caution():
             return Text(printable(cell.message), mentions=cell.mentions)

@@ -90,7 +90,7 @@ def _rows(panels: int) -> int:
 
 
 def _case_name(cases: list[Json], index: int, length: int) -> str:
-    return labels.users_text(cases[index]["label"] or "", length) or f"Case {index}"
+    return labels.distinct_names([case["label"] or "" for case in cases], length)[index] or f"Case {index}"
 
 
 def _panels(cases: list[Json]) -> dict[str, Panel]:

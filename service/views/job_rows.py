@@ -10,7 +10,7 @@ from estimators.mentions import Mention
 from estimators.types import Json
 from service.views.content import Table
 from service.views.grids import Grid, Listing, grid
-from service.views.labels import users_text
+from service.views.labels import distinct_names
 from service.views.notebook import listing_html
 from service.views.terminal import listing_text
 
@@ -58,8 +58,8 @@ def _listing(kind: str, result: Json) -> Listing:
 def _study(result: Json) -> Listing:
     grids = []
     warnings = []
-    for index, case in enumerate(result["cases"]):
-        label = users_text(case["label"] or f"Case {index}", 80)
+    names = distinct_names([case["label"] or f"Case {index}" for index, case in enumerate(result["cases"])], 80)
+    for label, case in zip(names, result["cases"], strict=True):
         records = []
         for name, method in case["methods"].items():
             shared = {"method": name, "failed": method["failed"] or None}

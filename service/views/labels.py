@@ -1,13 +1,12 @@
 """Names and numbers as tables and plots show them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
-from itertools import takewhile
 
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families import FAMILIES
 from estimators.wording import counted
+from estimators.wording import distinct_names as distinct_names
 from estimators.wording import distribution_in_a_sentence as distribution_in_a_sentence
 from estimators.wording import distribution_name as distribution_name
 from estimators.wording import method_name as method_name
@@ -102,37 +101,6 @@ def sample_counts(sample: SampleSummary) -> str:
     }
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     return f"{counted(sample.units, 'unit', 'units')}: {kinds}"
-
-
-def distinct_names(texts: Sequence[str], length: int) -> list[str]:
-    """Users' labels, cut to about this length. Those that would read alike keep the part where they differ, as in
-    "Acme…plant North", and failing that they are numbered."""
-    whole = [users_text(text) for text in texts]
-    names = [users_text(text, length) for text in whole]
-    alike = defaultdict(set)
-    for name, text in zip(names, whole, strict=True):
-        alike[name].add(text)
-    shortened: dict[str, str] = {}
-    for group in alike.values():
-        if len(group) > 1:
-            shortened |= _from_first_difference(sorted(group), length)
-    names = [shortened.get(text, name) for name, text in zip(names, whole, strict=True)]
-    counts = Counter(names)
-    return [f"{name} ({place})" if name and counts[name] > 1 else name for place, name in enumerate(names, 1)]
-
-
-def _from_first_difference(texts: list[str], length: int) -> dict[str, str]:
-    """The texts are sorted, so all share what the first and the last do."""
-    pairs = zip(texts[0], texts[-1], strict=False)
-    shared = "".join(first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
-    head = shared[: length // 3].rsplit(" ", 1)[0]
-    room = length - len(head) - 1
-    # As much of the shared part as fits, from the start of a word if there is one.
-    start = min(max(map(len, texts)) - room, len(shared))
-    word = shared.rfind(" ", max(start - room // 2, 0), max(start, 0))
-    later_word = shared.find(" ", max(start - 1, 0))
-    start = next((space + 1 for space in (later_word, word) if space >= 0), start)
-    return {text: f"{head}…{users_text(text[start:], room)}" for text in texts}
 
 
 def legend_entry(text: str) -> str:

@@ -68,8 +68,9 @@ def figures(value: float | None, lower: float | None, upper: float | None, is_fr
     if value is None or not gaps:
         write = percent_text if is_fraction else number_text
         digits = DIGITS if value is not None and not is_fraction else BOUND_DIGITS
+        is_round = value is not None and not is_fraction and float(f"{value:.{digits}g}") == value
         return Figures(
-            "" if value is None else write(value, digits),
+            "" if value is None else stated_text(value) if is_round else write(value, digits),
             "" if lower is None else write(lower, digits, "nearest" if lower == value else "down"),
             "" if upper is None else write(upper, digits, "nearest" if upper == value else "up"),
         )

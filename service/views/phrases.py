@@ -90,6 +90,11 @@ def joined(names: list[str]) -> str:
     return listed(names, before_last=" and ")
 
 
+def capitalised(sentence: str) -> str:
+    """One that may open with a user's label. A word such as "pH" is left as it is."""
+    return sentence[:1].upper() + sentence[1:] if sentence.partition(" ")[0].islower() else sentence
+
+
 def lowered(label: str) -> str:
     """A row's label within a sentence. One such as "B10" or "R(500)" keeps its capital."""
     return label[0].lower() + label[1:] if label[1:2].islower() else label

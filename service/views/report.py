@@ -64,7 +64,7 @@ def report_html(
     untitled = request.model_copy(update={"title": None})  # the title heads the report, and not each plot
     data = data_lines(request, limits)
     paragraphs = [2 * title, description.finding, description.assumptions]  # the title's letters are twice as wide
-    paragraphs += [description.method, source, *(warning.message for warning in warnings)]
+    paragraphs += [description.evidence, description.method, source, *(warning.message for warning in warnings)]
     paragraphs += [f"Data: {line.name} {line.text}" for line in data]
 
     page = _TEMPLATES.get_template("report.html").render(
@@ -74,6 +74,7 @@ def report_html(
         data=data_sentence(description, reply),
         byline=_byline(request),
         finding=description.finding,
+        evidence=description.evidence,
         assumptions=description.assumptions,
         data_lines=data,
         headlines=[headline(row, description.confidence, unit) for row in description.headlines],
@@ -92,8 +93,8 @@ def report_html(
 
 def _byline(request: Any) -> str:
     today = date.today()
-    file_name = users_text(getattr(request, "file_name", None) or "")
-    parts = [f"{today.day} {today:%B %Y}", users_text(getattr(request, "author", None) or "")]
+    file_name = users_text(request.file_name or "")
+    parts = [f"{today.day} {today:%B %Y}", users_text(request.author or "")]
     return " · ".join(filter(None, [*parts, file_name and f"Data from {file_name}"]))
 
 

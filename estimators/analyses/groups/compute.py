@@ -10,8 +10,18 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model, checked_sample
+from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.groups.equality import equality_tests, separate_fits
-from estimators.analyses.groups.schema import EqualityTests, GroupsReply, GroupsRequest, SampleError, SampleEstimates
+from estimators.analyses.groups.nested_fits import common_shape, is_unfailed
+from estimators.analyses.groups.ratios import life_ratios
+from estimators.analyses.groups.schema import (
+    EqualityTests,
+    GroupsReply,
+    GroupsRequest,
+    LifeRatios,
+    SampleError,
+    SampleEstimates,
+)
 from estimators.analyses.groups.warnings import inner_warnings, unused_options
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded, NoEstimate
@@ -65,6 +75,13 @@ class Groups:
         with np.errstate(all="ignore"):
             return equality_tests(self.request, self.model, self.samples.batches, self.mles, self.limits)
 
+    @cached_property
+    def life_ratios(self) -> tuple[LifeRatios | None, list[Caution]]:
+        """With their warnings."""
+        mles = [(batch, fits["mle"]) for batch, fits in self.fitted_batches if isinstance(fits, dict) and "mle" in fits]
+        with np.errstate(all="ignore"):
+            return life_ratios(self.request, self.labels, mles, self.fitted, self.limits)
+
     @np.errstate(all="ignore")
     def fitted(self, number: int) -> FittedDistribution:
         """One sample's MLE, or else its first method that has an estimate. It raises the error of one that has none."""
@@ -87,7 +104,31 @@ class Groups:
             summaries = SampleSummary.of_each(batch.sample)
             for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
                 results[number] = _result(table, number, outcome, summary)
+        for number, bounds in self._bounds_without_failures(request):
+            results[number].weibayes = bounds
         return [results[number] for number in range(len(table))]
+
+    def _bounds_without_failures(self, request: GroupsRequest) -> Iterator[tuple[int, MethodEstimate]]:
+        """Such a sample has no shape of its own, so it takes the others'."""
+        unfailed = [
+            batch.take(np.flatnonzero(is_unfailed(mle)))
+            for batch, mle in zip(self.samples.batches, self.mles, strict=False)
+            if is_unfailed(mle).any()
+        ]
+        if request.interval == "none" or not unfailed or not self._common_shape:
+            return
+        known = request.known | self._common_shape
+        options = request.model_copy(update={"known": known, "estimate": [], "methods": ["mle"], "interval": "auto"})
+        model = Model.of(request.distribution, known)
+        for batch in unfailed:
+            outcomes = Estimator(options, model, batch.schemes[0]).run(batch.sample, self.limits)
+            for number, outcome in zip(batch.numbers.tolist(), outcomes, strict=True):
+                if isinstance(outcome, Estimates):
+                    yield number, outcome.by_method["mle"]
+
+    @cached_property
+    def _common_shape(self) -> dict[str, float]:
+        return common_shape(self.model, self.samples.batches, self.mles)
 
     def _leading(self, number: int) -> FittedDistribution | LifetestError:
         if number in self.samples.refusals:
@@ -135,8 +176,12 @@ def fit(request: GroupsRequest, limits: Limits = DEFAULT_LIMITS) -> Groups:
 def write_reply(request: GroupsRequest, groups: Groups, limits: Limits) -> GroupsReply:
     tests, warnings = groups.tests
     estimates = groups.estimates(request)
-    warnings = [*_not_fitted(estimates), *warnings]
-    return GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
+    ratios, about_ratios = groups.life_ratios
+    warnings = [*_not_fitted(estimates), *warnings, *about_ratios]
+    reply = GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
+    if ratios:
+        reply.life_ratios = ratios
+    return reply
 
 
 @dataclass
@@ -312,7 +357,8 @@ ANALYSIS = Analysis(
     tag="Estimates",
     summary="Fit many samples, and test whether they differ",
     description="Gives each sample the estimate that it would get alone, and tests for the same distribution, the same "
-    "shape and the same life. The p-values are calibrated by simulation, so that they hold on few failures.\n\n"
+    "shape and the same life. The p-values are calibrated by simulation, so that they hold on few failures. "
+    "`life_ratios` says which sample lasts longest, and by how much, with bounds that allow for every pair.\n\n"
     "A sample that cannot be fitted is listed with its `error`, and does not stop the rest.",
     examples=_EXAMPLES,
     request=GroupsRequest,

@@ -70,6 +70,26 @@ def pooled_fit(model: Model, batches: Sequence[FittedBatch], problems: int) -> F
     return replace(fit, log_likelihood=np.where(fit.found, fit.log_likelihood, np.nan))
 
 
+def common_shape(model: Model, batches: Sequence[Batch], mles: Sequence[Fit]) -> dict[str, float]:
+    """The estimated parameters other than the life, by name, if the samples share them. Empty if there are none.
+
+    They are rounded, since they are to be stated as an assumption.
+    """
+    fitted = [
+        FittedBatch(batch.sample.take(which), mle.take(which))
+        for batch, mle in zip(batches, mles, strict=True)
+        if len(which := np.flatnonzero(mle.found))
+    ]
+    if not fitted or not has_life_and_shape(model):
+        return {}
+    common = common_fit(model, fitted, [pooled_fit(model, fitted, 1).point] * len(fitted), 1)
+    if not np.isfinite(common.log_likelihood[0]):
+        return {}
+    values = model.values(common.points[0])
+    names = [each.name for each in model.estimated if each.role != model.life_role]
+    return {name: float(f"{values[name][0]:.3g}") for name in names}
+
+
 def _only(sample: Sample, kept: Mask) -> Sample:
     if kept.all():
         return sample

@@ -6,7 +6,16 @@ from pydantic import Field
 
 from estimators.analyses.estimate.schema import EstimateOptions, MethodEstimate, NotFitted
 from estimators.analyses.options import MAX_SAMPLES
-from estimators.analyses.replies import Caution, LikelihoodRatioTest, Reply, SampleSummary, Worded, mentions_field
+from estimators.analyses.replies import (
+    Caution,
+    Estimated,
+    Interval,
+    LikelihoodRatioTest,
+    Reply,
+    SampleSummary,
+    Worded,
+    mentions_field,
+)
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
@@ -55,6 +64,9 @@ class SampleEstimates(Reply):
     estimates: dict[str, MethodEstimate] = {}
     not_fitted: list[NotFitted] = []
     error: SampleError | None = None
+    weibayes: MethodEstimate | None = None
+    """Present beside `error` where no unit failed: lower bounds on the life, if it has the shape that the samples with
+    failures share."""
 
     @property
     def leading(self) -> MethodEstimate | None:
@@ -73,10 +85,39 @@ class EqualityTests(Reply):
     """Equal lives, given a common shape."""
 
 
+class LifeRatio(Estimated):
+    """One sample's B-life over another's, each from its own fit. They differ where the bounds leave out 1."""
+
+    label: str
+    over: str
+    samples: list[int]
+    """The places of those two in `samples`, from 0, since labels need not be unique."""
+    probability: float
+    """The failed fraction of the B-life: 0.1 is B10."""
+
+
+class LifeRatios(Reply):
+    """At the first of `quantiles`, or B10, and at B50. Each sample is set over those with a shorter B-life."""
+
+    probability: float
+    """That of the B-life by which the samples are ranked: the one nearer to the share of units that failed, since the
+    data tell it better."""
+    longest: str
+    """The label of the sample with the longest estimate of that B-life."""
+    ratios: list[LifeRatio]
+    """Of every pair of up to 8 samples. With more, of the longest over the next 5 and over the shortest 5."""
+    pairs: int
+    """How many pairs the samples with an estimate make. The bounds allow for all, whichever are listed."""
+    interval: Interval | None = None
+    """The bounds are two-sided, and `confidence` holds for all pairs together at each B-life, by Tukey's method."""
+
+
 class GroupsReply(Reply):
     distribution: str
     samples: list[SampleEstimates]
     """In the order of the request."""
     tests: EqualityTests
+    life_ratios: LifeRatios | None = None
+    """Present where two or more samples have an MLE."""
     warnings: list[Caution]
     """All of them, each once. For over ten samples they are gathered by code, and each sample has its own in full."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,18 @@ from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
 from estimators.analyses.gathering import gathered
-from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
-from estimators.analyses.modes.fits import StatedMode, fit_mode, known_shape_advice, quoted, sample_of, stated_modes
-from estimators.analyses.modes.schema import ModeEstimate, ModesReply, ModesRequest, SystemEstimate
+from estimators.analyses.intervals import endings_taken, interval_of, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.modes.fits import (
+    TOO_FEW,
+    StatedMode,
+    fit_mode,
+    known_shape_advice,
+    quoted,
+    sample_of,
+    stated_modes,
+)
+from estimators.analyses.modes.limiting import limiting_mode
+from estimators.analyses.modes.schema import Limiting, ModeEstimate, ModesReply, ModesRequest, SystemEstimate
 from estimators.analyses.replies import Caution, Estimated, SampleSummary
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
@@ -20,13 +30,15 @@ from estimators.lifedata.modes import ModeSample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
-from estimators.models.system import FittedSystem
+from estimators.models.system import FittedSystem, bounding_of_mode
 from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.cost import bounds_cost, fit_cost, searches, system_bounds_cost
 from estimators.uncertainty.life_quantities import Asked
 from estimators.uncertainty.quantities import QuantityStack
 from estimators.wording import listed
+
+B10 = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,12 @@ class FittedModes:
     def by_label(self) -> dict[str, FittedDistribution]:
         return {mode.label: life for mode, life in zip(self.modes, self.lives, strict=True)}
 
+    @cached_property
+    def limiting(self) -> Limiting | None:
+        if not isinstance(self.life, FittedSystem):
+            return None
+        return limiting_mode(self.life, self.request.quantiles[0] if self.request.quantiles else B10)
+
     def check_work(self, quantities: int, limits: Limits) -> None:
         """Of bounds on so many quantities, for every mode and the system."""
         _check_work(self.request, self.modes, self.sample, quantities, limits)
@@ -53,7 +71,10 @@ def fit(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> FittedModes:
     sample = sample_of(request, modes, limits)
     bounding = _bounding(request, modes)
     _check_work(request, modes, sample, _quantities_asked(request), limits)
-    lives = [fit_mode(mode, index, sample.of_mode(index), bounding) for index, mode in enumerate(modes)]
+    lives = [
+        fit_mode(mode, index, sample.of_mode(index), bounding_of_mode(bounding, sample, index))
+        for index, mode in enumerate(modes)
+    ]
     acting = {index: life for index, life in enumerate(lives) if modes[index].acts}
     if len(acting) == 1:
         return FittedModes(request, modes, sample, lives, *acting.values())
@@ -72,13 +93,16 @@ def write_reply(request: ModesRequest, fitted: FittedModes, limits: Limits) -> M
     asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
     estimates = [_mode_estimate(mode, life, asked) for mode, life in zip(fitted.modes, fitted.lives, strict=True)]
     system, warnings = _system_estimate(fitted, asked, estimates)
-    return ModesReply(
+    reply = ModesReply(
         sample=SampleSummary.of(fitted.sample.whole()),
         modes=estimates,
         system=system,
         log_likelihood=sum(estimate.log_likelihood or 0 for estimate in estimates),
         warnings=warnings,
     )
+    if fitted.limiting:
+        reply.limiting = fitted.limiting
+    return reply
 
 
 def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None:
@@ -104,9 +128,11 @@ def _system_estimate(
     if isinstance(life, FittedSystem):
         estimates = life.estimates(quantities)
         fields: dict[str, Any] = {"hazard": []} | quantities.arranged(*rows_of(estimates))
-        if interval := interval_of(estimates):
-            fields["interval"] = interval
         warnings = list(uncorrected_bounds([_of_system(name) for name in estimates.uncorrected_names]))
+        if estimates.bounds:
+            [ending] = endings_taken(life, estimates.bounds.methods)
+            fields["interval"] = interval_of(estimates, ending=ending.fields)
+            warnings += ending.warnings
     else:
         fields = acting[0].model_dump(
             include={"mean", "reliability", "hazard", "quantiles", "interval"}, exclude_unset=True
@@ -168,7 +194,15 @@ def _mode_estimate(mode: StatedMode, life: FittedDistribution, asked: Asked) -> 
     fields = {name: value for name, value in estimate if name in estimate.model_fields_set}
     failures = int(life.sample.failed()[0])
     fields["warnings"] = list(_reworded(estimate.warnings, mode, failures))
+    if not life.found and life.bounding is None:
+        message = f"This mode cannot be fitted, but it is designed out, so the system does not need it. {_why(life)}"
+        fields["warnings"] = [Caution(code="not_fitted", message=message)]
     return ModeEstimate(label=mode.label, distribution=mode.model.family.name, failures=failures, **fields)
+
+
+def _why(life: FittedDistribution) -> str:
+    fault = life.fit.fault[0]
+    return "It has too few failures." if fault in TOO_FEW else life.fit.refusal(fault).marked
 
 
 def _reworded(warnings: list[Caution], mode: StatedMode, failures: int) -> Iterator[Caution]:

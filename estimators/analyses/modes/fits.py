@@ -99,14 +99,18 @@ def _check_as_suspensions(observations: Observations, modes: list[StatedMode]) -
 
 
 def fit_mode(mode: StatedMode, index: int, sample: Sample, bounding: Bounding | None) -> FittedDistribution:
-    """A mode with no failure and only its life unknown has no estimate, but is let through, since it has a bound."""
+    """A mode with no failure and only its life unknown has no estimate, but is let through, since it has a bound.
+    So is any that is designed out, since the system needs nothing of it."""
     fit = maximise(mode.model, sample)
     if fit.found[0] or (bounding and weibayes_applies(mode.model, sample)[0]):
         return FittedDistribution(fit, sample, mode.known, bounding=bounding if mode.model.free else None)
+    if not mode.acts:
+        return FittedDistribution(fit, sample, mode.known)
     failures, name = int(sample.failed()[0]), f"The mode {quoted(mode.label)}"
     if fit.fault[0] in TOO_FEW and (advice := known_shape_advice(mode)):
         count = "no failure" if not failures else "one failure" if failures == 1 else f"{failures:,} failures"
         why = ", with no unit seen working after that time" if failures else ""
+        advice += f" If it has been designed out, name it in {option('without')}."
         raise NoEstimate(f"{name} has {count}{why}, so it cannot be fitted. {advice}", f"/modes/{index}")
     raise NoEstimate(f"{name} cannot be fitted. {fit.refusal(fit.fault[0]).marked}", f"/modes/{index}")
 
@@ -117,8 +121,8 @@ def known_shape_advice(mode: StatedMode) -> str | None:
     if not others:
         return None
     return (
-        f"If experience with this mode gives its {' and '.join(others)}, state that in the mode's known, or for a file "
-        f"as {option('mode_models', f'{mode.label[:40]}:{others[0]}=VALUE')}. Then only its life is left to estimate."
+        f"If experience with this mode gives its {' and '.join(others)}, state that with "
+        f"{option('mode_models', f'{mode.label[:40]}:{others[0]}=VALUE')}. Then only its life is left to estimate."
     )
 
 

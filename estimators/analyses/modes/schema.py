@@ -108,11 +108,35 @@ class SystemEstimate(Reply):
     interval: Interval | None = None
 
 
+class WithoutMode(Reply):
+    label: str
+    value: float | None
+    """The system's B-life without this mode. The request's `without` gives its bounds."""
+
+
+class Gain(Estimated):
+    interval: Interval | None = None
+
+
+class Limiting(Reply):
+    """What designing out each mode would do to one B-life of the system: the first of `quantiles`, or B10."""
+
+    probability: float
+    value: float | None
+    """That B-life as the system stands."""
+    without: list[WithoutMode]
+    """For each mode that acts and has an estimate. The first limits the life: its removal gains the most."""
+    gain: Gain | None = None
+    """The B-life without the first mode, as a multiple of `value`."""
+
+
 class ModesReply(Reply):
     sample: SampleSummary
     modes: list[ModeEstimate]
     system: SystemEstimate
+    limiting: Limiting | None = None
+    """Present where two or more of the modes that act have an estimate."""
     log_likelihood: float
-    """The sum over all modes, including those in `without`. A mode with no failure adds 0."""
+    """The sum over all modes, including those in `without`. A mode with no estimate adds 0."""
     warnings: list[Caution]
     """Those about the system. Each mode has its own too."""

@@ -3,16 +3,17 @@
 import re
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from service.analyses.plot_image import plot_image
+from service.analyses.flat_request import flat_request
 from service.analyses.registry import ANALYSES, Entry
-from service.api.offload.dispatch import answer_json
-from service.api.openapi import BYTES, json_body
+from service.analyses.work import plot_of_file, plot_of_json
+from service.api.offload.dispatch import answer_json, offload
+from service.api.openapi import BYTES, FILE_BODY, json_body
 from service.api.routes.jobs import SucceededJob
-from service.views.charts import Plot
+from service.views.charts import ImageFormat, Plot
 from service.views.job_plots import job_plot
 
 router = APIRouter(tags=["Plots"])
@@ -21,6 +22,7 @@ SVG, PNG = "image/svg+xml", "image/png"
 _EXAMPLES = 3
 """How many of its analysis's examples a plot offers."""
 _IMAGE = {"schema": {"type": "string", "format": "binary"}}
+_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {SVG: _IMAGE, PNG: _IMAGE, BYTES: _IMAGE}}}
 # Opened by itself, an SVG is a document of this origin. It needs its own styles and pixels, and nothing else.
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
@@ -39,19 +41,47 @@ def _add_plot_route(entry: Entry, plot: Plot) -> None:
         description=f"{plot.description}\n\nTakes the request of `{analysis.path}`. Gives SVG, or PNG where `Accept` "
         "prefers it.",
         response_class=Response,
-        responses={200: {"content": {SVG: _IMAGE, PNG: _IMAGE, BYTES: _IMAGE}}},
+        responses=_RESPONSES,
         openapi_extra=json_body(analysis.request, dict(islice(analysis.examples.items(), _EXAMPLES))),
     )
     async def post_plot(request: Request) -> Response:
         media_type = _preferred(request, SVG, PNG, BYTES)
-        draw = partial(plot_image, entry, plot, "png" if media_type == PNG else "svg")
+        draw = partial(plot_of_json, entry, plot, _image_format(media_type))
         image = await answer_json(request, analysis.request, draw, try_inline=False)
         return Response(image, headers=_HEADERS, media_type=media_type)
+
+
+def _add_file_plot_route(entry: Entry, plot: Plot) -> None:
+    flat = flat_request(entry)
+    query_model: Any = flat.options_model
+
+    @router.post(
+        f"/v1/plots/{plot.name}/file",
+        name=f"post_file_{plot.name.replace('-', '_')}_plot",
+        summary=f"{plot.summary}, from a file",
+        description=f"Takes the file and the options of `{entry.analysis.path}/file`, and draws as "
+        f"`/v1/plots/{plot.name}` does. Only the first of those gives `read_as` and the file's warnings.",
+        response_class=Response,
+        responses=_RESPONSES,
+        openapi_extra=FILE_BODY,
+    )
+    async def post_file_plot(request: Request, query: Annotated[query_model, Query()]) -> Response:
+        media_type = _preferred(request, SVG, PNG, BYTES)
+        content_type = request.headers.get("content-type", "")
+        image_format = _image_format(media_type)
+        image = await offload(request, plot_of_file, content_type, entry, plot, image_format, flat.split(query))
+        return Response(image, headers=_HEADERS, media_type=media_type)
+
+
+def _image_format(media_type: str) -> ImageFormat:
+    return "png" if media_type == PNG else "svg"
 
 
 for _entry in ANALYSES:
     for _plot in _entry.plots:
         _add_plot_route(_entry, _plot)
+        if _entry.analysis.from_file:
+            _add_file_plot_route(_entry, _plot)
 
 _JOB_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {SVG: _IMAGE, BYTES: _IMAGE}}, 409: {}, 503: {}}
 

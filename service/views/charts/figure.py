@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from service.views.charts.canvas import FULL_SIZE, INK, MUTED, RULE, Canvas, ImageFormat
+from service.views.charts.fonts import add_fallback_fonts, warn_of_missing_letters
 
 Drawing = Callable[[Canvas], None]
 
@@ -67,6 +68,7 @@ def figure_of(draw: Drawing, axes: Axes | None = None, size: tuple[float, float]
     with _house_style():
         figure = NotebookFigure(figsize=size, layout="constrained")
         draw(Canvas(figure))
+        add_fallback_fonts(figure)
     return figure
 
 
@@ -84,11 +86,13 @@ def _drawn_into(axes: Axes, draw: Drawing) -> Figure:
 @contextmanager
 def _house_style() -> Iterator[None]:
     with style.context(["default", _STYLE]), warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG's reader supplies the font
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a PNG says so itself
         yield
 
 
 def _saved(figure: Figure, image_format: ImageFormat, dpi: float | None = None) -> bytes:
+    if image_format == "png":  # an SVG's reader supplies the font
+        warn_of_missing_letters(figure)
     file = io.BytesIO()
     metadata = {"Title": figure.get_suptitle()} | ({"Date": None} if image_format == "svg" else {})
     figure.savefig(file, format=image_format, metadata=metadata, dpi=dpi)

@@ -5,7 +5,9 @@ from estimators.analyses.comparison.warnings import name_of, notes, warnings_of_
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
-from service.views.content import Cell, Description, PointEstimate, Rounded, Table, Tables, View
+from service.views.content import Cell, Description, Figure, PointEstimate, Rounded, Table, Tables, View
+from service.views.numbers import number_text
+from service.views.phrases import is_significant, joined, p_phrase, p_text
 from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
 CLOSE = 2
@@ -14,6 +16,7 @@ METHOD = (
     "Each distribution was fitted by maximum likelihood, and they are ranked by AICc, the lowest first. Each p-value "
     "comes from refitting samples that were simulated from the fit, under the same censoring."
 )
+ASSUMPTIONS = "This ranks only the distributions that were tried, and only over the ages that the data cover."
 _MEASURES = ["aicc", "aic", "bic", "log_likelihood", "anderson_darling", "p_value", "p_value_se"]
 _RANKING_NOTE = "A² is the Anderson–Darling distance from the data. A p-value below 0.05 speaks against the model."
 
@@ -45,7 +48,8 @@ def describe(request: ComparisonRequest, reply: ComparisonReply) -> Description:
     models = reply.models
     return Description(
         subject="Comparison of distributions",
-        finding=_finding(models),
+        finding=_finding(request, models),
+        assumptions=ASSUMPTIONS if len(models) > 1 else "",
         method=METHOD,
         tables=[
             _ranking(models, ["B10"]),
@@ -70,19 +74,39 @@ def _b_lives(model: ComparedModel) -> dict[str, float | None]:
     return {row.label: row.estimate.value for row in LifeRows(model, model.distribution).b_lives}
 
 
-def _finding(models: list[ComparedModel]) -> str:
+def _finding(request: ComparisonRequest, models: list[ComparedModel]) -> str:
     if not models:
         return "No distribution could be fitted."
     best, *others = models
-    if not others:
-        return ""
-    if best.aicc is None:
+    if others and best.aicc is None:
         return "These units are too few for AICc, so the ranking means little."
-    close = [name_of(model) for model in others if model.aicc is not None and model.aicc - best.aicc < CLOSE]
-    rivals = f" The data do not distinguish it from: {', '.join(close)}." if close else ""
-    rejected = (best.goodness_of_fit.p_value or 1) < 0.05
-    doubt = " Even so, its p-value says that it does not suit the data." if rejected else ""
-    return f"Lowest AICc: {name_of(best)}.{doubt}{rivals}"
+    opening = f"{name_of(best)} fits best, by AICc." if others else f"{name_of(best)} is the only distribution fitted."
+    sentences = [opening, _suitability(best)]
+    least = best.aicc or 0
+    if close := [model for model in others if model.aicc is not None and model.aicc - least < CLOSE]:
+        sentences.append(f"The data do not distinguish it from {joined([*map(name_of, close)])}.")
+        sentences.append(_spread(request, [best, *close]))
+    return " ".join(filter(None, sentences))
+
+
+def _suitability(model: ComparedModel) -> str:
+    p_value = model.goodness_of_fit.p_value
+    if p_value is None:
+        return ""
+    if is_significant(p_value):
+        return f"Even so, it does not suit the data ({p_phrase(p_value)})."
+    return f"The data do not speak against it ({p_phrase(p_value)})."
+
+
+def _spread(request: ComparisonRequest, models: list[ComparedModel]) -> str:
+    """How much the choice among them matters."""
+    lives = [_b_lives(model) for model in models]
+    name = "B10" if "B10" in lives[0] else next(iter(lives[0]), "")
+    values = [value for of_model in lives if (value := of_model.get(name)) is not None]
+    if len(values) < 2:
+        return ""
+    unit = f" {labels.users_text(request.unit)}" if request.unit else ""
+    return f"Among these, {name} runs from {number_text(min(values), 3)} to {number_text(max(values), 3)}{unit}."
 
 
 def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
@@ -96,7 +120,7 @@ def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:
             *(PointEstimate(lives[label]) if label in lives else None for label in b_lives),
             None if model.aicc is None else Rounded(model.aicc, 2),
             PointEstimate(None) if test.statistic is None else Rounded(test.statistic, 3),
-            None if test.p_value is None else Rounded(test.p_value, 3 if test.p_value >= 0.001 else 6),
+            None if test.p_value is None else Figure(p_text(test.p_value)),
         ]
 
     columns = ["Rank", "Distribution", "Parameters", *b_lives, "AICc", "A²", "p-value"]

@@ -28,7 +28,7 @@ from service.views.content import (
 )
 from service.views.estimate.plots import REPORT_PLOTS
 from service.views.numbers import stated_text
-from service.views.phrases import estimate_phrase, joined, lowered, model_phrase
+from service.views.phrases import capitalised, estimate_phrase, joined, lowered, model_phrase
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat, warnings_cell
 
 ESTIMATE_COLUMNS = ["method", "quantity", "probability", "time", "age", "value", "lower", "upper", "standard_error"]
@@ -115,7 +115,7 @@ def _finding(request: EstimateRequest, life: LifeRows, fit: MethodEstimate) -> s
     rows = [*(life.b10 or life.b_lives[:1] or life.mean), *life.reliabilities[:1], *life.remaining_mean]
     stated = [row for row in rows if (row.estimate.value, row.estimate.lower) != (None, None)]
     results = joined([f"{_in_words(row)} is {estimate_phrase(row, fit.interval, request.unit)}" for row in stated])
-    sentence = f"{results[0].upper()}{results[1:]}." if results else ""
+    sentence = f"{capitalised(results)}." if results else ""
     return f"{sentence} {_trend_of_hazard(request, fit)}".strip()
 
 

@@ -182,10 +182,11 @@ def _ranked(request: GroupsRequest, groups: Groups, interval: IntervalName) -> l
     """The shortest B-life first."""
     only_the_life = {"quantiles": [_probability(request)], "reliability_at": [], "hazard_at": [], "age": None}
     samples = groups.estimates(request.model_copy(update=only_the_life | {"interval": interval}))
+    names = labels.distinct_names(groups.labels, 24)
     members = [
-        Member(number, labels.users_text(sample.label, 24), sample.leading.quantiles[0])
+        Member(number, names[number], fit.quantiles[0])
         for number, sample in enumerate(samples)
-        if sample.leading
+        if (fit := sample.leading or sample.weibayes)
     ]
     if not members:
         raise NoEstimate(f"No sample could be fitted. {samples[0].error.marked if samples[0].error else ''}")

@@ -6,11 +6,12 @@ from estimators.analyses.mixture.one_population import BOUND
 from estimators.analyses.mixture.schema import MixtureReply, MixtureRequest, Population
 from estimators.types import FlatTable, Json
 from service.views import labels
-from service.views.content import Description, QuantityTable, Table, View, bounds_sentence
-from service.views.rows import LifeRows, Row, flat
+from service.views.content import Cell, Description, Figure, QuantityTable, Rounded, Table, View, bounds_sentence
+from service.views.phrases import estimate_phrase, is_significant, model_phrase, p_phrase, p_text
+from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat
 
 _COLUMNS = ["distribution", "model", "population", "quantity", "probability", "time", "value", "lower", "upper"]
-_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "p_value"]
+_COLUMNS += ["standard_error", "known", "confidence", "sides", "interval", "p_value", WARNINGS, CORRECTION]
 
 
 def flat_table(request: MixtureRequest, reply: MixtureReply) -> FlatTable:
@@ -30,13 +31,13 @@ def _records(reply: MixtureReply) -> Iterator[Json]:
 
 
 def describe(request: MixtureRequest, reply: MixtureReply) -> Description:
-    name = labels.distribution_in_a_sentence(reply.distribution)
+    lives = model_phrase(reply.distribution, request.known)
     if reply.model == "defective":
-        model = f"Only a fraction of the units can fail, and their lives follow the {name} distribution."
+        model = f"only a fraction of the units can fail, and that their lives follow {lives}"
         populations = population_tables(reply.distribution, reply.populations, ["Defective fraction"])
         headlines = list(populations[0].rows)
     else:
-        model = f"Each unit belongs to one of two {name} populations."
+        model = f"each unit belongs to one of two populations, and that the lives in each follow {lives}"
         populations = population_tables(reply.distribution, reply.populations, ["Earlier fraction", "Later fraction"])
         headlines = [table.rows[0] for table in populations]
     whole = LifeRows(reply)
@@ -45,7 +46,9 @@ def describe(request: MixtureRequest, reply: MixtureReply) -> Description:
         b_lives_note += " A B-life has no estimate where that many units never fail."
     return Description(
         subject=labels.mixture_name(reply.distribution, reply.model),
-        method=f"{model} The fit is by maximum likelihood. {bounds_sentence(reply.interval)}",
+        finding=_finding(reply),
+        assumptions=f"This assumes that {model}.",
+        method=f"The fit is by maximum likelihood. {bounds_sentence(reply.interval)}",
         confidence=reply.interval,
         tables=[
             *populations,
@@ -55,6 +58,24 @@ def describe(request: MixtureRequest, reply: MixtureReply) -> Description:
         ],
         headlines=headlines + [row for row in whole.b10 if row.estimate.value is not None],
     )
+
+
+def _finding(reply: MixtureReply) -> str:
+    """Whether there is a mixture comes first, since without one its fraction means little."""
+    fraction = estimate_phrase(_fraction(reply.populations[0]), reply.interval)
+    if reply.model == "defective":
+        claim = "only some of the units can fail"
+        share = f"the defective fraction is {fraction}"
+    else:
+        claim = "there are two populations"
+        share = f"the earlier one holds {fraction} of the units"
+    test = reply.tests.one_population
+    if test is None or test.p_value is None:
+        return f"If {claim}, {share}. That was not tested against one population."
+    p = p_phrase(test.p_value).replace("=", "≤" if test.calibration == BOUND else "=")
+    if is_significant(test.p_value):
+        return f"The data show that {claim} ({p}): {share}."
+    return f"The data do not show that {claim} ({p}), and one population may serve. If {claim}, {share}."
 
 
 def population_tables(distribution: str, populations: list[Population], fractions: list[str]) -> list[QuantityTable]:
@@ -73,12 +94,12 @@ def _fraction(population: Population, label: str = "Fraction") -> Row:
 
 
 def _against_one(reply: MixtureReply) -> Table:
-    rows: list[list[str | float | None]] = [["Log-likelihood", reply.log_likelihood], ["AIC", reply.aic]]
+    rows: list[list[Cell]] = [["Log-likelihood", Rounded(reply.log_likelihood, 2)], ["AIC", Rounded(reply.aic, 2)]]
     test = reply.tests.one_population
     if test is None:
         return Table("The fit", ["", "Value"], rows)
-    rows.append(["Likelihood-ratio statistic", test.statistic])
-    rows.append(["p-value, at most" if test.calibration == BOUND else "p-value", test.p_value])
+    rows.append(["Likelihood-ratio statistic", Rounded(test.statistic, 2)])
+    rows.append(["p-value, at most" if test.calibration == BOUND else "p-value", Figure(p_text(test.p_value))])
     source = f" It comes from {test.resamples:,} simulated samples." if test.resamples else ""
     return Table("Against one population", ["", "Value"], rows, f"A small p-value is evidence of a mixture.{source}")
 

@@ -40,7 +40,8 @@ def draw(canvas: Canvas, request: ModesRequest, fitted: FittedModes, limits: Lim
     if len(shown) < len(fitted.modes):
         note += f"; only the {MOST_MODES} most common modes are drawn"
     axes = canvas.frame(request.title, f"Failure modes on {labels.distribution_in_a_sentence(family.name)} paper", note)
-    series = [_series(fitted.modes[index], fitted.lives[index], family) for index in shown]
+    names = labels.distinct_names([mode.label for mode in fitted.modes], 30)
+    series = [_series(names[index], fitted.modes[index], fitted.lives[index], family) for index in shown]
     overlay = draw_overlay(axes, Paper.of(family, Point()), series, request.unit)
     without = f" without {labels.users_text(listed(request.without), 40)}" if request.without else ""
     _draw_system(axes, fitted.life, overlay, f"System{without}")
@@ -55,10 +56,10 @@ def _family_of_paper(modes: list[StatedMode]) -> Family:
     return FAMILIES["weibull" if all(mode.model.family.has_origin for mode in modes) else "normal"]
 
 
-def _series(mode: StatedMode, life: FittedDistribution, of_paper: Family) -> Series:
-    name = labels.users_text(mode.label, 30) + ("" if mode.acts else " (designed out)")
+def _series(name: str, mode: StatedMode, life: FittedDistribution, of_paper: Family) -> Series:
+    name += "" if mode.acts else " (designed out)"
     if not life.found:
-        return Series(f"{name}: no failure", life.sample, None)
+        return Series(f"{name}: {'not fitted' if life.sample.failed()[0] else 'no failure'}", life.sample, None)
     family = life.model.family
     distribution = "" if family is of_paper else f"{labels.distribution_in_a_sentence(family.name)}, "
     return Series(f"{name}: {distribution}{parameters_text(life)}", life.sample, life.lifetime)

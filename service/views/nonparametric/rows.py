@@ -1,5 +1,6 @@
 """How a nonparametric estimate is shown."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from service.views import labels
 from service.views.content import (
     Cell,
     Description,
+    Figure,
     PointEstimate,
     Rounded,
     Table,
@@ -21,7 +23,9 @@ from service.views.content import (
     bounds_headings,
     confidence_text,
 )
-from service.views.rows import USUAL_B_LIVES, Row, flat
+from service.views.numbers import figures, stated_text
+from service.views.phrases import estimate_phrase
+from service.views.rows import USUAL_B_LIVES, WARNINGS, Row, flat
 
 MOST_STEPS = 40
 """About a printed page."""
@@ -31,7 +35,11 @@ ROUNDING = 1e-9
 
 def flat_table(request: NonparametricRequest, reply: NonparametricReply) -> FlatTable:
     shared: Json = {"confidence": reply.confidence, "sides": reply.sides, "method": reply.method}
-    return flat([*Step.__annotations__, *shared], ({**step, **shared} for step in reply.steps))
+    reached = defaultdict(list)
+    for label, step in _b_lives(reply).items():
+        reached[id(step)].append(label)
+    records = ({**step, **shared, "b_lives": " ".join(reached.get(id(step), ())) or None} for step in reply.steps)
+    return flat([*Step.__annotations__, *shared, WARNINGS, "b_lives"], records)
 
 
 def describe(request: NonparametricRequest, reply: NonparametricReply) -> Description:
@@ -39,6 +47,9 @@ def describe(request: NonparametricRequest, reply: NonparametricReply) -> Descri
     reached = _b_lives(reply)
     return Description(
         subject=f"{name} estimate of reliability",
+        finding=_finding(request, reply, reached),
+        assumptions="This assumes no distribution, and only that the suspended units were no nearer to failure than "
+        "the rest. It says nothing of ages beyond the data.",
         method=f"R(t) is the {name} estimate, which assumes no distribution. The bounds are "
         f"{confidence_text(reply)} bounds on log(−log R), which hold at each time singly and are approximate.",
         confidence=reply,
@@ -51,6 +62,28 @@ def listing(request: NonparametricRequest, reply: NonparametricReply) -> Tables:
     return [_steps_table(request, reply, reply.steps, decimals=3), _b_lives_table(request, _b_lives(reply))]
 
 
+def _finding(request: NonparametricRequest, reply: NonparametricReply, reached: dict[str, Step]) -> str:
+    """When a tenth and a half had failed, and how many outlast the last failure that leaves any."""
+    if not reply.steps:
+        return "No unit failed, so the estimate of R(t) stays at 100%."
+    unit = f" {labels.users_text(request.unit)}" if request.unit else ""
+    shares = {"B10": "a tenth", "B50": "half"}
+    ages = [
+        f"{share} by {stated_text(reached[name]['time'])}{unit}" for name, share in shares.items() if name in reached
+    ]
+    sentences = [f"Of the units, {' and '.join(ages).replace(' by ', ' have failed by ', 1)}."] if ages else []
+    last = next((step for step in reversed(reply.steps) if step["reliability"]), None)
+    if last and ("B50" not in reached or last is reply.steps[-1]):
+        reliability = estimate_phrase(_reliability(last), reply)
+        sentences.append(f"The reliability at {stated_text(last['time'])}{unit} is {reliability}.")
+    return " ".join(sentences)
+
+
+def _reliability(step: Step) -> Row:
+    estimate = Estimated(value=step["reliability"], lower=step["lower"], upper=step["upper"])
+    return Row("reliability", f"R({stated_text(step['time'])})", estimate)
+
+
 def _headlines(reply: NonparametricReply, reached: dict[str, Step]) -> list[Row]:
     """B10 and B50 where they fall at an exact failure, and the last R(t) unless it is 0."""
     rows = [
@@ -59,9 +92,7 @@ def _headlines(reply: NonparametricReply, reached: dict[str, Step]) -> list[Row]
         if label in ("B10", "B50") and step["start"] == step["time"]
     ]
     if reply.steps and reply.steps[-1]["reliability"]:
-        last = reply.steps[-1]
-        reliability = Estimated(value=last["reliability"], lower=last["lower"], upper=last["upper"])
-        rows.append(Row("reliability", f"R({last['time']:.10g})", reliability))
+        rows.append(_reliability(reply.steps[-1]))
     return rows
 
 
@@ -101,9 +132,10 @@ def _steps_table(
     sides = bounded_sides(reply, "lower")
 
     def line(step: Step) -> list[Cell]:
-        bounds = (PointEstimate(step["lower"] if side == "lower" else step["upper"]) for side in sides)
+        shown = figures(step["reliability"], step["lower"], step["upper"], is_fraction=True)
+        bounds = (Figure(text) if (text := getattr(shown, side)) else PointEstimate(None) for side in sides)
         counts = Rounded(step["at_risk"], places), Rounded(step["failures"], places)
-        return [_when(step), *counts, PointEstimate(step["reliability"]), *bounds]
+        return [_when(step), *counts, Figure(shown.value), *bounds]
 
     count = len(reply.steps)
     return Table(
@@ -115,10 +147,10 @@ def _steps_table(
 
 
 def _when(step: Step) -> str:
-    time = f"{step['time']:.10g}"
+    time = stated_text(step["time"])
     if step["start"] is None:
         return f"by {time}"
-    return time if step["start"] == step["time"] else f"{step['start']:.10g} to {time}"
+    return time if step["start"] == step["time"] else f"{stated_text(step['start'])} to {time}"
 
 
 VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

@@ -42,6 +42,23 @@ def test_accept_chooses_the_format(service, accept, as_png):
     assert reply.headers["vary"] == "Accept"
 
 
+def test_a_plot_of_a_file_is_that_of_its_data(service):
+    sheet = "Time,Status\n112,F\n187,F\n241,F\n305,F\n400,S\n"
+    of_file = service.client.post("/v1/plots/hazard/file?distribution=weibull", content=sheet)
+    assert of_file.content == service.client.post("/v1/plots/hazard", json=REQUEST).content
+    sheet = "Time,Status,Supplier\n10,F,north\n30,F,north\n20,F,east\n70,F,east\n"
+    of_groups = service.client.post(
+        "/v1/plots/groups-contours/file?distribution=weibull", files={"file": sheet.encode()}
+    )
+    assert {"north", "east"} <= set(texts(of_groups.content))
+
+
+def test_a_report_names_the_file_of_a_form(service):
+    sheet = ("C:/tests/pumps.csv", b"Time,Status\n112,F\n187,F\n")
+    report = service.client.post("/v1/estimates/file?distribution=weibull&format=html", files={"file": sheet})
+    assert "Data from pumps.csv<" in report.text
+
+
 def test_a_client_that_asks_for_bytes_gets_the_svg(service):
     reply = service.client.post("/v1/plots/hazard", json=REQUEST, headers={"Accept": "application/octet-stream"})
     assert (reply.headers["content-type"], b"<svg" in reply.content) == ("application/octet-stream", True)

@@ -15,7 +15,7 @@ def test_a_comparison_ranks_its_models_with_their_b10():
     names = [page.row(rank)[0] for rank in "123"]
     assert names == ["3-parameter Weibull", "Weibull", "Exponential"]
     assert float(page.row("3")[2]) == pytest.approx(-np.log(0.9) * np.mean(LIVES), rel=1e-4)
-    assert "Lowest AICc: 3-parameter Weibull." in page.text
+    assert "3-parameter Weibull fits best, by AICc." in page.text
     assert [text.split(",")[0].split(": ")[1] for text in page.texts("text") if ", AICc " in text] == names
 
 
@@ -28,4 +28,4 @@ def test_a_comparison_with_no_fit_says_why():
 def test_nonparametric_b_lives_are_where_the_steps_reach_them():
     page = report_of("nonparametric", {"data": {"failures": [10, 20, 30], "right_censored": [40] * 7}})
     assert [row for row in page.rows if row[0][1:].isdigit() and row[0][0] == "B"] == [["B10", "10"], ["B20", "20"]]
-    assert page.row("30")[:3] == ["8", "1", "0.7000"]
+    assert page.row("30")[:3] == ["8", "1", "70%"]
