@@ -17,6 +17,7 @@ from service.errors.validation import invalid_document, validated
 from service.files.options import FileOptions
 from service.files.reader import Frame, naming_rows
 from service.files.report import ReadAs
+from service.files.unused import unit_label, unused_dividers
 
 
 class FlatRequest:
@@ -76,11 +77,13 @@ class FlatRequest:
         assert self._analysis.from_file
         file_fields = FILE_FIELDS[self._analysis.from_file]
         reading = file_fields.read(content, file_options, fields, limits)
+        unit, doubts = unit_label(reading, fields.get("unit"))
+        doubts += unused_dividers(reading, file_fields.split)
         with naming_rows():
             supplied = file_fields.values(reading, fields, limits)
-            _, request, fitted, reply = self.run({"unit": reading.unit} | fields | supplied, limits)
+            _, request, fitted, reply = self.run(fields | {"unit": unit} | supplied, limits)
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
-        stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *stated.get("warnings", [])]}
+        stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *doubts, *stated.get("warnings", [])]}
         return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
 
 

@@ -81,7 +81,10 @@ class FileOptions(Strict):
     sample_size: Annotated[int, Field(ge=1, le=MAX_COUNT)] | None = None
     """How many units were on test, where the file lists only those that failed."""
     end_time: Annotated[float, Field(allow_inf_nan=False, ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)] | None = None
-    """The age up to which the units that only a sample size implies have survived."""
+    """The age up to which the units that only a sample size implies have survived.
+
+    On a Nevada chart, the age past which returns are not reported.
+    """
     readouts: Literal["same_units", "separate_units"] | None = None
     """Whether each row of a table with a sample size looks again at the same units, or at others."""
     failure_counts: Literal["new", "cumulative"] | None = None

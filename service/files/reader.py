@@ -1,25 +1,34 @@
 """From the bytes of a file, or from a data frame, to observations, with an account of how they were read."""
 
+from dataclasses import replace
+
 from estimators.limits import DEFAULT_LIMITS, Limits
+from estimators.types import Mask
 from service.files.cells.frame import Frame, FrameGrid
 from service.files.cells.text import text_grid
+from service.files.cells.words import names_no_mode
 from service.files.cells.workbook import is_workbook, workbook_grid
 from service.files.data.account import read_as_of
 from service.files.data.observations import naming_rows, observations_of
+from service.files.data.other_modes import with_other_modes_censored
 from service.files.data.retired import retired_beside_running, with_retired
 from service.files.data.splitting import modes_of, samples_of, scheme_of
 from service.files.evidence.dividers import pooled_columns
 from service.files.evidence.lives import decide_roles_of_lives
+from service.files.evidence.outcomes import holds_modes
 from service.files.evidence.roles import Roles
 from service.files.layouts.choosing import layout_of
-from service.files.layouts.implied import refuse_size_in_title, with_implied_survivors
+from service.files.layouts.implied import refuse_size_in_title, warn_if_none_survived, with_implied_survivors
 from service.files.layouts.layout import A_FIT, Purpose, Sheet
 from service.files.options import FileOptions
 from service.files.reading import Reading, Split
 from service.files.report import Cautions
+from service.files.table.column import Column
 from service.files.table.finding import find_table, frame_table, upright
 from service.files.table.table import Table
-from service.files.table.where import picked_rows
+from service.files.table.where import picked_rows, wanted_rows
+from service.files.table.wide import as_long_table
+from service.files.unused import warn_of_unused_options
 from service.files.values.amounts import values_of
 from service.files.values.status import status_of
 
@@ -41,8 +50,11 @@ def read_file(
     With `has_scheme`, the request itself says how many units survived.
     """
     cautions = Cautions()
-    table = read_table(content, options, limits, cautions)
-    roles = Roles(table, options, cautions)
+    table, options = as_long_table(_whole_table(content, options, limits, cautions), options, find, cautions)
+    wanted = wanted_rows(table, options.where, cautions)
+    wanted_modes = _of_modes(table, wanted, options, find)
+    picks = {column: rows for column, rows in wanted.items() if column not in wanted_modes}
+    roles = Roles(picked_rows(table, picks), options, cautions)
     decide_roles_of_lives(roles, find)
     layout = layout_of(roles)
     sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles), purpose)
@@ -50,20 +62,38 @@ def read_file(
     if not has_scheme and layout.form not in ("nevada", "readouts"):
         refuse_size_in_title(roles, units)
         units = with_implied_survivors(sheet, units)
+    if not has_scheme:
+        warn_if_none_survived(roles, units)
+    units = with_other_modes_censored(replace(units, retired=retired_beside_running(units)), roles, wanted_modes)
     whole = observations_of(units, sheet)
-    read_as = read_as_of(layout, sheet, pooled_columns(roles))
+    read_as = read_as_of(layout, sheet, pooled_columns(roles, besides=wanted_modes))
     scheme = None if units.removals is None else scheme_of(units.removals)
     samples = samples_of(whole, units, roles, sheet.values)
     modes = modes_of(whole, units, roles)
-    return Reading(whole, scheme, read_as, list(cautions), samples, modes, retired_beside_running(units))
+    warn_of_unused_options(options, cautions)
+    assert units.retired is not None
+    return Reading(whole, scheme, read_as, list(cautions), samples, modes, units.retired)
 
 
 def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
     """The rows of data under their headings, whatever kind of data they are."""
+    table = _whole_table(content, options, limits, cautions)
+    return picked_rows(table, wanted_rows(table, options.where, cautions))
+
+
+def _whole_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
     if isinstance(content, bytes | bytearray):
         grid_of = workbook_grid if is_workbook(content) else text_grid
         grid = upright(grid_of(content, options, limits, cautions), cautions)
-        table = find_table(grid, options, limits, cautions)
-    else:
-        table = frame_table(FrameGrid(content, limits), options, limits, cautions)
-    return picked_rows(table, options.where, cautions)
+        return find_table(grid, options, limits, cautions)
+    return frame_table(FrameGrid(content, limits), options, limits, cautions)
+
+
+def _of_modes(table: Table, wanted: dict[Column, Mask], options: FileOptions, find: Split | None) -> dict[Column, Mask]:
+    """The part of `where` that picks failure modes, and so must drop no row. The rows that it picks show the roles."""
+    if not any(column.hint == "mode" or any(map(names_no_mode, column.sample)) for column in wanted):
+        return {}
+    roles = Roles(picked_rows(table, wanted), options, Cautions())
+    decide_roles_of_lives(roles, find)
+    modes = [column.index for column in roles.table.columns if holds_modes(column, roles)]
+    return {column: rows for column, rows in wanted.items() if column.index in modes}

@@ -12,6 +12,7 @@ from service.files.report import ReadAs
 
 Split = Literal["group", "mode", "stress"]
 """The roles of columns that divide the units."""
+ANALYSIS_OF: dict[Split, str] = {"group": "groups", "stress": "regressions", "mode": "modes"}
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,13 @@ class ReadAs(Reply):
 
 
 class Cautions(list[Caution]):
+    def __init__(self) -> None:
+        self.used_options: set[str] = set()
+        """Any other that was given draws a warning."""
+
+    def note_use(self, *options: str) -> None:
+        self.used_options.update(options)
+
     def add(self, code: str, message: str) -> None:
         if (caution := Caution(code=code, message=message)) not in self:
             self.append(caution)

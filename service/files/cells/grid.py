@@ -61,6 +61,9 @@ class Grid(ABC):
     def whole_cell(self, row: int, column: int) -> bytes:
         """However long it is."""
 
+    def row_numbers(self, rows: Index) -> Index:
+        return rows + self.first_row_number
+
     def row_label(self, row: int) -> str | None:
         """What the row is called, where that is not its number."""
         return None

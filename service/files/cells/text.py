@@ -61,6 +61,7 @@ def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Ca
     for signature, name in _OTHER_FORMATS.items():
         if re.match(signature, content[:1000]):
             raise InvalidRequest(f"The file is {name}, which cannot be read. {_SAVE_AS}", "/file")
+    cautions.note_use("encoding", "separator")
     text, encoding = _decoded(content, options.encoding)
     if len(_CONTROL.findall(text[:2000])) > 8:
         raise InvalidRequest(f"The file is neither text nor a workbook. {_SAVE_AS}", "/file")

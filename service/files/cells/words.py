@@ -45,6 +45,11 @@ def is_open_end(text: str) -> bool:
     return text in MISSING or text in PLUS_INFINITY or text in MINUS_INFINITY
 
 
+def names_no_mode(text: str) -> bool:
+    """Whether a cell among failure modes is a survivor's. A mode may be called C or R."""
+    return is_open_end(text) or text in ("0", "S", "s") or (len(text) > 1 and meaning_of(text) == "right_censored")
+
+
 def is_error(text: str) -> bool:
     """Whether this is what a spreadsheet shows for a formula that failed."""
     return bool(_ERRORS.fullmatch(text))

@@ -56,6 +56,7 @@ def is_workbook(content: bytes) -> bool:
 def workbook_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Cautions) -> TextGrid:
     if content.startswith(_ZIP):
         _check_unpacked_size(content)
+    cautions.note_use("sheet")
     sheets = _unpacked(content, options.sheet)
     if options.sheet:
         if not (wanted := [sheet for sheet in sheets if sheet.rows >= 0]):

@@ -9,11 +9,12 @@ _RETURNS = {"interval": "failures within their period", "exact": "failures at th
 
 def read_as_of(layout: Layout, sheet: Sheet, pooled: list[Pooled]) -> ReadAs:
     roles, table, source = sheet.roles, sheet.roles.table, sheet.roles.table.grid.source
+    roles.cautions.note_use(*sheet.choices)
     used = roles.used
     if roles.periods:
         used |= {"first_returns": roles.periods[0], "last_returns": roles.periods[-1]}
     codes = sheet.status.codes if sheet.status else {}
-    first, last = table.row_numbers[[0, -1]].tolist()
+    first, last = int(table.row_numbers.min()), int(table.row_numbers.max())
     where = f"Rows {first:,} to {last:,}" + (f" of sheet {quoted(source.sheet)}" if source.sheet else "")
     parts = [listed(f"{role.replace('_', ' ')} from {column}" for role, column in used.items())]
     if codes:

@@ -9,7 +9,6 @@ from estimators.lifedata.levels import Levels, StressColumns, combinations, firs
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
-from estimators.mentions import option
 from estimators.types import MAX_COUNT, Array, Index
 from service.files.cells.words import is_open_end
 from service.files.evidence.roles import Roles
@@ -60,6 +59,8 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
     survived = np.isposinf(whole.upper)
     failed = np.flatnonzero(~survived & (whole.count > 0))
     failed = failed[np.argsort(units.row[failed], kind="stable")]
+    for column in columns:
+        replace(column, rows=column.rows[units.row[failed]]).refuse_errors()
     first_row, combination = combinations([column.levels.which for column in columns])
     names = Levels.of([_mode_name(columns, row) for row in first_row.tolist()])
     names = names.take(combination[units.row[failed]])
@@ -82,11 +83,9 @@ def scheme_of(removals: Array) -> ProgressiveType2:
 
 def _labels(column: Column, cautions: Cautions) -> Levels:
     labels = labels_of(column, cautions)
+    column.refuse_errors()
     if "" in labels.texts:
-        column.refuse(
-            column.cells == b"",
-            f"leaves its row in no sample. Fill it in, or pick the other rows with {option('where')}.",
-        )
+        column.refuse_or_skip(column.cells == b"", "leaves its row in no sample.")
     return Levels(np.array(labels.texts, dtype=object), labels.which)
 
 

@@ -4,6 +4,7 @@ from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.mentions import option
 from service.files.cells.headings import is_summed, is_tally, is_timed, says
+from service.files.cells.words import meaning_of
 from service.files.evidence.counts import has_countdown, holds_counts, tally_of_survivors
 from service.files.evidence.roles import KINDS, UNUSED, Proposal, Roles, ask, proposes
 from service.files.table.column import Column, names
@@ -141,7 +142,19 @@ def running_totals(roles: Roles) -> list[Column]:
 
 @proposes("count", "beside a status, the number failed counts the units in each row")
 def number_failed_beside_status(roles: Roles) -> list[Column]:
-    return [column for column in roles.hinted("failures") if is_tally(column.heading)]
+    headed = roles.hinted("failures")
+    return [column for column in headed if is_tally(column.heading) or _is_zero_for_survivors(column, roles["status"])]
+
+
+def _is_zero_for_survivors(column: Column, status: Column) -> bool:
+    survived = [meaning_of(cell) == "right_censored" for cell in status.sample]
+    return _holds_tallies(column) and survived == [cell in ("0", "0.0") for cell in column.sample]
+
+
+@proposes("right_censored_count", "beside a status, it counts the units in each survivor's row")
+def number_suspended_beside_status(roles: Roles) -> list[Column]:
+    tallies = [column for column in roles.hinted("right_censored") if is_tally(column.heading)]
+    return [column for column in tallies if not says(column.heading, "remaining")]
 
 
 def kinds_are_tallies(roles: Roles) -> bool:

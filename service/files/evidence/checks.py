@@ -135,6 +135,8 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
             roles.naming("lower", [column]),
             roles.ignoring(column),
         )
+    if column.hint in (*KINDS, "count", "sample_size", "removals", "lower", "upper", "start", "end"):
+        column.refuse_errors(roles.ignoring(column))
     if not column.may_be_ages or column.is_dated:
         return
     if column.hint == "right_truncation":
@@ -164,8 +166,8 @@ def _refuse_unplaced(column: Column, roles: Roles) -> None:
             + f"Name its role, as with {option('count_column')} or {option('time_column')}, {_OR_IGNORE}",
             roles.ignoring(column),
             *([roles.naming("failures", [column], end=roles["time"])] if is_partial else []),
-            roles.naming("time", [column]),
-            roles.naming("count", [column]),
+            *([] if 0 in column.values else [roles.naming("time", [column])]),
+            *([] if "count" in roles or not column.is_whole else [roles.naming("count", [column])]),
         )
 
 
@@ -228,6 +230,10 @@ def _refuse_possible_status(roles: Roles) -> None:
     advice = f"If so, say which value is a failure with {option('failure_code')}"
     if len(suspects) > 1:
         advice += f" and name the column with {option('status_column')}"
+    for column in suspects:
+        if {meaning_of(cell) for cell in column.sample} == {"right_censored"}:
+            advice += f"; if every row is a survivor, give {option('status_column')}"
+            remedies[suspects.index(column)] = roles.naming("status", [column])
     if modes := [column for column in suspects if column.has_gaps and not column.is_numeric]:
         advice += f"; if it holds failure modes and is empty for survivors, give {option('mode_column')}"
         remedies.append(roles.naming("mode", modes))
@@ -292,6 +298,7 @@ def _warn_of_unused_dates(roles: Roles) -> None:
         if times:
             roles.cautions.add("columns_ignored", f"The dates or times of day in {names(times)} were not used.")
     elif roles.options.as_of:
+        roles.cautions.note_use("as_of")  # this says more than the general warning
         roles.cautions.add(
             "columns_ignored",
             f"{option('as_of')} was not used. To take the ages from dates, give {option('start_column')} and "

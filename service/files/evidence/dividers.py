@@ -1,19 +1,17 @@
 """Columns that put the rows into groups, stress levels or failure modes, whatever their headings."""
 
+from collections.abc import Iterable
+
 from estimators.mentions import option, route
 from service.files.cells.headings import says
-from service.files.cells.words import is_open_end, label_of, meaning_of
+from service.files.cells.words import is_open_end, label_of, names_no_mode
 from service.files.evidence.roles import Roles, Rule, proposes
 from service.files.evidence.status import is_status_from_modes
-from service.files.reading import Split
+from service.files.reading import ANALYSIS_OF, Split
 from service.files.report import Pooled, listed, quoted
 from service.files.table.column import Column
 
-_ANALYSES: dict[Split, tuple[str, str]] = {
-    "group": ("groups", "compare the groups"),
-    "stress": ("regressions", "fit life against the stress"),
-    "mode": ("modes", "fit each failure mode"),
-}
+_PURPOSES = {"group": "compare the groups", "stress": "fit life against the stress", "mode": "fit each failure mode"}
 _MOST_LEVELS = 50
 _SHOWN_LEVELS = 20
 
@@ -39,21 +37,22 @@ def only_divider(split: Split) -> Rule:
     return divider
 
 
-def pooled_columns(roles: Roles) -> list[Pooled]:
+def pooled_columns(roles: Roles, besides: Iterable[Column] = ()) -> list[Pooled]:
     """Those that divide the rows but were not used to, each with the analysis that would use it."""
     status_has_modes = is_status_from_modes(roles) or ("status" in roles and len(roles.options.failure_code) > 1)
     unused_modes = [roles["status"]] if status_has_modes and not roles.splits["mode"] else []
     pooled = []
     advice = []
+    served = {column.index for column in besides}
     for column in unused_modes + roles.free:
-        if split := _split_by(column, roles):
-            analysis, purpose = _ANALYSES[split]
+        if column.index not in served and (split := _split_by(column, roles)):
+            analysis = ANALYSIS_OF[split]
             levels = _levels(column, are_modes=split == "mode")
             name = roles.table.name_of(column)
             given_as = f"{split}_column"
             pooled.append(Pooled(column=name, option=given_as, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
             advice.append(
-                f"To {purpose} in {column} ({listed(map(quoted, levels), 3)}), "
+                f"To {_PURPOSES[split]} in {column} ({listed(map(quoted, levels), 3)}), "
                 f"give it as {option(given_as)} to {route(f'/v1/{analysis}')}."
             )
     if pooled:
@@ -97,7 +96,6 @@ def _only_failures_have(cells: list[str], roles: Roles) -> bool:
 def _levels(column: Column, are_modes: bool = False) -> list[str]:
     levels: dict[str | float, str] = {}
     for cell in column.sample_of(column.rows):
-        is_survivor = are_modes and (cell in ("0", "S") or (len(cell) > 1 and meaning_of(cell) == "right_censored"))
-        if not (is_open_end(cell) or is_survivor):
+        if not (names_no_mode(cell) if are_modes else is_open_end(cell)):
             levels.setdefault(label_of(cell).removesuffix(".0"), cell)
     return list(levels.values())

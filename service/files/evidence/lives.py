@@ -1,6 +1,6 @@
 """The rules for a table of lives, in order of precedence. What is plainest comes first, and leaves fewer candidates."""
 
-from service.files.evidence import ages, chart, checks, counts, dates, dividers, pairs, status
+from service.files.evidence import ages, chart, checks, counts, dates, dividers, outcomes, pairs, status
 from service.files.evidence.roles import KINDS, Roles
 from service.files.reading import Split
 
@@ -18,6 +18,7 @@ def decide_roles_of_lives(roles: Roles, needed: Split | None) -> None:
     if needed:
         roles.decide(dividers.only_divider(needed))
     roles.decide(*status.IMPLIED_RULES)
+    outcomes.refuse_modes_as_groups(roles)
     checks.refuse_unlike_rows(roles)
     checks.refuse_unplaced_columns(roles)
     roles.decide(status.only_possible_status)
@@ -46,7 +47,7 @@ def _decide_kinds(roles: Roles) -> None:
     """Headings such as "Failed" and "Suspended" stand over numbers of units, or over lists of times."""
     roles.decide(ages.running_totals)
     if "status" in roles:
-        roles.decide(ages.number_failed_beside_status)
+        roles.decide(ages.number_failed_beside_status, ages.number_suspended_beside_status)
         return
     if ages.kinds_are_tallies(roles):
         roles.decide(ages.tallies_beside_times)

@@ -70,6 +70,7 @@ class Roles:
         self.splits: dict[Split, dict[str, Column]] = {split: {} for split in _SPLITS}
         """The columns that divide the units, under the names by which they were asked for."""
         self.decide(stated_by_options)
+        cautions.note_use(*(name for name in type(options).model_fields if name.endswith("_column")))
 
     def decide(self, *rules: Rule) -> None:
         """Each rule sees what was decided on those before it."""
@@ -177,8 +178,9 @@ def stated_by_options(roles: Roles) -> list[Proposal]:
 
 
 def ask(detail: str, *remedies: Remedy) -> AmbiguousFile:
-    """A refusal that points at its first remedy."""
-    return AmbiguousFile(detail, f"/{remedies[0].option}", remedies)
+    """A refusal that points at its first remedy. One that no column could meet is left out."""
+    possible = [remedy for remedy in remedies if remedy.values or not remedy.option.endswith("_column")] or remedies
+    return AmbiguousFile(detail, f"/{possible[0].option}", possible)
 
 
 def _may_hold_numbers(column: Column) -> bool:

@@ -4,10 +4,13 @@ import numpy as np
 
 from estimators.mentions import option
 from service.files.cells.headings import event_of, heading_words, is_tally, is_timed, meaning_of_one, says
-from service.files.cells.words import is_open_end, meaning_of
+from service.files.cells.words import is_open_end, meaning_of, names_no_mode
 from service.files.evidence.roles import KINDS, Roles, ask, proposes
 from service.files.table.column import Column
 from service.files.vocabulary import normal
+
+_MOST_CODES = 10
+_SMALL_LOT = 10
 
 
 @proposes("status", "its heading names an outcome, and it holds the code that an option gives for a failure")
@@ -130,7 +133,7 @@ def refuse_doubtful_flag(roles: Roles) -> None:
     if not _has_several_tallies(roles) and _flag_counts_failures(roles) is None:
         flags = _failure_flags(roles)
         raise ask(
-            f"Beside {_sizes(roles)[0]}, {flags[0]} may count the failures at each readout (give "
+            f"Beside {(_sizes(roles) or _counts(roles))[0]}, {flags[0]} may count the failures at each readout (give "
             f"{option('failures_column')}), or say whether each unit failed (give {option('status_column')}).",
             roles.naming("failures", flags),
             roles.naming("status", flags),
@@ -140,18 +143,39 @@ def refuse_doubtful_flag(roles: Roles) -> None:
 def _flag_counts_failures(roles: Roles) -> bool | None:
     """Beside the number at each readout, a "Failed" of 0 and 1 counts failures. None where that is in doubt."""
     flags = _failure_flags(roles)
-    if not flags or roles.options.failure_code or "status" in roles:
+    if not flags or roles.options.failure_code or roles.has_any("status", "failures"):
         return False
-    reads_as_status = flags[0].is_binary and meaning_of_one(flags[0].heading, is_truth=False)
-    if roles.options.readouts or "remaining" in roles or (_free_sizes(roles) and not reads_as_status):
+    if words_under_heading(roles)[0].columns and not _sizes(roles):  # another column is the status
+        return False
+    is_singular = flags[0].is_binary or heading_words(flags[0].heading) == ("event",)
+    reads_as_status = is_singular and meaning_of_one(flags[0].heading, is_truth=False)
+    has_size = _free_sizes(roles) or "sample_size" in roles or roles.options.sample_size
+    if roles.options.readouts or "remaining" in roles or (has_size and not reads_as_status):
         return True
     sizes = _sizes(roles)
     if not sizes:
-        return False
+        return _flag_counts_among(_counts(roles), flags[0], bool(reads_as_status))
     falls = -np.diff(sizes[0].amounts.numbers.values)
     failed = flags[0].amounts.numbers.values
     falls_by_failures = falls.any() and ((falls == failed[:-1]).all() or (falls == failed[1:]).all())
     return True if falls_by_failures else None
+
+
+def _flag_counts_among(counts: list[Column], flag: Column, reads_as_status: bool) -> bool | None:
+    """Beside "Units", a 1 may be one failure among them, or say that they all failed."""
+    if not counts or not flag.is_binary:
+        return False
+    if not reads_as_status:
+        return None if any(flag.values) else True
+    units = counts[0].amounts.numbers.values
+    flagged = units[flag.amounts.numbers.values == 1]
+    are_lots = len(flagged) and flagged.min() >= max(_SMALL_LOT, units.max() / 2)
+    return None if are_lots else False
+
+
+def _counts(roles: Roles) -> list[Column]:
+    headed = [column for column in roles.hinted("count") if column.is_whole and not column.is_index]
+    return [] if "count" in roles else [column for column in headed if max(column.values) > 1]
 
 
 def _sizes(roles: Roles) -> list[Column]:
@@ -206,9 +230,7 @@ def _open_dates(roles: Roles, event: str) -> list[Column]:
 
 
 def _has_survivors(modes: Column) -> bool:
-    cells = {cell.casefold() for cell in modes.sample}
-    is_survivor = [cell in ("0", "s") or (len(cell) > 1 and meaning_of(cell) == "right_censored") for cell in cells]
-    return bool(modes.stated) and (modes.has_gaps or any(is_survivor))
+    return bool(modes.stated) and (modes.has_gaps or any(map(names_no_mode, modes.sample)))
 
 
 def _is_worded(column: Column) -> bool:
@@ -216,7 +238,11 @@ def _is_worded(column: Column) -> bool:
     meanings = {meaning_of(cell) for cell in column.sample if len(cell) > 1 or cell in "FfSs+"} - {None}
     if column.hint == "mode":
         return column.worded == 1 and "failure" in meanings and not any(map(is_open_end, column.sample))
-    return column.worded > 0.7 and (column.hint in ("status", *KINDS) or bool(meanings - {"left_censored"}))
+    if column.hint in ("status", *KINDS) or meanings & {"failure", "interval"}:
+        return column.worded > 0.7
+    # "Right", "OK" and "Active" are said of much else, and would make every unit a survivor.
+    is_plain = not column.heading or any(cell in "Ss+" or says(cell, "survived", "unfailed") for cell in column.stated)
+    return column.worded > 0.7 and is_plain and "right_censored" in meanings
 
 
 def _is_flag(column: Column) -> bool:
@@ -224,6 +250,8 @@ def _is_flag(column: Column) -> bool:
         return False
     if column.is_binary or not column.has_figures:
         return True
+    if heading_words(column.heading) == ("event",) and column.is_whole and max(column.values) < _MOST_CODES:
+        return True  # R's codes run from 0 to 3, and a number of events would be headed in the plural
     is_mostly_binary = column.is_coded or 2 * sum(value in (0, 1) for value in column.values) > len(column.sample)
     return is_mostly_binary and meaning_of_one(column.heading, is_truth=False) is not None
 

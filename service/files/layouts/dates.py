@@ -30,6 +30,8 @@ def read_dates(sheet: Sheet) -> Units:
     begun = calendar.seconds(start)
     ended = calendar.seconds(columns[0], gaps=True)
     as_of = calendar.moment(roles.options.as_of, "as_of") if roles.options.as_of else None
+    if as_of is not None and not re.match(r"\s*\d{4}", roles.options.as_of or ""):
+        roles.cautions.note_use("date_order")
     is_open = np.isnan(ended)
     for column in columns:
         if column is columns[0]:

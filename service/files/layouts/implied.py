@@ -8,7 +8,7 @@ from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
 from estimators.mentions import option
 from estimators.types import Array, Index
 from service.files.cells.headings import heading_words, says
-from service.files.cells.words import unit_named
+from service.files.cells.words import label_of, unit_named
 from service.files.evidence.roles import Roles, ask
 from service.files.layouts.layout import Sheet, Units, ends
 from service.files.layouts.series import lots_of
@@ -33,10 +33,39 @@ def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
     if roles.options.end_time is None:
         raise _asking_for_end_time(roles, units, missing.sum())
     roles.cautions[:] = [caution for caution in roles.cautions if caution.code != "all_failures"]
+    roles.cautions.note_use("end_time")
     lots = np.flatnonzero(missing)
     time = np.full(len(lots), roles.options.end_time)
     _, first_rows = np.unique(lot, return_index=True)
     return Units.joined([units, Units(*ends(time, right=True), missing[lots], first_rows[lots])])
+
+
+def warn_if_none_survived(roles: Roles, units: Units) -> None:
+    """A list of claims, or of failures and their modes, looks like a sample in which every unit failed."""
+    if units.removals is not None or np.isposinf(units.upper).any():
+        return
+    if roles.options.sample_size or "sample_size" in roles:
+        return
+    earlier = [caution for caution in roles.cautions if caution.code == "all_failures"]
+    texts = [*roles.table.titles, *(column.heading for column in roles.table.columns)]
+    is_list_of_failures = roles.splits["mode"] or any(says(text, "claim") for text in texts)
+    has_only_ends = "start" in roles and "status" not in roles
+    if not (earlier or is_list_of_failures or has_only_ends or _is_picked_by_status(roles)):
+        return
+    roles.cautions[:] = [caution for caution in roles.cautions if caution not in earlier]
+    roles.cautions.add(
+        "all_failures",
+        f"{earlier[0].marked if earlier else 'Every unit in the file has failed.'} If the file lists only claims or "
+        "failures, the units without one are missing, and the life comes out far too short. Add their rows, or give "
+        f"{option('sample_size')} and {option('end_time')}.",
+    )
+
+
+def _is_picked_by_status(roles: Roles) -> bool:
+    """Whether `where` has left out every row with some status."""
+    if "status" not in roles or not roles.options.where:
+        return False
+    return len(set(map(label_of, roles["status"].sample))) > len(roles["status"].levels.texts)
 
 
 def _too_many_listed(roles: Roles, listed: float, size: float) -> InvalidRequest:
@@ -112,6 +141,7 @@ def _sizes(sheet: Sheet, lot: Index, listed: Array) -> Array | None:
     """Of each lot. One that equals the number of all the units is that of the whole file."""
     roles = sheet.roles
     if "sample_size" not in roles:
+        roles.cautions.note_use("sample_size")
         sizes = np.full(len(listed), float(roles.options.sample_size or 0))
     else:
         column = roles["sample_size"]

@@ -11,6 +11,7 @@ from estimators.types import Array, Index, Json, Mask
 from service.files.evidence.roles import Roles
 from service.files.report import LayoutName
 from service.files.values.amounts import Values
+from service.files.values.counts import units_in_rows
 from service.files.values.status import DatedStatus, Status
 
 
@@ -69,8 +70,7 @@ class Sheet:
 
     def a_unit_a_row(self, lower: Array, upper: Array) -> Units:
         """Or as many as its count says."""
-        count = self.values.counts(self.roles["count"]) if "count" in self.roles else np.ones(len(lower))
-        return Units(lower, upper, count, np.arange(len(lower)))
+        return Units(lower, upper, units_in_rows(self.roles, self.values, np.isposinf(upper)), np.arange(len(lower)))
 
     def ends_by_status(self, time: Array) -> tuple[Array, Array]:
         assert self.status

@@ -107,6 +107,7 @@ def _delays(roles: Roles, periods: Periods) -> tuple[Index, int | None]:
 def _new_returns(roles: Roles, returns: Array, in_service: Mask) -> Array:
     steps = np.diff(returns, axis=1, prepend=0) * in_service
     stated = roles.options.failure_counts
+    roles.cautions.note_use("failure_counts")
     if stated == "cumulative":
         for column, falls in zip(roles.periods, (steps < 0).T, strict=False):
             column.refuse(falls, "is less than the cumulative count before it.", Remedy("failure_counts", ["new"]))

@@ -107,6 +107,7 @@ def _end_of_reports(sheet: Sheet, returns: Returns, written_ages: Index | None) 
                 f"Here {option('end_time')} is the age past which returns are not reported, so it must be above 0.",
                 "/end_time",
             )
+        sheet.roles.cautions.note_use("end_time")
         return stated
     warranty = sheet.purpose.warranty
     oldest = int(returns.age_reported.max())

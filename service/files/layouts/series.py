@@ -7,7 +7,7 @@ import numpy as np
 from estimators.errors import Remedy
 from estimators.mentions import option
 from estimators.types import Array, Index, Mask
-from service.files.cells.headings import heading_words, is_summed
+from service.files.cells.headings import heading_words, is_summed, says
 from service.files.cells.shapes import first_seen
 from service.files.evidence.roles import Roles, ask
 from service.files.table.column import Column
@@ -56,10 +56,15 @@ def lots_of(roles: Roles) -> Index:
 def series_of(roles: Roles, time: Array, *other_remedies: Remedy) -> Series:
     """Where a time comes twice, the one column that tells those rows apart divides the lots."""
     lot = lots_of(roles)
+    for column in roles.free:
+        if says(column.heading, "lot") and column.hint in ("bystander", None) and "" not in column.filled_down.texts:
+            lot = _divided(lot, column)
     if not _repeats(lot, time):
         return Series.of(lot, time)
     dividing = [column for column in roles.free if column.filled_down.which.max() < len(time) // 2]
     ways = {way.tobytes(): way for way in (_divided(lot, column) for column in dividing) if not _repeats(way, time)}
+    if not ways and np.ptp(time) == 0 and _is_a_lot_a_row(roles):
+        return Series.of(np.arange(len(time)), time)
     if len(ways) != 1:
         alternatives = "".join(f" Or give {option(remedy.option, remedy.values[0])}." for remedy in other_remedies)
         raise ask(
@@ -71,9 +76,33 @@ def series_of(roles: Roles, time: Array, *other_remedies: Remedy) -> Series:
     return Series.of(ways.popitem()[1], time)
 
 
+def _is_a_lot_a_row(roles: Roles) -> bool:
+    """Rows with one time could also be the failure modes of one lot, but not if there are none."""
+    has_failures = "failures" not in roles or any(roles["failures"].values)
+    return "sample_size" in roles and not has_failures
+
+
+def refuse_if_other_units(roles: Roles, series: Series) -> None:
+    """Rows that differ in a test or a stress, and each give a sample size, need not be readouts of the same units."""
+    if roles.options.readouts or "sample_size" not in roles or roles["sample_size"].has_gaps:
+        return
+    for column in roles.free:
+        which = column.filled_down.which
+        is_label = says(column.heading, "group", "stress") or heading_words(column.heading) == ("test",)
+        if is_label and (which != which[series.first]).any():
+            raise ask(
+                f"The rows differ in {column}. If each of its values has its own units, give it as "
+                f"{option('group_column')}. If the rows follow the same units, give "
+                f"{option('readouts', 'same_units')}.",
+                roles.naming("group", [column]),
+                Remedy("readouts", ["same_units"]),
+            )
+
+
 def is_cumulative(column: Column, roles: Roles) -> bool | None:
     """None where neither the caller nor the heading says."""
     if roles.options.failure_counts and column is roles.columns.get("failures", column):
+        roles.cautions.note_use("failure_counts")
         return roles.options.failure_counts == "cumulative"
     if is_summed(column.heading):
         return True

@@ -8,7 +8,14 @@ from estimators.types import Array
 from service.files.cells.headings import heading_words, is_tally, says
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.layouts.layout import Sheet, Units, ends
-from service.files.layouts.series import Series, is_cumulative, refuse_if_rising, series_of, since_last
+from service.files.layouts.series import (
+    Series,
+    is_cumulative,
+    refuse_if_other_units,
+    refuse_if_rising,
+    series_of,
+    since_last,
+)
 from service.files.layouts.unit_rows import open_intervals
 from service.files.options import Role
 from service.files.table.column import names
@@ -40,7 +47,7 @@ def read_tallies(sheet: Sheet) -> Units:
     if kinds == ["failures"] and np.isfinite(upper).all():
         roles.cautions.add(
             "all_failures",
-            f"{roles['failures'].title} counts no survivors. If there were any, give {option('sample_size')}.",
+            f"{roles['failures'].title} counts no survivors.",
         )
     if "time" in roles or "right_censored" in roles:
         assumed = "suspensions at the end of their interval"
@@ -97,6 +104,7 @@ def read_readouts(sheet: Sheet) -> Units:
     """A row for each inspection, with how many units were looked at and how many had failed."""
     roles = sheet.roles
     values = sheet.values
+    roles.cautions.note_use("readouts")
     since: Array | None = None
     if "upper" in roles:
         since, time = open_intervals(sheet)
@@ -114,8 +122,9 @@ def read_readouts(sheet: Sheet) -> Units:
     if "right_censored" in roles:
         withdrawn = np.nan_to_num(values.counts(roles["right_censored"], gaps=True))
     if roles.options.readouts == "separate_units":
-        return _separate(sheet, time, failed)
+        return _separate(sheet, time, failed, withdrawn)
     series = series_of(roles, time, _SEPARATE)
+    refuse_if_other_units(roles, series)
     cumulative = is_cumulative(roles["failures"], roles)
     if cumulative:
         failed = since_last(roles["failures"], failed, series)
@@ -139,7 +148,8 @@ def read_readouts(sheet: Sheet) -> Units:
         leaving = withdrawn + series.is_last * unlisted
     else:
         leaving = size - failed - np.where(series.is_last, 0, size[series.after])
-        _check_same_units(roles, (leaving - withdrawn)[~series.is_last])
+        may_be_summed = cumulative is None and bool((failed >= series.previous(failed, 0)).all())
+        _check_same_units(roles, (leaving - withdrawn)[~series.is_last], may_be_summed)
     roles["failures"].refuse(leaving < withdrawn, "leaves more failures and suspensions than there were units.")
     since = series.previous(time, -np.inf) if since is None else since
     lasting = (leaving - withdrawn) * series.is_last
@@ -157,6 +167,7 @@ def _readout_units(
     if (end_time := roles.options.end_time) is not None:
         counts = roles["failures" if "failures" in roles else "remaining"]
         counts.refuse(time > end_time, f"belongs to a readout later than {option('end_time')}.")
+        roles.cautions.note_use("end_time")
         end = np.full(len(time), end_time)
     are_retired = _counts_retired(roles)
     if end_time is not None or are_retired:
@@ -175,13 +186,14 @@ def _sizes(sheet: Sheet, leaving: Array, series: Series | None) -> Array:
         roles["sample_size"].refuse(np.isnan(size), "leaves a readout without a number of units.")
         return size
     if roles.options.sample_size:
+        roles.cautions.note_use("sample_size")
         return np.full(len(leaving), float(roles.options.sample_size))
     return sheet.values.counts(roles["remaining"]) + leaving
 
 
-def _separate(sheet: Sheet, time: Array, failed: Array) -> Units:
+def _separate(sheet: Sheet, time: Array, failed: Array, withdrawn: Array) -> Units:
     """Each unit is looked at once, so that a failure is known only to lie before then."""
-    survived = _sizes(sheet, failed, None) - failed
+    survived = _sizes(sheet, failed + withdrawn, None) - failed
     sheet.roles["failures"].refuse(survived < 0, "is more than the units in its row.")
     return Units.joined(
         [Units.counted(*ends(time, right=False, left=True), failed), Units.counted(*ends(time, right=True), survived)]
@@ -197,7 +209,7 @@ def _refuse_if_sampled(roles: Roles) -> None:
         )
 
 
-def _check_same_units(roles: Roles, unexplained: Array) -> None:
+def _check_same_units(roles: Roles, unexplained: Array, may_be_summed: bool) -> None:
     """`unexplained` is how many units leave after each readout, beyond its failures and suspensions."""
     if "sample_size" in roles:
         column = roles["sample_size"]
@@ -207,12 +219,13 @@ def _check_same_units(roles: Roles, unexplained: Array) -> None:
         otherwise = f"If it counts the units taken off test, give {option('right_censored_column')}."
     other_use = roles.naming("ignore" if "sample_size" in roles else "right_censored", [column])
     if (unexplained < 0).any():
+        summed = f", or {option('failure_counts', 'cumulative')} if each count includes the earlier failures"
         raise ask(
             f"The numbers in {column} do not fall by each readout's failures, so these cannot be the same units each "
-            f"time. Give {option('readouts', 'separate_units')} if each row is a sample of its own, or "
-            f"{option('failure_counts', 'cumulative')} if each count includes the earlier failures. {otherwise}",
+            f"time. Give {option('readouts', 'separate_units')} if each row is a sample of its own"
+            f"{summed if may_be_summed else ''}. {otherwise}",
             _SEPARATE,
-            Remedy("failure_counts", ["cumulative"]),
+            *([Remedy("failure_counts", ["cumulative"])] if may_be_summed else []),
             other_use,
         )
     if unexplained.any():
@@ -237,7 +250,7 @@ def _are_exact(sheet: Sheet) -> bool:
     )
     returns = roles.options.returns or ("exact" if is_timed_exactly else "interval")
     sheet.choices["returns"] = returns
-    if "time" in roles and not roles.options.returns and not is_timed_exactly:
+    if "time" in roles and not roles.options.returns and not is_timed_exactly and any(roles["failures"].values):
         roles.cautions.add(
             "tallies_assumed",
             f"The failures in {roles['failures']} were put between their readout and the one before. If the times are "
@@ -257,6 +270,7 @@ def read_survivors(sheet: Sheet) -> Units:
         at_start = sheet.values.counts(roles["sample_size"], gaps=True)
         roles["sample_size"].refuse(np.isnan(at_start) & (series.before < 0), "leaves a lot without its size.")
     elif roles.options.sample_size:
+        roles.cautions.note_use("sample_size")
         at_start = np.full(len(time), float(roles.options.sample_size))
     elif time[series.first].any():
         raise ask(

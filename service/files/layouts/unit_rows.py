@@ -52,7 +52,7 @@ def read_intervals(sheet: Sheet) -> Units:
 def open_intervals(sheet: Sheet) -> tuple[Array, Array]:
     lower, upper = _open_ends(sheet.roles, sheet.values)
     if sheet.status:
-        lower, upper = _overridden(lower, upper, sheet.status, sheet.roles["lower"].hint == "last_seen")
+        lower, upper = _overridden(lower, upper, sheet.status, sheet.roles)
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
@@ -72,18 +72,29 @@ def _open_ends(roles: Roles, values: Values) -> tuple[Array, Array]:
     return lower, upper
 
 
-def _overridden(lower: Array, upper: Array, status: Status | DatedStatus, last_seen: bool) -> tuple[Array, Array]:
+def _overridden(lower: Array, upper: Array, status: Status | DatedStatus, roles: Roles) -> tuple[Array, Array]:
     """Where a row has one time, or equal ends, its status says what happened then."""
+    last_seen = roles["lower"].hint == "last_seen"
     right = status.means("right_censored")
     left = status.means("left_censored")
     failure = status.means("failure")
     has_lower = np.isfinite(lower)
     has_upper = np.isfinite(upper)
     spans = has_upper & (lower < upper)
-    # Weibull++ gives a suspension both its last inspection and its end time.
-    faulty = (right & spans & (not last_seen)) | (left & spans & has_lower) | (~right & np.isposinf(upper))
+    # Weibull++ gives a suspension both its last inspection and its end time. But a 0 may as well mark an interval.
+    is_coded = status.column.is_numeric or status.column.is_binary
+    survivors_may_span = last_seen or (bool(roles.options.lower_column) and not is_coded)
+    faulty = (right & spans & (not survivors_may_span)) | (left & spans & has_lower) | (~right & np.isposinf(upper))
     faulty |= status.means("interval") & ((lower == upper) | ~has_upper)
-    status.column.refuse(faulty, "contradicts the two times in its row.")
+    times_suffice = not ((right | left) & (lower == upper)).any()
+    if times_suffice and is_coded and not roles.options.status_column:
+        status.column.refuse(
+            faulty,
+            "contradicts the two times in its row. If each unit failed between its two times, and only a survivor "
+            f"has an open end, leave this column out with {option('ignore_column')}.",
+            roles.ignoring(status.column),
+        )
+    status.column.refuse(faulty, "contradicts the two times in its row. Give a survivor one time, or the same twice.")
     status.column.refuse(
         failure & (~has_upper | (np.isnan(lower) & last_seen)),
         "needs both times in its row. Give the same time twice for an exact failure.",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.mentions import option
 from estimators.types import Index, Mask
 from service.files.cells.amounts import DURATION, Amounts, is_timespan, parse_amounts, suffix_of
 from service.files.cells.dates import is_date, is_month, parse_dates
@@ -16,12 +17,13 @@ from service.files.cells.grid import MAX_CELL_BYTES, Cells, Grid
 from service.files.cells.headings import Hint, event_of, heading_words, hint_of
 from service.files.cells.numbers import MARKS, Numbers, is_number, readings
 from service.files.cells.shapes import by_shape, first_seen
-from service.files.cells.words import TRUTHS, is_open_end, label_of, meaning_of
+from service.files.cells.words import TRUTHS, is_error, is_open_end, label_of, meaning_of
 from service.files.report import listed, quoted
 
 ROW_POINTER = "/file/rows/"
 _SAMPLE_ROWS = 200
 _NEVER = 9999
+_NO_VALUE = "is a formula without a value. Mend it, let the spreadsheet calculate, and save again."
 
 
 class Levels(NamedTuple):
@@ -263,7 +265,7 @@ class Column:
         return bytes(self.cells[at]).decode(errors="replace")
 
     def row_number(self, at: int) -> int:
-        return int(self.rows[at]) + self.grid.first_row_number
+        return int(self.grid.row_numbers(self.rows[[at]])[0])
 
     def place(self, at: int) -> str:
         label = self.grid.row_label(self.rows[at])
@@ -271,10 +273,26 @@ class Column:
         labelled = "" if label is None else f" (by position; its index is {quoted(label)})"
         return f"Row {self.row_number(at)}{labelled}, {self}: {quoted(text) if text else 'an empty cell'}"
 
+    def refuse_errors(self, *remedies: Remedy) -> None:
+        """Where any text would pass for a code or a label."""
+        marked = np.flatnonzero(np.strings.startswith(self.cells, b"#"))
+        errors = [cell for cell in np.unique(self.cells[marked]) if is_error(cell.decode(errors="replace"))]
+        if errors:
+            self.refuse(np.isin(self.cells, errors), _NO_VALUE, *remedies)
+
+    def refuse_or_skip(self, faulty: Mask, complaint: str) -> None:
+        """For cells that spoil only their own rows."""
+        if faulty.any():
+            rows = self.grid.row_numbers(self.rows[faulty][:_SAMPLE_ROWS])
+            advice = f"Fill it in, or leave out its row with {option('ignore_row')}."
+            self.refuse(faulty, f"{complaint} {advice}", Remedy("ignore_row", list(map(str, rows))))
+
     def refuse(self, faulty: Mask, complaint: str, *remedies: Remedy) -> None:
         """Raises for the first faulty cell, with the rows of the others."""
         if faulty.any():
             first, *others = np.flatnonzero(faulty)[:6]
+            if is_error(self.text(first)) and complaint != _NO_VALUE:
+                self.refuse(faulty, _NO_VALUE)
             more = f" and {faulty.sum() - 6:,} more" if faulty.sum() > 6 else ""
             also = f" See also row {', '.join(str(self.row_number(at)) for at in others)}{more}." if others else ""
             if self.grid.source.encoding == "cp1252" and not self.place(first).isascii():

@@ -16,7 +16,15 @@ from service.files.cells.numbers import is_number
 from service.files.options import FileOptions
 from service.files.report import Cautions, listed, quoted
 from service.files.table.column import ROW_POINTER, Column, NumberColumn
-from service.files.table.header import Header, Row, find_header, has_values, header_at, may_be_header
+from service.files.table.header import (
+    Header,
+    Row,
+    find_header,
+    has_values,
+    header_at,
+    may_be_header,
+    with_headings_parted,
+)
 from service.files.table.summaries import without_summaries
 from service.files.table.table import Table
 
@@ -33,7 +41,7 @@ def frame_table(grid: FrameGrid, options: FileOptions, limits: Limits, cautions:
     for name in _FILE_ONLY:
         if getattr(options, name) is not None:
             raise InvalidRequest(f"{option(name)} is for a file, and not for a data frame. Leave it out.", f"/{name}")
-    is_wanted = _wanted_rows(grid, options)
+    is_wanted = _wanted_rows(grid, options, cautions)
     rows = np.flatnonzero(is_wanted & grid.filled)
     empty = np.flatnonzero(is_wanted & ~grid.filled)
     if not len(rows):
@@ -51,17 +59,21 @@ def frame_table(grid: FrameGrid, options: FileOptions, limits: Limits, cautions:
     return without_summaries(table, options.last_row is not None, cautions)
 
 
-def _wanted_rows(grid: Grid, options: FileOptions) -> Mask:
+def _wanted_rows(grid: Grid, options: FileOptions, cautions: Cautions) -> Mask:
     is_wanted = np.ones(len(grid.filled), dtype=bool)
     if options.last_row is not None:
         is_wanted[options.last_row - grid.first_row_number + 1 :] = False
     ignored = [number - grid.first_row_number for number in options.ignore_row]
-    is_wanted[[row for row in ignored if 0 <= row < len(is_wanted)]] = False
+    present = [row for row in ignored if 0 <= row < len(is_wanted)]
+    is_wanted[present] = False
+    cautions.note_use("last_row", "ignore_row")
+    if absent := [str(row + grid.first_row_number) for row in ignored if row not in present]:
+        cautions.add("options_unused", f"{option('ignore_row')} gives {listed(absent)}, but there is no such row.")
     return is_wanted
 
 
 def find_table(grid: TextGrid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
-    filled = np.flatnonzero(grid.filled & _wanted_rows(grid, options))
+    filled = np.flatnonzero(grid.filled & _wanted_rows(grid, options, cautions))
     if not len(filled):
         raise InvalidRequest("The file is empty.", "/file")
     width = int(grid.widths[filled].max())
@@ -69,6 +81,9 @@ def find_table(grid: TextGrid, options: FileOptions, limits: Limits, cautions: C
     if options.header_row:
         filled = filled[filled >= options.header_row - 1]
     head = [grid.row(row) for row in filled[:_HEAD_ROWS]]
+    if grid.source.separator:
+        head = with_headings_parted(head)
+    cautions.note_use("header_row")
     header = _header(head, filled, options.header_row)
     rows = filled[header.first_data :]
     if not len(rows):

@@ -38,12 +38,39 @@ def find_header(rows: list[Row]) -> Header:
     candidates = [
         at for at in range(end) if may_be_header(rows[at]) and not (at and _is_subheading(rows[at], rows[at - 1]))
     ]
+    candidates = [at for at in candidates if not any(_is_unit_below(rows[at], above) for above in rows[:at])]
     if not candidates:
         return Header(None, [], 0)
     best = max(candidates, key=lambda at: _merit(rows, at, width))
     if len(_filled(rows[best])) == 1 < width and hint_of(_filled(rows[best])[0]) is None:  # a title, and no headings
         return Header(None, [], best + 1)
     return header_at(rows, best)
+
+
+def with_headings_parted(rows: list[Row]) -> list[Row]:
+    """Headings that were typed above pasted cells may have another separator than theirs."""
+    first = next((at for at, row in enumerate(rows) if len(row) > 1 and has_values(row)), 0)
+    if not first or len(rows[first - 1]) > 1:
+        return rows
+    for separator in (r"\s*[\t,;|]\s*", r"\s{2,}", r"\s+(?![(\[])"):
+        headings = re.split(separator, rows[first - 1][0])
+        hints = [hint_of(heading) for heading in headings]
+        # "Time to failure" and "Failure count" are one heading each.
+        is_phrase = any(heading.casefold() in ("to", "at", "of", "in", "or") for heading in headings) or (
+            hints[0] in ("failures", "right_censored") and hints[1:2] in (["time"], ["count"])
+        )
+        if len(headings) == len(rows[first]) and len(set(hints) - {None, "bystander"}) > 1 and not is_phrase:
+            return [*rows[: first - 1], headings, *rows[first:]]
+    return rows
+
+
+def _is_unit_below(row: Row, above: Row) -> bool:
+    """A row such as ",a,a" has no number, but below "Hours,Notes,Status" it is a unit that lacks its time."""
+    if len(_filled(above)) < 2 or not may_be_header(above) or _hints(row) > 1:
+        return False
+    timed = [at for at, cell in enumerate(above) if hint_of(cell) in ("time", "failures") and is_plain_heading(cell)]
+    lacks_time = any(is_open_end("".join(row[at : at + 1])) for at in timed)
+    return lacks_time or (len(row) == len(above) and not _hints(row) and _hints(above) > 1 and "" in row)
 
 
 def header_at(rows: list[Row], position: int) -> Header:

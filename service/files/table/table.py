@@ -31,7 +31,7 @@ class Table:
     @property
     def row_numbers(self) -> Index:
         """By which options and messages give its rows."""
-        return self.rows + self.grid.first_row_number
+        return self.grid.row_numbers(self.rows)
 
     def named(self, name: str, given_as: str) -> Column:
         """The column that an option gives by its heading or its number. A unit in brackets may be left out."""

@@ -12,13 +12,14 @@ from service.files.cells.headings import says
 from service.files.cells.numbers import readings
 from service.files.cells.words import label_of
 from service.files.report import Cautions, listed, quoted
-from service.files.table.column import Column, Levels
+from service.files.table.column import Column, Levels, names
 from service.files.table.table import Table
 from service.files.vocabulary import normal
 
 
-def picked_rows(table: Table, conditions: list[str], cautions: Cautions) -> Table:
-    """Those that hold, in each column that the conditions name, one of the values given for it."""
+def wanted_rows(table: Table, conditions: list[str], cautions: Cautions) -> dict[Column, Mask]:
+    """In each column that the conditions name, those that hold one of the values given for it."""
+    cautions.note_use("where")
     wanted: dict[Column, Mask] = {}
     for condition in conditions:
         column, value = _parted(table, condition)
@@ -29,11 +30,15 @@ def picked_rows(table: Table, conditions: list[str], cautions: Cautions) -> Tabl
             remedy = Remedy("where", [f"{table.name_of(column)}={text or 'blank'}" for text in texts])
             raise InvalidRequest(f"No cell of {column} holds {quoted(value)}. It holds {shown}.", "/where", [remedy])
         wanted[column] = wanted.get(column, False) | holds[which]
+    return wanted
+
+
+def picked_rows(table: Table, wanted: dict[Column, Mask]) -> Table:
     if not wanted:
         return table
     rows = table.rows[np.logical_and.reduce(list(wanted.values()))]
     if not len(rows):
-        raise InvalidRequest(f"No row meets all of {listed(map(quoted, conditions))}.", "/where")
+        raise InvalidRequest(f"No row meets all that {option('where')} asks of {names(list(wanted))}.", "/where")
     return table.picked(rows)
 
 

@@ -12,7 +12,7 @@ from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
 from service.files.cells.headings import unit_of
 from service.files.cells.numbers import MARKS, readings
-from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_error, is_open_end, unit_named
+from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_open_end, unit_named
 from service.files.evidence.roles import Roles
 from service.files.options import TIME_UNITS, DecimalName, TimeUnit
 from service.files.report import Cautions
@@ -62,6 +62,8 @@ class Values:
         others = list(column.amounts.suffixes)[1:]
         column.refuse(_with_suffix(column, DURATION, *others), "is not in the same unit as the others.")
         is_filled_down = column.filled_down is not column.levels
+        if not is_filled_down:
+            column.refuse_or_skip(column.missing, "leaves its row without a stress.")
         values = self.numbers(column, gaps=is_filled_down)
         return values[~np.isnan(values)][column.filled_down.which] if is_filled_down else values
 
@@ -94,6 +96,7 @@ def values_of(roles: Roles, label_roles: Sequence[str]) -> Values:
     numeric = [column for column in used if column.has_figures and not column.is_dated]
     sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
     decimal = _decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)
+    roles.cautions.note_use("decimal", "time_unit")
     return Values(decimal, roles.options.time_unit)
 
 
@@ -136,8 +139,6 @@ def _with_suffix(column: Column, *suffixes: str) -> Mask:
 def _refuse_text(column: Column, bad: Mask) -> None:
     at = int(bad.argmax())
     text = column.text(at)
-    if is_error(text):
-        column.refuse(bad, "is a formula without a value. Mend it, let the spreadsheet calculate, and save again.")
     if is_date(text):
         column.refuse(
             bad,

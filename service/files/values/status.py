@@ -1,5 +1,6 @@
 """What the codes in a status column mean. Read backwards, a fit still looks plausible, so nothing here is guessed."""
 
+import re
 from collections.abc import Callable
 from functools import cached_property
 from typing import get_args
@@ -13,7 +14,7 @@ from service.files.cells.dates import parse_dates
 from service.files.cells.headings import event_of, has_legend, heading_words, legend_of, meaning_of_one
 from service.files.cells.numbers import readings
 from service.files.cells.shapes import distinct
-from service.files.cells.words import TRUTHS, is_error, is_open_end, meaning_of
+from service.files.cells.words import TRUTHS, is_open_end, meaning_of
 from service.files.evidence.roles import Roles
 from service.files.evidence.status import is_status_from_modes
 from service.files.options import FileOptions
@@ -23,17 +24,20 @@ from service.files.vocabulary import normal
 
 _MAX_CODES = 1000
 _BLANK = "blank"
+_OUT_OF = re.compile(r"\d+ ?(/|of) ?\d+")
 _OPPOSITE: dict[Meaning, Meaning] = {"failure": "right_censored", "right_censored": "failure"}
 
 
 def status_of(roles: Roles) -> "Status | DatedStatus | None":
     options = roles.options
+    roles.cautions.note_use("failure_code", "right_censored_code", "left_censored_code")  # or `codes_unused` says so
+    has_codes = options.failure_code or options.right_censored_code or options.left_censored_code
+    if has_codes and ("status" not in roles or roles["status"].is_dated):
+        roles.cautions.add(
+            "codes_unused",
+            f"Codes were given, but no status column was found. Name it with {option('status_column')}.",
+        )
     if "status" not in roles:
-        if options.failure_code or options.right_censored_code or options.left_censored_code:
-            roles.cautions.add(
-                "codes_unused",
-                f"Codes were given, but no status column was found. Name it with {option('status_column')}.",
-            )
         return None
     column = roles["status"]
     if column.is_dated:
@@ -67,6 +71,7 @@ class Status:
         self.column = column
         self._cautions = cautions
         self._is_mode = is_mode
+        self._is_named = bool(options.status_column)
         self._texts, self._which = _distinct(column)
         self._codes = [_code(text) for text in self._texts]
         self._stated = _stated(options)
@@ -75,6 +80,12 @@ class Status:
     @cached_property
     def _meanings(self) -> dict[str, Meaning]:
         """Found after the times are read, so that a note below the table is refused for its text and not its blank."""
+        self.column.refuse_errors()
+        if not self._stated and not self._is_mode:
+            self.column.refuse(
+                self.rows_where(lambda text: bool(_OUT_OF.fullmatch(text))),
+                'is no status. Put its two numbers in columns headed "Failures" and "Sample size".',
+            )
         if self._is_mode and "failure" not in self._stated.values():
             meanings = self._by_modes() | self._stated
         elif self._stated:
@@ -84,6 +95,9 @@ class Status:
         else:
             meanings = self._by_heading()
         self._refuse_unknown(set(self._codes) - meanings.keys())
+        absent = sorted(self._stated.keys() - self._codes - set(map(_code, self.column.sample)))
+        if absent and self._stated.keys() & self._codes:  # alone, it has said what the other code means
+            self._cautions.add("codes_unused", f"No cell of {self.column} holds {listed(map(quoted, absent))}.")
         return meanings
 
     @property
@@ -127,6 +141,9 @@ class Status:
     def _as_stated(self, stated: dict[str, Meaning]) -> dict[str, Meaning]:
         if stated.keys() & self._codes:
             others = set(self._codes) - stated.keys()
+            one = meaning_of_one(self.column.heading, is_truth=False)
+            if one and "0" in others and "1" not in stated and not has_legend(self.column.heading):
+                return {"1": one, "0": _OPPOSITE[one]} | self._by_words() | stated  # only the others were in doubt
             # With two codes the caller has settled both, whatever the other one usually means. But to say what an
             # unknown word means leaves the known ones as they are.
             is_word = not any(map(readings, stated)) and not stated.keys() & self._by_words().keys()
@@ -146,7 +163,7 @@ class Status:
         """Where one outcome is explained and one code is left, it is the other outcome."""
         unknown = set(self._codes) - known.keys()
         outcomes = set(known.values()) & _OPPOSITE.keys()
-        is_sound = "-1" not in unknown and not any(map(is_error, self._texts))  # -1 is left-censored in SurPyval
+        is_sound = "-1" not in unknown  # it is left-censored in SurPyval
         if len(unknown) == 1 and len(outcomes) == 1 and is_sound:
             return known | {unknown.pop(): _OPPOSITE[outcomes.pop()]}
         return known
@@ -179,11 +196,23 @@ class Status:
 
     def _ambiguity(self) -> AmbiguousFile:
         why = " In R and Minitab 1 is a failure, and in SAS and SurPyval a survivor." if "1" in self._codes else ""
+        remedies = [self._remedy("failure_code")]
+        advice = f"Say which with {option('failure_code')}."
+        if self._codes in (["0"], ["1"]):  # no unit need have failed
+            remedies = [Remedy("failure_code", ["1"] if self.column.hint == "failures" else ["0", "1"])]
+        elif len(self._codes) == 1:
+            remedies.append(self._remedy("right_censored_code"))
+            advice += f" If no unit failed, give {option('right_censored_code')}."
+        elif others := {code for code in self._codes if readings(code)} - {"0", "1"}:
+            remedies.append(self._remedy("left_censored_code", others))
+            advice += f" Give any code for units that were found to have failed as {option('left_censored_code')}."
+        if self.column.hint == "failures" and self.column.is_whole and self.column.heading and not self._is_named:
+            remedies.append(Remedy("failures_column", [self.column.heading]))
+            advice += f" If it counts failures, give {option('failures_column')}."
         return AmbiguousFile(
-            f"The file does not say which value of {self.column} is a failure: it holds {self._shown()}.{why} Say "
-            f"which with {option('failure_code')}.",
+            f"The file does not say which value of {self.column} is a failure: it holds {self._shown()}.{why} {advice}",
             "/failure_code",
-            [self._remedy("failure_code")],
+            remedies,
         )
 
     def _remedy(self, name: str, codes: set[str] | None = None) -> Remedy:
@@ -205,8 +234,8 @@ class Status:
         self.column.refuse(
             self._rows_of(unknown),
             "is not a known status. Write F for a failure and S for a survivor, or explain the codes with "
-            f"{option('failure_code')} and {option('right_censored_code')}.",
-            *remedies[:2],
+            f"{option('failure_code')}, {option('right_censored_code')} or {option('left_censored_code')}.",
+            *remedies,
         )
 
     def _shown(self) -> str:

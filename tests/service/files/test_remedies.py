@@ -20,6 +20,30 @@ TWO_TABLES = "Hours,Status\n120,F\n300,S\n\nHours,Status\n7,F\n9,F\n"
 DATES = "Installed,Failed,Hours\n2024-01-01,2024-01-11,9\n2024-01-01,2024-01-21,2\n2024-01-01,2024-02-05,4\n"
 
 
+def with_remedy(options, remedy, value):
+    options = dict(options)
+    for name, text in {remedy.option: value, **remedy.also}.items():
+        is_list = get_origin(FileOptions.model_fields[name].annotation) is list
+        options[name] = [*options.get(name, []), text] if is_list else text
+    return FileOptions.model_validate(options, strict=False).model_dump(exclude_unset=True)
+
+
+def outcomes(content, **options):
+    """Where each choice of each remedy leads: to units, to more choices, or to None for a refusal without any."""
+    try:
+        reading = read(content, **options)
+    except LifetestError as refusal:
+        unnamed = [remedy for remedy in refusal.remedies if remedy.option not in refusal.detail]
+        assert not unnamed
+        choices = [(remedy, value) for remedy in refusal.remedies for value in remedy.values]
+        assert all(with_remedy(options, *choice) != options for choice in choices)
+        return {
+            f"{r.option}={value}": outcomes(content, **with_remedy(options, r, value)) for r, value in choices
+        } or None
+    assert not [warning for warning in reading.warnings if warning.code.endswith("_unused")]
+    return units(content, **options)
+
+
 def follow(content, choices):
     """Each choice is an option and a value that the refusal must offer."""
     options = {}
@@ -28,10 +52,7 @@ def follow(content, choices):
             read(content, **options)
         remedy = next(r for r in refusal.value.remedies if r.option == option and (value in r.values or not r.values))
         assert option in refusal.value.detail
-        for name, text in {option: value, **remedy.also}.items():
-            is_list = get_origin(FileOptions.model_fields[name].annotation) is list
-            options[name] = [*options.get(name, []), text] if is_list else text
-        options = FileOptions.model_validate(options, strict=False).model_dump(exclude_unset=True)
+        options = with_remedy(options, remedy, value)
     return units(content, **options)
 
 
@@ -109,6 +130,79 @@ def follow(content, choices):
 )
 def test_a_remedy_gives_what_it_promises(content, choices, expected):
     assert follow(content, choices) == expected
+    assert outcomes(content)  # and the remedies not taken all end, with no option left unused
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (
+            "Hours,Event\n10,2\n20,0\n",
+            {
+                "failure_code=2": [(10, 10, 1), (20, INF, 1)],
+                "right_censored_code=2": [(10, INF, 1), (20, INF, 1)],
+                "left_censored_code=2": [(-INF, 10, 1), (20, INF, 1)],
+            },
+        ),
+        (
+            "Lower,Upper,Event,Count\n10,20,3,8\n20,30,3,2\n50,50,0,21\n",
+            {
+                "failure_code=3": [(10, 20, 8), (20, 30, 2), (50, INF, 21)],
+                "right_censored_code=3": None,
+                "left_censored_code=3": None,
+            },
+        ),
+        ("Lower,Upper,Event\n10,10,1\n20,30,0\n", {"ignore_column=Event": [(10, 10, 1), (20, 30, 1)]}),
+        ("Lower,Upper,Event\n10,10,1\n20,30,0\n40,40,0\n", None),
+        (
+            "Start,End,Status\n10,20,F\n15,30,S\n",
+            {
+                "lower_column=Start": [(10, 20, 1), (30, INF, 1)],
+                "entry_column=Start": [(20, 20, 1), (30, INF, 1)],
+                "start_column=Start": [(10, 10, 1), (15, INF, 1)],
+            },
+        ),
+        ("Hours,Failures\n900,0\n", {"failure_code=1": [(900, INF, 1)], "failures_column=Failures": None}),
+        (
+            "Units,Hours,Failed\n12,900,1\n",
+            {"failures_column=Failed": [(-INF, 900, 1), (900, INF, 11)], "status_column=Failed": [(900, 900, 12)]},
+        ),
+        ("Lot,Hours,Result\nA,900,0/77\nB,900,1/77\n", None),
+        (
+            "Hours,Hand\n10,Right\n20,Right\n",
+            {"status_column=Hand": [(10, INF, 1), (20, INF, 1)], "ignore_column=Hand": THREE[:2]},
+        ),
+        (
+            "Test,Hours,SS,Failures\nHTOL,900,77,0\nTHB,500,77,2\n",
+            {
+                "group_column=Test": [(-INF, 500, 2), (500, INF, 75), (900, INF, 77)],
+                "readouts=same_units": [(-INF, 500, 2), (900, INF, 75)],
+            },
+        ),
+        (
+            "Hours,Failures,Removed,Running\n10,2,3,4\n20,1,0,9\n",
+            {
+                "readouts=separate_units": [(-INF, 10, 2), (-INF, 20, 1), (10, INF, 7), (20, INF, 9)],
+                "right_censored_column=Running": [(10, 10, 2), (10, INF, 7), (20, 20, 1), (20, INF, 9)],
+            },
+        ),
+        (
+            "Hours,Status,Number failed\n10,F,2\n20,S,0\n30,S,5\n",
+            {
+                "count_column=Number failed": [(10, 10, 2), (20, INF, 0), (30, INF, 5)],
+                "ignore_column=Number failed": [(10, 10, 1), (20, INF, 1), (30, INF, 1)],
+            },
+        ),
+    ],
+)
+def test_every_remedy_offered_leads_to_its_own_reading(content, expected):
+    assert outcomes(content) == expected
+
+
+@pytest.mark.parametrize("role", ["stress_column", "group_column"])
+def test_a_row_without_its_stress_or_group_can_be_left_out(role):
+    content = "Hours,Status,Load\n120,F,5\n200,F,\n300,S,5\n"
+    assert outcomes(content, **{role: ["Load"]}) == {"ignore_row=3": MIXED}
 
 
 def test_the_sheets_are_offered():

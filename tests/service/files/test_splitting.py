@@ -77,6 +77,6 @@ def test_the_column_is_found_where_only_one_can_be_meant():
 
 def test_where_takes_any_value_of_one_column_and_all_columns():
     assert units(FLEET, where=["supplier=NORTH", "Oven=80"]) == [(120, 120, 1), (300, INF, 1)]
-    assert units(FLEET, where=["Cause=shaft", "Cause=blank"]) == [(120, 120, 1), (300, INF, 1)]
+    assert units(FLEET, where=["Hours=120", "Hours=300"]) == [(120, 120, 1), (300, INF, 1)]
     with pytest.raises(InvalidRequest, match='It holds "north" and "east"'):
         read(FLEET, where=["Supplier=west"])

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import pytest
@@ -82,3 +83,73 @@ def test_a_stray_cell_in_the_far_corner_is_refused(column):
 def test_a_damaged_workbook_is_refused(content):
     with pytest.raises(InvalidRequest, match="damaged"):
         read(content)
+
+
+def with_formulas(*results):
+    """As XlsxWriter stores them, in a workbook that asks to be calculated on opening."""
+    rows = [[10 * number, "=1"] for number in range(1, len(results) + 1)]
+    source, file = zipfile.ZipFile(io.BytesIO(workbook(Data=[["Hours", "Failed"], *rows]))), io.BytesIO()
+    assert b'fullCalcOnLoad="1"' in source.read("xl/workbook.xml")
+    with zipfile.ZipFile(file, "w") as book:
+        for name in source.namelist():
+            part = source.read(name)
+            for result in results:
+                part = re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>%d</v>" % result, part, count=1)
+            book.writestr(name, part)
+    return file.getvalue()
+
+
+def test_formulas_that_all_hold_0_were_never_calculated():
+    with pytest.raises(InvalidRequest, match=r'Row 2, column "Failed".*formula without a value'):
+        read(with_formulas(0, 0))
+    assert units(with_formulas(1, 0)) == [(10, 10, 1), (20, INF, 1)]
+
+
+def ods(*rows):
+    """A cell is a text, a number, or its own XML."""
+
+    def cell(value):
+        if isinstance(value, int):
+            return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        text = f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+        return value if value.startswith("<") else text
+
+    names = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f'<office:document-content {names} xmlns:calcext="urn:calcext"><office:body><office:spreadsheet>'
+            f'<table:table table:name="Data">{body}</table:table></office:spreadsheet></office:body>'
+            "</office:document-content>",
+        )
+    return file.getvalue()
+
+
+def test_merged_cells_of_an_ods_are_no_open_ends():
+    merged = '<table:table-cell office:value-type="float" office:value="50" table:number-{}-spanned="2"/>'
+    covered = "<table:covered-table-cell/>"
+    book = ods(["Start", "End"], [10, merged.format("rows")], [20, covered], [merged.format("columns"), covered])
+    assert units(book) == [(10, 50, 1), (20, 50, 1), (50, 50, 1)]
+
+
+def test_durations_of_an_ods_may_pass_a_day():
+    duration = '<table:table-cell office:value-type="time" office:time-value="{}"/>'
+    rows = [[duration.format(value), "F"] for value in ("PT05H30M00S", "PT652H15M00S", "P2DT1H")]
+    assert [time for time, *_ in units(ods(["Time", "Status"], *rows))] == [5.5, 49, 652.25]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<table:table-cell table:formula="of:=[.A2]*2"/>',
+        '<table:table-cell table:formula="of:=NA()" office:value-type="string" office:string-value="" '
+        'calcext:value-type="error"><text:p>#N/A</text:p></table:table-cell>',
+    ],
+)
+def test_a_formula_of_an_ods_without_a_value_is_no_open_end(cell):
+    with pytest.raises(InvalidRequest, match=r'Row 2, column "End".*formula without a value'):
+        read(ods(["Start", "End"], [10, cell], [20, 30], [30, 40]))
