@@ -52,7 +52,7 @@ def _samples(request: Any, limits: Limits) -> Iterator[tuple[str, Sample]]:
         yield "", sample_of(request.data)
     elif 0 < len(getattr(request, "samples", None) or ()) <= MOST_SAMPLES:
         for each in request.samples:
-            name = each.label if hasattr(each, "label") else condition_name(each.at)
+            name = getattr(each, "label", "") or condition_name(getattr(each, "at", {}))
             yield name, sample_of(each.data, getattr(each, "scheme", None))
     elif 0 < len(getattr(request, "modes", None) or ()) <= MOST_SAMPLES:
         for mode in request.modes:

@@ -34,7 +34,7 @@ from estimators.analyses.regression.schema import (
     RegressionTests,
     stress_columns,
 )
-from estimators.analyses.regression.warnings import far_use, regression_warnings
+from estimators.analyses.regression.warnings import far_use, regression_warnings, unused_options
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
@@ -308,6 +308,7 @@ ANALYSIS = Analysis(
     reply=RegressionReply,
     fit=fit,
     write_reply=write_reply,
+    unused_options=unused_options,
     from_file="stresses",
     file_options=stress_columns,
     shorthands=SHORTHANDS,

@@ -263,8 +263,8 @@ def check_some_unit_failed(model: RegressionModel, design: Design, failures: flo
     """Unless the test can bound the life without."""
     if not (failures or frees_life_alone(model, design)):
         raise NoEstimate(
-            "No unit failed at any condition, so the data cannot show the effect of a stress, or the spread of lives. "
-            f"They can still give a lower bound on the life (Weibayes). {_what_to_hold(model, design)}"
+            "No unit failed at any condition, so there is no estimate. With everything held but the life, the data "
+            f"still give it a lower bound (Weibayes). {_what_to_hold(model, design)}"
         )
 
 

@@ -10,6 +10,7 @@ from estimators.analyses.regression.data import RegressionData
 from estimators.analyses.regression.design import condition_name, level_name, transformed
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
 from estimators.analyses.replies import Caution
+from estimators.analyses.unused_options import changed, unused
 from estimators.fitting.regression.fit import RegressionFit
 from estimators.lifedata.levels import At, other_levels
 from estimators.mentions import option
@@ -74,6 +75,15 @@ def regression_warnings(
             message="The triangular's likelihood has corners, and its range of lives is estimated, so the bounds are "
             "only a rough guide.",
         )
+
+
+def unused_options(request: RegressionRequest, reply: RegressionReply) -> Iterator[Caution]:
+    if not reply.use:  # the command always asks for B10, so `quantiles` shows no wish
+        asked = [name for name in ("reliability_at", "hazard_at") if getattr(request, name)]
+        yield from unused(asked, f"a life is given only at a condition. Add one to {option('use')}.")
+    if request.interval == "none":
+        asked = changed(request, "confidence", "sides", "ended_by")
+        yield from unused(asked, f"{option('interval', 'none')} gives no bounds.")
 
 
 def _doubtful_units(data: RegressionData) -> Iterator[Caution]:
@@ -168,16 +178,16 @@ def _far_tail(request: RegressionRequest, data: RegressionData) -> Iterator[Caut
 def _unused_stresses(request: RegressionRequest, data: RegressionData) -> Iterator[Caution]:
     used = [term.stress for term in request.terms]
     tested, asked = other_levels(data.tested, used), other_levels(request.use, used)
-    unused = [
+    without_term = [
         stress
         for stress in tested | asked
         if stress not in tested or len({level_name(level) for level in tested[stress] | asked.get(stress, set())}) > 1
     ]
-    if unused:
+    if without_term:
         yield Caution(
             code="unused_stress",
-            message=f"There is no term for {listed(unused)}, so the fit assumes no effect on the life. Add a term if "
-            "there may be one.",
+            message=f"There is no term for {listed(without_term)}, so the fit assumes no effect on the life. Add a "
+            "term if there may be one.",
         )
 
 

@@ -52,7 +52,9 @@ def finding(request: RegressionRequest, reply: RegressionReply, slope: Row | Non
     """`slope` is the first estimated coefficient."""
     sentences = [_at_use(request, reply, use) for use in reply.use[:1]]
     if slope:
-        sentences.append(f"The {lowered(slope.label)} is {estimate_phrase(slope, reply.interval)}.")
+        name = slope.label.removesuffix(" (eV)")
+        value = estimate_phrase(slope.estimate, reply.interval, "eV" if name != slope.label else None)
+        sentences.append(f"The {lowered(name)} is {value}.")
     return " ".join(sentences)
 
 

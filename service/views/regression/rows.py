@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from estimators.analyses.regression.design import THERMAL, condition_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, Term, UseEstimate
-from estimators.analyses.replies import EstimatedParameter
+from estimators.analyses.replies import Estimated, EstimatedParameter
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels
 from service.views.content import (
     Cell,
     Description,
+    PointEstimate,
     QuantityTable,
     Rounded,
     Table,
@@ -166,12 +167,18 @@ def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
         use = condition_name(reply.use[0].at)
         notes.append(f"An acceleration factor is the life at {use} over the life at that condition.")
     lines: list[list[Cell]] = [
-        [condition_name(each.at), each.sample.units, failed_units(each.sample), each.acceleration_factor]
+        [condition_name(each.at), each.sample.units, failed_units(each.sample), _factor(each.acceleration_factor)]
         for each in reply.samples[:most]
     ]
     if len(lines) < len(reply.samples):
         notes.append(f"These are the first {len(lines)} samples. The CSV table has them all.")
     return Table("Test conditions", columns, [line[: len(columns)] for line in lines], " ".join(notes))
+
+
+def _factor(factor: Estimated | None) -> Cell:
+    """One that follows from held coefficients alone has no bounds to show."""
+    is_fixed = factor is not None and factor.value is not None and factor.value in (factor.lower, factor.upper)
+    return PointEstimate(factor.value) if factor and is_fixed else factor
 
 
 def _tests_table(reply: RegressionReply) -> Table:
