@@ -143,5 +143,5 @@ def print_times() -> None:
 
 if __name__ == "__main__":
     with np.errstate(all="ignore"):
-        print_rates(int(sys.argv[1]) if len(sys.argv) > 1 else 2000)
+        print_rates(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
     print_times()

@@ -16,6 +16,7 @@ import numpy as np
 from scipy import special
 
 from estimators.analyses.replies import Caution
+from estimators.arrays import weighted_sum
 from estimators.families.lifetime import Life
 from estimators.fitting.mle import maximise
 from estimators.lifedata.sample import Rows, Sample, stacked
@@ -36,7 +37,8 @@ ADVICE = (
     f"Compare other distributions with {route('/v1/comparisons')}, or fit two populations with {route('/v1/mixtures')}."
 )
 
-_CUT_NUMBERS = np.arange(1.0, MOST_PERIODS + 1)[:, None]
+_CUT_NUMBERS = np.arange(1, MOST_PERIODS + 1)[:, None] - 1e-9  # so that rounding never moves a cut by a row
+_NO_TIME = np.zeros((MOST_PERIODS, 1))
 _LIMITS = special.chdtri(np.maximum(np.arange(MOST_PERIODS + 1), 1), SIGNIFICANCE)
 
 
@@ -83,48 +85,63 @@ def poor_fit_warnings(fitted: FittedDistribution, advice: str = ADVICE) -> dict[
 
 
 def periods_of(life: Life, sample: Sample) -> Periods:
-    failures, right, left, lower, upper, entries = (_on_hazard_scale(life, rows) for rows in sample)
+    failures, right, left, lower, upper, entries = [_on_hazard_scale(life, rows) for rows in sample]
     spans = stacked([left, upper])
-    ends = _period_ends(failures, spans)
-    observed = _in_each(((failures.time <= ends[:, None]) * failures.count).sum(axis=1))
-    expected = _in_each(sum(_time_on_test(rows, ends) for rows in (failures, right, lower) if len(rows)) + 0 * ends)
-    if len(entries):
-        expected = np.maximum(expected - _in_each(_time_on_test(entries, ends)), 0)
+    ends, failed = _period_ends(failures, spans)
+    on_test = _time_on_test(failures, ends) + _time_on_test(right, ends) + _time_on_test(lower, ends)
+    expected = np.maximum(_in_each(on_test - _time_on_test(entries, ends)), 0)
     if len(spans):
+        observed = _in_each(((failures.time <= ends[:, None]) * failures.count).sum(axis=1))
         starts = stacked([left.mapped(np.zeros_like), lower])
         return _with_spans(ends, observed, expected, starts.time, spans)
-    factors = np.where(expected > 0, observed / expected, 1)
-    return Periods(ends, factors, 2 * _gain(factors, observed, expected), (expected > 0).sum(axis=0))
+    observed = _in_each(failed)
+    is_used = expected > 0
+    factors = np.where(is_used, observed / expected, 1)
+    return Periods(ends, factors, 2 * _gain(factors, observed, expected), np.add.reduce(is_used))
 
 
 def _on_hazard_scale(life: Life, rows: Rows) -> Rows:
     return Rows(np.fmin(life.cumulative_hazard(rows.time), NEVER), rows.count) if len(rows) else rows
 
 
-def _period_ends(failures: Rows, spans: Rows) -> Array:
-    """Each is the end of a span, or lies halfway between two failures, so that ties stay together."""
+def _period_ends(failures: Rows, spans: Rows) -> tuple[Array, Array]:
+    """And how many units had failed by each. A period ends with a span, or halfway between two failures."""
     rows = stacked([failures, spans])
-    time = np.where(rows.count > 0, rows.time, NEVER)
-    order = time.argsort(axis=0, kind="stable")
+    time = np.where(rows.count > 0, rows.time, NEVER) if rows.has_padding else rows.time
+    order = time.argsort(axis=0, kind="stable" if len(spans) else None)  # a span then follows a failure at its end
     columns = np.arange(time.shape[1])
-    time = time[order, columns]
-    failed = rows.count[order, columns % rows.count.shape[1]].cumsum(axis=0)
-    following = np.concatenate([time[1:], np.full_like(time[:1], NEVER)])
+    time = _at(time, order, columns)
+    failed = _at(rows.count, order, columns).cumsum(axis=0)
+    following = np.concatenate([time[1:], np.full((1, len(columns)), NEVER)])
     periods = np.minimum(failed[-1] // FAILURES_PER_PERIOD, MOST_PERIODS)
 
-    # Failures that share a time count for no more than one period, or they would leave none for the rest.
+    # Failures that share a time stay together, and count for no more than one period, to leave some for the rest.
     tied = _in_each(np.maximum.accumulate(failed * (following > time)))
     shares = np.minimum(tied, failed[-1] / periods).cumsum(axis=0)
-    targets = (_CUT_NUMBERS / periods - 1e-9) * shares[-1]
-    last = (shares[:-1] < targets[:, None]).sum(axis=1)
-    ends = np.where(order < len(failures), (time + following) / 2, time)[last, columns]
-    return np.where(periods > _CUT_NUMBERS, ends, NEVER)
+    targets = _CUT_NUMBERS * (shares[-1] / periods)
+    last = _rows_below(shares[:-1], targets)
+    ends = time[last, columns]
+    ends = np.where(order[last, columns] < len(failures), (ends + following[last, columns]) / 2, ends)
+    is_cut = periods > _CUT_NUMBERS + 0.5
+    return np.where(is_cut, ends, NEVER), np.where(is_cut, failed[last, columns], failed[-1])
+
+
+def _at(values: Array, order: Index, columns: Index) -> Array:
+    return values.take(order) if values.shape[1] == 1 else values[order, columns]
+
+
+def _rows_below(ascending: Array, targets: Array) -> Index:
+    below: Index = (
+        ascending[:, 0].searchsorted(targets) if targets.shape[1] == 1 else (ascending < targets[:, None]).sum(axis=1)
+    )
+    return below
 
 
 def _time_on_test(rows: Rows, ends: Array) -> Array:
     """Up to the end of each period."""
-    total: Array = (np.minimum(rows.time, ends[:, None]) * rows.count).sum(axis=1)
-    return total
+    if not len(rows):
+        return _NO_TIME
+    return weighted_sum(rows.count, np.minimum(rows.time, ends[:, None]).swapaxes(0, 1))
 
 
 def _in_each(cumulative: Array) -> Array:
@@ -135,7 +152,7 @@ def _in_each(cumulative: Array) -> Array:
 
 def _gain(factors: Array, observed: Array, expected: Array) -> Array:
     """In the log-likelihood of the exact failures, and of the time that units are known to have worked."""
-    gain: Array = (special.xlogy(observed, factors) - (factors - 1) * expected).sum(axis=0)
+    gain: Array = np.add.reduce(special.xlogy(observed, factors) - (factors - 1) * expected)
     return gain
 
 
@@ -153,15 +170,15 @@ def _with_spans(ends: Array, observed: Array, expected: Array, starts: Array, sp
         share_lived = np.where(hazard < 1e-6, 0.5, 1 / hazard - 1 / np.expm1(hazard))
         failures = observed + factors * (weighted / hazard).sum(axis=1)
         trial = np.where(is_used, failures / (expected + (weighted * share_lived).sum(axis=1)), 1)
-        hazard = np.maximum((overlaps * trial[:, None]).sum(axis=0), 1 / NEVER)
-        of_spans = (spans.count * np.log(np.expm1(-hazard) / fitted_chance)).sum(axis=0)
+        trial_hazard = np.maximum((overlaps * trial[:, None]).sum(axis=0), 1 / NEVER)
+        of_spans = weighted_sum(spans.count, np.log(np.expm1(-trial_hazard) / fitted_chance))
         reached = 2 * (_gain(trial, observed, expected) + of_spans)
         improves = reached > statistic + SETTLED
         if not np.count_nonzero(improves):
             break
         factors = np.where(improves, trial, factors)
+        hazard = np.where(improves, trial_hazard, hazard)
         statistic = np.where(improves, reached, statistic)
-        hazard = np.maximum((overlaps * factors[:, None]).sum(axis=0), 1 / NEVER)
     return Periods(ends, factors, statistic, is_used.sum(axis=0))
 
 
