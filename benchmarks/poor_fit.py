@@ -27,7 +27,7 @@ Lives = Callable[[tuple[int, ...]], Array]
 
 RNG = np.random.default_rng(20)
 SIZES = (40, 100, 400)
-TRUTHS = {
+TRUTHS: dict[str, dict[str, float]] = {
     "weibull": {"scale": 1000, "shape": 1.5},
     "lognormal": {"mu": 7, "sigma": 0.8},
     "loglogistic": {"scale": 1000, "shape": 3},
@@ -122,6 +122,10 @@ def _timed_data(units: int, is_inspected: bool) -> Json:
     return {"intervals": [{"lower": lower, "upper": upper, "count": n} for lower, upper, n in spans]} | survivors
 
 
+def _no_warnings(fitted: FittedDistribution) -> Json:
+    return {}
+
+
 def print_times() -> None:
     """The quickest of interleaved runs of a whole estimate, with the check and without it."""
     for units, is_inspected in ((20, False), (100, False), (100, True), (1000, False), (1_000_000, False)):
@@ -131,7 +135,7 @@ def print_times() -> None:
             request = EstimateRequest.model_validate(fields)
             seconds: dict[bool, list[float]] = {True: [], False: []}
             for checks in [True, False] * (3 if units > 1000 else 40):
-                without = patch("estimators.analyses.estimate.reply.poor_fit_warnings", lambda fitted: {})
+                without = patch("estimators.analyses.estimate.reply.poor_fit_warnings", _no_warnings)
                 with nullcontext() if checks else without:
                     start = time.process_time()
                     ANALYSIS.answer(request)
