@@ -48,5 +48,6 @@ def _says_retired(text: str) -> bool:
 
 def _is_yes(flag: Column) -> Mask:
     texts, which = flag.levels
-    is_yes: Mask = np.array([TRUTHS.get(normal(text)) == "1" for text in texts])[which]
-    return is_yes | (flag.amounts.numbers.values == 1)
+    says_yes = np.array([TRUTHS.get(normal(text)) == "1" for text in texts])[which]
+    is_yes: Mask = says_yes | (flag.amounts.numbers.values == 1)
+    return is_yes

@@ -57,7 +57,7 @@ class _StackedGrid(Grid):
         return np.concatenate(parts)[np.argsort(np.concatenate(places))]
 
     def whole_cell(self, row: int, column: int) -> bytes:
-        block = self._blocks[self._block[row]]
+        block = self._blocks[int(self._block[row])]
         if column == self._label_column:
             return block.label.encode()
         source_row = self._source_row[row]

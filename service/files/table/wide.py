@@ -28,13 +28,15 @@ def as_long_table(
     """One with a row for each unit, and the options as they apply to it. Any other table comes back as it is."""
     ignored = {normal(name) for name in options.ignore_column}
     columns = [column for column in table.columns if ignored.isdisjoint((normal(column.heading), column.number))]
-    found = _by_repeated_headings(table, options, columns)
+    found = _by_repeated_headings(table, options, columns, shared=[])
+    if not found and (shared := _lone_labels(columns)):
+        found = _by_repeated_headings(table, options, [column for column in columns if column not in shared], shared)
     if not found and (find == "mode" or len(options.mode_column) > 1):
         found = _by_counts_of_modes(table, options, columns)
         if found:
             options = options.model_copy(update={"mode_column": [_MODE]})
     if not found and find in ("group", "mode") and not _named_columns(options):
-        found = _by_lists(table, columns, are_modes=find == "mode")
+        found = _by_lists(table, columns, find == "mode", cautions)
     if not found:
         return table, options
     long_table, reading = found
@@ -57,7 +59,16 @@ def _filled_rows(columns: list[Column]) -> Mask:
     return filled
 
 
-def _by_repeated_headings(table: Table, options: FileOptions, columns: list[Column]) -> tuple[Table, str] | None:
+def _lone_labels(columns: list[Column]) -> list[Column]:
+    """Names and notes that stand once, beside the blocks."""
+    headings = [column.heading for column in columns]
+    labels = [column for column in columns if column.hint == "bystander" or (not column.hint and not column.is_numeric)]
+    return [column for column in labels if headings.count(column.heading) == 1 and not column.worded]
+
+
+def _by_repeated_headings(
+    table: Table, options: FileOptions, columns: list[Column], shared: list[Column]
+) -> tuple[Table, str] | None:
     """As in "Hours, Status, Hours, Status", or "Hours A, Status A, Hours B, Status B"."""
     if not all(column.heading for column in columns):
         return None
@@ -65,12 +76,13 @@ def _by_repeated_headings(table: Table, options: FileOptions, columns: list[Colu
         parts = [columns[at : at + width] for at in range(0, len(columns), width)]
         headings, labels = _headings_and_labels(parts)
         has_ages = any(hint_of(heading) in ("time", "failures", "upper", "end", "installed") for heading in headings)
-        if not has_ages or not all(headings):
+        if not has_ages or not all(headings) or (shared and width == 1):  # two ages of one unit
             continue
+        headings += [column.heading for column in shared]
         if not {normal(name) for name in _named_columns(options)} <= set(map(normal, [*headings, _GROUP])):
             return None  # the caller has picked one block
         labels = labels if all(labels) else _titles_above(table, parts)
-        blocks = [Block(part, _filled_rows(part), label) for part, label in zip(parts, labels, strict=True)]
+        blocks = [Block([*part, *shared], _filled_rows(part), label) for part, label in zip(parts, labels, strict=True)]
         reading = (
             f"The {len(blocks)} blocks of {names(parts[0])} were read as one table. To read one alone, give the "
             f"numbers of its columns, as with {option('time_column')}."
@@ -100,7 +112,7 @@ def _titles_above(table: Table, parts: list[list[Column]]) -> list[str]:
     return titles if all(titles) else [""] * len(parts)
 
 
-def _by_lists(table: Table, columns: list[Column], are_modes: bool) -> tuple[Table, str] | None:
+def _by_lists(table: Table, columns: list[Column], are_modes: bool, cautions: Cautions) -> tuple[Table, str] | None:
     """A list of lives under the name of each group or mode. Modes may share a list of survivors."""
     lists = [column for column in columns if not (column.is_index or says(column.heading, "identifier", "remark"))]
     survivors = [column for column in lists if are_modes and column.hint == "right_censored"]
@@ -113,6 +125,11 @@ def _by_lists(table: Table, columns: list[Column], are_modes: bool) -> tuple[Tab
     units = {unit_of(column.heading) for column in lists} - {None}
     if len(units) > 1:
         return None
+    is_a_unit_a_row = (np.sum([~column.missing for column in lists], axis=0) == 1).all()
+    for column in () if is_a_unit_a_row else lists:
+        gaps = column.missing[: np.flatnonzero(~column.missing).max(initial=0)]
+        if gaps.any():
+            cautions.add("cells_skipped", f"{column.place(int(gaps.argmax()))} was skipped, though times follow it.")
     blocks = [Block([column], ~column.missing, column.heading if column in named else "") for column in lists]
     long_table = stacked(table, blocks, [f"Life ({units.pop()})" if units else "Life"], _MODE if are_modes else _GROUP)
     return long_table, (

@@ -25,6 +25,7 @@ def rows_of(rows):
         "Hours,Status,,Hours,Status\n10,F,,35,F\n20,S\n",
         "Hours,Status,Hours.1,Status.1\n10,F,35,F\n20,S,,\n",
         "Unit,Hours,Status,Unit,Hours,Status\na,10,F,c,35,F\nb,20,S,,,\n",
+        "Hours,Status,Hours,Status,Notes\n10,F,35,F,hot\n20,S,,,\n",
         "Hours,Hours,Hours\n10,20+,35\n",
         "Failures,,Suspensions,\nHours,Qty,Hours,Qty\n10,1,20,1\n35,1,,\n",
     ],
@@ -79,6 +80,11 @@ def test_a_column_for_each_mode(content, options):
     modes = read_file(content.encode(), FileOptions(**options), find="mode").modes
     assert lives(modes.failures) == {"Seal": THREE[:1], "Gear": THREE[2:]}
     assert list(rows_of(modes.survivors)) == THREE[1:2]
+
+
+def test_a_gap_in_a_list_may_be_a_lost_unit():
+    warnings = read_file(b"Old,New\n10,35\nn/a,40\n20,\n", find="group").warnings
+    assert [warning.message[:5] for warning in warnings if warning.code == "cells_skipped"] == ["Row 3"]
 
 
 def test_modes_may_be_counted():
