@@ -16,11 +16,9 @@ from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES, command_at
 from service.errors.spelling import PythonSpelling
 from service.errors.validation import validated
-from service.files.options import FileOptions
 
 R = TypeVar("R", bound=Result)
 
-_FILE_OPTIONS = FileOptions.model_fields
 _DATA_LISTS = Data.model_fields
 _ONE_SAMPLES_LIFE = ("fit", "mixture")
 
@@ -52,7 +50,11 @@ class _Function:
         refuse_unknown(keywords, self._keywords, self._entry.command)
         values = plain(keywords)
         data = {name: values.pop(name) for name in self._data_keywords if name in values}
-        of_file = {name: _file_option(name, values.pop(name)) for name in list(values) if name in _FILE_OPTIONS}
+        of_file = {
+            name: _file_option(field.annotation, values.pop(name))
+            for name, field in self._flat.file_model.model_fields.items()
+            if name in values
+        }
         fields = self._flat.fields_from_python(values)
         if source is None:
             if self._data_keywords and not data:
@@ -110,11 +112,11 @@ def _function(command: str) -> _Function:
     return _Function(command)
 
 
-def _file_option(name: str, value: object) -> object:
+def _file_option(annotation: object, value: object) -> object:
     """A number may stand for text, as in `failure_code=1` or `sheet=2`."""
     if isinstance(value, list):
-        return [_file_option(name, entry) for entry in value]
-    if isinstance(value, int | float) and _holds_text(_FILE_OPTIONS[name].annotation):
+        return [_file_option(annotation, entry) for entry in value]
+    if isinstance(value, int | float) and _holds_text(annotation):
         return str(value).removesuffix(".0")
     return value
 

@@ -10,6 +10,7 @@ from estimators.limits import Limits
 from estimators.types import Json, Strict
 from service.analyses.file_fields import FILE_FIELDS
 from service.analyses.formats import Outcome
+from service.analyses.own_tables import OWN_TABLES, Supplied
 from service.analyses.registry import Entry, command_at
 from service.analyses.text_options import LIST_FORMS, text_option
 from service.errors.spelling import CommandSpelling
@@ -24,17 +25,20 @@ class FlatRequest:
     def __init__(self, entry: Entry) -> None:
         self._entry = entry
         self._analysis = analysis = entry.analysis
-        self.supplied = FILE_FIELDS[analysis.from_file].names if analysis.from_file else ()
+        self._own_table = OWN_TABLES.get(analysis.from_file) if analysis.from_file else None
+        self.file_model = self._own_table.options if self._own_table else FileOptions
+        """The options of its kind of file."""
+        self.supplied = (self._own_table or FILE_FIELDS[analysis.from_file]).names if analysis.from_file else ()
         """The request's fields that a file supplies."""
         self._options = {
             name: text_option(name, field, analysis.shorthands.get(name))
             for name, field in analysis.request.model_fields.items()
             if name not in self.supplied
         }
-        if shared := self._options.keys() & FileOptions.model_fields.keys():
+        if shared := self._options.keys() & self.file_model.model_fields.keys():
             raise TypeError(f"The {analysis.name} and the file both have the options {shared}.")
         fields: dict[str, Any] = {name: (option.annotation, option.field) for name, option in self._options.items()}
-        base = FileOptions if analysis.from_file else Strict
+        base = self.file_model if analysis.from_file else Strict
         self.options_model: type[BaseModel] = create_model("Options", __base__=base, __doc__=LIST_FORMS, **fields)
         """The options of the file and of the request."""
         self.command_spelling = CommandSpelling(self.options_model.model_fields, command_at)
@@ -53,7 +57,7 @@ class FlatRequest:
             for name, option in self._options.items()
             if stated.get(name) not in (None, "", [])
         }
-        of_file = {name: value for name, value in stated.items() if name in FileOptions.model_fields and value != []}
+        of_file = {name: stated[name] for name in self.file_model.model_fields if stated.get(name, []) != []}
         return fields, self.file_options(fields, of_file)
 
     def fields_from_python(self, keywords: Json) -> Json:
@@ -67,24 +71,32 @@ class FlatRequest:
         except ValidationError as error:
             if any(not fault["loc"] or fault["loc"][0] not in self.supplied for fault in error.errors()):
                 raise invalid_document(error, fields, self._analysis.request, ignored=self.supplied) from None
-        return validated(FileOptions, self._analysis.file_options(fields) | of_file)
+        return validated(self.file_model, self._analysis.file_options(fields) | of_file)
 
     def run(self, fields: Json, limits: Limits) -> Outcome:
         request = validated(self._analysis.request, fields)
         return Outcome.of(self._entry, request, limits)
 
     def run_on_file(self, content: bytes | Frame, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
+        supply = self._own_table.supply if self._own_table else self._supply_lives
+        supplied = supply(content, file_options, fields, limits)
+        with naming_rows():
+            _, request, fitted, reply = self.run(fields | supplied.fields, limits)
+        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        stated |= {"read_as": supplied.read_as, "warnings": [*supplied.warnings, *stated.get("warnings", [])]}
+        return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
+
+    def _supply_lives(
+        self, content: bytes | Frame, file_options: FileOptions, fields: Json, limits: Limits
+    ) -> Supplied:
         assert self._analysis.from_file
         file_fields = FILE_FIELDS[self._analysis.from_file]
         reading = file_fields.read(content, file_options, fields, limits)
-        unit, doubts = unit_label(reading, fields.get("unit"))
+        unit, doubts = unit_label(reading.read_as, fields.get("unit"))
         doubts += unused_dividers(reading, file_fields.split)
         with naming_rows():
-            supplied = file_fields.values(reading, fields, limits)
-            _, request, fitted, reply = self.run(fields | {"unit": unit} | supplied, limits)
-        stated = {name: value for name, value in reply if name in reply.model_fields_set}
-        stated |= {"read_as": reading.read_as, "warnings": [*reading.warnings, *doubts, *stated.get("warnings", [])]}
-        return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
+            values = file_fields.values(reading, fields, limits)
+        return Supplied({"unit": unit} | values, reading.read_as, [*reading.warnings, *doubts])
 
 
 @cache

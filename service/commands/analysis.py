@@ -78,7 +78,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     own = parser.add_argument_group("the analysis", model.__doc__)
     file = parser.add_argument_group("the file", FileOptions.__doc__ if analysis.from_file else None)
     for name, field in model.model_fields.items():
-        (file if name in FileOptions.model_fields else own).add_argument(
+        (file if name in flat_request(entry).file_model.model_fields else own).add_argument(
             flag(name),
             action="append" if get_origin(field.annotation) is list else "store",
             required=field.is_required(),

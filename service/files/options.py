@@ -91,6 +91,10 @@ class FileOptions(Strict):
     """Whether a count of failures is of those since the last readout, or of all so far."""
     returns: Returns | None = None
     """Whether the failures of a Nevada chart or a readout table lie within their period, or at its end."""
+    id_column: Name | None = None
+    """The column that says which system or unit a row belongs to."""
+    each_row: Literal["life"] | None = None
+    """That each row is a life of its own, though the rows look like repairs or readings of the same units."""
     group_column: Names = []
     """A column that divides the rows into samples, such as a supplier. Repeat it for several."""
     stress_column: Names = []

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Mask
 from service.files.cells.frame import Frame, FrameGrid
@@ -16,10 +18,11 @@ from service.files.data.splitting import modes_of, samples_of, scheme_of
 from service.files.evidence.dividers import pooled_columns
 from service.files.evidence.lives import decide_roles_of_lives
 from service.files.evidence.outcomes import holds_modes
+from service.files.evidence.repeats import recognise_other_data
 from service.files.evidence.roles import Roles
 from service.files.layouts.choosing import layout_of
 from service.files.layouts.implied import refuse_size_in_title, warn_if_none_survived, with_implied_survivors
-from service.files.layouts.layout import A_FIT, Purpose, Sheet
+from service.files.layouts.layout import A_FIT, Purpose, Sheet, Units
 from service.files.options import FileOptions
 from service.files.reading import Reading, Split
 from service.files.report import Cautions
@@ -57,8 +60,10 @@ def read_file(
     roles = Roles(picked_rows(table, picks), options, cautions)
     decide_roles_of_lives(roles, find)
     layout = layout_of(roles)
-    sheet = Sheet(roles, values_of(roles, label_roles=["status"]), status_of(roles), purpose)
+    sheet = Sheet(roles, values_of(roles, label_roles=["status", "id"]), status_of(roles), purpose)
     units = with_retired(sheet, layout.read(sheet))
+    if layout.form not in ("nevada", "readouts"):
+        recognise_other_data(roles, _failed_rows(units, roles))
     if not has_scheme and layout.form not in ("nevada", "readouts"):
         refuse_size_in_title(roles, units)
         units = with_implied_survivors(sheet, units)
@@ -87,6 +92,12 @@ def _whole_table(content: bytes | Frame, options: FileOptions, limits: Limits, c
         grid = upright(grid_of(content, options, limits, cautions), cautions)
         return find_table(grid, options, limits, cautions)
     return frame_table(FrameGrid(content, limits), options, limits, cautions)
+
+
+def _failed_rows(units: Units, roles: Roles) -> Mask:
+    failed = np.zeros(len(roles.table.rows), dtype=bool)
+    failed[units.row[np.isfinite(units.upper) & (units.count == 1)]] = True
+    return failed
 
 
 def _of_modes(table: Table, wanted: dict[Column, Mask], options: FileOptions, find: Split | None) -> dict[Column, Mask]:

@@ -8,7 +8,7 @@ from service.files.cells.headings import unit_of
 from service.files.cells.words import unit_named
 from service.files.options import TIME_UNITS, FileOptions
 from service.files.reading import ANALYSIS_OF, Reading, Split
-from service.files.report import Cautions, quoted
+from service.files.report import Cautions, ReadAs, quoted
 
 
 def warn_of_unused_options(options: FileOptions, cautions: Cautions) -> None:
@@ -36,15 +36,15 @@ def unused_dividers(reading: Reading, used: Split | None) -> list[Caution]:
     ]
 
 
-def unit_label(reading: Reading, given: str | None) -> tuple[str | None, list[Caution]]:
+def unit_label(read_as: ReadAs, given: str | None) -> tuple[str | None, list[Caution]]:
     """The unit for tables and plots. A label converts nothing, so it yields to a file that names another unit."""
     meant = (unit_named(given) or unit_of(given)) if given else None
-    if not given or reading.unit in (None, "periods", meant):
-        return given or reading.unit, []
-    label = reading.unit if meant else given
+    if not given or read_as.unit in (None, "periods", meant):
+        return given or read_as.unit, []
+    label = read_as.unit if meant else given
     conversion = option("time_unit", meant if meant in TIME_UNITS else None)
     message = (
-        f"{option('unit')} is {quoted(given)}, but the file's times were read in {reading.unit}. They were not "
+        f"{option('unit')} is {quoted(given)}, but the file's times were read in {read_as.unit}. They were not "
         f"converted, and are labelled {quoted(label or '')}. To convert times, give {conversion}."
     )
     return label, [Caution(code="unit_differs", message=message)]

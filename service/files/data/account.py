@@ -1,13 +1,24 @@
 """How a file was read, for the caller to check."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from estimators.types import Json
 from service.files.layouts.layout import Layout, Sheet
-from service.files.report import Pooled, ReadAs, listed, quoted
+from service.files.report import LayoutName, Pooled, ReadAs, listed, quoted
 
 _RETURNS = {"interval": "failures within their period", "exact": "failures at the end of their period"}
 
 
-def read_as_of(layout: Layout, sheet: Sheet, pooled: list[Pooled]) -> ReadAs:
+class Form(NamedTuple):
+    """Of a table that holds no lives, and so has no `Layout`."""
+
+    form: str
+    nearest: LayoutName = "times"
+
+
+def read_as_of(layout: Layout | Form, sheet: Sheet, pooled: list[Pooled], notes: Sequence[str] = ()) -> ReadAs:
+    """`notes` are further clauses of the summary."""
     roles, table, source = sheet.roles, sheet.roles.table, sheet.roles.table.grid.source
     roles.cautions.note_use(*sheet.choices)
     used = roles.used
@@ -40,7 +51,7 @@ def read_as_of(layout: Layout, sheet: Sheet, pooled: list[Pooled]) -> ReadAs:
         pooled=pooled,
         codes=codes,
         unit=sheet.values.unit,
-        summary=f"{where}: {'; '.join([*parts, *_in_words(sheet.choices)])}.",
+        summary=f"{where}: {'; '.join([*parts, *_in_words(sheet.choices), *notes])}.",
         **sheet.choices,
     )
 

@@ -105,7 +105,7 @@ def layout_of(roles: Roles) -> Layout:
             "/lower_column",
         )
     layout = next(layout for layout in _LAYOUTS if layout.applies(roles))
-    if extra := [column for role, column in roles.columns.items() if role not in layout.roles]:
+    if extra := [column for role, column in roles.columns.items() if role not in (*layout.roles, "id")]:
         others = [column for column in roles.columns.values() if column not in extra]
         raise ask(
             f"It is unclear what {names(extra)} means beside {names(others)}. Leave one out with "

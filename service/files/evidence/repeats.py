@@ -1,0 +1,151 @@
+"""Rows that are not lives, but the repairs, readings or steps of the same units. Fitted as lives, they give a plausible
+and wrong answer, so a rule for each kind names the analysis that takes it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.errors import Remedy
+from estimators.lifedata.levels import combinations
+from estimators.mentions import option, route
+from estimators.types import Index, Mask
+from service.files.cells.headings import is_summed, says
+from service.files.cells.words import unit_named
+from service.files.evidence.roles import Roles, ask, proposes
+from service.files.table.column import Column
+
+_LOOKED_AT = 20_000  # cells, to see whether a column repeats before all of it is sorted
+_PLAIN_SHARE = 0.25  # of the failures. Fewer repeats are more likely a list of lives with some duplicates
+
+
+def unit_columns(roles: Roles) -> list[Column]:
+    """The free columns whose headings say that they name units, and not work orders, lots or kinds of unit."""
+    named = [
+        column
+        for column in roles.free
+        if says(column.heading, "unit_name", "bare_name")
+        and column.hint in (None, "bystander")
+        and not says(column.heading, "not_a_unit", "kind", "money", "other", "stress", "time", "status", "meter")
+        and (says(column.heading, "unit_name") or not says(column.heading, "group", "failed"))
+        and column.stated
+        and not column.is_dated
+        and not all(map(unit_named, column.stated))
+    ]
+    return [column for column in named if says(column.heading, "unit_name")] or named
+
+
+@proposes("id", "its heading says that it names the units")
+def id_by_heading(roles: Roles) -> list[Column]:
+    """For any kind of data with several rows for each unit. Of columns that tell the units apart alike, as a tag and a
+    name do, the first serves."""
+    columns = unit_columns(roles)
+    return [
+        column
+        for column in columns
+        if column is columns[0] or not np.array_equal(column.levels.which, columns[0].levels.which)
+    ]
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """A table that was taken for lives, as a rule sees it."""
+
+    roles: Roles
+    failed: Mask
+    """By row: whether it was read as a failure."""
+
+    @cached_property
+    def column(self) -> Column | None:
+        """One that names units, and some of them twice."""
+        candidates = [self.roles["id"]] if "id" in self.roles else unit_columns(self.roles)
+        return next(filter(_has_repeats, candidates), None)
+
+    @cached_property
+    def unit(self) -> Index:
+        """Which unit each row belongs to. A row with no name is a unit of its own."""
+        assert self.column
+        return np.where(self.column.missing, -1 - np.arange(len(self.failed)), self.column.levels.which)
+
+    def again(self, rows: Mask, *alike_in: Column) -> int:
+        """How many of these rows have the unit of an earlier one, and its cells in these columns."""
+        if not rows.any():
+            return 0
+        first, _ = combinations([self.unit[rows], *(column.cells[rows] for column in alike_in)])
+        return int(rows.sum()) - len(first)
+
+    @property
+    def dividers(self) -> list[Column]:
+        """The columns within each of whose levels the units may be numbered afresh."""
+        stated = [column for columns in self.roles.splits.values() for column in columns.values()]
+        headed = [column for column in self.roles.free if says(column.heading, "group", "stress", "mode")]
+        return [column for column in (*stated, *headed) if column is not self.column]
+
+
+class Resemblance(NamedTuple):
+    evidence: str
+    """A clause, such as 'Column "Asset" names some units on several rows'."""
+    kind: str
+    """What the rows may then be, such as "repairs of the same systems"."""
+    route: str
+    is_plain: bool = False
+    """Whether they cannot well be lives. The file is then refused, unless the caller insists."""
+
+
+def repairs_by_unit(repeats: Repeats) -> Resemblance | None:
+    """A unit fails more than once. That is plain where its ages all run from one installation."""
+    roles = repeats.roles
+    if repeats.column is None or not repeats.again(repeats.failed, *repeats.dividers):
+        return None
+    is_plain = False
+    if "start" in roles and "end" in roles and roles["start"].is_dated:
+        same_life = [roles["start"], *repeats.dividers]
+        later = repeats.again(repeats.failed, *same_life) - repeats.again(repeats.failed, *same_life, roles["end"])
+        is_plain = later > max(1, _PLAIN_SHARE * repeats.failed.sum())
+    evidence = f"By {repeats.column}, some units fail more than once"
+    return Resemblance(evidence, "repairs of the same systems", "/v1/repairs", is_plain)
+
+
+def repairs_by_heading(repeats: Repeats) -> Resemblance | None:
+    """Times between failures, or the running clock of a growth test."""
+    time = repeats.roles.columns.get("time") or repeats.roles.columns.get("failures")
+    if time is None or len(repeats.failed) < 3:
+        return None
+    if says(time.heading, "between"):
+        return Resemblance(f"{time.title} holds times between failures", "repairs of the same systems", "/v1/repairs")
+    is_a_clock = is_summed(time.heading) and (np.diff(time.amounts.numbers.values) >= 0).all()
+    if is_a_clock and repeats.failed[:-1].all() and not unit_columns(repeats.roles):
+        evidence = f"{time.title} is cumulative, and only rises"
+        return Resemblance(evidence, "the failures of one system in a growth test", "/v1/repairs")
+    return None
+
+
+RULES: list[Callable[[Repeats], Resemblance | None]] = [repairs_by_unit, repairs_by_heading]
+"""The first that finds a resemblance is heeded, so the more particular come first."""
+
+
+def recognise_other_data(roles: Roles, failed: Mask) -> None:
+    """`failed` marks the rows that were read as failures."""
+    roles.cautions.note_use("each_row")
+    if roles.options.each_row:
+        return
+    repeats = Repeats(roles, failed)
+    found = next(filter(None, (rule(repeats) for rule in RULES)), None)
+    if found is None:
+        return
+    advice = (
+        f"{route(found.route)} analyses those. If each row is a life of its own, give {option('each_row', 'life')}."
+    )
+    if found.is_plain:
+        raise ask(
+            f"{found.evidence}, so the rows are {found.kind}, and not lives. {advice}", Remedy("each_row", ["life"])
+        )
+    roles.cautions.add("repeated_units", f"{found.evidence}, so the rows may be {found.kind}, and not lives. {advice}")
+
+
+def _has_repeats(column: Column) -> bool:
+    cells = column.grid.column(column.index, column.rows[:_LOOKED_AT])
+    cells = cells[cells != b""]
+    return len(np.unique(cells)) < len(cells)
