@@ -115,6 +115,8 @@ class View(Generic[RequestT, ReplyT]):
     describe: Callable[[RequestT, ReplyT], Description]
     listing: Callable[[RequestT, ReplyT], Tables] | None = None
     """The tables for a terminal or a notebook, where the description's are abridged or laid out for a page."""
+    listed_warnings: Callable[[RequestT, ReplyT], list[Caution]] = lambda request, reply: vars(reply)["warnings"]
+    """Those for a terminal or a notebook, where its tables leave out a part of the reply."""
 
     def labelled_table(self, request: RequestT, reply: ReplyT) -> FlatTable:
         """With the title, the unit and what was assumed in every row, so that tables can be stacked; and its own

@@ -93,7 +93,7 @@ class Listing(NamedTuple):
             opening=[printable(text) for text in paragraphs if text],
             grids=[grid(table, description.confidence, most_rows=most_rows) for table in tables if table.rows],
             method=printable(description.method),
-            warnings=reply.warnings,
+            warnings=view.listed_warnings(request, reply),
         )
 
 

@@ -80,7 +80,7 @@ class Groups:
         """With their warnings."""
         mles = [(batch, fits["mle"]) for batch, fits in self.fitted_batches if isinstance(fits, dict) and "mle" in fits]
         with np.errstate(all="ignore"):
-            return life_ratios(self.request, self.labels, mles, self.fitted, self.limits)
+            return life_ratios(self.request, self.labels, mles, self.limits)
 
     @np.errstate(all="ignore")
     def fitted(self, number: int) -> FittedDistribution:

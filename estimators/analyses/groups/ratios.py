@@ -1,9 +1,11 @@
 """Which sample lasts longest, and the ratios of the samples' B-lives, with bounds that hold for all pairs together."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, compress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
@@ -13,7 +15,6 @@ from estimators.analyses.groups.schema import GroupsRequest, LifeRatio, LifeRati
 from estimators.analyses.intervals import interval_of, rows_of, uncorrected_bounds
 from estimators.analyses.replies import Caution, Interval
 from estimators.fitting.fit import Fit
-from estimators.fitting.model import Model
 from estimators.lifedata.batching import Batch
 from estimators.limits import Limits
 from estimators.models.distribution import FittedDistribution
@@ -34,15 +35,25 @@ NEAREST_AND_FURTHEST = 5
 """Of more samples, so many at each end of the ranking are set against the longest."""
 _NORMAL_GRID = np.linspace(-9, 9, 721)
 
+Pair = tuple[int, int]
+"""The numbers of the longer-lived sample and of the shorter."""
+
+
+class PairBatch(NamedTuple):
+    """Pairs that are bounded together, each as one replication."""
+
+    pairs: list[Pair]
+    longer: FittedDistribution
+    shorter: FittedDistribution
+    probabilities: tuple[float, ...]
+
 
 def life_ratios(
     request: GroupsRequest,
     labels: Sequence[str],
     mles: Sequence[tuple[Batch, Fit]],
-    fitted: Callable[[int], FittedDistribution],
     limits: Limits,
 ) -> tuple[LifeRatios | None, list[Caution]]:
-    """`fitted` gives one sample's fit, from its number."""
     if not mles or not mles[0][1].model.free:
         return None, []
     probabilities = np.unique([*(request.quantiles[:1] or [B10]), B50])
@@ -51,25 +62,25 @@ def life_ratios(
     if len(ranked) < 2:
         return None, []
     pairs = _pairs(ranked)
-    lives = {number: fitted(number) for number in {number for pair in pairs for number in pair}}
-    bounding, warnings = _bounding(request, len(ranked), [(lives[a], lives[b]) for a, b in pairs], limits)
+    batches = list(_in_batches(pairs, mles, probabilities))
+    bounding, warnings = _bounding(request, len(ranked), batches, limits)
 
-    ratios: list[LifeRatio] = []
+    by_pair: dict[Pair, list[LifeRatio]] = {pair: [] for pair in pairs}
     intervals: list[Interval] = []
     uncorrected: list[str] = []
-    for longer, shorter in pairs:
-        names = {"label": labels[longer], "over": labels[shorter], "samples": [longer, shorter]}
-        estimates = _ratios_of(lives[longer], lives[shorter], probabilities, bounding)
-        if estimates is None:
-            continue
-        [rows] = rows_of(estimates)
-        places = estimates.quantities.at.tolist()
-        ratios += [LifeRatio(**names, **row, probability=at) for row, at in zip(rows, places, strict=True)]
+    for batch in batches:
+        estimates = _ratios_of(batch, bounding)
         intervals += filter(None, [interval_of(estimates)])
-        uncorrected += [
-            f'{name} of "{labels[longer]}" over "{labels[shorter]}"' for name in estimates.uncorrected_names
-        ]
+        for column, rows in enumerate(rows_of(estimates, len(batch.pairs))):
+            longer, shorter = batch.pairs[column]
+            names = {"label": labels[longer], "over": labels[shorter], "samples": [longer, shorter]}
+            for row, probability in zip(rows, batch.probabilities, strict=True):
+                by_pair[longer, shorter].append(LifeRatio(**names, **row, probability=probability))
+            if estimates.bounds:
+                missed = compress(estimates.quantities.names, estimates.bounds.uncorrected[:, column])
+                uncorrected += [f'{name} of "{labels[longer]}" over "{labels[shorter]}"' for name in missed]
 
+    ratios = [ratio for of_pair in by_pair.values() for ratio in of_pair]
     count = len(ranked) * (len(ranked) - 1) // 2
     result = LifeRatios(probability=leading, longest=labels[ranked[0]], ratios=ratios, pairs=count)
     if intervals:
@@ -119,7 +130,7 @@ def _longest_first(mles: Sequence[tuple[Batch, Fit]], probability: float) -> Ind
     return every[np.lexsort((every, -np.concatenate(b_lives)))]
 
 
-def _pairs(ranked: list[int]) -> list[tuple[int, int]]:
+def _pairs(ranked: list[int]) -> list[Pair]:
     if len(ranked) <= MOST_PAIRED:
         return list(combinations(ranked, 2))
     longest, *others = ranked
@@ -127,20 +138,45 @@ def _pairs(ranked: list[int]) -> list[tuple[int, int]]:
     return [(longest, other) for other in ends]
 
 
+def _in_batches(pairs: list[Pair], mles: Sequence[tuple[Batch, Fit]], probabilities: Array) -> Iterator[PairBatch]:
+    """Each has the B-lives that are above 0 in both samples, as a normal's may not be."""
+    fitted = [FittedDistribution(fit, batch.sample) for batch, fit in mles]
+    paired = np.unique(pairs)
+    batch_of, place_of, is_positive = {}, {}, {}
+    for index, (batch, _) in enumerate(mles):
+        for place in np.flatnonzero(np.isin(batch.numbers, paired)):
+            number = int(batch.numbers[place])
+            batch_of[number] = index
+            place_of[number] = place
+            is_positive[number] = fitted[index].take(np.array([place])).lifetime.quantile(probabilities) > 0
+
+    alike = defaultdict(list)
+    for longer, shorter in pairs:
+        if usable := tuple(probabilities[is_positive[longer] & is_positive[shorter]].tolist()):
+            alike[batch_of[longer], batch_of[shorter], usable].append((longer, shorter))
+
+    def fits_of(numbers: Sequence[int]) -> FittedDistribution:
+        return fitted[batch_of[numbers[0]]].take(np.array([place_of[number] for number in numbers]))
+
+    for (*_, usable), chosen in alike.items():
+        first, second = zip(*chosen, strict=True)
+        yield PairBatch(chosen, fits_of(first), fits_of(second), usable)
+
+
 def _bounding(
-    request: GroupsRequest, samples: int, pairs: list[tuple[FittedDistribution, FittedDistribution]], limits: Limits
+    request: GroupsRequest, samples: int, batches: list[PairBatch], limits: Limits
 ) -> tuple[Bounding | None, list[Caution]]:
     """For each pair. It is two-sided whatever was asked for, since the data chose which sample is on top."""
     asked = Bounding.of(request)
-    if asked is None:
+    if asked is None or not batches:
         return None, []
-    model = pairs[0][0].model
+    model = batches[0].longer.model
     interval = request.interval if request.interval in ("wald", "likelihood") else "corrected_likelihood"
-    if any(life.sample.failed()[0] > MOST_FAILURES for pair in pairs for life in pair):
+    if any(life.sample.failed().max() > MOST_FAILURES for batch in batches for life in (batch.longer, batch.shorter)):
         interval = "wald"
     if not is_regular(model):
         reason = "those need a smooth likelihood, with any threshold held"
-    elif _work(model, pairs, interval) > limits.max_request_work:
+    elif sum(_work(batch, interval) for batch in batches) > limits.max_request_work:
         reason = "those would take too long for so many units"
     else:
         confidence = confidence_of_each_pair(request.confidence, samples)
@@ -148,25 +184,20 @@ def _bounding(
     return None, [Caution(code="no_ratio_bounds", message=f"The ratios of lives have no bounds, since {reason}.")]
 
 
-def _work(model: Model, pairs: list[tuple[FittedDistribution, FittedDistribution]], interval: IntervalName) -> float:
-    rows = (max(life.working(interval).sample.rows for life in pair) for pair in pairs)
-    return sum(system_bounds_cost([model, model], each, 2, interval) for each in rows)
+def _work(batch: PairBatch, interval: IntervalName) -> float:
+    rows = max(life.working(interval).sample.rows for life in (batch.longer, batch.shorter))
+    return len(batch.pairs) * system_bounds_cost([batch.longer.model] * 2, rows, len(batch.probabilities), interval)
 
 
-def _ratios_of(
-    longer: FittedDistribution, shorter: FittedDistribution, probabilities: Array, bounding: Bounding | None
-) -> Estimates | None:
-    """At those B-lives that are above 0 in both, as a normal's may not be. None if there is no such B-life."""
-    pair = SideBySide({"longer": longer, "shorter": shorter}, bounding=bounding)
-    places = probabilities[np.minimum(*(life.lifetime.quantile(probabilities) for life in (longer, shorter))) > 0]
-    if not len(places):
-        return None
+def _ratios_of(batch: PairBatch, bounding: Bounding | None) -> Estimates:
+    pair = SideBySide({"longer": batch.longer, "shorter": batch.shorter}, bounding=bounding)
+    places = np.array(batch.probabilities)
 
     def log_ratio(parameters: JointParameters, probability: Array) -> Array:
         above, below = (np.maximum(life.quantile(probability), 0) for life in pair.lifetimes_at(parameters).values())
         return np.log(above) - np.log(below)
 
-    may_reach_0 = longer.origin is None or longer.origin < 0
+    may_reach_0 = pair.origin is None or pair.origin < 0
     ratio = QuantityGroup(
         lambda at: f"the ratio of {b_life(at)}", log_ratio, np.exp, places, may_be_infinite=may_reach_0
     )

@@ -26,6 +26,7 @@ def add_fallback_fonts(figure: Figure) -> None:
         families = {_family_with(letter) for letter in _unusual_letters(text)}
         if found := sorted(filter(None, families)):
             text.set_fontfamily([USUAL, *found, "sans-serif"])
+            text.set_fontweight("normal")  # such a font seldom has a bold face
 
 
 def warn_of_missing_letters(figure: Figure) -> None:

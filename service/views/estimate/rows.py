@@ -25,6 +25,8 @@ from service.views.content import (
     Tables,
     View,
     bounds_sentence,
+    distinct,
+    own_warnings,
 )
 from service.views.estimate.plots import REPORT_PLOTS
 from service.views.numbers import stated_text
@@ -102,6 +104,13 @@ def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
     rows = life.parameters + life.b_lives + life.mean + life.at_times
     tables = [QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()), *_remaining_life(request, life)]
     return [*tables, _side_by_side(request, others)] if others else tables
+
+
+def listed_warnings(request: EstimateRequest, reply: EstimateReply) -> list[Caution]:
+    fits = _shown_fits(request, reply)
+    if len(fits) == len(reply.estimates):
+        return reply.warnings
+    return distinct([*own_warnings(reply), *_warnings(request, reply, fits)])
 
 
 def _shown_fits(request: EstimateRequest, reply: EstimateReply) -> dict[str, MethodEstimate]:
@@ -221,4 +230,4 @@ def _warnings(request: EstimateRequest, reply: EstimateReply, fits: Mapping[str,
         yield from map(not_fitted_warning, reply.not_fitted)
 
 
-VIEW = View(flat_table=flat_table, describe=describe, listing=listing)
+VIEW = View(flat_table=flat_table, describe=describe, listing=listing, listed_warnings=listed_warnings)
