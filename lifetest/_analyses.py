@@ -166,18 +166,21 @@ def modes(
 
 
 def forecast(
-    data: Source | Fit | None = None,
+    data: Source | Fit | Regression | None = None,
     *,
     horizons: ArrayLike,
     distribution: str | None = None,
     failures: Rows | None = None,
     right_censored: Rows | None = None,
     warranty: float | None = None,
+    replacement: bool | None = None,
+    cost: float | None = None,
     confidence: float | None = None,
     **options: Any,
 ) -> Result:
     """Forecasts how many of the running units will fail within each of the `horizons`.
 
-    The data are as in `fit`. The result of `fit` or of `mixture` may stand in for them, and for the distribution.
+    The data are as in `fit`. The result of `fit`, `mixture`, `modes` or `regress` may stand in for them, and for the
+    distribution. A regression also needs its `use` condition, and the fleet as `running` ages or as `shipments`.
     """
     return run("forecast", locals(), Result)

@@ -21,6 +21,8 @@ R = TypeVar("R", bound=Result)
 
 _DATA_LISTS = Data.model_fields
 _ONE_SAMPLES_LIFE = ("fit", "mixture")
+_HOLDING_DATA = {"competing_modes", "regression"}
+"""The fields of a forecast that have their own data within them."""
 
 
 def run(command: str, arguments: Mapping[str, Any], kind: type[R]) -> R:
@@ -57,7 +59,7 @@ class _Function:
         }
         fields = self._flat.fields_from_python(values)
         if source is None:
-            if self._data_keywords and not data:
+            if self._data_keywords and not data and not fields.keys() & _HOLDING_DATA:
                 raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
             self._refuse_file_options(of_file)
             return self._flat.run(fields | self._data_fields(data), limits)
@@ -73,9 +75,11 @@ class _Function:
         return self._flat.run_on_file(content, fields, self._flat.file_options(fields, of_file), limits)
 
     def _standing_on(self, earlier: Outcome, fields: Json, limits: Limits) -> Outcome:
-        """An analysis takes an earlier fit in place of data if its module has `fields_from_fit` and `from_fit`."""
+        """An analysis takes an earlier fit in place of data if its module has `fields_from_fit` and `from_fit`.
+        Its `STANDS_ON` may name the commands whose results it takes."""
         entry = self._entry
-        if not hasattr(entry.compute, "from_fit") or earlier.entry.command not in _ONE_SAMPLES_LIFE:
+        takes = getattr(entry.compute, "STANDS_ON", _ONE_SAMPLES_LIFE)
+        if not hasattr(entry.compute, "from_fit") or earlier.entry.command not in takes:
             raise InvalidRequest(
                 f"A result of lifetest.{earlier.entry.command} cannot stand in for the data of "
                 f"lifetest.{entry.command}. {self._how_to_give_data()}"
@@ -89,7 +93,7 @@ class _Function:
             raise InvalidRequest(f"{next(iter(of_file))} is an option of a file or a data frame, but none was given.")
 
     def _data_fields(self, data: Json) -> Json:
-        if not self._has_data_lists or data.keys() == {"data"}:
+        if not self._has_data_lists or data.keys() <= {"data"}:
             return data
         if "data" in data:
             raise InvalidRequest(f"The data are given twice: in data, and in {list(data)[1]}.")

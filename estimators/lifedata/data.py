@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, ModelWrapValidatorHandler, WrapValidator, model_validator, with_config
 from typing_extensions import TypedDict
 
-from estimators.lifedata.observations import Observations
+from estimators.lifedata.observations import InService, Observations
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import MAX_MAGNITUDE, Age, Array, Count, Json, Number, Strict, empty
 
@@ -39,6 +39,8 @@ class RowArrays:
 
     fields: Mapping[str, Array]
     """Those of a `TimeRow` or of an `IntervalRow`, each as a column."""
+    in_service: InService | None = None
+    """As in `Observations`, where these are survivors."""
 
     def __len__(self) -> int:
         return len(next(iter(self.fields.values())))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,6 +54,19 @@ class Fleet:
         """How many units could fail within it."""
         return float(self.count[self.start < horizon].sum())
 
+    def merged(self, most: int) -> "Fleet":
+        """A rough stand-in, in which neighbouring groups are one at their mean age."""
+        if len(self) <= most:
+            return self
+        ranks = np.argsort(np.argsort(self.age - self.start))
+        merged = ranks * most // len(self)
+        count = np.bincount(merged, self.count).astype(float)
+        age, start, unreported = (
+            np.bincount(merged, self.count * values) / count for values in (self.age, self.start, self.unreported)
+        )
+        return Fleet(age, start, count, unreported, self.warranty)
+
+    @cached_property
     def condensed(self) -> "Fleet":
         """A stand-in with at most a thousand or two groups that are known to be running. See `condensing`."""
         is_running = (self.start == 0) & (self.unreported == 0)

@@ -63,7 +63,7 @@ def mixture_bounds_cost(model: Model, name: str, rows: float, quantities: int) -
 
 
 def forecast_cost(
-    model: Model, mixture: str | None, method: IntervalName, rows: int, units: int, groups: int, horizons: int
+    model: Model, mixture: str | None, method: IntervalName, rows: int, units: float, groups: float, horizons: int
 ) -> float:
     """After the fit. The expected counts take all of the fleet's rows, and the bounds only its condensed `groups`.
     Their search is repeated at some ten levels of confidence, and each count's distribution has some 400 parts."""

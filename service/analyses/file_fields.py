@@ -29,12 +29,19 @@ class FileFields(NamedTuple):
     """From the file and the options."""
     split: Split | None = None
     """The role of a column that the file must have."""
-    is_for_forecast: bool = False
 
     def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
-        takes_shipments = self.is_for_forecast and "shipments" not in options
+        return read_file(content, file_options, limits, self.split, "scheme" in options)
+
+
+class FleetFields(FileFields):
+    """A forecast's options say what it stands on, and bear on how a table of returns is read."""
+
+    def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
+        split: Split | None = "stress" if "regression" in options else "mode" if "competing_modes" in options else None
+        takes_shipments = "shipments" not in options and split != "stress"
         purpose = Purpose(options.get("warranty") or np.inf, takes_shipments)
-        return read_file(content, file_options, limits, self.split, "scheme" in options, purpose)
+        return read_file(content, file_options, limits, split, "scheme" in options, purpose)
 
 
 def _data(reading: Reading, options: Json, _: Limits) -> Json:
@@ -83,7 +90,18 @@ def _modes(reading: Reading, options: Json, _: Limits) -> Json:
         if (mode.observations.lower != mode.observations.upper).any():
             fields["intervals"] = []  # for the request to refuse, since a mode needs the time of each failure
         modes.append(fields)
-    return {"modes": modes, "right_censored": _times(reading.modes.survivors)}
+    in_service = _without_retired_in_service(reading).in_service
+    return {"modes": modes, "right_censored": replace(_times(reading.modes.survivors), in_service=in_service)}
+
+
+def _fleet(reading: Reading, options: Json, limits: Limits) -> Json:
+    for name, values in (("regression", _stresses), ("competing_modes", _modes)):
+        if name in options:
+            supplied = values(reading, options, limits)
+            if twice := [field for field in supplied if field in options[name]]:
+                raise InvalidRequest(f"The file supplies {twice[0]}, so leave it out of {option(name)}.", f"/{name}")
+            return {name: options[name] | supplied}
+    return _data(reading, options, limits)
 
 
 def _times(rows: Observations) -> RowArrays:
@@ -92,7 +110,7 @@ def _times(rows: Observations) -> RowArrays:
 
 FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
-    "fleet": FileFields(("data",), _data, is_for_forecast=True),
+    "fleet": FleetFields(("data",), _fleet),
     "groups": FileFields(("samples",), _groups, "group"),
     "stresses": FileFields(("samples",), _stresses, "stress"),
     "modes": FileFields(("modes", "right_censored"), _modes, "mode"),

@@ -55,7 +55,8 @@ def text_option(name: str, field: FieldInfo, shorthand: Shorthand | None) -> Tex
     if shorthand:
         expand = partial(_expanded, name, shorthand)
         form = f"Write it as in `{shorthand.example}`."
-        return TextOption(list[str], described([], form), expand, partial(_as_objects, expand))
+        as_python = _as_objects if get_origin(kind) is list else _as_one_object
+        return TextOption(list[str], described([], form), expand, partial(as_python, expand))
     if _is_scalar(kind):
         return TextOption(kind | None if field.default is None else kind, described(field.default), _same, _same)
     if get_origin(kind) is list and _is_scalar(entry):
@@ -88,6 +89,10 @@ def _as_objects(convert: Callable[[list[str]], object], value: object) -> object
     if isinstance(entries, list) and entries and all(isinstance(entry, str) for entry in entries):
         return convert(entries)
     return entries
+
+
+def _as_one_object(convert: Callable[[list[str]], object], value: object) -> object:
+    return value if isinstance(value, dict) else _as_objects(convert, value)
 
 
 def _listed(name: str, are_numbers: bool, text: str) -> list[Any]:

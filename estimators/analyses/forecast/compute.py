@@ -1,5 +1,6 @@
 """A forecast, from its request to its reply."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,186 +8,159 @@ from functools import cached_property
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.estimate.compute import FittedEstimate, checked_sample
-from estimators.analyses.estimate.reply import method_estimate
+from estimators.analyses.estimate.compute import FittedEstimate
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
-from estimators.analyses.forecast.schema import EXAMPLES, Forecast, ForecastReply, ForecastRequest, Shipment
-from estimators.analyses.forecast.units import units_in_service, with_retired
-from estimators.analyses.intervals import interval_fields, uncorrected_bounds
-from estimators.analyses.mixture import compute as mixtures
+from estimators.analyses.forecast.bases import AtUse, Basis, OneSample, basis_of, check_use
+from estimators.analyses.forecast.schema import (
+    EXAMPLES,
+    SHORTHANDS,
+    CompetingModes,
+    Forecast,
+    ForecastCost,
+    ForecastRegression,
+    ForecastReply,
+    ForecastRequest,
+    Shipment,
+    stress_columns,
+)
+from estimators.analyses.forecast.units import units_in_service
+from estimators.analyses.intervals import endings_taken, interval_fields, uncorrected_bounds
+from estimators.analyses.mixture.compute import MixtureAnalysis
 from estimators.analyses.mixture.schema import MixtureRequest
-from estimators.analyses.mixture.warnings import mixture_warnings
+from estimators.analyses.modes.schema import ModesRequest
+from estimators.analyses.regression.schema import RegressionRequest
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest
-from estimators.fitting.mle import maximise
-from estimators.fitting.model import Model
-from estimators.lifedata.condensing import condensed
-from estimators.lifedata.data import ArrayData
 from estimators.lifedata.fleet import Fleet
-from estimators.lifedata.observations import InService, Observations
+from estimators.lifedata.observations import InService
 from estimators.lifedata.sample import Sample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
-from estimators.models.distribution import FittedDistribution
-from estimators.models.mixture import FittedMixture
-from estimators.models.prediction.bounds import CountBounds, count_bounds, prediction_method
-from estimators.models.prediction.chances import expected_count
-from estimators.types import Array, Json, Sides, sides_on
+from estimators.models.prediction.bounds import CountBounds, Counting, count_bounds, prediction_method, typical_lifetime
+from estimators.models.prediction.chances import FirstFailures
+from estimators.models.prediction.renewals import Renewals
+from estimators.types import Array, Json, sides_on
 from estimators.uncertainty.bounds import MOST_FAILURES, Bounding
-from estimators.uncertainty.bounds.choice import check_interval
-from estimators.uncertainty.bounds.weibayes import weibayes_applies
-from estimators.uncertainty.cost import bounds_cost, fit_cost, forecast_cost, row_weight, searches
-from estimators.uncertainty.life_quantities import Asked
 from estimators.wording import listed
 
-FittedLife = FittedDistribution | FittedMixture
+EarlierRequest = EstimateRequest | MixtureRequest | ModesRequest | RegressionRequest
 
-_OF_THE_FIT = ("distribution", "data", "retired", "scheme", "known", "model")
+STANDS_ON = ("fit", "mixture", "modes", "regress")
+"""The commands whose results may stand in for the data."""
+SELDOM_REACHED = 0.01  # the chance of reaching an age, below which the fit there hardly matters to a renewal
+_OF_THE_FIT = ("distribution", "data", "retired", "scheme", "known", "model", "competing_modes", "regression")
 """The fields of a request that a fit has already settled."""
-_ABOUT_PARAMETERS = ("open_bound", "uncorrected_bound", "extrapolation")
-"""A forecast gives its own warnings of these kinds, about its counts."""
+_ALREADY_CHECKED = Limits(max_rows=sys.maxsize, max_request_work=sys.maxsize)
 
 
 @dataclass(frozen=True)
 class FittedForecast:
-    life: FittedLife
+    basis: Basis
     in_service: InService
-    warranty: float
-
-    @cached_property
-    def fleet(self) -> Fleet:
-        return Fleet.of(self.in_service, self.warranty)
+    counting: Counting
 
     @property
-    def has_estimate(self) -> bool:
-        """With no failure there are only bounds."""
-        return isinstance(self.life, FittedMixture) or self.life.found
-
-    @cached_property
-    def condensed_fleet(self) -> Fleet:
-        """For the bounds. The expected counts take the whole fleet."""
-        return self.fleet.condensed()
+    def fleet(self) -> Fleet:
+        return self.counting.fleet
 
     @cached_property
     def about_the_fit(self) -> Json:
-        """The reply's fields that an estimate or a mixture would give."""
-        life = self.life
-        if isinstance(life, FittedMixture):
-            reply = mixtures.reply_without_test(life, Asked())
-            fields: Json = {"populations": reply.populations, "log_likelihood": reply.log_likelihood}
-            warnings = list(mixture_warnings(life.fit, life.sample, reply))
-        else:
-            estimate = method_estimate(life, life.quantities(Asked(mean=True)))
-            fields = {"parameters": estimate.parameters, "log_likelihood": estimate.log_likelihood}
-            warnings = estimate.warnings
-        return fields | {"warnings": [warning for warning in warnings if warning.code not in _ABOUT_PARAMETERS]}
+        return self.basis.reply_fields()
 
 
 @np.errstate(all="ignore")
 def fit(request: ForecastRequest, limits: Limits = DEFAULT_LIMITS) -> FittedForecast:
-    observations = with_retired(request, limits)
-    if request.model is None:
-        return _standing_on(_one_population(request, observations, limits), request)
-    shared = {name: value for name, value in request if name in MixtureRequest.model_fields}
-    shared["data"] = ArrayData.of(observations)
-    return _standing_on(mixtures.fit(MixtureRequest.model_construct(**shared), limits).life, request)
+    return _standing_on(basis_of(request, limits), request, limits)
 
 
-def fields_from_fit(earlier: EstimateRequest | MixtureRequest, options: Json) -> Json:
+def fields_from_fit(earlier: EarlierRequest, options: Json) -> Json:
     """Those of the request for a forecast with these options, which is to stand on the fit of an earlier request."""
     for name in _OF_THE_FIT:
         if name in options:
             raise InvalidRequest(f"The fit already settles {option(name)}. Leave it out, or give the data.", f"/{name}")
-    return {name: value for name, value in earlier if name in (*_OF_THE_FIT, "unit")} | options
+    if getattr(earlier, "prior", None):
+        raise InvalidRequest(
+            "A forecast stands on the MLE, and would not heed the prior. Fit again without it.", "/data"
+        )
+    fields = {name: value for name, value in earlier if name in (*_OF_THE_FIT, "unit", "ended_by")}
+    if isinstance(earlier, ModesRequest):
+        nested = {name: getattr(earlier, name) for name in CompetingModes.model_fields}
+        fields["competing_modes"] = CompetingModes.model_construct(**nested)
+        if earlier.distribution is None:  # then each mode has its own, and no known parameter is shared
+            named = (each.distribution for each in (*earlier.modes, *earlier.mode_models) if each.distribution)
+            fields |= {"distribution": next(named), "known": {}}
+    if isinstance(earlier, RegressionRequest):
+        nested = {name: getattr(earlier, name) for name in ForecastRegression.model_fields}
+        fields["regression"] = ForecastRegression.model_construct(**nested)
+        fields["use"] = earlier.use[0] if len(earlier.use) == 1 else None
+    return fields | options
 
 
 @np.errstate(all="ignore")
-def from_fit(request: ForecastRequest, earlier: FittedEstimate | mixtures.MixtureAnalysis) -> FittedForecast:
-    """In place of `fit`, for a request that was made with `fields_from_fit`."""
+def from_fit(request: ForecastRequest, earlier: object) -> FittedForecast:
+    """In place of `fit`, for a request that was made with `fields_from_fit`. Modes and regressions are fitted again,
+    since each of their parts carries its own bounds."""
+    if not isinstance(earlier, FittedEstimate | MixtureAnalysis):
+        return fit(request, _ALREADY_CHECKED)
     if isinstance(earlier, FittedEstimate) and "mle" not in earlier.by_method:
         raise InvalidRequest(f"A forecast stands on the MLE. Fit again with mle in {option('methods')}.", "/data")
-    return _standing_on(earlier.life, request)
+    check_use(request)
+    return _standing_on(OneSample.bounded(earlier.life, request), request, _ALREADY_CHECKED)
 
 
-def _one_population(request: ForecastRequest, observations: Observations, limits: Limits) -> FittedDistribution:
-    model = Model.of(request.distribution, request.known)
-    sample, _ = checked_sample(model, observations, request.scheme, limits)
-    if model.free and request.interval != "none":
-        check_interval(request.interval, model)
-    weight = row_weight(model, sample)
-    rows = weight * _searched_rows(model, sample)
-    repeats = searches(model, sample.has_spans, len(sample.entries) > 0)
-    work = repeats * (weight * sample.rows + fit_cost(model, rows))
-    work += bounds_cost(model, rows, 0, request.interval, 0, repeats)
-    limits.check_request_work(work, f"Set {option('interval')} to none.")
-    return FittedDistribution(maximise(model, sample), sample, request.known)
-
-
-def _searched_rows(model: Model, sample: Sample) -> int:
-    """Condensing would lose a likelihood's corners, and which entry goes with which row."""
-    return sample.rows if model.family.form.kinked or len(sample.entries) else condensed(sample).rows
-
-
-def _standing_on(life: FittedLife, request: ForecastRequest) -> FittedForecast:
-    """The life takes the forecast's own kind of bounds."""
-    bounding = Bounding.of(request)
-    if isinstance(life, FittedDistribution):
-        bounding = bounding if life.model.free else None
-        if bounding:
-            check_interval(bounding.interval, life.model)
-        if not (bounding and weibayes_applies(life.model, life.sample)[0]):
-            life.fit.require()
-    if bounding and life.sample.failed()[0] > MOST_FAILURES:
+def _standing_on(basis: Basis, request: ForecastRequest, limits: Limits) -> FittedForecast:
+    if basis.life.bounding and basis.sample.failed()[0] > MOST_FAILURES:
         raise InvalidRequest(
             f"With over {MOST_FAILURES:.0e} failures, rounding spoils prediction bounds. Set {option('interval')} to "
             "none.",
             "/interval",
         )
-    return FittedForecast(
-        life.with_bounding(bounding), units_in_service(request, life.sample), request.warranty or np.inf
-    )
+    units = units_in_service(request, basis.sample, limits)
+    fleet = Fleet.of(units, request.warranty or np.inf)
+    return FittedForecast(basis, units, Renewals(fleet) if request.replacement else FirstFailures(fleet))
 
 
 @np.errstate(all="ignore")
 def write_reply(request: ForecastRequest, fitted: FittedForecast, limits: Limits) -> ForecastReply:
-    life, fleet = fitted.life, fitted.condensed_fleet
+    basis, counting = fitted.basis, fitted.counting
+    life = basis.life
     horizons = np.unique(request.horizons)
-    _check_work(request, fitted, len(horizons), limits)
-    fields: Json = {"distribution": request.distribution, "sample": SampleSummary.of(life.sample)}
-    fields |= fitted.about_the_fit
+    _check_work(request, fitted, horizons, limits)
+    fields: Json = {"distribution": request.distribution, "sample": SampleSummary.of(basis.sample)}
+    fields |= fitted.about_the_fit | _about_the_units(request, fitted)
+    warnings = [*fields["warnings"], *_about_the_fleet(request, fitted, horizons)]
 
     expected: dict[float, float] = {}
-    if fitted.has_estimate:
-        expected = {horizon: expected_count(life.lifetime, fitted.fleet, horizon) for horizon in horizons.tolist()}
+    if basis.has_estimate:
+        expected = {horizon: counting.expected(life.lifetime, horizon) for horizon in horizons.tolist()}
     bounding = Bounding.of(request)
-    bounds = count_bounds(life, fleet, horizons, bounding) if bounding else {}
-    fields["forecasts"] = [_row(each, expected.get(each), bounds.get(each), request.sides) for each in request.horizons]
+    bounds = count_bounds(life, counting, horizons, bounding) if bounding else {}
+    fields["forecasts"] = [_row(each, expected.get(each), bounds.get(each), request) for each in request.horizons]
 
-    fields |= _about_the_units(fitted)
     uncorrected = [horizon for horizon in bounds if bounds[horizon].uncorrected]
     if life.bounding:
-        exposed = [horizon for horizon in bounds if fleet.exposed(horizon)]
+        exposed = [horizon for horizon in bounds if fitted.fleet.condensed.exposed(horizon)]
         corrected = not uncorrected or len(uncorrected) < len(exposed)
         method = prediction_method(life)
+        [ending] = endings_taken(life, [method])
         fields["interval"] = interval_fields(method, request.confidence, request.sides, False, corrected)
-
-    fields["warnings"] = [
-        *fields["warnings"],
-        *_about_the_fleet(life, fitted.fleet, horizons),
-        *uncorrected_bounds(_counts(uncorrected)),
-        *(() if request.sides == "lower" else _open_bounds(bounds, expected, fleet)),
-    ]
-    return ForecastReply.model_validate(fields)
+        fields["interval"] |= ending.fields
+        warnings += ending.warnings
+    warnings += uncorrected_bounds(_counts(uncorrected))
+    if request.sides != "lower":
+        warnings += _open_renewals(bounds) if request.replacement else _open_bounds(bounds, expected, fitted.fleet)
+    return ForecastReply.model_validate(fields | {"warnings": warnings})
 
 
-def _about_the_units(fitted: FittedForecast) -> Json:
+def _about_the_units(request: ForecastRequest, fitted: FittedForecast) -> Json:
     units = fitted.in_service
     fields: Json = {"at_risk": int(units.count.sum())}
-    if retired := int(fitted.life.sample.right.count.sum()) - fields["at_risk"]:
+    retired = int(fitted.basis.sample.right.count.sum()) - fields["at_risk"]
+    if retired and request.running is None and not request.regression:
         fields["retired"] = retired
-    if fitted.warranty < np.inf:
-        fields["under_warranty"] = int(units.count[units.age < fitted.warranty].sum())
+    if request.warranty:
+        fields["under_warranty"] = int(units.count[units.age < request.warranty].sum())
     shipped = units.shipments
     if len(shipped):
         pairs = zip(shipped.time[:, 0].tolist(), shipped.count[:, 0].tolist(), strict=True)
@@ -194,35 +168,51 @@ def _about_the_units(fitted: FittedForecast) -> Json:
     return fields
 
 
-def _check_work(request: ForecastRequest, fitted: FittedForecast, horizons: int, limits: Limits) -> None:
-    life = fitted.life
-    method = prediction_method(life)
-    rows = 0 if method in ("none", "weibayes") else _searched_rows(life.model, life.sample)
-    groups = len(fitted.condensed_fleet)
-    work = forecast_cost(life.model, request.model, method, rows, len(fitted.fleet), groups, horizons)
+def _check_work(request: ForecastRequest, fitted: FittedForecast, horizons: Array, limits: Limits) -> None:
+    units, groups = float(len(fitted.fleet)), float(len(fitted.fleet.condensed))
+    if isinstance(fitted.counting, Renewals):
+        for_expected, for_bounds = fitted.counting.worth_in_groups(typical_lifetime(fitted.basis.life), horizons)
+        units += for_expected
+        groups += for_bounds
+    work = fitted.basis.cost(request.model, units, groups, len(horizons))
     limits.check_request_work(work, f"Ask for fewer horizons, or set {option('interval')} to none.")
 
 
-def _row(horizon: float, expected: float | None, bounds: CountBounds | None, sides: Sides) -> Forecast:
-    if bounds is None:
-        return Forecast(horizon=horizon, expected=expected)
-    lower = None if sides_on(sides, "upper") == "upper" else bounds.lower
-    upper = None if sides == "lower" else bounds.upper
-    return Forecast(horizon=horizon, expected=expected, lower=lower, upper=upper)
+def _row(horizon: float, expected: float | None, bounds: CountBounds | None, request: ForecastRequest) -> Forecast:
+    counts: Json = {"expected": expected}
+    if bounds is not None:
+        counts["lower"] = None if sides_on(request.sides, "upper") == "upper" else bounds.lower
+        counts["upper"] = None if request.sides == "lower" else bounds.upper
+    if request.cost is None:
+        return Forecast(horizon=horizon, **counts)
+    costs = {name: None if count is None else count * request.cost for name, count in counts.items()}
+    return Forecast(horizon=horizon, **counts, cost=ForecastCost(**costs))
 
 
-def _about_the_fleet(life: FittedLife, fleet: Fleet, horizons: Array) -> Iterator[Caution]:
-    if not len(fleet):
+def _about_the_fleet(request: ForecastRequest, fitted: FittedForecast, horizons: Array) -> Iterator[Caution]:
+    basis = fitted.basis
+    if not len(fitted.fleet):
         message = "Every running unit is already out of warranty, so no further failure counts."
         yield Caution(code="out_of_warranty", message=message)
-    if life.model.free:
-        yield from _unreported(life.sample, fleet.warranty)
-        yield from _extrapolation(life, fleet, horizons)
+    if not basis.is_estimated:
+        return
+    if not isinstance(basis, AtUse) and request.running is None:  # else the data are of other units than the fleet's
+        yield from _unreported(basis.sample, fitted.fleet.warranty)
+    yield from _extrapolation(fitted, horizons)
+
+
+def _open_renewals(bounds: dict[float, CountBounds]) -> Iterator[Caution]:
+    if counts := _counts(horizon for horizon in bounds if bounds[horizon].upper is None):
+        yield Caution(
+            code="open_bound",
+            message=f"At this confidence, the data do not bound the failure rate, so {listed(counts)} has no upper "
+            "bound.",
+        )
 
 
 def _open_bounds(bounds: dict[float, CountBounds], expected: dict[float, float], fleet: Fleet) -> Iterator[Caution]:
     """Not where every unit is expected to fail in any case."""
-    some_survive = [horizon for horizon in bounds if expected.get(horizon, 0) < fleet.exposed(horizon) - 0.5]
+    some_survive = [horizon for horizon in bounds if expected.get(horizon, 0) < fleet.condensed.exposed(horizon) - 0.5]
     if counts := _counts(horizon for horizon in some_survive if bounds[horizon].is_open):
         yield Caution(
             code="open_bound",
@@ -244,18 +234,24 @@ def _unreported(sample: Sample, warranty: float) -> Iterator[Caution]:
         )
 
 
-def _extrapolation(life: FittedLife, fleet: Fleet, horizons: Array) -> Iterator[Caution]:
-    last = float(max(rows.latest()[0] for rows in life.sample if len(rows)))
-    start = life.origin
+def _extrapolation(fitted: FittedForecast, horizons: Array) -> Iterator[Caution]:
+    basis, fleet = fitted.basis, fitted.fleet
+    last = basis.last_age
+    start = basis.life.origin
     if start is None:
-        start = min(0, *(rows.earliest()[0] for rows in life.sample))
+        start = min(0, *(rows.earliest()[0] for rows in basis.sample))
     far_age = start + FAR * (last - start)
+    if isinstance(fitted.counting, Renewals) and basis.has_estimate:
+        now, then = basis.life.lifetime.cumulative_hazard(np.array([[fleet.age.max(initial=0)], [far_age]]))[:, 0]
+        if np.exp(now - then) < SELDOM_REACHED:
+            return
     oldest_ages = horizons + (fleet.age - fleet.start).max(initial=-np.inf)
     far = _counts(horizons[oldest_ages > far_age])
     if far and fleet.warranty > far_age:
         yield Caution(
             code="extrapolation",
-            message=f"For {listed(far)}, units reach ages far outside the data, which end at {last:.6g}. "
+            message=f"For {listed(far)}, units reach ages far outside the data, which end at {last:.6g}"
+            f"{' when carried to the use condition' * isinstance(basis, AtUse)}. "
             f"{RESTS_ON_THE_MODEL}",
         )
 
@@ -271,11 +267,14 @@ ANALYSIS = Analysis(
     summary="Forecast how many units will fail",
     description="Fits the data, and gives the number of failures to expect within each horizon among the units that "
     "are still running, and any that are yet to be shipped. The prediction bounds allow for both chance and the "
-    "uncertainty of the fit.\n\nFailed units are not replaced.",
+    "uncertainty of the fit.\n\nWith `replacement`, each failed unit is replaced by a new one, and the upper bound is "
+    "the stock of spares to hold. The life may also be that of competing modes, or of a regression at a use condition.",
     examples=EXAMPLES,
     request=ForecastRequest,
     reply=ForecastReply,
     fit=fit,
     write_reply=write_reply,
     from_file="fleet",
+    file_options=stress_columns,
+    shorthands=SHORTHANDS,
 )

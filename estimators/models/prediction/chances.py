@@ -4,6 +4,9 @@ All is in logs, since a chance that underflows at the estimate may be large at a
 """
 
 import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,7 @@ from estimators.families.form import softplus
 from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.mixture import Mixture
 from estimators.lifedata.fleet import Fleet
+from estimators.models.prediction.count import CountDistribution
 from estimators.types import Array
 from estimators.uncertainty.remaining_life import SMALL_SHARE
 
@@ -19,9 +23,39 @@ CELLS_AT_ONCE = 1 << 17  # groups × points, which bounds the memory
 TINY = -30.0  # below this log, a chance, its odds and its cumulative hazard are the same number
 
 
-def expected_count(lifetime: Lifetime, fleet: Fleet, horizon: float) -> float:
-    log_failing, _ = log_chances(lifetime, fleet, np.array([horizon]))
-    return float(fleet.count @ np.exp(log_failing[:, 0]))
+@dataclass(frozen=True)
+class FirstFailures:
+    """The way of counting in which failed units are not replaced. An expected count takes the whole fleet, and the
+    bounds its condensed stand-in."""
+
+    fleet: Fleet
+
+    def batches(self, typical: Lifetime, horizons: Array) -> Iterator[tuple["FirstFailures", Array]]:
+        """The horizons that one `link` can serve."""
+        yield self, horizons
+
+    def expected(self, lifetime: Lifetime, horizon: float) -> float:
+        log_failing, _ = log_chances(lifetime, self.fleet, np.array([horizon]))
+        return float(self.fleet.count @ np.exp(log_failing[:, 0]))
+
+    def link(self, lifetime: Lifetime, horizon: Array) -> Array:
+        """On which the expected count is bounded."""
+        return count_link(lifetime, self.fleet.condensed, horizon)
+
+    def distribution(self, lifetime: Lifetime, horizon: float) -> CountDistribution:
+        """Of the count, where the lifetime is known."""
+        return CountDistribution.at(*self._groups(lifetime, horizon))
+
+    def averaging(self, typical: Lifetime, horizon: float) -> Callable[[Array, Array], CountDistribution]:
+        """From some normal scores, and the `link` at each, to the count's distribution averaged over them."""
+        count, log_hazards = self._groups(typical, horizon)
+        return partial(CountDistribution.over, count=count, log_hazards=log_hazards)
+
+    def _groups(self, lifetime: Lifetime, horizon: float) -> tuple[Array, Array]:
+        """The units in service in each, and the log of the cumulative hazard that they gather."""
+        fleet = self.fleet.condensed
+        log_hazards = _log_hazard_of(*log_chances(lifetime, fleet, np.array([horizon])))
+        return fleet.count * (fleet.start < horizon), log_hazards[:, 0]
 
 
 def count_link(lifetime: Lifetime, fleet: Fleet, horizon: Array) -> Array:
@@ -33,14 +67,9 @@ def count_link(lifetime: Lifetime, fleet: Fleet, horizon: Array) -> Array:
     log_totals = np.full((2, *grid), -np.inf)  # of the units that fail, and of those that survive
     for part in fleet.parts(max(1, CELLS_AT_ONCE // math.prod(grid))):
         log_count = np.where(part.start[by_group] < horizon, np.log(part.count)[by_group], -np.inf)
-        in_part = [_log_sum(log_count + log_chance) for log_chance in log_chances(lifetime, part, horizon)]
+        in_part = [log_sum(log_count + log_chance) for log_chance in log_chances(lifetime, part, horizon)]
         log_totals = np.logaddexp(log_totals, in_part)
     return _log_hazard_of(*log_totals)
-
-
-def log_further_hazards(lifetime: Lifetime, fleet: Fleet, horizons: Array) -> Array:
-    """Of the cumulative hazard that each group gathers, as (horizon, group)."""
-    return _log_hazard_of(*log_chances(lifetime, fleet, horizons)).T
 
 
 def log_chances(lifetime: Lifetime, fleet: Fleet, horizon: Array) -> tuple[Array, Array]:
@@ -100,6 +129,6 @@ def _log_hazard_of(log_failing: Array, log_surviving: Array) -> Array:
     return np.where(log_odds < TINY, log_odds, np.log(softplus(log_odds)))
 
 
-def _log_sum(logs: Array) -> Array:
+def log_sum(logs: Array) -> Array:
     largest = np.nan_to_num(logs.max(axis=0), neginf=0)
     return np.asarray(largest + np.log(np.exp(logs - largest).sum(axis=0)))

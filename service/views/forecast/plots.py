@@ -33,11 +33,12 @@ def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limit
     grid = np.union1d(np.linspace(0, asked[-1], GRID_POINTS), marks).tolist()
     reply = write_reply(request.model_copy(update={"horizons": grid}), fitted, limits)
     axes = canvas.frame(request.title, "Forecast of failures", fleet_phrase(request, reply))
+    counted = "Spares used" if request.replacement else "Failures"
     rows = [(row.horizon, row.expected, row.lower, row.upper) for row in reply.forecasts]
     horizons, expected, lower, upper = np.array(rows, dtype=float).T
     top = np.fmax(expected[-1], np.fmin(upper[-1], MOST_HEADROOM * max(expected[-1], LEAST_HEIGHT)))
     Scale(0, 1.02 * horizons[-1] or 1).set_x(axes, labels.with_unit("Time from now", request.unit))
-    Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, "Failures, cumulative")
+    Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, f"{counted}, cumulative")
     if not np.isnan(expected).all():
         axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
     if request.interval != "none":

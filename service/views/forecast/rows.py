@@ -1,16 +1,23 @@
 """How a forecast is shown. Its plot shares the phrases."""
 
-from estimators.analyses.forecast.schema import Forecast, ForecastReply, ForecastRequest
+from estimators.analyses.forecast.schema import Forecast, ForecastCost, ForecastReply, ForecastRequest
+from estimators.analyses.modes.schema import ModeEstimate
+from estimators.analyses.regression.design import condition_name
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels, phrases
 from service.views.content import Cell, Description, Figure, QuantityTable, Table, View, bounded_sides, confidence_text
 from service.views.mixture.rows import population_tables
-from service.views.numbers import number_text
+from service.views.numbers import Figures, number_text, percent, stated_text
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, correction_of, flat
 
 _COLUMNS = ["distribution", "model", "warranty", "at_risk", "horizon", "expected", "lower", "upper"]
 _COLUMNS += ["confidence", "sides", WARNINGS, CORRECTION, "retired", "shipped", "shipments"]
+_COLUMNS += ["replacement", "modes", "use", "cost_each", "cost_expected", "cost_lower", "cost_upper"]
+_MIXTURES: dict[str | None, str] = {
+    "defective": ", in the fraction of units that can fail",
+    "two_populations": ", in each of two populations",
+}
 
 
 def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
@@ -23,21 +30,65 @@ def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
     shipments = reply.shipments or []
     shared |= {"retired": reply.retired or 0, "shipped": sum(each.count for each in shipments)}
     shared["shipments"] = "; ".join(f"start={each.start:.15g},count={each.count}" for each in shipments) or None
-    return flat(_COLUMNS, (dict(forecast) | shared for forecast in reply.forecasts))
+    shared |= {"replacement": request.replacement, "cost_each": request.cost}
+    shared["modes"] = "; ".join(mode.label for mode in reply.modes or ()) or None
+    shared["use"] = request.use and condition_name(request.use)
+    records = (
+        dict(row) | shared | {f"cost_{name}": amount for name, amount in row.cost or ()} for row in reply.forecasts
+    )
+    return flat(_COLUMNS, records)
 
 
 def describe(request: ForecastRequest, reply: ForecastReply) -> Description:
-    last = max(reply.forecasts, key=lambda row: row.horizon)
     return Description(
-        subject=f"Forecast of failures ({model_phrase(request)})",
+        subject=f"Forecast of {'spares' if request.replacement else 'failures'} ({model_phrase(request)})",
         data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
-        finding=f"Failures within {span_phrase(last.horizon, request.unit)} from now: {count_phrase(last)}.",
-        assumptions=f"Lives follow {phrases.model_phrase(request.distribution, request.known)}. Failed units are not "
-        "replaced, and every unit ages at the same rate.",
+        finding=_finding(request, max(reply.forecasts, key=lambda row: row.horizon)),
+        assumptions=f"{_life_sentence(request, reply)} {_replacement_sentence(request)} All units age at one rate.",
         method=f"Each running unit's chance of failing follows from its own age. {_bounds_sentence(request, reply)}",
         confidence=None if request.interval == "none" else request,
-        tables=[_counts(request, reply), *_fit(reply)],
+        tables=[_counts(request, reply), *_costs(request, reply), *_fit(reply)],
     )
+
+
+def _finding(request: ForecastRequest, last: Forecast) -> str:
+    span = span_phrase(last.horizon, request.unit)
+    sentences = [f"Failures within {span} from now: {count_phrase(last)}."]
+    if request.replacement and last.upper is not None:
+        level = percent((1 + request.confidence) / 2 if request.sides == "two" else request.confidence)
+        spares = counted(last.upper, "spare", "spares")
+        sentences.insert(0, f"Hold {spares} to last the next {span} with {level} confidence.")
+    if last.cost and (cost := _cost_phrase(last.cost)):
+        sentences.append(f"Their cost, at {stated_text(request.cost or 0)} each: {cost}.")
+    return " ".join(sentences)
+
+
+def _life_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
+    if reply.modes:
+        modes = [f"{mode.label} ({_mode_model(mode)})" for mode in reply.modes]
+        without = request.competing_modes.without if request.competing_modes else []
+        gone = f" No unit fails by {phrases.joined(without)} any more." if without else ""
+        return f"A unit fails by the first of its independent modes: {phrases.joined(modes)}.{gone}"
+    life = f"Lives follow {phrases.model_phrase(request.distribution, request.known)}"
+    if not request.regression:
+        return f"{life}{_MIXTURES.get(request.model, '')}."
+    terms = [
+        f"{term.stress} ({term.relationship}{'' if term.known is None else f', held at {stated_text(term.known)}'})"
+        for term in request.regression.terms
+    ]
+    return f"{life}. The dependence on {phrases.joined(terms)} holds as far as {condition_name(request.use or {})}."
+
+
+def _mode_model(mode: ModeEstimate) -> str:
+    held = {name: row.value for name, row in mode.parameters.items() if row.known and row.value}
+    return phrases.model_phrase(mode.distribution, held)
+
+
+def _replacement_sentence(request: ForecastRequest) -> str:
+    if not request.replacement:
+        return "Failed units are not replaced."
+    inherits = ", and has what is left of the first unit's warranty" if request.warranty else ""
+    return f"Each failed unit is replaced at once by a new one, which may fail in turn{inherits}."
 
 
 def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
@@ -73,10 +124,46 @@ def count_text(expected: float | None) -> str:
     return f"{expected:,.0f}"
 
 
+def _costs(request: ForecastRequest, reply: ForecastReply) -> list[Table]:
+    if request.cost is None:
+        return []
+    sides = [] if request.interval == "none" else bounded_sides(request, "upper")
+    rows: list[list[Cell]] = [
+        [horizon, *(Figure(_money(getattr(cost, name))) for name in ("expected", *sides))]
+        for horizon, cost in sorted({row.horizon: row.cost for row in reply.forecasts if row.cost}.items())
+    ]
+    columns = [
+        labels.with_unit("Within", request.unit),
+        "Expected cost",
+        *(f"{side.capitalize()} bound" for side in sides),
+    ]
+    return [Table("Cost from now", columns, rows, f"One failure costs {stated_text(request.cost)}.")]
+
+
+def _money(amount: float | None) -> str:
+    return number_text(amount, 3) if amount is None or amount < 100 else f"{amount:,.0f}"
+
+
+def _cost_phrase(cost: ForecastCost) -> str:
+    expected, lower, upper = ("" if each is None else _money(each) for each in (cost.expected, cost.lower, cost.upper))
+    return _with_bounds(Figures(expected, lower, upper))
+
+
+def _with_bounds(shown: Figures) -> str:
+    if not shown.value:
+        return shown.bounds
+    return f"{shown.value} expected" + (f" ({shown.bounds})" if shown.bounds else "")
+
+
 def _fit(reply: ForecastReply) -> list[QuantityTable]:
     if reply.populations:
         return population_tables(reply.distribution, reply.populations, ["Fraction"] * len(reply.populations))
-    return [QuantityTable("The fit", LifeRows(reply, reply.distribution).parameters)]
+    if reply.modes:
+        return [
+            QuantityTable(f"Mode: {mode.label}", LifeRows(mode, mode.distribution).parameters) for mode in reply.modes
+        ]
+    title = "The life at the use condition" if reply.coefficients else "The fit"
+    return [QuantityTable(title, LifeRows(reply, reply.distribution).parameters)]
 
 
 def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
@@ -90,6 +177,10 @@ def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
 
 def model_phrase(request: ForecastRequest) -> str:
     name = labels.distribution_in_a_sentence(request.distribution)
+    if request.competing_modes:
+        return "competing modes"
+    if request.use:
+        return f"{name}, at {condition_name(request.use)}"
     if request.model is None:
         return name
     return f"{name} defective fraction" if request.model == "defective" else f"two {name} populations"
@@ -103,14 +194,8 @@ def span_phrase(horizon: float, unit: str | None) -> str:
 
 def count_phrase(row: Forecast) -> str:
     """As in "12.3 expected (5 to 22)"."""
-    if row.lower is not None and row.upper is not None:
-        bounds = f"{row.lower:,} to {row.upper:,}"
-    else:
-        bounds = f"at least {row.lower:,}" if row.lower is not None else ""
-        bounds += f"at most {row.upper:,}" if row.upper is not None else ""
-    if row.expected is None:
-        return bounds
-    return f"{count_text(row.expected)} expected" + (f" ({bounds})" if bounds else "")
+    lower, upper = ("" if count is None else f"{count:,}" for count in (row.lower, row.upper))
+    return _with_bounds(Figures("" if row.expected is None else count_text(row.expected), lower, upper))
 
 
 VIEW = View(flat_table=flat_table, describe=describe)

@@ -14,6 +14,7 @@ from estimators.lifedata.fleet import Fleet
 from estimators.lifedata.observations import InService
 from estimators.limits import Limits
 from estimators.models.prediction.bounds import count_bounds
+from estimators.models.prediction.chances import FirstFailures
 from estimators.models.prediction.count import CountDistribution
 from tests.support.estimating import mle_of
 from tests.support.independent import TRUTH, frozen
@@ -147,7 +148,7 @@ def test_a_horizon_has_one_answer_whatever_else_is_asked():
 
 def test_condensing_a_fleet_keeps_its_expected_count_across_a_warranty():
     fleet = Fleet.of(InService(np.random.default_rng(1).uniform(0, 24, 50_000), np.ones(50_000)), 24)
-    small, horizons = fleet.condensed(), np.array([0.1, 3, 12, 30])
+    small, horizons = fleet.condensed, np.array([0.1, 3, 12, 30])
     sums = [
         own.count @ ((own.age[:, None] + own.spans(horizons)) ** 2 - own.age[:, None] ** 2) for own in (fleet, small)
     ]
@@ -227,5 +228,5 @@ def test_two_exponential_modes_predict_as_one_exponential_does():
     )
     system = MODES.fit(request, Limits()).life
     fleet = Fleet.of(InService(np.array([*RUNNING], float), np.array([*RUNNING.values()], float)))
-    count = count_bounds(system, fleet, np.array([60.0]), system.bounding)[60]
+    count = count_bounds(system, FirstFailures(fleet), np.array([60.0]), system.bounding)[60]
     assert count[:2] == bounds(reply_to(distribution="exponential", horizons=[60], interval="likelihood"))
