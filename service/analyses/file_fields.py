@@ -30,6 +30,9 @@ class FileFields(NamedTuple):
     split: Split | None = None
     """The role of a column that the file must have."""
 
+    def split_for(self, options: Json) -> Split | None:
+        return self.split
+
     def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
         return read_file(content, file_options, limits, self.split, "scheme" in options)
 
@@ -37,8 +40,11 @@ class FileFields(NamedTuple):
 class FleetFields(FileFields):
     """A forecast's options say what it stands on, and bear on how a table of returns is read."""
 
+    def split_for(self, options: Json) -> Split | None:
+        return "stress" if "regression" in options else "mode" if "competing_modes" in options else None
+
     def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
-        split: Split | None = "stress" if "regression" in options else "mode" if "competing_modes" in options else None
+        split = self.split_for(options)
         takes_shipments = "shipments" not in options and split != "stress"
         purpose = Purpose(options.get("warranty") or np.inf, takes_shipments)
         return read_file(content, file_options, limits, split, "scheme" in options, purpose)

@@ -93,7 +93,7 @@ class FlatRequest:
         file_fields = FILE_FIELDS[self._analysis.from_file]
         reading = file_fields.read(content, file_options, fields, limits)
         unit, doubts = unit_label(reading.read_as, fields.get("unit"))
-        doubts += unused_dividers(reading, file_fields.split)
+        doubts += unused_dividers(reading, file_fields.split_for(fields))
         with naming_rows():
             values = file_fields.values(reading, fields, limits)
         return Supplied({"unit": unit} | values, reading.read_as, [*reading.warnings, *doubts])

@@ -31,6 +31,7 @@ from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.analyses.modes.schema import ModesRequest
 from estimators.analyses.regression.schema import RegressionRequest
 from estimators.analyses.replies import Caution, SampleSummary
+from estimators.analyses.unused_options import changed, unused
 from estimators.errors import InvalidRequest
 from estimators.lifedata.fleet import Fleet
 from estimators.lifedata.observations import InService
@@ -260,6 +261,13 @@ def _counts(horizons: Iterable[float]) -> list[str]:
     return [f"the count within {horizon:.10g}" for horizon in horizons]
 
 
+def _unused_options(request: ForecastRequest, reply: ForecastReply) -> Iterator[Caution]:
+    if request.interval == "none":
+        yield from unused(changed(request, "confidence", "sides", "ended_by"), "no bounds were asked for.")
+    elif reply.interval is None:
+        yield from unused(changed(request, "ended_by"), "no parameter was estimated.")
+
+
 ANALYSIS = Analysis(
     name="forecast",
     path="/v1/forecasts",
@@ -277,4 +285,5 @@ ANALYSIS = Analysis(
     from_file="fleet",
     file_options=stress_columns,
     shorthands=SHORTHANDS,
+    unused_options=_unused_options,
 )
