@@ -3,18 +3,29 @@
 const KEY = "lifetest.key";
 
 export class Problem extends Error {
-  constructor({ status = 0, code = "invalid_request", detail, errors = [], remedies = [] }) {
+  constructor({ status = 0, code = "invalid_request", detail, mentions = [], errors = [], remedies = [] }) {
     super(detail);
-    Object.assign(this, { status, code, detail, errors, remedies });
+    Object.assign(this, { status, code, detail, mentions, errors, remedies });
   }
 
-  static at(pointer, detail) {
-    return new Problem({ detail, errors: [{ pointer, detail }] });
+  /** For a `catch` that takes a Problem as an outcome. Any other error is a fault in the page. */
+  static caught(error) {
+    if (error instanceof Problem) return error;
+    throw error;
+  }
+
+  /** Whether the same request might succeed later. */
+  get mayPass() {
+    return this.code === "unreachable" || [401, 429].includes(this.status) || this.status >= 500;
   }
 }
 
 export const apiKey = () => sessionStorage.getItem(KEY) ?? "";
 export const setApiKey = (key) => sessionStorage.setItem(KEY, key);
+
+function unreachable() {
+  throw new Problem({ code: "unreachable", detail: "The service did not answer. Check that it is running." });
+}
 
 /** With `json` or `body` it is a POST. */
 export async function call(route, { json, body = JSON.stringify(json), method = body ? "POST" : "GET", accept } = {}) {
@@ -23,9 +34,7 @@ export async function call(route, { json, body = JSON.stringify(json), method = 
     ...(accept && { Accept: accept }),
     ...(apiKey() && { Authorization: `Bearer ${apiKey()}` }),
   };
-  const reply = await fetch(route, { method, headers, body }).catch(() => {
-    throw new Problem({ code: "unreachable", detail: "The service did not answer. Check that it is running." });
-  });
+  const reply = await fetch(route, { method, headers, body }).catch(unreachable);
   if (reply.ok) return reply;
   const refusal = await reply.json().catch(() => ({})); // a proxy's own error is not JSON
   const problem = new Problem({ status: reply.status, detail: `The service answered ${reply.status}.`, ...refusal });
@@ -33,8 +42,8 @@ export async function call(route, { json, body = JSON.stringify(json), method = 
   throw problem;
 }
 
-export const callJson = async (route, options) => (await call(route, options)).json();
-export const callBlob = async (route, options) => (await call(route, options)).blob();
+export const callJson = async (route, options) => (await call(route, options)).json().catch(unreachable);
+export const callBlob = async (route, options) => (await call(route, options)).blob().catch(unreachable);
 
 /** Replies may come out of order, so each piece of work takes a turn, and stops once a later one has begun. */
 export class Turns {

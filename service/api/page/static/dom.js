@@ -13,8 +13,46 @@ export function element(tag, attributes = {}, ...children) {
 }
 
 export function fill(node, ...children) {
-  node.replaceChildren(...children.flat().filter(Boolean));
+  node.replaceChildren(...children.flat(Infinity).filter(Boolean));
   return node;
+}
+
+const filledFor = new WeakMap();
+
+/** Does nothing while `state` is the same, since a button that is replaced loses a click. Returns whether it filled. */
+export function fillIfChanged(node, state, describe) {
+  const signature = JSON.stringify(state);
+  if (filledFor.get(node) === signature) return false;
+  filledFor.set(node, signature);
+  fill(node, describe());
+  return true;
+}
+
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/** Makes these the children, and moves none that is already in its place. */
+export function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
+  for (const [index, child] of children.entries()) {
+    if (parent.children[index] !== child) parent.insertBefore(child, parent.children[index] ?? null);
+  }
+}
+
+/** If `change` moves the focused element, the focus follows it. If it removes it, the focus stays where it stood. */
+export function keepingFocus(change) {
+  const around = [];
+  for (let node = document.activeElement; node && node !== document.body; node = node.parentElement) around.push(node);
+  change();
+  if (document.activeElement !== document.body) return;
+  const nearest = around.find((node) => node.isConnected && node.checkVisibility?.() !== false);
+  if (nearest?.tabIndex < 0) nearest.tabIndex = -1;
+  nearest?.focus({ preventScroll: true });
+}
+
+export function unfoldTo(node) {
+  for (let fold = node.closest("details"); fold; fold = fold.parentElement?.closest("details")) fold.open = true;
 }
 
 export const div = (className, ...children) => element("div", { class: className }, ...children);
@@ -30,13 +68,24 @@ export const disclosure = (summary, ...children) =>
 
 export const headline = (name, value, note) => div(null, hint(name), element("strong", {}, value), hint(note));
 
-/** The first `textColumns` columns hold text, and the rest numbers. */
+/** The first `textColumns` columns hold text, and the rest numbers. A row that is a string heads those below it. */
 export function table(caption, headings, rows, textColumns = 1) {
   const cell = (tag, scope, content, column) => element(tag, { scope, class: column < textColumns && "text" }, content);
-  const line = (cells) => element("tr", {}, cells.map((each, i) => cell(i ? "td" : "th", !i && "row", each, i)));
-  const head = element("thead", {}, element("tr", {}, headings.map((each, i) => cell("th", "col", each, i))));
-  const grid = element("table", {}, element("caption", {}, caption), head, element("tbody", {}, rows.map(line)));
-  return element("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": caption }, grid);
+  const cells = (row) => row.map((each, i) => cell(i ? "td" : "th", !i && "row", each, i));
+  const band = (text) => element("th", { class: "band", colspan: headings.length }, element("span", {}, text));
+  const line = (row) => element("tr", {}, typeof row === "string" ? band(row) : cells(row));
+  const head = element(
+    "thead",
+    {},
+    element(
+      "tr",
+      {},
+      headings.map((each, i) => cell("th", "col", each, i)),
+    ),
+  );
+  const grid = element("table", { "aria-label": caption }, head, element("tbody", {}, rows.map(line)));
+  const frame = element("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": caption }, grid);
+  return div("stack tight", element("h3", {}, caption), frame);
 }
 
 export function save(blob, name) {

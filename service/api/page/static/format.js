@@ -10,13 +10,13 @@ export const count = (value) => value.toLocaleString("en-US");
 export const inPercent = (fraction) => Number((100 * fraction).toPrecision(12));
 export const bLife = (probability) => `B${inPercent(probability)}`;
 
-/** A result, as service/numbers.py writes it in reports and plots. A simulated one has fewer digits that count. */
+/** A job's result. A simulated one has fewer digits that count. */
 export function number(value, digits = 5) {
   if (value == null) return "–";
   if (value === 0) return "0";
   if (value > 0.999 && value < 1) return value.toFixed(Math.min(2 - Math.floor(Math.log10(1 - value)), 16));
   const size = Math.abs(Number(value.toPrecision(digits)));
-  if (size >= 10 ** (digits - 1) && size < 1e12) return value.toFixed(0);
+  if (size >= 10 ** (digits - 1) && size < 1e12) return count(Math.round(value));
   if (size >= 1e-4 && size < 1e12) return value.toPrecision(digits);
   return value.toExponential(digits - 1).replace(/e([-+])(\d)$/, "e$10$2");
 }
@@ -37,3 +37,9 @@ export function shorthand(removals) {
   }
   return runs.map(({ removed, length }) => (length > 1 ? `${length}*${removed}` : removed)).join(", ");
 }
+
+/** As in "scale 1, shape 2". */
+export const namedValues = (values) =>
+  Object.entries(values)
+    .map(([name, value]) => `${name} ${value}`)
+    .join(", ");

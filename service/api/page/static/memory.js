@@ -15,13 +15,14 @@ export function remember(name, value) {
   }
 }
 
-/** Null for a file that is too large to keep. */
-export function packed({ name, bytes }) {
+const packedBefore = new WeakMap();
+
+/** Bytes as text, or null for a file that is too large to keep. */
+export function packed(bytes) {
   if (bytes.length > LARGEST_FILE) return null;
-  return { name, base64: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) };
+  if (!packedBefore.has(bytes))
+    packedBefore.set(bytes, btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")));
+  return packedBefore.get(bytes);
 }
 
-export const unpacked = ({ name, base64 }) => ({
-  name,
-  bytes: Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)),
-});
+export const unpacked = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));

@@ -1,0 +1,44 @@
+import { bounds, distribution, known, quantities, reportLabels } from "../form/shared.js";
+import { heldCoefficients, terms, useConditions } from "../form/stresses.js";
+import { at, each, hasColumnFor, lines } from "./parts.js";
+
+export default {
+  key: "regression",
+  route: "regressions",
+  question: "How long at the stress of use?",
+  name: "Accelerated life test",
+  about: "With a column of temperatures, voltages or other stresses, this carries a test to the conditions of use.",
+  takesFile: true,
+  columns: (form) => form.column("stress_column", "Stress columns", { required: true, many: true }),
+  suits: hasColumnFor("stress_column", "the stress of an accelerated test"),
+  plots: { regression: "Probability", "life-stress": "Life against stress", residuals: "Residuals" },
+
+  fields(form, reading) {
+    const stresses = terms(form, stressesOf(reading));
+    useConditions(form, stresses);
+    const family = distribution(form);
+    quantities(form);
+    heldCoefficients(form, stresses);
+    known(form, family, { withLife: false });
+    bounds(form);
+    reportLabels(form);
+  },
+
+  examples: [
+    {
+      name: "Capacitors: an accelerated test at three temperatures",
+      text: lines(
+        ["Hours", "Status", "Oven (°C)"],
+        ...at(85, each("Failed", 2210, 3140, 3720), each("Suspended", 4000, 4000, 4000, 4000, 4000)),
+        ...at(105, each("Failed", 690, 1080, 1350, 1610, 1940, 2380), each("Suspended", 2500, 2500)),
+        ...at(125, each("Failed", 205, 330, 415, 490, 560, 680, 770, 945)),
+      ),
+      request: { use: [{ "Oven (°C)": 55 }] },
+    },
+  ],
+};
+
+function stressesOf(reading) {
+  const names = Object.keys(reading?.samples[0].at ?? {});
+  return names.map((name) => ({ name, levels: [...new Set(reading.samples.map((sample) => sample.at[name]))] }));
+}

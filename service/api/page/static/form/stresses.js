@@ -1,0 +1,90 @@
+// The fields of life against stress: how each stress acts, its levels in use, and the coefficients that are held.
+// A stress is its `name` and the `levels` that were tested. Its answers are filed under its name.
+
+import { catalogue } from "../catalogue.js";
+import { choicesOf } from "./shared.js";
+
+const RELATIONSHIPS = {
+  "": "Choose…",
+  arrhenius: "Arrhenius",
+  eyring: "Eyring",
+  power: "Inverse power",
+  reciprocal: "Reciprocal (1 / stress)",
+  linear: "Linear",
+  categorical: "Categories",
+};
+const THERMAL = ["arrhenius", "eyring"];
+const SCALES = [
+  ["", "Choose…"],
+  ["celsius", "°C"],
+  ["kelvin", "K"],
+  ["fahrenheit", "°F"],
+];
+const SCALES_IN_A_HEADING = {
+  celsius: /celsius|℃|(°|deg\w*)\s*C\b|[([]C[)\]]/i,
+  kelvin: /kelvin|temp.*[([]K[)\]]/i,
+  fahrenheit: /fahrenheit|℉|(°|deg\w*)\s*F\b|temp.*[([]F[)\]]/i,
+};
+const MOST_USES = 100;
+
+const termForm = (form, { name }, index) => form.within(["terms", index], `term ${name}`);
+const isText = (level) => typeof level === "string";
+
+/** Returns the stresses, each with its `relationship`. One is filled in only where the heading leaves no doubt. */
+export function terms(form, stresses) {
+  const choices = choicesOf(catalogue.schemas.Term.properties.relationship, RELATIONSHIPS);
+  return stresses.map((stress, index) => {
+    const { name, levels = [] } = stress;
+    const term = termForm(form, stress, index);
+    const scale = Object.keys(SCALES_IN_A_HEADING).find((unit) => SCALES_IN_A_HEADING[unit].test(name)) ?? "";
+    const offered = levels.some(isText) ? choices.filter(([choice]) => choice === "categorical") : choices;
+    const initial = scale && offered === choices ? "arrhenius" : offered[0][0];
+    term.put("stress", name);
+    const relationship = term.choice("relationship", `Life against ${name}`, offered, { required: true, initial });
+    if (THERMAL.includes(relationship))
+      term.choice("unit", `${name} is in`, SCALES, { required: true, initial: scale });
+    return { ...stress, relationship };
+  });
+}
+
+export function useConditions(form, stresses) {
+  const describe = (use) => {
+    for (const { name, levels = [], relationship } of stresses) {
+      const label = `${name} in use`;
+      if (relationship !== "categorical") {
+        use.number([name], label, { required: true });
+        continue;
+      }
+      const choices = [["", "Choose…"], ...levels.map((level) => [String(level), String(level)])];
+      use.choice([name], label, choices, { required: true, kind: levels.some(isText) ? "text" : "number" });
+    }
+  };
+  if (stresses.length) form.repeat("use", "Use condition", describe, { most: MOST_USES, copies: stresses.length > 1 });
+}
+
+export function heldCoefficients(form, stresses) {
+  form.section("Activation energy and other coefficients", (section) => {
+    for (const [index, stress] of stresses.entries()) {
+      const isThermal = THERMAL.includes(stress.relationship);
+      const label = isThermal
+        ? `Known activation energy of ${stress.name} (eV)`
+        : `Known coefficient of ${stress.name}`;
+      termForm(section, stress, index).number("known", label, {
+        key: `known ${stress.relationship}`, // an energy is no exponent
+        placeholder: "estimated",
+        mentionedAs: `terms=${stress.name}:`,
+      });
+    }
+    const names = stresses.map(({ name }) => name);
+    const pairs = names.flatMap((one, index) => names.slice(index + 1).map((other) => [one, other]));
+    if (!pairs.length) return;
+    const nameOf = (pair) => pair.join(" × ");
+    const choices = pairs.map((pair) => [nameOf(pair), nameOf(pair)]);
+    const chosen = section.ticks("interactions", "Interactions", choices, { unsent: true, seeded: () => "" });
+    if (chosen)
+      section.put(
+        "interactions",
+        pairs.filter((pair) => chosen.includes(nameOf(pair))),
+      );
+  });
+}
