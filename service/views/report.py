@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from importlib.metadata import version
@@ -203,17 +203,22 @@ PAGE_POINTS = 724
 TABLE = 6.5
 ROW = 1.8
 LINE = 1.3
-FRAME = 52
+FRAME = 50
 """The frame is the heading, the headlines, a row of half-page plots and the gaps between the parts."""
 LINE_LETTERS = 95
+"""At the usual size."""
 
 
-def _points_for_one_page(tables: Sequence[Grid], paragraphs: Iterable[str]) -> float:
+def _points_for_one_page(tables: Sequence[Grid], paragraphs: Sequence[str]) -> float:
     """The usual size where one page could not be read."""
-    lines = sum(math.ceil(len(paragraph) / LINE_LETTERS) for paragraph in paragraphs)
-    height = FRAME + LINE * lines + sum(TABLE + ROW * rows for rows in _rows_of_each_band(tables))
-    points = math.floor(10 * PAGE_POINTS / height) / 10
-    return points if SMALLEST_POINTS <= points < USUAL_POINTS else USUAL_POINTS
+    fixed = FRAME + sum(TABLE + ROW * rows for rows in _rows_of_each_band(tables))
+    for tenths in range(round(10 * USUAL_POINTS), round(10 * SMALLEST_POINTS) - 1, -1):
+        points = tenths / 10
+        letters = LINE_LETTERS * USUAL_POINTS / points
+        lines = sum(math.ceil(len(paragraph) / letters) for paragraph in paragraphs)
+        if points * (fixed + LINE * lines) <= PAGE_POINTS:
+            return points
+    return USUAL_POINTS
 
 
 def _rows_of_each_band(tables: Sequence[Grid]) -> list[int]:

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from estimators.analyses.gathering import about
 from estimators.analyses.replies import Caution
 from estimators.limits import DEFAULT_LIMITS
 from estimators.mentions import option, route
@@ -69,8 +70,8 @@ def test_the_terminal_shows_the_amles_only_when_asked():
 
 def test_a_terminal_has_every_sample_and_a_notebook_the_first():
     outcome = outcome_of("groups", {"distribution": "weibull", "samples": samples(25), "test_resamples": 0})
-    assert text_of(outcome).count("\n  lot") == 25
-    assert text_of(outcome, most_rows=4).count("\n  lot") == 4
+    assert text_of(outcome).count(" MLE ") == 25
+    assert text_of(outcome, most_rows=4).count(" MLE ") == 4
     assert "These are the first 20 rows." in notebook_of(outcome).text
 
 
@@ -84,6 +85,7 @@ def test_an_inner_warning_keeps_its_mentions_in_every_form(monkeypatch):
     monkeypatch.setattr("service.views.estimate.rows.REPORT_PLOTS", [])
     outcome = outcome_of("fit", LIFE | {"methods": ["mle", "rrx"], "quantiles": [0.01, 0.05, 0.1, 0.2, 0.5]})
     outcome.reply.estimates["rrx"].warnings = [ADVICE]
+    outcome.reply.warnings += about("RRX", [ADVICE])
     spelled = "RRX: Give <b> as --hazard-at=5, or use lifetest groups."
     assert spelled in text_of(outcome)
     assert spelled in notebook_of(outcome).text

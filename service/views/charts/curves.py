@@ -79,7 +79,7 @@ def marks_of(estimates: Estimates, kind: str, places: list[float]) -> dict[float
 
 
 def parameters_text(fitted: FittedDistribution) -> str:
-    """As in "β 2 (known), η 1162.6"."""
+    """As in "β 2 (known), η 1,163"."""
     family, held = fitted.model.family, fitted.held
     values = {name: float(value[0]) for name, value in fitted.model.values(fitted.estimate).items()}
     values = (values if fitted.found else {}) | held

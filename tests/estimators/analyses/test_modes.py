@@ -103,7 +103,7 @@ def test_a_mode_that_is_designed_out_leaves_the_other_with_its_own_bounds():
 
 @pytest.mark.parametrize("failures", [[], [1600]])
 def test_a_mode_with_too_few_failures_is_offered_a_known_shape(failures):
-    with pytest.raises(NoEstimate, match=r'"shaft" has (no|one) failure.*gives its shape.*known') as caught:
+    with pytest.raises(NoEstimate, match=r'"shaft" has (no|one) failure.*gives its shape.*mode_models') as caught:
         reply_to(modes=[*MODES, {"label": "shaft", "failures": failures}])
     assert caught.value.pointer == "/modes/2"
 

@@ -59,7 +59,7 @@ def test_modes_from_a_file_take_their_own_models(table_of):
     [
         ("forecast fleet.csv --horizons 3", ["Within (months)", "Expected failures", "Shape β"]),
         ("modes compressors.csv --mode-models seal:shape=1 --quantiles 0.5", ["Shape β (assumed) 1 Scale η", "B50"]),
-        ("mixture boards.csv --model defective --resamples 19", ["Defective fraction 0.050000", "p-value"]),
+        ("mixture boards.csv --model defective --resamples 19", ["Defective fraction 5.0%", "p-value"]),
     ],
 )
 def test_a_terminal_shows_the_labels_of_the_report(arguments, phrases, capsys):
@@ -72,7 +72,7 @@ def test_a_terminal_shows_the_labels_of_the_report(arguments, phrases, capsys):
 
 def test_the_plot_of_modes_names_each_and_the_system():
     shown = texts(svg_of("modes", **PUMPS, without=["seal"]))
-    assert {"System without seal", "bearing: β 3.3725, η 2326.9"} <= set(shown)
+    assert {"System without seal", "bearing: β 3.373, η 2,327"} <= set(shown)
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_the_manual_shows_what_the_command_prints(capsys, monkeypatch):
 
 def test_the_report_has_the_finding_the_tests_and_every_sample():
     page = report_of("groups", REQUEST | {"reliability_at": [5]})
-    assert "The samples differ in life" in page.text
+    assert "with one shape for all, their lives differ" in page.text
     assert page.row("Same shape")[1] == "2"
     assert page.row("<a>")[:2] == ["4", "4"]
     assert "idle: No unit failed" in page.text

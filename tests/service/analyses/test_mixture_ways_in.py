@@ -42,5 +42,5 @@ def test_the_band_of_two_populations_never_falls():
 
 def test_the_report_gives_the_fraction_and_the_test():
     page = report_of("mixture", DEFECTIVE)
-    assert float(page.row("Defective fraction")[0]) == pytest.approx(0.05)
+    assert page.row("Defective fraction")[0] == "5.0%"
     assert float(page.row("p-value")[0]) < 0.01

@@ -120,8 +120,8 @@ def test_the_legend_gives_each_method_and_the_b_life():
             quantiles=[0.1],
         )
     )
-    assert {"12 units: 6 failed, 6 suspended", "MLE: scale 45.825, threshold 12.300"} <= set(shown)
-    assert all(any(text.startswith(start) for text in shown) for start in ("AMLE 1", "AMLE 2", "B10 = 21.496 ("))
+    assert {"12 units: 6 failed, 6 suspended", "MLE: scale 45.82, threshold 12.3"} <= set(shown)
+    assert all(any(text.startswith(start) for text in shown) for start in ("AMLE 1", "AMLE 2", "B10 = 21"))
 
 
 @pytest.mark.parametrize("kind", KINDS[1:])
