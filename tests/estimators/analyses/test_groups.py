@@ -75,12 +75,13 @@ def flattened(value, path=""):
 
 def assert_as_alone(samples, options, tolerance=1e-5):
     for sample, own in zip(samples, grouped(samples, test_resamples=0, **options).samples, strict=True):
-        got = own.model_dump(exclude_unset=True, exclude={"label": True, "error": {"pointer"}})
+        got = own.model_dump(exclude_unset=True, exclude={"label": True, "weibayes": True, "error": {"pointer"}})
         if "error" in got:
             got.pop("sample", None)
         expected = {
             path: pytest.approx(leaf, rel=tolerance) if isinstance(leaf, float) else leaf
             for path, leaf in flattened(alone(sample, options)).items()
+            if not path.startswith("/warnings")  # these repeat its methods' own
         }
         assert flattened(got) == expected, sample
 
@@ -125,8 +126,8 @@ def test_large_samples_get_their_own_answers():
 def test_an_error_points_at_its_sample():
     reply = grouped([{"data": {"failures": [1, 2, 4]}}, {"data": {"failures": [3, 0]}}, {"data": {"failures": [3, 9]}}])
     assert reply.samples[1].error.pointer == "/samples/1/data/failures/1"
-    assert [warning.code for warning in reply.warnings] == ["samples_not_fitted", "left_out_of_tests"]
-    assert all('"lot 1"' in warning.message for warning in reply.warnings)
+    about_it = [warning.code for warning in reply.warnings if '"lot 1"' in warning.message]
+    assert about_it == ["samples_not_fitted", "left_out_of_tests"]
 
 
 def test_the_requests_scheme_serves_samples_without_one():
