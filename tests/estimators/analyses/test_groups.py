@@ -36,7 +36,7 @@ def untidy_samples(seed, copies=2):
             {"failures": [-1, *t]},
             {"intervals": [{"lower": 5, "upper": 2}]},
             {"failures": t, "unrecorded": 2},
-            {"failures": [20, 30, 50], "right_censored": 8},
+            {"failures": [20, 30, 50], "right_censored": 80.5},
             {},
         ):
             yield {"data": data}
@@ -75,7 +75,9 @@ def flattened(value, path=""):
 
 def assert_as_alone(samples, options, tolerance=1e-5):
     for sample, own in zip(samples, grouped(samples, test_resamples=0, **options).samples, strict=True):
-        got = own.model_dump(exclude_unset=True, exclude={"label": True, "weibayes": True, "error": {"pointer"}})
+        got = own.model_dump(
+            exclude_unset=True, exclude={"label": True, "weibayes": True, "error": {"pointer", "mentions"}}
+        )
         if "error" in got:
             got.pop("sample", None)
         expected = {
