@@ -122,11 +122,12 @@ def test_every_scheme_can_be_entered(home):
     for request in (request for request in ESTIMATES.values() if "scheme" in request):
         scheme = dict(request["scheme"])
         control(home, "Censoring scheme").select_option(scheme.pop("type"))
+        values = {name: str(value).strip("[]") for name, value in scheme.items()}
+        values |= {"one": str(request["data"].get("unrecorded")), "group": values.get("group_size")}
         for field in home.locator("#model-fields > .fields > .field > input").all():
-            label = field.evaluate("node => node.labels[0].textContent")
-            value = request["data"]["unrecorded"] if "first" in label else scheme.get(label.split()[-1].lower(), "")
-            field.fill(str(value).strip("[]"))
-        wanted = request["scheme"] | ({"removals": "2"} if "times" in scheme else {})
+            last_word = field.evaluate("node => node.labels[0].textContent").split()[-1].lower()
+            field.fill(values.get(last_word, ""))
+        wanted = request["scheme"] | ({"removals": values["removals"]} if "removals" in scheme else {})
         with home.expect_request(lambda sent, wanted=wanted: scheme_of(sent) == wanted):
             home.keyboard.press("Enter")
 
