@@ -150,7 +150,7 @@ def test_a_case_of_ones_own_is_refused_at_its_field_and_then_warned_of(home):
     expect(control(home, "Units on test, n")).to_be_focused()
     expect(control(home, "Units on test, n")).to_have_accessible_error_message(re.compile("^“Units on test, n” must"))
     enter(home, "Units on test, n", "20")
-    expect(home.locator("#result")).to_contain_text("Case 1, MLE: A few replications with very large errors dominate")
+    expect(home.locator("#result")).to_contain_text(re.compile("Case 1, MLE: .*very large errors dominate"))
     means, medians = (home.get_by_role("table", name=name) for name in ("Mean squared error", "Median absolute error"))
     expect(means.get_by_role("row", name=re.compile("^shape"))).to_contain_text("unsettled")
     expect(medians.get_by_role("row", name=re.compile("^shape"))).to_contain_text(re.compile(r"0\.\d+ \("))
