@@ -9,6 +9,7 @@ import pytest
 from service.api.jobs.kinds import JOB_KINDS
 from service.commands.jobs.command import run_job
 from service.commands.jobs.progress import ProgressBar
+from tests.support.reports import printed
 from tests.support.servers import LIFETEST, PATIENCE_SECONDS, Service
 
 STUDY, PLAN = (kind.example | {"replications": 50} for kind in JOB_KINDS)
@@ -52,7 +53,7 @@ def test_a_study_is_the_servers_own_in_every_form(service, run, request_file, tm
     result = service.client.get(job).json()["result"]
     assert (status, progress.splitlines()[-1]) == (0, f"[{'#' * 30}] 100%  succeeded")
     [row] = [line.split() for line in table.splitlines() if line.split()[:2] == ["rrx", "B10"]]
-    assert float(row[4]) == pytest.approx(result["cases"][0]["methods"]["rrx"]["quantiles"][0]["mse"], rel=1e-4)
+    assert printed([row[4]]) == [result["cases"][0]["methods"]["rrx"]["quantiles"][0]["mse"]]
     assert (tmp_path / "mse.svg").read_bytes() == service.client.get(f"{job}/plot.svg").content
     assert json.loads(run("study", service.url, "--job", job_id, "--json")[1]) == result
     assert run("study", service.url, "--job", job_id, "--csv")[1] == service.client.get(f"{job}/result.csv").text
