@@ -129,7 +129,7 @@ class Fit:
                 known=option("known"),
                 interval=option("interval"),
                 spread=spread,
-                with_spread_known=f"With {others} known, these" if others else "These",
+                with_spread_known=f"With {others} in {option('known')}, these" if others else "These",
             )
         )
 
