@@ -16,6 +16,7 @@ from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES, command_at
 from service.errors.spelling import PythonSpelling
 from service.errors.validation import validated
+from service.files.reader import ClaimsAndSales
 
 R = TypeVar("R", bound=Result)
 
@@ -49,6 +50,10 @@ class _Function:
     def outcome(self, keywords: Json, limits: Limits) -> Outcome:
         is_a_field = self._has_data_lists and isinstance(keywords.get("data"), Mapping)
         source = None if is_a_field or not self._data_keywords else keywords.pop("data", None)
+        is_a_table = source is not None and not isinstance(source, Result)
+        sales = keywords.pop("sales", None) if self._flat.takes_sales else None
+        if sales is not None and not is_a_table:
+            raise InvalidRequest("sales goes with a table of claims, as a file or a data frame in the first argument.")
         refuse_unknown(keywords, self._keywords, self._entry.command)
         values = plain(keywords)
         data = {name: values.pop(name) for name in self._data_keywords if name in values}
@@ -72,6 +77,9 @@ class _Function:
         if isinstance(content, str):
             content = content.encode(errors="replace")
             of_file["encoding"] = None  # it has been decoded already
+        if sales is not None:
+            sold = self._content(sales)
+            content = ClaimsAndSales(content, sold.encode(errors="replace") if isinstance(sold, str) else sold)
         return self._flat.run_on_file(content, fields, self._flat.file_options(fields, of_file), limits)
 
     def _standing_on(self, earlier: Outcome, fields: Json, limits: Limits) -> Outcome:

@@ -18,7 +18,7 @@ from estimators.mentions import option
 from estimators.types import Json
 from service.files.layouts.layout import Purpose
 from service.files.options import FileOptions
-from service.files.reader import Frame, read_file
+from service.files.reader import Content, read_file
 from service.files.reading import Reading, Split
 
 
@@ -33,7 +33,7 @@ class FileFields(NamedTuple):
     def split_for(self, options: Json) -> Split | None:
         return self.split
 
-    def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
+    def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
         return read_file(content, file_options, limits, self.split, "scheme" in options)
 
 
@@ -43,7 +43,7 @@ class FleetFields(FileFields):
     def split_for(self, options: Json) -> Split | None:
         return "stress" if "regression" in options else "mode" if "competing_modes" in options else None
 
-    def read(self, content: bytes | Frame, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
+    def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
         split = self.split_for(options)
         takes_shipments = "shipments" not in options and split != "stress"
         purpose = Purpose(options.get("warranty") or np.inf, takes_shipments)

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError, create_model
 
 from estimators.analyses.replies import Caution
+from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import Json, Strict
 from service.analyses.file_fields import FILE_FIELDS
@@ -16,7 +17,7 @@ from service.analyses.text_options import LIST_FORMS, text_option
 from service.errors.spelling import CommandSpelling
 from service.errors.validation import invalid_document, validated
 from service.files.options import FileOptions
-from service.files.reader import Frame, naming_rows
+from service.files.reader import ClaimsAndSales, Content, naming_rows
 from service.files.report import ReadAs
 from service.files.unused import unit_label, unused_dividers
 
@@ -30,6 +31,8 @@ class FlatRequest:
         """The options of its kind of file."""
         self.supplied = (self._own_table or FILE_FIELDS[analysis.from_file]).names if analysis.from_file else ()
         """The request's fields that a file supplies."""
+        self.takes_sales = analysis.from_file in ("data", "fleet")
+        """Whether a table of sales may go with its file, which then holds the claims."""
         self._options = {
             name: text_option(name, field, analysis.shorthands.get(name))
             for name, field in analysis.request.model_fields.items()
@@ -77,18 +80,20 @@ class FlatRequest:
         request = validated(self._analysis.request, fields)
         return Outcome.of(self._entry, request, limits)
 
-    def run_on_file(self, content: bytes | Frame, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
-        supply = self._own_table.supply if self._own_table else self._supply_lives
-        supplied = supply(content, file_options, fields, limits)
+    def run_on_file(self, content: Content, fields: Json, file_options: FileOptions, limits: Limits) -> Outcome:
+        if self._own_table is None:
+            supplied = self._supply_lives(content, file_options, fields, limits)
+        elif isinstance(content, ClaimsAndSales):
+            raise InvalidRequest("This analysis reads one table, and has no use for a table of sales.", "/file")
+        else:
+            supplied = self._own_table.supply(content, file_options, fields, limits)
         with naming_rows():
             _, request, fitted, reply = self.run(fields | supplied.fields, limits)
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
         stated |= {"read_as": supplied.read_as, "warnings": [*supplied.warnings, *stated.get("warnings", [])]}
         return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
 
-    def _supply_lives(
-        self, content: bytes | Frame, file_options: FileOptions, fields: Json, limits: Limits
-    ) -> Supplied:
+    def _supply_lives(self, content: Content, file_options: FileOptions, fields: Json, limits: Limits) -> Supplied:
         assert self._analysis.from_file
         file_fields = FILE_FIELDS[self._analysis.from_file]
         reading = file_fields.read(content, file_options, fields, limits)

@@ -10,12 +10,13 @@ from python_multipart.multipart import Field, File, parse_options_header
 from estimators.analyses.options import MAX_FILE_NAME
 from estimators.errors import InvalidRequest
 from estimators.types import Json
+from service.files.reader import ClaimsAndSales
 
 _MAX_PARTS = 10
 
 
 class Upload(NamedTuple):
-    content: bytes
+    content: bytes | ClaimsAndSales
     name: str = ""
     """Only a form gives it."""
 
@@ -30,14 +31,14 @@ def uploaded(body: bytes, content_type: str) -> Upload:
     kind, parameters = parse_options_header(content_type)
     if kind.lower() != b"multipart/form-data" or b"boundary" not in parameters:
         return Upload(body)
-    parts: list[tuple[bytes | None, Upload]] = []
+    parts: list[tuple[bytes | None, tuple[bytes, str]]] = []
 
     def keep(part: Field | File) -> None:
         if isinstance(part, Field):
-            parts.append((part.field_name, Upload(part.value or b"")))
+            parts.append((part.field_name, (part.value or b"", "")))
         elif isinstance(part.file_object, io.BytesIO):
             name = (part.file_name or b"").decode(errors="replace")
-            parts.append((part.field_name, Upload(part.file_object.getvalue(), name)))
+            parts.append((part.field_name, (part.file_object.getvalue(), name)))
         if len(parts) > _MAX_PARTS:
             raise ValueError("too many parts")
 
@@ -49,6 +50,12 @@ def uploaded(body: bytes, content_type: str) -> Upload:
     except ValueError:
         parts.clear()
     # An option sent as a form field would otherwise be dropped in silence.
-    if [name for name, _ in parts] != [b"file"]:
-        raise InvalidRequest('The form must be whole, with one part, named "file". Options go in the query.', "/file")
-    return parts[0][1]
+    by_name = {b"file" if name == b"claims" else name: upload for name, upload in parts}
+    if len(by_name) < len(parts) or by_name.keys() - {b"sales"} != {b"file"}:
+        raise InvalidRequest(
+            'The form must be whole, with one part, named "file", and beside claims a second, named "sales". '
+            "Options go in the query.",
+            "/file",
+        )
+    content, name = by_name[b"file"]
+    return Upload(ClaimsAndSales(content, by_name[b"sales"][0]) if b"sales" in by_name else content, name)

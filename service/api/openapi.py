@@ -27,12 +27,18 @@ _PROBLEMS = {
     "503": "The service cannot do this now. Try again after `Retry-After` seconds.",
 }
 _BINARY = {"type": "string", "format": "binary"}
-_FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"], "additionalProperties": False}
+_FORM = {
+    "type": "object",
+    "properties": {"file": _BINARY, "sales": _BINARY},
+    "required": ["file"],
+    "additionalProperties": False,
+}
 _EXAMPLE = "Hours,Status,Count\n410,F,1\n760,F,1\n1130,F,1\n1380,F,1\n1500,S,8\n"
 FILE_BODY: Json = {
     "requestBody": {
         "required": True,
-        "description": "A CSV, text or Excel file: the body itself, whatever its content type, or the form's `file`.",
+        "description": "A CSV, text or Excel file: the body itself, whatever its content type, or the form's `file`. "
+        "Beside a table of warranty claims, the form's `sales` holds the table of sales.",
         "content": {
             "multipart/form-data": {"schema": _FORM},
             BYTES: {"schema": _BINARY, "example": _EXAMPLE},

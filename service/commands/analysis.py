@@ -22,6 +22,7 @@ from service.errors.problems import Problem
 from service.errors.spelling import flag
 from service.errors.validation import validated
 from service.files.options import FileOptions
+from service.files.reader import ClaimsAndSales
 from service.views.charts import ImageFormat
 from service.views.labels import printable
 
@@ -65,6 +66,10 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     )
     if analysis.from_file:
         parser.add_argument("file", metavar="FILE", help="a CSV, text or Excel file, or - for standard input")
+    if flat_request(entry).takes_sales:
+        parser.add_argument(
+            "--sales", metavar="FILE", help="a table of sales, where FILE is a table of warranty claims"
+        )
     formats = parser.add_mutually_exclusive_group()
     for name, form in FORMATS.items():
         formats.add_argument(flag(name), dest="format", action="store_const", const=name, help=f"print {form.help}")
@@ -110,7 +115,10 @@ def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Out
     fields, file_options = flat.split(validated(flat.options_model, given))
     if entry.analysis.from_file:
         fields = with_file_name(fields, "" if arguments.file == "-" else arguments.file)
-        return flat.run_on_file(read_input(arguments.file), fields, file_options, limits)
+        file = read_input(arguments.file)
+        has_sales = flat.takes_sales and arguments.sales
+        content = ClaimsAndSales(file, read_input(arguments.sales)) if has_sales else file
+        return flat.run_on_file(content, fields, file_options, limits)
     return flat.run(fields, limits)
 
 

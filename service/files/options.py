@@ -109,6 +109,12 @@ class FileOptions(Strict):
     """A row to leave out, such as a subtotal. Repeat it for several."""
     sheet: Name | None = None
     """The sheet of a workbook, by name or by number."""
+    sales_sheet: Name | None = None
+    """The sheet that holds a table of sales, beside a table of claims."""
+    sales_date: Name | None = None
+    """The column of a table of sales that says when the units were sold."""
+    sales_count: Name | None = None
+    """The column of a table of sales that says how many units were sold."""
     header_row: RowNumber | None = None
     """The row that holds the headings, or 0 where there are none."""
     last_row: RowNumber | None = None

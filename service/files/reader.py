@@ -4,12 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimators.errors import AmbiguousFile, InvalidRequest
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import Mask
 from service.files.cells.frame import Frame, FrameGrid
 from service.files.cells.text import text_grid
 from service.files.cells.words import names_no_mode
 from service.files.cells.workbook import is_workbook, workbook_grid
+from service.files.claims.joining import joined
+from service.files.claims.tables import (
+    SALES_OPTIONS,
+    ClaimsAndSales,
+    Content,
+    about_sales,
+    ignored_in,
+    in_sales,
+    options_of_sales,
+    sheets_by_name,
+    with_sheet_of_claims,
+)
 from service.files.data.account import read_as_of
 from service.files.data.observations import naming_rows, observations_of
 from service.files.data.other_modes import with_other_modes_censored
@@ -35,13 +48,13 @@ from service.files.unused import warn_of_unused_options
 from service.files.values.amounts import values_of
 from service.files.values.status import status_of
 
-__all__ = ["Frame", "Reading", "naming_rows", "read_file", "read_table"]
+__all__ = ["ClaimsAndSales", "Content", "Frame", "Reading", "naming_rows", "read_file", "read_table"]
 
 _NO_OPTIONS = FileOptions()
 
 
 def read_file(
-    content: bytes | Frame,
+    content: Content,
     options: FileOptions = _NO_OPTIONS,
     limits: Limits = DEFAULT_LIMITS,
     find: Split | None = None,
@@ -52,8 +65,20 @@ def read_file(
 
     With `has_scheme`, the request itself says how many units survived.
     """
+    if isinstance(content, ClaimsAndSales):
+        return _read_claims(content, options, limits, find, purpose)
+    if options.sales_sheet:
+        options = with_sheet_of_claims(content, options)
+        return _read_claims(ClaimsAndSales(content, content), options, limits, find, purpose)
     cautions = Cautions()
-    table, options = as_long_table(_whole_table(content, options, limits, cautions), options, find, cautions)
+    try:
+        table = _whole_table(content, options, limits, cautions)
+    except AmbiguousFile as doubt:
+        sheets = sheets_by_name(doubt.remedies[0].values) if doubt.pointer == "/sheet" else None
+        if sheets is None or find:
+            raise
+        return _read_claims(ClaimsAndSales(content, content), options.model_copy(update=sheets), limits, find, purpose)
+    table, options = as_long_table(table, options, find, cautions)
     wanted = wanted_rows(table, options.where, cautions)
     wanted_modes = _of_modes(table, wanted, options, find)
     picks = {column: rows for column, rows in wanted.items() if column not in wanted_modes}
@@ -84,6 +109,29 @@ def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cau
     """The rows of data under their headings, whatever kind of data they are."""
     table = _whole_table(content, options, limits, cautions)
     return picked_rows(table, wanted_rows(table, options.where, cautions))
+
+
+def _read_claims(
+    tables: ClaimsAndSales, options: FileOptions, limits: Limits, find: Split | None, purpose: Purpose
+) -> Reading:
+    if find:
+        raise InvalidRequest(f"Claims and sales make one sample, and this analysis needs a {find} column.", "/file")
+    cautions, sales_cautions = Cautions(), Cautions()
+    claims = read_table(tables.claims, options, limits, cautions)
+    with in_sales():
+        of_sales = options_of_sales(options)
+        table = read_table(tables.sales, of_sales, limits, sales_cautions)
+        ignored = ignored_in(table, options.ignore_column)
+        sales = Roles(table, of_sales.model_copy(update={"ignore_column": ignored}), sales_cautions)
+    in_claims = ignored_in(claims, options.ignore_column)
+    names = [name for name in options.ignore_column if name in in_claims or name not in ignored]
+    of_claims = options.model_copy(update={"ignore_column": names})
+    whole, read_as = joined(Roles(claims, of_claims, cautions), sales, purpose)
+    for warning in sales_cautions:
+        cautions.add(warning.code, about_sales(warning.message, warning.mentions))
+    cautions.note_use(*SALES_OPTIONS, *sales_cautions.used_options)
+    warn_of_unused_options(options, cautions)
+    return Reading(whole, None, read_as, list(cautions), None, None, np.zeros(len(whole), dtype=bool))
 
 
 def _whole_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:

@@ -39,7 +39,8 @@ class ReadAs(Reply):
     """How many rows of data were read."""
     layout: LayoutName
     form: str = ""
-    """The layout more exactly: also `dates`, `readouts`, `nevada` or `failed_or_removed`. The list may grow."""
+    """The layout more exactly: also `dates`, `readouts`, `nevada`, `claims_and_sales` or `failed_or_removed`. The
+    list may grow."""
     columns: dict[str, str]
     """The column that served in each role."""
     ignored_columns: list[str]

@@ -30,6 +30,7 @@ MAX_WORKBOOK_CELLS = 10_000_000
 MAX_MEMORY_BYTES = 1536 * 2**20
 MAX_SECONDS = 60
 _MAX_SHEETS = 100
+_NO_SHEET = "0"  # they are numbered from 1
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNREADABLE = (
     "The file is not a workbook that can be read: it may be damaged, protected by a password, or another kind of "
@@ -83,6 +84,12 @@ def workbook_grid(content: bytes, options: FileOptions, limits: Limits, cautions
             "sheets_ignored", f"Only one sheet was read, and not {listed(others)}. Choose with {option('sheet')}."
         )
     return grid
+
+
+def sheet_names(content: bytes) -> list[str]:
+    if content.startswith(_ZIP):
+        _check_unpacked_size(content)
+    return [sheet.name for sheet in _unpacked(content, _NO_SHEET)]
 
 
 def _check_unpacked_size(content: bytes) -> None:
