@@ -1,9 +1,11 @@
 import { scheme } from "../form/scheme.js";
 import { bounds, distribution, known, reportLabels } from "../form/shared.js";
+import { terms } from "../form/stresses.js";
 import { MIXTURES } from "./mixture.js";
 import { lines } from "./parts.js";
 
-const isNevada = (reading) => reading?.read_as.form === "nevada";
+const isNevada = (reading) => ["nevada", "claims_and_sales"].includes(reading?.read_as.form);
+const columnsFor = (reading, option) => reading?.read_as.pooled?.filter((each) => each.option === option) ?? [];
 
 export default {
   key: "forecast",
@@ -20,13 +22,18 @@ export default {
     const initial = isNevada(reading) ? "1, 3, 6, 12" : "";
     form.numbers("horizons", "Time ahead", { required: true, time: true, initial, note });
     form.number("warranty", "Warranty (age)", { half: true, time: true, placeholder: "never ends" });
-    if (form.offers("cost")) form.number("cost", "Cost of a failure", { half: true });
-    if (form.offers("replacement")) form.flag("replacement", "Each failed unit is replaced by a new one");
+    form.number("cost", "Cost of a failure", { half: true });
+    form.flag("replacement", "Each failed unit is replaced by a new one");
     form.repeat("shipments", "Future shipment", shipment, { least: 0 });
+    const basis = basisOf(form, reading);
+    if (basis === "modes") form.put("competing_modes", {});
+    if (basis === "stresses") regression(form, columnsFor(reading, "stress_column"));
     const family = distribution(form);
-    form.choice("model", "Populations", [["", "One population"], ...MIXTURES]);
-    scheme(form, reading);
-    known(form, family);
+    if (!basis) {
+      form.choice("model", "Populations", [["", "One population"], ...MIXTURES]);
+      scheme(form, reading);
+    }
+    known(form, family, { withLife: basis !== "stresses" });
     bounds(form);
     reportLabels(form);
   },
@@ -45,6 +52,28 @@ export default {
     },
   ],
 };
+
+/** There is a choice only where the data have a column of modes or of stresses. */
+function basisOf(form, reading) {
+  const choices = [["", "All failures together"]];
+  if (columnsFor(reading, "mode_column").length) choices.push(["modes", "Each failure mode"]);
+  if (columnsFor(reading, "stress_column").length) choices.push(["stresses", "Life against stress"]);
+  return choices.length > 1 ? form.choice("basis", "Fit", choices, { unsent: true }) : undefined;
+}
+
+function regression(form, columns) {
+  const stresses = columns.map(({ column }) => ({ name: column }));
+  for (const { name, relationship } of terms(form.within("regression"), stresses)) {
+    const kind = relationship === "categorical" ? "text" : "number";
+    form[kind](["use", name], `${name} in use`, { required: true });
+  }
+  form.repeat("running", "Batch in use", batch, { least: 0 });
+}
+
+function batch(form) {
+  form.number("count", "Units", { required: true, half: true });
+  form.number("time", "Age", { required: true, half: true, time: true });
+}
 
 function shipment(form) {
   form.number("count", "Units", { required: true, half: true });
