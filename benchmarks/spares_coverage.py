@@ -71,7 +71,7 @@ def row(case: Case, samples: int) -> str:
             continue
         counts = futures(case, scale, running, rng)
         upper = np.inf if bounds.upper is None else bounds.upper
-        outcomes.append([counts.mean(), np.mean(counts >= bounds.lower), np.mean(counts <= upper)])
+        outcomes.append([counts.mean(), np.mean(counts >= (bounds.lower or 0)), np.mean(counts <= upper)])
     to_come, *held = np.mean(outcomes, axis=0)
     _, *errors = np.std(outcomes, axis=0) / np.sqrt(len(outcomes))
     fleet = f"{case.units} units, shape {case.shape:g}{' (known)' * case.is_shape_known}"

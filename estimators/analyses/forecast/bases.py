@@ -256,7 +256,7 @@ def _searched_rows(model: Model, sample: Sample) -> int:
 def _modes(request: ForecastRequest, stated: CompetingModes, limits: Limits) -> Modes:
     if not stated.modes:
         raise InvalidRequest("There are no modes. Give each one's label and failures.", "/modes")
-    fields = _shared(request) | dict(stated) | {"right_censored": survivors_with_retired(stated, request)}
+    fields: Json = _shared(request) | dict(stated) | {"right_censored": survivors_with_retired(stated, request)}
     fitted = modes.fit(ModesRequest.model_construct(**fields), limits)
     acting = [(mode, life) for mode, life in zip(fitted.modes, fitted.lives, strict=True) if mode.acts]
     for mode, life in acting if len(acting) > 1 else ():
@@ -273,7 +273,7 @@ def _at_use(request: ForecastRequest, stated: ForecastRegression, limits: Limits
     if not len(stated.samples):
         raise InvalidRequest("The regression has no samples. Give each one's condition and data.", "/samples")
     assert request.use
-    fields = _shared(request) | dict(stated) | {"use": [request.use], "seed": request.seed}
+    fields: Json = _shared(request) | dict(stated) | {"use": [request.use], "seed": request.seed}
     regression = regressions.fit(RegressionRequest.model_construct(**fields), limits)
     return AtUse(regression.at(request.use), regression)
 
