@@ -93,7 +93,7 @@ def typical_lifetime(fitted: Fitted[Any]) -> Lifetime:
     """The estimate. Weibayes bounds need none, and take the life at the median of their upper bound."""
     if prediction_method(fitted) != "weibayes":
         return fitted.lifetime
-    return _lives_expecting(fitted, special.gammaincinv(np.array([_failures(fitted) + 1]), 0.5))
+    return _lives_expecting(fitted, np.full(1, special.gammaincinv(_failures(fitted) + 1, 0.5), float))
 
 
 def _bounds_within(

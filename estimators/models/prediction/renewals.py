@@ -174,7 +174,7 @@ def _renewals_in_cells(hazard: CumulativeHazard, step: Array, cells: int) -> Arr
 def _failing_before_cells(hazard: CumulativeHazard, fleet: Fleet, horizon: Array, step: Array, cells: int) -> Array:
     """As (cell, group, *grid): G(s − x), averaged over the x of each cell, where s is the group's span."""
     spans = fleet.spans(horizon)
-    left = np.maximum(spans - _leading(np.arange(cells), spans) * step, 0)
+    left = np.maximum(spans - _leading(np.arange(cells, dtype=float), spans) * step, 0)
     within = np.minimum(left, step)
     share = np.divide(within, step, out=np.zeros_like(within), where=step > 0)
     return share * _failing_within(hazard, fleet, left - within / 2, ndim=horizon.ndim)

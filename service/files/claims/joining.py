@@ -192,7 +192,7 @@ def _last_period(rows: _Claims, unit: str | None, calendar: Calendar, claims: Ro
 def _by_age(rows: _Claims, sale_periods: Index, sold: Array, last: int, claims: Roles) -> tuple[Returns, int]:
     """With the age of a claim in the period of its sale. As in a chart, that period counts only if it has claims."""
     periods, period_of_sale = np.unique(sale_periods, return_inverse=True)
-    shipped = np.bincount(period_of_sale, sold)
+    shipped = np.bincount(period_of_sale, sold).astype(float)
     cohort = np.minimum(periods.searchsorted(rows.sold), len(periods) - 1)
     named_by = claims.columns.get("start") or claims["id"]
     _refuse_claims(named_by, (periods[cohort] != rows.sold) & (rows.count > 0), "lies in a period with no sales.")
