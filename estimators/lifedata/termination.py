@@ -75,9 +75,13 @@ class Termination:
         """How far each row belongs to a test that a failure ended, from 0 to 1, as (row, replication). The rows are
         the failures, the survivors, the left-censored and the intervals. One row stands for all if they are alike."""
         sample = self.hazards
-        shares = _share(self.missed) * (self._last_failure > 0)
-        if self.stated:
-            shares = np.where(self.heeded, float(self.stated == "failure"), shares)
+        missed = self.missed
+        if self.stated == "failure":
+            # The least overrun is then mere late logging. Conditions that shared a rig ran on by more than that.
+            missed = np.maximum(missed - self.overrun, 0)
+        shares = _share(missed) * (self._last_failure > 0)
+        if self.stated == "time":
+            shares = shares * ~self.heeded
         if not sample.has_spans:
             return self._by_row(shares)
         if not shares.any():
@@ -119,8 +123,10 @@ class Termination:
         is_timed = self.heeded & (self.stated == "time")
         distance = self._set_by_clock
         if (distance < NEARLY_PIVOTAL).any():  # most tests are spared the sort
-            distance = weighted_sum(sample.entries.count, sample.entries.time)
-            if len(right := sample.right):
+            # Late entry ruins conditional bounds through the widest spreads, so it is judged at thrice the fitted one.
+            distance = weighted_sum(sample.entries.count, np.cbrt(sample.entries.time))
+            right = sample.right
+            if np.count_nonzero(right.count * (right.time != self._by_row(self._last_failure, self._survivors))):
                 distance = distance + weighted_sum(right.count, self._to_nearest_failure(right, self._survivors))
             if sample.has_spans:
                 lower, upper = self._span_ends

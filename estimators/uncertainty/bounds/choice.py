@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest
 from estimators.fitting.model import Model
-from estimators.lifedata.sample import Sample
+from estimators.lifedata.sample import Sample, stacked
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.lifedata.termination import Termination, censored_at_failures
 from estimators.mentions import option
@@ -63,11 +63,22 @@ def automatic_methods(model: Model, sample: Sample, termination: Termination) ->
     conditional = np.zeros(1, dtype=bool)
     if not model.outer_role:
         enough = sample.failures.total() + sample.interval_upper.total() >= len(model.free)
-        conditional = enough & (termination.unpivotal_share < 1)
+        conditional = enough & (termination.unpivotal_share < 1) & _watched_from_new(sample)
     if not is_regular(model):
         return {"conditional": conditional, "likelihood": ~conditional}
     weibayes = ~conditional & (weibayes_share(model, sample, termination) == 1)
     return {"conditional": conditional, "weibayes": weibayes, "corrected_likelihood": ~(conditional | weibayes)}
+
+
+def _watched_from_new(sample: Sample) -> Mask:
+    """Whether some unit was, up to the first failure. If none was, however early they entered, the likelihood levels
+    off toward short lives, and conditional bounds have no finite mass to divide."""
+    if not len(sample.entries):
+        return np.ones(1, dtype=bool)
+    rows = stacked([sample.failures, sample.right])
+    from_new = rows.count * (rows.entry is None or np.isneginf(rows.entry))
+    watched: Mask = (from_new * (rows.time >= sample.failures.earliest())).any(axis=0)
+    return watched
 
 
 def handover(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -45,6 +44,7 @@ class LikelihoodRatio(Generic[S]):
     surface: S
     estimate: Array
     """The maximum, as (coordinate, replication)."""
+    at_estimate: Derivatives
     links: Links[S]
     irregular: Mask
     """By quantity and replication: where the region of high likelihood may be open or not convex, or the quantity may
@@ -56,13 +56,14 @@ class LikelihoodRatio(Generic[S]):
     def quantities(self) -> int:
         return len(self.irregular)
 
-    @cached_property
-    def at_estimate(self) -> Derivatives:
-        return self.surface.derivatives(self.estimate)
-
     def take(self, which: Index) -> "LikelihoodRatio[S]":
-        irregular = self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which]
-        return replace(self, surface=self.surface.take(which), estimate=self.estimate[:, which], irregular=irregular)
+        return replace(
+            self,
+            surface=self.surface.take(which),
+            estimate=self.estimate[:, which],
+            at_estimate=Derivatives(*(part.take(which, axis=-1) for part in self.at_estimate)),
+            irregular=self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which],
+        )
 
     def with_coordinates(self) -> "LikelihoodRatio[S]":
         """Where no quantity is a parameter: the coordinates follow them, for a search to start again from."""

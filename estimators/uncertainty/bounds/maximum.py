@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic
 
 import numpy as np
 
 from estimators.fitting.linear_algebra import whitened
-from estimators.fitting.surface import Surface
+from estimators.fitting.surface import Derivatives, Surface
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.likelihood_ratio import LikelihoodRatio
 from estimators.uncertainty.quantities import P, QuantityStack
@@ -23,6 +24,10 @@ class Maximum(Generic[P]):
     parameters: Callable[[Any, Array], P]
     """From the surface, or some of its replications, and a grid of its coordinates."""
 
+    @cached_property
+    def derivatives(self) -> Derivatives:
+        return self.surface.derivatives(self.at)
+
     def sensitivities(self, function: Callable[[P], Array]) -> Array:
         """The delta method: the function's change per standard error in each of k uncorrelated directions, as
         (direction, entry, replication). `function` puts its entries on a new first axis."""
@@ -30,7 +35,7 @@ class Maximum(Generic[P]):
         offsets = SPACING * np.hstack([np.eye(size), -np.eye(size)])[..., None]
         values = function(self.parameters(self.surface, self.at[:, None] + offsets))
         slopes = (values[:, :size] - values[:, size:]).swapaxes(0, 1) / (2 * SPACING)
-        return whitened(-self.surface.derivatives(self.at).hessian, slopes)
+        return whitened(-self.derivatives.hessian, slopes)
 
     def ratio(
         self, quantities: QuantityStack[P], may_be_open: Mask, parameters: Sequence[int] | None = None
@@ -45,7 +50,7 @@ class Maximum(Generic[P]):
         irregular = may_be_open | quantities.may_be_infinite[:, None]
         restarts = quantities.parameters if parameters is None else parameters
         surface: Any = self.surface
-        return LikelihoodRatio(surface, self.at, links, irregular, restarts)
+        return LikelihoodRatio(surface, self.at, self.derivatives, links, irregular, restarts)
 
 
 def wald_ends(centre: Array, sensitivities: Array, score: Array) -> Array:

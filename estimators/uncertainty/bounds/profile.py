@@ -228,7 +228,7 @@ def _step(searches: Searches[S], last: _Iterate) -> tuple[_Iterate, _Verdict]:
     trial = _try_step(searches, last)
     toward_target = _root_step(searches, trial, last)
     iterate = _plan_step(searches.surface, trial, toward_target, last)
-    verdict = _test_convergence(searches, trial, toward_target, iterate.radius)
+    verdict = _test_convergence(searches, trial, toward_target, iterate.radius, np.isneginf(last.link))
 
     accepted = _is_accepted(trial, iterate.step, last)
     if np.count_nonzero(accepted) == len(accepted):
@@ -313,7 +313,9 @@ def _is_accepted(trial: _TrialPoint, next_step: Array, last: _Iterate) -> Mask:
     return accepted
 
 
-def _test_convergence(searches: Searches[S], trial: _TrialPoint, toward_target: _RootStep, radius: Array) -> _Verdict:
+def _test_convergence(
+    searches: Searches[S], trial: _TrialPoint, toward_target: _RootStep, radius: Array, is_first: Mask
+) -> _Verdict:
     """For an accepted point."""
     _, correction, shortfall, advance, along_profile = toward_target
     link = trial.link.value + dot(trial.link.gradient, along_profile)
@@ -325,9 +327,11 @@ def _test_convergence(searches: Searches[S], trial: _TrialPoint, toward_target: 
         link = np.where(at_discontinuity, trial.link.value, link)
         done = done | at_discontinuity
 
-    if searches.correction:  # r* needs a true maximum in the other parameters
-        is_valid = trial.profile.is_maximum & (correction < MOST_NARROWING * len(trial.at))
+    if searches.correction:
+        # r* needs a true maximum in the other parameters. Without one it is rounding, and so is any jump in it.
+        is_valid = trial.profile.is_maximum & ~at_discontinuity & (correction < MOST_NARROWING * len(trial.at))
         link = np.where(is_valid, link, np.nan)
+        done = done | (is_first & ~trial.profile.is_maximum & (trial.fall > LAST_GAIN))
 
     is_unbounded = advance > PLATEAU
     if np.count_nonzero(is_unbounded):

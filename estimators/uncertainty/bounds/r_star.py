@@ -24,7 +24,7 @@ from estimators.fitting.linear_algebra import dot
 from estimators.fitting.surface import Surface, units_at
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index, Mask
-from estimators.uncertainty.bounds.profile import LocalProfile
+from estimators.uncertainty.bounds.profile import MOST_NARROWING, LocalProfile
 
 SPACING = 1e-6  # of a one-sided difference, which then errs by about this share
 LEAST_SPAN, FULL_SPAN = 1e-5, 1e-3
@@ -72,6 +72,9 @@ class RStar:
     """The log of the part of u that depends on θ̂ alone."""
     strength: Array
     """From 0, where r* is not defined, to 1."""
+    most_widening: Array
+    """In r. On one or two failures, u of the first form can fall to 0 and change sign, so that r* would turn back. The
+    limit keeps it rising, and so keeps the bounds nested. The second form needs none."""
 
     @classmethod
     def of(cls, surface: Any, estimate: Array, information: Array, failure_shares: Array) -> "RStar":
@@ -85,9 +88,12 @@ class RStar:
         values, slopes = _with_slopes(terms)
 
         weights = []
+        trace_by_time = np.zeros(1)
         if by_time:
             counts = surface.counts * (1 - failure_shares)
-            weights.append(np.where(counts > 0, counts * slopes[:, : len(counts)], 0))
+            scores = np.where(counts > 0, slopes[:, : len(counts)], 0)
+            weights.append(counts * scores)
+            trace_by_time = np.add.reduce(weights[0] * scores, axis=(0, 1))
         if by_failure:
             counts = (surface.counts * failure_shares)[surface.data_rows]
             moves = counts * _with_slopes(surface.data_moves(nearby))[1]
@@ -98,19 +104,25 @@ class RStar:
         sums = _weighted(all_weights, np.concatenate([values[:, None], slopes.swapaxes(0, 1)], axis=1))
         log_factor, span = _against_information(sums[:, 1:], information * units * units[:, None])
         strength = np.log(span / LEAST_SPAN) / np.log(FULL_SPAN / LEAST_SPAN)
-        return cls(by_time, by_failure, all_weights, sums[:, 0], log_factor, np.fmin(np.fmax(strength, 0), 1))
+        strength = np.fmin(np.fmax(strength, 0), 1)
+        time_share = np.abs(trace_by_time / sums[:, 1:].trace())
+        most_widening = MOST_NARROWING * len(estimate) / np.fmin(time_share, 1)
+        return cls(by_time, by_failure, all_weights, sums[:, 0], log_factor, strength, most_widening)
 
     @property
     def is_defined(self) -> Mask:
         return self.strength > 0
 
     def take(self, which: Index) -> "RStar":
+        if len(self.strength) == 1:
+            return self
         return replace(
             self,
             weights=take(self.weights, which),
             at_estimate=take(self.at_estimate, which),
             log_factor=take(self.log_factor, which),
             strength=take(self.strength, which),
+            most_widening=take(self.most_widening, which),
         )
 
     def to_root(self, surface: Any, at: Array, units: Array, profile: LocalProfile, root: Array) -> Array:
@@ -119,10 +131,11 @@ class RStar:
         # Across the normal, the Jacobian is ∂φ/∂λ. Along it, the change in φ takes its place.
         change = phi - self.at_estimate + dot(jacobian, profile.nuisance_step[:, None])
         matrix = jacobian + profile.normal[:, None] * (change - dot(jacobian, profile.normal[:, None]))
-        log_volume = np.linalg.slogdet(matrix.T).logabsdet
+        sign, log_volume = np.linalg.slogdet(matrix.T)
         log_u = log_volume + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
-        correction: Array = self.strength * (log_u - np.log(np.abs(root))) / root
-        return correction
+        correction = np.where(sign * root > 0, log_u - np.log(np.abs(root)), -np.inf) / root
+        limited: Array = self.strength * np.maximum(correction, -self.most_widening)
+        return limited
 
 
 def _terms(surface: MovingSurface, at: Array, by_time: bool, by_failure: bool) -> Array:

@@ -9,7 +9,7 @@ from tests.support.independent import frozen
 from tests.support.independent_r_star import Definition
 
 FAILURES = [20, 45, 70, 85, 100]
-STRAY = {"failures": FAILURES, "right_censored": [10, {"time": 100, "count": 15}]}
+STRAY = {"failures": FAILURES, "right_censored": [32, {"time": 100, "count": 15}]}
 TYPE_1 = {"failures": FAILURES, "right_censored": [30, {"time": 130, "count": 9}]}
 INSPECTED = {
     "left_censored": [{"time": 25, "count": 2}],
@@ -54,7 +54,7 @@ def test_default_bounds_lie_where_r_star_is_the_normal_deviate(name, data, endin
 @pytest.mark.parametrize(
     "suspensions",
     [
-        STRAY["right_censored"],
+        [1, {"time": 100, "count": 15}],
         [{"time": 100.001, "count": 15}],
         [{"time": 100, "count": 15}, {"time": 0, "count": 100}],
     ],
