@@ -28,3 +28,11 @@ def weighted_sum(weights: Array, values: Array) -> Array:
     else:
         total = weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
     return np.asarray(total)
+
+
+def first_reaching(cumulative: Array, levels: Array, row: Index) -> Index:
+    """For each level, the first place at which its row reaches it. Each row rises from 0 to 1."""
+    rows, size = cumulative.shape
+    end_to_end = (cumulative + 2 * np.arange(rows)[:, None]).ravel()
+    place: Index = np.clip(end_to_end.searchsorted(levels + 2 * row) - size * row, 0, size - 1)
+    return place

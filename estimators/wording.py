@@ -46,6 +46,8 @@ def model_name(distribution: str, three_parameter: bool) -> str:
 
 
 def method_name(name: str) -> str:
+    if name == "bayes":
+        return "Bayes"
     return name.upper().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-")
 
 

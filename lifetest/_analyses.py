@@ -15,6 +15,7 @@ Object: TypeAlias = Mapping[str, Any]
 Source: TypeAlias = File | Frame | Object
 Rows: TypeAlias = ArrayLike | Sequence[float | Object] | Frame
 Known: TypeAlias = Mapping[str, float] | str
+Prior: TypeAlias = Mapping[str, Mapping[str, float]] | str
 
 
 def fit(
@@ -26,6 +27,7 @@ def fit(
     left_censored: Rows | None = None,
     intervals: Rows | None = None,
     known: Known | None = None,
+    prior: Prior | None = None,
     quantiles: ArrayLike | None = None,
     reliability_at: ArrayLike | None = None,
     interval: str | None = None,
@@ -41,6 +43,9 @@ def fit(
     `known` holds parameters at a value, as in `{"shape": 2}`. `quantiles` and `reliability_at` add B-lives and R(t) to
     the printed table. Bounds are two-sided at 95% unless `sides` and `confidence` say otherwise. `interval` is their
     method: "auto" suits few failures, and "none" leaves them out.
+
+    `prior` gives parameters a range, as in `{"shape": {"lower": 1.5, "upper": 3}}` or "shape=1.5:3". The result is then
+    the posterior: its values are medians, and its bounds are credible bounds.
 
     The other options are the flags of `lifetest fit --help`, with underscores, as in `time_column="Hours"`.
     """
@@ -114,6 +119,7 @@ def regress(
     distribution: str,
     terms: str | Sequence[str | Object],
     use: str | Object | Sequence[Object] | None = None,
+    prior: Prior | None = None,
     samples: Sequence[Object] | None = None,
     quantiles: ArrayLike | None = None,
     reliability_at: ArrayLike | None = None,

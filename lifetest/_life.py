@@ -29,7 +29,8 @@ _ABOUT_A_QUANTITY = ("extrapolation", "negative_life")
 
 
 class Quantity(NamedTuple, Generic[T]):
-    """An estimate with its confidence bounds: three numbers, or three arrays.
+    """An estimate with its confidence bounds: three numbers, or three arrays. With a prior, they are the posterior
+    median and credible bounds.
 
     A bound that is open, or whose side was not asked for, is infinite or at the quantity's limit, such as 0 or 1. Both
     are NaN where no bounds were found, as with `interval="none"`. `value` is NaN where no unit failed.

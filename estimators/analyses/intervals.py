@@ -11,7 +11,7 @@ from estimators.lifedata.termination import LONG_AFTER, Ending
 from estimators.mentions import option
 from estimators.models.fitted import Estimates, Fitted
 from estimators.types import Array, Json, Sides
-from estimators.uncertainty.options import IntervalName
+from estimators.uncertainty.options import MethodTaken
 from estimators.wording import listed
 
 NEARLY_ALL = 0.9  # with a lesser share of its form of r*, a test's ending is given as mixed
@@ -48,7 +48,7 @@ def interval_of(estimates: Estimates, exact: bool = False, ending: Json | None =
     return Interval(**fields, **ending or {})
 
 
-def interval_fields(method: IntervalName, confidence: float, sides: Sides, exact: bool, corrected: bool) -> Json:
+def interval_fields(method: MethodTaken, confidence: float, sides: Sides, exact: bool, corrected: bool) -> Json:
     """Of an `Interval`. `corrected` says whether r* was defined for any bound."""
     fields = {"method": method, "confidence": confidence, "sides": sides, "exact": exact}
     if method == "corrected_likelihood":  # a new value of `method` would break generated clients
@@ -65,7 +65,7 @@ class EndingTaken(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def endings_taken(fitted: Fitted[Any], methods: Sequence[IntervalName]) -> list[EndingTaken]:
+def endings_taken(fitted: Fitted[Any], methods: Sequence[MethodTaken]) -> list[EndingTaken]:
     """For each replication, from the method of its bounds."""
     size = len(methods)
     stated = fitted.ended_by
@@ -82,7 +82,7 @@ def endings_taken(fitted: Fitted[Any], methods: Sequence[IntervalName]) -> list[
 
 
 def _ending_taken(
-    stated: Ending | None, is_auto: bool, method: IntervalName, failure_share: float, heeded: bool, overrun: float
+    stated: Ending | None, is_auto: bool, method: MethodTaken, failure_share: float, heeded: bool, overrun: float
 ) -> EndingTaken:
     by_r_star = "failure" if failure_share > NEARLY_ALL else "time" if failure_share < 1 - NEARLY_ALL else "mixed"
     fields = {"ended_by": by_r_star} if method == "corrected_likelihood" else {}

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 else:
     DistributionName = Literal[tuple(FAMILIES)]
 MethodName = Literal[
-    "mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published", "rrx", "rry", "mle_rba"
+    "mle", "amle1", "amle2", "amle3", "amle4", "amle1_published", "amle2_published", "rrx", "rry", "mle_rba", "bayes"
 ]
 
 MAX_SAMPLES = 50_000
@@ -87,7 +87,8 @@ class ModelOptions(Strict):
     """List `threshold` (or `location`) to estimate it, as in a three-parameter Weibull. It is otherwise held at 0."""
     methods: Annotated[list[MethodName], Field(min_length=1, max_length=16)] | None = None
     """By default `mle` (maximum likelihood), then each approximate MLE (AMLE) that applies. `rrx` and `rry` are rank
-    regression on X and on Y. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment."""
+    regression on X and on Y. `mle_rba` is the Weibull MLE with Abernethy's reduced bias adjustment. `bayes` comes
+    with a `prior`."""
     plotting_positions: PlottingPositions | None = None
     """For rank regression and the probability plot: exact median ranks, or Benard's approximation to them. Rank
     regression uses `median` by default."""

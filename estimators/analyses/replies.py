@@ -77,6 +77,7 @@ class EstimatedQuantile(Estimated):
 
 class Interval(Reply):
     method: IntervalMethod
+    """`credible` comes only with a prior. `confidence` is then the posterior probability within the bounds."""
     confidence: float
     sides: Sides
     exact: bool

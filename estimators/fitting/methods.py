@@ -1,6 +1,6 @@
 """Which methods apply to a model and a scheme, and running them. A request and a study both come through here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -15,10 +15,21 @@ from estimators.fitting.reduced_bias import reduced_bias
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.schemes.doubly_hybrid import GeneralizedDoublyHybrid
 from estimators.lifedata.schemes.scheme import BaseScheme
+from estimators.mentions import option
+
+BAYES = "bayes"
 
 
-def chosen_methods(asked: Sequence[str] | None, model: Model, scheme: BaseScheme | None) -> list[str]:
-    """The methods asked for, once each is found to apply; by default the MLE and every AMLE that does."""
+def leading_method(by_method: Collection[str]) -> str:
+    """The one that is read first: the posterior, or else the MLE, or else the first."""
+    return next(method for method in (BAYES, "mle", *by_method) if method in by_method)
+
+
+def chosen_methods(
+    asked: Sequence[str] | None, model: Model, scheme: BaseScheme | None, has_prior: bool = False
+) -> list[str]:
+    """The methods asked for, once each is found to apply; by default the MLE and every AMLE that does. A prior brings
+    `bayes` whether or not it is asked for, and that is not among them."""
     usual = ["mle", *(rules_for(model) if scheme and scheme.has_positions else ())]
     if asked is None:
         return usual
@@ -29,15 +40,17 @@ def chosen_methods(asked: Sequence[str] | None, model: Model, scheme: BaseScheme
     if model.family is WEIBULL and set(model.free) == {"location", "scale"}:
         offered.append("mle_rba")
     for index, method in enumerate(asked):
-        if method not in offered:
+        if method not in offered and not (has_prior and method == BAYES):
             reason = _why_not(method, model, scheme)
             raise InvalidRequest(
                 f"{method} {reason}. The methods that apply here are {', '.join(offered)}.", f"/methods/{index}"
             )
-    return list(dict.fromkeys(asked))
+    return [method for method in dict.fromkeys(asked) if method != BAYES]
 
 
 def _why_not(method: str, model: Model, scheme: BaseScheme | None) -> str:
+    if method == BAYES:
+        return f"needs a {option('prior')}, which an estimate or a study takes"
     if method.endswith(PUBLISHED):
         return "is for the scale of the half_logistic under generalized_doubly_hybrid only"
     if method == "mle_rba":

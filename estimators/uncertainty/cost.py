@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from estimators.families.gamma import GAMMA
 from estimators.fitting.model import Model
+from estimators.fitting.posterior import points_for
+from estimators.fitting.posterior.marginal import NODES
 from estimators.lifedata.sample import Sample
 from estimators.uncertainty.options import IntervalName
 
@@ -49,6 +51,16 @@ def bounds_cost(
 def late_entry_correction_cost(model: Model, rows: float, quantities: int) -> float:
     """r* pairs each entry with its own row, so it goes over all of the rows, and not over a condensed sample."""
     return (20 if "shape" in model.free else 2) * rows * quantities
+
+
+def posterior_cost(model: Model, rows: float, quantities: int, covariates: int = 0) -> float:
+    """Its grids of searches, the likelihood at each of its points, and a sorting of them for each quantity."""
+    size = len(model.free) + covariates
+    grids = len(set(model.free) - {model.life_role})
+    rows = max(rows, LEAST_ROWS) * (3 if model.family is GAMMA else 1)
+    in_grids = (3 * NODES) ** grids * rows * (1 + covariates + covariates**2 / 20)
+    at_points = rows * (1 + covariates / 10) / 4 + size**2 / 4 + 2 * (size + quantities)
+    return float(in_grids + points_for(size) * at_points)
 
 
 def mixture_fit_cost(model: Model, name: str, rows: float) -> float:

@@ -9,7 +9,9 @@ IntervalName = Literal[
     "auto", "conditional", "likelihood", "corrected_likelihood", "wald", "bootstrap", "weibayes", "none"
 ]
 Ending = termination.Ending
-IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes"]
+IntervalMethod = Literal["conditional", "likelihood", "wald", "bootstrap", "weibayes", "credible"]
+MethodTaken = IntervalName | Literal["credible"]
+"""Credible bounds are not asked for by name. They come with a prior."""
 
 
 class BoundOptions(Protocol):

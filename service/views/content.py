@@ -191,6 +191,11 @@ def confidence_text(bounds: Confidence) -> str:
 def bounds_sentence(interval: Interval | None) -> str:
     if interval is None:
         return "No confidence bounds were computed."
+    if interval.method == "credible":
+        return (
+            f"The bounds are {confidence_text(interval)} credible bounds: given the prior, that is the probability "
+            "that the truth lies within them."
+        )
     holding = "exact for a sample of any size, unless marked otherwise" if interval.exact else "approximate"
     return f"The bounds are {confidence_text(interval)} {interval.method_name} bounds, which are {holding}."
 

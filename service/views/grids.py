@@ -22,7 +22,7 @@ from service.views.content import (
 )
 from service.views.labels import printable, users_text
 from service.views.numbers import Figures, cell_text, number_text, percent_text
-from service.views.phrases import figures_of, is_known, level_of
+from service.views.phrases import figures_of, is_known, level_of, named_level
 from service.views.rows import Row
 
 MOST_REPORT_ROWS = 500
@@ -108,7 +108,7 @@ def headline(row: Row, confidence: Confidence | None, unit: str) -> Headline:
         return Headline(row.label, value, unit, "")
     level = level_of(shown, confidence)
     if estimate.value is None and (estimate.lower is None) != (estimate.upper is None):  # as with no failures
-        return Headline(row.label, shown.bounds, unit, f"with {level} confidence")
+        return Headline(row.label, shown.bounds, unit, f"with {named_level(shown, confidence)}")
     approximate = " (approximate)" if estimate.exact is False else ""
     return Headline(row.label, value, unit, f"{level}: {_bounds(shown)}{approximate}")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from estimators.analyses.replies import Estimated
+from estimators.analyses.replies import Estimated, Interval
 from estimators.wording import listed
 from service.views import labels
 from service.views.content import Confidence
@@ -27,7 +27,7 @@ def estimate_phrase(quantity: Row | Estimated, confidence: Confidence | None, un
     if confidence is None or not bounds:
         return value
     if estimate.value is None:
-        return f"{_with_unit(bounds, quantity, unit)} ({level_of(shown, confidence)} confidence)"
+        return f"{_with_unit(bounds, quantity, unit)} ({named_level(shown, confidence)})"
     return f"{value} ({level_of(shown, confidence)}: {bounds})"
 
 
@@ -42,7 +42,18 @@ def level_of(shown: Figures, confidence: Confidence) -> str:
     has_both = bool(shown.lower and shown.upper)
     if confidence.sides == "two" and not has_both and not shown.value:
         return percent((1 + confidence.confidence) / 2)
-    return percent(confidence.confidence) + (" on each side" if has_both and confidence.sides != "two" else "")
+    kind = " credible" if is_credible(confidence) else ""
+    return percent(confidence.confidence) + kind + (" on each side" if has_both and confidence.sides != "two" else "")
+
+
+def is_credible(confidence: Confidence) -> bool:
+    return isinstance(confidence, Interval) and confidence.method == "credible"
+
+
+def named_level(shown: Figures, confidence: Confidence) -> str:
+    """As in "95% confidence"."""
+    level = level_of(shown, confidence)
+    return level.replace("credible", "credibility") if is_credible(confidence) else f"{level} confidence"
 
 
 def figures_of(quantity: Row | Estimated) -> Figures:

@@ -80,8 +80,20 @@ class Requests(random.Random):
         asked = self.some(reliability_at=times, hazard_at=times, quantiles=[[0.1], [1e-300, 0.5, 1 - 1e-16]])
         return self.model() | self.level() | asked | self.some(interval=["likelihood", "wald", "none"])
 
+    def prior(self, *coefficients):
+        names = [
+            *coefficients,
+            *(each.name for each in FAMILIES[self.distribution].parameters if not each.is_threshold),
+        ]
+        prior = {}
+        for name in self.sample(names, self.choice([1, min(2, len(names))])):
+            lower = self.choice([0.01, 1, 1, self.time()])
+            prior[name] = {"lower": lower, "upper": min(lower * self.choice([1 + 1e-6, 2, 2, 1e3, 1e30]), 1e100)}
+        return self.some(prior=[prior])
+
     def fit(self):
-        return self.figures() | {"data": self.data()} | self.some(methods=[["mle", "rrx"], ["mle"], ["rry"]])
+        methods = self.some(methods=[["mle", "rrx"], ["mle"], ["rry"]])
+        return self.figures() | {"data": self.data()} | methods | self.prior()
 
     def compare(self):
         return {"data": self.data(), "distributions": self.sample(list(FAMILIES), 3), "resamples": 19}
@@ -109,7 +121,7 @@ class Requests(random.Random):
         far = {term["stress"]: self.choice([1e-3, 290, 1e9]) for term in terms}
         samples = [{"at": at, "data": self.data()} for at in conditions]
         use = self.choice([[], conditions[:1], [far, conditions[0]]])
-        return self.figures() | {"terms": terms, "samples": samples, "use": use}
+        return self.figures() | {"terms": terms, "samples": samples, "use": use} | self.prior("a", "a", "intercept")
 
     def demonstrate(self):
         reliability = {"reliability": self.choice([1e-300, 0.5, 0.9, 0.999999, 1 - 1e-16]), "time": self.time()}

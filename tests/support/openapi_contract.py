@@ -116,7 +116,10 @@ def _narrowings(was: Json, now: Json, at: str) -> Iterator[str]:
         yield from (f"{at} no longer takes {choice}" for choice in choices if choice not in now["enum"])
 
 
-ECHOED = ("cautious",)
+ECHOED = (
+    "credible",
+    "cautious",
+)
 """Choices that a reply holds only if its request made them."""
 
 

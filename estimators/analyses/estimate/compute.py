@@ -1,5 +1,6 @@
 """An estimate, from its request to its reply. Its steps take a batch of samples as readily as one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
+from estimators.analyses.estimate.bayes import posterior_estimate, posterior_of
 from estimators.analyses.estimate.reply import TOO_LARGE, is_too_large, method_estimates
 from estimators.analyses.estimate.schema import (
     ESTIMATES,
@@ -17,12 +19,13 @@ from estimators.analyses.estimate.schema import (
     NotFitted,
 )
 from estimators.analyses.estimate.warnings import inner_warnings, unused_options, warn_of_poor_approximations
+from estimators.analyses.priors import PRIOR_SHORTHAND
 from estimators.analyses.replies import SampleSummary
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.fit import Fit
-from estimators.fitting.methods import chosen_methods, fits
+from estimators.fitting.methods import BAYES, chosen_methods, fits, leading_method
 from estimators.fitting.model import Model
 from estimators.fitting.rank_regression import RANK_REGRESSIONS, check_points
 from estimators.lifedata.condensing import LARGE, condensed
@@ -33,10 +36,18 @@ from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
+from estimators.models.posterior import DistributionPosterior
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
-from estimators.uncertainty.cost import bounds_cost, fit_cost, late_entry_correction_cost, row_weight, searches
+from estimators.uncertainty.cost import (
+    bounds_cost,
+    fit_cost,
+    late_entry_correction_cost,
+    posterior_cost,
+    row_weight,
+    searches,
+)
 from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 from estimators.uncertainty.quantities import QuantityStack
 
@@ -50,12 +61,12 @@ class FittedEstimate:
     fits: dict[str, Fit]
     """By method, whether or not it has an estimate."""
     by_method: dict[str, FittedDistribution]
-    """Those that have one, or a Weibayes bound. Only the MLE has bounds."""
+    """Those that have one, or a Weibayes bound. Only the MLE and the posterior have bounds."""
 
     @property
     def life(self) -> FittedDistribution:
-        """The MLE, or else the first method."""
-        return self.by_method.get("mle") or next(iter(self.by_method.values()))
+        """The posterior, or else the MLE, or else the first method."""
+        return self.by_method[leading_method(self.by_method)]
 
     def check_work(self, quantities: int, limits: Limits) -> None:
         """Of bounds on so many quantities."""
@@ -75,6 +86,9 @@ def fit_observations(observations: Observations, options: EstimateOptions, limit
     fits = estimator.fits(sample, limits)
     outcomes = {method: estimator.fitted_alone(method, fit, sample) for method, fit in fits.items()}
     by_method = {method: each for method, each in outcomes.items() if not isinstance(each, NoEstimate)}
+    if request := estimator.with_prior:
+        with_estimates = {method: each for method, each in by_method.items() if each.found}
+        return FittedEstimate(estimator, sample, fits, {BAYES: posterior_of(request, model, sample)} | with_estimates)
     leading = outcomes.get("mle") or next(iter((by_method or outcomes).values()))
     if isinstance(leading, NoEstimate):
         raise leading
@@ -86,7 +100,10 @@ def write_reply(options: EstimateOptions, fitted: FittedEstimate, limits: Limits
     if options is not estimator.options:
         estimator = Estimator(options, estimator.model, estimator.scheme)
         limits.check_request_work(estimator.work(fitted.sample), LESS_WORK)
-    [outcome] = estimator.written(fitted.fits, fitted.sample)
+    if isinstance(fitted.life, DistributionPosterior):
+        outcome: Estimates | NoEstimate = estimator.written_with(fitted.life, fitted.fits)
+    else:
+        [outcome] = estimator.written(fitted.fits, fitted.sample)
     if isinstance(outcome, NoEstimate):
         raise outcome
     return EstimateReply(
@@ -146,7 +163,8 @@ class Estimator:
         self.options = options
         self.model = model
         self.scheme = scheme
-        self.methods = chosen_methods(options.methods, model, scheme)
+        self.with_prior = options if isinstance(options, EstimateRequest) and options.prior else None
+        self.methods = chosen_methods(options.methods, model, scheme, has_prior=bool(self.with_prior))
         places = map(tuple, (options.reliability_at, options.quantiles, options.hazard_at))
         self.quantities = _quantities(model, *places, age=options.age)
         self.bounding = None
@@ -168,6 +186,8 @@ class Estimator:
         work = repeats * (weight * sample.rows + fit_cost(model, weight * rows))
         if len(sample.entries) and interval in ("auto", "corrected_likelihood") and is_regular(model):
             work += late_entry_correction_cost(model, weight * sample.rows, quantities)
+        if self.with_prior:
+            work += posterior_cost(model, weight * rows, quantities)
         return work + bounds_cost(model, weight * rows, quantities, interval, options.resamples, repeats)
 
     def fits(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> dict[str, Fit]:
@@ -194,6 +214,17 @@ class Estimator:
         ]
         return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
 
+    def written_with(self, posterior: DistributionPosterior, fits: dict[str, Fit]) -> Estimates:
+        """For one sample. Its posterior leads, so it needs no other method to have an estimate."""
+        assert self.with_prior
+        outcomes = [
+            self._of_method(self.fitted(method, fit, posterior.sample), method == "mle")[0]
+            for method, fit in fits.items()
+        ]
+        others, not_fitted = self._sorted(outcomes)
+        bayes = posterior_estimate(self.with_prior, posterior, self.quantities, others.get("mle"))
+        return Estimates({BAYES: bayes} | others, not_fitted)
+
     def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
         return self.written(self.fits(sample, limits, mle), sample)
 
@@ -212,16 +243,20 @@ class Estimator:
         return [outcomes[at] if at in outcomes else refusals[fault] for at, fault in enumerate(faults)]
 
     def _gathered(self, outcomes: tuple[MethodEstimate | NoEstimate, ...]) -> Estimates | NoEstimate:
+        estimates, not_fitted = self._sorted(outcomes)
+        if not_fitted and "mle" in self.methods and isinstance(mle := outcomes[self.methods.index("mle")], NoEstimate):
+            return mle
+        return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].marked)
+
+    def _sorted(self, outcomes: Sequence[MethodEstimate | NoEstimate]) -> Estimates:
         estimates, not_fitted = {}, []
         for method, outcome in zip(self.methods, outcomes, strict=True):
             if not isinstance(outcome, NoEstimate):
                 estimates[method] = outcome
-            elif method == "mle":
-                return outcome
             else:
                 not_fitted.append(NotFitted(method=method, detail=outcome.marked))
         warn_of_poor_approximations(estimates)
-        return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].marked)
+        return Estimates(estimates, not_fitted)
 
 
 ANALYSIS = Analysis(
@@ -230,7 +265,8 @@ ANALYSIS = Analysis(
     tag="Estimates",
     summary="Fit a distribution to a life test",
     description="Gives the parameters, the mean life, R(t), the hazard and B-lives by each method, with bounds on the "
-    "MLE.\n\nWhere the likelihood has no maximum, the answer is a 422 with the code `no_estimate`, and never a number.",
+    "MLE. A `prior` adds the posterior, with credible bounds.\n\nWhere the likelihood has no maximum and there is no "
+    "prior, the answer is a 422 with the code `no_estimate`, and never a number.",
     examples=ESTIMATES,
     request=EstimateRequest,
     reply=EstimateReply,
@@ -238,5 +274,6 @@ ANALYSIS = Analysis(
     write_reply=write_reply,
     inner_warnings=inner_warnings,
     unused_options=unused_options,
+    shorthands={"prior": PRIOR_SHORTHAND},
     command_defaults={"quantiles": "0.1"},
 )

@@ -1,6 +1,7 @@
 """What an estimate is asked for."""
 
 from estimators.analyses.options import EndedBy, Labels, ModelOptions, Times
+from estimators.analyses.priors import Priors, PriorUsed
 from estimators.analyses.replies import (
     Caution,
     Covariance,
@@ -37,6 +38,9 @@ class EstimateOptions(Labels, ModelOptions):
 
 class EstimateRequest(EstimateOptions):
     data: Data
+    prior: Priors = empty(dict)
+    """What is known beforehand of some parameters, as a range for each. It adds the method `bayes`, which gives
+    posterior medians with credible bounds, and needs no MLE to exist."""
 
 
 class RemainingLife(Reply):
@@ -60,6 +64,8 @@ class MethodEstimate(Reply):
     """Present with `age`."""
     interval: Interval | None = None
     covariance: Covariance | None = None
+    prior: dict[str, PriorUsed] | None = None
+    """Present for `bayes`, by parameter."""
     warnings: list[Caution]
 
 
@@ -116,6 +122,12 @@ ESTIMATES: dict[str, Json] = {
         "quantiles": [0.1],
         "confidence": 0.9,
         "sides": "lower",
+    },
+    "Two failures, and a range for the shape": {
+        "distribution": "weibull",
+        "prior": {"shape": {"lower": 1.5, "upper": 3}},
+        "data": {"failures": _LIVES[:2], "right_censored": [{"time": 200, "count": 8}]},
+        "quantiles": [0.1],
     },
     "Complete": _life_test("weibull", _LIVES, type="complete", n=10),
     "Type-I": _life_test("weibull", _LIVES[:6], type="type1", n=10, time=500),

@@ -13,6 +13,7 @@ from estimators.analyses.replies import Caution, Estimated
 from estimators.analyses.unused_options import changed, unused
 from estimators.arrays import each
 from estimators.fitting.fit import Fit
+from estimators.fitting.methods import BAYES, leading_method
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.mentions import option
@@ -96,8 +97,8 @@ def inner_warnings(options: EstimateOptions, reply: EstimateReply) -> list[Cauti
 
 
 def warnings_of_methods(estimates: Mapping[str, MethodEstimate], not_fitted: Sequence[NotFitted]) -> list[Caution]:
-    """Those of the MLE, or else of the first method, and then the kinds that only others have, after their names."""
-    leading = estimates.get("mle") or next(iter(estimates.values()))
+    """Those of the leading method, and then the kinds that only others have, after their names."""
+    leading = estimates[leading_method(estimates)]
     if len(estimates) == 1 and not not_fitted:
         return leading.warnings
     said = {warning.code for warning in leading.warnings}
@@ -114,12 +115,12 @@ def not_fitted_warning(missing: NotFitted) -> Caution:
 
 
 def unused_options(options: EstimateOptions, reply: EstimateReply) -> Iterator[Caution]:
-    yield from unused_by_methods(options)
+    yield from unused_by_methods(options, has_posterior=BAYES in reply.estimates)
     if options.interval != "bootstrap" and (names := changed(options, "resamples", "seed")):
         yield from unused(names, f"nothing was simulated. For simulated bounds, set {option('interval', 'bootstrap')}.")
 
 
-def unused_by_methods(options: EstimateOptions) -> Iterator[Caution]:
+def unused_by_methods(options: EstimateOptions, has_posterior: bool = False) -> Iterator[Caution]:
     """One who names `mle`, or turns the bounds off, knows what to expect."""
     if not options.methods and (names := changed(options, "plotting_positions", "ties")):
         reason = (
@@ -130,8 +131,11 @@ def unused_by_methods(options: EstimateOptions) -> Iterator[Caution]:
     if options.interval == "none":
         return
     of_bounds = changed(options, "interval", "confidence", "sides", "ended_by")
+    if has_posterior:
+        of_bounds = changed(options, "interval", "ended_by")
     if options.methods and "mle" not in options.methods:
-        yield from unused(of_bounds, f"only the MLE has bounds. Add mle to {option('methods')}.")
+        such = "such " if has_posterior else ""
+        yield from unused(of_bounds, f"only the MLE has {such}bounds. Add mle to {option('methods')}.")
     elif of_bounds and not Model.of(options.distribution, options.known, options.estimate).free:
         yield from unused(of_bounds, f"every parameter is in {option('known')}, so there is nothing to bound.")
 

@@ -25,6 +25,7 @@ from estimators.analyses.regression.design import (
     frees_life_alone,
     no_peak,
 )
+from estimators.analyses.regression.posterior import add_priors, maximum_if_any, regression_posterior
 from estimators.analyses.regression.schema import (
     REGRESSIONS,
     SHORTHANDS,
@@ -46,6 +47,7 @@ from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.fitted import Curve, Estimates
 from estimators.models.held_regression import HeldRegression, fit_without_failures
+from estimators.models.posterior import RegressionPosterior
 from estimators.models.regression import INTERCEPT, FittedRegression, RegressionQuantities
 from estimators.types import Array, Json
 from estimators.uncertainty.bounds import Bounding
@@ -83,7 +85,8 @@ class Regression:
     @cached_property
     def tests(self) -> RegressionTests:
         with np.errstate(all="ignore"):
-            return tests_of(self.data, self.fit, self.request.seed) if self.found else RegressionTests()
+            maximum = maximum_if_any(self.data) if self.request.prior else self.fit
+            return tests_of(self.data, maximum, self.request.seed) if maximum and self.found else RegressionTests()
 
     @np.errstate(all="ignore")
     def at(self, condition: At) -> FittedRegression:
@@ -130,6 +133,8 @@ def fit(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regressi
     model = RegressionModel.of(request.distribution, request.known)
     bounding = bounding_of(request, model)
     data = RegressionData.of(request, model, limits)
+    if request.prior:
+        return Regression(data, regression_posterior(request, data, limits), request, limits)
     if data.failed.any():
         check_interval(request, model, data.design, data.samples.whole.has_spans)
         maximum = fit_regression(model.on_axis, data.on_axis.whole)
@@ -194,6 +199,8 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
     fields["samples"] = _samples(data, factors)
     reply = RegressionReply.model_validate(fields | _arranged(request, regression, quantities, rows))
     reply.warnings[:0] = regression_warnings(request, data, fitted, reply)
+    if isinstance(fitted, RegressionPosterior):
+        add_priors(request, fitted, reply)
     return reply
 
 

@@ -56,13 +56,15 @@ class RegressionData:
         _check_work(request, model, design, table.rows, limits, late=False)
         samples, schemes = _pooled(table, model, limits)
         _check_work(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
-        check_some_unit_failed(model, design, samples.whole.failed()[0])
+        if not request.prior:
+            check_some_unit_failed(model, design, samples.whole.failed()[0])
 
         matrix, offsets = design.conditions(design.tested)
-        basis = basis_of(design, matrix)
+        basis = basis_of(design, _with_rows_for_priors(matrix, design, request))
         covariates = basis.covariates(matrix)
         on_axis, jacobian = model.to_axis(samples, offsets)
-        check_existence(model, design, basis, Extent.of(on_axis), covariates, table.conditions)
+        if not request.prior:
+            check_existence(model, design, basis, Extent.of(on_axis), covariates, table.conditions)
         return cls(
             model=model,
             design=design,
@@ -133,6 +135,14 @@ def _pooled(
         rows += samples[number].rows
         limits.check_rows(rows, "/samples")
     return plain.including(samples), schemes
+
+
+def _with_rows_for_priors(matrix: Array, design: Design, request: RegressionRequest) -> Array:
+    """A prior tells its term from the others as samples at two further levels would, so the test needs none."""
+    widths = [prior.upper - prior.lower if (prior := request.prior.get(name)) else np.inf for name in design.names]
+    has_prior = np.isfinite(widths)
+    steps = np.diag(np.maximum(np.ptp(matrix, axis=0), np.reciprocal(widths)))[has_prior]
+    return np.vstack([matrix, matrix.mean(axis=0) + steps, matrix.mean(axis=0) - steps])
 
 
 @contextmanager

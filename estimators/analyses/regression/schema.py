@@ -17,6 +17,7 @@ from estimators.analyses.options import (
     Probabilities,
     Times,
 )
+from estimators.analyses.priors import PRIOR_SHORTHAND, Priors, PriorUsed
 from estimators.analyses.replies import (
     Caution,
     Covariance,
@@ -108,6 +109,9 @@ class RegressionRequest(Labels, RegressionOptions):
     seed: Seed = 0
     """For the simulation that calibrates the tests."""
     ended_by: EndedBy = None
+    prior: Priors = {}
+    """What is known beforehand of some coefficients, by the name of their stress, or of the shape: a range for each.
+    The reply then holds posterior medians, with credible bounds."""
 
 
 class Coefficient(Estimated):
@@ -157,6 +161,8 @@ class RegressionReply(Reply):
     aic: float
     interval: Interval | None = None
     covariance: Covariance | None = None
+    prior: dict[str, PriorUsed] | None = None
+    """Present with a prior. `log_likelihood` and `aic` are then those at the posterior medians."""
     use: list[UseEstimate]
     samples: list[SampleEstimate]
     tests: RegressionTests
@@ -277,6 +283,7 @@ def stress_columns(options: Json) -> Json:
 
 
 SHORTHANDS = {
+    "prior": PRIOR_SHORTHAND,
     "terms": Shorthand(_terms, "terms=Oven:arrhenius:celsius,Volts:power"),
     "use": Shorthand(_uses, "use=Oven=25,Volts=5"),
     "interactions": Shorthand(_interactions, "interactions=Oven:Volts"),

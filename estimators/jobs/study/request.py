@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from estimators.analyses.options import ModelOptions, ParameterValues, named_values
+from estimators.analyses.priors import Priors
 from estimators.analyses.regression.schema import Condition, RegressionInterval, RegressionOptions
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Strict, Whole
@@ -21,7 +22,9 @@ class Case(ModelOptions):
     A threshold that is neither freed nor in `known` is held at its truth."""
     scheme: Scheme
     interval: IntervalName = "none"
-    """With it, the coverage of the MLE's bounds is reported."""
+    """With it, the coverage of the MLE's bounds is reported, and that of the credible bounds of `bayes`."""
+    prior: Priors = {}
+    """A range for some parameters. It adds the method `bayes`, whose estimates are posterior medians."""
 
 
 class PlannedSample(Strict):

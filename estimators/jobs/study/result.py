@@ -15,7 +15,7 @@ class Performance(Reply):
     mse: float | None
     mse_se: float | None
     coverage: float | None = None
-    """Of the MLE's bounds, where the case names an `interval`. An open side never misses."""
+    """Of the MLE's bounds and the credible ones, where the case names an `interval`. An open side never misses."""
     coverage_se: float | None = None
     truth_below: float | None = None
     """How often the truth lay below the lower bound."""

@@ -4,28 +4,33 @@ from collections.abc import Callable
 
 import numpy as np
 
+from estimators.analyses.priors import distribution_priors
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fault, Fit, unfitted
-from estimators.fitting.methods import chosen_methods, fits
+from estimators.fitting.methods import BAYES, chosen_methods, fits
 from estimators.fitting.model import Model, point_of
+from estimators.fitting.posterior import points_for
 from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import Case
 from estimators.jobs.study.result import warnings_of
 from estimators.jobs.study.tally import Tally
 from estimators.lifedata.sample import Sample
 from estimators.limits import Limits
+from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
+from estimators.models.posterior import DistributionPosterior
 from estimators.types import MAX_MAGNITUDE, Array, Json
 from estimators.uncertainty.bounds import Bounding, Bounds
 from estimators.uncertainty.bounds.weibayes import check_weibayes, weibayes_applies
-from estimators.uncertainty.cost import bounds_cost, fit_cost, searches
+from estimators.uncertainty.cost import bounds_cost, fit_cost, posterior_cost, searches
 from estimators.uncertainty.life_quantities import Asked, family_quantities, parameter_quantities
 from estimators.uncertainty.quantities import QuantityStack
 
 BATCH_CELLS = 1 << 18
 MOST_IN_BATCH = 16_384
+POSTERIOR_POINTS = 1 << 16  # in one batch
 
 
 class Simulation:
@@ -36,7 +41,8 @@ class Simulation:
         thresholds = {p.name for p in self.life.family.parameters if p.is_threshold} - {*case.estimate}
         known = {name: value for name, value in case.truth.items() if name in thresholds} | case.known
         self.model = Model.of(case.distribution, known, case.estimate)
-        self.methods = chosen_methods(case.methods, self.model, case.scheme)
+        self.methods = chosen_methods(case.methods, self.model, case.scheme, has_prior=bool(case.prior))
+        self.priors = distribution_priors(self.model, case.prior) if case.prior else []
         self.quantities = QuantityStack(
             [
                 *parameter_quantities(self.model),
@@ -49,8 +55,12 @@ class Simulation:
         limits.check_rows(self.case.scheme.expected_rows(self.life), "/scheme")
         if not self.model.free:
             raise InvalidRequest("Every parameter is known, so there is nothing to estimate.", "/known")
-        if self._bounding(np.random.default_rng(0)) and "mle" not in self.methods:
+        if self._bounding(np.random.default_rng(0)) and "mle" not in self.methods and not self.priors:
             raise InvalidRequest("Bounds come with mle, which is not among the methods.", "/interval")
+        if "mle" not in self.methods and self.case.interval not in ("auto", "none"):
+            raise InvalidRequest(
+                f"The bounds of bayes are credible bounds. Set {option('interval')} to auto.", "/interval"
+            )
         if self.case.interval == "weibayes":
             check_weibayes(self.model, self.case.scheme.has_spans)
 
@@ -60,9 +70,10 @@ class Simulation:
         mle = searches(self.model, case.scheme.has_spans)
         fits = fit_cost(self.model, rows) * (0.5 + sum(mle if method == "mle" else 0.2 for method in self.methods))
         quantities = len(self.quantities) * len(self.methods)
-        return (
-            fits + quantities + bounds_cost(self.model, rows, len(self.quantities), case.interval, case.resamples, mle)
-        )
+        interval = case.interval if "mle" in self.methods else "none"
+        bounds = bounds_cost(self.model, rows, len(self.quantities), interval, case.resamples, mle)
+        posterior = posterior_cost(self.model, rows, len(self.quantities)) if self.priors else 0
+        return fits + quantities + bounds + posterior
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
         """The samples have a stream of their own, so that they do not depend on the methods or the interval."""
@@ -72,7 +83,9 @@ class Simulation:
         for size in batch_sizes(replications, width):
             sample = self.case.scheme.draw(self.life, draws, size)
             failures += float(np.broadcast_to(sample.failed(), size).sum())
-            self._tally(sample, size, tallies, bounding)
+            self._tally(sample, size, tallies, bounding if "mle" in tallies else None)
+            if self.priors:
+                self._tally_posteriors(sample, size, tallies[BAYES], bounding)
         return {"failures": failures, "methods": {method: tally.to_json() for method, tally in tallies.items()}}
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
@@ -82,10 +95,9 @@ class Simulation:
         for method, tally in self._tallies().items():
             for outcome in outcomes:
                 tally.add_json(outcome["methods"][method])
-            with_bounds = method == "mle" and self.case.interval != "none"
-            methods[method] = method_result(
-                tally, replications, with_bounds, self.quantities.arranged, tail.of_method(method)
-            )
+            with_bounds = method in ("mle", BAYES) and self.case.interval != "none"
+            shape_tail = np.inf if method == BAYES else tail.of_method(method)
+            methods[method] = method_result(tally, replications, with_bounds, self.quantities.arranged, shape_tail)
         return case_result(self.case.label, self.case.distribution, outcomes, replications, methods)
 
     def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
@@ -102,6 +114,19 @@ class Simulation:
             )
             tallies["mle"].add_bounds(bounds, bounding.sides)
 
+    def _tally_posteriors(self, sample: Sample, size: int, tally: Tally, bounding: Bounding | None) -> None:
+        """A few replications at a time, since each has thousands of points."""
+        at_once = max(1, POSTERIOR_POINTS // points_for(len(self.model.free)))
+        for start in range(0, size, at_once):
+            which = np.arange(start, min(start + at_once, size))
+            posterior = DistributionPosterior.of(self.model, sample.take(which), self.priors)
+            if not len(found := np.flatnonzero(posterior.fit.found)):
+                continue
+            estimates = posterior.take(found).with_bounding(bounding).estimates(self.quantities)
+            tally.add_estimates(estimates.values)
+            if bounding and estimates.bounds:
+                tally.add_bounds(estimates.bounds, bounding.sides)
+
     def _bounds(self, fit: Fit, sample: Sample, bounding: Bounding) -> Bounds:
         return FittedDistribution(fit, sample).bounds_on(self.quantities, bounding)
 
@@ -112,7 +137,8 @@ class Simulation:
         truth = self.quantities.values(self.life.point)
         for row, parameter in enumerate(self.model.estimated):  # as stated, with no rounding
             truth[row] = self.case.truth.get(parameter.name, 0)
-        return {method: Tally.empty(truth, self._units(truth)) for method in self.methods}
+        methods = [*self.methods, BAYES] if self.priors else self.methods
+        return {method: Tally.empty(truth, self._units(truth)) for method in methods}
 
     def _units(self, truth: Array) -> Array:
         is_time = self.quantities.of_kind("quantiles")

@@ -12,7 +12,7 @@ from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.types import Array, Mask, Sides
 from estimators.uncertainty.bounds.bootstrap import check_resamples
 from estimators.uncertainty.bounds.choice import check_interval
-from estimators.uncertainty.options import BoundOptions, Ending, IntervalName
+from estimators.uncertainty.options import BoundOptions, Ending, IntervalName, MethodTaken
 from estimators.uncertainty.quantities import QuantityStack
 
 MOST_FAILURES = 1e10  # beyond, the log-likelihood's rounding rivals the differences that set the bounds
@@ -69,7 +69,7 @@ class Bounds:
 
     lower: Array
     upper: Array
-    methods: list[IntervalName]
+    methods: list[MethodTaken]
     """That of each replication; never `auto`."""
     uncorrected: Mask
     """Where r* was not defined, so that a bound that was asked for is the plain ratio's."""
@@ -85,7 +85,7 @@ class Bounds:
         uncorrected: Mask,
         quantities: QuantityStack[Any],
         sides: Sides,
-        methods: list[IntervalName],
+        methods: list[MethodTaken],
         bartlett_factor: Array,
     ) -> "Bounds":
         """From arrays of (side, quantity, replication), with the lower link first."""

@@ -112,7 +112,11 @@ def add_title(figure: Figure | SubFigure, title: str, size: float = 12) -> None:
 
 def line_style(method: str) -> dict[str, Any]:
     colour, pattern = _style_indices(method)
-    return {"color": _COLOURS[colour], "linestyle": _DASHES[pattern], "linewidth": 1.9 if method == "mle" else 1.2}
+    return {
+        "color": _COLOURS[colour],
+        "linestyle": _DASHES[pattern],
+        "linewidth": 1.9 if method in ("mle", "bayes") else 1.2,
+    }
 
 
 def marker_style(method: str) -> dict[str, Any]:
@@ -122,6 +126,8 @@ def marker_style(method: str) -> dict[str, Any]:
 
 def _style_indices(method: str) -> tuple[int, int]:
     """The MLE's style is its own. The other colours come round again, with other dashes and markers."""
+    if method == "bayes":
+        return 5, 0  # it leads, so its line is solid
     index = get_args(MethodName).index(method)
     return (index, index) if index < len(_COLOURS) else (index - len(_COLOURS) + 1, index - len(_COLOURS) + 3)
 

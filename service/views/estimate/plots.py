@@ -15,6 +15,7 @@ from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families.family import Point
 from estimators.families.lifetime import Lifetime
+from estimators.fitting.methods import leading_method
 from estimators.fitting.nonparametric import Positions, observed_from, steps_of
 from estimators.fitting.nonparametric.steps import flat
 from estimators.fitting.rank_regression import RANK_REGRESSIONS, can_be_ranked, check_points, ranked_failures
@@ -73,8 +74,11 @@ class Curves:
         """`asked` names the one kind of quantity, at places that include the marked ones."""
         at = np.concatenate([asked.reliability_at, asked.quantiles, asked.hazard_at])
         fitted.check_work(len(at), limits)
-        by_method = {method: life.estimates(life.quantities(asked)) for method, life in fitted.by_method.items()}
-        leading = by_method.get("mle") or next(iter(by_method.values()))
+        lives = {
+            name: life if life is fitted.life else life.with_bounding(None) for name, life in fitted.by_method.items()
+        }
+        by_method = {method: life.estimates(life.quantities(asked)) for method, life in lives.items()}
+        leading = by_method[leading_method(by_method)]
         lines = {method: each.values[-len(at) :, 0] for method, each in by_method.items() if fitted.life.found}
         return cls(at, lines, Band.of(leading, kind), marks_of(leading, kind, marked))
 
@@ -311,8 +315,9 @@ def _draw_lines(axes: Axes, fitted: FittedEstimate, lines: dict[str, Line]) -> N
 def _draw_for_report(
     plot: Plot, canvas: Canvas, request: EstimateRequest, fitted: FittedEstimate, limits: Limits
 ) -> None:
-    """With the AMLEs only where the request names them."""
-    plot.draw(canvas, request, fitted if request.methods else replace(fitted, by_method={"mle": fitted.life}), limits)
+    """With the other methods only where the request names them."""
+    alone = replace(fitted, by_method={leading_method(fitted.by_method): fitted.life})
+    plot.draw(canvas, request, fitted if request.methods else alone, limits)
 
 
 PLOTS = [

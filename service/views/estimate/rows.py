@@ -12,6 +12,7 @@ from estimators.analyses.estimate.schema import (
 from estimators.analyses.estimate.warnings import not_fitted_warning
 from estimators.analyses.gathering import about
 from estimators.analyses.replies import Caution
+from estimators.fitting.methods import BAYES, leading_method
 from estimators.fitting.rank_regression import RANK_REGRESSIONS
 from estimators.types import FlatTable, Json
 from service.views import labels
@@ -31,11 +32,13 @@ from service.views.content import (
 from service.views.estimate.plots import REPORT_PLOTS
 from service.views.numbers import stated_text
 from service.views.phrases import capitalised, estimate_phrase, joined, lowered, model_phrase
+from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat, warnings_cell
 
 ESTIMATE_COLUMNS = ["method", "quantity", "probability", "time", "age", "value", "lower", "upper", "standard_error"]
 ESTIMATE_COLUMNS += ["known", "confidence", "sides", "interval", "exact"]
 _METHODS = {
+    BAYES: POSTERIOR_METHOD,
     "mle": "maximum likelihood",
     "mle_rba": "maximum likelihood, with Abernethy's reduced bias adjustment of the shape",
     "rrx": "rank regression of time on rank",
@@ -45,7 +48,8 @@ _METHODS = {
 
 def flat_table(request: EstimateRequest, reply: EstimateReply) -> FlatTable:
     records = estimate_records(request, reply.estimates, reply.not_fitted, {"distribution": reply.distribution})
-    return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS, CORRECTION], records)
+    of_priors = ["p_value"] if request.prior else []
+    return flat(["distribution", *ESTIMATE_COLUMNS, WARNINGS, CORRECTION, *of_priors], records)
 
 
 def estimate_records(
@@ -58,6 +62,7 @@ def estimate_records(
         records.append({"quantity": "log_likelihood", "value": fit.log_likelihood})
         if fit.r_squared is not None:
             records.append({"quantity": "r_squared", "value": fit.r_squared})
+        records += prior_records(fit.prior)
         for record in records:
             record.update(shared, method=method)
             yield record
@@ -76,13 +81,15 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
         QuantityTable("Estimates", life.parameters + life.mean + life.at_times, _measures_of_fit(fit)),
         QuantityTable("B-lives", life.b_lives, "B10 is the age by which 10% of units fail."),
         *_remaining_life(request, life),
+        *prior_tables(fit.prior, life.parameters),
     ]
     if len(fits) > 1:
         tables.append(_methods_table(reply.distribution, fits))
     return Description(
         subject=f"{labels.distribution_name(reply.distribution)} analysis",
         finding=_finding(request, life, fit),
-        assumptions=f"This assumes that lives follow {model_phrase(request.distribution, request.known)}.",
+        assumptions=f"This assumes that lives follow {model_phrase(request.distribution, request.known)}."
+        + prior_sentence(fit.prior, life.parameters),
         method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
         tables=tables,
@@ -102,7 +109,11 @@ def listing(request: EstimateRequest, reply: EstimateReply) -> Tables:
     if request.scheme and not request.methods:  # a method that was asked for by name gets a warning
         notes += [not_fitted_warning(missing).message for missing in reply.not_fitted]
     rows = life.parameters + life.b_lives + life.mean + life.at_times
-    tables = [QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()), *_remaining_life(request, life)]
+    tables: Tables = [
+        QuantityTable(labels.method_name(method), rows, " ".join(notes).strip()),
+        *_remaining_life(request, life),
+        *prior_tables(fit.prior, life.parameters),
+    ]
     return [*tables, _side_by_side(request, others)] if others else tables
 
 
@@ -137,6 +148,8 @@ def _trend_of_hazard(request: EstimateRequest, fit: MethodEstimate) -> str:
     shape = fit.parameters["shape"] if request.distribution == "weibull" else None
     if shape is None or shape.known:
         return ""
+    if fit.prior and "shape" in fit.prior:  # the prior may have settled it, and not the data
+        return ""
     if shape.lower is not None and shape.lower > 1:
         return "The hazard rises with age, as in wear-out."
     if shape.upper is not None and shape.upper < 1:
@@ -147,11 +160,13 @@ def _trend_of_hazard(request: EstimateRequest, fit: MethodEstimate) -> str:
 
 
 def _leading_first(reply: EstimateReply) -> dict[str, MethodEstimate]:
-    """The MLE leads, or else the first method."""
-    return dict(sorted(reply.estimates.items(), key=lambda item: item[0] != "mle"))
+    leading = leading_method(reply.estimates)
+    return {leading: reply.estimates[leading]} | reply.estimates
 
 
 def _measures_of_fit(fit: MethodEstimate) -> str:
+    if fit.prior:  # it maximises nothing
+        return ""
     measures = {"The log-likelihood": fit.log_likelihood, "r²": fit.r_squared}
     return " ".join(f"{name} is {value:.4f}." for name, value in measures.items() if value is not None)
 
@@ -203,7 +218,7 @@ def _methods_table(distribution: str, fits: Mapping[str, MethodEstimate]) -> Tab
 
 
 def _side_by_side(request: EstimateRequest, fits: Mapping[str, MethodEstimate]) -> Table:
-    """Every quantity, with a column for each method. Only the MLE has bounds."""
+    """Every quantity, with a column for each method. They go without bounds."""
     columns = [LifeRows(fit, request.distribution, request.age).shown for fit in fits.values()]
     lines: list[list[Cell]] = [
         [rows[0].label, *(PointEstimate(row.estimate.value, row.is_fraction) for row in rows)]

@@ -6,7 +6,7 @@ from estimators.analyses.replies import Estimated
 from estimators.lifedata.levels import At
 from service.views import labels
 from service.views.numbers import number_text, stated_text
-from service.views.phrases import estimate_phrase, figures_of, joined, level_of, lowered, model_phrase
+from service.views.phrases import estimate_phrase, figures_of, joined, lowered, model_phrase, named_level
 from service.views.rows import LifeRows, Row
 
 FIT = 1e9
@@ -68,7 +68,7 @@ def _at_use(request: RegressionRequest, reply: RegressionReply, use: UseEstimate
             where += f" and an age of {stated_text(use.hazard[0].time)} hours"
         if reply.interval and rate.upper is not None and rate.lower is None:
             shown = figures_of(Estimated(value=None, upper=rate.upper))
-            return f"At most {shown.upper} FIT {where} with {level_of(shown, reply.interval)} confidence{basis}."
+            return f"At most {shown.upper} FIT {where} with {named_level(shown, reply.interval)}{basis}."
         if rate.value is not None:
             return f"The failure rate {where} is {estimate_phrase(rate, reply.interval, 'FIT')}{basis}."
     life = LifeRows(use, reply.distribution)

@@ -22,6 +22,7 @@ from service.views.content import (
     held_text,
 )
 from service.views.numbers import number_text
+from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
 from service.views.regression.finding import assumptions, finding, is_in_hours, rates_in_fit
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, failed_units, flat
 
@@ -51,6 +52,7 @@ def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Jso
 
     yield from (fields(row) | {"part": "coefficient"} for row in _coefficients(request, reply))
     yield from (fields(row) | {"part": "model"} for row in LifeRows(reply, reply.distribution).all)
+    yield from (record | {"part": "prior"} for record in prior_records(reply.prior))
     yield {"part": "model", "quantity": "log_likelihood", "value": reply.log_likelihood}
     yield {"part": "model", "quantity": "aic", "value": reply.aic}
     for name, test in reply.tests:
@@ -77,10 +79,10 @@ def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
         subject=f"{labels.distribution_name(reply.distribution)} life against stress",
         data=_counts_sentence(reply),
         finding=finding(request, reply, _coefficients(request, reply)[1] if len(reply.coefficients) > 1 else None),
-        assumptions=assumptions(request),
+        assumptions=assumptions(request) + prior_sentence(reply.prior, _model_table(request, reply).rows),
         method=_method(reply),
         confidence=reply.interval,
-        tables=[_model_table(request, reply), *uses, _samples_table(reply), _tests_table(reply)],
+        tables=[*_model_tables(request, reply), *uses, _samples_table(reply), _tests_table(reply)],
         headlines=_headlines(request, reply),
     )
 
@@ -94,13 +96,13 @@ def _method(reply: RegressionReply) -> str:
         )
     return (
         f"The {labels.distribution_in_a_sentence(reply.distribution)} distribution was fitted to all conditions at "
-        f"once by maximum likelihood. {bounds_sentence(reply.interval)}"
+        f"once by {POSTERIOR_METHOD if reply.prior else 'maximum likelihood'}. {bounds_sentence(reply.interval)}"
     )
 
 
 def listing(request: RegressionRequest, reply: RegressionReply) -> Tables:
     uses = [_use_table(request, reply, use) for use in reply.use]
-    return [_model_table(request, reply), *uses, _samples_table(reply, MOST_LISTED_SAMPLES), _tests_table(reply)]
+    return [*_model_tables(request, reply), *uses, _samples_table(reply, MOST_LISTED_SAMPLES), _tests_table(reply)]
 
 
 def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
@@ -120,9 +122,14 @@ def _counts_sentence(reply: RegressionReply) -> str:
     return f"{units:,} units in {samples}: {units - suspended:,} failed, {suspended:,} suspended."
 
 
+def _model_tables(request: RegressionRequest, reply: RegressionReply) -> Tables:
+    model = _model_table(request, reply)
+    return [model, *prior_tables(reply.prior, model.rows)]
+
+
 def _model_table(request: RegressionRequest, reply: RegressionReply) -> QuantityTable:
     rows = _coefficients(request, reply) + LifeRows(reply, reply.distribution).parameters
-    has_estimate = reply.coefficients["intercept"].value is not None
+    has_estimate = reply.coefficients["intercept"].value is not None and not reply.prior
     log_likelihood = f" The log-likelihood is {reply.log_likelihood:.4f}." if has_estimate else ""
     return QuantityTable("Model", rows, _equation(request, reply) + log_likelihood)
 
