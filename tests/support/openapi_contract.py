@@ -77,7 +77,7 @@ class _Comparison:
         before, after = _forms(was, self.old), _forms(now, self.new)
         if self.is_request:
             yield from (f"{at} no longer takes {form}" for form in before if form not in after)
-        else:
+        elif ".request." not in at:
             yield from (f"{at} may now be {form}" for form in after if form not in before and "any" not in before)
         for form in before.keys() & after.keys():
             yield from self._fields(before[form], after[form], at)
