@@ -7,6 +7,7 @@ any censoring (Burridge, 1981; Pratt, 1981).
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from estimators.lifedata.sample import Sample, stacked
 from estimators.types import Array, Index
 
 CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's cache
+_POWERS = np.arange(3)
+_NEEDED = np.array([[0], [1], [4], [2], [5], [8]])  # of (power of y, derivative): ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²
 SMALL = 2000  # rows
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
@@ -158,6 +161,8 @@ class Likelihood:
     def _sums(self, trial: Trial) -> "_Sums":
         """Over all rows."""
         form = self.form()
+        if trial.a.size == trial.b.size == 1 and (small := self._small_sample):
+            return small.sums(form, trial.a.item(), trial.b.item()), None
         first, *others = self._summers_for(_rows_at_once(trial.grid))
         sums, covariate_sums = first.sums(form, trial)
         for summer in others:
@@ -166,6 +171,10 @@ class Likelihood:
             if covariate_sums is not None and more_by_covariates is not None:
                 covariate_sums = list(map(np.add, covariate_sums, more_by_covariates))
         return sums, covariate_sums
+
+    @cached_property
+    def _small_sample(self) -> "_SmallSample | None":
+        return _SmallSample(self.blocks) if self.is_shared and _SmallSample.suits(self.blocks) else None
 
     def _summers_for(self, rows_at_once: int) -> list["_Summer"]:
         """They are kept from one step of a search to the next, for as long as the blocks keep their size."""
@@ -188,6 +197,34 @@ def log_likelihood(family: Family, point: Point, sample: Sample) -> Array:
 
 _Sums = tuple[Array, list[Array] | None]
 """The stacked sums of the six `RowDerivatives`; and `_covariate_sums`, in a regression."""
+
+
+class _SmallSample:
+    """The sums of `_Summer` over all blocks in one product. For one small sample the number of NumPy calls sets the
+    time, and not the number of rows."""
+
+    __slots__ = ("parts", "weights", "y")
+
+    @staticmethod
+    def suits(blocks: list[Block]) -> bool:
+        is_plain = all(len(each.times) == 1 and each.covariates is None and not each.has_padding for each in blocks)
+        return is_plain and sum(len(block.weight) for block in blocks) <= SMALL
+
+    def __init__(self, blocks: list[Block]) -> None:
+        self.y = np.concatenate([block.times[0] for block in blocks])
+        ends = accumulate((len(block.weight) for block in blocks), initial=0)
+        self.parts = [(block.kind, slice(*rows)) for block, rows in zip(blocks, pairwise(ends), strict=True)]
+        weight = np.concatenate([block.weight for block in blocks])
+        self.weights = (weight * self.y**_POWERS).T
+
+    def sums(self, form: Form, a: float, b: float) -> Array:
+        z = b * self.y - a
+        terms = np.empty((3, len(z), 1))
+        for kind, rows in self.parts:
+            assert isinstance(kind, AtOneTime)
+            terms[0, rows], terms[1, rows], terms[2, rows] = kind.in_z(form, z[rows])
+        sums: Array = self.weights.dot(terms[..., 0].T).take(_NEEDED)
+        return sums
 
 
 class _Summer:

@@ -5,7 +5,7 @@ share has one column. Where replications differ in size, they are padded with ro
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from estimators.families.family import Family
 from estimators.types import Array, Index
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class Rows:
+    """Neither it nor its arrays are ever changed, so what is asked of it more than once is found only once."""
+
     time: Array
     count: Array
     entry: Array | None = None
@@ -23,6 +25,10 @@ class Rows:
     of a sample's `entries` goes with which row."""
     covariates: Array | None = None
     """In a regression, as (row, covariate). All replications share them."""
+    _total: Array | None = field(default=None, init=False, repr=False)
+    _has_padding: bool | None = field(default=None, init=False, repr=False)
+    _earliest: Array | None = field(default=None, init=False, repr=False)
+    _latest: Array | None = field(default=None, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -38,9 +44,11 @@ class Rows:
     def mapped(self, function: Callable[[Array], Array]) -> "Rows":
         if not self.time.size:
             return NO_ROWS
-        return Rows(
-            function(self.time), self.count, None if self.entry is None else function(self.entry), self.covariates
-        )
+        entry = None if self.entry is None else function(self.entry)
+        rows = Rows(function(self.time), self.count, entry, self.covariates)
+        rows._total = self._total
+        rows._has_padding = self._has_padding
+        return rows
 
     def less_effects(self, coefficients: Array) -> "Rows":
         if self.covariates is None:
@@ -49,23 +57,33 @@ class Rows:
         return self.mapped(lambda time: time - effects)
 
     def total(self) -> Array:
-        total: Array = np.add.reduce(self.count)
-        return total
+        if self._total is None:
+            self._total = _read_only(np.add.reduce(self.count))
+        return self._total
 
     @property
     def has_padding(self) -> bool:
-        count = self.count  # each way of looking is the quicker one at its size
-        return int(np.count_nonzero(count)) < count.size if count.size < 1000 else not count.all()
+        if self._has_padding is None:
+            count = self.count  # each way of looking is the quicker one at its size
+            self._has_padding = int(np.count_nonzero(count)) < count.size if count.size < 1000 else not count.all()
+        return self._has_padding
 
     def earliest(self) -> Array:
-        time = np.where(self.count > 0, self.time, np.inf) if self.has_padding else self.time
-        earliest: Array = np.minimum.reduce(time, initial=np.inf)
-        return earliest
+        if self._earliest is None:
+            time = np.where(self.count > 0, self.time, np.inf) if self.has_padding else self.time
+            self._earliest = _read_only(np.minimum.reduce(time, initial=np.inf))
+        return self._earliest
 
     def latest(self) -> Array:
-        time = np.where(self.count > 0, self.time, -np.inf) if self.has_padding else self.time
-        latest: Array = np.maximum.reduce(time, initial=-np.inf)
-        return latest
+        if self._latest is None:
+            time = np.where(self.count > 0, self.time, -np.inf) if self.has_padding else self.time
+            self._latest = _read_only(np.maximum.reduce(time, initial=-np.inf))
+        return self._latest
+
+
+def _read_only(values: Array) -> Array:
+    values.setflags(write=False)
+    return values
 
 
 NO_ROWS = Rows(np.empty((0, 1)), np.empty((0, 1)))
@@ -161,13 +179,15 @@ class Sample:
     def first_failed_by(self) -> Array:
         """The earliest time by which some unit had failed."""
         first = self.failures.earliest()
-        for rows in filter(len, (self.left, self.interval_upper)):
-            first = np.minimum(first, rows.earliest())
+        for rows in (self.left, self.interval_upper):
+            if len(rows.time):
+                first = np.minimum(first, rows.earliest())
         return first
 
     def last_working_at(self) -> Array:
         """The latest time up to which some unit is known to have worked."""
         last = self.failures.latest()
-        for rows in filter(len, (self.right, self.interval_lower)):
-            last = np.maximum(last, rows.latest())
+        for rows in (self.right, self.interval_lower):
+            if len(rows.time):
+                last = np.maximum(last, rows.latest())
         return last
