@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -13,7 +13,6 @@ from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.options import parameter_name
 from estimators.analyses.replies import Caution, Estimated, Reply
 from estimators.errors import InvalidRequest, NoEstimate
-from estimators.families.family import Parameter
 from estimators.fitting.model import Model, parameter_named, point_of
 from estimators.fitting.posterior.prior import NormalPrior
 from estimators.mentions import option
@@ -113,10 +112,9 @@ def no_posterior(flat: list[str], cause: str = "") -> NoEstimate:
     return NoEstimate(f"{cause}, so there is no posterior. Give {which} a range in {option('prior')} too.", "/prior")
 
 
-def priors_used(
-    posterior: Posterior[Any], ranges: Mapping[str, PriorRange], parameters: Iterable[Parameter]
-) -> dict[str, PriorUsed]:
-    """`parameters` are those of the distribution that may have a prior. Any other is a coefficient's."""
+def priors_used(posterior: Posterior[Any], ranges: Mapping[str, PriorRange]) -> dict[str, PriorUsed]:
+    """`ranges` are those that its priors were made from, in order."""
+    parameters = filter(None, (group.parameter for group in posterior.parameter_groups()))
     positive = [parameter.name for parameter in parameters if parameter.domain == "positive"]
     p_values = (2 * special.ndtr(-np.abs(posterior.conflicts()[:, 0]))).tolist()
     used = {}

@@ -60,7 +60,7 @@ def posterior_cost(model: Model, rows: float, quantities: int, covariates: int =
     rows = max(rows, LEAST_ROWS) * (3 if model.family is GAMMA else 1)
     in_grids = (3 * NODES) ** grids * rows * (1 + covariates + covariates**2 / 20)
     at_points = rows * (1 + covariates / 10) / 4 + size**2 / 4 + 2 * (size + quantities)
-    return float(in_grids + points_for(size) * at_points)
+    return float(in_grids + points_for(size, rows) * at_points)
 
 
 def mixture_fit_cost(model: Model, name: str, rows: float) -> float:

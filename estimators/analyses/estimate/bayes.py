@@ -42,7 +42,7 @@ def posterior_estimate(
 ) -> MethodEstimate:
     """The MLE judges whether the distribution fits, so that a poor prior is not blamed on the distribution."""
     estimate = method_estimate(posterior, quantities, judges_fit=False)
-    estimate.prior = priors_used(posterior, request.prior, posterior.model.estimated)
+    estimate.prior = priors_used(posterior, request.prior)
     failed = bool(posterior.sample.failed().any())
     estimate.warnings = [
         *prior_warnings(estimate.prior, estimate.parameters, failed),

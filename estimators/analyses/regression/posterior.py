@@ -74,7 +74,7 @@ def maximum_if_any(data: RegressionData) -> RegressionFit | None:
 
 
 def add_priors(request: RegressionRequest, posterior: RegressionPosterior, reply: RegressionReply) -> None:
-    reply.prior = priors_used(posterior, request.prior, posterior.model.common)
+    reply.prior = priors_used(posterior, request.prior)
     reply.warnings = [
         *_unused_options(request),
         *prior_warnings(reply.prior, {**reply.parameters, **reply.coefficients}, bool(posterior.sample.failed()[0])),

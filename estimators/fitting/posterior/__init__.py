@@ -21,6 +21,7 @@ from estimators.types import Array, Index, Mask
 
 POINTS = (1024, 2048, 4096, 8192, 8192, 16384)
 """By the number of parameters. Any more take the last."""
+MANY_ROWS = 1000
 LEAST_EFFECTIVE = 0.03  # of the points. With fewer, the posterior has much mass where the rough one has none
 CELLS_AT_ONCE = 1 << 20  # bounds the memory
 NO_COEFFICIENTS = np.empty((0, 1))
@@ -40,8 +41,9 @@ class Draws(NamedTuple):
         return Draws(self.point.take(which), take(self.coefficients, which), self.weights[:, which], self.found[which])
 
 
-def points_for(parameters: int) -> int:
-    return POINTS[min(parameters, len(POINTS)) - 1]
+def points_for(parameters: int, rows: float = 0) -> int:
+    """A large sample's posterior is nearly normal, and needs half as many."""
+    return POINTS[min(parameters, len(POINTS)) - 1] // (2 if rows > MANY_ROWS else 1)
 
 
 @np.errstate(all="ignore")
@@ -51,7 +53,7 @@ def draw_posterior(
     """For a model whose life is its location. `start` holds rough values of any coefficients."""
     replications = sample.replications
     problem = Problem(model, sample, priors, start, replications)
-    size = points_for(problem.dimensions)
+    size = points_for(problem.dimensions, sample.rows)
     proposal = proposal_for(problem)
     proposed = proposal.draw(size, np.tile(np.arange(replications), (size, 1)))
     proposed = proposed._replace(point=_with_held(proposed.point, model))

@@ -1,6 +1,7 @@
 """How an estimate is shown."""
 
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 
 from estimators.analyses.estimate.schema import (
     EstimateOptions,
@@ -32,6 +33,7 @@ from service.views.content import (
 from service.views.estimate.plots import REPORT_PLOTS
 from service.views.numbers import stated_text
 from service.views.phrases import capitalised, estimate_phrase, joined, lowered, model_phrase
+from service.views.prior_plot import prior_plot
 from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat, warnings_cell
 
@@ -94,7 +96,7 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
         confidence=fit.interval,
         tables=tables,
         headlines=life.parameters + life.b10 + (life.remaining_mean or life.mean),
-        plots=REPORT_PLOTS,
+        plots=[REPORT_PLOTS[0], prior_plot(attrgetter("life"))] if fit.prior else REPORT_PLOTS,
         inner_warnings=_warnings(request, reply, fits),
         one_page=True,
     )

@@ -5,7 +5,9 @@ const SPELLINGS = { half_logistic: "Half-logistic", frechet: "Fréchet" };
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const distributionName = (name) => SPELLINGS[name] ?? words(name);
 export const methodName = (name) =>
-  name.toUpperCase().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-");
+  name === "bayes"
+    ? "Bayes"
+    : name.toUpperCase().replace("AMLE", "AMLE ").replace("_PUBLISHED", " as published").replace("_", "-");
 export const count = (value) => value.toLocaleString("en-US");
 export const inPercent = (fraction) => Number((100 * fraction).toPrecision(12));
 export const bLife = (probability) => `B${inPercent(probability)}`;

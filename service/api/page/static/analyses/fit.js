@@ -1,3 +1,4 @@
+import { priors } from "../form/priors.js";
 import { scheme } from "../form/scheme.js";
 import { bounds, distribution, known, method, quantities, reportLabels, withAmles } from "../form/shared.js";
 import { each, lines } from "./parts.js";
@@ -18,6 +19,7 @@ export default {
     scheme(form, reading);
     quantities(form);
     known(form, family);
+    priors(form, family);
     bounds(form);
     reportLabels(form);
   },
@@ -55,6 +57,11 @@ export default {
       name: "Bearings: no failure, and a known shape",
       text: lines(["Hours", "Status", "Count"], [1500, "Suspended", 12], [2200, "Suspended", 4]),
       request: { known: { shape: 1.5 }, sides: "lower", confidence: 0.9, reliability_at: [1000] },
+    },
+    {
+      name: "Valves: two failures, and a range for the shape",
+      text: lines(["Hours", "Status", "Count"], [950, "Failed", 1], [1620, "Failed", 1], [1800, "Suspended", 22]),
+      request: { prior: { shape: { lower: 1.5, upper: 3 } } },
     },
     {
       // Minutes to the breakdown of electrical insulation, as Kang, Cho and Han (2008) censor them.

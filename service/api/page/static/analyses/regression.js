@@ -1,3 +1,4 @@
+import { priors } from "../form/priors.js";
 import { bounds, distribution, known, quantities, reportLabels } from "../form/shared.js";
 import { heldCoefficients, terms, useConditions } from "../form/stresses.js";
 import { at, each, hasColumnFor, lines } from "./parts.js";
@@ -20,6 +21,7 @@ export default {
     quantities(form);
     heldCoefficients(form, stresses);
     known(form, family, { withLife: false });
+    priors(form, family, stresses);
     bounds(form);
     reportLabels(form);
   },

@@ -1,5 +1,6 @@
 import { catalogue, enumOf } from "../catalogue.js";
 import { div, element, hint, table, warning } from "../dom.js";
+import { priors } from "../form/priors.js";
 import { plannedScheme, schemeName, schemeValues } from "../form/scheme.js";
 import { INTERVALS, choicesOf, confidence, distribution, freeThreshold, parameters } from "../form/shared.js";
 import { bLife, count, distributionName, methodName, namedValues, number } from "../format.js";
@@ -70,6 +71,7 @@ function studyCase(form, index) {
   parameters(form, "truth", "True", family);
   plannedScheme(form);
   form.section("Estimators", (section) => estimators(section, family), { name: "known" });
+  priors(form, family);
   form.section("Quantities and bounds", quantitiesAndBounds);
   form.put("label", caseLabel(form.stated, index));
   return `${distributionName(family)}, ${schemeText(form.stated.scheme)}`;
@@ -123,11 +125,12 @@ function resultView({ request, result }, plot) {
   ];
 }
 
-function modelText({ distribution: family, truth, known = {}, estimate = [] }) {
+function modelText({ distribution: family, truth, known = {}, estimate = [], prior = {} }) {
   const facts = [
     `${distributionName(family)} with ${namedValues(truth)}`,
     Object.keys(known).length && `known ${namedValues(known)}`,
     estimate.length && "threshold estimated",
+    ...Object.entries(prior).map(([name, { lower, upper }]) => `a prior on ${name} of ${lower} to ${upper}`),
   ];
   return facts.filter(Boolean).join("; ");
 }

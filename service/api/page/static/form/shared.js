@@ -38,10 +38,13 @@ export function distribution(form, label = "Distribution") {
 }
 
 /** The parameter that says how long units last, as against the spread of their lives. */
-function lifeParameter(parameters) {
+export function lifeParameter(parameters) {
   const names = parameters.filter(({ threshold }) => !threshold).map(({ name }) => name);
   return ["location", "mu", "scale"].find((name) => names.includes(name));
 }
+
+/** A parameter's `time` option. */
+export const timeKind = (name) => (name === "mu" ? "log" : ["location", "scale"].includes(name));
 
 /**
  * A field for each parameter, in the object `name`: the spread first, and the threshold last. `noun` opens each label.
@@ -58,7 +61,7 @@ export function parameters(form, name, noun, family, { withLife = true, withThre
       half: true,
       shared: true,
       key: `${name}/${family}/${parameter.name}`,
-      time: parameter.name === "mu" ? "log" : ["location", "scale"].includes(parameter.name),
+      time: timeKind(parameter.name),
       ...options,
       ...(parameter.threshold && { required: false, placeholder: "0" }),
       mentionedAs: options.mentionedAs && options.mentionedAs + parameter.name,

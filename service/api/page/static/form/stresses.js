@@ -13,7 +13,7 @@ const RELATIONSHIPS = {
   linear: "Linear",
   categorical: "Categories",
 };
-const THERMAL = ["arrhenius", "eyring"];
+export const THERMAL = ["arrhenius", "eyring"];
 const SCALES = [
   ["", "Choose…"],
   ["celsius", "°C"],
