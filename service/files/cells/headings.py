@@ -24,6 +24,7 @@ _DIVIDING = HEADINGS["group"] | HEADINGS["stress"]
 _BRACKETS = re.compile(r"[(\[（][^)\]）]*[)\]）]")
 _FUNCTION = re.compile(r"[FRSfh] ?\([tx]i?\)")
 _MULTIPLE = re.compile(r"\b(x? ?10+|k|thousands?|millions?)\b|万|千")
+_LOGARITHM = re.compile(r"(?i)\b(log_?(10|e)|ln|lg)(?![^\W_])|\blog\(")
 _LEGEND = re.compile(r"(?<![\w.])(-?\d|[a-z](?!-)) *(?:=|:|-| if | for | means ) *([^\W\d]+(?:[ -][^\W\d]+)?)")
 _BACKWARD_LEGEND = re.compile(r"([^\W\d]+(?:[ -][^\W\d]+)?) *[=:] *(-?\d)(?![\w.])")
 
@@ -155,8 +156,25 @@ def is_tally(heading: str) -> bool:
 
 def unit_of(heading: str) -> str | None:
     """The unit of life that it names. A multiple, as in "Cycles (x1000)", is not that unit."""
-    if _MULTIPLE.search(normal(heading).replace("千米", "")):
-        return None
+    return None if _has_multiple(heading) or says_logarithm(heading) else _unit_in(heading)
+
+
+def rescaled_unit_of(heading: str) -> str | None:
+    """The unit whose multiple or logarithm it names. The number in "Lot 10 hours" is no multiple."""
+    is_rescaled = says_logarithm(heading) or (_has_multiple(heading) and not says(heading, "group", "identifier"))
+    return _unit_in(heading) if is_rescaled else None
+
+
+def says_logarithm(heading: str) -> bool:
+    """Not so "Log hours", which may come from a logbook."""
+    return bool(_LOGARITHM.search(heading))
+
+
+def _has_multiple(heading: str) -> bool:
+    return bool(_MULTIPLE.search(normal(heading).replace("千米", "")))
+
+
+def _unit_in(heading: str) -> str | None:
     bracketed = (unit_named(text[1:-1].strip()) for text in _BRACKETS.findall(heading))
     words = [word for word in in_english(heading) if word not in ("min", "second")]  # a minimum; the second of two
     return next(filter(None, (*bracketed, *map(UNITS.get, words))), None)

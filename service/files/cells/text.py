@@ -54,6 +54,7 @@ _LINE_LENGTH = 2000
 _SPACES = re.compile(r'("[^"\n]*")|(?<![ \t])[ \t]++(?!\+)')  # but not the space in "120 +"
 _WIDE_SPACES = re.compile(r"[ \t]{2,}|\t")
 _UNIT = re.compile(r"(?<=[^\W\d]) ([(\[]\w+[)\]])")
+_SO_MANY_UNITS = re.compile(r"(?i)\d+ (units|samples|specimens|devices|parts) (were )?(tested|on test)")
 _R_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 
 
@@ -198,6 +199,8 @@ def _find_separator(text: str, decimal: DecimalName | None) -> SeparatorName:
     enough = min(unread.values()) + 0.1 * (unread["none"] - min(unread.values()))
     best = next(name for name in _SEPARATORS if name in unread and unread[name] <= enough)
     regular = (name for name in present if _is_regular([heading or data[0], *data], name))
+    if best == "space" and heading and len(data) == 1:  # one row is too few to be regular, so the headings decide
+        regular = (name for name in present if len(_split(heading, name)) == len(_split(data[0], name)) > 1)
     return next((name for name in regular if name != "space" and unread[name] < unread["none"]), best)
 
 
@@ -213,6 +216,8 @@ def _is_data(line: str) -> bool:
             return True
         if any(map(is_date, cells)) and sum(map(is_datum, filter(None, cells))) + (len(cells) > 2) > 1:
             return True
+    if _SO_MANY_UNITS.match(line):
+        return False
     words = line.replace('"', "").split()
     data = sum(map(is_datum, words))
     has_value = any(map(is_number, words)) or (data > 1 and any(map(_is_one_cell, words)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators.errors import InvalidRequest, Remedy
 from estimators.mentions import option
-from service.files.cells.headings import event_of, heading_words, says
+from service.files.cells.headings import event_of, heading_words, says, says_logarithm, unit_of
 from service.files.cells.words import meaning_of, unit_named
 from service.files.evidence.roles import KINDS, Roles, ask
 from service.files.evidence.status import outcomes_are_told, possible_statuses
@@ -26,6 +26,14 @@ _RUN = re.compile(r"(\d{1,9}) ?(?:-|–|to|\.\.+) ?(\d{1,9})")
 _UNIT_NAMES = {"unit", "sample", "specimen", "device", "dut", "item", "system"}
 _OR_IGNORE = f"or leave it out with {option('ignore_column')}."
 _SMALL_COUNT = 10
+_YEARS = "calendar years"
+_DATES_AS_NUMBERS = {
+    _YEARS: (1950, 2060),
+    "a spreadsheet's dates": (36_526, 51_136),  # from 2000 to 2040, like the timestamps
+    "dates written as YYYYMMDD": (19_500_101, 20_601_231),
+    "Unix timestamps": (9.46e8, 2.21e9),
+    "Unix timestamps in milliseconds": (9.46e11, 2.21e12),
+}
 
 
 def refuse_ranges(roles: Roles) -> None:
@@ -209,6 +217,32 @@ def _is_share(column: Column) -> bool:
     is_part = _SHARE.search(column.heading) or column.stated[0].endswith("%")
     is_outcome = says(column.heading, "failed", "survived", "remaining", "cumulative")
     return bool(_SURVIVAL.match(column.heading) or (is_part and is_outcome))
+
+
+def warn_if_no_ages(roles: Roles) -> None:
+    """Logarithms, and dates that are written as numbers, fit as well as ages do."""
+    column = roles.columns.get("time")
+    if column is None:
+        return
+    if says_logarithm(column.heading):
+        roles.cautions.add(
+            "time_assumed",
+            f"{column.title} seems to hold logarithms, which were taken for the ages. Give the ages themselves.",
+        )
+    elif kind := _kind_of_dates(column):
+        roles.cautions.add(
+            "time_assumed",
+            f"The numbers in {column} were taken for ages, but look like {kind}. If they are, give each unit's age, or "
+            f"the dates on which its life began and ended, with {option('start_column')} and {option('end_column')}.",
+        )
+
+
+def _kind_of_dates(column: Column) -> str | None:
+    if len(column.values) < 3 or says(column.heading, "life") or column.amounts.suffixes:
+        return None
+    least, most = min(column.values), max(column.values)
+    kind = next((kind for kind, (first, last) in _DATES_AS_NUMBERS.items() if first <= least and most <= last), None)
+    return kind if unit_of(column.heading) in (None, "years" if kind == _YEARS else None) else None
 
 
 def account_for_unused(roles: Roles) -> None:

@@ -18,11 +18,12 @@ def decide_roles_of_lives(roles: Roles, needed: Split | None) -> None:
     if needed:
         roles.decide(dividers.only_divider(needed))
     roles.decide(*status.IMPLIED_RULES)
-    outcomes.refuse_modes_as_groups(roles)
+    outcomes.refuse_outcomes_as_groups(roles)
     checks.refuse_unlike_rows(roles)
     checks.refuse_unplaced_columns(roles)
     roles.decide(status.only_possible_status)
     checks.account_for_unused(roles)
+    checks.warn_if_no_ages(roles)
 
 
 def _decide_ages(roles: Roles) -> None:

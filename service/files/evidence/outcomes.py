@@ -2,6 +2,7 @@
 
 from estimators.errors import InvalidRequest
 from estimators.mentions import option, route
+from service.files.cells.headings import meaning_of_one
 from service.files.cells.words import meaning_of, names_no_mode
 from service.files.evidence.roles import Roles
 from service.files.table.column import Column
@@ -24,6 +25,13 @@ def holds_modes(column: Column, roles: Roles) -> bool:
     return bool(without) and with_one.isdisjoint(without) and "right_censored" not in map(meaning_of, with_one)
 
 
+def _holds_status(column: Column) -> bool:
+    """Letters such as F and R may as well name the front and the rear, so the heading must agree."""
+    if column.is_binary:
+        return column.hint == "status" or bool(meaning_of_one(column.heading, is_truth=True))
+    return column.is_outcomes and (column.hint == "status" or min(map(len, column.stated)) > 1)
+
+
 def _lists_survivors(roles: Roles, modes: Column) -> bool:
     status = roles.columns.get("status", modes)
     is_marked = "time" in roles and any(cell.endswith("+") for cell in roles["time"].sample)
@@ -31,9 +39,15 @@ def _lists_survivors(roles: Roles, modes: Column) -> bool:
     return is_marked or is_counted or (status is not modes and len({cell.casefold() for cell in status.sample}) > 1)
 
 
-def refuse_modes_as_groups(roles: Roles) -> None:
+def refuse_outcomes_as_groups(roles: Roles) -> None:
     for split in ("group", "stress"):
         for column in roles.splits[split].values():
+            if _holds_status(column):
+                raise InvalidRequest(
+                    f"{column.title} tells failures from survivors, which are no groups: both belong to one sample. "
+                    f"Name another column with {option(f'{split}_column')}. {OTHER_HEADING}",
+                    f"/{split}_column",
+                )
             if holds_modes(column, roles):
                 raise InvalidRequest(
                     f"{column.title} holds failure modes, which are no groups: a unit that failed by one had survived "

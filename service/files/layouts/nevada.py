@@ -39,7 +39,9 @@ def read_chart(sheet: Sheet) -> Units:
     if (unused := (age_now < 1) & (shipped > 0)).any() and not sheet.purpose.takes_shipments:
         place = roles["sample_size"].place(int(unused.argmax()))
         roles.cautions.add(
-            "rows_skipped", f"{place} counts units with no period in service yet. Such rows were left out."
+            "rows_skipped",
+            f"{place} counts units with no period in service yet. Such rows were left out of the fit, and only a "
+            "forecast uses them, as its shipments.",
         )
     sheet.values.unit = periods.step_name or "periods"
     rows, columns = np.nonzero(returns)

@@ -10,7 +10,7 @@ from estimators.mentions import option
 from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Array, Mask
 from service.files.cells.amounts import DURATION, SECONDS_IN
 from service.files.cells.dates import is_date
-from service.files.cells.headings import unit_of
+from service.files.cells.headings import rescaled_unit_of, unit_of
 from service.files.cells.numbers import MARKS, readings
 from service.files.cells.words import MINUS_INFINITY, MISSING, PLUS_INFINITY, is_open_end, unit_named
 from service.files.evidence.roles import Roles
@@ -32,6 +32,12 @@ class Values:
     def times(self, column: Column, *, gaps: bool = False, infinite: bool = False, marked: bool = False) -> Array:
         """With `gaps`, a missing value is NaN. With `infinite`, Inf and -Inf are allowed; with `marked`, 120+."""
         values = self.numbers(column, gaps, infinite, marked)
+        if self._wanted and not column.amounts.suffixes and (rescaled := rescaled_unit_of(column.heading)):
+            raise InvalidRequest(
+                f"{column.title} is not in plain {rescaled}, so {option('time_unit')} cannot convert it. Leave that "
+                f"out, or write the times in {rescaled}.",
+                "/time_unit",
+            )
         for unit, rows in _units_of(column, np.isfinite(values) & (values != 0)):
             if self._wanted and unit in SECONDS_IN:
                 values[rows] *= SECONDS_IN[unit] / SECONDS_IN[self._wanted]
