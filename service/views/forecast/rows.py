@@ -58,6 +58,8 @@ def _finding(request: ForecastRequest, last: Forecast) -> str:
         level = percent((1 + request.confidence) / 2 if request.sides == "two" else request.confidence)
         spares = counted(last.upper, "spare", "spares")
         sentences.insert(0, f"Hold {spares} to last the next {span} with {level} confidence.")
+    elif last.lower is not None or last.upper is not None:
+        sentences.append(f"The confidence of this prediction is {percent(request.confidence)}.")
     if last.cost and (cost := _cost_phrase(last.cost)):
         sentences.append(f"Their cost, at {stated_text(request.cost or 0)} each: {cost}.")
     return " ".join(sentences)

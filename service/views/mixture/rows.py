@@ -72,7 +72,7 @@ def _finding(reply: MixtureReply) -> str:
     test = reply.tests.one_population
     if test is None or test.p_value is None:
         return f"If {claim}, {share}. That was not tested against one population."
-    p = p_phrase(test.p_value).replace("=", "≤" if test.calibration == BOUND else "=")
+    p = p_phrase(test.p_value).replace("=", "≤" if test.calibration == BOUND and test.p_value < 1 else "=")
     if is_significant(test.p_value):
         return f"The data show that {claim} ({p}): {share}."
     return f"The data do not show that {claim} ({p}), and one population may serve. If {claim}, {share}."
