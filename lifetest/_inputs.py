@@ -19,6 +19,7 @@ from service.errors.wording import closest
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _LIMIT_VARIABLES = [f"LIFETEST_{field.name.upper()}" for field in dataclasses.fields(Limits)]
+_STATUS_CODES = {-1, 0, 1, 2}
 _AS_THEY_ARE = (str, float, int, bool, bytes, type(None), RowArrays)
 
 
@@ -54,6 +55,12 @@ def is_file(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or hasattr(type(source), "read")
 
 
+def path_of(source: object) -> str:
+    """Empty for a data frame, and for an open file that has no name."""
+    path = getattr(source, "name", None) if hasattr(type(source), "read") else source
+    return os.fsdecode(path) if isinstance(path, str | os.PathLike) and path != "<stdin>" else ""
+
+
 def content_of(file: Any) -> bytes | str:
     """A file that is open in text mode gives text."""
     if isinstance(file, str | os.PathLike):
@@ -67,6 +74,7 @@ def plain(value: Any) -> Any:
     if type(value) in _AS_THEY_ARE:
         return value
     if isinstance(value, dict | Mapping):
+        _refuse_status_flags(value)
         tables = {name: _records(value[name]) for name in ROW_LISTS if name in value and _is_frame(value[name])}
         fields = {name: plain(entry) for name, entry in with_arrays({**value, **tables}).items()}
         if isinstance(fields.get("intervals"), list):
@@ -84,6 +92,26 @@ def plain(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, str | set | frozenset):
         return [plain(entry) for entry in value]
     return value
+
+
+def _refuse_status_flags(lists: Mapping[str, Any]) -> None:
+    """Other libraries take every unit's time, and beside it a flag. Here the flags would pass for ages of 0 and 1."""
+    times = lists.get("failures")
+    for name in ("right_censored", "left_censored"):
+        flags = lists.get(name)
+        try:
+            if times is None or flags is None or len(flags) != len(times):
+                continue
+            codes = set(np.unique(np.asarray(flags, dtype=float)).tolist())
+            outlast_the_codes = np.median(np.asarray(times, dtype=float)) > max(_STATUS_CODES) if codes else False
+        except (TypeError, ValueError):  # no plain lists of numbers
+            continue
+        if codes <= _STATUS_CODES and len(times) > 2 and (outlast_the_codes or codes == {0, 1}):
+            raise InvalidRequest(
+                f"{name} looks like a status for each of the times in failures. It must hold the ages of the censored "
+                f"units, and failures only those of the others, as in failures=time[failed], {name}=time[~failed]. "
+                'If these are ages, write each as {"time": 1}.'
+            )
 
 
 def _interval(row: object) -> object:

@@ -10,13 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.intervals import uncorrected_bounds
+from estimators.analyses.mixture.warnings import mixture_extrapolation
+from estimators.analyses.modes.compute import system_extrapolation
 from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Curve, Fitted
 from estimators.models.mixture import FittedMixture
+from estimators.models.system import FittedSystem
 from estimators.types import MAX_MAGNITUDE
 from estimators.uncertainty.life_quantities import Asked
+from estimators.uncertainty.quantities import QuantityStack
 from lifetest._errors import issued, public_call
 from service.errors.spelling import Spelling
 from service.errors.wording import shown
@@ -123,7 +127,7 @@ class Life:
         if 0 in shape:
             return Quantity(np.empty(shape), np.empty(shape), np.empty(shape))
         curve = self._fitted.curve(*self._fitted.life_groups(asked))
-        return self._with_warnings(curve, _doubts(self._fitted, asked), shape)
+        return self._with_warnings(curve, _doubts(self._fitted, asked, curve), shape)
 
     def _with_warnings(self, curve: Curve, doubts: list[Caution], shape: Sequence[int] = ()) -> Quantity[Any]:
         if curve.source and curve.uncorrected.any():
@@ -142,14 +146,26 @@ def _held(fitted: Fitted[Any]) -> dict[str, float]:
     return {fitted.key(name, population): fitted.known.get(name, 0.0) for population in populations for name in names}
 
 
-def _doubts(fitted: Fitted[Any], asked: Asked) -> list[Caution]:
+def _doubts(fitted: Fitted[Any], asked: Asked, curve: Curve) -> list[Caution]:
     """Those that a reply would have about the least and the greatest of what is asked."""
+    if isinstance(fitted, FittedMixture):
+        ages = _oldest(fitted, asked, curve)
+        return list(mixture_extrapolation(ages, fitted.sample, fitted.estimate.is_defective))
+    if isinstance(fitted, FittedSystem):
+        return list(system_extrapolation(_oldest(fitted, asked, curve), fitted.sample, fitted.origin))
     if not isinstance(fitted, FittedDistribution):
         return []
     times, fractions, hazard_times = ({min(places), max(places)} if len(places) else () for places in asked[:3])
     extremes = asked._replace(reliability_at=sorted(times), quantiles=sorted(fractions), hazard_at=sorted(hazard_times))
     reply = method_estimate(fitted.with_bounding(None), fitted.quantities(extremes), judges_fit=False)
     return [warning for warning in reply.warnings if warning.code in _ABOUT_A_QUANTITY]
+
+
+def _oldest(fitted: Fitted[Any], asked: Asked, curve: Curve) -> dict[str, float]:
+    """The name of the quantity that reaches the greatest age, with that age. A question asks for one kind."""
+    ages = [*asked.reliability_at, *asked.hazard_at] or list(curve.value)
+    oldest = int(np.argmax(ages))
+    return {QuantityStack(fitted.life_groups(asked)).names[oldest]: ages[oldest]}
 
 
 def quantity_of(curve: Curve, shape: Sequence[int] = ()) -> Quantity[Any]:

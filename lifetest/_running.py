@@ -9,9 +9,9 @@ from estimators.lifedata.data import Data
 from estimators.limits import Limits
 from estimators.types import Json
 from lifetest._errors import issued, public_call
-from lifetest._inputs import content_of, given_keywords, is_file, limits, plain, refuse_unknown
+from lifetest._inputs import content_of, given_keywords, is_file, limits, path_of, plain, refuse_unknown
 from lifetest._results import Result
-from service.analyses.flat_request import flat_request
+from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import Outcome
 from service.analyses.registry import ANALYSES, command_at
 from service.errors.spelling import PythonSpelling
@@ -74,6 +74,7 @@ class _Function:
             self._refuse_file_options(of_file)
             return self._standing_on(source._outcome, fields, limits)
         content = self._content(source)
+        fields = with_file_name(fields, path_of(source))
         if isinstance(content, str):
             content = content.encode(errors="replace")
             of_file["encoding"] = None  # it has been decoded already

@@ -1,10 +1,12 @@
 """An analysis that is asked for with flat options and a file, as its `/file` route and its command are."""
 
+import re
 from functools import cache
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError, create_model
 
+from estimators.analyses.options import MAX_FILE_NAME
 from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
@@ -102,6 +104,12 @@ class FlatRequest:
         with naming_rows():
             values = file_fields.values(reading, fields, limits)
         return Supplied({"unit": unit} | values, reading.read_as, [*reading.warnings, *doubts])
+
+
+def with_file_name(fields: Json, path: str) -> Json:
+    """The request's fields, with the file's name unless they state one. Its folders are nobody else's business."""
+    name = re.split(r"[/\\]", path)[-1].encode(errors="replace").decode()
+    return {"file_name": name[-MAX_FILE_NAME:]} | fields if name else fields
 
 
 @cache

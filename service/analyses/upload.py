@@ -1,15 +1,12 @@
 """The file in a request's body, which is the file itself or a multipart form."""
 
 import io
-import re
 from typing import NamedTuple
 
 from python_multipart import FormParser
 from python_multipart.multipart import Field, File, parse_options_header
 
-from estimators.analyses.options import MAX_FILE_NAME
 from estimators.errors import InvalidRequest
-from estimators.types import Json
 from service.files.reader import ClaimsAndSales
 
 _MAX_PARTS = 10
@@ -19,12 +16,6 @@ class Upload(NamedTuple):
     content: bytes | ClaimsAndSales
     name: str = ""
     """Only a form gives it."""
-
-
-def with_file_name(fields: Json, path: str) -> Json:
-    """The request's fields, with the file's name unless they state one. Its folders are nobody else's business."""
-    name = re.split(r"[/\\]", path)[-1].encode(errors="replace").decode()
-    return {"file_name": name[-MAX_FILE_NAME:]} | fields if name else fields
 
 
 def uploaded(body: bytes, content_type: str) -> Upload:

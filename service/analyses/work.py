@@ -4,10 +4,10 @@ from typing import Any
 
 from estimators.limits import Limits
 from estimators.types import Json
-from service.analyses.flat_request import flat_request
+from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import ANALYSES, Entry
-from service.analyses.upload import uploaded, with_file_name
+from service.analyses.upload import uploaded
 from service.files.dataset import dataset_of
 from service.files.options import FileOptions
 from service.files.reader import naming_rows, read_file

@@ -12,10 +12,9 @@ from pydantic.fields import FieldInfo
 from estimators.errors import LifetestError
 from estimators.limits import Limits
 from estimators.mentions import respelled
-from service.analyses.flat_request import flat_request
+from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import Entry
-from service.analyses.upload import with_file_name
 from service.commands.streams import path_ending, read_input, save, show
 from service.commands.strict import add_strict, exit_status
 from service.errors.problems import Problem

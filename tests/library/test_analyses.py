@@ -307,3 +307,40 @@ def test_a_fit_loads_nothing_of_the_service_and_changes_no_global_state():
     assert not heavy & set(after_a_fit)
     assert "estimators.fitting.allocator" not in after_a_fit
     assert is_unchanged
+
+
+def test_a_report_names_the_file_but_not_its_folder(pumps, tmp_path):
+    with PUMPS.open("rb") as file:
+        from_open_file = lifetest.fit(file, distribution="weibull", interval="none")
+    for result in (from_open_file, lifetest.forecast(pumps, horizons=100, interval="none")):
+        result.save_report(tmp_path / "report.html")
+        assert "Data from pumps.csv" in (tmp_path / "report.html").read_text()
+
+
+def test_a_mixture_and_a_system_warn_of_a_question_far_outside_their_data():
+    shared = {"distribution": "weibull", "interval": "none", "right_censored": [2000] * 6}
+    modes = [{"label": "seal", "failures": LIVES}, {"label": "gear", "failures": 4 * LIVES}]
+    for life in (lifetest.mixture(failures=LIVES, model="defective", **shared), lifetest.modes(modes=modes, **shared)):
+        with warnings.catch_warnings(action="error"):
+            life.reliability([100, 1500])
+            life.quantile(0.1)
+        with pytest.warns(lifetest.DataWarning, match=r"data end at 2000.*R\(50000\)"):
+            life.reliability([50_000, 100])
+        with pytest.warns(lifetest.DataWarning, match="data end at 2000.*B99.9"):
+            life.quantile([0.1, 0.999])
+
+
+@pytest.mark.parametrize("flags", [[0, 0, 1, 0, 1, 0], [1, 1, 2, 1, 2, 1], np.zeros(6), LIVES > 300])
+def test_flags_are_not_taken_for_the_ages_of_survivors(flags):
+    with pytest.raises(lifetest.Error, match="looks like a status"):
+        lifetest.fit(failures=LIVES, right_censored=flags, distribution="weibull")
+
+
+def test_survivors_at_an_age_of_one_are_no_flags():
+    fit = lifetest.fit(failures=[0.2, 0.5, 0.8], right_censored=[1, 1, 1], distribution="exponential", interval="none")
+    assert fit.mean().value == pytest.approx(4.5 / 3)
+
+
+def test_a_forecast_cannot_relabel_the_times_of_its_fit(pumps):
+    with pytest.raises(lifetest.Error, match="times are in hours"):
+        lifetest.forecast(pumps, horizons=30, unit="days")

@@ -80,11 +80,17 @@ def fields_from_fit(earlier: EarlierRequest, options: Json) -> Json:
     for name in _OF_THE_FIT:
         if name in options:
             raise InvalidRequest(f"The fit already settles {option(name)}. Leave it out, or give the data.", f"/{name}")
+    if earlier.unit and options.get("unit", earlier.unit) != earlier.unit:
+        raise InvalidRequest(
+            f"The fit's times are in {earlier.unit}, and {option('unit')} would only relabel them. Leave it out and "
+            f"give the horizons in {earlier.unit}, or fit again with {option('time_unit')}.",
+            "/unit",
+        )
     if getattr(earlier, "prior", None):
         raise InvalidRequest(
             "A forecast stands on the MLE, and would not heed the prior. Fit again without it.", "/data"
         )
-    fields = {name: value for name, value in earlier if name in (*_OF_THE_FIT, "unit", "ended_by")}
+    fields = {name: value for name, value in earlier if name in (*_OF_THE_FIT, "unit", "ended_by", "file_name")}
     if isinstance(earlier, ModesRequest):
         nested = {name: getattr(earlier, name) for name in CompetingModes.model_fields}
         fields["competing_modes"] = CompetingModes.model_construct(**nested)

@@ -1,6 +1,6 @@
 """The warnings that go with a mixture that deserves doubt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> It
         )
     if looks_rounded(sample):
         yield Caution(code="rounded_times", message=ROUNDED_TIMES)
-    yield from _extrapolation(sample, reply)
+    yield from mixture_extrapolation(_ages_reached(reply), sample, fit.mixture.is_defective)
 
 
 def unsimulated_test(obstacle: str | None) -> Iterator[Caution]:
@@ -72,14 +72,18 @@ def _undetermined(fit: MixtureFit) -> str:
     )
 
 
-def _extrapolation(sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
-    """A mixture bends to follow its data, so it says even less than one distribution of what lies beyond them."""
+def _ages_reached(reply: MixtureReply) -> dict[str, float]:
+    ages = {f"R({row.time:g})": row.time for row in reply.reliability}
+    ages |= {f"the hazard at {row.time:g}": row.time for row in reply.hazard}
+    return ages | {b_life(row.probability): np.inf if row.value is None else row.value for row in reply.quantiles}
+
+
+def mixture_extrapolation(ages: Mapping[str, float], sample: Sample, is_defective: bool) -> Iterator[Caution]:
+    """A mixture bends to follow its data, so it says even less than one distribution of what lies beyond them.
+    `ages` are those that the quantities reach, by their names."""
     last = float(max(rows.latest()[0] for rows in sample if len(rows)))
-    far = [f"R({row.time:g})" for row in reply.reliability if row.time > last]
-    far += [f"the hazard at {row.time:g}" for row in reply.hazard if row.time > last]
-    far += [b_life(row.probability) for row in reply.quantiles if row.value is None or row.value > last]
-    if far:
-        lasting = "the other units never wear out" if reply.model == "defective" else "no other failure mode sets in"
+    if far := [name for name, age in ages.items() if not age <= last]:
+        lasting = "the other units never wear out" if is_defective else "no other failure mode sets in"
         yield Caution(
             code="extrapolation",
             message=f"The data end at {last:.6g}, and do not reach {listed(far)}. The model assumes that {lasting}, "

@@ -1,6 +1,6 @@
 """An analysis of failure modes, from its request to its reply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,7 +23,7 @@ from estimators.analyses.modes.fits import (
 )
 from estimators.analyses.modes.limiting import limiting_mode
 from estimators.analyses.modes.schema import Limiting, ModeEstimate, ModesReply, ModesRequest, SystemEstimate
-from estimators.analyses.replies import Caution, Estimated, SampleSummary
+from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.lifedata.modes import ModeSample
@@ -143,7 +143,8 @@ def _system_estimate(
     rows = dict(zip(quantities.names, in_order, strict=True))
     if system.interval:
         warnings += open_bounds({_of_system(name): row for name, row in rows.items()}, system.interval)
-    doubts = [*_thin_modes(fitted.modes, fitted.sample), *_extrapolation(rows, fitted.sample, life.origin)]
+    ages = {name: getattr(row, "time", row.value) for name, row in rows.items()}
+    doubts = [*_thin_modes(fitted.modes, fitted.sample), *system_extrapolation(ages, fitted.sample, life.origin)]
     return system, [*doubts, *warnings]
 
 
@@ -167,12 +168,15 @@ def _thin_modes(modes: list[StatedMode], sample: ModeSample) -> Iterator[Caution
         )
 
 
-def _extrapolation(rows: dict[str, Estimated], sample: ModeSample, origin: float | None) -> Iterator[Caution]:
+def system_extrapolation(
+    ages: Mapping[str, float | None], sample: ModeSample, origin: float | None
+) -> Iterator[Caution]:
+    """`ages` are those that the quantities reach, by their names."""
     whole = sample.whole()
     last = float(whole.last_working_at()[0])
     start = float(min(whole.failures.earliest()[0], whole.right.earliest()[0])) if origin is None else origin
     horizon = start + FAR * (last - start)
-    if far := [_bare(name) for name, row in rows.items() if (getattr(row, "time", row.value) or start) > horizon]:
+    if far := [_bare(name) for name, age in ages.items() if (age or start) > horizon]:
         yield Caution(
             code="extrapolation",
             message=f"The data end at {last:.6g}, and the fit is extrapolated far outside them for the system's "
