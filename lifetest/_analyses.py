@@ -130,7 +130,8 @@ def regress(
 
     `terms` say how each stress acts, as in "Oven:arrhenius:celsius,Volts:power", and name the columns of a file or a
     frame. In place of one, each of `samples` is as in `{"at": {"Oven": 85}, "data": {"failures": times}}`. `use` adds
-    the life at a condition, such as `{"Oven": 45}`, to the printed table.
+    the life at a condition, such as `{"Oven": 45}`, to the printed table. Where the stress varied, a sample has `steps`
+    in place of `at`; a file has start and stop rows, or takes one profile for all units in `steps`.
     """
     return run("regress", locals(), Regression)
 

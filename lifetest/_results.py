@@ -2,13 +2,13 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from estimators.analyses.regression.schema import Condition
+from estimators.analyses.regression.schema import Condition, UseProfile
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import FlatTable, Strict
@@ -98,6 +98,18 @@ class Regression(Result):
             regression = self._outcome.fitted
             life = Life(regression.at(levels), self._spelling)
             issued(regression.warnings_at(levels), self._spelling)
+            return life
+
+    def under(self, steps: Sequence[Mapping[str, Any]], *, repeat: bool = False) -> Life:
+        """The life under stresses that vary, as in `[{"at": {"Volts": 5}, "until": 20}, {"at": {"Volts": 9}}]`.
+
+        With `repeat` the steps are a duty cycle, and the last needs its `until`.
+        """
+        with public_call(self._spelling):
+            profile = validated(UseProfile, {"steps": plain(steps), "repeat": repeat})
+            regression = self._outcome.fitted
+            life = Life(regression.under(profile), self._spelling)
+            issued(regression.warnings_under(profile), self._spelling)
             return life
 
 

@@ -28,6 +28,7 @@ class TableSample(NamedTuple):
     at: At
     observations: Observations
     scheme: BaseScheme | None
+    steps: Sequence[Any] | None = None
 
     @property
     def data(self) -> Data:
@@ -51,6 +52,8 @@ class SampleTable(Sequence[TableSample]):
     schemes: Mapping[int, BaseScheme] = field(default_factory=dict)
     """By the number of each sample that has one."""
     unrecorded: Mapping[int, int] = field(default_factory=dict)
+    steps: Mapping[int, Sequence[Any]] = field(default_factory=dict)
+    """By the number of each sample whose stress varies: its steps, as a request states them."""
 
     @classmethod
     def of(cls, samples: Sequence[Any]) -> "SampleTable":
@@ -59,6 +62,7 @@ class SampleTable(Sequence[TableSample]):
             return samples
         data: list[Data] = [sample.data for sample in samples]
         has_arrays = any(each.has_arrays for each in data)
+        may_step = hasattr(samples[0], "steps")
         return cls(
             columns=np.hstack([each.columns() for each in data]) if has_arrays else _columns_of_lists(data),
             sizes=np.array(list(map(len, data))),
@@ -67,6 +71,7 @@ class SampleTable(Sequence[TableSample]):
             conditions=[sample.at for sample in samples] if hasattr(samples[0], "at") else (),
             schemes={number: sample.scheme for number, sample in enumerate(samples) if sample.scheme},
             unrecorded={number: each.unrecorded for number, each in enumerate(data) if each.unrecorded is not None},
+            steps={number: each.steps for number, each in enumerate(samples) if each.steps} if may_step else {},
         )
 
     def __len__(self) -> int:
@@ -76,7 +81,7 @@ class SampleTable(Sequence[TableSample]):
         number = range(len(self))[number]
         label = self.labels[number] if self.labels else ""
         at = self.conditions[number] if self.conditions else {}
-        return TableSample(label, at, self.observations(number), self.schemes.get(number))
+        return TableSample(label, at, self.observations(number), self.schemes.get(number), self.steps.get(number))
 
     @property
     def rows(self) -> int:

@@ -64,7 +64,9 @@ class HeldRegression(FittedRegression):
         if interval != "auto":
             return methods
         timed = self._weibayes_share == 1
-        return {"weibayes": timed} | {method: takes_it & ~timed for method, takes_it in methods.items()}
+        methods = {method: takes_it & ~timed for method, takes_it in methods.items()}
+        methods["weibayes"] = timed
+        return methods
 
     def links_by(
         self, method: IntervalName, quantities: QuantityStack[RegressionPoint], bounding: Bounding, score: Array

@@ -143,6 +143,11 @@ class FittedRegression(Fitted[RegressionPoint]):
         """All conditions pooled."""
         return self.samples.whole
 
+    @property
+    def residuals(self) -> Sample:
+        """On the axis: all units, moved to the condition where the covariates are 0."""
+        return self.sample.less_effects(self.fit.coefficients)
+
     @cached_property
     def estimate(self) -> RegressionPoint:
         return RegressionPoint.of(self.model, self.fit.point, self.fit.coefficients)

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
-from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES
+from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES, stress_columns
 from estimators.errors import InvalidRequest
 from estimators.lifedata.data import ArrayData, RowArrays
 from estimators.lifedata.levels import StressColumns
@@ -35,6 +35,22 @@ class FileFields(NamedTuple):
 
     def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
         return read_file(content, file_options, limits, self.split, "scheme" in options)
+
+
+class StressFields(FileFields):
+    """A regression's `steps` may give every stress, and the file then needs no column for one."""
+
+    def split_for(self, options: Json) -> Split | None:
+        return "stress" if stress_columns(options)["stress_column"] or not options.get("steps") else None
+
+    def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
+        reading = read_file(content, file_options, limits, self.split_for(options))
+        stepped = {stress.casefold() for step in options.get("steps", ()) for stress in step["at"]}
+        if not stepped or any(each.column.casefold() not in stepped for each in reading.read_as.pooled):
+            return reading
+        # A column of the stress at failure says nothing that the steps do not.
+        warnings = [warning for warning in reading.warnings if warning.code != "groups_pooled"]
+        return replace(reading, warnings=warnings, read_as=reading.read_as.model_copy(update={"pooled": []}))
 
 
 class FleetFields(FileFields):
@@ -80,8 +96,10 @@ def _groups(reading: Reading, options: Json, _: Limits) -> Json:
 
 def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
     table = reading.samples
-    assert table is not None
-    assert isinstance(table.conditions, StressColumns)
+    if table is None:
+        return {"samples": [{"data": ArrayData.of(reading.observations), "scheme": reading.scheme}]}
+    if not isinstance(table.conditions, StressColumns):  # the rows were steps
+        return {"samples": table}
     names = table.conditions.texts()
     if len(table.conditions.columns) > MAX_STRESSES or not all(0 < len(name) <= MAX_NAME for name in names):
         return {"samples": [{"at": at, "data": {}} for at in table.conditions]}  # likewise
@@ -118,6 +136,6 @@ FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
     "fleet": FleetFields(("data",), _fleet),
     "groups": FileFields(("samples",), _groups, "group"),
-    "stresses": FileFields(("samples",), _stresses, "stress"),
+    "stresses": StressFields(("samples",), _stresses, "stress"),
     "modes": FileFields(("modes", "right_censored"), _modes, "mode"),
 }

@@ -24,6 +24,7 @@ from service.files.claims.tables import (
     with_sheet_of_claims,
 )
 from service.files.data.account import read_as_of
+from service.files.data.histories import histories_of, stepped_samples
 from service.files.data.observations import naming_rows, observations_of
 from service.files.data.other_modes import with_other_modes_censored
 from service.files.data.retired import retired_beside_running, with_retired
@@ -87,18 +88,21 @@ def read_file(
     layout = layout_of(roles)
     sheet = Sheet(roles, values_of(roles, label_roles=["status", "id"]), status_of(roles), purpose)
     units = with_retired(sheet, layout.read(sheet))
-    if layout.form not in ("nevada", "readouts"):
+    histories = histories_of(sheet, units) if find == "stress" else None
+    if layout.form not in ("nevada", "readouts") and not histories:
         recognise_other_data(roles, _failed_rows(units, roles))
-    if not has_scheme and layout.form not in ("nevada", "readouts"):
+    if not has_scheme and layout.form not in ("nevada", "readouts") and not histories:
         refuse_size_in_title(roles, units)
         units = with_implied_survivors(sheet, units)
     if not has_scheme:
         warn_if_none_survived(roles, units)
     units = with_other_modes_censored(replace(units, retired=retired_beside_running(units)), roles, wanted_modes)
     whole = observations_of(units, sheet)
-    read_as = read_as_of(layout, sheet, pooled_columns(roles, besides=wanted_modes))
+    read_as = read_as_of(
+        layout, sheet, pooled_columns(roles, besides=wanted_modes), [histories.note] if histories else []
+    )
     scheme = None if units.removals is None else scheme_of(units.removals)
-    samples = samples_of(whole, units, roles, sheet.values)
+    samples = stepped_samples(histories, whole, sheet) if histories else samples_of(whole, units, roles, sheet.values)
     modes = modes_of(whole, units, roles)
     warn_of_unused_options(options, cautions)
     assert units.retired is not None

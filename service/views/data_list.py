@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from estimators.analyses.regression.design import condition_name
+from estimators.analyses.regression.steps import profile_name
 from estimators.errors import LifetestError
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample import Rows, Sample
@@ -52,12 +53,17 @@ def _samples(request: Any, limits: Limits) -> Iterator[tuple[str, Sample]]:
         yield "", sample_of(request.data)
     elif 0 < len(getattr(request, "samples", None) or ()) <= MOST_SAMPLES:
         for each in request.samples:
-            name = getattr(each, "label", "") or condition_name(getattr(each, "at", {}))
+            name = getattr(each, "label", "") or _stress_name(each)
             yield name, sample_of(each.data, getattr(each, "scheme", None))
     elif 0 < len(getattr(request, "modes", None) or ()) <= MOST_SAMPLES:
         for mode in request.modes:
             yield mode.label, Data.model_construct(failures=mode.failures).observations(limits).sample()
         yield "", Data.model_construct(right_censored=request.right_censored).observations(limits).sample()
+
+
+def _stress_name(sample: Any) -> str:
+    steps = getattr(sample, "steps", None)
+    return profile_name(steps) if steps else condition_name(getattr(sample, "at", {}))
 
 
 def _kinds(sample: Sample) -> dict[str, tuple[Rows, Rows]]:

@@ -180,8 +180,7 @@ class AtUse(Basis):
     def last_age(self) -> float:
         """The age in use at which a unit is as worn as any was on test."""
         fit = self.life.fit
-        alike = self.life.sample.less_effects(fit.coefficients) if self.life.terms else self.life.sample
-        last = max(rows.latest() for rows in alike if len(rows))
+        last = max(rows.latest() for rows in self.life.residuals if len(rows))
         return float(self.life.lifetime.time_at(fit.model.family.cumulative_hazard(fit.point, last))[0])
 
     def reply_fields(self) -> Json:

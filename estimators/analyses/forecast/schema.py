@@ -61,6 +61,8 @@ class ForecastRegression(Strict):
         list[regression_schema.StressedSample], Field(max_length=MAX_SAMPLES, fail_fast=True), or_table(MAX_SAMPLES)
     ] = empty(list)
     """Required, unless a file supplies them."""
+    steps: regression_schema.StressSteps | None = None
+    """One profile of stress for every sample."""
 
 
 class ForecastRequest(Labels):

@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
+from estimators.analyses.gathering import about
 from estimators.analyses.intervals import (
     endings_taken,
     interval_fields,
+    interval_of,
     numbers,
     open_bounds,
     rows_of,
     uncorrected_bounds,
 )
 from estimators.analyses.regression.assumptions import tests_of
-from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, RegressionData, regression_cost
+from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, AnyData, RegressionData, regression_cost
 from estimators.analyses.regression.design import (
     Design,
     Stresses,
@@ -24,6 +26,7 @@ from estimators.analyses.regression.design import (
     condition_name,
     frees_life_alone,
     no_peak,
+    no_peak_under_steps,
 )
 from estimators.analyses.regression.posterior import add_priors, maximum_if_any, regression_posterior
 from estimators.analyses.regression.schema import (
@@ -33,9 +36,12 @@ from estimators.analyses.regression.schema import (
     RegressionReply,
     RegressionRequest,
     RegressionTests,
+    UseProfile,
     stress_columns,
 )
-from estimators.analyses.regression.warnings import far_use, regression_warnings, unused_options
+from estimators.analyses.regression.stepped_data import SteppedData
+from estimators.analyses.regression.steps import Profile, life_under
+from estimators.analyses.regression.warnings import far_use, profile_warnings, regression_warnings, unused_options
 from estimators.analyses.replies import Caution, Estimated, Interval, SampleSummary, finite
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
@@ -43,16 +49,22 @@ from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import PooledSamples
+from estimators.lifedata.sample_table import SampleTable
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.fitted import Curve, Estimates
 from estimators.models.held_regression import HeldRegression, fit_without_failures
 from estimators.models.posterior import RegressionPosterior
+from estimators.models.profile_life import FittedProfile
 from estimators.models.regression import INTERCEPT, FittedRegression, RegressionQuantities
 from estimators.types import Array, Json
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.life_quantities import Asked
 
+_NO_PRIOR = (
+    f"A {option('prior')} cannot be used where the stress varies, on test or in use. Leave it out, or hold that value "
+    f"with {option('known')} or in {option('terms')}."
+)
 _UNBOUNDED_FACTORS = Caution(
     code="many_conditions",
     message=f"With more than {MOST_BOUNDED_FACTORS} test conditions, the acceleration factors have no bounds.",
@@ -63,10 +75,12 @@ _UNBOUNDED_FACTORS = Caution(
 class Regression:
     """The checked data, and the model that was fitted to them."""
 
-    data: RegressionData
+    data: AnyData
     fitted: FittedRegression
     request: RegressionRequest
     limits: Limits
+    jacobian: float
+    """What must be added to the fit's log-likelihood, to put it on the data's own scale of time."""
 
     @property
     def fit(self) -> RegressionFit:
@@ -80,13 +94,15 @@ class Regression:
     @property
     def log_likelihood(self) -> float:
         """On the data's own scale of time."""
-        return float(self.fit.log_likelihood[0]) + self.data.jacobian
+        return float(self.fit.log_likelihood[0]) + self.jacobian
 
     @cached_property
     def tests(self) -> RegressionTests:
+        if not (self.found and isinstance(self.data, RegressionData)):
+            return RegressionTests()
         with np.errstate(all="ignore"):
             maximum = maximum_if_any(self.data) if self.request.prior else self.fit
-            return tests_of(self.data, maximum, self.request.seed) if maximum and self.found else RegressionTests()
+            return tests_of(self.data, maximum, self.request.seed) if maximum else RegressionTests()
 
     @np.errstate(all="ignore")
     def at(self, condition: At) -> FittedRegression:
@@ -94,6 +110,17 @@ class Regression:
         design = self.data.design
         stresses = design.stresses([condition], "/use/{}")
         return self.fitted.at(design.conditions(stresses))
+
+    @np.errstate(all="ignore")
+    def under(self, profile: UseProfile, pointer: str = "") -> FittedProfile:
+        """The life under stresses that vary."""
+        if self.request.prior:
+            raise InvalidRequest(_NO_PRIOR, "/prior")
+        return life_under(Profile(profile.steps, f"{pointer}/steps"), profile.repeat, self.data.design, self.fitted)
+
+    @np.errstate(all="ignore")
+    def warnings_under(self, profile: UseProfile) -> list[Caution]:
+        return list(profile_warnings(profile, self.data, self.fit))
 
     @np.errstate(all="ignore")
     def warnings_at(self, condition: At) -> list[Caution]:
@@ -116,7 +143,7 @@ class Regression:
         work = regression_cost(
             data.model,
             design,
-            data.samples.whole.rows,
+            data.effective_rows,
             data.has_late_entry,
             interval=self.request.interval,
             uses=len(conditions.offsets),
@@ -132,20 +159,44 @@ class Regression:
 def fit(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regression:
     model = RegressionModel.of(request.distribution, request.known)
     bounding = bounding_of(request, model)
-    data = RegressionData.of(request, model, limits)
-    if request.prior:
-        return Regression(data, regression_posterior(request, data, limits), request, limits)
+    table = SampleTable.of(request.samples)
+    is_stepped = bool(request.steps or table.steps)
+    if request.prior and is_stepped:
+        raise InvalidRequest(_NO_PRIOR, "/prior")
+    data = (SteppedData if is_stepped else RegressionData).of(request, table, model, limits)
+    if request.prior and isinstance(data, RegressionData):
+        return Regression(data, regression_posterior(request, data, limits), request, limits, data.jacobian)
     if data.failed.any():
         check_interval(request, model, data.design, data.samples.whole.has_spans)
-        maximum = fit_regression(model.on_axis, data.on_axis.whole)
+    elif bounding is None:
+        raise NoEstimate(f"No unit failed, so there is no estimate, only a bound. Set {option('interval')} to auto.")
+
+    if isinstance(data, RegressionData):
+        fitted = _fitted_on_axis(data, data.on_axis, request.known, bounding)
+        jacobian = data.jacobian
+    elif data.design.columns:
+        fitted = data.steps.fitted(model, data.samples, request.known)
+        jacobian = 0.0
+        if not fitted.fit.found[0]:
+            raise no_peak_under_steps(model, data.design)
+    else:
+        on_axis, jacobians = data.held_on_axis
+        fitted = _fitted_on_axis(data, on_axis, request.known, bounding)
+        jacobian = float(jacobians[0])
+    return Regression(data, fitted.with_bounding(bounding), request, limits, jacobian)
+
+
+def _fitted_on_axis(
+    data: AnyData, on_axis: PooledSamples, known: Mapping[str, float], bounding: Bounding | None
+) -> FittedRegression:
+    model = data.model
+    if bounding and not data.failed.any():
+        maximum = fit_without_failures(model, on_axis, bounding)
+    else:
+        maximum = fit_regression(model.on_axis, on_axis.whole)
         if not maximum.found[0]:
             raise no_peak(model)
-    elif bounding:
-        maximum = fit_without_failures(model, data.on_axis, bounding)
-    else:
-        raise NoEstimate(f"No unit failed, so there is no estimate, only a bound. Set {option('interval')} to auto.")
-    fitted = fitted_regression(model, data.design, data.basis, maximum, data.on_axis, request.known)
-    return Regression(data, fitted.with_bounding(bounding), request, limits)
+    return fitted_regression(model, data.design, data.basis, maximum, on_axis, known)
 
 
 def fitted_regression(
@@ -197,16 +248,38 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
             fields["warnings"].append(_UNBOUNDED_FACTORS)
     fields["tests"] = regression.tests
     fields["samples"] = _samples(data, factors)
-    reply = RegressionReply.model_validate(fields | _arranged(request, regression, quantities, rows))
+    fields |= _arranged(request, regression, quantities, rows)
+    for number, profile in enumerate(request.use_profiles):
+        filed, warnings = _under_profile(regression, profile, number, asked)
+        fields.setdefault("use_profiles", []).append(filed | {"parameters": fields["parameters"]})
+        fields["warnings"] += warnings
+    reply = RegressionReply.model_validate(fields)
     reply.warnings[:0] = regression_warnings(request, data, fitted, reply)
     if isinstance(fitted, RegressionPosterior):
         add_priors(request, fitted, reply)
     return reply
 
 
-def _quantities(
-    request: RegressionRequest, data: RegressionData, asked: Asked, with_factors: bool
-) -> RegressionQuantities:
+def _under_profile(
+    regression: Regression, profile: UseProfile, number: int, asked: Asked
+) -> tuple[Json, list[Caution]]:
+    life = regression.under(profile, f"/use_profiles/{number}")
+    estimates = life.estimates(life.quantities(asked))
+    [rows] = rows_of(estimates)
+    warnings = regression.warnings_under(profile)
+    interval = interval_of(estimates)
+    if interval and regression.found:
+        first = len(estimates.quantities.parameters)
+        by_name = {
+            name: Estimated(**row) for name, row in zip(estimates.quantities.names[first:], rows[first:], strict=True)
+        }
+        warnings += uncorrected_bounds([name for name in estimates.uncorrected_names if name in by_name])
+        warnings += open_bounds(by_name, interval)
+    stated = {"steps": [step.model_dump(exclude_none=True) for step in profile.steps], "repeat": profile.repeat}
+    return stated | {"hazard": []} | estimates.quantities.arranged(rows), about(f"Use profile {number + 1}", warnings)
+
+
+def _quantities(request: RegressionRequest, data: AnyData, asked: Asked, with_factors: bool) -> RegressionQuantities:
     design = data.design
     first_sample, _ = data.conditions
     compared = first_sample if with_factors and request.use else first_sample[:0]
@@ -274,16 +347,26 @@ def _arranged(
     }
 
 
-def _samples(data: RegressionData, factors: list[Json]) -> list[Json]:
+def _samples(data: AnyData, factors: list[Json]) -> list[Json]:
     """`factors` has a row for each condition, or none."""
-    samples: list[Json] = [
-        {"at": at, "sample": each} for at, each in zip(data.tested, _summaries(data.counts), strict=True)
-    ]
+    places: list[Json] = [{"at": at} for at in data.tested]
     if factors:
         _, conditions = data.conditions
-        for sample, condition in zip(samples, conditions.tolist(), strict=True):
-            sample["acceleration_factor"] = factors[condition]
-    return samples
+        for place, condition in zip(places, conditions.tolist(), strict=False):  # the levels on ramps have none
+            place["acceleration_factor"] = factors[condition]
+    if isinstance(data, SteppedData):
+        places = [_with_steps(*each, places) for each in zip(data.stated, data.steps.level_numbers, strict=True)]
+    for place, summary in zip(places, _summaries(data.counts), strict=True):
+        place["sample"] = summary
+    return places
+
+
+def _with_steps(profile: Profile, level_numbers: list[int | None], levels: list[Json]) -> Json:
+    steps = [
+        step.model_dump(exclude_none=True) | ({} if number is None else levels[number])
+        for step, number in zip(profile.steps, level_numbers, strict=True)
+    ]
+    return steps[0] if profile.is_constant else {"at": {}, "steps": steps}
 
 
 def _summaries(counts: Array) -> list[SampleSummary]:

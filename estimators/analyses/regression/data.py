@@ -1,5 +1,6 @@
 """A regression's samples, checked and pooled, and what it would cost to fit them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from estimators.analyses.regression.design import Design, Stresses, basis_of, check_existence, check_some_unit_failed
-from estimators.analyses.regression.schema import RegressionRequest
+from estimators.analyses.regression.schema import RegressionRequest, UseProfile
 from estimators.errors import LifetestError
 from estimators.fitting.mle.location_scale import OTHER_STARTS
 from estimators.fitting.regression.existence import Extent
+from estimators.fitting.regression.exposure import RAMP_NODES
 from estimators.fitting.regression.fit import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, SHAPES, ZOOMS, RegressionFit
 from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.lifedata.levels import At, combinations
@@ -21,41 +23,93 @@ from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes import schemed_sample
 from estimators.lifedata.schemes.scheme import BaseScheme
 from estimators.limits import Limits
+from estimators.models.profile_life import CYCLES, SHARES
 from estimators.types import Array, Index
 from estimators.uncertainty.cost import LEAST_ROWS
 
 MOST_BOUNDED_FACTORS = 64  # with more conditions than this, the acceleration factors have no bounds
+PER_PROFILE = 8  # use conditions that would take as long, since a bound on its B-life takes several searches
 PER_SAMPLE = 5000  # the work of reading one sample, and of its part of the reply
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegressionData:
-    """Nothing in it rules out an estimate, or with no failure a bound."""
+class AnyData(ABC):
+    """What a test has whether or not its stresses vary."""
 
     model: RegressionModel
     design: Design
     basis: Basis
     tested: Sequence[At]
-    """The condition of each sample."""
-    covariates: Array
-    """(sample, covariate)"""
+    """The conditions at which units ran."""
     schemes: dict[int, BaseScheme | None]
     """By the number of each sample that has one."""
     samples: PooledSamples
     """In their own time."""
+
+    @property
+    @abstractmethod
+    def conditions(self) -> tuple[Index, Index]:
+        """The first of `tested` at each distinct condition, and the number of the condition of each."""
+
+    @property
+    @abstractmethod
+    def failure_stresses(self) -> Stresses:
+        """Where units failed. With no failure, where they ran."""
+
+    @abstractmethod
+    def total_times(self, stresses: Stresses) -> Array | None:
+        """The units' time on test, carried to each of some conditions. None unless that is known without a fit."""
+
+    @abstractmethod
+    def check_work(self, request: RegressionRequest, limits: Limits) -> None:
+        """A report asks more of the same data."""
+
+    @property
+    def effective_rows(self) -> float:
+        """For the cost of a search."""
+        return self.samples.whole.rows
+
+    @property
+    def has_late_entry(self) -> bool:
+        return len(self.samples.whole.entries) > 0
+
+    @cached_property
+    def counts(self) -> Array:
+        """As (kind, sample): the failed, suspended, left-censored and interval-censored units."""
+        return self.samples.counts()
+
+    @cached_property
+    def failed(self) -> Array:
+        """How many units failed in each sample."""
+        exact, _, left_censored, in_intervals = self.counts
+        return np.asarray(exact + left_censored + in_intervals)
+
+    def life(self, fit: RegressionFit, stresses: Stresses) -> Array:
+        """The life parameter at some conditions."""
+        matrix, offsets = self.design.conditions(stresses)
+        return fit.at(self.basis.covariates(matrix)).location[:, 0] + offsets
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegressionData(AnyData):
+    """Each sample ran at one of `tested`. Nothing in it rules out an estimate, or with no failure a bound."""
+
+    covariates: Array
+    """(sample, covariate)"""
     on_axis: PooledSamples
     """On the axis where the life is a location, with their covariates."""
     jacobian: float
     """What that change of variable adds to a log-likelihood on the axis."""
 
     @classmethod
-    def of(cls, request: RegressionRequest, model: RegressionModel, limits: Limits) -> "RegressionData":
-        table = SampleTable.of(request.samples)
+    def of(
+        cls, request: RegressionRequest, table: SampleTable, model: RegressionModel, limits: Limits
+    ) -> "RegressionData":
         design = Design(request, table.conditions)
         limits.check_rows(table.rows, "/samples")
-        _check_work(request, model, design, table.rows, limits, late=False)
-        samples, schemes = _pooled(table, model, limits)
-        _check_work(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
+        check_work_of(request, model, design, table.rows, limits, late=False)
+        samples, schemes = pooled_samples(table, model, limits)
+        check_work_of(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
         if not request.prior:
             check_some_unit_failed(model, design, samples.whole.failed()[0])
 
@@ -77,46 +131,33 @@ class RegressionData:
             jacobian=float(jacobian[0]),
         )
 
-    @property
-    def has_late_entry(self) -> bool:
-        return len(self.samples.whole.entries) > 0
-
-    @cached_property
-    def counts(self) -> Array:
-        """As (kind, sample): the failed, suspended, left-censored and interval-censored units."""
-        return self.samples.counts()
-
-    @cached_property
-    def failed(self) -> Array:
-        """How many units failed in each sample."""
-        exact, _, left_censored, in_intervals = self.counts
-        return np.asarray(exact + left_censored + in_intervals)
-
     @cached_property
     def conditions(self) -> tuple[Index, Index]:
-        """The first sample at each distinct condition, and the number of each sample's condition."""
         return combinations(list(self.design.tested.values()))
 
+    @property
+    def failure_stresses(self) -> Stresses:
+        seen = (self.failed > 0) | (not self.failed.any())
+        return {stress: levels[seen] for stress, levels in self.design.tested.items()}
+
     def total_times(self, stresses: Stresses) -> Array | None:
-        """The units' time on test, carried to each of some conditions. None unless that is known without a fit."""
-        sample = self.on_axis.whole
-        if self.design.columns or sample.has_spans or not self.model.log_time:
+        if self.design.columns or not self.model.log_time:
             return None
-        offsets = self.design.conditions(stresses).offsets
-        signed = ((1, sample.failures), (1, sample.right), (-1, sample.entries))
-        return np.asarray(sum(sign * rows.count[:, 0] @ np.exp(rows.time + offsets) for sign, rows in signed))
+        return total_times(self.on_axis.whole, self.design.conditions(stresses).offsets)
 
     def check_work(self, request: RegressionRequest, limits: Limits) -> None:
-        """For a request that asks more of the same data."""
-        _check_work(request, self.model, self.design, self.samples.whole.rows, limits, self.has_late_entry)
-
-    def life(self, fit: RegressionFit, stresses: Stresses) -> Array:
-        """The life parameter at some conditions."""
-        matrix, offsets = self.design.conditions(stresses)
-        return fit.at(self.basis.covariates(matrix)).location[:, 0] + offsets
+        check_work_of(request, self.model, self.design, self.effective_rows, limits, self.has_late_entry)
 
 
-def _pooled(
+def total_times(on_axis: Sample, offsets: Array) -> Array | None:
+    """At the conditions with these offsets. None where some failure's time was not seen."""
+    if on_axis.has_spans:
+        return None
+    signed = ((1, on_axis.failures), (1, on_axis.right), (-1, on_axis.entries))
+    return np.asarray(sum(sign * rows.count[:, 0] @ np.exp(rows.time + offsets) for sign, rows in signed))
+
+
+def pooled_samples(
     table: SampleTable, model: RegressionModel, limits: Limits
 ) -> tuple[PooledSamples, dict[int, BaseScheme | None]]:
     """Plain rows are checked and pooled as one table. The rest, such as samples under a scheme, are read in turn."""
@@ -186,13 +227,28 @@ def regression_cost(
     return fit + 4 * quantities * (one_search + parameters**4 / 20) * (1 + late) * _plateau_factor(model, late)
 
 
-def _check_work(
-    request: RegressionRequest, model: RegressionModel, design: Design, rows: int, limits: Limits, late: bool
+def profile_cost(model: RegressionModel, design: Design, profile: UseProfile, interval: str) -> float:
+    """Of the mean under a profile, which is a sum over some nodes in each step, and takes the most."""
+    size = 1 + len(design.columns) + len(model.common)
+    points = 1 if interval == "none" else 5 * (size**2 + size + 1)
+    ramps = sum(1 for step in profile.steps if step.to)
+    return (len(profile.steps) + 4 * RAMP_NODES * ramps) * len(SHARES) * (CYCLES if profile.repeat else 1) * points
+
+
+def check_work_of(
+    request: RegressionRequest,
+    model: RegressionModel,
+    design: Design,
+    rows: float,
+    limits: Limits,
+    late: bool,
+    further: float = 0,
 ) -> None:
-    uses = len(request.use)
+    uses = len(request.use) + PER_PROFILE * len(request.use_profiles)
     at_each_use = len(request.quantiles) + len(request.reliability_at) + len(request.hazard_at)
     work = regression_cost(model, design, rows, late, interval=request.interval, uses=uses, at_each_use=at_each_use)
-    work += PER_SAMPLE * len(request.samples) + 500 * uses * at_each_use
+    work += PER_SAMPLE * len(request.samples) + 500 * uses * at_each_use + further
+    work += sum(profile_cost(model, design, profile, request.interval) for profile in request.use_profiles)
     limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")
 
 

@@ -29,6 +29,8 @@ MAX_COEFFICIENTS = 50
 
 Stresses = dict[str, Array]
 """Each stress at several conditions. A category is the number of its level."""
+Pointer = str | Sequence[str]
+"""Where some conditions were stated: one pointer with a place for their number, or a pointer for each."""
 
 
 class Factor(NamedTuple):
@@ -40,7 +42,7 @@ class Factor(NamedTuple):
 
 
 class Design:
-    def __init__(self, options: RegressionOptions, tested: Sequence[At]) -> None:
+    def __init__(self, options: RegressionOptions, tested: Sequence[At], pointer: Pointer = "/samples/{}/at") -> None:
         self.terms = options.terms
         for index, term in enumerate(self.terms):
             _check_term(term, f"/terms/{index}")
@@ -50,7 +52,7 @@ class Design:
             if term.relationship == "categorical"
         }
         _check_distinct([term.stress for term in self.terms])
-        self.tested = self.stresses(tested, "/samples/{}/at")
+        self.tested = self.stresses(tested, pointer)
         self.use = self.stresses(options.use, "/use/{}")
         factors = {term.stress: self._factors(term, f"/terms/{index}") for index, term in enumerate(self.terms)}
         self._held = [each[0] for each in factors.values() if each[0].term.known is not None]
@@ -68,19 +70,25 @@ class Design:
         self.names = [":".join(factor.name for factor in column) for column in self.columns]
         _check_distinct([INTERCEPT, *self.names])
 
-    def stresses(self, conditions: Sequence[At], pointer: str) -> Stresses:
-        """`pointer` has a place for the number of the condition."""
+    def stresses(self, conditions: Sequence[At], pointer: Pointer) -> Stresses:
         stresses = {}
         for term in self.terms:
             names = self.levels.get(term.stress, [])
             values = _values(term, levels_of(conditions, term.stress), names)
             if np.isnan(values).any():
                 faulty = int(np.isnan(values).argmax())
-                raise InvalidRequest(_fault(term, conditions[faulty], names), pointer.format(faulty))
+                place = pointer.format(faulty) if isinstance(pointer, str) else pointer[faulty]
+                raise InvalidRequest(_fault(term, conditions[faulty], names), place)
             stresses[term.stress] = values
         return stresses
 
     def conditions(self, stresses: Stresses) -> Conditions:
+        design, offsets = conditions = self.unchecked_conditions(stresses)
+        if not max(np.abs(design).max(initial=0), np.abs(offsets).max(initial=0)) <= MAX_MAGNITUDE:
+            raise InvalidRequest("A term is too large to work with. Check the stresses and their units.", "/terms")
+        return conditions
+
+    def unchecked_conditions(self, stresses: Stresses) -> Conditions:
         size = len(stresses[self.terms[0].stress])
         design, offsets = np.ones((size, len(self.columns))), np.zeros(size)
         for index, column in enumerate(self.columns):
@@ -91,8 +99,6 @@ class Design:
         for term in self.terms:
             if term.relationship == "eyring":
                 offsets -= np.log(kelvin(term, stresses[term.stress]))
-        if not max(np.abs(design).max(initial=0), np.abs(offsets).max(initial=0)) <= MAX_MAGNITUDE:
-            raise InvalidRequest("A term is too large to work with. Check the stresses and their units.", "/terms")
         return Conditions(design, offsets)
 
     def _factors(self, term: Term, pointer: str) -> list[Factor]:
@@ -281,6 +287,15 @@ def no_peak(model: RegressionModel) -> NoEstimate:
     return NoEstimate(
         "The likelihood has no peak: it levels off or keeps rising as a parameter runs to a limit, so these data do "
         f"not determine the model. {held}, or try another distribution."
+    )
+
+
+def no_peak_under_steps(model: RegressionModel, design: Design) -> NoEstimate:
+    held = f" Or give {model.common[-1].name} in {option('known')}." if model.common else ""
+    return NoEstimate(
+        "The likelihood has no peak: it levels off or keeps rising as the effect of a stress grows. That happens where "
+        "units failed in one step only, or where a steeper effect and another spread of lives explain the failures "
+        f"equally well. {_way_forward(design, [len(design.columns) - 1], 'add a sample with another profile')}{held}"
     )
 
 

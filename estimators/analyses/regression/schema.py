@@ -1,9 +1,10 @@
 """What a regression is asked for and replies, and how a query or a command line writes its terms and conditions."""
 
 import re
-from typing import Annotated, Literal, get_args
+from itertools import pairwise
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
 from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.options import (
@@ -33,11 +34,13 @@ from estimators.analyses.replies import (
 from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
-from estimators.types import Json, Number, Seed, Strict
+from estimators.types import Json, Number, Seed, Strict, empty
 
 MAX_TERMS = 20
 MAX_STRESSES = 2 * MAX_TERMS  # in one condition, which may name some that no term uses
 MAX_USES = 100
+MAX_PROFILES = 10
+MAX_STEPS = 1000
 MAX_NAME = 200
 
 RegressionInterval = Literal["auto", "corrected_likelihood", "likelihood", "wald", "weibayes", "none"]
@@ -65,12 +68,76 @@ class Term(Strict):
     """Holds the coefficient at this value."""
 
 
-class StressedSample(Strict):
+class StressStep(Strict):
+    """It starts where the last one ended, or at time 0."""
+
     at: Condition
-    """The level of each stress at which these units ran."""
+    """The level of each stress."""
+    to: Condition | None = None
+    """Makes it a straight ramp, from `at` to these levels. A stress that is left out stays as it is."""
+    until: Annotated[Number, Field(gt=0)] | None = None
+    """When it ends, counted from the start of the profile. That time belongs to this step. The last step may have
+    none, unless it is a ramp."""
+
+    @model_validator(mode="after")
+    def _ramp_is_whole(self) -> Self:
+        if self.to and not self.until:
+            raise ValueError("a ramp needs until, the time at which it reaches to")
+        if missing := [stress for stress in self.to or () if stress not in self.at]:
+            raise ValueError(f"to gives {missing[0]}, but at does not say where it starts")
+        return self
+
+
+def _in_order(steps: list[StressStep]) -> list[StressStep]:
+    for number, (step, following) in enumerate(pairwise(steps), 1):
+        if step.until is None:
+            raise ValueError(f"step {number} of {len(steps)} has no until, and only the last may go without")
+        if following.until is not None and following.until <= step.until:
+            raise ValueError(
+                f"a step until {following.until:.10g} follows one until {step.until:.10g}. Each until is counted from "
+                "the start of the profile, and is not the step's length"
+            )
+    return steps
+
+
+StressSteps = Annotated[
+    list[StressStep], Field(min_length=1, max_length=MAX_STEPS, fail_fast=True), AfterValidator(_in_order)
+]
+
+
+class Stressed(Strict):
+    """The stress of a sample, whether it has run or is planned."""
+
+    at: Condition = empty(dict)
+    """The level of each stress, where they stay constant."""
+    steps: StressSteps | None = None
+    """In place of `at`: the steps and ramps that the stresses follow, under the cumulative exposure model."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.at and self.steps:
+            raise ValueError("give at or steps, and not both. Each step names every stress")
+        return self
+
+
+class StressedSample(Stressed):
     data: Data
     scheme: Scheme | None = None
     """How this sample's test was run. With it, `data` holds failures alone."""
+
+
+class UseProfile(Strict):
+    """Stresses in use that vary, as in a duty cycle or a mission."""
+
+    steps: StressSteps
+    repeat: Annotated[bool, Field(strict=True)] = False
+    """Whether it begins again after its last step. Otherwise the stresses stay at their last levels."""
+
+    @model_validator(mode="after")
+    def _cycle_ends(self) -> Self:
+        if self.repeat and self.steps[-1].until is None:
+            raise ValueError("a profile that repeats needs until in its last step, which is the length of its cycle")
+        return self
 
 
 class RegressionOptions(Strict):
@@ -104,6 +171,11 @@ class RegressionRequest(Labels, RegressionOptions):
     samples: Annotated[
         list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True), or_table(MAX_SAMPLES)
     ]
+    steps: StressSteps | None = None
+    """One profile for every sample, as for a file with a row for each unit. The stresses in a sample's `at` stay
+    constant beside it."""
+    use_profiles: Annotated[list[UseProfile], Field(max_length=MAX_PROFILES)] = []
+    """Duty cycles or missions, under which to give the life as at a use condition."""
     hazard_at: Times = []
     """Times at which to give the hazard rate, at each use condition."""
     seed: Seed = 0
@@ -132,8 +204,33 @@ class UseEstimate(Reply):
     multiplied by its acceleration factor. These are the equivalent device-hours."""
 
 
+class StepEstimate(Reply):
+    """A step, as it was stated."""
+
+    at: dict[str, float | str]
+    to: dict[str, float | str] | None = None
+    until: float | None = None
+    acceleration_factor: Estimated | None = None
+    """As for a sample. It is for a constant step of the test that units reached."""
+
+
+class ProfileEstimate(Reply):
+    """The distribution of life under one use profile."""
+
+    steps: list[StepEstimate]
+    repeat: bool
+    parameters: dict[str, EstimatedParameter]
+    """Those that are common to all conditions. No single scale describes this life."""
+    mean: Estimated
+    reliability: list[EstimatedAtTime]
+    hazard: list[EstimatedAtTime]
+    quantiles: list[EstimatedQuantile]
+
+
 class SampleEstimate(Reply):
     at: dict[str, float | str]
+    """Empty where it has `steps`."""
+    steps: list[StepEstimate] | None = None
     sample: SampleSummary
     acceleration_factor: Estimated | None = None
     """The life at the first use condition over the life at this sample. Absent without a use condition."""
@@ -164,6 +261,8 @@ class RegressionReply(Reply):
     prior: dict[str, PriorUsed] | None = None
     """Present with a prior. `log_likelihood` and `aic` are then those at the posterior medians."""
     use: list[UseEstimate]
+    use_profiles: list[ProfileEstimate] = []
+    """Present where some were asked for."""
     samples: list[SampleEstimate]
     tests: RegressionTests
     warnings: list[Caution]
@@ -205,6 +304,26 @@ REGRESSIONS: dict[str, Json] = {
             )
         ],
         "use": [{"volts": 12, "supplier": "north"}, {"volts": 12, "supplier": "east"}],
+        "quantiles": [0.1],
+    },
+    "Steps beside a constant voltage, for a duty cycle": {
+        "distribution": "weibull",
+        "terms": [{"stress": "volts", "relationship": "power"}],
+        "samples": [
+            {
+                "steps": [
+                    {"at": {"volts": 10}, "until": 600},
+                    {"at": {"volts": 15}, "until": 900},
+                    {"at": {"volts": 22}},
+                ],
+                "data": {"failures": [480, 650, 720, 790, 860, 915, 940, 985], "right_censored": [1000]},
+            },
+            {"at": {"volts": 18}, "data": {"failures": [110, 190, 240, 310, 420]}},
+        ],
+        "use": [{"volts": 6}],
+        "use_profiles": [
+            {"steps": [{"at": {"volts": 5}, "until": 20}, {"at": {"volts": 9}, "until": 24}], "repeat": True}
+        ],
         "quantiles": [0.1],
     },
 }
@@ -254,6 +373,41 @@ def _uses(texts: list[str]) -> list[object]:
     return uses
 
 
+def _steps(texts: list[str]) -> list[object]:
+    """Stresses gather into one step up to its `until`. A ramp is written as 10..20."""
+    steps: list[object] = []
+    step: Json | None = None
+    for text in texts:
+        if (stated := json_entries(text)) is not None:
+            steps += stated
+            continue
+        problem = "is not a stress and its level, or until and a time"
+        for name, level in (match.groups() for match in _matches(_LEVEL, text, problem)):
+            if step is None:
+                step = {"at": {}}
+                steps.append(step)
+            if name.lower() == "until":
+                step["until"] = _number_or_text(level)
+                step = None
+            elif name in step["at"]:
+                raise ValueError(f'"{name}={level}" starts a new step, but the one before has no until')
+            else:
+                start, is_ramp, end = level.partition("..")
+                step["at"][name] = _number_or_text(start.strip())
+                if is_ramp:
+                    step.setdefault("to", {})[name] = _number_or_text(end.strip())
+    return steps
+
+
+def _use_profiles(texts: list[str]) -> list[object]:
+    profiles: list[object] = []
+    for text in texts:
+        steps, repeats = re.subn(r",\s*repeat\s*$", "", text, flags=re.IGNORECASE)
+        stated = json_entries(text)
+        profiles += [{"steps": _steps([steps]), "repeat": bool(repeats)}] if stated is None else stated
+    return profiles
+
+
 def _interactions(texts: list[str]) -> list[object]:
     interactions: list[object] = []
     for text in texts:
@@ -278,13 +432,17 @@ def _number_or_text(text: str) -> float | str:
 
 
 def stress_columns(options: Json) -> Json:
-    """The terms name the columns of a file that hold the stresses."""
-    return {"stress_column": list(dict.fromkeys(term["stress"] for term in options.get("terms", [])))}
+    """The terms name the columns of a file that hold the stresses, but for those that `steps` gives."""
+    stepped = {stress for step in options.get("steps") or () for stress in step["at"]}
+    stresses = dict.fromkeys(term["stress"] for term in options.get("terms", []))
+    return {"stress_column": [stress for stress in stresses if stress not in stepped]}
 
 
 SHORTHANDS = {
     "prior": PRIOR_SHORTHAND,
     "terms": Shorthand(_terms, "terms=Oven:arrhenius:celsius,Volts:power"),
     "use": Shorthand(_uses, "use=Oven=25,Volts=5"),
+    "steps": Shorthand(_steps, "steps=Volts=10,until=600,Volts=10..20,until=900,Volts=22"),
+    "use_profiles": Shorthand(_use_profiles, "use_profiles=Volts=5,until=20,Volts=9,until=24,repeat"),
     "interactions": Shorthand(_interactions, "interactions=Oven:Volts"),
 }

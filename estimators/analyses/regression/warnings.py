@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
-from estimators.analyses.regression.data import RegressionData
+from estimators.analyses.regression.data import AnyData, RegressionData
 from estimators.analyses.regression.design import condition_name, level_name, transformed
-from estimators.analyses.regression.schema import RegressionReply, RegressionRequest
+from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, UseProfile
+from estimators.analyses.regression.steps import Profile, is_off
 from estimators.analyses.replies import Caution
 from estimators.analyses.unused_options import changed, unused
 from estimators.fitting.regression.fit import RegressionFit
@@ -16,6 +17,9 @@ from estimators.lifedata.levels import At, other_levels
 from estimators.mentions import option
 from estimators.models.held_regression import HeldRegression
 from estimators.models.regression import FittedRegression
+from estimators.models.stepped_regression import SteppedRegression
+from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.bounds.weibayes import has_total_time
 from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
@@ -39,7 +43,7 @@ _FINDINGS = {
 
 
 def regression_warnings(
-    request: RegressionRequest, data: RegressionData, fitted: FittedRegression, reply: RegressionReply
+    request: RegressionRequest, data: AnyData, fitted: FittedRegression, reply: RegressionReply
 ) -> Iterator[Caution]:
     fit = fitted.fit
     failed = int(data.failed.sum())
@@ -62,11 +66,14 @@ def regression_warnings(
             message="The test ends at a failure, or just after one, so it may have been stopped by it. If it "
             f"ran for a set time, as a qualification does, give {option('ended_by', 'time')} for the wider χ² bounds.",
         )
+    yield from _not_chi_square(request, fitted)
+    yield from _several_peaks(fitted)
+    yield from _stress_at_failure(data)
     yield from _doubtful_units(data)
     yield from _failed_tests(reply)
     yield from _rising_life(data, fit)
     yield from far_use(request.use, data, fit)
-    yield from _far_tail(request, data)
+    yield from far_tail(data, request.quantiles if request.use or request.use_profiles else [])
     yield from _unused_stresses(request, data)
     yield from _negative_lives(data, reply)
     if fit.model.family.form.kinked:
@@ -78,7 +85,7 @@ def regression_warnings(
 
 
 def unused_options(request: RegressionRequest, reply: RegressionReply) -> Iterator[Caution]:
-    if not reply.use:  # the command always asks for B10, so `quantiles` shows no wish
+    if not (reply.use or reply.use_profiles):  # the command always asks for B10, so `quantiles` shows no wish
         asked = [name for name in ("reliability_at", "hazard_at") if getattr(request, name)]
         yield from unused(asked, f"a life is given only at a condition. Add one to {option('use')}.")
     if request.interval == "none":
@@ -86,7 +93,64 @@ def unused_options(request: RegressionRequest, reply: RegressionReply) -> Iterat
         yield from unused(asked, f"{option('interval', 'none')} gives no bounds.")
 
 
-def _doubtful_units(data: RegressionData) -> Iterator[Caution]:
+def profile_warnings(profile: UseProfile, data: AnyData, fit: RegressionFit) -> Iterator[Caution]:
+    """The harshest level sets the life under a cycle. Otherwise the last does too."""
+    end = profile.steps[-1].until
+    if end and not profile.repeat:
+        yield Caution(
+            code="profile_ends",
+            message=f"It ends at {end:.10g} and does not repeat, so the stresses were taken to stay at their last "
+            "levels. The mean, and any result for a later time, rests on that.",
+        )
+    levels = [at for at, _ in Profile(profile.steps, "").levels() if not is_off(at, data.design)]
+    harshest = levels[data.life(fit, data.design.stresses(levels, "")).argmin()]
+    yield from far_use([harshest] if profile.repeat or harshest == levels[-1] else [harshest, levels[-1]], data, fit)
+
+
+def _not_chi_square(request: RegressionRequest, fitted: FittedRegression) -> Iterator[Caution]:
+    could_be = isinstance(fitted, HeldRegression) and has_total_time(fitted.model.on_axis)
+    if could_be and request.interval == "auto" and fitted.sample.has_spans:
+        yield Caution(
+            code="not_chi_square",
+            message="Some failures were only found at an inspection, so these bounds are not the standards' χ² bounds, "
+            "and may be narrower. For those, give each failure the time at which it was found (for a file, with "
+            f"{option('returns', 'exact')}), and give {option('ended_by', 'time')}.",
+        )
+
+
+def _several_peaks(fitted: FittedRegression) -> Iterator[Caution]:
+    if isinstance(fitted, SteppedRegression) and fitted.has_rival_within((fitted.bounding or Bounding()).score)[0]:
+        yield Caution(
+            code="weakly_determined",
+            message="A very different effect of the stress explains these data nearly as well, since under steps that "
+            "effect and the spread of lives can stand in for each other. Go by likelihood-ratio bounds, and not by the "
+            f"estimates or Wald's bounds. To do better, give the shape in {option('known')}, or test a second profile.",
+        )
+
+
+def _stress_at_failure(data: AnyData) -> Iterator[Caution]:
+    """At constant stresses, the units at each level all start at time 0, so their times overlap or fall."""
+    if not isinstance(data, RegressionData):
+        return
+    first, last = (times[:, 0] for times in (data.samples.first_failed_by, data.samples.last_working_at))
+    failed = np.flatnonzero(np.isfinite(first))
+    for term in data.design.terms:
+        levels, level = np.unique(data.design.tested[term.stress][failed], return_inverse=True)
+        if term.relationship == "categorical" or len(levels) < 2:
+            continue
+        earliest, latest = np.full((2, len(levels)), [[np.inf], [-np.inf]])
+        np.minimum.at(earliest, level, first[failed])
+        np.maximum.at(latest, level, last[failed])
+        if (latest[:-1] <= earliest[1:]).all() and data.failed.sum() >= FEW_FAILURES:
+            yield Caution(
+                code="stress_at_failure",
+                message=f"Each higher level of {term.stress} has only later failures than the one below. If it is the "
+                "stress at which each unit failed, in a test that raised it by steps or on a ramp, these results are "
+                f"wrong: state the profile in {option('steps')}.",
+            )
+
+
+def _doubtful_units(data: AnyData) -> Iterator[Caution]:
     """A wrong unit of temperature leaves the fit as good, and changes the energy and the life at use."""
     for term in data.design.terms:
         if term.unit is None:
@@ -115,7 +179,7 @@ def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
             yield Caution(code=code, message=message.format(p_value + rough))
 
 
-def _rising_life(data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
+def _rising_life(data: AnyData, fit: RegressionFit) -> Iterator[Caution]:
     """Each stress is moved from its lowest level to its highest, with the others as they were in each sample."""
     design = data.design
     for term in design.terms:
@@ -123,7 +187,7 @@ def _rising_life(data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
         if term.relationship == "categorical":
             continue
         low, high = (
-            data.life(fit, design.tested | {term.stress: np.full(data.samples.size, level)})
+            data.life(fit, design.tested | {term.stress: np.full(len(data.tested), level)})
             for level in (levels.min(), levels.max())
         )
         rises = high > low
@@ -137,24 +201,24 @@ def _rising_life(data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
             )
 
 
-def far_use(uses: Sequence[At], data: RegressionData, fit: RegressionFit) -> Iterator[Caution]:
+def far_use(uses: Sequence[At], data: AnyData, fit: RegressionFit) -> Iterator[Caution]:
     if not uses:
         return
     design = data.design
-    seen = data.failed > 0 if data.failed.any() else np.ones(len(data.failed), dtype=bool)
+    seen = data.failure_stresses
     longest = "at which units failed" if data.failed.any() else "in the test"
     at_uses = design.stresses(uses, "/use/{}")
     reasons: dict[int, str] = {}
     if data.model.log_time:
-        factors = np.exp(data.life(fit, at_uses) - data.life(fit, design.tested)[seen].max())
+        factors = np.exp(data.life(fit, at_uses) - data.life(fit, seen).max())
         for use in np.flatnonzero(factors > FAR_LIFE).tolist():
             reasons[use] = f"the life is {factors[use]:,.0f} times the longest {longest}"
     for term in design.terms:
         if term.relationship != "categorical" and term.known is None:
-            levels = design.tested[term.stress][seen]
+            levels = seen[term.stress]
             tested, asked = transformed(term, levels), transformed(term, at_uses[term.stress])
             beyond = np.maximum(asked - tested.max(), tested.min() - asked)
-            span = f"{level_name(levels.min())} to {level_name(levels.max())}"
+            span = f"{levels.min():.10g} to {levels.max():.10g}"
             for use in np.flatnonzero(beyond > FAR_STRESS * np.ptp(tested)).tolist():
                 reasons[use] = f"units failed only with {term.stress} from {span}"
     if far := [f"{condition_name(uses[use])} ({reasons[use]})" for use in sorted(reasons)]:
@@ -165,9 +229,9 @@ def far_use(uses: Sequence[At], data: RegressionData, fit: RegressionFit) -> Ite
         )
 
 
-def _far_tail(request: RegressionRequest, data: RegressionData) -> Iterator[Caution]:
+def far_tail(data: AnyData, quantiles: Sequence[float]) -> Iterator[Caution]:
     units = float(data.samples.whole.units()[0])
-    if request.use and (rare := [b_life(each) for each in request.quantiles if each < RARE / units]):
+    if rare := [b_life(each) for each in quantiles if each < RARE / units]:
         yield Caution(
             code="extrapolation",
             message=f"A test of {units:,.0f} units cannot show failures as rare as {listed(rare)}. There the "
@@ -175,9 +239,10 @@ def _far_tail(request: RegressionRequest, data: RegressionData) -> Iterator[Caut
         )
 
 
-def _unused_stresses(request: RegressionRequest, data: RegressionData) -> Iterator[Caution]:
+def _unused_stresses(request: RegressionRequest, data: AnyData) -> Iterator[Caution]:
     used = [term.stress for term in request.terms]
-    tested, asked = other_levels(data.tested, used), other_levels(request.use, used)
+    in_profiles = [at for profile in request.use_profiles for step in profile.steps for at in (step.at, step.to or {})]
+    tested, asked = other_levels(data.tested, used), other_levels([*request.use, *in_profiles], used)
     without_term = [
         stress
         for stress in tested | asked
@@ -191,7 +256,7 @@ def _unused_stresses(request: RegressionRequest, data: RegressionData) -> Iterat
         )
 
 
-def _negative_lives(data: RegressionData, reply: RegressionReply) -> Iterator[Caution]:
+def _negative_lives(data: AnyData, reply: RegressionReply) -> Iterator[Caution]:
     negative = [
         condition_name(use.at) for use in reply.use if any((row.value or 0) < 0 for row in (use.mean, *use.quantiles))
     ]

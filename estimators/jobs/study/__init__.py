@@ -16,6 +16,7 @@ from estimators.jobs.study.regression import RegressionSimulation
 from estimators.jobs.study.request import AnyCase, Case, RegressionCase, StudyRequest
 from estimators.jobs.study.result import StudyResult, all_warnings, table_of
 from estimators.jobs.study.simulation import Simulation
+from estimators.jobs.study.stepped import SteppedSimulation
 from estimators.jobs.work import Work
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import FlatTable, Json
@@ -29,7 +30,9 @@ _CASES = TypeAdapter[Case | RegressionCase](AnyCase)
 
 def _simulation(stated: Case | RegressionCase | Json) -> Simulation | RegressionSimulation:
     case = _CASES.validate_python(stated)
-    return Simulation(case) if isinstance(case, Case) else RegressionSimulation(case)
+    if isinstance(case, Case):
+        return Simulation(case)
+    return SteppedSimulation(case) if any(sample.steps for sample in case.samples) else RegressionSimulation(case)
 
 
 @np.errstate(all="ignore")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.families.lifetime import Life
+from estimators.families.lifetime import Lifetime
 from estimators.fitting.model import Model
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.schemes.scheme import BaseScheme
@@ -37,7 +37,7 @@ class ShapeTail(NamedTuple):
     def of(
         cls,
         model: Model,
-        plans: Sequence[tuple[BaseScheme, Life]],
+        plans: Sequence[tuple[BaseScheme, Lifetime]],
         coefficients: int,
         outcomes: list[Json],
         replications: int,

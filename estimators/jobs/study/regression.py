@@ -1,5 +1,7 @@
 """A case of a study that is a regression: a planned accelerated test, drawn and fitted many times."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from estimators.analyses.regression.compute import bounding_of, fitted_regression
@@ -7,15 +9,16 @@ from estimators.analyses.regression.data import regression_cost, within_sample
 from estimators.analyses.regression.design import Design, basis_of, check_interval, condition_name, frees_life_alone
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
-from estimators.families.lifetime import Life
+from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.model import point_of
 from estimators.fitting.regression.existence import have_maxima
 from estimators.fitting.regression.fit import RegressionFit, fit_regression
-from estimators.fitting.regression.model import RegressionModel
+from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import RegressionCase
 from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
 from estimators.jobs.study.tally import Tally
+from estimators.lifedata.levels import At
 from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import Limits
 from estimators.models.held_regression import fit_without_failures, has_bound_alone
@@ -34,16 +37,18 @@ class RegressionSimulation:
         self.case = case
         self.model = RegressionModel.of(case.distribution, known)
         self.bounding = bounding_of(case, self.model)
-        self.design = design = Design(case, [sample.at for sample in case.samples])
+        self.design, self.basis = self._design_and_basis()
+        design = self.design
         self.tested = design.conditions(design.tested)
-        self.basis = basis_of(design, self.tested.design)
         asked = Asked(case.reliability_at, case.quantiles)
         use = design.conditions(design.use)
         self.quantities = RegressionQuantities(self.model, self.basis, design.names, asked, use)
-        self.truth = _Truth(case, self.model, design)
+        self.truth = Truth(case, self.model, design, self._conditions())
+        self.lives = self._lives()
+        """The true distribution of each sample."""
 
     def check(self, limits: Limits) -> None:
-        for index, (sample, life) in enumerate(zip(self.case.samples, self.truth.tested, strict=True)):
+        for index, (sample, life) in enumerate(zip(self.case.samples, self.lives, strict=True)):
             with within_sample(index):
                 limits.check_rows(sample.scheme.stated_rows(), "/scheme")
                 limits.check_rows(sample.scheme.expected_rows(life), "/scheme")
@@ -59,7 +64,7 @@ class RegressionSimulation:
         work = regression_cost(
             self.model,
             self.design,
-            self._rows(),
+            self._effective_rows(),
             late=False,
             interval=case.interval,
             uses=len(case.use),
@@ -71,18 +76,16 @@ class RegressionSimulation:
         rng = np.random.Generator(np.random.SFC64(seed))
         tally = self._tally()
         failures = 0.0
-        width = max(self._rows(), len(self.quantities)) * len(self.quantities.parameters)
-        for size in batch_sizes(replications, width):
-            plans = zip(self.case.samples, self.truth.tested, strict=True)
+        for size in batch_sizes(replications, self._width()):
+            plans = zip(self.case.samples, self.lives, strict=True)
             samples = PooledSamples.of([each.scheme.draw(life, rng, size) for each, life in plans])
             failures += float(np.broadcast_to(samples.whole.failed(), size).sum())
-            on_axis, _ = self.model.to_axis(samples, self.tested.offsets)
-            if fitted := self._with_estimates(on_axis, size):
+            if fitted := self._with_estimates(samples, size):
                 estimates = fitted.estimates(self.quantities)
                 tally.add_estimates(estimates.values)
                 if estimates.bounds:
                     tally.add_bounds(estimates.bounds, self.case.sides)
-            if self.bounding and (fitted := self._with_bounds_alone(on_axis, size)):
+            if self.bounding and (fitted := self._with_bounds_alone(samples, size)):
                 tally.add_bounds(fitted.bounds_on(self.quantities, self.bounding), self.case.sides)
         return {"failures": failures, "methods": {"mle": tally.to_json()}}
 
@@ -90,14 +93,36 @@ class RegressionSimulation:
         tally = self._tally()
         for outcome in outcomes:
             tally.add_json(outcome["methods"]["mle"])
-        plans = [(each.scheme, life) for each, life in zip(self.case.samples, self.truth.tested, strict=True)]
+        plans = [(each.scheme, life) for each, life in zip(self.case.samples, self.lives, strict=True)]
         tail = ShapeTail.of(self.model.stated, plans, 1 + len(self.design.columns), outcomes, replications)
         mle = method_result(tally, replications, self.bounding is not None, self._arranged, tail.of_method("mle"))
         return case_result(self.case.label, self.case.distribution, outcomes, replications, {"mle": mle})
 
-    def _with_estimates(self, on_axis: PooledSamples, size: int) -> FittedRegression | None:
+    def _conditions(self) -> Sequence[At]:
+        """Those that the design is made of."""
+        return [sample.at for sample in self.case.samples]
+
+    def _design_and_basis(self) -> tuple[Design, Basis]:
+        design = Design(self.case, self._conditions())
+        return design, basis_of(design, design.conditions(design.tested).design)
+
+    def _lives(self) -> Sequence[Lifetime]:
+        return self.truth.tested
+
+    def _width(self) -> float:
+        """The cells of one replication in a batch."""
+        return max(self._rows(), len(self.quantities)) * len(self.quantities.parameters)
+
+    def _effective_rows(self) -> float:
+        return self._rows()
+
+    def _on_axis(self, samples: PooledSamples) -> tuple[PooledSamples, Array]:
+        """With the covariates of each sample."""
+        return self.model.to_axis(samples, self.tested.offsets)[0], self.basis.covariates(self.tested.design)
+
+    def _with_estimates(self, samples: PooledSamples, size: int) -> FittedRegression | None:
         """Of the replications for which a request would get an estimate, if there are any."""
-        covariates = self.basis.covariates(self.tested.design)
+        on_axis, covariates = self._on_axis(samples)
         exists = np.flatnonzero(have_maxima(on_axis, covariates, size, self.model.spread_may_vanish))
         if not len(exists):
             return None
@@ -106,10 +131,11 @@ class RegressionSimulation:
         found = np.flatnonzero(fit.found)
         return self._fitted(fit, on_axis).take(found) if len(found) else None
 
-    def _with_bounds_alone(self, on_axis: PooledSamples, size: int) -> FittedRegression | None:
+    def _with_bounds_alone(self, samples: PooledSamples, size: int) -> FittedRegression | None:
         """Of the replications with no failure, if a request would get bounds for them."""
         if not (self.bounding and frees_life_alone(self.model, self.design)):
             return None
+        on_axis, _ = self._on_axis(samples)
         which = np.flatnonzero(has_bound_alone(on_axis, size))
         if not len(which):
             return None
@@ -121,9 +147,7 @@ class RegressionSimulation:
         return fitted.with_bounding(self.bounding)
 
     def _rows(self) -> float:
-        return sum(
-            each.scheme.expected_rows(life) for each, life in zip(self.case.samples, self.truth.tested, strict=True)
-        )
+        return sum(each.scheme.expected_rows(life) for each, life in zip(self.case.samples, self.lives, strict=True))
 
     def _tally(self) -> Tally:
         quantities = self.quantities
@@ -148,10 +172,10 @@ class RegressionSimulation:
         return filed
 
 
-class _Truth:
-    """The true distribution at each sample and each use. A term's `known` may differ from its truth."""
+class Truth:
+    """The true distribution at each tested condition and each use. A term's `known` may differ from its truth."""
 
-    def __init__(self, case: RegressionCase, model: RegressionModel, design: Design) -> None:
+    def __init__(self, case: RegressionCase, model: RegressionModel, design: Design, tested_at: Sequence[At]) -> None:
         family, life = model.at_condition.family, model.life.name
         _check_names(case, model, design)
         self.values = case.known | case.truth
@@ -162,9 +186,9 @@ class _Truth:
             term if term.known is None else term.model_copy(update={"known": case.truth.get(term.stress, term.known)})
             for term in case.terms
         ]
-        true_design = Design(case.model_copy(update={"terms": terms}), [sample.at for sample in case.samples])
-        coefficients = np.array([case.truth[name] for name in design.names])
-        conditions = map(true_design.conditions, (design.tested, design.use))
+        self.design = Design(case.model_copy(update={"terms": terms}), tested_at)
+        self.coefficients = coefficients = np.array([case.truth[name] for name in design.names])
+        conditions = map(self.design.conditions, (design.tested, design.use))
         tested, use = (matrix @ coefficients + offsets for matrix, offsets in conditions)
         if life in case.truth:
             self.values[INTERCEPT] = float(point.location[0] - use[0])

@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from estimators.analyses.options import ModelOptions, ParameterValues, named_values
 from estimators.analyses.priors import Priors
-from estimators.analyses.regression.schema import Condition, RegressionInterval, RegressionOptions
+from estimators.analyses.regression.schema import RegressionInterval, RegressionOptions, Stressed
 from estimators.lifedata.schemes import Scheme
 from estimators.types import Number, Seed, Strict, Whole
 from estimators.uncertainty.options import IntervalName
@@ -27,9 +27,7 @@ class Case(ModelOptions):
     """A range for some parameters. It adds the method `bayes`, whose estimates are posterior medians."""
 
 
-class PlannedSample(Strict):
-    at: Condition
-    """The level of each stress at which these units will run."""
+class PlannedSample(Stressed):
     scheme: Scheme
 
 

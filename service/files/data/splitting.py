@@ -27,10 +27,7 @@ def samples_of(whole: Observations, units: Units, roles: Roles, values: Values) 
     if not groups and not stresses:
         return None
     columns = [_labels(column, roles.cautions) for column in groups.values()]
-    columns += [
-        _numbers(column, values, roles.cautions) if column.is_quantity else _labels(column, roles.cautions)
-        for column in stresses.values()
-    ]
+    columns += _stresses(roles, values)
     first_row, combination = combinations([column.which for column in columns])
     present = np.flatnonzero(whole.count)
     combination = combination[units.row[present]]
@@ -40,11 +37,26 @@ def samples_of(whole: Observations, units: Units, roles: Roles, values: Values) 
     rows = present[_stable_order(combination)]
     removals = [] if units.removals is None else np.split(units.removals[rows], np.cumsum(sizes)[:-1])
     return replace(
-        _table(whole, rows, sizes),
+        table_of(whole, rows, sizes),
         labels=_joined(columns) if groups else (),
         conditions=StressColumns(dict(zip(stresses, columns[len(groups) :], strict=True)), len(sizes)),
         schemes=dict(enumerate(map(scheme_of, removals))),
     )
+
+
+def conditions_of(roles: Roles, values: Values) -> tuple[StressColumns, Index]:
+    """The different conditions in the stress columns, and which of them each row of the table has."""
+    columns = _stresses(roles, values)
+    first_row, combination = combinations([column.which for column in columns])
+    levels = {name: column.take(first_row) for name, column in zip(roles.splits["stress"], columns, strict=True)}
+    return StressColumns(levels, len(first_row)), combination
+
+
+def _stresses(roles: Roles, values: Values) -> list[Levels]:
+    return [
+        _numbers(column, values, roles.cautions) if column.is_quantity else _labels(column, roles.cautions)
+        for column in roles.splits["stress"].values()
+    ]
 
 
 def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
@@ -70,8 +82,8 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
         roles.cautions.add("mode_assumed", f'{place} gives a failure no mode. Such failures form the mode "unknown".')
         renamed = Levels.of([name or _UNKNOWN_MODE for name in names.values])  # the file may have that mode too
         names = renamed.take(names.which)
-    failures = _table(whole, failed[_stable_order(names.which)], np.bincount(names.which))
-    survivors = _table(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
+    failures = table_of(whole, failed[_stable_order(names.which)], np.bincount(names.which))
+    survivors = table_of(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
     return Modes(replace(failures, labels=names.values.tolist()), survivors.observations(0))
 
 
@@ -115,7 +127,7 @@ def _stable_order(numbers: Index) -> Index:
     return np.argsort(numbers.astype(smallest_type), kind="stable")
 
 
-def _table(whole: Observations, rows: Index, sizes: Index) -> SampleTable:
+def table_of(whole: Observations, rows: Index, sizes: Index) -> SampleTable:
     """Of these rows, which stand in the order of their samples."""
     starts = np.cumsum(sizes) - sizes
     return SampleTable(

@@ -18,6 +18,7 @@ from service.files.evidence.roles import Roles, ask, proposes
 from service.files.table.column import Column
 
 _LOOKED_AT = 20_000  # cells, to see whether a column repeats before all of it is sorted
+_STEPS = "steps of the same units (which need the ages at the start and the stop of each step)"
 _PLAIN_SHARE = 0.25  # of the failures. Fewer repeats are more likely a list of lives with some duplicates
 
 
@@ -94,6 +95,29 @@ class Resemblance(NamedTuple):
     """Whether they cannot well be lives. The file is then refused, unless the caller insists."""
 
 
+def steps_by_unit(repeats: Repeats) -> Resemblance | None:
+    """A unit survives a row and goes on in a later one, at another stress. Only a regression joins such rows, and only
+    where they give each step's start and stop as ages."""
+    roles = repeats.roles
+    stresses = [*roles.splits["stress"].values()] or [each for each in roles.free if says(each.heading, "stress")]
+    if repeats.column is None or not stresses:
+        return None
+    rows = np.argsort(repeats.unit, kind="stable")
+    is_same_unit = np.diff(repeats.unit[rows]) == 0
+    earlier, later = rows[:-1][is_same_unit], rows[1:][is_same_unit]
+    if repeats.failed[earlier].any() or not any((each.cells[earlier] != each.cells[later]).any() for each in stresses):
+        return None
+    for start, stop in (("entry", "time"), ("start", "end"), ("lower", "upper")):
+        if start in roles and stop in roles and (roles[start].cells[later] == roles[stop].cells[earlier]).all():
+            evidence = f"By {repeats.column}, some units start a row at another stress as they stop the last"
+            return Resemblance(evidence, _STEPS, "/v1/regressions", start == "start" and bool(roles.splits["stress"]))
+    # Units may be numbered afresh in each oven. But unless they fail in one oven only, some number then fails twice.
+    if len(np.unique(stresses[0].cells[repeats.failed])) < 2:
+        return None
+    evidence = f"By {repeats.column}, some units survive one stress and then appear at another"
+    return Resemblance(evidence, _STEPS, "/v1/regressions")
+
+
 def repairs_by_unit(repeats: Repeats) -> Resemblance | None:
     """A unit fails more than once. That is plain where its ages all run from one installation."""
     roles = repeats.roles
@@ -122,7 +146,7 @@ def repairs_by_heading(repeats: Repeats) -> Resemblance | None:
     return None
 
 
-RULES: list[Callable[[Repeats], Resemblance | None]] = [repairs_by_unit, repairs_by_heading]
+RULES: list[Callable[[Repeats], Resemblance | None]] = [steps_by_unit, repairs_by_unit, repairs_by_heading]
 """The first that finds a resemblance is heeded, so the more particular come first."""
 
 

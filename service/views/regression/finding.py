@@ -1,7 +1,7 @@
 """What a regression has shown and what it assumes, in sentences; and its failure rates in FIT."""
 
 from estimators.analyses.regression.design import THERMAL, level_name
-from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, Term, UseEstimate
+from estimators.analyses.regression.schema import ProfileEstimate, RegressionReply, RegressionRequest, Term, UseEstimate
 from estimators.analyses.replies import Estimated
 from estimators.lifedata.levels import At
 from service.views import labels
@@ -13,6 +13,10 @@ FIT = 1e9
 """A failure rate in FIT is the failures in so many hours."""
 DEGREES = {"celsius": "°C", "kelvin": "K", "fahrenheit": "°F"}
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
+_EXPOSURE = (
+    " Where the stress varies, a unit's future depends only on its exposure so far and on the stress to come, and a "
+    "change of stress does no harm of itself (the cumulative exposure model)."
+)
 _LAWS = {
     "arrhenius": "the Arrhenius law in {}",
     "eyring": "the Eyring law in {}",
@@ -23,11 +27,17 @@ _LAWS = {
 }
 
 
+def stress_label(term: Term, length: int) -> str:
+    """For an axis. A temperature gets its unit, unless its name has it."""
+    name, degrees = labels.users_text(term.stress, length), DEGREES.get(term.unit or "")
+    return f"{name} ({degrees})" if degrees and "°" not in name and f"({degrees[-1]})" not in name else name
+
+
 def is_in_hours(request: RegressionRequest) -> bool:
     return (request.unit or "").strip().lower().removesuffix(".") in _HOURS
 
 
-def rates_in_fit(request: RegressionRequest, use: UseEstimate) -> list[Row]:
+def rates_in_fit(request: RegressionRequest, use: UseEstimate | ProfileEstimate) -> list[Row]:
     """Each hazard that was asked for. The exponential has one rate, which needs no asking."""
     if not is_in_hours(request):
         return []
@@ -35,7 +45,7 @@ def rates_in_fit(request: RegressionRequest, use: UseEstimate) -> list[Row]:
         Row("fit", f"Failure rate at {stated_text(each.time)} (FIT)", _scaled(each.value, each.lower, each.upper))
         for each in use.hazard
     ]
-    if request.distribution != "exponential" or any(request.known.values()):
+    if request.distribution != "exponential" or any(request.known.values()) or isinstance(use, ProfileEstimate):
         return rates
     if rates and request.sides != "lower":
         return [rates[0]._replace(label="Failure rate (FIT)")]
@@ -51,6 +61,10 @@ def _scaled(*rates: float | None) -> Estimated:
 def finding(request: RegressionRequest, reply: RegressionReply, slope: Row | None) -> str:
     """`slope` is the first estimated coefficient."""
     sentences = [_at_use(request, reply, use) for use in reply.use[:1]]
+    for profile in reply.use_profiles[:1]:
+        which = "the first" if reply.use_profiles[1:] else "the"
+        where = f"under {which} {'duty cycle' if profile.repeat else 'use profile'}"
+        sentences.append(life_sentence(request, reply, LifeRows(profile, reply.distribution), where))
     if slope:
         name = slope.label.removesuffix(" (eV)")
         value = estimate_phrase(slope.estimate, reply.interval, "eV" if name != slope.label else None)
@@ -62,7 +76,7 @@ def _at_use(request: RegressionRequest, reply: RegressionReply, use: UseEstimate
     where = f"at {condition_phrase(request, use.at)}"
     basis = _basis(request, use)
     rates = rates_in_fit(request, use)
-    if rates and (use.hazard or use.total_time):
+    if rates and (use.hazard or len(reply.coefficients) == 1):
         rate = rates[0].estimate
         if request.distribution != "exponential":
             where += f" and an age of {stated_text(use.hazard[0].time)} hours"
@@ -110,12 +124,16 @@ def condition_phrase(request: RegressionRequest, at: At) -> str:
     return joined(phrases)
 
 
-def assumptions(request: RegressionRequest) -> str:
+def has_steps(reply: RegressionReply) -> bool:
+    return any(sample.steps for sample in reply.samples)
+
+
+def assumptions(request: RegressionRequest, reply: RegressionReply) -> str:
     laws = joined([*map(_law, request.terms)])
     return (
         f"Lives at every condition follow {model_phrase(request.distribution, request.known)}, and units fail in the "
         f"same way in use as on test. The stresses change the life, but not its shape, by {laws}."
-    )
+    ) + _EXPOSURE * (has_steps(reply) or bool(reply.use_profiles))
 
 
 def _law(term: Term) -> str:

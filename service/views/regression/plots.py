@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from estimators.analyses.regression.compute import Regression
+from estimators.analyses.regression.data import RegressionData
 from estimators.analyses.regression.design import THERMAL, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
+from estimators.analyses.regression.stepped_data import SteppedData
 from estimators.analyses.replies import SampleSummary
-from estimators.errors import NoEstimate
+from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
 from estimators.lifedata.levels import At
@@ -30,7 +32,8 @@ from service.views.charts.curves import Band, Line, draw_band, first_few
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import CELLS, Scale
 from service.views.numbers import percent
-from service.views.regression.finding import DEGREES
+from service.views.regression.finding import stress_label
+from service.views.regression.stepped_plots import PROFILE, carried_to
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +52,8 @@ REACH = 50.0  # a suspension so far before the fitted life, such as one at time 
 
 def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
     data, design = regression.data, regression.data.design
+    if isinstance(data, SteppedData):
+        return _draw_carried(canvas, request, regression, data)
     first_samples, condition_of_sample = data.conditions
     failures = np.bincount(condition_of_sample, data.failed)
     shown = np.sort(np.argsort(-failures, kind="stable")[:MOST_CONDITIONS])
@@ -77,6 +82,24 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regr
         _draw_bounds(axes, regression, first_use, failed, partial(overlay.place, failed), where)
     canvas.add_legend()
     canvas.make_room_for_legend(USUAL_LEGEND)
+    return None
+
+
+def _draw_carried(canvas: Canvas, request: RegressionRequest, regression: Regression, data: SteppedData) -> None:
+    """No unit ran at one stress, so all are carried by the fit to the first use condition, or the first tested."""
+    at = request.use[0] if request.use else data.tested[0]
+    [name] = _short_names([at])
+    note = f"{_counts(regression)}; each is at the age that gives it the same exposure at {name}"
+    axes = canvas.frame(request.title, _subject(request, "probability plot at one condition"), note)
+    series = Series(
+        f"Use: {name}" if request.use else name, carried_to(at, data, regression), regression.at(at).lifetime
+    )
+    overlay = draw_overlay(axes, _paper(regression), [series], request.unit, first_few(request.quantiles))
+    failed = overlay.failed[::4]
+    _draw_bounds(
+        axes, regression, data.design.stresses([at], "/use/{}"), failed, partial(overlay.place, failed), "there"
+    )
+    canvas.add_legend()
 
 
 def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
@@ -106,19 +129,21 @@ def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression
         return {stress: np.full(len(levels), held[0]) for stress, held in reference.items()} | {term.stress: levels}
 
     tested, used = design.tested[term.stress], design.use[term.stress][:1]
-    shifts = regression.life(design.tested) - regression.life(along(tested))
-    moved = data.samples.mapped(data.model.axis).less(shifts)
-    if paper.log_time:
-        moved = moved.mapped(np.exp)
+    moved = None  # a unit under steps has no one stress at which to be drawn
+    if isinstance(data, RegressionData):
+        shifts = regression.life(design.tested) - regression.life(along(tested))
+        moved = data.samples.mapped(data.model.axis).less(shifts)
+        moved = moved.mapped(np.exp) if paper.log_time else moved
     is_categorical = term.relationship == "categorical"
     across = _Categories(design.levels[term.stress]) if is_categorical else _Stress(term, np.append(tested, used))
     grid = along(across.levels)
     lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in _DASHES}
-    times = Scale.around(np.concatenate([_times_of(moved), *lines.values()]), paper.log_time)
+    times = Scale.around(np.concatenate([_times_of(moved) if moved else [], *lines.values()]), paper.log_time)
 
     times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
     across.set_x(axes, term, ticks)
-    _draw_units(axes, moved, across.place(tested), across.scale, times)
+    if moved:
+        _draw_units(axes, moved, across.place(tested), across.scale, times)
     for failed, dashes in _DASHES.items():
         axes.plot(*across.line(times.near(lines[failed])), color=INK, lw=1.2, linestyle=dashes, label=b_life(failed))
 
@@ -148,7 +173,7 @@ class _Stress:
     def set_x(self, axes: Axes, term: Term, most: int) -> None:
         from matplotlib.ticker import MaxNLocator
 
-        name = labels.users_text(term.stress, 24)
+        name = stress_label(term, 24)
         low, high = self.levels[0], self.levels[-1]
         if term.relationship == "linear":
             return self.scale.set_x(axes, name, most)
@@ -157,7 +182,7 @@ class _Stress:
             label = f"{name}, on a log scale"
         else:
             ticks = list(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-            label = f"{name} ({DEGREES[term.unit]}), on a 1/T scale" if term.unit else f"{name}, on a reciprocal scale"
+            label = f"{name}, on a {'1/T' if term.unit else 'reciprocal'} scale"
         ticks = [
             tick
             for tick in ticks
@@ -192,6 +217,8 @@ def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regre
     if not regression.found:
         raise NoEstimate("No unit failed, so there are no residuals to draw.")
     data, point, paper = regression.data, regression.fit.point, _paper(regression)
+    if not isinstance(data, RegressionData):
+        raise InvalidRequest("Under steps, the probability plot of the regression shows the residuals.", "/samples")
     on_paper, by_life = canvas.panels(request.title, _subject(request, "residuals"), 2)
     canvas.resize(height=0.8 * FULL_SIZE[1])
     locations = regression.fit.at(data.covariates).location[:, 0]
@@ -312,4 +339,5 @@ PLOTS = [
         "The standardised residuals on probability paper, and against the fitted life.",
         draw_residuals,
     ),
+    PROFILE,
 ]

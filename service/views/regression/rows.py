@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from estimators.analyses.regression.design import THERMAL, condition_name
-from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, Term, UseEstimate
+from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, SampleEstimate, Term, UseEstimate
+from estimators.analyses.regression.steps import profile_name, step_name
 from estimators.analyses.replies import Estimated, EstimatedParameter
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels
+from service.views.charts import Plot
 from service.views.content import (
     Cell,
     Description,
@@ -23,13 +25,16 @@ from service.views.content import (
 )
 from service.views.numbers import number_text
 from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
-from service.views.regression.finding import assumptions, finding, is_in_hours, rates_in_fit
+from service.views.regression.finding import assumptions, finding, has_steps, is_in_hours, rates_in_fit
+from service.views.regression.plots import PLOTS
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, failed_units, flat
 
 MOST_USES = 10
 """In a report."""
 MOST_LISTED_SAMPLES = 64
 """In a terminal. Where each unit has its own covariates, there are as many samples as units."""
+MOST_LISTED_STEPS = 12
+LONGEST_PROFILE = 400  # letters
 _COLUMNS = ["distribution", "part", "at", "quantity", "probability", "time", "value", "lower", "upper"]
 _COLUMNS += ["standard_error", "known", "degrees_of_freedom", "p_value", "confidence", "sides", "interval"]
 _COLUMNS += [WARNINGS, CORRECTION]
@@ -63,12 +68,23 @@ def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Jso
         yield from (fields(row) | place for row in LifeRows(use, reply.distribution).all)
         if use.total_time is not None:
             yield {**place, "quantity": "total_time", "value": use.total_time}
+    for profile in reply.use_profiles:
+        place = {"part": "use_profile", "at": profile_name(profile.steps, profile.repeat)}
+        yield from (fields(row) | place for row in LifeRows(profile, reply.distribution).all)
     for each in reply.samples:
-        place = {"part": "sample", "at": condition_name(each.at)}
+        place = {"part": "sample", "at": _sample_name(each)}
         yield {**place, "quantity": "units", "value": each.sample.units}
         yield {**place, "quantity": "failed", "value": failed_units(each.sample)}
         if each.acceleration_factor:
             yield fields(Row("acceleration_factor", _FACTOR, each.acceleration_factor)) | place
+        for step in each.steps or ():
+            if step.acceleration_factor:
+                place = {"part": "step", "at": step_name(step)}
+                yield fields(Row("acceleration_factor", _FACTOR, step.acceleration_factor)) | place
+
+
+def _sample_name(sample: SampleEstimate) -> str:
+    return profile_name(sample.steps) if sample.steps else condition_name(sample.at)
 
 
 def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
@@ -79,12 +95,27 @@ def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
         subject=f"{labels.distribution_name(reply.distribution)} life against stress",
         data=_counts_sentence(reply),
         finding=finding(request, reply, _coefficients(request, reply)[1] if len(reply.coefficients) > 1 else None),
-        assumptions=assumptions(request) + prior_sentence(reply.prior, _model_table(request, reply).rows),
+        assumptions=assumptions(request, reply) + prior_sentence(reply.prior, _model_table(request, reply).rows),
         method=_method(reply),
         confidence=reply.interval,
-        tables=[*_model_tables(request, reply), *uses, _samples_table(reply), _tests_table(reply)],
+        tables=[
+            *_model_tables(request, reply),
+            *uses,
+            *_profile_tables(request, reply),
+            _samples_table(reply),
+            _tests_table(reply),
+        ],
+        plots=_plots(reply),
         headlines=_headlines(request, reply),
     )
+
+
+def _plots(reply: RegressionReply) -> list[Plot]:
+    """Those that this kind of test has."""
+    by_condition, life_stress, residuals, profiles = PLOTS
+    if has_steps(reply):
+        return [profiles, by_condition, life_stress]
+    return [by_condition, life_stress] + [residuals] * (reply.coefficients["intercept"].value is not None)
 
 
 def _method(reply: RegressionReply) -> str:
@@ -102,7 +133,13 @@ def _method(reply: RegressionReply) -> str:
 
 def listing(request: RegressionRequest, reply: RegressionReply) -> Tables:
     uses = [_use_table(request, reply, use) for use in reply.use]
-    return [*_model_tables(request, reply), *uses, _samples_table(reply, MOST_LISTED_SAMPLES), _tests_table(reply)]
+    return [
+        *_model_tables(request, reply),
+        *uses,
+        *_profile_tables(request, reply),
+        _samples_table(reply, MOST_LISTED_SAMPLES),
+        _tests_table(reply),
+    ]
 
 
 def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
@@ -112,6 +149,14 @@ def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
         life = LifeRows(use, reply.distribution)
         chosen = rates_in_fit(request, use)[:1] + life.b10 + life.mean
         rows += [row._replace(label=f"{row.label} at {condition_name(use.at)}") for row in chosen]
+    for profile in reply.use_profiles[:1]:
+        life = LifeRows(profile, reply.distribution)
+        rows = (
+            rows[:1]
+            + [row._replace(label=f"{row.label} under use profile 1") for row in life.b10 + life.mean][
+                : 2 - len(rows[:1])
+            ]
+        )
     return rows + _coefficients(request, reply)[1:2] + LifeRows(reply, reply.distribution).parameters[:1]
 
 
@@ -166,6 +211,14 @@ def _use_table(request: RegressionRequest, reply: RegressionReply, use: UseEstim
     return QuantityTable(f"At {condition_name(use.at)}", rows + rates, " ".join(notes))
 
 
+def _profile_tables(request: RegressionRequest, reply: RegressionReply) -> Iterator[QuantityTable]:
+    for number, profile in enumerate(reply.use_profiles, 1):
+        rows = [row for row in LifeRows(profile, reply.distribution).shown if row.quantity not in reply.parameters]
+        steps = labels.users_text(profile_name(profile.steps), LONGEST_PROFILE)
+        note = f"It is {steps}{', and then repeats' if profile.repeat else ''}."
+        yield QuantityTable(f"Under use profile {number}", rows + rates_in_fit(request, profile), note)
+
+
 def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
     columns = ["Condition", "Units", "Failed"]
     notes = []
@@ -173,13 +226,24 @@ def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
         columns.append(_FACTOR)
         use = condition_name(reply.use[0].at)
         notes.append(f"An acceleration factor is the life at {use} over the life at that condition.")
-    lines: list[list[Cell]] = [
-        [condition_name(each.at), each.sample.units, failed_units(each.sample), _factor(each.acceleration_factor)]
-        for each in reply.samples[:most]
-    ]
-    if len(lines) < len(reply.samples):
-        notes.append(f"These are the first {len(lines)} samples. The CSV table has them all.")
+    lines = [line for each in reply.samples[:most] for line in _sample_lines(each)]
+    if most and most < len(reply.samples):
+        notes.append(f"These are the first {most} samples. The CSV table has them all.")
     return Table("Test conditions", columns, [line[: len(columns)] for line in lines], " ".join(notes))
+
+
+def _sample_lines(each: SampleEstimate) -> Iterator[list[Cell]]:
+    """Under steps, a line for each, of which the first has the counts."""
+    counts: list[Cell] = [each.sample.units, failed_units(each.sample)]
+    if not each.steps:
+        yield [condition_name(each.at), *counts, _factor(each.acceleration_factor)]
+        return
+    first, *later = each.steps
+    yield [step_name(first), *counts, _factor(first.acceleration_factor)]
+    for step in later[:MOST_LISTED_STEPS]:
+        yield [f"then {step_name(step)}", None, None, _factor(step.acceleration_factor)]
+    if later[MOST_LISTED_STEPS:]:
+        yield [f"then {counted(len(later) - MOST_LISTED_STEPS, 'more step', 'more steps')}", None, None, None]
 
 
 def _factor(factor: Estimated | None) -> Cell:

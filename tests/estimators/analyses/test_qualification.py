@@ -92,6 +92,14 @@ def test_a_failure_at_the_last_readout_is_queried_and_ended_by_settles_it():
     assert timed.use[0].hazard[0].upper == pytest.approx(stats.chi2.ppf(0.6, 4) / 2 / (231_000 * factor(125)))
 
 
+def test_a_failure_found_at_a_readout_still_gives_fit_and_names_the_standards_bound():
+    sample = lot(125, [], 230, 1000)
+    sample["data"]["left_censored"] = [1000]
+    text = report_of("regress", qualification(sample, unit="hours", hazard_at=[])).text
+    assert "FIT at 55 °C with 60% confidence." in text
+    assert "not the standards' χ² bounds" in text
+
+
 def test_a_refusal_names_all_that_must_be_held():
     request = qualification(lot(125, [], 77, 1000), distribution="weibull", terms=[OVEN])
     with pytest.raises(NoEstimate) as refusal:

@@ -9,7 +9,7 @@ from estimators.limits import DEFAULT_LIMITS, Limits
 from tests.support.independent_r_star import information, slopes
 from tests.support.regression_sweep import design_of, likelihood_at, outcome
 
-OVENS, SUPPLIERS = REGRESSIONS.values()
+OVENS, SUPPLIERS, _ = REGRESSIONS.values()
 LINEAR = [{"stress": "x", "relationship": "linear"}]
 
 

@@ -10,7 +10,7 @@ from tests.support.pictures import band, figure_of, line
 from tests.support.probe import probed, problem
 from tests.support.reports import report_of
 
-OVENS, SUPPLIERS = REGRESSIONS.values()
+OVENS, SUPPLIERS, _ = REGRESSIONS.values()
 SHEET = "Volts,Supplier,Hours,Status,Qty\n" + "".join(
     f"{each['at']['volts']},{each['at']['supplier']},{time},{status},{count}\n"
     for each in SUPPLIERS["samples"]
