@@ -28,11 +28,23 @@ __all__ = [
     "nonparametric",
     "plan",
     "regress",
+    "repairs",
     "study",
 ]
 
 if TYPE_CHECKING:
-    from lifetest._analyses import compare, demonstrate, fit, forecast, groups, mixture, modes, nonparametric, regress
+    from lifetest._analyses import (
+        compare,
+        demonstrate,
+        fit,
+        forecast,
+        groups,
+        mixture,
+        modes,
+        nonparametric,
+        regress,
+        repairs,
+    )
     from lifetest._errors import DataWarning, Error
     from lifetest._jobs import JobResult, plan, study
     from lifetest._life import Life, Quantity

@@ -191,3 +191,21 @@ def forecast(
     distribution. A regression also needs its `use` condition, and the fleet as `running` ages or as `shipments`.
     """
     return run("forecast", locals(), Result)
+
+
+def repairs(
+    data: Source | None = None,
+    *,
+    systems: Sequence[Object] | None = None,
+    model: Literal["power_law", "log_linear", "constant", "imperfect_repair"] | None = None,
+    ages: ArrayLike | None = None,
+    horizons: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """For systems that are repaired and run on: the trend, the MTBF now, the failures to come, and the bad actors.
+
+    `data` is a log of repairs: a path, an open file or a data frame. In its place, give the `systems`, each as in
+    `{"failures": [410, 980], "end": 1500}`.
+    """
+    return run("repairs", locals(), Result)

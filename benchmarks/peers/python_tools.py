@@ -7,6 +7,7 @@ import numpy as np
 import surpyval
 from scipy import stats
 from surpyval import life_models
+from surpyval.recurrent import CrowAMSAA
 
 tool, distribution, path, columns = sys.argv[1:]
 times, failed, *covariates = np.fromfile(path).reshape(int(columns), -1)
@@ -24,6 +25,9 @@ fit = {
         times, Z=stresses, c=censored
     ),
     "surpyval AFT": lambda: surpyval.LogNormalAFT.fit(times, Z=stresses, c=censored),
+    "surpyval CrowAMSAA": lambda: CrowAMSAA.fit(
+        times, i=covariates[0], c=censored, **({"tl": covariates[1]} if covariates[1].any() else {})
+    ),
     "fit_best": lambda: surpyval.fit_best(times, censored),
 }[tool]
 fit()

@@ -16,9 +16,9 @@ RequestT = TypeVar("RequestT", bound=Labels)
 FittedT = TypeVar("FittedT")
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
-FileContent = Literal["data", "fleet", "groups", "stresses", "modes"]
+FileContent = Literal["data", "fleet", "groups", "stresses", "modes", "repairs"]
 """`data` (and perhaps `scheme`); the same for a forecast; `samples` by `label`; `samples` by `at`; or `modes`
-and `right_censored`."""
+and `right_censored`. The rest are tables of other kinds than lives."""
 
 
 @dataclass(frozen=True)

@@ -44,10 +44,16 @@ def _merged_intervals(sample: Sample) -> Sample:
 def _condensed(rows: Rows) -> Rows:
     if len(rows) <= LARGE:
         return rows
-    time, count = distinct(rows.time[:, 0], rows.count[:, 0])
+    time, count = condensed_times(rows.time[:, 0], rows.count[:, 0])
+    return Rows(time[:, None], count[:, None])
+
+
+def condensed_times(time: Array, count: Array) -> tuple[Array, Array]:
+    """The stand-in for any times, with their counts."""
+    time, count = distinct(time, count)
     if len(time) > LARGE:
         time, count = _gauss_pairs(time, count)
-    return Rows(time[count > 0, None], count[count > 0, None])
+    return time[count > 0], count[count > 0]
 
 
 def distinct(time: Array, count: Array) -> tuple[Array, Array]:

@@ -10,6 +10,8 @@ from estimators.types import Json
 from service.files.evidence.roles import Roles
 from service.files.options import FileOptions
 from service.files.reader import Frame, read_table
+from service.files.repairs.log import read_log
+from service.files.repairs.roles import LogOptions
 from service.files.report import Cautions, ReadAs
 from service.files.unused import unit_label, warn_of_unused_options
 
@@ -38,4 +40,6 @@ class OwnTable(NamedTuple):
         return Supplied({"unit": unit} | supplied, read_as, [*cautions, *doubts])
 
 
-OWN_TABLES: dict[FileContent, OwnTable] = {}
+OWN_TABLES: dict[FileContent, OwnTable] = {
+    "repairs": OwnTable(("systems",), LogOptions, read_log),
+}

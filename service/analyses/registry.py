@@ -51,6 +51,7 @@ ANALYSES = [
     Entry("demonstration", "demonstrate", "find how many units to test, and for how long, to show a reliability"),
     Entry("modes", "modes", "fit each failure mode in a file, and the system"),
     Entry("forecast", "forecast", "forecast how many of a file's running units will fail"),
+    Entry("repairs", "repairs", "analyse a log of repairs, or a reliability growth test"),
 ]
 
 

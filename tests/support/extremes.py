@@ -155,6 +155,35 @@ class Requests(random.Random):
         )
         return self.model() | self.level() | options | {"data": self.data(), "horizons": horizons}
 
+    def repairs(self):
+        late, by_period, has_costs, has_groups = (self.random() < 0.2 for _ in range(4))
+        systems = []
+        for _ in range(self.choice([1, 1, 2, 5, 12])):
+            ages = sorted(self.times(0, 1, 2, 4, 8, 25))
+            system = {"failures": ages} | self.some(count=[1, 3, 10**9])
+            if not ages or self.random() < 0.75:
+                system["end"] = max(ages, default=self.time()) * self.choice([1, 1 + 1e-12, 1.2, 1.2, 1e6])
+            if late and ages:
+                system["start"] = ages[0] * self.choice([0, 0.5, 0.999999])
+            if by_period and ages:
+                periods = zip([system.get("start", 0), *ages], system.pop("failures"), strict=False)
+                counts = [0, 1, 5, 10**6]
+                system["intervals"] = [
+                    {"lower": a, "upper": b, "count": self.choice(counts)} for a, b in periods if a < b
+                ]
+            elif has_costs:
+                system["costs"] = [self.choice([0, 1, 500, 1e100]) for _ in ages]
+            systems.append(system | ({"group": self.choice("abc")} if has_groups else {}))
+        options = self.some(
+            model=["log_linear", "constant", "imperfect_repair"],
+            kijima=[2],
+            ages=[[self.time()], [self.scale * 1e-9, self.scale * 1e9]],
+            horizons=[[self.time()], [0, self.scale * 1e-9, self.scale * 1e3]],
+            interval=["likelihood", "wald", "none"],
+            merge_repeats=[True],
+        )
+        return self.level() | options | {"systems": systems}
+
 
 def check(command, body, pictures=True):
     """Whether the request got an answer. It raises on a fault."""

@@ -105,7 +105,7 @@ def _bounds_within(
             count = counting.distribution(typical, horizon)
             yield CountBounds(count.lower(bounding.tail), count.upper(bounding.tail))
         return
-    scores = _positive_scores(float(bounding.score[0]))
+    scores = positive_scores(float(bounding.score[0]))
     if method == "weibayes":
         distributions = _by_weibayes(fitted, counting, horizons, scores[-1])
     elif method in ("likelihood", "corrected_likelihood"):
@@ -130,7 +130,7 @@ def _lives_expecting(fitted: Fitted[Any], failures: Array) -> Lifetime:
     raise NoEstimate("This model's Weibayes bounds give no prediction bounds on a count.")
 
 
-def _positive_scores(score: float) -> Array:
+def positive_scores(score: float) -> Array:
     """`score` is one of them, so that where chance adds nothing, its bound is not interpolated."""
     score = max(score, 2 * SCORE_STEP)
     within = np.linspace(SCORE_STEP, score, int(np.ceil(score / SCORE_STEP)))
@@ -147,7 +147,7 @@ def _by_likelihood_ratio(
     is_widened = method == "likelihood" and fitted.bounding is not None and fitted.bounding.interval == "auto"
     widening = np.sqrt(fitted.bartlett_factor()) if is_widened else 1
     links, uncorrected = fitted.links_at_scores(counts, widening * scores, corrected=method != "likelihood")
-    lower, upper = _nested(links)
+    lower, upper = nested(links)
     uncorrected_at_bound = (uncorrected[0] | uncorrected[1])[:, -1 - round(BEYOND / SCORE_STEP)]
     all_scores = np.append(-scores[::-1], scores)
     for row in range(len(horizons)):
@@ -155,7 +155,7 @@ def _by_likelihood_ratio(
         yield ConfidenceDistribution(all_scores, ascending, ascending, bool(uncorrected_at_bound[row]))
 
 
-def _nested(links: Array) -> Array:
+def nested(links: Array) -> Array:
     """Of (side, horizon, score). Bounds widen with the score, so a score that has none takes any from further out."""
     outward = OUTWARD * links
     from_outside = np.fmin.accumulate(outward[..., ::-1], axis=-1)[..., ::-1]

@@ -15,6 +15,8 @@ Letters = NDArray[np.uint8]
 
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _SAMPLE = 1000
+_WORD = 8  # bytes
+_ODD = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
 
 
 def shape_of(text: str) -> bytes:
@@ -52,9 +54,28 @@ def distinct(cells: Cells) -> tuple[Cells, Index]:
 
 def first_seen(values: NDArray[Any]) -> tuple[Index, Index]:
     """Where each different value first stands, in that order, and which of them each entry is."""
-    _, first, which = np.unique(values, return_index=True, return_inverse=True)
+    if values.dtype.kind == "S" and len(values) > _SAMPLE:
+        first, which = _by_hash(values)
+        if values.itemsize > _WORD and (values[first][which] != values).any():
+            _, first, which = np.unique(values, return_index=True, return_inverse=True)
+    else:
+        _, first, which = np.unique(values, return_index=True, return_inverse=True)
     order = np.argsort(first)
     return first[order], np.argsort(order)[which]
+
+
+def _by_hash(cells: Cells) -> tuple[Index, Index]:
+    """Numbers sort several times as fast as text. Cells that are longer than one number may, rarely, share a hash."""
+    words = cells.astype(f"S{-(-cells.itemsize // _WORD) * _WORD}").view(np.uint64).reshape(len(cells), -1)
+    keys = words[:, 0]
+    for word in words.T[1:]:
+        keys = (keys ^ (keys >> np.uint64(29))) * _ODD + word
+    order = np.argsort(keys)
+    in_order = keys[order]
+    is_new = np.append(True, in_order[1:] != in_order[:-1])
+    which = np.empty(len(cells), dtype=int)
+    which[order] = np.cumsum(is_new) - 1
+    return np.minimum.reduceat(order, np.flatnonzero(is_new)), which
 
 
 def members(which: Index) -> Iterator[tuple[int, Index]]:

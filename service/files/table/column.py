@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from string import ascii_letters, digits
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from service.files.report import listed, quoted
 ROW_POINTER = "/file/rows/"
 _SAMPLE_ROWS = 200
 _NEVER = 9999
+_IN_PLAIN_NAMES = f"{ascii_letters}{digits}-_/#\0".encode()
 _NO_VALUE = "is a formula without a value. Mend it, let the spreadsheet calculate, and save again."
 
 
@@ -82,7 +84,12 @@ class Column:
         texts = [cell.decode(errors="replace") for cell in cells[first].tolist()]
         if cells.dtype != object and _are_plain_numbers(cells[first]):  # each has but one spelling
             return Levels(texts, which)
-        first, merged = first_seen(np.array(list(map(label_of, texts)), dtype=object))
+        if cells.dtype != object and _are_plain_names(cells[first]):  # only their case can differ
+            first, merged = first_seen(np.frombuffer(cells[first].tobytes().lower(), cells.dtype))
+        else:
+            first, merged = first_seen(np.array(list(map(label_of, texts)), dtype=object))
+        if len(first) == len(texts):
+            return Levels(texts, which)
         return Levels([texts[at] for at in first], merged[which])
 
     @cached_property
@@ -342,6 +349,10 @@ class NumberColumn(Column):
 
 def _are_plain_numbers(cells: Cells) -> bool:
     return bool(((np.strings.strip(cells, b"0123456789.-") == b"") & ~np.strings.endswith(cells, b".")).all())
+
+
+def _are_plain_names(cells: Cells) -> bool:
+    return not cells.tobytes().translate(None, _IN_PLAIN_NAMES)
 
 
 def names(columns: Sequence[Column]) -> str:

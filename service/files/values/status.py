@@ -72,8 +72,8 @@ class Status:
         self._cautions = cautions
         self._is_mode = is_mode
         self._is_named = bool(options.status_column)
-        self._texts, self._which = _distinct(column)
-        self._codes = [_code(text) for text in self._texts]
+        self._texts, self._which = distinct_codes(column)
+        self._codes = [code_of(text) for text in self._texts]
         self._stated = _stated(options)
         self._legend = legend_of(column.heading) or legend_of(" ; ".join(titles))
 
@@ -95,7 +95,7 @@ class Status:
         else:
             meanings = self._by_heading()
         self._refuse_unknown(set(self._codes) - meanings.keys())
-        absent = sorted(self._stated.keys() - self._codes - set(map(_code, self.column.sample)))
+        absent = sorted(self._stated.keys() - self._codes - set(map(code_of, self.column.sample)))
         if absent and self._stated.keys() & self._codes:  # alone, it has said what the other code means
             self._cautions.add("codes_unused", f"No cell of {self.column} holds {listed(map(quoted, absent))}.")
         return meanings
@@ -242,7 +242,7 @@ class Status:
         return listed(quoted(text or _BLANK) for text in self._texts)
 
 
-def _distinct(column: Column) -> tuple[list[str], Index]:
+def distinct_codes(column: Column) -> tuple[list[str], Index]:
     found, which = distinct(column.cells)
     if len(found) > _MAX_CODES:
         raise InvalidRequest(
@@ -253,7 +253,7 @@ def _distinct(column: Column) -> tuple[list[str], Index]:
     return [cell.decode(errors="replace") for cell in found], which
 
 
-def _code(text: str) -> str:
+def code_of(text: str) -> str:
     """One spelling for 1, 1.0, 1,00 and TRUE, and for F and f."""
     if found := readings(text):
         return f"{min(found.values(), key=abs) + 0:.15g}"
@@ -265,6 +265,6 @@ def _stated(options: FileOptions) -> dict[str, Meaning]:
     stated: dict[str, Meaning] = {}
     for meaning in get_args(Meaning):
         for text in getattr(options, f"{meaning}_code", ()):
-            if stated.setdefault(_code(text.strip()), meaning) != meaning:
+            if stated.setdefault(code_of(text.strip()), meaning) != meaning:
                 raise InvalidRequest(f"The code {quoted(text)} is given two meanings.", f"/{meaning}_code")
     return stated

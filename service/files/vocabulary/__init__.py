@@ -41,6 +41,7 @@ def _of_all_languages(section: str) -> dict[str, str]:
 
 
 WHOLE, HEADINGS, DATES = _english("whole"), _english("headings"), _english("dates")
+WORK = _english("work")
 STATUSES = _of_all_languages("statuses")
 UNITS = _of_all_languages("units") | {name: name for name in _FILES["english"]["units"]}
 MONTHS = {

@@ -35,6 +35,7 @@ import nonparametric from "./nonparametric.js";
 import regression from "./regression.js";
 import remaining from "./remaining.js";
 import removals from "./removals.js";
+import repairs from "./repairs.js";
 import study from "./study.js";
 
 export const TOPICS = {
@@ -48,6 +49,7 @@ export const TOPICS = {
     regression,
     modes,
     mixture,
+    repairs,
   ],
   "Plan a test": [
     demonstration,

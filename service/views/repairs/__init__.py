@@ -1,0 +1,1 @@
+"""How an analysis of repairable systems is shown."""
