@@ -35,7 +35,12 @@ from service.files.evidence.outcomes import holds_modes
 from service.files.evidence.repeats import recognise_other_data
 from service.files.evidence.roles import Roles
 from service.files.layouts.choosing import layout_of
-from service.files.layouts.implied import refuse_size_in_title, warn_if_none_survived, with_implied_survivors
+from service.files.layouts.implied import (
+    refuse_failures_denied_by_title,
+    refuse_size_in_title,
+    warn_if_none_survived,
+    with_implied_survivors,
+)
 from service.files.layouts.layout import A_FIT, Purpose, Sheet, Units
 from service.files.options import FileOptions
 from service.files.reading import Reading, Split
@@ -92,6 +97,7 @@ def read_file(
     if layout.form not in ("nevada", "readouts") and not histories:
         recognise_other_data(roles, _failed_rows(units, roles))
     if not has_scheme and layout.form not in ("nevada", "readouts") and not histories:
+        refuse_failures_denied_by_title(roles, units)
         refuse_size_in_title(roles, units)
         units = with_implied_survivors(sheet, units)
     if not has_scheme:

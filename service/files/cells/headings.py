@@ -24,6 +24,7 @@ _DIVIDING = HEADINGS["group"] | HEADINGS["stress"]
 _BRACKETS = re.compile(r"[(\[（][^)\]）]*[)\]）]")
 _FUNCTION = re.compile(r"[FRSfh] ?\([tx]i?\)")
 _MULTIPLE = re.compile(r"\b(x? ?10+|k|thousands?|millions?)\b|万|千")
+_SO_MANY_UNITS = re.compile(r"(?i)\d+ (units|samples|specimens|devices|parts)\b")
 _LOGARITHM = re.compile(r"(?i)\b(log_?(10|e)|ln|lg)(?![^\W_])|\blog\(")
 _LEGEND = re.compile(r"(?<![\w.])(-?\d|[a-z](?!-)) *(?:=|:|-| if | for | means ) *([^\W\d]+(?:[ -][^\W\d]+)?)")
 _BACKWARD_LEGEND = re.compile(r"([^\W\d]+(?:[ -][^\W\d]+)?) *[=:] *(-?\d)(?![\w.])")
@@ -142,6 +143,11 @@ def is_plain_life(heading: str) -> bool:
     """Whether every word speaks of a life or its unit, as in "Hours in service" and unlike "Hours on order"."""
     known = _TIME | _FAILED | _REMOVED | HEADINGS["life"] | HEADINGS["joining"] | HEADINGS["cumulative"] | _COUNT
     return known.issuperset(heading_words(heading))
+
+
+def opens_with_units(text: str) -> bool:
+    """As the title "20 units tested, 3 failures" does. It is neither a heading nor a row."""
+    return bool(_SO_MANY_UNITS.match(text))
 
 
 def is_timed(heading: str) -> bool:

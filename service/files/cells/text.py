@@ -14,7 +14,7 @@ from estimators.mentions import option
 from service.files.cells.amounts import is_datum, is_timespan
 from service.files.cells.dates import is_date
 from service.files.cells.grid import UNIT_SEPARATOR, Source, TextGrid, check_lines, plain_characters
-from service.files.cells.headings import heading_words, hint_of
+from service.files.cells.headings import heading_words, hint_of, opens_with_units
 from service.files.cells.numbers import is_number
 from service.files.cells.words import meaning_of
 from service.files.options import DecimalName, FileOptions, SeparatorName
@@ -54,7 +54,6 @@ _LINE_LENGTH = 2000
 _SPACES = re.compile(r'("[^"\n]*")|(?<![ \t])[ \t]++(?!\+)')  # but not the space in "120 +"
 _WIDE_SPACES = re.compile(r"[ \t]{2,}|\t")
 _UNIT = re.compile(r"(?<=[^\W\d]) ([(\[]\w+[)\]])")
-_SO_MANY_UNITS = re.compile(r"(?i)\d+ (units|samples|specimens|devices|parts) (were )?(tested|on test)")
 _R_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 
 
@@ -216,7 +215,7 @@ def _is_data(line: str) -> bool:
             return True
         if any(map(is_date, cells)) and sum(map(is_datum, filter(None, cells))) + (len(cells) > 2) > 1:
             return True
-    if _SO_MANY_UNITS.match(line):
+    if opens_with_units(line):
         return False
     words = line.replace('"', "").split()
     data = sum(map(is_datum, words))

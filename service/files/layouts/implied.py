@@ -14,6 +14,7 @@ from service.files.layouts.layout import Sheet, Units, ends
 from service.files.layouts.series import lots_of
 from service.files.report import quoted
 
+_NONE_FAILED = re.compile(r"(?i)(?<![\w.=-])(0|no|zero) (failures|fails|rejects)\b|\bnone failed")
 _COUNTING = {"n", "units", "samples", "specimens", "devices", "number", "of", "total", "qty", "quantity", "no"}
 
 
@@ -91,6 +92,19 @@ def _asking_for_end_time(roles: Roles, units: Units, missing: float) -> Ambiguou
             remedies.append(roles.naming("count", [column]))
         remedies.append(roles.ignoring(column))
     return ask(detail, *remedies)
+
+
+def refuse_failures_denied_by_title(roles: Roles, units: Units) -> None:
+    """Times with no status would be taken for failures, below a title such as "12 units, 0 failures"."""
+    if roles.has_any("status", "failures") or "time" not in roles or not np.isfinite(units.upper).all():
+        return
+    title = ", ".join(roles.table.titles)
+    if _NONE_FAILED.search(title):
+        raise InvalidRequest(
+            f"{quoted(title)} says that no unit failed, but nothing marks the times in {roles['time']} as survivors. "
+            "Add a column headed Status, or write each time as in 1000+.",
+            "/file",
+        )
 
 
 def refuse_size_in_title(roles: Roles, units: Units) -> None:

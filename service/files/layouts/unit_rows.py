@@ -22,7 +22,8 @@ def read_times(sheet: Sheet) -> Units:
     if status is None:
         # Some programs write a survivor's time with a minus sign.
         is_doubtful = roles.free or column.hint in (None, "removed") or (time < 0).any()
-        if not marks.right.any() and is_doubtful:
+        is_one_run = "count" in roles and len(set(time)) == 1  # "20 units, 1000 hours" is a test that they passed
+        if not marks.right.any() and (is_doubtful or is_one_run):
             roles.cautions.add("all_failures", f"No status was found, so every time in {column} was read as a failure.")
         return sheet.a_unit_a_row(*ends(time, marks.right, marks.left))
     contrary = (marks.right & ~status.means("right_censored")) | (marks.left & ~status.means("left_censored"))

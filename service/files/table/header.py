@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from service.files.cells.amounts import is_timespan
 from service.files.cells.dates import is_date
-from service.files.cells.headings import hint_of, is_plain_heading
+from service.files.cells.headings import hint_of, is_plain_heading, opens_with_units
 from service.files.cells.numbers import is_number
 from service.files.cells.periods import is_period, periods_of
 from service.files.cells.words import is_error, is_open_end, meaning_of, unit_named
@@ -180,6 +180,7 @@ def _is_subheading(row: Row, above: Row) -> bool:
         has_values([cell.strip("()") for cell in cells])
         or len(_filled(above)) < len(cells)
         or any(map(_is_value, above))
+        or any(map(opens_with_units, above[:1]))
     ):
         return False
     if len(_filled(above)) == 1 and hint_of(_filled(above)[0]) in (None, "sample_size", "count"):  # it is a title

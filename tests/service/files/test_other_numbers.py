@@ -54,8 +54,21 @@ def test_the_headings_show_the_separator_of_a_single_row(separator):
     assert units(f"Lot{separator}Hours\nLot 7{separator}400") == [(400, 400, 1)]
 
 
-def test_a_title_that_opens_with_the_number_tested_is_no_row():
-    content = "20 units tested, 3 failures\nHours\n100\n300\n700\n"
+@pytest.mark.parametrize("title", ["20 units tested, 3 failures", "20 units, 3 failures"])
+def test_a_title_that_opens_with_the_number_tested_is_no_row(title):
+    content = f"{title}\nHours\n100\n300\n700\n"
     with pytest.raises(AmbiguousFile, match="more units were on test"):
         read(content)
     assert units(content, sample_size=20, end_time=900)[-1] == (900, math.inf, 17)
+
+
+def test_units_that_a_title_says_survived_are_never_failures():
+    title = "20 units tested, 0 failures\n"
+    with pytest.raises(InvalidRequest, match="says that no unit failed"):
+        read(f"{title}Hours\n1000\n", sample_size=20, end_time=1000)
+    for rows in ("Hours\n1000+\n", "Hours,Status\n1000,S\n"):
+        assert units(title + rows, sample_size=20, end_time=1000) == [(1000, math.inf, 20)]
+
+
+def test_a_count_of_units_at_one_time_is_doubted_as_failures():
+    assert "all_failures" in warnings("Units,Hours\n20,1000\n")
