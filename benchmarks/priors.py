@@ -26,7 +26,7 @@ from estimators.families.lifetime import Life
 from estimators.fitting.model import Model
 from estimators.lifedata.schemes import Scheme
 from estimators.models.posterior import DistributionPosterior
-from estimators.types import Array, Json
+from estimators.types import Array, Json, Mask
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.life_quantities import Asked
 
@@ -72,7 +72,7 @@ def _drawn(rng: np.random.Generator, ends: tuple[float, float], is_positive: boo
     return np.exp(drawn) if is_positive else drawn
 
 
-def _batch(setting: str, rng: np.random.Generator) -> tuple[Array, Array]:
+def _batch(setting: str, rng: np.random.Generator) -> tuple[Mask, Mask]:
     """Which bounds missed, as (side, quantity, sample), and which priors were called contradicted."""
     distribution, ranges, scheme = SETTINGS[setting]
     model = Model.of(distribution, estimate=list(ranges))
@@ -90,7 +90,7 @@ def _batch(setting: str, rng: np.random.Generator) -> tuple[Array, Array]:
     return np.array([true < bounds.lower, true > bounds.upper]), conflicts
 
 
-def _accelerated(rng: np.random.Generator) -> tuple[Array, Array]:
+def _accelerated(rng: np.random.Generator) -> tuple[Mask, Mask]:
     """The same for one test. The ovens are coded so that the intercept is the log of the life at use."""
     ranges = {"intercept": (8.0, 11.0), "x": (-2.0, -1.0), "shape": (1.0, 4.0)}
     intercept, slope, shape = (_drawn(rng, ends, name == "shape", 1).item() for name, ends in ranges.items())
@@ -110,7 +110,7 @@ def _accelerated(rng: np.random.Generator) -> tuple[Array, Array]:
     return np.array([true < bounds.lower, true > bounds.upper]), conflicts
 
 
-def _line(name: str, outcomes: list[tuple[Array, Array]]) -> str:
+def _line(name: str, outcomes: list[tuple[Mask, Mask]]) -> str:
     misses, conflicts = (100 * np.concatenate(parts, axis=-1).mean(axis=-1) for parts in zip(*outcomes, strict=True))
     samples = sum(each.shape[-1] for each, _ in outcomes)
     spans = (f"{each.min():.1f}–{each.max():.1f}" for each in (misses, conflicts))

@@ -39,7 +39,9 @@ def _draw(posterior_in: Callable[[Any], Posterior[Any]], canvas: Canvas, request
         mean, deviation = stated.normal(*link([prior.lower, prior.upper]))
         before = mean + deviation * SCORES
         after = weighted_quantiles(link(parameters[name])[None], posterior.draws.weights, SCORES)[:, 0, 0]
-        label = labels.users_text(labels.parameter_label(request.distribution, name), 40)
+        label = f"Coefficient of {labels.users_text(name, 30)}"
+        if name not in getattr(posterior, "terms", ()):
+            label = labels.parameter_label(request.distribution, name)
         Scale.around(unlink([before, after]), is_log, margin=0).set_x(axes, label, ticks=6 // min(len(shown), 2))
         axes.plot(unlink(before), _density(before), color=MUTED, linestyle=(0, (5, 2)), label="Prior")
         axes.plot(unlink(after), _density(after), color=BLUE, linewidth=1.9, label="Posterior")

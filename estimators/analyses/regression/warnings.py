@@ -218,9 +218,9 @@ def far_use(uses: Sequence[At], data: AnyData, fit: RegressionFit) -> Iterator[C
             levels = seen[term.stress]
             tested, asked = transformed(term, levels), transformed(term, at_uses[term.stress])
             beyond = np.maximum(asked - tested.max(), tested.min() - asked)
-            span = f"{levels.min():.10g} to {levels.max():.10g}"
+            span = f"from {levels.min():.10g} to {levels.max():.10g}" if np.ptp(levels) else f"at {levels[0]:.10g}"
             for use in np.flatnonzero(beyond > FAR_STRESS * np.ptp(tested)).tolist():
-                reasons[use] = f"units failed only with {term.stress} from {span}"
+                reasons[use] = f"units failed only with {term.stress} {span}"
     if far := [f"{condition_name(uses[use])} ({reasons[use]})" for use in sorted(reasons)]:
         yield Caution(
             code="extrapolation",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 
 from estimators.analyses.regression.design import THERMAL, condition_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, SampleEstimate, Term, UseEstimate
@@ -11,6 +12,7 @@ from estimators.types import FlatTable, Json
 from estimators.wording import counted
 from service.views import labels
 from service.views.charts import Plot
+from service.views.charts.canvas import FULL_SIZE
 from service.views.content import (
     Cell,
     Description,
@@ -24,6 +26,7 @@ from service.views.content import (
     held_text,
 )
 from service.views.numbers import number_text
+from service.views.prior_plot import prior_plot
 from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
 from service.views.regression.finding import assumptions, finding, has_steps, is_in_hours, rates_in_fit
 from service.views.regression.plots import PLOTS
@@ -115,6 +118,8 @@ def _plots(reply: RegressionReply) -> list[Plot]:
     by_condition, life_stress, residuals, profiles = PLOTS
     if has_steps(reply):
         return [profiles, by_condition, life_stress]
+    if reply.prior:
+        return [by_condition, life_stress, residuals, prior_plot(attrgetter("fitted"), FULL_SIZE)]
     return [by_condition, life_stress] + [residuals] * (reply.coefficients["intercept"].value is not None)
 
 
