@@ -20,6 +20,7 @@ __all__ = [
     "Result",
     "compare",
     "demonstrate",
+    "design",
     "fit",
     "forecast",
     "groups",
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from lifetest._analyses import (
         compare,
         demonstrate,
+        design,
         fit,
         forecast,
         groups,

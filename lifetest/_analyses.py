@@ -151,6 +151,25 @@ def demonstrate(
     return run("demonstrate", locals(), Result)
 
 
+def design(
+    *,
+    distribution: str,
+    truth: Known,
+    test_time: float,
+    terms: Sequence[Object] | str | None = None,
+    use: Sequence[Object] | Object | str | None = None,
+    highest: Object | str | None = None,
+    units: int | None = None,
+    precision: float | None = None,
+    samples: Sequence[Object | str] | None = None,
+    quantile: float | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """Finds the best plans for a test up to the `highest` stress, or judges the plan in `samples`."""
+    return run("design", locals(), Result)
+
+
 def modes(
     data: File | Frame | None = None,
     *,

@@ -30,7 +30,8 @@ def _parts(request: Any) -> Iterator[tuple[str, WithSuspensions]]:
     samples = vars(request).get("samples")
     for number, sample in enumerate(samples if isinstance(samples, list) else (), 1):  # a table has no bare numbers
         label = vars(sample).get("label")
-        yield f'"{label}"' if label else f"sample {number}", sample.data
+        if "data" in vars(sample):  # a planned sample has none
+            yield f'"{label}"' if label else f"sample {number}", sample.data
 
 
 def _with_warnings(reply: Any) -> list[Any]:

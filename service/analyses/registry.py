@@ -49,6 +49,7 @@ ANALYSES = [
     Entry("mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
     Entry("regression", "regress", "fit an accelerated life test, or life against covariates"),
     Entry("demonstration", "demonstrate", "find how many units to test, and for how long, to show a reliability"),
+    Entry("design", "design", "choose the stresses and units of a life test, or judge a plan"),
     Entry("modes", "modes", "fit each failure mode in a file, and the system"),
     Entry("forecast", "forecast", "forecast how many of a file's running units will fail"),
     Entry("repairs", "repairs", "analyse a log of repairs, or a reliability growth test"),

@@ -53,6 +53,8 @@ def _samples(request: Any, limits: Limits) -> Iterator[tuple[str, Sample]]:
         yield "", sample_of(request.data)
     elif 0 < len(getattr(request, "samples", None) or ()) <= MOST_SAMPLES:
         for each in request.samples:
+            if not hasattr(each, "data"):  # it is only planned
+                return
             name = getattr(each, "label", "") or _stress_name(each)
             yield name, sample_of(each.data, getattr(each, "scheme", None))
     elif 0 < len(getattr(request, "modes", None) or ()) <= MOST_SAMPLES:

@@ -136,6 +136,23 @@ class Requests(random.Random):
         model = self.choice([model, model, model, {}, {"distribution": "exponential", "replacement": True}])
         return {"target": self.choice([reliability, reliability, {"mean": self.time()}])} | model | options
 
+    def design(self):
+        family = FAMILIES[self.distribution]
+        usual = {"mu": math.log(self.scale), "sigma": self.spread, "shape": self.choice([0.01, 0.7, 2, 2, 200])}
+        truth = {each.name: usual.get(each.name, self.time()) for each in family.parameters if not each.is_threshold}
+        relationship, sign = self.choice([("arrhenius", 0.3), ("eyring", 0.3), ("power", -8), ("linear", -0.02)])
+        term = {"stress": "a", "relationship": relationship} | ({"unit": "kelvin"} if sign > 0 else {})
+        coefficient = sign * self.choice([1, 1, 1, 1, 0, -1, 1e-9, 30])
+        levels = self.choice([[300, 350, 400]] * 4 + [[1e-90, 1, 1e90], [400, 400 + 1e-10, 400 + 2e-10]])
+        sizes = [1, 3, 20, 20, 60, 10**15]
+        samples = [{"at": {"a": self.choice(levels)}, "units": self.choice(sizes)} for _ in range(3)]
+        stressed = {"terms": [term | self.some(known=[coefficient])], "truth": truth | {"a": coefficient}}
+        stressed |= {"use": [{"a": levels[0]}]} | self.choice([{"highest": {"a": levels[-1]}}, {"samples": samples}])
+        size = self.choice([{"units": self.choice(sizes)}, {"precision": self.choice([1 + 1e-9, 1.5, 3, 1e100])}])
+        test = {"truth": truth, "test_time": self.time() * self.choice([0.3, 0.3, 0.3, 1e-9, 1e6]), "replications": 8}
+        options = self.some(quantile=[1e-300, 0.5, 1 - 1e-16], confidence=[0.5, 0.999999], replications=[0, 1])
+        return self.model() | test | size | options | self.choice([stressed, stressed, {}])
+
     def modes(self):
         late = self.random() < 0.15
         modes = [

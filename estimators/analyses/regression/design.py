@@ -141,6 +141,16 @@ def transformed(term: Term, stress: Array) -> Array:
     return np.log(stress) if term.relationship == "power" else stress
 
 
+def stress_at(term: Term, x: Array) -> Array:
+    """The inverse of `transformed`."""
+    if term.relationship in THERMAL:
+        zero, degrees = KELVIN[term.unit or "kelvin"]
+        return degrees / (BOLTZMANN * x) - zero
+    if term.relationship == "reciprocal":
+        return 1 / x
+    return np.exp(x) if term.relationship == "power" else x
+
+
 def _x(factor: Factor, stresses: Stresses) -> Array:
     stress = stresses[factor.term.stress]
     return transformed(factor.term, stress) if factor.level is None else (stress == factor.level).astype(float)

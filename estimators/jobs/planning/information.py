@@ -12,6 +12,7 @@ from scipy import special
 
 from estimators.families.family import Role
 from estimators.families.lifetime import Life
+from estimators.fitting.information import hazard_scores
 from estimators.types import Array, Index
 
 LOG_HAZARD_RANGE = (-45.0, 21.0)
@@ -35,8 +36,7 @@ class OrderStatistics:
         form, point = life.family.form(life.point.shape), life.point
         with np.errstate(all="ignore"):
             z, weights = form.quantile(hazard), np.exp(log_weights)
-            slope = form.log_pdf_slopes(z)[0] + np.exp(form.log_hazard(z))
-            scores = np.array([slope if role == "location" else 1 + z * slope for role in free])
+            scores = hazard_scores(life, free, hazard)
             usable = np.isfinite(scores).all(axis=0)  # where z underflows or overflows, the nearest score stands in
             scores = np.array([np.interp(hazard, hazard[usable], score[usable]) for score in scores])
             x = point.location + point.scale * z

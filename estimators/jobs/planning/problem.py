@@ -10,6 +10,7 @@ from estimators.fitting.model import Model, point_of
 from estimators.jobs.planning.candidates import Candidates
 from estimators.jobs.planning.information import OrderStatistics
 from estimators.jobs.planning.request import PlanRequest
+from estimators.mentions import option
 from estimators.types import Index
 
 MAX_UNITS = 1000
@@ -82,7 +83,7 @@ def _check_regular(model: Model) -> None:
     if model.outer_role:
         raise InvalidRequest(
             f"Plans cover location-scale models, and the {name} is one only when its shape is known. "
-            "Give shape in known, or compare schemes with a simulation.",
+            f"Give shape in {option('known')}, or compare schemes with a simulation.",
             "/known",
         )
     if not model.free:
@@ -95,7 +96,9 @@ def _check_sizes(request: PlanRequest, parameters: int) -> None:
     if request.m > request.n:
         raise InvalidRequest(f"m is {request.m:,} failures, but there are only n = {request.n:,} units.", "/m")
     if request.m < parameters:
-        raise InvalidRequest("One failure cannot determine two parameters. Raise m, or give one in known.", "/m")
+        raise InvalidRequest(
+            f"One failure cannot determine two parameters. Raise m, or give one in {option('known')}.", "/m"
+        )
 
 
 def _true_life(request: PlanRequest, model: Model) -> Life:

@@ -17,7 +17,7 @@ from estimators.fitting.regression.model import Basis, RegressionModel
 from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import RegressionCase
 from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
-from estimators.jobs.study.tally import Tally
+from estimators.jobs.study.tally import Recorder, Tally
 from estimators.lifedata.levels import At
 from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import Limits
@@ -73,8 +73,14 @@ class RegressionSimulation:
         return work + len(self.quantities)
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
-        rng = np.random.Generator(np.random.SFC64(seed))
         tally = self._tally()
+        failures = self.record(seed, replications, {"mle": tally})
+        return {"failures": failures, "methods": {"mle": tally.to_json()}}
+
+    def record(self, seed: np.random.SeedSequence, replications: int, tallies: dict[str, Recorder]) -> float:
+        """Draws and fits the tests, and returns how many units failed in all."""
+        rng = np.random.Generator(np.random.SFC64(seed))
+        tally = tallies["mle"]
         failures = 0.0
         for size in batch_sizes(replications, self._width()):
             plans = zip(self.case.samples, self.lives, strict=True)
@@ -87,7 +93,7 @@ class RegressionSimulation:
                     tally.add_bounds(estimates.bounds, self.case.sides)
             if self.bounding and (fitted := self._with_bounds_alone(samples, size)):
                 tally.add_bounds(fitted.bounds_on(self.quantities, self.bounding), self.case.sides)
-        return {"failures": failures, "methods": {"mle": tally.to_json()}}
+        return failures
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
         tally = self._tally()

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, ValidationInfo
 
 from estimators.analyses.options import ModelOptions, ParameterValues, named_values
 from estimators.analyses.priors import Priors
@@ -13,6 +13,15 @@ from estimators.uncertainty.options import IntervalName
 
 MAX_CASES = 1000
 MAX_PLANNED_SAMPLES = 200
+
+
+def _threshold_unless_a_stress(truth: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+    is_stress = any(term.stress == "threshold" for term in info.data.get("terms", []))
+    return truth if is_stress else named_values(truth, info)
+
+
+GuessedValues = Annotated[dict[str, Number], Field(max_length=100), AfterValidator(_threshold_unless_a_stress)]
+"""Of a regression's coefficients and parameters. A field of this type must follow `distribution` and `terms`."""
 
 
 class Case(ModelOptions):
@@ -35,18 +44,12 @@ class RegressionCase(RegressionOptions):
     """A planned accelerated test."""
 
     label: Annotated[str, Field(max_length=200)] | None = None
-    truth: Annotated[dict[str, Number], Field(max_length=100)]
+    truth: GuessedValues
     """Each coefficient and common parameter; and either `intercept`, or the life at the first use condition, under
     that parameter's usual name. One that is left out is taken from `known`."""
     samples: Annotated[list[PlannedSample], Field(min_length=1, max_length=MAX_PLANNED_SAMPLES, fail_fast=True)]
     interval: RegressionInterval = "none"
     """With it, the coverage of the bounds is reported."""
-
-    @field_validator("truth")
-    @classmethod
-    def _threshold_unless_a_stress(cls, truth: dict[str, float], info: ValidationInfo) -> dict[str, float]:
-        is_stress = any(term.stress == "threshold" for term in info.data.get("terms", []))
-        return truth if is_stress else named_values(truth, info)
 
 
 def _kind_of(case: object) -> str:

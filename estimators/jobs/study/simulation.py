@@ -1,6 +1,6 @@
 """One case of a study: draw samples in batches, fit each method to them, and tally the errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from estimators.fitting.posterior import points_for
 from estimators.jobs.study.moments import ShapeTail
 from estimators.jobs.study.request import Case
 from estimators.jobs.study.result import warnings_of
-from estimators.jobs.study.tally import Tally
+from estimators.jobs.study.tally import Recorder, Tally
 from estimators.lifedata.sample import Sample
 from estimators.limits import Limits
 from estimators.mentions import option
@@ -76,9 +76,16 @@ class Simulation:
         return fits + quantities + bounds + posterior
 
     def run(self, seed: np.random.SeedSequence, replications: int) -> Json:
-        """The samples have a stream of their own, so that they do not depend on the methods or the interval."""
+        tallies = self._tallies()
+        failures = self.record(seed, replications, tallies)
+        return {"failures": failures, "methods": {method: tally.to_json() for method, tally in tallies.items()}}
+
+    def record(self, seed: np.random.SeedSequence, replications: int, tallies: Mapping[str, Recorder]) -> float:
+        """Draws and fits the tests, and returns how many units failed in all. The samples have a stream of their own,
+        so that they do not depend on the methods or the interval."""
         draws, resamples = (np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(2))
-        tallies, bounding, failures = self._tallies(), self._bounding(resamples), 0.0
+        bounding = self._bounding(resamples)
+        failures = 0.0
         width = max(self.case.scheme.expected_rows(self.life), len(self.quantities))
         for size in batch_sizes(replications, width):
             sample = self.case.scheme.draw(self.life, draws, size)
@@ -86,7 +93,7 @@ class Simulation:
             self._tally(sample, size, tallies, bounding if "mle" in tallies else None)
             if self.priors:
                 self._tally_posteriors(sample, size, tallies[BAYES], bounding)
-        return {"failures": failures, "methods": {method: tally.to_json() for method, tally in tallies.items()}}
+        return failures
 
     def result(self, outcomes: list[Json], replications: int) -> Json:
         methods = {}
@@ -100,7 +107,7 @@ class Simulation:
             methods[method] = method_result(tally, replications, with_bounds, self.quantities.arranged, shape_tail)
         return case_result(self.case.label, self.case.distribution, outcomes, replications, methods)
 
-    def _tally(self, sample: Sample, size: int, tallies: dict[str, Tally], bounding: Bounding | None) -> None:
+    def _tally(self, sample: Sample, size: int, tallies: Mapping[str, Recorder], bounding: Bounding | None) -> None:
         for method, whole in fits(self.methods, self.model, sample, self.case.ranking):
             if not len(found := np.flatnonzero(whole.found)):
                 continue
@@ -114,7 +121,7 @@ class Simulation:
             )
             tallies["mle"].add_bounds(bounds, bounding.sides)
 
-    def _tally_posteriors(self, sample: Sample, size: int, tally: Tally, bounding: Bounding | None) -> None:
+    def _tally_posteriors(self, sample: Sample, size: int, tally: Recorder, bounding: Bounding | None) -> None:
         """A few replications at a time, since each has thousands of points."""
         at_once = max(1, POSTERIOR_POINTS // points_for(len(self.model.free)))
         for start in range(0, size, at_once):

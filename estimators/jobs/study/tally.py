@@ -1,6 +1,7 @@
 """One method's errors and bounds over many replications, kept so that they add up across batches and chunks."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +15,13 @@ ERROR, SQUARE, FOURTH, BELOW, ABOVE, CLOSED, WIDTH, OPEN = SUMS = range(8)
 # An MSE is dominated where the replications that it rests on are few, both in number and as a share of all.
 FEW_REPLICATIONS = 100  # fewer leave it a standard error above a tenth
 FEW_AS_A_SHARE = 1 / 30  # a tenth of the share that normal errors give
+
+
+class Recorder(Protocol):
+    """What a simulation hands each batch to. Arrays are (quantity, replication)."""
+
+    def add_estimates(self, values: Array) -> None: ...
+    def add_bounds(self, bounds: Bounds, sides: Sides) -> None: ...
 
 
 @dataclass

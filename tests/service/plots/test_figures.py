@@ -40,7 +40,7 @@ def test_a_plot_stays_within_the_axes_that_it_is_given(kind):
     assert figure.get_size_inches().tolist() == [11, 4]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in PLOTS if kind != "demonstration"])
+@pytest.mark.parametrize("kind", [kind for kind in PLOTS if not kind.startswith(("demonstration", "design"))])
 def test_a_plot_never_fits(kind):
     analysis, plot = PLOTS[kind]
     request = analysis.request.model_validate(example(kind))

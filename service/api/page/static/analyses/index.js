@@ -26,6 +26,7 @@
 
 import comparison from "./comparison.js";
 import demonstration from "./demonstration.js";
+import design from "./design.js";
 import fit from "./fit.js";
 import forecast from "./forecast.js";
 import groups from "./groups.js";
@@ -53,6 +54,7 @@ export const TOPICS = {
   ],
   "Plan a test": [
     demonstration,
+    design,
     removals,
   ],
   "Run a study": [

@@ -31,8 +31,9 @@ const termForm = (form, { name }, index) => form.within(["terms", index], `term 
 const isText = (level) => typeof level === "string";
 
 /** Returns the stresses, each with its `relationship`. One is filled in only where the heading leaves no doubt. */
-export function terms(form, stresses) {
-  const choices = choicesOf(catalogue.schemas.Term.properties.relationship, RELATIONSHIPS);
+export function terms(form, stresses, { withCategories = true } = {}) {
+  const all = choicesOf(catalogue.schemas.Term.properties.relationship, RELATIONSHIPS);
+  const choices = all.filter(([choice]) => withCategories || choice !== "categorical");
   return stresses.map((stress, index) => {
     const { name, levels = [] } = stress;
     const term = termForm(form, stress, index);

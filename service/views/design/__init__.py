@@ -1,0 +1,1 @@
+"""The rows, sentences and plots of a test's design."""
