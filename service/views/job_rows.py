@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from estimators.analyses.gathering import about
 from estimators.analyses.replies import Caution
-from estimators.jobs.study.result import quantity_name, quantity_rows
+from estimators.analyses.study.result import quantity_name, quantity_rows
 from estimators.lifedata.schemes.shorthand import removals_text
 from estimators.mentions import Mention
 from estimators.types import Json

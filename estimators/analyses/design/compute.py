@@ -25,9 +25,9 @@ from estimators.analyses.design.simulation import OffPlan, off_plans, simulated_
 from estimators.analyses.design.warnings import design_warnings, unused_options
 from estimators.analyses.regression.design import level_name
 from estimators.analyses.replies import finite
+from estimators.analyses.study.regression import RegressionSimulation
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
 from estimators.families import FAMILIES
-from estimators.jobs.study.regression import RegressionSimulation
 from estimators.lifedata.levels import At
 from estimators.limits import Limits
 from estimators.mentions import option, route

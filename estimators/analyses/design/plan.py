@@ -9,13 +9,13 @@ import numpy as np
 from scipy import special
 
 from estimators.analyses.design.schema import DesignRequest
+from estimators.analyses.study.regression import RegressionSimulation
+from estimators.analyses.study.request import Case, PlannedSample, RegressionCase
+from estimators.analyses.study.simulation import Simulation
 from estimators.families.family import Role
 from estimators.families.lifetime import Life
 from estimators.fitting.information import information_until, log_quantile_gradient
 from estimators.fitting.linear_algebra import solve_definite
-from estimators.jobs.study.regression import RegressionSimulation
-from estimators.jobs.study.request import Case, PlannedSample, RegressionCase
-from estimators.jobs.study.simulation import Simulation
 from estimators.lifedata.levels import At
 from estimators.lifedata.schemes.classical import Type1
 from estimators.types import Array, Json

@@ -9,7 +9,7 @@ from estimators.analyses.options import Confidence, DistributionName, Labels, Pa
 from estimators.analyses.regression import schema as regression
 from estimators.analyses.regression.schema import MAX_TERMS, Condition, Name, Term
 from estimators.analyses.replies import Caution, Reply
-from estimators.jobs.study.request import MAX_PLANNED_SAMPLES, GuessedValues
+from estimators.analyses.study.request import MAX_PLANNED_SAMPLES, GuessedValues
 from estimators.types import Json, Number, PositiveCount, Probability, Seed, Strict, Whole
 
 PlanName = Literal["optimum", "compromise", "given"]

@@ -13,7 +13,7 @@ from estimators.analyses.design.plan import Allocation, LargeSample, covariates_
 from estimators.analyses.design.schema import PlanName
 from estimators.analyses.regression.design import stress_at, transformed
 from estimators.analyses.regression.schema import Term
-from estimators.jobs.study.regression import RegressionSimulation
+from estimators.analyses.study.regression import RegressionSimulation
 from estimators.types import Array
 
 MIDDLE_SHARES: dict[PlanName, float] = {"optimum": 0.0, "compromise": 0.2}

@@ -8,8 +8,8 @@ from estimators.analyses.design.plan import Plan
 from estimators.analyses.design.schema import DesignedPlan, DesignReply, DesignRequest, PlanName
 from estimators.analyses.estimate.warnings import FEW_FAILURES
 from estimators.analyses.replies import Caution
+from estimators.analyses.study.regression import RegressionSimulation
 from estimators.analyses.unused_options import changed, unused
-from estimators.jobs.study.regression import RegressionSimulation
 from estimators.mentions import option
 from estimators.wording import listed
 

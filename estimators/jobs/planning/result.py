@@ -3,8 +3,8 @@
 from typing import Literal
 
 from estimators.analyses.replies import Caution, Reply
+from estimators.analyses.study.result import MethodResult
 from estimators.jobs.planning.criteria import Criterion
-from estimators.jobs.study.result import MethodResult
 from estimators.types import FlatTable, Json
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from estimators.analyses.estimate.schema import EstimateRequest
-from estimators.jobs.study.request import RegressionCase
+from estimators.analyses.study.request import RegressionCase
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.api.jobs.kinds import JOB_KINDS

@@ -11,12 +11,12 @@ from collections import defaultdict
 import numpy as np
 from pydantic import TypeAdapter
 
+from estimators.analyses.study.regression import RegressionSimulation
+from estimators.analyses.study.request import AnyCase, Case, RegressionCase, StudyRequest
+from estimators.analyses.study.result import StudyResult, all_warnings, table_of
+from estimators.analyses.study.simulation import Simulation
+from estimators.analyses.study.stepped import SteppedSimulation
 from estimators.errors import LifetestError
-from estimators.jobs.study.regression import RegressionSimulation
-from estimators.jobs.study.request import AnyCase, Case, RegressionCase, StudyRequest
-from estimators.jobs.study.result import StudyResult, all_warnings, table_of
-from estimators.jobs.study.simulation import Simulation
-from estimators.jobs.study.stepped import SteppedSimulation
 from estimators.jobs.work import Work
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.types import FlatTable, Json

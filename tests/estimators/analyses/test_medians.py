@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from estimators.jobs.study.medians import Middle, median_and_error
+from estimators.analyses.study.medians import Middle, median_and_error
 
 
 def merged(values, pieces):

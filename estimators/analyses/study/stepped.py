@@ -8,12 +8,12 @@ import numpy as np
 from estimators.analyses.regression.data import fit_cost
 from estimators.analyses.regression.design import Design
 from estimators.analyses.regression.steps import Profile, SteppedDesign, check_exposure, is_off, profiles_of
+from estimators.analyses.study.regression import RegressionSimulation
 from estimators.errors import InvalidRequest
 from estimators.families.lifetime import Lifetime
 from estimators.fitting.regression.exposure import RAMP_NODES
 from estimators.fitting.regression.model import Basis
 from estimators.fitting.regression.stepped import scanned_points
-from estimators.jobs.study.regression import RegressionSimulation
 from estimators.lifedata.levels import At
 from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import Limits

@@ -7,6 +7,10 @@ import numpy as np
 from estimators.analyses.regression.compute import bounding_of, fitted_regression
 from estimators.analyses.regression.data import regression_cost, within_sample
 from estimators.analyses.regression.design import Design, basis_of, check_interval, condition_name, frees_life_alone
+from estimators.analyses.study.moments import ShapeTail
+from estimators.analyses.study.request import RegressionCase
+from estimators.analyses.study.simulation import batch_sizes, case_result, check_lives, method_result
+from estimators.analyses.study.tally import Recorder, Tally
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.lifetime import Life, Lifetime
@@ -14,10 +18,6 @@ from estimators.fitting.model import point_of
 from estimators.fitting.regression.existence import have_maxima
 from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import Basis, RegressionModel
-from estimators.jobs.study.moments import ShapeTail
-from estimators.jobs.study.request import RegressionCase
-from estimators.jobs.study.simulation import batch_sizes, case_result, check_lives, method_result
-from estimators.jobs.study.tally import Recorder, Tally
 from estimators.lifedata.levels import At
 from estimators.lifedata.pooling import PooledSamples
 from estimators.limits import Limits

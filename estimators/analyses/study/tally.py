@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from estimators.analyses.replies import finite
-from estimators.jobs.study.medians import Middle, Singles, median_and_error
+from estimators.analyses.study.medians import Middle, Singles, median_and_error
 from estimators.types import Array, Json, Mask, Sides
 from estimators.uncertainty.bounds import Bounds
 

@@ -5,6 +5,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from estimators.analyses.priors import distribution_priors
+from estimators.analyses.study.moments import ShapeTail
+from estimators.analyses.study.request import Case
+from estimators.analyses.study.result import warnings_of
+from estimators.analyses.study.tally import Recorder, Tally
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.families.lifetime import Life
@@ -12,10 +16,6 @@ from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.methods import BAYES, chosen_methods, fits
 from estimators.fitting.model import Model, point_of
 from estimators.fitting.posterior import points_for
-from estimators.jobs.study.moments import ShapeTail
-from estimators.jobs.study.request import Case
-from estimators.jobs.study.result import warnings_of
-from estimators.jobs.study.tally import Recorder, Tally
 from estimators.lifedata.sample import Sample
 from estimators.limits import Limits
 from estimators.mentions import option
