@@ -5,7 +5,7 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
-from benchmarks import forecasts, groups, library, mixtures, priors, regressions, repairs, served, sheets
+from benchmarks import degradation, forecasts, groups, library, mixtures, priors, regressions, repairs, served, sheets
 from estimators.fitting.allocator import keep_freed_memory
 
 SECTIONS = (
@@ -19,6 +19,7 @@ SECTIONS = (
     mixtures.mixtures,
     regressions.regressions,
     priors.priors,
+    degradation.degradation,
     forecasts.forecasts,
     repairs.repairs,
     served.http,

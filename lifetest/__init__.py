@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "DataWarning",
+    "Degradation",
     "Error",
     "Fit",
     "JobResult",
@@ -19,6 +20,7 @@ __all__ = [
     "Regression",
     "Result",
     "compare",
+    "degradation",
     "demonstrate",
     "design",
     "fit",
@@ -36,6 +38,7 @@ __all__ = [
 if TYPE_CHECKING:
     from lifetest._analyses import (
         compare,
+        degradation,
         demonstrate,
         design,
         fit,
@@ -50,7 +53,7 @@ if TYPE_CHECKING:
     from lifetest._errors import DataWarning, Error
     from lifetest._jobs import JobResult, plan, study
     from lifetest._life import Life, Quantity
-    from lifetest._results import Fit, Regression, Result
+    from lifetest._results import Degradation, Fit, Regression, Result
 else:
     # The command passes through this file too, and it must set NumPy's threads before NumPy loads.
     def __getattr__(name: str) -> object:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from estimators.types import Sides
 from lifetest._inputs import File
-from lifetest._results import Fit, Regression, Result
+from lifetest._results import Degradation, Fit, Regression, Result
 from lifetest._running import run
 from service.files.reader import Frame
 
@@ -134,6 +134,29 @@ def regress(
     in place of `at`; a file has start and stop rows, or takes one profile for all units in `steps`.
     """
     return run("regress", locals(), Regression)
+
+
+def degradation(
+    data: File | Frame | None = None,
+    *,
+    limit: float,
+    units: Sequence[Object] | None = None,
+    time_scale: Literal["linear", "sqrt", "log"] | None = None,
+    value_scale: Literal["linear", "log"] | None = None,
+    terms: str | Sequence[str | Object] | None = None,
+    use: str | Object | Sequence[Object] | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Degradation:
+    """Finds the life from measured wear: the time at which a unit's path passes `limit`.
+
+    A file or a frame has a row for each reading, a column for each unit, or a column for each time. In place of one,
+    each of `units` is as in `{"times": [0, 100, 200], "values": [100.2, 98.9, 97.1]}`. The paths are straight on
+    `value_scale` against `time_scale`. `terms` and `use` are as in `regress`.
+    """
+    return run("degradation", locals(), Degradation)
 
 
 def demonstrate(

@@ -113,6 +113,12 @@ class Regression(Result):
             return life
 
 
+class Degradation(Fit, Regression):
+    """The result of `degradation`. Without terms it is a `Life`, and with them it has one `at` each condition."""
+
+    __module__ = "lifetest"
+
+
 class _At(Strict):
     condition: Condition
 

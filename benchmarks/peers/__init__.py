@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -29,10 +30,20 @@ def peer_seconds_on(
     if in_r and not shutil.which("Rscript"):
         return None
     command = ["Rscript", HERE / "survreg.R"] if in_r else [_python(), HERE / "python_tools.py"]
+    return _timed([*command, tool, distribution], columns)
+
+
+def lme_seconds(times: Array, values: Array) -> float | None:
+    """Of one fit of random paths to readings of (unit, reading), or None where R is not installed."""
+    columns = np.array([np.indices(times.shape)[0], times, values]).reshape(3, -1)
+    return _timed(["Rscript", HERE / "lme.R"], columns) if shutil.which("Rscript") else None
+
+
+def _timed(command: Sequence[object], columns: Array) -> float:
     with tempfile.NamedTemporaryFile() as data:
         columns.tofile(data.name)
         run = subprocess.run(
-            [*map(str, command), tool, distribution, data.name, str(len(columns))],
+            [*map(str, command), data.name, str(len(columns))],
             capture_output=True,
             text=True,
             check=True,

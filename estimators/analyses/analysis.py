@@ -16,7 +16,7 @@ RequestT = TypeVar("RequestT", bound=Labels)
 FittedT = TypeVar("FittedT")
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
-FileContent = Literal["data", "fleet", "groups", "stresses", "modes", "repairs"]
+FileContent = Literal["data", "fleet", "groups", "stresses", "modes", "repairs", "readings"]
 """`data` (and perhaps `scheme`); the same for a forecast; `samples` by `label`; `samples` by `at`; or `modes`
 and `right_censored`. The rest are tables of other kinds than lives."""
 

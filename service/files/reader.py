@@ -1,5 +1,6 @@
 """From the bytes of a file, or from a data frame, to observations, with an account of how they were read."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -115,9 +116,18 @@ def read_file(
     return Reading(whole, scheme, read_as, list(cautions), samples, modes, units.retired)
 
 
-def read_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
-    """The rows of data under their headings, whatever kind of data they are."""
+def read_table(
+    content: bytes | Frame,
+    options: FileOptions,
+    limits: Limits,
+    cautions: Cautions,
+    find_headings: Callable[[Table], Table] | None = None,
+) -> Table:
+    """The rows of data under their headings, whatever kind of data they are. `find_headings` is for a kind whose
+    headings may look like data."""
     table = _whole_table(content, options, limits, cautions)
+    if find_headings and options.header_row is None and not table.has_headings:
+        table = find_headings(table)
     return picked_rows(table, wanted_rows(table, options.where, cautions))
 
 

@@ -123,6 +123,26 @@ class Requests(random.Random):
         use = self.choice([[], conditions[:1], [far, conditions[0]]])
         return self.figures() | {"terms": terms, "samples": samples, "use": use} | self.prior("a", "a", "intercept")
 
+    def degradation(self):
+        size, noise = self.choice([1, 1, 1e-90, 1e90]), self.choice([0, 1e-9, 0.01, 0.01, 0.3])
+        counts, spread = self.choice([[1], [2], [1, 3, 6], [4], [8]]), self.choice([0, 0.1, 0.1, 2])
+        units = []
+        for number in range(self.choice([1, 2, 3, 6, 12, 12])):
+            times = [0.0] * (self.random() < 0.2) + self.times(*counts)
+            rate = self.gauss(1, spread) * (1 + number % 3) / self.scale
+            values = [max(min(size * self.gauss(10 - rate * time, noise), 1e99), -1e99) for time in times]
+            units.append({"at": {"a": 300 + 50 * (number % 3)}, "times": times, "values": values})
+        options = self.some(
+            model=["pseudo_failures", "pseudo_failures", "destructive"],
+            time_scale=["sqrt", "log"],
+            value_scale=["log"],
+        )
+        if self.random() < 0.4:
+            term = {"stress": "a", "relationship": self.choice(["power", "linear", "categorical"])}
+            options |= {"terms": [term], "use": self.choice([[], [{"a": 300}], [{"a": 1e-3}, {"a": 1e9}]])}
+        figures = {name: value for name, value in self.figures().items() if name != "known"}
+        return figures | options | {"units": units, "limit": size * self.choice([5, 5, 1, 9.99, 20, -1e9])}
+
     def demonstrate(self):
         reliability = {"reliability": self.choice([1e-300, 0.5, 0.9, 0.999999, 1 - 1e-16]), "time": self.time()}
         options = self.some(

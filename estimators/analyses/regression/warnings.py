@@ -1,19 +1,20 @@
 """The warnings that go with a regression that deserves doubt."""
 
-import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
 from estimators.analyses.regression.data import AnyData, RegressionData
-from estimators.analyses.regression.design import condition_name, level_name, transformed
+from estimators.analyses.regression.design import condition_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, UseProfile
 from estimators.analyses.regression.steps import Profile, is_off
+from estimators.analyses.regression.stress_warnings import doubtful_units, far_conditions, rising_life, unused_stresses
 from estimators.analyses.replies import Caution
 from estimators.analyses.unused_options import changed, unused
 from estimators.fitting.regression.fit import RegressionFit
-from estimators.lifedata.levels import At, other_levels
+from estimators.lifedata.levels import At
 from estimators.mentions import option
 from estimators.models.held_regression import HeldRegression
 from estimators.models.regression import FittedRegression
@@ -23,10 +24,6 @@ from estimators.uncertainty.bounds.weibayes import has_total_time
 from estimators.wording import b_life, listed
 
 SIGNIFICANT = 0.05
-FAR_STRESS = 2  # times the span of the stresses at which units failed, on the relationship's own axis
-FAR_LIFE = 100  # times the longest life at which units failed
-CRYOGENIC = 200  # in kelvin. A life test is seldom colder, and in Celsius seldom hotter
-_UNIT_IN_A_NAME = re.compile(r"(?:[°º]|deg\.? ?|[(\[])([CFK])\b|(celsius|fahrenheit|kelvin)", re.IGNORECASE)
 _FINDINGS = {
     "lack_of_fit": (
         "lack_of_fit",
@@ -69,9 +66,9 @@ def regression_warnings(
     yield from _not_chi_square(request, fitted)
     yield from _several_peaks(fitted)
     yield from _stress_at_failure(data)
-    yield from _doubtful_units(data)
+    yield from doubtful_units(data.design)
     yield from _failed_tests(reply)
-    yield from _rising_life(data, fit)
+    yield from rising_life(data.design, partial(data.life, fit))
     yield from far_use(request.use, data, fit)
     yield from far_tail(data, request.quantiles if request.use or request.use_profiles else [])
     yield from _unused_stresses(request, data)
@@ -150,26 +147,6 @@ def _stress_at_failure(data: AnyData) -> Iterator[Caution]:
             )
 
 
-def _doubtful_units(data: AnyData) -> Iterator[Caution]:
-    """A wrong unit of temperature leaves the fit as good, and changes the energy and the life at use."""
-    for term in data.design.terms:
-        if term.unit is None:
-            continue
-        named = _UNIT_IN_A_NAME.search(term.stress)
-        coldest = data.design.tested[term.stress].min()
-        if named and (named[1] or named[2])[0].lower() != term.unit[0]:
-            doubt = "its name gives another unit"
-        elif not named and term.unit == "kelvin" and coldest < CRYOGENIC:
-            doubt = f"{level_name(coldest)} K is very cold for a life test"
-        else:
-            continue
-        yield Caution(
-            code="temperature_unit",
-            message=f"{term.stress} was taken to be in {term.unit}, but {doubt}. Check the unit in its term, since the "
-            "activation energy and the life at use depend on it.",
-        )
-
-
 def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
     for name, test in reply.tests:
         if test and test.p_value is not None and test.p_value < SIGNIFICANT:
@@ -179,54 +156,10 @@ def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
             yield Caution(code=code, message=message.format(p_value + rough))
 
 
-def _rising_life(data: AnyData, fit: RegressionFit) -> Iterator[Caution]:
-    """Each stress is moved from its lowest level to its highest, with the others as they were in each sample."""
-    design = data.design
-    for term in design.terms:
-        levels = np.concatenate([design.tested[term.stress], design.use[term.stress]])
-        if term.relationship == "categorical":
-            continue
-        low, high = (
-            data.life(fit, design.tested | {term.stress: np.full(len(data.tested), level)})
-            for level in (levels.min(), levels.max())
-        )
-        rises = high > low
-        if rises.any():
-            where = "" if rises.all() else " at some levels of the other stresses"
-            cause = "the sign of its known coefficient" if term.known is not None else "the data and their conditions"
-            yield Caution(
-                code="life_rises_with_stress",
-                message=f"The fitted life grows longer as {term.stress} rises{where}. If it should shorten the life, "
-                f"check {cause} before you extrapolate.",
-            )
-
-
 def far_use(uses: Sequence[At], data: AnyData, fit: RegressionFit) -> Iterator[Caution]:
-    if not uses:
-        return
-    design = data.design
-    seen = data.failure_stresses
-    longest = "at which units failed" if data.failed.any() else "in the test"
-    at_uses = design.stresses(uses, "/use/{}")
-    reasons: dict[int, str] = {}
-    if data.model.log_time:
-        factors = np.exp(data.life(fit, at_uses) - data.life(fit, seen).max())
-        for use in np.flatnonzero(factors > FAR_LIFE).tolist():
-            reasons[use] = f"the life is {factors[use]:,.0f} times the longest {longest}"
-    for term in design.terms:
-        if term.relationship != "categorical" and term.known is None:
-            levels = seen[term.stress]
-            tested, asked = transformed(term, levels), transformed(term, at_uses[term.stress])
-            beyond = np.maximum(asked - tested.max(), tested.min() - asked)
-            span = f"from {levels.min():.10g} to {levels.max():.10g}" if np.ptp(levels) else f"at {levels[0]:.10g}"
-            for use in np.flatnonzero(beyond > FAR_STRESS * np.ptp(tested)).tolist():
-                reasons[use] = f"units failed only with {term.stress} {span}"
-    if far := [f"{condition_name(uses[use])} ({reasons[use]})" for use in sorted(reasons)]:
-        yield Caution(
-            code="extrapolation",
-            message=f"Far outside the test: {listed(far)}. There the relationship decides the answer, and the bounds "
-            "do not allow for its being wrong, or for another way of failing.",
-        )
+    there = "at which units failed" if data.failed.any() else "in the test"
+    log_life = partial(data.life, fit) if data.model.log_time else None
+    return far_conditions(uses, data.design, data.failure_stresses, log_life, there, "units failed")
 
 
 def far_tail(data: AnyData, quantiles: Sequence[float]) -> Iterator[Caution]:
@@ -240,20 +173,8 @@ def far_tail(data: AnyData, quantiles: Sequence[float]) -> Iterator[Caution]:
 
 
 def _unused_stresses(request: RegressionRequest, data: AnyData) -> Iterator[Caution]:
-    used = [term.stress for term in request.terms]
     in_profiles = [at for profile in request.use_profiles for step in profile.steps for at in (step.at, step.to or {})]
-    tested, asked = other_levels(data.tested, used), other_levels([*request.use, *in_profiles], used)
-    without_term = [
-        stress
-        for stress in tested | asked
-        if stress not in tested or len({level_name(level) for level in tested[stress] | asked.get(stress, set())}) > 1
-    ]
-    if without_term:
-        yield Caution(
-            code="unused_stress",
-            message=f"There is no term for {listed(without_term)}, so the fit assumes no effect on the life. Add a "
-            "term if there may be one.",
-        )
+    return unused_stresses(request.terms, data.tested, [*request.use, *in_profiles])
 
 
 def _negative_lives(data: AnyData, reply: RegressionReply) -> Iterator[Caution]:

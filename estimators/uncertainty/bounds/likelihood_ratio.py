@@ -51,6 +51,8 @@ class LikelihoodRatio(Generic[S]):
     be infinite within it. Those take a longer search."""
     parameters: Sequence[int]
     """The numbers of the quantities that are parameters."""
+    start: Array | None = None
+    """Where the longer searches begin, if not at the estimate."""
 
     @property
     def quantities(self) -> int:
@@ -63,6 +65,7 @@ class LikelihoodRatio(Generic[S]):
             estimate=self.estimate[:, which],
             at_estimate=Derivatives(*(part.take(which, axis=-1) for part in self.at_estimate)),
             irregular=self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which],
+            start=None if self.start is None else self.start[:, which],
         )
 
     def with_coordinates(self) -> "LikelihoodRatio[S]":
@@ -83,7 +86,7 @@ class LikelihoodRatio(Generic[S]):
         return replace(self, links=links, irregular=irregular, parameters=range(asked, asked + size))
 
     def bounds(self, score: Array, failure_shares: Array | None = None) -> RatioBounds:
-        """Where the signed root is ±`score`, which is given by replication, or by quantity and replication. With
+        """Where the signed root is ±`score`, which broadcasts to (side, quantity, replication). With
         `failure_shares`, as `RStar` takes them, the root is r*."""
         if len(self.estimate) == 1 and self.links is not _coordinate:
             return self._on_a_line(score, failure_shares)
@@ -131,7 +134,7 @@ class LikelihoodRatio(Generic[S]):
         surface = self.surface.take(owner)
         estimate = self.links(surface, self.estimate[:, owner], quantity)
         peak = self.at_estimate.value[owner]
-        target = np.broadcast_to(score, (self.quantities, replications))[quantity, owner]
+        target = np.broadcast_to(score, (2, self.quantities, replications))[side, quantity, owner]
         return Searches(surface, self.links, quantity, 2.0 * side - 1, peak, estimate, target), owner
 
     def _arranged(self, columns: NDArray[Any]) -> NDArray[Any]:
@@ -156,7 +159,8 @@ class LikelihoodRatio(Generic[S]):
         doubted[owner[irregular]] = True
         which = np.flatnonzero(wanted | (doubted[owner] & np.isin(searches.quantity, self.parameters)))
         found = Ends(ends.link.copy(), ends.at.copy())
-        found.link[which], found.at[:, which] = self._follow(searches.take(which), self.estimate[:, owner[which]])
+        start = self.estimate if self.start is None else self.start
+        found.link[which], found.at[:, which] = self._follow(searches.take(which), start[:, owner[which]])
         if self.parameters and len(which := np.flatnonzero(irregular)):
             self._restart(searches.take(which), which, owner[which], found)
         ends.link[wanted], ends.at[:, wanted] = found.link[wanted], found.at[:, wanted]

@@ -31,11 +31,16 @@ class Maximum(Generic[P]):
     def sensitivities(self, function: Callable[[P], Array]) -> Array:
         """The delta method: the function's change per standard error in each of k uncorrelated directions, as
         (direction, entry, replication). `function` puts its entries on a new first axis."""
-        size = len(self.at)
-        offsets = SPACING * np.hstack([np.eye(size), -np.eye(size)])[..., None]
+        return self.sensitivities_to(function, -self.derivatives.hessian)
+
+    def sensitivities_to(self, function: Callable[[P], Array], information: Array) -> Array:
+        """The same, from the information on the first so many coordinates. The others are held."""
+        size = len(information)
+        axes = np.eye(len(self.at), size)
+        offsets = SPACING * np.hstack([axes, -axes])[..., None]
         values = function(self.parameters(self.surface, self.at[:, None] + offsets))
         slopes = (values[:, :size] - values[:, size:]).swapaxes(0, 1) / (2 * SPACING)
-        return whitened(-self.derivatives.hessian, slopes)
+        return whitened(information, slopes)
 
     def ratio(
         self, quantities: QuantityStack[P], may_be_open: Mask, parameters: Sequence[int] | None = None

@@ -53,10 +53,7 @@ def conditions_of(roles: Roles, values: Values) -> tuple[StressColumns, Index]:
 
 
 def _stresses(roles: Roles, values: Values) -> list[Levels]:
-    return [
-        _numbers(column, values, roles.cautions) if column.is_quantity else _labels(column, roles.cautions)
-        for column in roles.splits["stress"].values()
-    ]
+    return [stress_levels(column, values, roles.cautions) for column in roles.splits["stress"].values()]
 
 
 def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
@@ -91,6 +88,10 @@ def scheme_of(removals: Array) -> ProgressiveType2:
     if removals.sum() > MAX_COUNT:
         raise InvalidRequest(f"The removals add up to more than {MAX_COUNT:.0e} units.", "/file")
     return ProgressiveType2(type="progressive_type2", removals=removals.astype(int).tolist())
+
+
+def stress_levels(column: Column, values: Values, cautions: Cautions) -> Levels:
+    return _numbers(column, values, cautions) if column.is_quantity else _labels(column, cautions)
 
 
 def _labels(column: Column, cautions: Cautions) -> Levels:

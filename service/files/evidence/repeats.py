@@ -12,13 +12,15 @@ from estimators.errors import Remedy
 from estimators.lifedata.levels import combinations
 from estimators.mentions import option, route
 from estimators.types import Index, Mask
-from service.files.cells.headings import is_summed, says
+from service.files.cells.headings import is_summed, is_timed, says
 from service.files.cells.words import unit_named
 from service.files.evidence.roles import Roles, ask, proposes
-from service.files.table.column import Column
+from service.files.table.column import Column, names
 
 _LOOKED_AT = 20_000  # cells, to see whether a column repeats before all of it is sorted
 _STEPS = "steps of the same units (which need the ages at the start and the stop of each step)"
+_LEAST_READINGS = 5
+_DRIFT = 0.4  # a correlation with time, which must also be twice its standard error
 _PLAIN_SHARE = 0.25  # of the failures. Fewer repeats are more likely a list of lives with some duplicates
 
 
@@ -118,6 +120,36 @@ def steps_by_unit(repeats: Repeats) -> Resemblance | None:
     return Resemblance(evidence, _STEPS, "/v1/regressions")
 
 
+def readings_of_wear(repeats: Repeats) -> Resemblance | None:
+    """Every row seems a failure, and columns that were not read drift with the time: one where the times come again, or
+    several side by side. That is plain where the same units come again too."""
+    roles = repeats.roles
+    time = roles.columns.get("time")
+    if time is None or "status" in roles or len(repeats.failed) < _LEAST_READINGS or not repeats.failed.all():
+        return None
+    drifting = [column for column in roles.free if _drifts_with(time, column)]
+    if not (drifting if time.repeats or repeats.column else drifting[2:]):
+        return None
+    is_plain = bool(time.repeats and repeats.column and not repeats.again(repeats.failed, time, *repeats.dividers))
+    evidence = f"Nothing marks a failure, and the numbers in {names(drifting)} drift with {time}"
+    return Resemblance(evidence, "readings of wear", "/v1/degradations", is_plain)
+
+
+def _drifts_with(time: Column, column: Column) -> bool:
+    """A cost, a count, a clock or a stress may do so too, and is no wear."""
+    is_something_else = says(column.heading, "money", "identifier", "count", "time") or is_timed(column.heading)
+    if not column.is_numeric or is_something_else or column.is_index or column.is_dated:
+        return False
+    if column.repeats and (column.is_coded or says(column.heading, "stress", "group")):
+        return False
+    pairs = np.array([each.amounts.numbers.values[:_LOOKED_AT] for each in (time, column)])
+    pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+    if pairs.shape[1] < _LEAST_READINGS or not np.ptp(pairs, axis=1).all():
+        return False
+    correlation = abs(np.corrcoef(pairs / np.abs(pairs).max(axis=1, keepdims=True))[0, 1])
+    return bool(correlation > max(_DRIFT, 2 / np.sqrt(pairs.shape[1])))
+
+
 def repairs_by_unit(repeats: Repeats) -> Resemblance | None:
     """A unit fails more than once. That is plain where its ages all run from one installation."""
     roles = repeats.roles
@@ -146,7 +178,12 @@ def repairs_by_heading(repeats: Repeats) -> Resemblance | None:
     return None
 
 
-RULES: list[Callable[[Repeats], Resemblance | None]] = [steps_by_unit, repairs_by_unit, repairs_by_heading]
+RULES: list[Callable[[Repeats], Resemblance | None]] = [
+    steps_by_unit,
+    readings_of_wear,
+    repairs_by_unit,
+    repairs_by_heading,
+]
 """The first that finds a resemblance is heeded, so the more particular come first."""
 
 

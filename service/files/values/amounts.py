@@ -94,11 +94,12 @@ class Values:
         return values
 
 
-def values_of(roles: Roles, label_roles: Sequence[str]) -> Values:
-    """The columns in `label_roles` hold codes or names, which say nothing of the file's decimal mark."""
+def values_of(roles: Roles, label_roles: Sequence[str], also: Sequence[Column] = ()) -> Values:
+    """The columns in `label_roles` hold codes or names, which say nothing of the file's decimal mark. Those in
+    `also` will be read, though they have no role."""
     labels = [roles.columns.get(role) for role in label_roles]
     labels += [*roles.splits["group"].values(), *roles.splits["mode"].values()]
-    used = [column for column in (*roles.used.values(), *roles.periods) if column not in labels]
+    used = [column for column in (*roles.used.values(), *roles.periods, *also) if column not in labels]
     numeric = [column for column in used if column.has_figures and not column.is_dated]
     sizes = [column for role, column in roles.columns.items() if role in ("sample_size", "remaining")]
     decimal = _decimal_of(roles.table, numeric, sizes, roles.options.decimal, roles.cautions)

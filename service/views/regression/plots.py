@@ -12,7 +12,7 @@ import numpy as np
 
 from estimators.analyses.regression.compute import Regression
 from estimators.analyses.regression.data import RegressionData
-from estimators.analyses.regression.design import THERMAL, Stresses, condition_name, transformed
+from estimators.analyses.regression.design import THERMAL, Design, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
 from estimators.analyses.regression.stepped_data import SteppedData
 from estimators.analyses.replies import SampleSummary
@@ -45,7 +45,7 @@ USUAL_LEGEND = 0.7  # its height, in inches
 MOST_PANELS = 4
 GRID_POINTS = 13
 BOUNDED = 0.1  # the failed fraction whose line against stress has the band
-_DASHES = {0.9: (0, (1.5, 1.5)), 0.5: (0, (5, 2)), BOUNDED: "-"}
+B_LIFE_DASHES = {0.9: (0, (1.5, 1.5)), 0.5: (0, (5, 2)), BOUNDED: "-"}
 RESIDUAL = "Standardised residual"
 REACH = 50.0  # a suspension so far before the fitted life, such as one at time 0, is not shown
 
@@ -134,17 +134,16 @@ def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression
         shifts = regression.life(design.tested) - regression.life(along(tested))
         moved = data.samples.mapped(data.model.axis).less(shifts)
         moved = moved.mapped(np.exp) if paper.log_time else moved
-    is_categorical = term.relationship == "categorical"
-    across = _Categories(design.levels[term.stress]) if is_categorical else _Stress(term, np.append(tested, used))
+    across = stress_axis(term, design)
     grid = along(across.levels)
-    lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in _DASHES}
+    lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in B_LIFE_DASHES}
     times = Scale.around(np.concatenate([_times_of(moved) if moved else [], *lines.values()]), paper.log_time)
 
     times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
     across.set_x(axes, term, ticks)
     if moved:
         _draw_units(axes, moved, across.place(tested), across.scale, times)
-    for failed, dashes in _DASHES.items():
+    for failed, dashes in B_LIFE_DASHES.items():
         axes.plot(*across.line(times.near(lines[failed])), color=INK, lw=1.2, linestyle=dashes, label=b_life(failed))
 
     def place(bound: Array) -> Line:
@@ -153,6 +152,13 @@ def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression
     _draw_bounds(axes, regression, grid, np.array([BOUNDED]), place, f"on {b_life(BOUNDED)}")
     if len(used):
         axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
+
+
+def stress_axis(term: Term, design: Design) -> _Stress | _Categories:
+    """It spans the tested levels and the first use."""
+    if term.relationship == "categorical":
+        return _Categories(design.levels[term.stress])
+    return _Stress(term, np.append(design.tested[term.stress], design.use[term.stress][:1]))
 
 
 class _Stress:

@@ -1,6 +1,6 @@
 """How a regression is shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from operator import attrgetter
 
@@ -185,16 +185,14 @@ def _model_table(request: RegressionRequest, reply: RegressionReply) -> Quantity
 
 
 def _coefficients(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
+    return coefficient_rows(request.terms, request.interactions, reply.coefficients)
+
+
+def coefficient_rows(terms: list[Term], interactions: list[list[str]], estimated: Mapping[str, Estimated]) -> list[Row]:
     """The intercept, then the estimated terms, then those that are held."""
-    held = [
-        (term.stress, EstimatedParameter(value=term.known, known=True))
-        for term in request.terms
-        if term.known is not None
-    ]
-    names = {"intercept": "Intercept"} | {term.stress: _coefficient_name(term, request) for term in request.terms}
-    return [
-        Row(name, names.get(name, f"Effect of {name}"), each) for name, each in [*reply.coefficients.items(), *held]
-    ]
+    held = [(term.stress, EstimatedParameter(value=term.known, known=True)) for term in terms if term.known is not None]
+    names = {"intercept": "Intercept"} | {term.stress: _coefficient_name(term, interactions) for term in terms}
+    return [Row(name, names.get(name, f"Effect of {name}"), each) for name, each in [*estimated.items(), *held]]
 
 
 def _equation(request: RegressionRequest, reply: RegressionReply) -> str:
@@ -278,8 +276,8 @@ def _p_value(value: float) -> Cell:
     return Rounded(value, 3) if value >= 0.001 else float(f"{value:.1g}")
 
 
-def _coefficient_name(term: Term, request: RegressionRequest) -> str:
-    if any(term.stress in stresses for stresses in request.interactions):  # its slope then varies with another stress
+def _coefficient_name(term: Term, interactions: list[list[str]]) -> str:
+    if any(term.stress in stresses for stresses in interactions):  # its slope then varies with another stress
         return f"Main effect of {term.stress}"
     if term.relationship in THERMAL:
         return f"Activation energy of {term.stress} (eV)"

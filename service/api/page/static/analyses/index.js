@@ -25,6 +25,7 @@
 //   job            it runs as a job: its `kind` and `noun`, and `resultView(job, plot, guide)`
 
 import comparison from "./comparison.js";
+import degradation from "./degradation.js";
 import demonstration from "./demonstration.js";
 import design from "./design.js";
 import fit from "./fit.js";
@@ -48,6 +49,7 @@ export const TOPICS = {
     forecast,
     groups,
     regression,
+    degradation,
     modes,
     mixture,
     repairs,

@@ -56,6 +56,10 @@ export function useConditions(form, stresses) {
         use.number([name], label, { required: true });
         continue;
       }
+      if (!levels.length) {
+        use.text([name], label, { required: true });
+        continue;
+      }
       const choices = [["", "Choose…"], ...levels.map((level) => [String(level), String(level)])];
       use.choice([name], label, choices, { required: true, kind: levels.some(isText) ? "text" : "number" });
     }

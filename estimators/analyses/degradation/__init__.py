@@ -1,0 +1,1 @@
+"""Life from measured wear."""

@@ -1,0 +1,1 @@
+"""Straight paths of wear: their life distribution, their likelihood, and its maximum."""

@@ -1,0 +1,1 @@
+"""How a degradation test is shown."""
