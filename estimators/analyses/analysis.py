@@ -16,9 +16,9 @@ RequestT = TypeVar("RequestT", bound=Labels)
 FittedT = TypeVar("FittedT")
 ReplyT = TypeVar("ReplyT", bound=Reply)
 
-FileContent = Literal["data", "fleet", "groups", "stresses", "modes", "repairs", "readings"]
-"""`data` (and perhaps `scheme`); the same for a forecast; `samples` by `label`; `samples` by `at`; or `modes`
-and `right_censored`. The rest are tables of other kinds than lives."""
+FileContent = Literal["data", "fleet", "groups", "stresses", "modes", "parts", "repairs", "readings"]
+"""`data` (and perhaps `scheme`); the same for a forecast; `samples` by `label`; `samples` by `at`; `modes`
+and `right_censored`; or the `parts` of a system. The rest are tables of other kinds than lives."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,10 @@ class Analysis(Generic[RequestT, FittedT, ReplyT]):
     """The warnings of options that were given and not used. `unused_options.py` words them."""
     from_file: FileContent | None = "data"
     """What a file supplies. The request's other fields become options. None where the analysis takes no data."""
+    needs_file: bool = True
+    """If not, the command and Python may go without one, since the options can state all that it needs."""
+    lives: tuple[str, ...] = ()
+    """The fields that hold a `StatedLife`, or a list of them. In the command and Python, each may have its own file."""
     file_options: Callable[[Json], Json] = lambda options: {}
     """What those options imply about the file: a regression's terms name its `stress_column`."""
     shorthands: Mapping[str, Shorthand] = field(default_factory=dict)

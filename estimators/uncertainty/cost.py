@@ -106,3 +106,15 @@ def system_bounds_cost(models: Sequence[Model], rows: float, quantities: int, in
         return weight * (rows + size * (quantities + 100)) * (interval == "wald")
     profiles = quantities + size + 1
     return weight * (size**2 * (4 * profiles + 2000) + 10 * profiles * size * rows) + profiles * size**4 / 10
+
+
+def side_by_side_cost(
+    fits: Sequence[tuple[Model, float]], quantities: int, nodes: float, interval: IntervalName
+) -> float:
+    """Of independent fits, each a model and its rows. The quantities together evaluate each life at so many `nodes`,
+    and do so at k² points in each of some twenty steps."""
+    models = [model for model, _ in fits]
+    size = sum(len(model.free) for model in models)
+    points = {"none": 1, "wald": 1 + 2 * size}.get(interval, 20 * (1 + size + size**2))
+    evaluations = nodes * points * sum(30 if model.family is GAMMA else 1 for model in models)
+    return evaluations + system_bounds_cost(models, max(rows for _, rows in fits), quantities, interval)

@@ -24,6 +24,8 @@ WARNINGS = "warnings"
 """The heading of the flat table's column of sentences."""
 CORRECTION = "correction"
 """The heading of the column that says how likelihood-ratio bounds were corrected."""
+_FRACTIONS = {"reliability", "unreliability", "fraction", "probability", "availability"}
+_FRACTIONS |= {"failure_probability", "saving"}
 
 
 class Row(NamedTuple):
@@ -40,7 +42,7 @@ class Row(NamedTuple):
     @property
     def is_fraction(self) -> bool:
         """Whether people read it as a percentage."""
-        return self.quantity in ("reliability", "unreliability", "fraction", "probability", "availability")
+        return self.quantity in _FRACTIONS
 
     def fields(self, interval: Interval | None = None) -> Json:
         """By the flat table's columns. `interval` is how its bounds were found."""

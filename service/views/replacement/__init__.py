@@ -1,0 +1,1 @@
+"""The best age at which to replace a part."""
