@@ -17,7 +17,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.lifetime import Lifetime
 from estimators.fitting.surface import Derivatives
 from estimators.models.distribution import FittedDistribution
-from estimators.models.fitted import NONE, Fitted
+from estimators.models.fitted import EVERY, NONE, Fitted
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.maximum import Maximum
@@ -163,7 +163,8 @@ class SideBySide(Fitted[JointParameters]):
         return replace(self, parts={name: part.working(method) for name, part in self.parts.items()})
 
     def may_be_open(self) -> Mask:
-        may_be = NONE
+        """Any part of a system may be the one that makes it worst, so a profile can have a branch for each."""
+        may_be = EVERY if self.lifetime_of and len(self.parts) > 1 else NONE
         for part in self.parts.values():
             may_be = may_be | part.may_be_open()
         return may_be

@@ -1,0 +1,1 @@
+"""A system of parts that were tested apart."""
