@@ -1,0 +1,1 @@
+"""Stress against strength."""
