@@ -26,13 +26,16 @@ __all__ = [
     "fit",
     "forecast",
     "groups",
+    "interference",
     "mixture",
     "modes",
     "nonparametric",
     "plan",
     "regress",
     "repairs",
+    "replacement",
     "study",
+    "system",
 ]
 
 if TYPE_CHECKING:
@@ -44,11 +47,14 @@ if TYPE_CHECKING:
         fit,
         forecast,
         groups,
+        interference,
         mixture,
         modes,
         nonparametric,
         regress,
         repairs,
+        replacement,
+        system,
     )
     from lifetest._errors import DataWarning, Error
     from lifetest._jobs import JobResult, plan, study

@@ -15,6 +15,7 @@ Object: TypeAlias = Mapping[str, Any]
 Source: TypeAlias = File | Frame | Object
 Rows: TypeAlias = ArrayLike | Sequence[float | Object] | Frame
 Known: TypeAlias = Mapping[str, float] | str
+StatedLife: TypeAlias = Fit | Object | str
 Prior: TypeAlias = Mapping[str, Mapping[str, float]] | str
 
 
@@ -251,3 +252,53 @@ def repairs(
     `{"failures": [410, 980], "end": 1500}`.
     """
     return run("repairs", locals(), Result)
+
+
+def replacement(
+    data: Source | Fit | None = None,
+    *,
+    costs: Mapping[str, float] | str,
+    distribution: str | None = None,
+    failures: Rows | None = None,
+    right_censored: Rows | None = None,
+    known: Known | None = None,
+    ages: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Result:
+    """Finds the age at which planned replacement costs least, for `costs` such as `{"planned": 1, "failure": 5}`.
+
+    The data are as in `fit`, whose result may stand in for them and for the distribution. With every parameter in
+    `known`, none are needed. `ages` are costed too.
+    """
+    return run("replacement", locals(), Result)
+
+
+def system(
+    data: File | Frame | None = None,
+    *,
+    parts: Mapping[str, StatedLife] | Sequence[Object | str] | None = None,
+    structure: Object | str | None = None,
+    quantiles: ArrayLike | None = None,
+    reliability_at: ArrayLike | None = None,
+    confidence: float | None = None,
+    **options: Any,
+) -> Fit:
+    """Finds the life of a system from parts that were tested apart. The result's life is the system's.
+
+    `parts` gives a life for each label: the result of `fit`, or a dict of `distribution` and `data` or `known`, whose
+    `data` may be a file or a frame. Or `data` is one table of all parts, with a `group_column` and a `distribution`.
+    `structure` is as in "series(parallel(fan, fan), 2 of (pump, pump, pump))". By default all are in series.
+    """
+    return run("system", locals(), Fit)
+
+
+def interference(
+    *, stress: StatedLife, strength: StatedLife, confidence: float | None = None, **options: Any
+) -> Result:
+    """Finds the chance that the `stress` exceeds the `strength`, or that one design outlasts another.
+
+    Each is the result of `fit`, or a dict of `distribution` and `data` or `known`, whose `data` may be a file or a
+    frame.
+    """
+    return run("interference", locals(), Result)

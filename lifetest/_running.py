@@ -1,6 +1,6 @@
 """Runs any analysis from a function's keywords."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar, get_args
 
@@ -10,13 +10,15 @@ from estimators.limits import Limits
 from estimators.types import Json
 from lifetest._errors import issued, public_call
 from lifetest._inputs import content_of, given_keywords, is_file, limits, path_of, plain, refuse_unknown
+from lifetest._lives import load, with_sources_held
 from lifetest._results import Result
 from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import Outcome
+from service.analyses.life_files import LifeFiles
 from service.analyses.registry import ANALYSES, command_at
 from service.errors.spelling import PythonSpelling
 from service.errors.validation import validated
-from service.files.reader import ClaimsAndSales
+from service.files.reader import ClaimsAndSales, naming_rows
 
 R = TypeVar("R", bound=Result)
 
@@ -48,8 +50,17 @@ class _Function:
         self.spelling = PythonSpelling({*self._keywords, *(f"data.{name}" for name in _DATA_LISTS)}, command_at)
 
     def outcome(self, keywords: Json, limits: Limits) -> Outcome:
+        names = self._entry.analysis.lives
+        if not names:
+            return self._outcome(keywords, limits, dict)
+        life_files = LifeFiles(names, load, limits)
+        keywords |= {name: with_sources_held(name, keywords[name]) for name in names if name in keywords}
+        return life_files.accounted_for(self._outcome(keywords, limits, life_files.read))
+
+    def _outcome(self, keywords: Json, limits: Limits, read_lives: Callable[[Json], Json]) -> Outcome:
+        analysis = self._entry.analysis
         is_a_field = self._has_data_lists and isinstance(keywords.get("data"), Mapping)
-        source = None if is_a_field or not self._data_keywords else keywords.pop("data", None)
+        source = None if is_a_field or not analysis.from_file else keywords.pop("data", None)
         is_a_table = source is not None and not isinstance(source, Result)
         sales = keywords.pop("sales", None) if self._flat.takes_sales else None
         if sales is not None and not is_a_table:
@@ -62,12 +73,13 @@ class _Function:
             for name, field in self._flat.file_model.model_fields.items()
             if name in values
         }
-        fields = self._flat.fields_from_python(values)
+        fields = read_lives(self._flat.fields_from_python(values))
         if source is None:
-            if self._data_keywords and not data and not fields.keys() & _HOLDING_DATA:
+            if self._data_keywords and analysis.needs_file and not data and not fields.keys() & _HOLDING_DATA:
                 raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
             self._refuse_file_options(of_file)
-            return self._flat.run(fields | self._data_fields(data), limits)
+            with naming_rows():
+                return self._flat.run(fields | self._data_fields(data), limits)
         if data:
             raise InvalidRequest(f"The data are given twice: as the first argument, and in {next(iter(data))}.")
         if isinstance(source, Result):
@@ -84,16 +96,18 @@ class _Function:
         return self._flat.run_on_file(content, fields, self._flat.file_options(fields, of_file), limits)
 
     def _standing_on(self, earlier: Outcome, fields: Json, limits: Limits) -> Outcome:
-        """An analysis takes an earlier fit in place of data if its module has `fields_from_fit` and `from_fit`.
-        Its `STANDS_ON` may name the commands whose results it takes."""
+        """An analysis takes an earlier fit in place of data if its module has `fields_from_fit`. It fits again
+        unless that has `from_fit` too. Its `STANDS_ON` may name the commands whose results it takes."""
         entry = self._entry
         takes = getattr(entry.compute, "STANDS_ON", _ONE_SAMPLES_LIFE)
-        if not hasattr(entry.compute, "from_fit") or earlier.entry.command not in takes:
+        if not hasattr(entry.compute, "fields_from_fit") or earlier.entry.command not in takes:
             raise InvalidRequest(
                 f"A result of lifetest.{earlier.entry.command} cannot stand in for the data of "
                 f"lifetest.{entry.command}. {self._how_to_give_data()}"
             )
         request = validated(entry.analysis.request, entry.compute.fields_from_fit(earlier.request, fields))
+        if not hasattr(entry.compute, "from_fit"):
+            return Outcome.of(entry, request, limits)
         fitted = entry.compute.from_fit(request, earlier.fitted)
         return Outcome(entry, request, fitted, entry.analysis.reply_from(request, fitted, limits))
 
@@ -117,6 +131,7 @@ class _Function:
 
     def _how_to_give_data(self) -> str:
         names = ["failures", "right_censored"] if self._has_data_lists else self._data_keywords
+        names = names or list(self._entry.analysis.lives)
         return f"Give a path, an open file or a data frame; or give lists by keyword, in {' and '.join(names)}."
 
 

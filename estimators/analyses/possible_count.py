@@ -27,10 +27,13 @@ def warn_of_a_possible_count(request: Any, reply: Any) -> None:
 def _parts(request: Any) -> Iterator[tuple[str, WithSuspensions]]:
     if isinstance(part := getattr(request, "data", request), WithSuspensions):
         yield "", part
-    samples = vars(request).get("samples")
+    for name in ("stress", "strength"):
+        if isinstance(data := getattr(vars(request).get(name), "data", None), WithSuspensions):
+            yield f"the {name}", data
+    samples = vars(request).get("samples") or vars(request).get("parts")
     for number, sample in enumerate(samples if isinstance(samples, list) else (), 1):  # a table has no bare numbers
         label = vars(sample).get("label")
-        if "data" in vars(sample):  # a planned sample has none
+        if vars(sample).get("data") is not None:  # a planned sample or a known part has none
             yield f'"{label}"' if label else f"sample {number}", sample.data
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
 from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES, stress_columns
+from estimators.analyses.system.schema import MAX_PARTS
 from estimators.errors import InvalidRequest
 from estimators.lifedata.data import ArrayData, RowArrays
 from estimators.lifedata.levels import StressColumns
@@ -118,6 +119,27 @@ def _modes(reading: Reading, options: Json, _: Limits) -> Json:
     return {"modes": modes, "right_censored": replace(_times(reading.modes.survivors), in_service=in_service)}
 
 
+def _parts(reading: Reading, options: Json, _: Limits) -> Json:
+    """A part that is stated too, under the same label, has its model from there and its data from the file."""
+    table = reading.samples
+    assert table is not None
+    if len(table) > MAX_PARTS or not table.labels:
+        raise InvalidRequest(
+            f"The file must have a column that names its parts, of which there can be {MAX_PARTS}. Give its heading in "
+            f"{option('group_column')}.",
+            "/group_column",
+        )
+    stated = list(options.get("parts", ()))
+    parts = []
+    for sample in table:
+        part = next((each for each in stated if each["label"] == sample.label and not each.get("data")), None)
+        if part:
+            stated.remove(part)
+        of_file = {"label": sample.label, "data": sample.data} | ({"scheme": sample.scheme} if sample.scheme else {})
+        parts.append((part or {}) | of_file)
+    return {"parts": parts + stated}
+
+
 def _fleet(reading: Reading, options: Json, limits: Limits) -> Json:
     for name, values in (("regression", _stresses), ("competing_modes", _modes)):
         if name in options:
@@ -138,4 +160,5 @@ FILE_FIELDS: dict[FileContent, FileFields] = {
     "groups": FileFields(("samples",), _groups, "group"),
     "stresses": StressFields(("samples",), _stresses, "stress"),
     "modes": FileFields(("modes", "right_censored"), _modes, "mode"),
+    "parts": FileFields((), _parts, "group"),
 }

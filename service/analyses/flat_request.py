@@ -1,6 +1,7 @@
 """An analysis that is asked for with flat options and a file, as its `/file` route and its command are."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -54,8 +55,9 @@ class FlatRequest:
             warnings=(list[Caution], Field(description="Those about the reading of the file come first.")),
         )
 
-    def split(self, given: BaseModel) -> tuple[Json, FileOptions]:
-        """From an `options_model` to the request's fields and the file's options, checked before any file is read."""
+    def split(self, given: BaseModel, read_lives: Callable[[Json], Json] = dict) -> tuple[Json, FileOptions]:
+        """From an `options_model` to the request's fields and the file's options, checked before the file is read.
+        `read_lives` reads the files that the fields themselves name, where that is allowed."""
         stated = {name: value for name, value in given if name in given.model_fields_set}
         fields = {
             name: option.convert(stated[name])
@@ -63,6 +65,7 @@ class FlatRequest:
             if stated.get(name) not in (None, "", [])
         }
         of_file = {name: stated[name] for name in self.file_model.model_fields if stated.get(name, []) != []}
+        fields = read_lives(fields)
         return fields, self.file_options(fields, of_file)
 
     def fields_from_python(self, keywords: Json) -> Json:

@@ -54,6 +54,9 @@ ANALYSES = [
     Entry("modes", "modes", "fit each failure mode in a file, and the system"),
     Entry("forecast", "forecast", "forecast how many of a file's running units will fail"),
     Entry("repairs", "repairs", "analyse a log of repairs, or a reliability growth test"),
+    Entry("replacement", "replacement", "find the age at which planned replacement costs least"),
+    Entry("system", "system", "find the life of a system from parts that were tested apart"),
+    Entry("interference", "interference", "find the chance that a stress exceeds a strength"),
 ]
 
 

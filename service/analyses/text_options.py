@@ -75,6 +75,10 @@ def text_option(name: str, field: FieldInfo, shorthand: Shorthand | None) -> Tex
     return TextOption(str | None, described(None, form), one_object, _if_text(one_object))
 
 
+def is_list(annotation: Any) -> bool:
+    return get_origin(_bare(annotation)) is list
+
+
 def _same(value: object) -> object:
     return value
 

@@ -9,11 +9,12 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from estimators.errors import LifetestError
+from estimators.errors import InvalidRequest, LifetestError
 from estimators.limits import Limits
 from estimators.mentions import respelled
 from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import FORMATS, Outcome
+from service.analyses.life_files import LifeFiles
 from service.analyses.registry import Entry
 from service.commands.streams import path_ending, read_input, save, show
 from service.commands.strict import add_strict, exit_status
@@ -21,12 +22,18 @@ from service.errors.problems import Problem
 from service.errors.spelling import flag
 from service.errors.validation import validated
 from service.files.options import FileOptions
-from service.files.reader import ClaimsAndSales
+from service.files.reader import ClaimsAndSales, naming_rows
 from service.views.charts import ImageFormat
 from service.views.labels import printable
 
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
 _METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
+_METAVARS |= {"parts": "LIFE", "stress": "LIFE", "strength": "LIFE"}
+_LIFE_FORM = (
+    "A LIFE is words between commas: its own file, its distribution, any known parameters, and that file's options. "
+    "Two are fans.csv,weibull,time_column=Hours and normal,location=300,scale=30. A part's label is its file's name, "
+    "unless it has one such as label=fan."
+)
 _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 
 
@@ -57,14 +64,16 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
 def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
     analysis = entry.analysis
     required = [f"{flag(name)} {_metavar(name)}" for name, field in model.model_fields.items() if field.is_required()]
+    file_usage = "FILE" if analysis.needs_file else "[FILE]"
     parser = argparse.ArgumentParser(
         prog=f"lifetest {entry.command}",
-        usage=" ".join(["%(prog)s", *["FILE"] * bool(analysis.from_file), *required, "[options]"]),
-        description=f"{analysis.summary}.",
+        usage=" ".join(["%(prog)s", *[file_usage] * bool(analysis.from_file), *required, "[options]"]),
+        description=f"{analysis.summary}. {_LIFE_FORM if analysis.lives else ''}",
         allow_abbrev=False,  # or a new flag could break an old script
     )
     if analysis.from_file:
-        parser.add_argument("file", metavar="FILE", help="a CSV, text or Excel file, or - for standard input")
+        what = "a CSV, text or Excel file, or - for standard input"
+        parser.add_argument("file", metavar="FILE", nargs=None if analysis.needs_file else "?", help=what)
     if flat_request(entry).takes_sales:
         parser.add_argument(
             "--sales", metavar="FILE", help="a table of sales, where FILE is a table of warranty claims"
@@ -111,14 +120,18 @@ def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Out
     given = {name: value for name in options if (value := getattr(arguments, name)) is not None}
     for name, text in entry.analysis.command_defaults.items():
         given.setdefault(name, [text] if get_origin(options[name].annotation) is list else text)
-    fields, file_options = flat.split(validated(flat.options_model, given))
-    if entry.analysis.from_file:
+    life_files = LifeFiles(entry.analysis.lives, lambda path: read_input(str(path)), limits)
+    fields, file_options = flat.split(validated(flat.options_model, given), life_files.read)
+    sales = arguments.sales if flat.takes_sales else None
+    if entry.analysis.from_file and arguments.file is not None:
         fields = with_file_name(fields, "" if arguments.file == "-" else arguments.file)
         file = read_input(arguments.file)
-        has_sales = flat.takes_sales and arguments.sales
-        content = ClaimsAndSales(file, read_input(arguments.sales)) if has_sales else file
-        return flat.run_on_file(content, fields, file_options, limits)
-    return flat.run(fields, limits)
+        content = ClaimsAndSales(file, read_input(sales)) if sales else file
+        return life_files.accounted_for(flat.run_on_file(content, fields, file_options, limits))
+    if of_file := [*file_options.model_fields_set, *["sales"] * bool(sales)]:
+        raise InvalidRequest(f"{flag(of_file[0])} is an option of FILE, but none was given.")
+    with naming_rows():
+        return life_files.accounted_for(flat.run(fields, limits))
 
 
 def _save_plot(path: Path, kind: str | None, outcome: Outcome, limits: Limits) -> None:

@@ -179,9 +179,10 @@ def data_sentence(description: Description, reply: Reply) -> str:
 
 
 def source_sentence(reply: Reply) -> str:
-    """How the file was read, if there was one."""
+    """How the files were read, if there were any."""
     read_as = getattr(reply, "read_as", None)
-    return read_as.summary if read_as else ""
+    of_lives = [f"{name}: {each.summary}" for name, each in getattr(reply, "lives_read_as", {}).items()]
+    return " ".join([read_as.summary, *of_lives] if read_as else of_lives)
 
 
 def confidence_text(bounds: Confidence) -> str:

@@ -57,6 +57,8 @@ def _samples(request: Any, limits: Limits) -> Iterator[tuple[str, Sample]]:
                 return
             name = getattr(each, "label", "") or _stress_name(each)
             yield name, sample_of(each.data, getattr(each, "scheme", None))
+    elif 0 < len(getattr(request, "parts", None) or ()) <= MOST_SAMPLES:
+        yield from ((part.label, sample_of(part.data, part.scheme)) for part in request.parts if part.data is not None)
     elif 0 < len(getattr(request, "modes", None) or ()) <= MOST_SAMPLES:
         for mode in request.modes:
             yield mode.label, Data.model_construct(failures=mode.failures).observations(limits).sample()

@@ -221,6 +221,32 @@ class Requests(random.Random):
         )
         return self.level() | options | {"systems": systems}
 
+    def life(self):
+        if self.random() < 0.7:
+            return self.model() | {"data": self.data()}
+        family = self.choice([*FAMILIES.values()])
+        spreads = {"shape": [0.3, 0.9, 1, 3, 50], "sigma": [1e-3, 0.5, 5], "mu": [math.log(self.time())]}
+        known = {
+            each.name: self.choice(spreads.get(each.name, [self.time(), self.time() / 20]))
+            for each in family.parameters
+        }
+        return {"distribution": family.name, "known": known}
+
+    def decision(self):
+        return self.level() | self.some(interval=["likelihood", "wald", "none"])
+
+    def replacement(self):
+        costs = {"planned": self.choice([1, 1, 1e-11, 4.999999]), "failure": 5}
+        return self.life() | self.decision() | {"costs": costs} | self.some(ages=[[self.time()], [1e-100, 1e100]])
+
+    def system(self):
+        structures = ["a", "parallel(a, b)", "series(2 of (a, a, a), b)", "3 of (a, b, b, parallel(a, a), a)"]
+        asked = {name: value for name, value in self.figures().items() if name != "known"}
+        return asked | {"parts": [self.life() | {"label": label} for label in "ab"]} | self.some(structure=structures)
+
+    def interference(self):
+        return self.decision() | {"stress": self.life(), "strength": self.life()}
+
 
 def check(command, body, pictures=True):
     """Whether the request got an answer. It raises on a fault."""

@@ -25,6 +25,7 @@ from estimators.analyses.replies import (
     SampleSummary,
 )
 from estimators.lifedata import data
+from estimators.mentions import route
 from estimators.types import Strict
 
 MAX_MODES = 100
@@ -52,6 +53,11 @@ class Mode(ModeModel):
                 "some failures were only found at inspections. Modes need the time of each failure, since it is also "
                 "when the other modes stopped acting. If the inspections were close together, give the midpoints as "
                 "failures"
+            )
+        if isinstance(fields, dict) and fields.keys() & {"right_censored", "data"}:
+            raise ValueError(
+                "a mode has only failures, since a unit that is still working has survived every mode. Give such units "
+                f"once, beside the modes. For parts that were tested apart, use {route('/v1/systems')}"
             )
         return fields
 

@@ -9,8 +9,9 @@ from estimators.lifedata.levels import Levels, StressColumns, combinations, firs
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
+from estimators.mentions import route
 from estimators.types import MAX_COUNT, Array, Index
-from service.files.cells.words import is_open_end
+from service.files.cells.words import is_open_end, names_no_mode
 from service.files.evidence.roles import Roles
 from service.files.layouts.layout import Units
 from service.files.reading import Modes
@@ -72,7 +73,9 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
         replace(column, rows=column.rows[units.row[failed]]).refuse_errors()
     first_row, combination = combinations([column.levels.which for column in columns])
     names = Levels.of([_mode_name(columns, row) for row in first_row.tolist()])
+    of_survivors = names.take(combination[units.row[survived & (whole.count > 0)]])
     names = names.take(combination[units.row[failed]])
+    _warn_if_tested_apart(_present(of_survivors), _present(names), roles.cautions)
     if "" in names.values.tolist():
         unnamed = failed[(names.values == "")[names.which].argmax()]
         place = columns[0].place(int(units.row[unnamed]))
@@ -82,6 +85,22 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
     failures = table_of(whole, failed[_stable_order(names.which)], np.bincount(names.which))
     survivors = table_of(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
     return Modes(replace(failures, labels=names.values.tolist()), survivors.observations(0))
+
+
+def _present(names: Levels) -> set[str]:
+    return set(names.values[np.unique(names.which)].tolist())
+
+
+def _warn_if_tested_apart(of_survivors: set[str], of_failures: set[str], cautions: Cautions) -> None:
+    """A whole unit that is still working has no mode. One part on a test of its own has its name either way."""
+    are_named = all((name and not names_no_mode(name)) or name in of_failures - {""} for name in of_survivors)
+    if are_named and of_survivors & of_failures and len(of_survivors | of_failures) > 1:
+        cautions.add(
+            "tested_apart",
+            "Every suspension names a mode, so these look like parts that were tested apart, and not like whole units "
+            "that could fail in any of these ways. If so, this result is too favourable, since each part is credited "
+            f"with the others' time on test. Use {route('/v1/systems')}, which takes the same file.",
+        )
 
 
 def scheme_of(removals: Array) -> ProgressiveType2:

@@ -31,6 +31,7 @@ import design from "./design.js";
 import fit from "./fit.js";
 import forecast from "./forecast.js";
 import groups from "./groups.js";
+import interference from "./interference.js";
 import mixture from "./mixture.js";
 import modes from "./modes.js";
 import nonparametric from "./nonparametric.js";
@@ -38,7 +39,9 @@ import regression from "./regression.js";
 import remaining from "./remaining.js";
 import removals from "./removals.js";
 import repairs from "./repairs.js";
+import replacement from "./replacement.js";
 import study from "./study.js";
+import system from "./system.js";
 
 export const TOPICS = {
   "Analyse data": [
@@ -53,6 +56,11 @@ export const TOPICS = {
     modes,
     mixture,
     repairs,
+  ],
+  "Make a decision": [
+    replacement,
+    system,
+    interference,
   ],
   "Plan a test": [
     demonstration,

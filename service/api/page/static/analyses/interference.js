@@ -1,0 +1,23 @@
+import { life, sharedUnit } from "../form/life.js";
+import { bounds, reportLabels } from "../form/shared.js";
+
+export default {
+  key: "interference",
+  route: "interferences",
+  question: "How often does stress exceed strength?",
+  name: "Stress against strength",
+  about: "This finds the chance that a load exceeds a unit’s strength, or that one design outlasts another.",
+  plots: { interference: "Overlap" },
+  start: {
+    stress: { distribution: "normal", known: { location: 300, scale: 30 } },
+    strength: { distribution: "normal", known: { location: 450, scale: 40 } },
+  },
+
+  fields(plainForm) {
+    plainForm.group("stress", "Stress", life);
+    plainForm.group("strength", "Strength", life);
+    const form = sharedUnit(plainForm);
+    bounds(form);
+    reportLabels(form);
+  },
+};

@@ -1,0 +1,89 @@
+"""The ways to give a life: by a result, a file, a frame or words; in Python and in the command."""
+
+import json
+import math
+import warnings
+
+import pytest
+
+import lifetest
+from estimators.limits import DEFAULT_LIMITS
+from service.analyses.registry import ANALYSES
+from service.commands.analysis import run_analysis
+from tests.support.servers import ROOT
+
+FANS = ROOT / "examples/decisions/fans.csv"
+BY_PART = "Part,Hours,Status\nfan,100,F\nfan,200,F\nfan,300,S\npump,500,F\npump,700,S\n"
+
+
+@pytest.fixture(autouse=True)
+def _quietly():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lifetest.DataWarning)
+        yield
+
+
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "all.csv").write_text(BY_PART)
+    (tmp_path / "fan.csv").write_text("Hours,Flag\n100,0\n200,0\n300,1\n")
+    (tmp_path / "pump.csv").write_text("Days,Status\n20,F\n30,S\n")
+
+
+def command(capsys, name, *flags):
+    [entry] = [entry for entry in ANALYSES if entry.command == name]
+    run_analysis(entry, [*flags, "--json"], DEFAULT_LIMITS)
+    return json.loads(capsys.readouterr().out)
+
+
+def test_a_fit_stands_in_for_a_life():
+    fan = lifetest.fit(FANS, distribution="weibull")
+    costs = {"planned": 1, "failure": 9}
+    from_file = lifetest.replacement(FANS, distribution="weibull", costs=costs)
+    assert lifetest.replacement(fan, costs=costs).to_dict()["age"] == from_file.to_dict()["age"]
+    pair = lifetest.system(parts={"fan": fan}, structure="series(fan, fan)")
+    assert pair.reliability(900).value == pytest.approx(fan.reliability(900).value ** 2)
+    assert pair.parameters == {}
+    with FANS.open() as file:
+        alike = lifetest.interference(stress=fan, strength={"distribution": "weibull", "data": file})
+    assert alike.to_dict()["failure_probability"]["value"] == pytest.approx(0.5)
+
+
+def test_a_fit_that_would_not_be_heeded_is_refused():
+    ranked = lifetest.fit(FANS, distribution="weibull", methods="rrx")
+    with pytest.raises(lifetest.Error, match="stands on the MLE"):
+        lifetest.system(parts={"fan": ranked})
+    with pytest.raises(lifetest.Error, match="already settles distribution"):
+        lifetest.replacement(
+            lifetest.fit(FANS, distribution="weibull"), distribution="normal", costs="planned=1,failure=2"
+        )
+
+
+def test_each_life_has_its_own_file_and_options(files, capsys):
+    flags = ["--distribution", "exponential", "--parts", "fan.csv,failure_code=0,status_column=Flag"]
+    flags += ["--parts", "label=board,scale=900"]
+    assert "fan is in hours, but pump is in days" in command(capsys, "system", *flags, "--parts", "pump.csv")["detail"]
+    reply = command(capsys, "system", *flags, "--parts", "pump.csv,time_unit=hours")
+    assert reply["mean"]["value"] == pytest.approx(1 / (1 / 300 + 1 / 900 + 1 / 1200))
+    assert list(reply["lives_read_as"]) == ["fan", "pump"]
+
+
+def test_one_table_may_hold_all_parts(files, capsys):
+    flags = ["all.csv", "--distribution", "exponential", "--reliability-at", "100"]
+    reply = command(capsys, "system", *flags, "--group-column", "Part", "--parts", "label=pump,weibull,shape=1")
+    assert reply["reliability"][0]["value"] == pytest.approx(math.exp(-100 / 300 - 100 / 1200))
+    assert [part["distribution"] for part in reply["parts"]] == ["exponential", "weibull"]
+    as_modes = command(capsys, "modes", *flags, "--mode-column", "Part")
+    assert "tested_apart" in [warning["code"] for warning in as_modes["warnings"]]
+
+
+def test_true_modes_are_not_taken_for_parts():
+    system = lifetest.modes(ROOT / "examples/files/compressors.csv", distribution="exponential", mode_column="Mode")
+    assert "tested_apart" not in [warning.code for warning in system.warnings]
+
+
+def test_known_parameters_need_no_file(capsys):
+    flags = ["--distribution", "exponential", "--known", "scale=50", "--costs", "planned=1,failure=5"]
+    assert command(capsys, "replacement", *flags)["run_to_failure"]["value"] == pytest.approx(0.1)
+    assert "none was given" in command(capsys, "replacement", *flags, "--time-column", "Hours")["detail"]
