@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks.measuring import Row, faster, megabytes_for, seconds_for, shown
 from benchmarks.peers import peer_seconds_on
+from benchmarks.step_coverage import CASE, THREE_STEPS
 from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
 from estimators.analyses.regression.design import BOLTZMANN
 from estimators.analyses.regression.schema import RegressionRequest
@@ -58,6 +59,22 @@ def small() -> Iterator[Row]:
             yield faster(what, ours, peer, peer_seconds_on(peer, "lognormal", times, failed, x))
 
 
+def stepped() -> Iterator[Row]:
+    """30 units on three steps, the first test of `step_coverage`. SurPyval takes a row for each step of each unit."""
+    starts, ends, volts = np.array([0, 600, 800]), np.array([600, 800, 850]), np.array([10, 15, 22])
+    exposures = np.cumsum([0, *((ends - starts) * (volts / 6) ** 3)])
+    lives = np.interp(5000 * np.random.default_rng(1).weibull(2, 30), exposures, [0, *ends], right=np.inf)
+    unit, step = np.nonzero(lives[:, None] > starts)
+    stops = np.minimum(lives[unit], ends[step])
+    columns = np.column_stack([unit, starts[step], np.log(volts[step])])
+    data = {"failures": lives[lives < np.inf].tolist(), "right_censored": [850] * int(np.isinf(lives).sum())}
+    fields = {name: CASE[name] for name in ("distribution", "terms", "use", "quantiles")}
+    request = RegressionRequest.model_validate(fields | {"samples": [{"steps": THREE_STEPS, "data": data}]})
+    ours = seconds_for(partial(REGRESSION.answer, request))
+    peer = peer_seconds_on("surpyval fit_tvc", "weibull", stops, stops == lives[unit], columns)
+    yield faster("step-stress fit of 30 units, with default bounds", ours, "surpyval fit_tvc", peer)
+
+
 def field_data(covariates: Array) -> tuple[Array, Mask]:
     """Weibull lives of shape 2, with about a third suspended at random."""
     rng = np.random.default_rng(1)
@@ -88,4 +105,5 @@ def large() -> Iterator[Row]:
 
 def regressions() -> Iterator[Row]:
     yield from small()
+    yield from stepped()
     yield from large()

@@ -28,6 +28,7 @@ fit = {
     "surpyval CrowAMSAA": lambda: CrowAMSAA.fit(
         times, i=covariates[0], c=censored, **({"tl": covariates[1]} if covariates[1].any() else {})
     ),
+    "surpyval fit_tvc": lambda: surpyval.WeibullAFT.fit_tvc(*covariates[:2], times, censored, stresses[:, 2:]),
     "fit_best": lambda: surpyval.fit_best(times, censored),
 }[tool]
 fit()

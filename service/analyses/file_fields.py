@@ -45,8 +45,10 @@ class StressFields(FileFields):
         return "stress" if stress_columns(options)["stress_column"] or not options.get("steps") else None
 
     def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
-        reading = read_file(content, file_options, limits, self.split_for(options))
         stepped = {stress.casefold() for step in options.get("steps", ()) for stress in step["at"]}
+        constant = [name for name in file_options.stress_column if name.casefold() not in stepped]
+        file_options = file_options.model_copy(update={"stress_column": constant})
+        reading = read_file(content, file_options, limits, self.split_for(options))
         if not stepped or any(each.column.casefold() not in stepped for each in reading.read_as.pooled):
             return reading
         # A column of the stress at failure says nothing that the steps do not.

@@ -1,5 +1,6 @@
 import { priors } from "../form/priors.js";
 import { bounds, distribution, known, quantities, reportLabels } from "../form/shared.js";
+import { askSteppedStresses, steppedStresses, steps, useProfiles } from "../form/steps.js";
 import { heldCoefficients, terms, useConditions } from "../form/stresses.js";
 import { at, each, hasColumnFor, lines } from "./parts.js";
 
@@ -10,13 +11,25 @@ export default {
   name: "Accelerated life test",
   about: "With a column of temperatures, voltages or other stresses, this carries a test to the conditions of use.",
   takesFile: true,
-  columns: (form) => form.column("stress_column", "Stress columns", { required: true, many: true }),
+  columns(form) {
+    askSteppedStresses(form);
+    form.column("stress_column", "Stress columns", { required: !steppedStresses(form).length, many: true });
+  },
   suits: hasColumnFor("stress_column", "the stress of an accelerated test"),
-  plots: { regression: "Probability", "life-stress": "Life against stress", residuals: "Residuals" },
+  plots: {
+    regression: "Probability",
+    "life-stress": "Life against stress",
+    residuals: "Residuals",
+    "stress-profile": "Steps and ramps",
+  },
 
   fields(form, reading) {
-    const stresses = terms(form, stressesOf(reading));
+    const stepped = steppedStresses(form);
+    const isStepped = ({ name }) => stepped.some((each) => each.name === name);
+    const stresses = terms(form, [...stepped, ...stressesOf(reading).filter((stress) => !isStepped(stress))]);
+    steps(form, stresses.filter(isStepped));
     useConditions(form, stresses);
+    useProfiles(form, stresses);
     const family = distribution(form);
     quantities(form);
     heldCoefficients(form, stresses);
@@ -41,6 +54,6 @@ export default {
 };
 
 function stressesOf(reading) {
-  const names = Object.keys(reading?.samples[0].at ?? {});
+  const names = Object.keys(reading?.samples?.[0].at ?? {});
   return names.map((name) => ({ name, levels: [...new Set(reading.samples.map((sample) => sample.at[name]))] }));
 }
