@@ -147,7 +147,9 @@ def fit_to_ages(free: FreeFailures, process: Process, has_growth: bool, seed: in
         from_denser_end = -np.log1p(rng.random((len(widths), size)) * np.expm1(-steepness * widths)) / steepness
         drawn = from_denser_end if growth[0] >= 0 else widths - from_denser_end
         refitted = (
-            _conditional_growth(distinct[:, None], 1.0 * each, drawn.sum(axis=0), growth) if has_growth else growth
+            _conditional_growth(distinct[:, None], each.astype(float), drawn.sum(axis=0), growth)
+            if has_growth
+            else growth
         )
         return _cramer_von_mises(_gaps(drawn, widths, refitted))
 

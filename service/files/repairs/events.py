@@ -1,6 +1,7 @@
 """Which rows of a log are failures, and which mark the start or the end of a watch. Programs mark an end in opposite
 ways, so a number is never guessed."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,20 +26,21 @@ class Events(NamedTuple):
     codes: dict[str, Event]
 
 
-def events_of(roles: Roles) -> Events:
+def events_of(roles: Roles, picked: Mask) -> Events:
+    """`picked` marks the rows of the work that the caller has said to count."""
     rows = len(roles.table.rows)
     if "status" not in roles:
         return Events(np.ones(rows, dtype=bool), np.zeros(rows, dtype=bool), np.zeros(rows, dtype=bool), {})
     roles.cautions.note_use("failure_code", "right_censored_code")
     texts, which = distinct_codes(roles["status"])
-    meanings = _meanings(roles, roles["status"], texts)
+    meanings = _meanings(roles, roles["status"], texts, np.bincount(which[picked], minlength=len(texts)) > 0)
     failure, end, start = (
         np.array([each == event for each in meanings])[which] for event in ("failure", "end", "start")
     )
     return Events(failure, end, start, {text or "blank": each for text, each in zip(texts, meanings, strict=True)})
 
 
-def _meanings(roles: Roles, column: Column, texts: list[str]) -> list[Event]:
+def _meanings(roles: Roles, column: Column, texts: list[str], is_picked: Mask) -> list[Event]:
     options = roles.options
     codes = list(map(code_of, texts))
     shown = [text or "blank" for text in texts]
@@ -57,7 +59,7 @@ def _meanings(roles: Roles, column: Column, texts: list[str]) -> list[Event]:
         by_word["s"] = "start"
     if "failure" in stated.values():  # the caller has listed the failures
         by_word = {code: "planned" if event == "failure" else event for code, event in by_word.items()}
-    elif "planned" in by_word.values():
+    elif "planned" in map(event_named, compress(texts, is_picked)):
         raise ask(
             f"By {column}, some rows are planned work. Say which values are failures with {option('failure_code')}, "
             "once for each.",

@@ -12,6 +12,7 @@ from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.types import Array, Index, Json, Mask
 from estimators.wording import counted
+from service.files.cells.grid import Cells
 from service.files.cells.headings import says
 from service.files.data.account import Form, read_as_of
 from service.files.evidence.roles import Roles, ask
@@ -20,6 +21,7 @@ from service.files.repairs.dates import clock_by_dates
 from service.files.repairs.roles import decide_roles_of_log, is_constant, with_every_event
 from service.files.repairs.rows import LogRows
 from service.files.report import Meaning, ReadAs, listed, quoted
+from service.files.table.column import Column
 from service.files.table.where import labels_of
 
 _FEW_FAILURES = 3  # where a system has so few, others may well have none
@@ -32,6 +34,15 @@ def read_log(roles: Roles, fields: Json, limits: Limits) -> tuple[Json, ReadAs]:
     log = Log(roles, np.logical_and.reduce([np.ones(len(roles.table.rows), dtype=bool), *picks.values()]), fields)
     histories = log.histories(limits)
     return {"systems": histories}, log.read_as()
+
+
+class _PricedColumn(Column):
+    """Amounts in dollars or pounds, whose decimal mark is a point."""
+
+    @cached_property
+    def cells(self) -> Cells:
+        cells: Cells = np.strings.lstrip(self.grid.column(self.index, self.rows), "$£ ".encode())
+        return cells
 
 
 class Log(LogRows):
@@ -166,6 +177,8 @@ class Log(LogRows):
         if "cost" not in self.roles:
             return None
         column = self.roles["cost"]
+        if not column.has_figures:
+            column = _PricedColumn(column.grid, column.rows, column.index, column.heading, column.every_row)
         try:
             costs = self.values.numbers(column, gaps=True)
             has_a_time = ~np.isnan(self.clock.age)

@@ -61,7 +61,7 @@ def with_every_event(roles: Roles) -> tuple[Roles, dict[Column, Mask]]:
         return roles, {}
     whole = Roles(roles.table.picked(roles.table.columns[0].every_row), options, cautions)
     wanted = wanted_rows(whole.table, options.where, cautions)
-    whole.decide(id_by_heading)
+    whole.decide(id_by_heading, machine_by_heading)
     system = systems_of(whole) if "id" in whole else None
     of_work = [
         column.index
@@ -139,7 +139,8 @@ def _is_flag(column: Column) -> bool:
 
 @proposes("cost", "its heading speaks of money")
 def cost_by_heading(roles: Roles) -> list[Column]:
-    costs = [column for column in roles.free if says(column.heading, "cost") and column.has_figures]
+    costs = [column for column in roles.free if says(column.heading, "cost") and not column.is_dated]
+    costs = [column for column in costs if column.has_figures or any(cell[0] in "$£€¥" for cell in column.stated)]
     return [column for column in costs if "total" in normal(column.heading)] or costs
 
 

@@ -46,7 +46,7 @@ class LogRows:
         """The one that places each row."""
         if "id" in roles and "" in self.labels:
             roles["id"].refuse_or_skip(self.system == self.labels.index(""), "names no system.")
-        events = events_of(roles)
+        events = events_of(roles, picked)
         self.codes = events.codes
         self.is_start = events.start
         self.is_end = events.end

@@ -190,3 +190,9 @@ def test_the_report_and_the_table_state_the_finding(tmp_path):
     assert report.count("<svg") == 4
     table = result.to_frame()
     assert table[table.quantity == "mcf"].value.iloc[0] == 1 / 4
+
+
+def test_where_may_pick_among_the_events_and_costs_may_have_a_sign():
+    log = b'Tag,Days,Event,Cost\nA,50,Corrective,"$1,200.50"\nA,70,Preventive,$20\nA,100,End,\nB,130,End,\n'
+    [step] = analysed(log, where="Event=Corrective", model="constant")["mcf"]
+    assert (step["value"], step["cost"]["value"]) == (1 / 2, 1200.5 / 2)
