@@ -1,6 +1,6 @@
 """A fitted life, and the questions that it answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
@@ -27,6 +27,8 @@ from service.errors.wording import shown
 
 Floats: TypeAlias = NDArray[np.float64]
 T = TypeVar("T")
+_TailDoubts: TypeAlias = Callable[[Sequence[float]], Iterable[Caution]]
+"""From the fractions of some B-lives to their warnings, where the fitted model alone cannot give those."""
 
 _ABOUT_A_QUANTITY = ("extrapolation", "negative_life")
 """The warnings that depend on what is asked. The analysis has given the others already."""
@@ -61,9 +63,10 @@ class Life:
 
     __module__ = "lifetest"
 
-    def __init__(self, fitted: Fitted[Any], spelling: Spelling) -> None:
+    def __init__(self, fitted: Fitted[Any], spelling: Spelling, tail_doubts: _TailDoubts | None = None) -> None:
         self._fitted = fitted
         self._spelling = spelling
+        self._tail_doubts = tail_doubts
 
     @property
     def parameters(self) -> dict[str, Quantity[float]]:
@@ -127,7 +130,10 @@ class Life:
         if 0 in shape:
             return Quantity(np.empty(shape), np.empty(shape), np.empty(shape))
         curve = self._fitted.curve(*self._fitted.life_groups(asked))
-        return self._with_warnings(curve, _doubts(self._fitted, asked, curve), shape)
+        doubts = _doubts(self._fitted, asked, curve)
+        if self._tail_doubts and len(asked.quantiles):
+            doubts += self._tail_doubts([min(asked.quantiles)])
+        return self._with_warnings(curve, doubts, shape)
 
     def _with_warnings(self, curve: Curve, doubts: list[Caution], shape: Sequence[int] = ()) -> Quantity[Any]:
         if curve.source and curve.uncorrected.any():

@@ -3,12 +3,14 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from estimators.analyses.regression.schema import Condition, UseProfile
+from estimators.analyses.regression.warnings import far_tail
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import FlatTable, Strict
@@ -96,7 +98,7 @@ class Regression(Result):
         with public_call(self._spelling):
             levels = validated(_At, {"condition": plain(condition)}).condition
             regression = self._outcome.fitted
-            life = Life(regression.at(levels), self._spelling)
+            life = Life(regression.at(levels), self._spelling, partial(far_tail, regression.data))
             issued(regression.warnings_at(levels), self._spelling)
             return life
 
@@ -108,7 +110,7 @@ class Regression(Result):
         with public_call(self._spelling):
             profile = validated(UseProfile, {"steps": plain(steps), "repeat": repeat})
             regression = self._outcome.fitted
-            life = Life(regression.under(profile), self._spelling)
+            life = Life(regression.under(profile), self._spelling, partial(far_tail, regression.data))
             issued(regression.warnings_under(profile), self._spelling)
             return life
 

@@ -344,3 +344,9 @@ def test_survivors_at_an_age_of_one_are_no_flags():
 def test_a_forecast_cannot_relabel_the_times_of_its_fit(pumps):
     with pytest.raises(lifetest.Error, match="times are in hours"):
         lifetest.forecast(pumps, horizons=30, unit="days")
+
+
+def test_a_life_at_a_condition_warns_of_failures_rarer_than_the_test_could_show():
+    test = lifetest.regress(OVENS, distribution="weibull", terms="Oven:arrhenius:celsius", interval="none")
+    with pytest.warns(lifetest.DataWarning, match="32 units cannot show failures as rare as B0.0001"):
+        test.at({"Oven": 100}).quantile([0.1, 1e-6])
