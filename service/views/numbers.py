@@ -94,7 +94,9 @@ def figures(value: float | None, lower: float | None, upper: float | None, is_fr
 
 
 def stated_text(value: float) -> str:
-    """A number that the user gave, such as an age, in full."""
+    """A number that the user gave, such as an age, in full. One that never ends, as after a change of unit, is cut."""
+    if f"{value:.13g}" != f"{value:.10g}" and abs(value) < 1e10:
+        return f"{value:,.{max(6, len(f'{abs(value):.0f}'))}g}"
     return f"{value + 0.0:,.10g}"
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from estimators.analyses.replies import Estimated, EstimatedParameter, Interval
 from service.views.labels import distinct_names
-from service.views.numbers import figures, number_text, percent_text
+from service.views.numbers import figures, number_text, percent_text, stated_text
 from service.views.phrases import estimate_phrase
 from service.views.rows import Row
 
@@ -67,3 +67,10 @@ def test_long_labels_keep_the_part_where_they_differ():
     ]
     awkward = [f"{'x' * 40}{first}{'y' * 40}{last}" for first in "ab" for last in "ab"] + ["same", "same"]
     assert len(set(distinct_names(awkward, 24))) == len(awkward)
+
+
+@pytest.mark.parametrize(
+    ("age", "text"), [(194 / 24, "8.08333"), (1e8 / 3, "33,333,333"), (1234.56789, "1,234.56789"), (0.1 * 3, "0.3")]
+)
+def test_an_age_is_shown_in_full_unless_it_never_ends(age, text):
+    assert stated_text(age) == text
