@@ -7,18 +7,22 @@ import numpy as np
 from estimators.analyses.design.plan import Plan
 from estimators.analyses.design.schema import DesignedPlan, DesignReply, DesignRequest, PlanName
 from estimators.analyses.estimate.warnings import FEW_FAILURES
+from estimators.analyses.regression.stress_warnings import doubtful_units, unused_stresses
 from estimators.analyses.replies import Caution
 from estimators.analyses.study.regression import RegressionSimulation
 from estimators.analyses.unused_options import changed, unused
 from estimators.mentions import option
-from estimators.wording import listed
 
 RISKY = 0.05  # a chance of no estimate, or of a sample with no failure
 OPTIMISTIC = 1.25  # the simulated width of the bounds over the large-sample one, on the log of the B-life
 
 
 def design_warnings(request: DesignRequest, plans: Mapping[PlanName, Plan], reply: DesignReply) -> Iterator[Caution]:
-    yield from _unused_stresses(request)
+    tested = [request.highest or {}, *(sample.at for sample in request.samples)]
+    yield from unused_stresses(request.terms, tested, request.use)
+    study = next(iter(plans.values())).study
+    if isinstance(study, RegressionSimulation):
+        yield from doubtful_units(study.design)
     if "given" in plans:
         yield from _longer_lives(plans["given"])
     for name, designed in reply.plans:
@@ -90,15 +94,4 @@ def _longer_lives(plan: Plan) -> Iterator[Caution]:
             code="life_rises_with_stress",
             message="With these guesses, units last longer in every sample than they do in use. Check the sign of "
             f"each coefficient in {option('truth')}.",
-        )
-
-
-def _unused_stresses(request: DesignRequest) -> Iterator[Caution]:
-    conditions = [*request.use, request.highest or {}, *(sample.at for sample in request.samples)]
-    used = {term.stress for term in request.terms}
-    if without_term := list(dict.fromkeys(stress for at in conditions for stress in at if stress not in used)):
-        yield Caution(
-            code="unused_stress",
-            message=f"There is no term for {listed(without_term)}, so the plans assume no effect on the life. Add one "
-            f"to {option('terms')} if there may be one.",
         )

@@ -32,7 +32,7 @@ def draw_against_low_level(canvas: Canvas, request: DesignRequest, designs: Desi
         return draw_against_units(canvas, request, designs, limits)
     note = "Each level has its best share of the units. Dotted: the chance of no failure there."
     axes = canvas.frame(request.title, "Precision against the low level", note)
-    chances = axes.twinx()
+    chances = _overlay(axes)
     best = min(plan.standard_error for plan in designs.plans.values())
     worst = max(WORST_SHOWN * best, 1.1 * max(designs.plans[name].standard_error for name in designs.searches))
     shown = []
@@ -51,7 +51,6 @@ def draw_against_low_level(canvas: Canvas, request: DesignRequest, designs: Desi
     Scale.around(shown, margin=0).set_x(axes, f"Low level of {labels.users_text(request.terms[0].stress, 40)}")
     _set_precision_axis(axes, request, best, worst)
     Scale(0, 100).set_y(chances, "Chance of no failure (%)")
-    chances.grid(visible=False)
     canvas.add_legend()
     return None
 
@@ -72,6 +71,15 @@ def draw_against_units(canvas: Canvas, request: DesignRequest, designs: Designs,
     scale.set_x(axes, "Units on test")
     _set_precision_axis(axes, request, min(errors) / np.sqrt(UNITS_SHOWN), max(errors) * WORST_SHOWN)
     canvas.add_legend()
+
+
+def _overlay(axes: Axes) -> Axes:
+    """With a y axis of its own, on the right. Unlike a twin, it adds no axes to a user's figure."""
+    overlay = axes.inset_axes((0, 0, 1, 1), sharex=axes, frame_on=False)
+    overlay.xaxis.set_visible(False)
+    overlay.yaxis.set(ticks_position="right", label_position="right")
+    overlay.grid(visible=False)
+    return overlay
 
 
 def _set_precision_axis(axes: Axes, request: DesignRequest, least_error: float, most_error: float) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+import lifetest
 from estimators.analyses.design.compute import ANALYSIS
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.jobs.study import STUDY, StudyRequest, checked
@@ -18,6 +19,7 @@ VOLTS = {
     "test_time": 1000,
 }
 BEST = VOLTS | {"highest": {"volts": 35}, "units": 40}
+COLD = {"volts": 0.004, "shape": 2, "scale": 20000}
 ONE = {"distribution": "exponential", "truth": {"scale": 1000}, "test_time": 500}
 
 
@@ -203,6 +205,10 @@ def test_a_large_test_is_simulated_only_on_request():
         ({"use": [{"volts": 10, "oven": 50}]}, "unused_stress"),
         ({"highest": None, "samples": own((20, 5), (35, 5))}, "unused_option"),
         ({"highest": None, "samples": own((5, 20), (8, 20)), "test_time": 1e5}, "life_rises_with_stress"),
+        (
+            {"terms": [{"stress": "volts", "relationship": "arrhenius", "unit": "kelvin"}], "truth": COLD},
+            "temperature_unit",
+        ),
         ({"samples": own((15, 20), (30, 20))}, "may_see_no_failure"),
     ],
 )
@@ -243,6 +249,12 @@ def test_a_plan_that_can_show_nothing_is_refused():
         design(VOLTS, samples=own((30, 5), (30, 5)))
     with pytest.raises(NoEstimate, match="almost no unit"):
         design(BEST, test_time=1e-30)
+
+
+def test_python_takes_the_commands_shorthand():
+    stated = {"terms": "volts:power", "truth": "volts=-3,shape=2,scale=20000", "use": "volts=10", "highest": "volts=35"}
+    result = lifetest.design(**VOLTS | stated, samples=["20@volts=25", "20@volts=35"], replications=0)
+    assert result.to_dict() == design(BEST, samples=own((25, 20), (35, 20))).model_dump(exclude_unset=True)
 
 
 def test_the_report_opens_with_the_plan():
