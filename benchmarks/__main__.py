@@ -5,7 +5,19 @@ import sys
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
-from benchmarks import degradation, forecasts, groups, library, mixtures, priors, regressions, repairs, served, sheets
+from benchmarks import (
+    degradation,
+    designs,
+    forecasts,
+    groups,
+    library,
+    mixtures,
+    priors,
+    regressions,
+    repairs,
+    served,
+    sheets,
+)
 from estimators.fitting.allocator import keep_freed_memory
 
 SECTIONS = (
@@ -18,6 +30,7 @@ SECTIONS = (
     groups.groups,
     mixtures.mixtures,
     regressions.regressions,
+    designs.designs,
     priors.priors,
     degradation.degradation,
     forecasts.forecasts,

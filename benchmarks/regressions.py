@@ -59,8 +59,9 @@ def small() -> Iterator[Row]:
             yield faster(what, ours, peer, peer_seconds_on(peer, "lognormal", times, failed, x))
 
 
-def stepped() -> Iterator[Row]:
-    """30 units on three steps, the first test of `step_coverage`. SurPyval takes a row for each step of each unit."""
+def step_test() -> tuple[RegressionRequest, Array, Mask, Array]:
+    """30 units on three steps, the first test of `step_coverage`: our request, and SurPyval's times, failures and
+    columns, which have a row for each step of each unit."""
     starts, ends, volts = np.array([0, 600, 800]), np.array([600, 800, 850]), np.array([10, 15, 22])
     exposures = np.cumsum([0, *((ends - starts) * (volts / 6) ** 3)])
     lives = np.interp(5000 * np.random.default_rng(1).weibull(2, 30), exposures, [0, *ends], right=np.inf)
@@ -70,8 +71,13 @@ def stepped() -> Iterator[Row]:
     data = {"failures": lives[lives < np.inf].tolist(), "right_censored": [850] * int(np.isinf(lives).sum())}
     fields = {name: CASE[name] for name in ("distribution", "terms", "use", "quantiles")}
     request = RegressionRequest.model_validate(fields | {"samples": [{"steps": THREE_STEPS, "data": data}]})
+    return request, stops, stops == lives[unit], columns
+
+
+def stepped() -> Iterator[Row]:
+    request, stops, failed, columns = step_test()
     ours = seconds_for(partial(REGRESSION.answer, request))
-    peer = peer_seconds_on("surpyval fit_tvc", "weibull", stops, stops == lives[unit], columns)
+    peer = peer_seconds_on("surpyval fit_tvc", "weibull", stops, failed, columns)
     yield faster("step-stress fit of 30 units, with default bounds", ours, "surpyval fit_tvc", peer)
 
 
