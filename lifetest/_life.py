@@ -13,10 +13,12 @@ from estimators.analyses.intervals import uncorrected_bounds
 from estimators.analyses.mixture.warnings import mixture_extrapolation
 from estimators.analyses.modes.compute import system_extrapolation
 from estimators.analyses.replies import Caution
+from estimators.analyses.system.compute import parts_extrapolation
 from estimators.errors import InvalidRequest
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Curve, Fitted
 from estimators.models.mixture import FittedMixture
+from estimators.models.side_by_side import SideBySide
 from estimators.models.system import FittedSystem
 from estimators.types import MAX_MAGNITUDE
 from estimators.uncertainty.life_quantities import Asked
@@ -159,6 +161,8 @@ def _doubts(fitted: Fitted[Any], asked: Asked, curve: Curve) -> list[Caution]:
         return list(mixture_extrapolation(ages, fitted.sample, fitted.estimate.is_defective))
     if isinstance(fitted, FittedSystem):
         return list(system_extrapolation(_oldest(fitted, asked, curve), fitted.sample, fitted.origin))
+    if isinstance(fitted, SideBySide):
+        return list(parts_extrapolation(_oldest(fitted, asked, curve), fitted))
     if not isinstance(fitted, FittedDistribution):
         return []
     times, fractions, hazard_times = ({min(places), max(places)} if len(places) else () for places in asked[:3])

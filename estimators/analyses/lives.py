@@ -184,8 +184,9 @@ def unused_bounds(options: DecisionOptions, reply: Any) -> Iterator[Caution]:
 
 def life_of_fit(earlier: EstimateRequest, stated: Json) -> Json:
     """The fields of a life for which an earlier estimate stands in, with those that were `stated` beside it."""
-    for name in StatedLife.model_fields.keys() & stated.keys() - {"ended_by"}:
-        raise InvalidRequest(f"The fit already settles {option(name)}. Leave it out, or give the data.", f"/{name}")
+    for name in ("distribution", "known", "scheme"):
+        if name in stated:
+            raise InvalidRequest(f"The fit already settles {option(name)}. Leave it out, or give the data.", f"/{name}")
     if getattr(earlier, "prior", None) or "mle" not in (earlier.methods or ["mle"]):
         raise InvalidRequest("This analysis stands on the MLE. Fit again by mle, and with no prior.", "/data")
     if Model.of(earlier.distribution, earlier.known, earlier.estimate).frees_threshold:

@@ -45,6 +45,8 @@ def test_a_fit_stands_in_for_a_life():
     pair = lifetest.system(parts={"fan": fan}, structure="series(fan, fan)")
     assert pair.reliability(900).value == pytest.approx(fan.reliability(900).value ** 2)
     assert pair.parameters == {}
+    with pytest.warns(lifetest.DataWarning, match='"fan" end at 3000'):
+        pair.reliability(9000)
     with FANS.open() as file:
         alike = lifetest.interference(stress=fan, strength={"distribution": "weibull", "data": file})
     assert alike.to_dict()["failure_probability"]["value"] == pytest.approx(0.5)

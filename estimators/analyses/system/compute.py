@@ -1,7 +1,7 @@
 """A system of parts that were tested apart, from its request to its reply."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import cast
@@ -129,7 +129,7 @@ def write_reply(request: SystemRequest, fitted: FittedParts, limits: Limits) -> 
         for label, life in fitted.parts.items()
     ]
     reply = SystemReply(structure=formula_of(fitted.block, used), **of_system, **interval, parts=parts, warnings=[])
-    reply.warnings = [*_unused_parts(parts), *_extrapolation(reply, fitted), *about_bounds]
+    reply.warnings = [*_unused_parts(parts), *parts_extrapolation(_ages(reply), fitted.life), *about_bounds]
     limiting = max(used, key=shares.__getitem__)
     if len(used) > 1 and np.isfinite([shares[limiting], time]).all():
         reply.limiting = LimitingPart(label=limiting, share=shares[limiting], time=time)
@@ -154,14 +154,21 @@ def _unused_parts(parts: list[PartEstimate]) -> Iterator[Caution]:
         yield Caution(code="unused_part", message=message)
 
 
-def _extrapolation(reply: SystemReply, fitted: FittedParts) -> Iterator[Caution]:
+def _ages(reply: SystemReply) -> dict[str, float]:
     times = {f"R({row.time:g})": row.time for row in reply.reliability}
     times |= {f"hazard at {row.time:g}": row.time for row in reply.hazard}
-    times |= {b_life(row.probability): row.value or 0 for row in reply.quantiles} | {"mean": reply.mean.value or 0}
-    tested = {label: life for label, life in fitted.parts.items() if life.model.free and label in fitted.life.parts}
-    ends = {label: float(life.sample.last_working_at()[0]) for label, life in tested.items()}
+    times |= {b_life(row.probability): row.value or 0 for row in reply.quantiles}
+    return times | {"mean": reply.mean.value or 0}
+
+
+def parts_extrapolation(ages: Mapping[str, float], system: SideBySide) -> Iterator[Caution]:
+    """`ages` are those that the system's quantities reach, by name."""
+    parts = cast(Mapping[str, FittedDistribution], system.parts)
+    ends = {label: float(life.sample.last_working_at()[0]) for label, life in parts.items() if life.model.free}
     shortest = min(ends, key=ends.__getitem__, default=None)
-    if shortest and (far := [name for name, time in times.items() if time > FAR * ends[shortest] > 0]):
+    if shortest and (
+        far := [name.removeprefix("the ") for name, age in ages.items() if age > FAR * ends[shortest] > 0]
+    ):
         yield Caution(
             code="extrapolation",
             message=f"The data of {_name(shortest)} end at {ends[shortest]:.6g}, and its fit is extrapolated far "
