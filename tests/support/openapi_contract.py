@@ -6,7 +6,7 @@ To accept today's document as the contract: python -m tests.support.openapi_cont
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from estimators.types import Json
 from service.api.app import create_app
@@ -61,6 +61,8 @@ class _Comparison:
     old: Json
     new: Json
     is_request: bool
+    within: tuple[int, ...] = ()
+    """The ids of the schemas that are being compared. One may hold itself, as a system's block does."""
 
     def contents(self, was: Json, now: Json, at: str) -> Iterator[str]:
         for media_type, content in was.get("content", {}).items():
@@ -80,7 +82,10 @@ class _Comparison:
         elif ".request." not in at:
             yield from (f"{at} may now be {form}" for form in after if form not in before and "any" not in before)
         for form in before.keys() & after.keys():
-            yield from self._fields(before[form], after[form], at)
+            if id(before[form]) in self.within:
+                continue
+            inner = replace(self, within=(*self.within, id(before[form])))
+            yield from inner._fields(before[form], after[form], at)
             if self.is_request:
                 yield from _narrowings(before[form], after[form], at)
             elif ".request." not in at:  # a job repeats its request, whose new choices only a new client can make
