@@ -305,25 +305,17 @@ class Fitted(ABC, Generic[P]):
 
     def wald_links(self, quantities: QuantityStack[P], score: Array) -> Array:
         sensitivities = self.sensitivities(quantities.links)
-        return wald_ends(quantities.links(self.estimate), sensitivities, self.widened(quantities, score))
+        return wald_ends(quantities.links(self.estimate), sensitivities, score)
 
     def may_be_open(self) -> Mask:
         """The replications whose region of high likelihood may be open, or not convex. They take a longer search."""
         return EVERY
 
-    def widened(self, quantities: QuantityStack[P], score: Array) -> Array:
-        """The score that each quantity's root must reach, as (quantity, replication), from each replication's own.
-        A model whose data vary more than its likelihood allows raises it. Wald's bounds take it too."""
-        return score
-
     def ratio_links(self, quantities: QuantityStack[P], score: Array, corrected: bool) -> RatioBounds:
         ratio = self.maximum().ratio(quantities, self.may_be_open())
-        scores = self.widened(quantities, score)
         if not ratio.parameters:
             ratio = ratio.with_coordinates()
-            if scores.ndim > 1:  # a search that starts from the coordinates' bounds must start inside every region
-                scores = np.vstack([scores, *[scores.min(axis=0)] * len(ratio.estimate)])
-        links, uncorrected = self.corrected(ratio, scores) if corrected else ratio.bounds(scores)
+        links, uncorrected = self.corrected(ratio, score) if corrected else ratio.bounds(score)
         return RatioBounds(links[:, : len(quantities)], uncorrected[:, : len(quantities)])
 
     def corrected(self, ratio: LikelihoodRatio[Any], score: Array) -> RatioBounds:

@@ -1,18 +1,11 @@
 """How a test ended: the blend of r*'s two forms, `ended_by`, and the hand-over between the default's methods."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from scipy import stats
 
 from estimators.analyses.mixture.compute import ANALYSIS as MIXTURE
 from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
-from estimators.fitting.mle import maximise
-from estimators.fitting.model import Model
-from estimators.lifedata.sample import Rows, Sample
-from estimators.models.distribution import FittedDistribution
-from estimators.uncertainty.bounds import Bounding
 from tests.support.estimating import bounds_of, mle_of, values_of, warnings_of
 from tests.support.independent_r_star import Definition
 
@@ -141,19 +134,3 @@ def test_a_defective_fraction_that_is_undetermined_has_the_plain_bound_whatever_
         return reply.quantiles[-1].lower
 
     assert [b10([0.1], "auto"), b10([0.01, 0.1], "auto")] == pytest.approx([b10([0.1], "likelihood")] * 2, rel=1e-3)
-
-
-@pytest.mark.parametrize("interval", ["wald", "corrected_likelihood"])
-def test_a_model_can_widen_the_score_of_each_quantity(interval):
-    @dataclass(frozen=True)
-    class Widened(FittedDistribution):
-        def widened(self, quantities, score):
-            return np.where(quantities.of_kind("quantiles")[:, None], stats.norm.ppf(0.995), score)
-
-    sample = Sample(Rows(np.array(FAILURES, dtype=float)[:, None], np.ones((5, 1))))
-    with np.errstate(all="ignore"):
-        fit = maximise(Model.of("weibull"), sample)
-    widened = Widened(fit, sample, bounding=Bounding(interval))
-    at_95, at_99 = (FittedDistribution(fit, sample, bounding=Bounding(interval, each)) for each in (0.95, 0.99))
-    assert widened.quantile([0.1]).lower == pytest.approx(at_99.quantile([0.1]).lower, rel=1e-4)
-    assert widened.mean().lower == pytest.approx(at_95.mean().lower, rel=1e-4)
