@@ -76,7 +76,7 @@ def miss_rates(test: Test, samples: int, rng: np.random.Generator) -> dict[str, 
     initial = rng.normal(INITIAL, test.initial_sd, (test.units, samples))
     slope = rng.normal(SLOPE, test.slope_sd, (test.units, samples)) * 2 ** stress[:, None]
     values = initial[unit] + slope[unit] * time[:, None] + rng.normal(0, test.noise_sd, (len(unit), samples))
-    readings = Readings(unit, time, values)
+    readings = Readings(unit, time.astype(float), values)
 
     scales = Scales.of(readings, LIMIT, "linear", "linear")
     lines = Lines.on(readings, scales)

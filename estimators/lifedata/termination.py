@@ -89,7 +89,8 @@ class Termination:
         # An inspection was at a set time. Only a failure that went unseen between two seen ones has no such time.
         of_spans = _share(self._span_gaps)
         of_rows = np.vstack([np.ones((sample.rows - len(of_spans), of_spans.shape[1])), of_spans])
-        return of_rows * self._by_row(shares)
+        of_all: Array = of_rows * self._by_row(shares)
+        return of_all
 
     @cached_property
     def overall_share(self) -> Array:

@@ -255,7 +255,7 @@ class FittedProfile(Fitted[RegressionPoint]):
     def _stays_open(self, times: Array, gap: Array) -> Mask:
         """Whether the stress has no further level to show, in the direction of an infinite gap."""
         starts = self.profile.starts[0]
-        return np.where(gap > 0, times > 2 * starts[-1], times < np.append(starts, np.inf)[1])
+        return np.asarray(np.where(gap > 0, times > 2 * starts[-1], times < np.append(starts, np.inf)[1]), dtype=bool)
 
     def _gap_links(
         self, method: IntervalName, probabilities: Array, times: Array, bounding: Bounding, score: Array

@@ -292,7 +292,10 @@ def _units(roles: Roles, values: Values, cells: _Cells) -> list[Json]:
     is_read = np.isfinite(cells.value)
     if not is_read.any():
         raise InvalidRequest("The file has no readings.", "/file")
-    row, time, value, label = (each[is_read] for each in (cells.row, cells.time, cells.value, cells.label))
+    row = cells.row[is_read]
+    time = cells.time[is_read]
+    value = cells.value[is_read]
+    label = cells.label[is_read]
     pooled = _pooled(roles)
     conditions = [levels.which for levels in stresses.values()] + [column.filled_down.which for column in pooled]
     first, unit = combinations([label, *(which[row] for which in conditions)])

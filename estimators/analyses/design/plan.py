@@ -105,7 +105,7 @@ class Plan:
     def information(self) -> Array:
         """Of one unit, on average."""
         shares = np.array(self.allocation.units) / self.units
-        return np.asarray(self.theory.information(self._locations, self._covariates) @ shares)
+        return np.asarray(self.theory.information(self._locations, self._covariates) @ shares, dtype=float)
 
     @cached_property
     def unit_variance(self) -> float:

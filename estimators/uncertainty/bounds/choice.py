@@ -77,8 +77,7 @@ def _watched_from_new(sample: Sample) -> Mask:
         return np.ones(1, dtype=bool)
     rows = stacked([sample.failures, sample.right])
     from_new = rows.count * (rows.entry is None or np.isneginf(rows.entry))
-    watched: Mask = (from_new * (rows.time >= sample.failures.earliest())).any(axis=0)
-    return watched
+    return np.asarray((from_new * (rows.time >= sample.failures.earliest())).any(axis=0))
 
 
 def handover(
