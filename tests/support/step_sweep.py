@@ -131,7 +131,12 @@ def _with_two_stresses(samples, reply, seed):
     best = min(searches, key=lambda search: search.fun)
     if reply is None:
         is_peak = -best.fun > max(profile_at(samples, *(best.x * factor)) for factor in (1.5, 3)) + 0.05
-        return "wrong: refused a peak" if is_peak and best.success and np.abs(best.x).max() < 15 else "refused"
+        is_ridge = any(each.fun < best.fun + 1e-6 and np.abs(each.x - best.x).max() > 0.5 for each in searches)
+        return (
+            "wrong: refused a peak"
+            if is_peak and not is_ridge and best.success and np.abs(best.x).max() < 15
+            else "refused"
+        )
     return "wrong: a lesser peak" if -best.fun > reply.log_likelihood + 1e-4 else "agrees, with two stresses"
 
 
