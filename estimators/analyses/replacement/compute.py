@@ -32,6 +32,10 @@ from estimators.wording import listed
 
 STANDS_ON = ("fit",)
 NOTICEABLE = 0.01  # a share of lives below 0
+_ASSUMED = (
+    " That follows from the model, and not from the data, which set only its scale. To let them show wear-out, fit a "
+    "Weibull with a free shape."
+)
 
 
 @dataclass(frozen=True)
@@ -84,10 +88,12 @@ def write_reply(request: ReplacementRequest, fitted: FittedReplacement, limits: 
 
 def _wear_out(fitted: FittedReplacement, estimates: Estimates) -> Iterator[Caution]:
     if np.isinf(estimates.values[AGE, 0]):
+        model = fitted.part.model
+        is_assumed = model.free == (model.life_role,)
         yield Caution(
             code="no_wear_out",
             message="No age beats running to failure. Under this model the hazard does not rise with age, or rises too "
-            "little to repay planned replacement at these costs.",
+            "little to repay planned replacement at these costs." + (_ASSUMED if is_assumed else ""),
         )
     elif _may_save_nothing(fitted, estimates):
         yield Caution(

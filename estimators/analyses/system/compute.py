@@ -50,6 +50,8 @@ class FittedParts:
     block: Block
     """Its units are numbered as the parts of `life` are."""
     life: SideBySide
+    request: SystemRequest
+    """As it was given. A report's further B-lives must not move the time of the shares."""
 
     @property
     def diagram(self) -> Diagram:
@@ -70,7 +72,7 @@ def fit(request: SystemRequest, limits: Limits = DEFAULT_LIMITS) -> FittedParts:
         for at, part in enumerate(request.parts)
     }
     life = side_by_side({label: parts[label] for label in used}, request, partial(diagram_of, block))
-    fitted = FittedParts(parts, block, life)
+    fitted = FittedParts(parts, block, life, request)
     fitted.check_work(len(request.reliability_at) + len(request.hazard_at), len(request.quantiles), limits)
     return fitted
 
@@ -122,7 +124,7 @@ def write_reply(request: SystemRequest, fitted: FittedParts, limits: Limits) -> 
 
     used = list(fitted.life.parts)
     units = Counter(used[number] for number in fitted.block.units())
-    time = _time_of_shares(request, fitted.diagram)
+    time = _time_of_shares(fitted.request, fitted.diagram)
     shares = dict(zip(used, fitted.diagram.shares_of_risk(np.array([time]))[:, 0].tolist(), strict=True))
     parts = [
         PartEstimate(label=label, units=units[label], share=finite(shares.get(label, 0)), **_own_fields(life, asked))

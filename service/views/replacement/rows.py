@@ -64,9 +64,7 @@ def _finding(request: ReplacementRequest, reply: ReplacementReply) -> str:
     age, cost_rate, run_to_failure, saving = _at_best(reply)
     interval, unit = reply.interval, request.unit
     if reply.age.value is None:
-        finding = "Run to failure: the estimated life shows too little wear-out for planned replacement to pay."
-        if interval is None:
-            return finding.replace("the estimated life shows", "this life has")
+        finding = "Run to failure: under this model there is too little wear-out for planned replacement to pay."
         if reply.saving.upper:
             most = Row("saving", "", Estimated(value=None, upper=reply.saving.upper))
             return f"{finding} The data do not rule it out, and it could save {estimate_phrase(most, interval)}."

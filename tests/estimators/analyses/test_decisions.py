@@ -100,6 +100,11 @@ def test_wear_out_that_is_not_ruled_out_has_a_bound():
     assert reply.age.lower > 0
 
 
+def test_a_model_that_cannot_wear_out_says_so():
+    reply = answer(REPLACEMENT, **fitted("exponential", LIVES), costs=COSTS)
+    assert "not from the data" in reply.warnings[0].message
+
+
 def test_costs_that_are_swapped_are_refused():
     with pytest.raises(ValueError, match="failure must be more than planned"):
         answer(REPLACEMENT, **known("exponential", scale=1), costs={"planned": 5, "failure": 1})
