@@ -162,12 +162,12 @@ def is_tally(heading: str) -> bool:
 
 def unit_of(heading: str) -> str | None:
     """The unit of life that it names. A multiple, as in "Cycles (x1000)", is not that unit."""
-    return None if _has_multiple(heading) or says_logarithm(heading) else _unit_in(heading)
+    return None if has_multiple(heading) or says_logarithm(heading) else _unit_in(heading)
 
 
 def rescaled_unit_of(heading: str) -> str | None:
     """The unit whose multiple or logarithm it names. The number in "Lot 10 hours" is no multiple."""
-    is_rescaled = says_logarithm(heading) or (_has_multiple(heading) and not says(heading, "group", "identifier"))
+    is_rescaled = says_logarithm(heading) or (has_multiple(heading) and not says(heading, "group", "identifier"))
     return _unit_in(heading) if is_rescaled else None
 
 
@@ -176,7 +176,7 @@ def says_logarithm(heading: str) -> bool:
     return bool(_LOGARITHM.search(heading))
 
 
-def _has_multiple(heading: str) -> bool:
+def has_multiple(heading: str) -> bool:
     return bool(_MULTIPLE.search(normal(heading).replace("千米", "")))
 
 

@@ -1,14 +1,21 @@
 """Which columns of the two tables say when units were sold, when they came back, and how many."""
 
+import re
+
 from estimators.mentions import option
-from service.files.cells.headings import event_of, heading_words, says
+from service.files.cells.headings import event_of, has_multiple, heading_words, is_summed, says
 from service.files.cells.periods import is_period
 from service.files.evidence.roles import Proposal, Roles, Rule, ask, proposes
+from service.files.report import quoted
 from service.files.table.column import Column
 from service.files.vocabulary import normal
 
 _RETURNED = {"claims", "returns", "returned", "failures", "failed"}
 _OF_A_CLAIM = {"claim", "return", "failure", "repair", "repaired"}
+_MONEY = re.compile(r"(?i)[$€£¥₹]|\b(usd|eur|gbp|dollars|euros|value|revenue|turnover)\b")
+_YEAR_TO_DATE = re.compile(r"(?i)\bytd\b")
+_THOUSANDS = re.compile(r"\b000s?\b")
+_NOT_UPHELD = re.compile(r"(rejected|denied|declined|void|cancell?ed|duplicate|nff|ntf|no (fault|trouble) found)\b")
 
 
 def id_columns(claims: Roles, sales: Roles) -> tuple[Column, Column] | None:
@@ -27,6 +34,7 @@ def decide_roles_of_sales(roles: Roles, lists_units: bool) -> None:
     roles.decide(_date_of_sale, _only_date("start"), _headed_count)
     if "start" not in roles:
         raise roles.asking_for("start")
+    _doubt_count(roles)
     if not lists_units:
         _ask_about_other_counts(roles)
 
@@ -39,12 +47,18 @@ def decide_roles_of_claims(roles: Roles, has_serials: bool) -> None:
     if has_serials or "start" in roles:
         roles.decide(_only_date("end"))
     if "end" not in roles:
-        raise roles.asking_for("end")
+        raise ask(
+            f"No column of the claims plainly holds the date of each claim. Name it with {option('end_column')}, and "
+            "check that the claims and the sales are not the wrong way round.",
+            roles.naming("end", roles.free),
+        )
     if not has_serials:
         roles.decide(_only_date("start"), _headed_count)
         if "start" not in roles:
             raise roles.asking_for("start")
+        _doubt_count(roles)
         _ask_about_other_counts(roles)
+    _warn_of_rejected_claims(roles)
 
 
 def _names_units(column: Column) -> bool:
@@ -112,6 +126,7 @@ def _may_count(roles: Roles) -> list[Column]:
 def _headed_count(roles: Roles) -> list[Column]:
     """Beside "Units", a column of "Sales" is their value."""
     columns = _may_count(roles)
+    columns = [column for column in columns if not _other_than_units(column)] or columns
     plain = [column for column in columns if says(column.heading, "count") or "units" in heading_words(column.heading)]
     return plain or [
         column
@@ -130,3 +145,33 @@ def _ask_about_other_counts(roles: Roles) -> None:
         roles.naming("count", columns),
         roles.ignoring(*columns),
     )
+
+
+def _other_than_units(column: Column) -> str | None:
+    """What its heading says that it holds, if that is not the units of its own row."""
+    if is_summed(column.heading) or _YEAR_TO_DATE.search(column.heading):
+        return "running totals"
+    if _MONEY.search(column.heading):
+        return "money"
+    return "multiples of units" if has_multiple(column.heading) or _THOUSANDS.search(column.heading) else None
+
+
+def _doubt_count(roles: Roles) -> None:
+    if "count" not in roles or roles.options.count_column:
+        return
+    if held := _other_than_units(roles["count"]):
+        raise ask(
+            f"{roles['count'].title} seems to hold {held}, and each row needs its own number of units. Add a column of "
+            f"those. If this is one, name it with {option('count_column')}.",
+            roles.naming("count", [roles["count"]]),
+        )
+
+
+def _warn_of_rejected_claims(roles: Roles) -> None:
+    for column in roles.free:
+        if example := next((cell for cell in column.stated if _NOT_UPHELD.match(normal(cell))), None):
+            roles.cautions.add(
+                "rejected_claims",
+                f"{column.title} marks some claims as {quoted(example)}, and they were counted like the others. If "
+                "those units did not fail, take their rows out.",
+            )

@@ -1,5 +1,6 @@
 """Where the two tables are: in two files, or on two sheets of one workbook."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -18,6 +19,7 @@ _FOR_SALES = {"sheet": "sales_sheet", "start_column": "sales_date", "count_colum
 """What the options of any table are called for the table of sales."""
 _FOR_BOTH = ("where", "date_order", "separator", "decimal", "encoding")
 _REACHING_BOTH = (*_FOR_BOTH, "id_column", "ignore_column")
+_FOR_CLAIMS = ("ignore_row", "header_row", "last_row")
 _CLAIMS = {"claims", "claim", "returns", "failures", "warranty"}
 
 
@@ -75,14 +77,17 @@ def ignored_in(table: Table, names: Sequence[str]) -> list[str]:
 
 
 def about_sales(text: str, mentions: Sequence[Mention]) -> str:
-    """A message of the reader of any table, reworded for this one."""
+    """A message of the reader of any table, reworded for this one. Advice that would cut the claims is left out."""
 
     def spelt(mention: Mention) -> str:
         if mention.option in _FOR_SALES:
             return option(_FOR_SALES[mention.option], mention.value)
         return marked(mention.text, [mention.model_copy(update={"start": 0})])
 
-    return f"In the table of sales: {respelled(text, mentions, spelt)}"
+    misleading = [spelt(mention) for mention in mentions if mention.option in _FOR_CLAIMS]
+    finding, *advice = re.split(r"(?<=\.) (?=[A-Z])", respelled(text, mentions, spelt))
+    kept = [sentence for sentence in advice if not any(mention in sentence for mention in misleading)]
+    return " ".join(["In the table of sales:", finding, *kept])
 
 
 @contextmanager

@@ -169,3 +169,27 @@ def test_later_sales_are_a_forecasts_shipments():
         io.StringIO(CLAIMS), sales=sales, as_of="2025-02-28", distribution="weibull", horizons=[3]
     )
     assert result.to_dict()["shipments"] == [{"start": 1, "count": 50}]
+
+
+@pytest.mark.parametrize("heading", ["Cumulative units sold", "Units YTD", "Sales ($)", "Sales (EUR)", "Units (000s)"])
+def test_a_count_of_something_else_is_asked_about(heading):
+    sales = SALES.replace("Units sold", heading)
+    with pytest.raises(LifetestError, match="seems to hold") as refusal:
+        read(CLAIMS, sales)
+    assert refusal.value.pointer == "/sales_count"
+    assert units(read(CLAIMS, sales, sales_count=heading)) == chart()
+
+
+def test_a_running_total_beside_the_sales_is_passed_over():
+    assert units(read(CLAIMS, "Month,Shipped,Cumulative units\nNov 2024,4,4\nDec 2024,3,7\nJan 2025,2,9\n")) == chart()
+
+
+def test_rejected_claims_are_pointed_out():
+    claims = "Month sold,Month returned,Outcome\nNov 2024,Dec 2024,Paid\nNov 2024,Feb 2025,Rejected\n"
+    assert codes(read(claims, SALES)) == ["rejected_claims"]
+
+
+def test_a_total_of_the_sales_draws_no_advice_that_would_cut_the_claims():
+    [warning] = read(CLAIMS, SALES + "Total,9\n").warnings
+    assert "Total" in warning.message
+    assert "last_row" not in warning.message
