@@ -31,11 +31,12 @@ def clock_by_ages(rows: LogRows) -> Clock:
         first = np.full(rows.systems, np.inf)
         np.minimum.at(first, rows.system, lower)
         return Clock("periods", age, np.where(np.isnan(start), first, start), end, lower)
-    if _are_between(rows, age):
-        return Clock("between_failures", _accumulated(rows, age) + np.nan_to_num(start)[rows.system], start, end)
+    are_between = _are_between(rows, age)
+    if are_between:
+        age = _accumulated(rows, age) + np.nan_to_num(start)[rows.system]
     if _are_periods(rows):
         return Clock("periods", age, start, end, rows.earlier(age, start))
-    return Clock("events", age, start, end)
+    return Clock("between_failures" if are_between else "events", age, start, end)
 
 
 def _are_between(rows: LogRows, times: Array) -> bool:
@@ -45,6 +46,12 @@ def _are_between(rows: LogRows, times: Array) -> bool:
     heading = rows.column.heading
     if is_summed(heading) or says(heading, "between", "meter", "age"):
         return says(heading, "between") and not is_summed(heading)
+    if _are_tallied(rows) and any(says(each.heading, "period") or each.is_dated for each in rows.roles.free):
+        raise ask(
+            f"If {rows.column} holds the time run in each period, give {option('times', 'between')}. If it holds the "
+            f"total so far, give {option('times', 'ages')}.",
+            Remedy("times", ["between", "ages"]),
+        )
     order = rows.in_file_order
     same = np.diff(rows.system[order]) == 0
     steps = np.diff(times[order])[same]
@@ -75,7 +82,7 @@ def _accumulated(rows: LogRows, times: Array) -> Array:
             Remedy("times", ["between"]),
         )
     ordering = f"in the order of {(dated or numbered)[0]}" if dated or numbered else "the earliest first"
-    rows.notes.append(f"times between failures, {ordering}")
+    rows.notes.append(f"times between {'counts' if _are_tallied(rows) else 'failures'}, {ordering}")
     stated = np.nan_to_num(times)
     ages = np.empty(len(times))
     running = np.cumsum(stated[order], dtype=np.longdouble)
@@ -89,9 +96,13 @@ def _are_sorted(rows: LogRows, times: Array) -> bool:
     return int(np.count_nonzero(steps)) >= _SORTED_BY_CHANCE and bool((steps >= 0).all() or (steps <= 0).all())
 
 
+def _are_tallied(rows: LogRows) -> bool:
+    return rows.counts is not None and bool((rows.counts[rows.is_failure] != 1).any())
+
+
 def _are_periods(rows: LogRows) -> bool:
     """Whether counts beside single times are of the period up to each, or of that moment."""
-    if rows.counts is None or (rows.counts[rows.is_failure] == 1).all():
+    if not _are_tallied(rows):
         return False
     if rows.options.returns is None:
         raise ask(

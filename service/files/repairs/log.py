@@ -9,7 +9,7 @@ from estimators.errors import InvalidRequest, Remedy
 from estimators.lifedata.histories import NO_PERIODS, Failures, Histories, Periods
 from estimators.lifedata.levels import Levels, combinations
 from estimators.limits import Limits
-from estimators.mentions import option
+from estimators.mentions import option, route
 from estimators.types import Array, Index, Json, Mask
 from estimators.wording import counted
 from service.files.cells.grid import Cells
@@ -24,6 +24,7 @@ from service.files.report import Meaning, ReadAs, listed, quoted
 from service.files.table.column import Column
 from service.files.table.where import labels_of
 
+_LEAST_LIVES = 5
 _FEW_FAILURES = 3  # where a system has so few, others may well have none
 _WORDS = {"failure": "a failure", "end": "the end of a watch", "start": "the start of a watch"}
 
@@ -68,6 +69,7 @@ class Log(LogRows):
         self.column.refuse((end <= start)[self.system], "is of a system whose watch does not end after it starts.")
 
         failures, periods = self._failures(start, end, limits)
+        self._warn_of_lives()
         labels = self.labels
         histories = Histories(
             start=start,
@@ -272,6 +274,15 @@ class Log(LogRows):
             column.refuse_or_skip(np.isnan(level)[self.system], "leaves a system without a group.")
             parts.append([texts[at] for at in level.astype(int).tolist()])
         return Levels.of([", ".join(labels) for labels in zip(*parts, strict=True)])
+
+    def _warn_of_lives(self) -> None:
+        is_a_row_each = self.systems == len(self.system) and self.counts is None
+        if is_a_row_each and self.is_failure.sum() >= _LEAST_LIVES:
+            self.roles.cautions.add(
+                "single_failures",
+                "Each system has one row, and none failed twice. They were taken to be repaired and to run on. If a "
+                f"failure ends a unit's life, these results do not apply, and {route('/v1/estimates')} analyses lives.",
+            )
 
     def _warn_of_groups(self) -> None:
         for column in self.roles.free:

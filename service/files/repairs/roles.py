@@ -1,5 +1,6 @@
 """The roles of a log's columns."""
 
+import re
 from typing import Annotated, Literal, cast
 
 import numpy as np
@@ -23,6 +24,7 @@ Event = Literal["failure", "end", "start", "planned", "order"]
 
 _ROLES = {"id", "time", "date", "status", "cost", "start", "end", "entry", "lower", "upper", "count", "failures"}
 _FEW_LEVELS = 30
+_TIME_OF_DAY = re.compile(r"\d ?pm\b")
 
 
 class LogOptions(FileOptions):
@@ -260,21 +262,32 @@ def _decide_clock(roles: Roles) -> None:
         )
 
 
+def _mentions_planned_work(text: str) -> bool:
+    """As "6 monthly PM" and the code "PM02" do, and "Tripped at 3 pm" does not."""
+    words = re.findall(r"[^\W\d]+", _TIME_OF_DAY.sub("", normal(text)))
+    return not WORK["plainly_planned"].isdisjoint(words)
+
+
 def _ask_about_work(column: Column, roles: Roles) -> None:
     """Planned work among the repairs would be counted as failures."""
-    if column.is_dated or (column.has_figures and not says(column.heading, "work")):
+    if column.is_dated:
         return
-    events = events_in(column)
-    if "planned" in events and says(column.heading, "remark"):
-        example = next(cell for cell in column.stated if event_named(cell) == "planned")
+    levels = list(dict.fromkeys(column.stated))
+    is_worded = not column.has_figures or says(column.heading, "work")
+    events = events_in(column) if is_worded else set()
+    planned = [
+        cell for cell in levels if _mentions_planned_work(cell) or (is_worded and event_named(cell) == "planned")
+    ]
+    is_kind_of_work = says(column.heading, "work") and says(column.heading, "kind", "work_kind") and None in events
+    is_coded = _mentions_planned_work(column.heading) or (planned and all(" " not in cell for cell in levels))
+    has_kinds = len(levels) > 1 and (is_kind_of_work or (is_coded and 2 * len(levels) <= len(column.stated)))
+    if planned and (says(column.heading, "remark") or not (has_kinds or "planned" in events)):
         roles.cautions.add(
             "planned_work",
-            f"{column.title} speaks of planned work, as in {quoted(example)}, and those rows were counted as failures. "
-            f"Pick the failures with {option('where')}, or take the others out.",
+            f"{column.title} speaks of planned work, as in {quoted(planned[0])}, and those rows were counted as "
+            f"failures. Pick the failures with {option('where')}, or take the others out.",
         )
-        return
-    is_kind_of_work = says(column.heading, "work") and says(column.heading, "kind", "work_kind")
-    if "planned" in events or (is_kind_of_work and len(set(column.stated)) > 1 and None in events):
+    elif has_kinds or "planned" in events:
         kinds = [text for text in column.shown_levels if event_named(text) != "planned"][:_FEW_LEVELS]
         raise ask(
             f"By {column}, some rows may be planned work, and not failures. Pick the failures with {option('where')}, "

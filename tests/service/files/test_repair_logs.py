@@ -196,3 +196,40 @@ def test_where_may_pick_among_the_events_and_costs_may_have_a_sign():
     log = b'Tag,Days,Event,Cost\nA,50,Corrective,"$1,200.50"\nA,70,Preventive,$20\nA,100,End,\nB,130,End,\n'
     [step] = analysed(log, where="Event=Corrective", model="constant")["mcf"]
     assert (step["value"], step["cost"]["value"]) == (1 / 2, 1200.5 / 2)
+
+
+def reply_to(heading, rows, **options):
+    return lifetest.repairs(io.BytesIO(text(heading, rows)), **options).to_dict()
+
+
+def orders_marked(heading, corrective, preventive):
+    rows = [(pump, day(pump, 0), day(pump, age), corrective) for pump, (ages, _) in PUMPS.items() for age in ages]
+    rows += [(pump, day(pump, 0), day(pump, 365), preventive) for pump in PUMPS]
+    return reply_to(f"Asset,Installed,Date,{heading}", rows, as_of=str(AS_OF))
+
+
+@pytest.mark.parametrize("marks", [("Kind", "PM01", "PM02"), ("PM/CM", "K", "V"), ("Planned", "Never", "Yearly")])
+def test_codes_of_planned_work_are_asked_about(marks):
+    with pytest.raises(lifetest.Error, match="planned work"):
+        orders_marked(*marks)
+
+
+@pytest.mark.parametrize("heading", ["Description", "Short text"])
+@pytest.mark.parametrize(("remark", "warns"), [("6 monthly PM", True), ("Tripped at 3 pm", False)])
+def test_planned_work_is_noticed_anywhere_in_a_remark(heading, remark, warns):
+    reply = orders_marked(heading, "Seal leak", remark)
+    assert ("planned_work" in [warning["code"] for warning in reply["warnings"]]) == warns
+
+
+def test_the_hours_of_each_week_are_not_taken_for_ages():
+    weeks = [(1, 100, 9), (2, 120, 6), (3, 150, 2)]
+    with pytest.raises(lifetest.Error, match="time run in each period"):
+        reply_to("Week,Test hours,Failures", weeks, returns="interval")
+    reply = reply_to("Week,Test hours,Failures", weeks, returns="interval", times="between")
+    expected = reply_to("From,To,Failures", [(0, 100, 9), (100, 220, 6), (220, 370, 2)])
+    assert reply["log_likelihood"] == pytest.approx(expected["log_likelihood"])
+
+
+def test_a_list_of_lives_is_pointed_out():
+    reply = reply_to("Serial,Hours", [(f"S{at}", 130 * at) for at in range(1, 7)], end_time=900)
+    assert "single_failures" in [warning["code"] for warning in reply["warnings"]]
