@@ -4,8 +4,10 @@ import argparse
 import io
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from estimators.errors import InvalidRequest
@@ -33,9 +35,17 @@ def read_input(path: str) -> bytes:
 
 
 def save(path: Path, content: bytes, pointer: str) -> None:
+    """It is written beside its place and then renamed, so that a failure leaves an earlier file whole."""
+    target = Path(os.path.realpath(path))  # a link stays a link
+    draft = target.with_name(f".lifetest-{os.getpid()}.tmp")
     try:
-        path.write_bytes(content)
+        draft.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
     except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
         raise InvalidRequest(f'Cannot write "{path}": {error.strerror}.', pointer) from None
 
 
@@ -52,5 +62,7 @@ def show(output: str | bytes) -> None:
         else:
             print(output)
         sys.stdout.flush()
-    except BrokenPipeError:  # as under `| head`; the flush at exit must not fail again
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the flush at exit must not fail again
+        if not isinstance(error, BrokenPipeError):  # as under `| head`, which is no fault
+            sys.exit(f"lifetest: Cannot write the output: {error.strerror}.")

@@ -111,7 +111,7 @@ def _of_dates(texts: Sequence[str]) -> Periods | None:
     for seconds in orders:
         days = (seconds // DAY).astype(int).astype("M8[D]")
         months = days.astype("M8[M]")
-        if len(set((days - months).tolist())) == 1 or ((days + 1).astype("M8[M]") != months).all():
+        if len(set((days - months).tolist())) == 1 or ((days + np.timedelta64(1, "D")).astype("M8[M]") != months).all():
             return Periods(months.astype(int), "months", True, "1970")
     found = [Periods((seconds // DAY).astype(int), "days", True, "1970") for seconds in orders]
     return next((periods for periods in found if periods.step), found[0] if found else None)

@@ -86,7 +86,7 @@ def test_a_spread_about_a_known_life_needs_no_failure():
 @pytest.mark.parametrize(
     ("fields", "reason"),
     [
-        ({"data": {"right_censored": [4, 8]}}, "No unit failed.*shape known"),
+        ({"data": {"right_censored": [4, 8]}}, "No unit failed.*shape in known"),
         ({"data": {"failures": [5, 5]}}, "one instant.*shape in known"),
         ({"data": {"left_censored": [4, 8]}}, "none was seen working"),
         ({"data": {"left_censored": [2, 3], "right_censored": [5, 6]}}, "no peak"),

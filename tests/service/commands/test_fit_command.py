@@ -1,6 +1,8 @@
 import json
 import math
+import signal
 import subprocess
+import sys
 
 import pytest
 from scipy.stats import chi2
@@ -92,3 +94,21 @@ def test_a_report_never_overwrites_the_data(fit, tmp_path):
 def test_the_method_names_the_bounds(fit, interval, name):
     printed = " ".join(fit(COMPLETE, "--interval", interval)[1].split())
     assert f"95% two-sided {name} bounds, which are approximate" in printed
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="It needs /dev/full and a limit on a file's size.")
+def test_a_full_disk_is_told_in_a_line_and_spares_the_earlier_report(tmp_path):
+    import resource
+
+    def small_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    (report := tmp_path / "report.html").write_text("earlier")
+    script = "import sys, pathlib; from service.commands.streams import save, show; "
+    saving = [sys.executable, "-c", script + "save(pathlib.Path(sys.argv[1]), b'x' * 2000, '')", str(report)]
+    assert b"Cannot write" in subprocess.run(saving, capture_output=True, preexec_fn=small_files).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    with open("/dev/full", "w") as full:
+        shown = subprocess.run([sys.executable, "-c", script + "show(b'a,b')"], stdout=full, stderr=subprocess.PIPE)
+    assert (shown.returncode, shown.stderr) == (1, b"lifetest: Cannot write the output: No space left on device.\n")
