@@ -1,6 +1,7 @@
 """The fields of a request that a file supplies."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
 from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES, stress_columns
+from estimators.analyses.replies import Caution
 from estimators.analyses.system.schema import MAX_PARTS
 from estimators.errors import InvalidRequest
 from estimators.lifedata.data import ArrayData, RowArrays
@@ -21,6 +23,8 @@ from service.files.layouts.layout import Purpose
 from service.files.options import FileOptions
 from service.files.reader import Content, read_file
 from service.files.reading import Reading, Split
+
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
 class FileFields(NamedTuple):
@@ -49,11 +53,31 @@ class StressFields(FileFields):
         constant = [name for name in file_options.stress_column if name.casefold() not in stepped]
         file_options = file_options.model_copy(update={"stress_column": constant})
         reading = read_file(content, file_options, limits, self.split_for(options))
+        reading = replace(reading, warnings=[*_levels_off_profile(reading, options), *reading.warnings])
         if not stepped or any(each.column.casefold() not in stepped for each in reading.read_as.pooled):
             return reading
         # A column of the stress at failure says nothing that the steps do not.
         warnings = [warning for warning in reading.warnings if warning.code != "groups_pooled"]
         return replace(reading, warnings=warnings, read_as=reading.read_as.model_copy(update={"pooled": []}))
+
+
+def _levels_off_profile(reading: Reading, options: Json) -> Iterator[Caution]:
+    """A column of a stepped stress is left unread, so it must not tell of units that ran at other levels."""
+    steps = options.get("steps", ())
+    if any(step.get("to") for step in steps):
+        return
+    for pooled in reading.read_as.pooled:
+        name = pooled.column.casefold()
+        levels = {level for step in steps for stress, level in step["at"].items() if stress.casefold() == name}
+        numbers = [float(found[0]) for text in pooled.values if (found := _NUMBER.search(text))]
+        others = [number for number in numbers if number not in levels]
+        if levels and others:
+            yield Caution(
+                code="level_off_profile",
+                message=f'Column "{pooled.column}" holds {others[0]:g}, which is not a level in {option("steps")}. '
+                "That column was not read, and every unit was taken to follow those steps. If some did not, give "
+                "start and stop rows instead.",
+            )
 
 
 class FleetFields(FileFields):

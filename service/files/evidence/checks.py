@@ -107,6 +107,7 @@ def _names_units(column: Column) -> bool:
 
 def _refuse_log(column: Column, roles: Roles) -> None:
     """A log of inspections has a row each time that a unit passes, and would count it as often."""
+    stresses = roles.splits["stress"].values()
     texts, unit = column.levels
     statuses, status = roles["status"].levels
     passed = np.array([meaning_of(text) == "right_censored" for text in statuses])[status]
@@ -116,10 +117,15 @@ def _refuse_log(column: Column, roles: Roles) -> None:
     again = (np.diff(unit[order]) == 0) & is_named[order[1:]]
     if again.sum() > 1 and passed[order[:-1]][again].all() and (np.diff(time[order])[again] > 0).all():
         at = order[1:][again][0]
+        is_stepped = any(np.any(each.cells[order[1:]] != each.cells[order[:-1]], where=again) for each in stresses)
+        advice = (
+            "steps of stress. Add a column headed Start, with the age at which each step began"
+            if is_stepped
+            else "inspections. Keep one row for each unit, with its last pass under Start and its failure under End"
+        )
         raise InvalidRequest(
             f"{column.place(at)} names a unit that has a row at an earlier age, so the file may be a log of "
-            "inspections. Keep one row for each unit, with its last pass under Start and its failure under End. If "
-            f"each row is a life of its own, give {option('ignore_column')}.",
+            f"{advice}. If each row is a life of its own, give {option('ignore_column')}.",
             f"{ROW_POINTER}{column.row_number(at)}",
             [roles.ignoring(column)],
         )

@@ -95,7 +95,16 @@ def _overridden(lower: Array, upper: Array, status: Status | DatedStatus, roles:
             f"has an open end, leave this column out with {option('ignore_column')}.",
             roles.ignoring(status.column),
         )
-    status.column.refuse(faulty, "contradicts the two times in its row. Give a survivor one time, or the same twice.")
+    contradiction = "contradicts the two times in its row. Give a survivor one time, or the same twice."
+    if roles.splits["stress"] and not roles.options.lower_column:
+        start, stop = (roles.table.name_of(roles[end]) for end in ("lower", "upper"))
+        status.column.refuse(
+            faulty & right,
+            f"{contradiction} If the times are the start and the stop of each step of stress, give "
+            f"{option('entry_column', start)} and {option('time_column', stop)}.",
+            roles.naming("entry", [roles["lower"]], time=roles["upper"]),
+        )
+    status.column.refuse(faulty, contradiction)
     status.column.refuse(
         failure & (~has_upper | (np.isnan(lower) & last_seen)),
         "needs both times in its row. Give the same time twice for an exact failure.",

@@ -131,3 +131,27 @@ def test_the_plots_put_each_failure_on_its_step_and_at_its_exposure():
     text = report_of("regress", request).text
     assert "the cumulative exposure model" in text
     assert "could not be drawn" not in text
+
+
+def test_steps_under_from_and_to_are_read_by_the_remedy():
+    headings = ["unit", "From", "To", "Status", "Volts"]
+    rows = [[*row[:3], "Failed" if row[3] else "Survived", row[4]] for row in spell_rows()]
+    with pytest.raises(lifetest.Error, match="each step of stress"):
+        regress(headings, rows)
+    reply = regress(headings, rows, entry_column="From", time_column="To")
+    assert reply["log_likelihood"] == log_likelihood_of(SAMPLES)
+
+
+def test_steps_without_starts_are_not_called_inspections():
+    rows = [
+        [f"U{unit}", stop, "Failed" if failed else "Survived", volts] for unit, _, stop, failed, volts in spell_rows()
+    ]
+    with pytest.raises(lifetest.Error, match="log of steps"):
+        regress(["Unit", "Hours", "Status", "Volts"], rows)
+
+
+@pytest.mark.parametrize(("volts", "warns"), [(16, True), (14, False)])
+def test_a_level_that_the_profile_lacks_is_pointed_out(volts, warns):
+    rows = [[time, "failed", 10 if time <= 400 else volts if time <= 700 else 20] for time in FAILURES]
+    reply = regress(["Hours", "Status", "Volts"], rows, steps="Volts=10,until=400,Volts=14,until=700,Volts=20")
+    assert ("level_off_profile" in [warning["code"] for warning in reply["warnings"]]) == warns
