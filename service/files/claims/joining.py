@@ -67,6 +67,13 @@ def joined(claims: Roles, sales: Roles, purpose: Purpose) -> tuple[Observations,
     last = _last_period(rows, unit, of_claims, claims)
     sheet.choices["as_of"] = last_day(last, unit)
     returns, first_age = _by_age(rows, sale_periods, sold, last, claims)
+    are_spread = len(np.unique(sale_dates.days)) > len(np.unique(sale_periods))
+    if first_age and are_spread and not claims.options.time_unit:
+        claims.cautions.add(
+            "ages_rounded_up",
+            "Units that were sold late in a period count as having run all of it, which makes the shape and a forecast "
+            f"too high. Where both tables give the day, {option('time_unit', 'days')} avoids that.",
+        )
     later = returns.survivors[returns.age_now < 1].sum()
     if later and not purpose.takes_shipments:
         claims.cautions.add(

@@ -193,3 +193,9 @@ def test_a_total_of_the_sales_draws_no_advice_that_would_cut_the_claims():
     [warning] = read(CLAIMS, SALES + "Total,9\n").warnings
     assert "Total" in warning.message
     assert "last_row" not in warning.message
+
+
+def test_ages_that_count_the_whole_month_of_the_sale_are_pointed_out():
+    claims = UNITS_CLAIMED + "U1,A,2024-11-20\n"
+    assert codes(read(claims, UNITS_SOLD)) == ["ages_rounded_up"]
+    assert "ages_rounded_up" not in codes(read(claims, UNITS_SOLD, time_unit="days"))
