@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from estimators.analyses.regression.schema import Condition, UseProfile
 from estimators.analyses.regression.warnings import far_tail
+from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import FlatTable, Strict
@@ -98,7 +99,7 @@ class Regression(Result):
         with public_call(self._spelling):
             levels = validated(_At, {"condition": plain(condition)}).condition
             regression = self._outcome.fitted
-            life = Life(regression.at(levels), self._spelling, partial(far_tail, regression.data))
+            life = Life(regression.at(levels), self._spelling, self._rare_b_lives())
             issued(regression.warnings_at(levels), self._spelling)
             return life
 
@@ -110,15 +111,26 @@ class Regression(Result):
         with public_call(self._spelling):
             profile = validated(UseProfile, {"steps": plain(steps), "repeat": repeat})
             regression = self._outcome.fitted
-            life = Life(regression.under(profile), self._spelling, partial(far_tail, regression.data))
+            life = Life(regression.under(profile), self._spelling, self._rare_b_lives())
             issued(regression.warnings_under(profile), self._spelling)
             return life
+
+    def _rare_b_lives(self) -> Callable[[Sequence[float]], Iterator[Caution]] | None:
+        return partial(far_tail, self._outcome.fitted.data)
 
 
 class Degradation(Fit, Regression):
     """The result of `degradation`. Without terms it is a `Life`, and with them it has one `at` each condition."""
 
     __module__ = "lifetest"
+
+    def under(self, steps: Sequence[Mapping[str, Any]], *, repeat: bool = False) -> Life:
+        """Only a regression has a life under a stress that varies."""
+        with public_call(self._spelling):
+            raise InvalidRequest("Wear gives a life only at a steady condition. Use at(condition).")
+
+    def _rare_b_lives(self) -> None:
+        """That doubt counts failures, and a test of wear has none."""
 
 
 class _At(Strict):
