@@ -11,7 +11,7 @@ from estimators.analyses.regression.schema import MAX_NAME
 from estimators.errors import InvalidRequest, LimitExceeded, Remedy
 from estimators.lifedata.levels import StressColumns, combinations
 from estimators.limits import Limits
-from estimators.mentions import option
+from estimators.mentions import option, route
 from estimators.types import Array, Index, Json
 from service.files.cells.amounts import SECONDS_IN
 from service.files.cells.headings import heading_words, hint_of, is_timed, says, unit_of
@@ -23,15 +23,19 @@ from service.files.evidence.repeats import unit_columns
 from service.files.evidence.roles import UNUSED, Proposal, Roles, ask, proposes
 from service.files.layouts.layout import Sheet
 from service.files.options import TIME_UNITS, FileOptions, Name
-from service.files.report import ReadAs, quoted
+from service.files.report import ReadAs, listed, quoted
 from service.files.table.column import Column, names
 from service.files.table.table import Table
 from service.files.values.amounts import Values, values_of
+from service.files.vocabulary import HEADINGS
 
 SAME_MEASURE = 3.0  # columns whose readings differ by more than this factor may hold different measures
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 _AROUND_A_TIME = {"t", "time", "age", "at", "after"}
 _AT_THE_START = {"initial", "baseline", "new", "unaged"}
+_AROUND_A_SUMMARY = {"st", "standard", "of", "all", "lower", "upper", "failure"}
+_SUMMARY = HEADINGS["summary"] - {"beta", "eta"} | {"dev", "limit", "spec", "threshold", "lsl", "usl"}
+_JUMP = 5.0  # times all the later wear: a first step so large is more likely a change of unit
 _NOT_MEASURES = ("identifier", "unit_name", "group", "count", "remark", "money")
 
 
@@ -71,7 +75,10 @@ def read_wear(roles: Roles, _: Json, limits: Limits) -> tuple[Json, ReadAs]:
     limits.check_rows(len(roles.table.rows) * len(measured), "/file")
 
     values = values_of(roles, label_roles=["id"], also=measured)
-    cells = _cells(form, roles, values, measured)
+    cells = _without_summaries(roles, _cells(form, roles, values, measured))
+    _warn_of_outcomes(roles)
+    if form == "a_column_for_each_time":
+        _warn_of_other_initial_unit(roles, measured, cells)
     units = _units(roles, values, cells)
     notes = {
         "a_row_for_each_reading": [] if "id" in roles else ["each row as a unit of its own"],
@@ -112,6 +119,7 @@ def _time_columns(roles: Roles) -> list[Column]:
         if column.may_be_ages and (is_timed(column.heading) or heading_words(column.heading) in (("t",), ("x",)))
     ]
     found = [column for column in found if _heading_time(column.heading) is None or len(found) == 1]
+    found = [column for column in found if not _names_a_summary(column.heading)] or found  # "Min" may be minutes
     return [column for column in found if column.hint == "time"] or found
 
 
@@ -154,12 +162,14 @@ def _columns_of_units(roles: Roles) -> list[Column]:
     """Each time then stands once, or once at each condition."""
     by_stress = [column.filled_down.which for column in roles.splits["stress"].values()]
     different, _ = combinations([roles["time"].levels.which, *by_stress])
-    columns = [column for column in _measures(roles) if column.values and not _is_a_condition(column)]
+    columns = [column for column in _measures(roles) if _has_readings(column) and not _is_a_condition(column)]
     columns = [column for column in columns if not (column.is_index and column.hint)]
+    summaries = [column for column in columns if _names_a_summary(column.heading)]
+    columns = [column for column in columns if column not in summaries]
     are_numbered_alike = len({_NUMBER.sub("", column.heading) for column in columns}) == 1
     if len(columns) < 2 or (len(different) < len(roles.table.rows) and not are_numbered_alike):
         return []
-    sizes = [np.abs(column.values).max() for column in columns]
+    sizes = [np.nanmax(np.abs(column.amounts.numbers.values)) for column in columns]
     if not are_numbered_alike and max(sizes) > SAME_MEASURE * min(sizes):
         raise ask(
             f"{names(columns)} differ so much that they may be different measures, and not units. Name the one that "
@@ -168,7 +178,26 @@ def _columns_of_units(roles: Roles) -> list[Column]:
             roles.naming("value", columns),
             roles.ignoring(*columns),
         )
+    _note_summaries(roles, [column.name for column in summaries])
     return columns
+
+
+def _has_readings(column: Column) -> bool:
+    return bool(np.isfinite(column.amounts.numbers.values).any())
+
+
+def _names_a_summary(label: str) -> bool:
+    """Such as "Average", "St. dev." or "Lower limit". A unit may be called "SD 2"."""
+    words = set(heading_words(label)) - _AROUND_A_SUMMARY
+    return bool(words) and words <= _SUMMARY and not _NUMBER.search(label)
+
+
+def _note_summaries(roles: Roles, labels: list[str]) -> None:
+    if labels:
+        message = (
+            f"Taken for summaries or limits, and not read: {listed(map(quoted, labels))}. Rename any that is a unit."
+        )
+        roles.cautions.add("rows_skipped", message)
 
 
 def _is_a_condition(column: Column) -> bool:
@@ -255,6 +284,37 @@ def _cells(form: str, roles: Roles, values: Values, measured: list[Column]) -> _
     if "" in labels.texts:
         ids.refuse_or_skip((ids.cells == b"") & np.isfinite(value).reshape(-1, rows).any(axis=0), "names no unit.")
     return _Cells(row, time, value, labels.texts, labels.which[row])
+
+
+def _without_summaries(roles: Roles, cells: _Cells) -> _Cells:
+    if "id" not in roles:
+        return cells
+    numbers = [number for number, label in enumerate(cells.labels) if _names_a_summary(label)]
+    _note_summaries(roles, [cells.labels[number] for number in numbers])
+    return cells._replace(value=np.where(np.isin(cells.label, numbers), np.nan, cells.value))
+
+
+def _warn_of_outcomes(roles: Roles) -> None:
+    if outcomes := [column for column in roles.free if column.is_outcomes]:
+        roles.cautions.add(
+            "failures_unused",
+            f"By {names(outcomes)}, some units have failed, but this life comes from the readings alone, and counts "
+            f"no other way to fail. If the rows are lives, {route('/v1/estimates')} analyses those.",
+        )
+
+
+def _warn_of_other_initial_unit(roles: Roles, measured: list[Column], cells: _Cells) -> None:
+    """An LED's sheet often has its initial flux in lumens, and then percentages of that."""
+    by_time = [column[np.isfinite(column)] for column in cells.value.reshape(len(measured), -1)]
+    if len(by_time) < 3 or not all(map(len, by_time)) or _NUMBER.search(measured[0].heading):
+        return
+    initial, *later = map(np.median, by_time)
+    if abs(initial - later[0]) > _JUMP * np.ptp(np.concatenate(by_time[1:])):
+        roles.cautions.add(
+            "initial_unlike_others",
+            f"{measured[0].title} holds about {initial:.4g}, and the next readings about {later[0]:.4g}. If they are "
+            f"in different units, this life is wrong: leave the first out with {option('ignore_column')}.",
+        )
 
 
 def _readings(column: Column, values: Values) -> Array:

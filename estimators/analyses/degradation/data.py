@@ -21,6 +21,7 @@ from estimators.wording import users_text
 
 MAX_COEFFICIENTS = 15
 USUAL_BASELINES = (0, 1, 100)
+AT_THE_START = 0.05  # of the length of the test
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,7 @@ class WearData:
     numbers: Index
     """Of their units, in the request."""
     baseline: float | None
-    """The value of the readings at time 0, if they were left out because they are no measurements."""
+    """The value of the earliest readings, if they were left out because they are no measurements."""
     design: Design | None
     stressing: Stressing | None
 
@@ -42,9 +43,10 @@ class WearData:
         given = _readings(request, limits)
         baseline = _baseline(given)
         is_kept = np.ones(len(given.time), dtype=bool)
-        has_no_log = request.time_scale == "log" or (request.value_scale == "log" and baseline == 0)
+        start = given.time.min()
+        has_no_log = (request.time_scale == "log" and start == 0) or (request.value_scale == "log" and baseline == 0)
         if baseline is not None and (request.model != "pseudo_failures" or has_no_log):
-            is_kept = given.time > 0
+            is_kept = given.time > start
         _check_logs(request, given, is_kept)
         is_whole = bool(is_kept.all())
         readings = given if is_whole else given.only(is_kept)
@@ -121,10 +123,15 @@ def _readings(request: DegradationRequest, limits: Limits) -> Readings:
 
 def _baseline(readings: Readings) -> float | None:
     """Readings that were divided by the first, or had it subtracted, all start at one value. That has no noise."""
-    values = readings.value[readings.time == 0, 0]
+    start = readings.time.min()
+    values = readings.value[readings.time == start, 0]
     if len(values) < 2 or np.ptp(values) > 0 or len(values) == len(readings.time):
         return None
-    return float(values[0]) if len(values) > 2 or values[0] in USUAL_BASELINES else None
+    is_usual = values[0] in USUAL_BASELINES
+    if start > 0:  # as at a battery's first cycle. A coarse gauge may also read 0 for all, long after the start
+        is_early = start < AT_THE_START * readings.time.max()
+        return float(values[0]) if is_usual and is_early and len(values) > 2 else None
+    return float(values[0]) if len(values) > 2 or is_usual else None
 
 
 def _unit_name(request: DegradationRequest, number: int) -> str:

@@ -111,6 +111,6 @@ def leading_away(data: WearData, initial: float, direction: float) -> NoEstimate
     return NoEstimate(
         f"The mean path starts near {initial:.4g} and {'rises' if direction > 0 else 'falls'}, so it leads away from "
         f"the limit of {data.request.limit:.10g}. Check that {option('limit')} is in the readings' own units, and is "
-        "not a percentage or a change.",
+        "not a percentage or a change, and that no reading is mistyped.",
         "/limit",
     )

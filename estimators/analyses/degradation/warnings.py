@@ -20,6 +20,7 @@ MUCH_BETTER = 5.0  # in log-likelihood: the readings are then 150 times as likel
 NOTABLE_SHARE = 0.01  # of the paths
 LEAST_COVERED = 1 / 3  # of the way to the limit
 FEW_UNITS = 5  # beyond the coefficients of the stresses
+MEDIAN_EFFICIENCY = 0.37  # of the median absolute residual, as an estimate of a normal spread
 EXACT_FIT = 1 - 1e-9  # a reading with this leverage has no residual
 
 
@@ -30,6 +31,7 @@ def wear_warnings(wear: FittedWear) -> Iterator[Caution]:
         yield from _of_the_spread(wear)
     yield from _better_scales(wear)
     if np.abs(wear.residuals.levels).max() > LEAST_NOISE:
+        yield from _stray_reading(wear)
         yield from _bending(wear)
         yield from _growing_noise(wear)
     elif data.model != "pseudo_failures":
@@ -64,8 +66,9 @@ def _of_the_readings(wear: FittedWear) -> Iterator[Caution]:
     if data.baseline is not None:
         yield Caution(
             code="normalised_readings",
-            message=f"Every reading at time 0 is exactly {data.baseline:.10g}, so they were taken to be a baseline and "
-            "not measurements, and were left out. They have no noise, and would make the others' seem smaller.",
+            message=f"Every reading at time {data.given.time.min():.10g} is exactly {data.baseline:.10g}, so they were "
+            "taken to be a baseline and not measurements, and were left out. They have no noise, and would make the "
+            "others' seem smaller.",
         )
     is_destructive = data.model == "destructive"
     if is_destructive and data.readings.counts.max() > 1:
@@ -129,6 +132,29 @@ def _better_scales(wear: FittedWear) -> Iterator[Caution]:
             code="better_scales",
             message=f"The paths fit much better with {' and '.join(changes)}. They raise the log-likelihood by "
             f"{gain:,.1f}{effect}. Choose the scales that the physics of the wear suggests.",
+        )
+
+
+def _stray_reading(wear: FittedWear) -> Iterator[Caution]:
+    """The largest residual against the median one, which a few strays cannot inflate, by Bonferroni's bound."""
+    data, readings = wear.data, wear.data.readings
+    _, residuals, leverage = wear.residuals
+    [judged] = np.nonzero(leverage < EXACT_FIT)
+    freedom = MEDIAN_EFFICIENCY * (1 - leverage).sum()
+    if freedom < 1:
+        return
+    sizes = np.abs(residuals[judged]) / np.sqrt(1 - leverage[judged])
+    resolution = np.diff(
+        np.unique(data.scales.level(readings.value))
+    ).min()  # a coarse gauge leaves many residuals of 0
+    ratio = sizes.max() / max(np.median(sizes) / special.ndtri(0.75), resolution / 2)
+    if 2 * len(sizes) * special.stdtr(freedom, -ratio) < SIGNIFICANT:
+        at = judged[sizes.argmax()]
+        yield Caution(
+            code="stray_reading",
+            message=f"Check the readings of {data.unit_name(readings.unit[at])} at and around time "
+            f"{readings.time[at]:.10g}, where it lies {ratio:,.0f} times the usual scatter off its line. One slip, or "
+            "a 0 for a unit that was dead or not read, can move every result.",
         )
 
 

@@ -51,7 +51,7 @@ def parse_amounts(cells: Cells) -> Amounts:
     cells, right, left = _unmarked(cells)
     suffixes: dict[str, list[Index]] = {}
     durations: list[tuple[Index, Array]] = []
-    if letters_of(cells).max(initial=0) > ord("9"):
+    if letters_of(cells).max(initial=0) > ord("9") or b"%" in cells.tobytes():
         cells = cells.copy()
         for shape, rows in by_shape(cells):
             if parts := _duration_parts(shape):

@@ -122,7 +122,7 @@ def steps_by_unit(repeats: Repeats) -> Resemblance | None:
 
 def readings_of_wear(repeats: Repeats) -> Resemblance | None:
     """Every row seems a failure, and columns that were not read drift with the time: one where the times come again, or
-    several side by side. That is plain where the same units come again too."""
+    several side by side. That is plain where the same units come again too, or where the rows start at time 0."""
     roles = repeats.roles
     time = roles.columns.get("time")
     if time is None or "status" in roles or len(repeats.failed) < _LEAST_READINGS or not repeats.failed.all():
@@ -131,6 +131,7 @@ def readings_of_wear(repeats: Repeats) -> Resemblance | None:
     if not (drifting if time.repeats or repeats.column else drifting[2:]):
         return None
     is_plain = bool(time.repeats and repeats.column and not repeats.again(repeats.failed, time, *repeats.dividers))
+    is_plain = is_plain or min(time.values, default=None) == 0
     evidence = f"Nothing marks a failure, and the numbers in {names(drifting)} drift with {time}"
     return Resemblance(evidence, "readings of wear", "/v1/degradations", is_plain)
 

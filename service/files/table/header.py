@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from service.files.cells.amounts import is_timespan
 from service.files.cells.dates import is_date
@@ -15,6 +15,7 @@ from service.files.vocabulary import normal
 Row = list[str]
 
 _MISTYPED = re.compile(r"[<>~+-]?[\d.,]*\d[\d., ]*[^\W\d]{0,2}[\d.,]*[+*?]?|[^\W\d][\d.,]*\d[.,]\d+")
+_PERCENTAGE = re.compile(r"[+-]?\d[\d.,]* ?%")
 _CHART_TITLES = 15
 _UNIT_SIGNS = {*"-–%$€£¥₩", "USD", "EUR", "°C", "°F"}
 _RULE = re.compile(r"[-=:+_ ]{3,}")
@@ -33,7 +34,9 @@ def find_header(rows: list[Row]) -> Header:
     """`rows` are the first filled rows of a file."""
     if chart := _chart_header(rows):
         return chart
-    end = next((at for at in range(len(rows)) if _starts_data(rows, at)), len(rows))
+    percentages = (at for at, row in enumerate(rows) if any(map(_PERCENTAGE.fullmatch, row)))  # or a title's 95%
+    starts = (at for at in range(len(rows)) if _starts_data(rows, at))
+    end = next(chain(starts, percentages), len(rows))
     width = max((len(_filled(row)) for row in rows[end : end + 5]), default=1)
     candidates = [
         at for at in range(end) if may_be_header(rows[at]) and not (at and _is_subheading(rows[at], rows[at - 1]))

@@ -111,3 +111,67 @@ def test_a_fit_of_lives_names_this_analysis():
         if each.code == "repeated_units"
     ]
     assert "lifetest.degradation" in str(warning)
+
+
+def test_wear_has_no_life_under_steps():
+    with pytest.raises(lifetest.Error, match="steady condition"):
+        lifetest.degradation(**BONDS, interval="none").under([{"at": {"oven": 50}}])
+
+
+def wear_of(rows, **options):
+    result = lifetest.degradation(sheet(rows), limit=CELLS["limit"], interval="none", **options)
+    return result.quantile(0.1).value, {warning.code: warning.message for warning in result.warnings}
+
+
+VALUES = np.array([unit["values"] for unit in UNITS])
+SUMMARIES = {"Avg.": VALUES.mean(0), "Min": VALUES.min(0), "St. dev.": VALUES.std(0), "Limit": 0 * VALUES[0] + 80}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Cell", *TIMES], *BY_UNIT, *([name, *values.round(2)] for name, values in SUMMARIES.items())],
+        [["Cycles", *"ABCDEF", *SUMMARIES], *np.column_stack([BY_TIME, *SUMMARIES.values()]).round(4).tolist()],
+        [*LONG, *(["Average", time, round(mean, 2)] for time, mean in zip(TIMES, VALUES.mean(0), strict=True))],
+    ],
+)
+def test_summaries_are_no_units(rows, in_lists):
+    life, warnings = wear_of(rows)
+    assert life == pytest.approx(in_lists)
+    assert "rows_skipped" in warnings
+
+
+def test_readings_may_all_be_percentages(in_lists):
+    rows = [[name, *(f"{value}%" for value in values)] for name, *values in BY_UNIT]
+    assert wear_of([["Cell", *(f"{time} cycles" for time in TIMES)], *rows])[0] == pytest.approx(in_lists)
+    rows = [[time, *(f"{value}%" for value in values)] for time, *values in BY_TIME]
+    assert wear_of([["Cycles", *"ABCDEF"], *rows])[0] == pytest.approx(in_lists)
+
+
+def test_readings_that_were_normalised_at_the_first_cycle_are_a_baseline():
+    later = [row for row in LONG if row[1] != 0]
+    life, warnings = wear_of([*later, *([f"C{number}", 1, 100] for number in range(1, 7))])
+    assert life == pytest.approx(wear_of(later)[0])
+    assert "at time 1 is exactly 100" in warnings["normalised_readings"]
+
+
+def test_a_dead_units_zero_is_named():
+    assert "stray_reading" not in wear_of(LONG)[1]
+    assert 'unit "C2" at and around time 900' in wear_of([*LONG, ["C2", 900, 0]])[1]["stray_reading"]
+
+
+def test_an_initial_column_in_another_unit_draws_a_warning():
+    headings = ["LED", "Initial flux (lm)", *(f"{time} h" for time in TIMES[1:])]
+    assert "initial_unlike_others" not in wear_of([headings, *BY_UNIT])[1]
+    rows = [[name, round(3 * initial, 1), *later] for name, initial, *later in BY_UNIT]
+    assert "initial_unlike_others" in wear_of([headings, *rows])[1]
+
+
+def test_failures_beside_the_readings_draw_a_warning():
+    rows = [[*row, "Failed" if row is LONG[-1] else "Running"] for row in LONG[1:]]
+    assert "failures_unused" in wear_of([[*LONG[0], "Status"], *rows])[1]
+
+
+def test_a_column_for_each_unit_is_no_failure_at_time_0():
+    with pytest.raises(lifetest.Error, match="readings of wear"):
+        lifetest.fit(sheet([["Cycles", *(f"Cell {name}" for name in "UVWXYZ")], *BY_TIME]), distribution="weibull")
