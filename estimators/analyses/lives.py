@@ -124,6 +124,13 @@ def _naming(name: str, place: str) -> Iterator[None]:
         raise type(error)(f"{name}: {error.marked}", place + pointer if is_within else pointer) from None
 
 
+def have_same_data(one: StatedLife, other: StatedLife) -> bool:
+    if one.data is None or other.data is None or len(one.data) != len(other.data):
+        return False
+    first, second = one.data.observations(), other.data.observations()
+    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in ("lower", "upper", "count"))
+
+
 def side_by_side(
     lives: Mapping[str, FittedDistribution],
     options: DecisionOptions,

@@ -89,3 +89,31 @@ def test_known_parameters_need_no_file(capsys):
     flags = ["--distribution", "exponential", "--known", "scale=50", "--costs", "planned=1,failure=5"]
     assert command(capsys, "replacement", *flags)["run_to_failure"]["value"] == pytest.approx(0.1)
     assert "none was given" in command(capsys, "replacement", *flags, "--time-column", "Hours")["detail"]
+
+
+def test_one_table_gives_the_stress_and_the_strength(tmp_path):
+    table = tmp_path / "both.csv"
+    table.write_text("Stress (MPa),Strength (N/mm2)\n270,410\n330,490\n")
+    life = {"distribution": "normal", "data": table}
+    reply = lifetest.interference(stress=life, strength=life, interval="none").to_dict()
+    assert reply["failure_probability"]["value"] == pytest.approx(math.erfc(3 / math.sqrt(2)) / 2, rel=1e-5)
+    assert "all_failures" not in [warning["code"] for warning in reply["warnings"]]
+    table.write_text("Load (kN),Strength (N)\n27,41000\n33,49000\n")
+    with pytest.raises(lifetest.Error, match="stress is in kN, but the strength is in N"):
+        lifetest.interference(stress=life, strength=life)
+
+
+def test_the_same_data_twice_draw_a_warning():
+    fans = {"distribution": "weibull", "data": FANS}
+    for result in (
+        lifetest.system(parts={"left": fans, "right": fans}, interval="none"),
+        lifetest.interference(stress=fans, strength=fans, interval="none"),
+    ):
+        assert "same_data" in [warning.code for warning in result.warnings]
+
+
+def test_a_plan_above_the_highest_stress_draws_a_warning():
+    guesses = {"distribution": "weibull", "terms": "T:arrhenius:celsius", "truth": "T=0.7,shape=2,scale=60000"}
+    samples = [{"at": {"T": level}, "units": 30} for level in (120, 200)]
+    design = lifetest.design(**guesses, use="T=55", highest="T=150", samples=samples, test_time=2000, replications=0)
+    assert "beyond_highest" in [warning.code for warning in design.warnings]

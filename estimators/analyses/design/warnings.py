@@ -25,11 +25,13 @@ def design_warnings(request: DesignRequest, plans: Mapping[PlanName, Plan], repl
         yield from doubtful_units(study.design)
     if "given" in plans:
         yield from _longer_lives(plans["given"])
+        yield from _beyond_highest(request)
     for name, designed in reply.plans:
         if designed:
             yield from _risks(name, designed)
     optimum = reply.plans.optimum
-    if optimum and request.terms and optimum.samples[0].at.items() <= request.use[0].items():
+    low = optimum.samples[0] if optimum and request.terms else None
+    if low and low.expected_failures >= 1 and low.at.items() <= request.use[0].items():
         yield Caution(
             code="test_at_use",
             message="Enough units fail at the use condition for the best low level to be that condition itself. A test "
@@ -83,6 +85,17 @@ def _risks(name: str, plan: DesignedPlan) -> Iterator[Caution]:
                 code="optimistic_precision",
                 message=f"The large-sample precision of {plan.precision:.3g} flatters the {name} plan: in the median "
                 f"simulated test, the bounds {width}.",
+            )
+
+
+def _beyond_highest(request: DesignRequest) -> Iterator[Caution]:
+    for stress, highest in (request.highest or {}).items():
+        levels = [level for sample in request.samples if isinstance(level := sample.at.get(stress), int | float)]
+        if levels and isinstance(highest, int | float) and max(levels) > highest:
+            yield Caution(
+                code="beyond_highest",
+                message=f"The given plan tests at {max(levels):g}, above the {option('highest')} of {highest:g}. Its "
+                "precision counts on units failing there as they do in use, and the best plans keep to the limit.",
             )
 
 

@@ -17,6 +17,7 @@ from estimators.analyses.lives import (
     bounded_fields,
     check_work,
     fit_life,
+    have_same_data,
     life_estimate,
     side_by_side,
     unused_bounds,
@@ -59,8 +60,17 @@ def write_reply(request: InterferenceRequest, fitted: FittedInterference, limits
         **interval,
         stress=life_estimate(fitted.stress, Asked(mean=True)),
         strength=life_estimate(fitted.strength, Asked(mean=True)),
-        warnings=[*_doubts(fitted, row["value"]), *about_bounds],
+        warnings=[*_same_data(request), *_doubts(fitted, row["value"]), *about_bounds],
     )
+
+
+def _same_data(request: InterferenceRequest) -> Iterator[Caution]:
+    if have_same_data(request.stress, request.strength):
+        yield Caution(
+            code="same_data",
+            message="The stress and the strength have the same data, so this compares a sample with itself. If one "
+            "table holds both, name the column of each.",
+        )
 
 
 def _doubts(fitted: FittedInterference, probability: float | None) -> Iterator[Caution]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from typing import cast
 
 import numpy as np
@@ -16,6 +17,7 @@ from estimators.analyses.lives import (
     bounded_fields,
     check_work,
     fit_life,
+    have_same_data,
     life_estimate,
     lives_in_words,
     side_by_side,
@@ -131,7 +133,12 @@ def write_reply(request: SystemRequest, fitted: FittedParts, limits: Limits) -> 
         for label, life in fitted.parts.items()
     ]
     reply = SystemReply(structure=formula_of(fitted.block, used), **of_system, **interval, parts=parts, warnings=[])
-    reply.warnings = [*_unused_parts(parts), *parts_extrapolation(_ages(reply), fitted.life), *about_bounds]
+    reply.warnings = [
+        *_unused_parts(parts),
+        *_same_data([part for part in request.parts if part.label in used]),
+        *parts_extrapolation(_ages(reply), fitted.life),
+        *about_bounds,
+    ]
     limiting = max(used, key=shares.__getitem__)
     if len(used) > 1 and np.isfinite([shares[limiting], time]).all():
         reply.limiting = LimitingPart(label=limiting, share=shares[limiting], time=time)
@@ -154,6 +161,17 @@ def _unused_parts(parts: list[PartEstimate]) -> Iterator[Caution]:
     if names := [_name(part.label) for part in parts if not part.units]:
         message = f"{option('structure')} does not name {listed(names)}, so the system is without that."
         yield Caution(code="unused_part", message=message)
+
+
+def _same_data(parts: list[SystemPart]) -> Iterator[Caution]:
+    for one, other in combinations(parts, 2):
+        if have_same_data(one, other):
+            yield Caution(
+                code="same_data",
+                message=f"{_name(one.label)} and {_name(other.label)} have the same data, which so count twice, and "
+                f"make the bounds too narrow. Give the design once, and name it twice in {option('structure')}.",
+            )
+            return
 
 
 def _ages(reply: SystemReply) -> dict[str, float]:

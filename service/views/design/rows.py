@@ -76,8 +76,11 @@ def _finding(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
     action = f"Your plan tests {allocation}" if name == "given" else f"Test {allocation}"
     sentence = (
         f"{action}, for {duration}. The {percent(request.confidence)} bounds on {b_life(request.quantile)}{where} "
-        f"should stand off its estimate by a factor of {_factor(plan.precision).text}"
     )
+    if plan.precision is None:
+        sentence += "would be too wide to state"
+    else:
+        sentence += f"should stand off its estimate by a factor of {_factor(plan.precision).text}"
     if plan.simulation and plan.simulation.coverage is not None:
         real = plan.simulation.bounds_precision
         sentence += f" in theory, and {f'by {_factor(real).text}' if real else 'are open'} in the median simulated test"
@@ -91,7 +94,8 @@ def _finding(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
 
 def _aside(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
     lacks = ", but cannot check the relationship" if len(plan.samples) == 2 else ""
-    return f"The {name} plan, with {_allocation(request, name, plan)}, gives {_factor(plan.precision).text}{lacks}."
+    gives = f"{_factor(plan.precision).text}{lacks}" if plan.precision else "no useful bounds"
+    return f"The {name} plan, with {_allocation(request, name, plan)}, gives {gives}."
 
 
 def _allocation(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
@@ -144,7 +148,7 @@ def _precision_table(request: DesignRequest, plans: Mapping[str, DesignedPlan]) 
         return Table(title, columns, rows)
     for row, simulation in zip(rows, simulations, strict=True):
         row += [_factor(simulation.bounds_precision), _factor(simulation.precision), _chance(simulation.coverage)]
-        row += [_chance(simulation.no_estimate)]
+        row += [_share(simulation.no_estimate)]
     note = (
         "Real bounds is the factor of the default bounds, in the median simulated test. Real spread is the factor "
         f"within which {percent(request.confidence)} of the simulated estimates lay of the truth."
@@ -161,7 +165,7 @@ def _off_table(request: DesignRequest, name: str, plan: DesignedPlan) -> Table:
         truth = f"{_label(request, off.parameter)} is {number_text(off.value, 3)}"
         row: list[Cell] = [truth, Figure(number_text(off.expected_failures, 3)), _factor(off.precision)]
         if simulation := off.simulation:
-            row += [_factor(simulation.precision), _factor(simulation.median_ratio), _chance(simulation.no_estimate)]
+            row += [_factor(simulation.precision), _factor(simulation.median_ratio), _share(simulation.no_estimate)]
         rows.append(row)
     return Table(f"The {name} plan, if a guess is off", columns, rows)
 
@@ -191,6 +195,11 @@ def _level(request: DesignRequest, stress: str, level: float | str, is_found: bo
 
 def _factor(factor: float | None) -> Figure:
     return Figure(number_text(factor, 3))
+
+
+def _share(share: float | None) -> Figure:
+    """None in a few hundred tests does not show that the chance is below 0.1%."""
+    return Figure("0%") if share == 0 else _chance(share)
 
 
 def _chance(probability: float | None) -> Figure:
