@@ -50,6 +50,7 @@ class Canvas:
         self._heading = textwrap.fill(heading, self._letters_across(TITLE_LETTERS))
         if self._given is not None and count == 1:
             self._panels = [self._given]
+            self._given.set_title(self._heading, fontsize="medium")
         else:
             figure = self.whole_figure()
             add_title(figure, self._heading)

@@ -174,7 +174,7 @@ def test_warnings(fields, expected):
     ("fields", "error", "words"),
     [
         ({"running": {}}, InvalidRequest, "No unit is at risk"),
-        ({"failures": []}, NoEstimate, "With shape known"),
+        ({"failures": []}, NoEstimate, "With shape in known"),
         ({"horizons": list(range(1000)), "limits": Limits(max_request_work=10**7)}, LimitExceeded, "fewer horizons"),
     ],
 )

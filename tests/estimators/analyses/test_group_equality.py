@@ -24,7 +24,9 @@ def compared(data, **options):
 
 
 def codes(reply):
-    return [warning.code for warning in reply.warnings]
+    """Of the warnings about the comparison, and not those gathered from single samples."""
+    of_samples = ("no_estimate", "few_failures", "poor_fit", "rounded_times", "far_from_mle")
+    return [warning.code for warning in reply.warnings if warning.code not in of_samples]
 
 
 def height(distribution, life, spread, lots, common):

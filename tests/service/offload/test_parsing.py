@@ -5,6 +5,7 @@ import tracemalloc
 
 import pytest
 
+from estimators.analyses.estimate.compute import checked_model
 from estimators.analyses.estimate.schema import ESTIMATES, EstimateRequest
 from estimators.analyses.regression.schema import MAX_TERMS, RegressionRequest
 from estimators.errors import LifetestError
@@ -21,9 +22,9 @@ def with_option(option):
     return with_data('{"failures": [1, 2]}, ' + option)
 
 
-def refusal(body, limits=DEFAULT_LIMITS):
+def refusal(body, limits=DEFAULT_LIMITS, then=lambda request: None):
     with pytest.raises((Problem, LifetestError)) as raised:
-        parse(EstimateRequest, body if isinstance(body, bytes) else body.encode(), limits)
+        then(parse(EstimateRequest, body if isinstance(body, bytes) else body.encode(), limits))
     return (raised.value if isinstance(raised.value, Problem) else Problem.of(raised.value)).document()
 
 
@@ -165,6 +166,6 @@ def test_a_junk_value_anywhere_is_refused_at_its_own_place():
                 break
             node = node[key]
         node[key] = rng.choice([True, float("nan"), "\0", [[]], {"?": {}}, -1e300])
-        errors = refusal(json.dumps(request)).errors
+        errors = refusal(json.dumps(request), then=checked_model).errors  # which knows the names of parameters
         assert errors
         assert all(f"{error.pointer}/".startswith(f"{pointer}/") for error in errors), (request, errors)

@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from estimators.errors import InvalidRequest
+from estimators.fitting.degradation.search import fit_paths
 from estimators.fitting.mixture import maximise_mixture
 from estimators.fitting.mle import maximise
+from estimators.fitting.newton import maximise_by_newton
 from estimators.fitting.regression.fit import fit_regression
 from estimators.limits import DEFAULT_LIMITS
 from tests.support.pictures import PLOTS, figure_of, line
@@ -20,12 +22,13 @@ from tests.support.pictures import PLOTS, figure_of, line
 pytestmark = pytest.mark.filterwarnings("error")
 
 FIT = {"distribution": "weibull", "data": {"failures": [112, 187, 241]}, "interval": "wald"}
-SEVERAL_PANELS = ("comparison", "residuals")
+SEVERAL_PANELS = ("comparison", "residuals", "wear-residuals")
+NEED_THE_LAST_EXAMPLE = ("stress-profile", "wear-stress")
 
 
 def example(kind):
     analysis, _ = PLOTS[kind]
-    return next(iter(analysis.examples.values()))
+    return list(analysis.examples.values())[-1 if kind in NEED_THE_LAST_EXAMPLE else 0]
 
 
 @pytest.mark.parametrize("kind", [kind for kind in PLOTS if kind not in SEVERAL_PANELS])
@@ -48,7 +51,9 @@ def test_a_plot_never_fits(kind):
         fitted = analysis.fit(request, DEFAULT_LIMITS)
     with cProfile.Profile() as drawing:
         plot.figure(request, fitted, DEFAULT_LIMITS)
-    searches = {maximise.__name__, maximise_mixture.__name__, fit_regression.__name__}
+    searches = {
+        search.__name__ for search in (maximise, maximise_mixture, fit_regression, fit_paths, maximise_by_newton)
+    }
     called = [{getattr(entry.code, "co_name", "") for entry in run.getstats()} for run in (fitting, drawing)]
     assert [bool(names & searches) for names in called] == [kind != "nonparametric", False]
 

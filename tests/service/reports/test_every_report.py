@@ -7,8 +7,10 @@ from importlib.metadata import version
 import pytest
 
 from estimators.errors import LimitExceeded
+from estimators.fitting.degradation.search import fit_paths
 from estimators.fitting.mixture.search import maximise_mixture
 from estimators.fitting.mle import maximise
+from estimators.fitting.newton import maximise_by_newton
 from estimators.fitting.regression.fit import fit_regression
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.formats import Outcome
@@ -53,7 +55,7 @@ def searches(monkeypatch):
         assert entry.plots  # which loads the analysis's modules
         assert entry.analysis
     modules = [module for name, module in sys.modules.items() if name.startswith(("estimators.", "service."))]
-    for search in (maximise, maximise_mixture, fit_regression):
+    for search in (maximise, maximise_mixture, fit_regression, fit_paths, maximise_by_newton):
         for module in modules:
             if vars(module).get(search.__name__) is search:
                 monkeypatch.setattr(module, search.__name__, counting(search))
@@ -72,7 +74,7 @@ def test_a_report_searches_no_more_than_the_reply_did(entry, searches):
 
 def test_the_report_of_a_fit_takes_one_search(searches):
     report_of("fit", FIT)
-    assert searches == ["maximise"]
+    assert searches == ["maximise", "maximise_by_newton"]  # the one search, and its loop
 
 
 def test_every_style_of_the_body_is_scoped_to_it():
