@@ -28,10 +28,15 @@ def requests(suspended):
         },
         "modes": weibull | {"modes": [{"label": "seal", "failures": FAILURES}], "right_censored": suspended},
         "forecast": weibull | {"data": data, "horizons": [100]},
+        "replacement": weibull | {"data": data, "costs": {"planned": 1, "failure": 10}},
+        "system": {"parts": [{"label": "fan", "distribution": "weibull", "data": data}], "interval": "none"},
     }
 
 
-@pytest.mark.parametrize("entry", [each for each in ANALYSES if each.analysis.from_file], ids=lambda each: each.command)
+OF_LIVES = [each for each in ANALYSES if each.analysis.from_file and each.command not in ("degradation", "repairs")]
+
+
+@pytest.mark.parametrize("entry", OF_LIVES, ids=lambda each: each.command)
 def test_every_analysis_of_data_doubts_a_bare_suspension_before_the_failures(client, entry):
     def text(suspended, form):
         reply = client.post(entry.analysis.path, params={"format": form}, json=requests(suspended)[entry.command])
