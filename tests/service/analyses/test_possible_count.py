@@ -43,7 +43,7 @@ def test_every_analysis_of_data_doubts_a_bare_suspension_before_the_failures(cli
         assert reply.status_code == 200, reply.text
         return reply.text
 
-    whose = {"groups": ' of ""B""', "regress": " of sample 2"}.get(entry.command, "")
+    whose = {"groups": ' of ""B""', "system": ' of ""fan""', "regress": " of sample 2"}.get(entry.command, "")
     assert f"right_censored{whose} was read as one unit, suspended at the time 8." in text(8, "csv")
     assert "was read as one unit, suspended at the time 8." in text(8, "html")
     assert '"possible_count"' in text(8, "json")
