@@ -74,7 +74,7 @@ export default {
     {
       name: "Prototype: a growth test",
       text: lines(["Cumulative test hours"], ...[4, 19, 31, 68, 90, 147, 205, 318, 402, 655, 870].map((age) => [age])),
-      options: { end_time: 1000 },
+      options: { end_time: "1000" },
     },
   ],
 };
