@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from worker.errors import Unavailable
 
-FORMAT = 2
+FORMAT = 3
 """The version of the stored layout, which lua/shared.lua describes. Every earlier one must stay readable.
 
 An unfinished job of an earlier format starts again from its request (lua/claim.lua), so raise this whenever chunks or

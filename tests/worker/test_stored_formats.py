@@ -41,9 +41,10 @@ def test_the_unfinished_ones_finish(store, steps, jobs):
 
 
 @pytest.mark.parametrize("name", ["study", "plan in its simulation"])
-def test_a_half_done_job_keeps_none_of_its_old_outcomes(store, steps, redis_server, name):
+@pytest.mark.parametrize("version", range(1, FORMAT))
+def test_a_half_done_job_keeps_none_of_its_old_outcomes(store, steps, redis_server, name, version):
     """Its result is that of the same request, submitted afresh."""
-    redis, old = redis_server.client, load("format-1-work", redis_server.client)[name]["half_done"]
+    redis, old = redis_server.client, load(f"format-{version}-work", redis_server.client)[name]["half_done"]
     redis.delete(key("turns"))
     redis.zadd(key("turns"), {old: 0})
     kind, request = redis.hmget(key("job", old), "kind", "request")
