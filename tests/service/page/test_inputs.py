@@ -119,6 +119,8 @@ def scheme_of(sent):
 def test_every_scheme_can_be_entered(home):
     ask(home, "kaplan-meier")
     paste(home, "112\n187")
+    schemes_sent = []
+    home.on("request", lambda sent: schemes_sent.append(scheme_of(sent)))
     for request in (request for request in ESTIMATES.values() if "scheme" in request):
         scheme = dict(request["scheme"])
         control(home, "Censoring scheme").select_option(scheme.pop("type"))
@@ -128,8 +130,9 @@ def test_every_scheme_can_be_entered(home):
             last_word = field.evaluate("node => node.labels[0].textContent").split()[-1].lower()
             field.fill(values.get(last_word, ""))
         wanted = request["scheme"] | ({"removals": values["removals"]} if "removals" in scheme else {})
-        with home.expect_request(lambda sent, wanted=wanted: scheme_of(sent) == wanted):
-            home.keyboard.press("Enter")
+        home.keyboard.press("Enter")
+        if wanted not in schemes_sent:  # a pause in the typing may have sent it already
+            home.wait_for_event("request", lambda sent, wanted=wanted: scheme_of(sent) == wanted)
 
 
 def test_the_curl_command_repeats_the_request_and_a_heading_stays_text(home):
