@@ -10,7 +10,7 @@ import numpy as np
 
 from estimators.types import Array, Mask
 
-ENOUGH_SECONDS = 5.0
+ENOUGH_SECONDS = 3.0
 ROUND_SECONDS = 0.1
 
 

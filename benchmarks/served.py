@@ -40,10 +40,18 @@ def poster(service: Service, *requests: Json) -> Callable[[], None]:
             connection.sendall(message)
             reply = connection.recv(65536)
             assert reply.startswith(b"HTTP/1.1 200"), reply
-            while not reply.endswith(b'"not_fitted":[]}'):
-                reply += connection.recv(65536)
+            while not _is_whole(reply):
+                more = connection.recv(65536)
+                assert more, "The service closed the connection."
+                reply += more
 
     return post
+
+
+def _is_whole(reply: bytes) -> bool:
+    head, _, body = reply.partition(b"\r\n\r\n")
+    length = head.partition(b"content-length: ")[2].partition(b"\r")[0]
+    return bool(body) and len(body) >= int(length)
 
 
 def _fit(units: int, **fields: object) -> Json:
