@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from tests.support.browser import browser, page  # noqa: F401 (fixtures)
@@ -20,3 +23,27 @@ def redis_server(tmp_path):
 def pytest_make_parametrize_id(val, argname):
     """Archives hold the time at which they were made, and each process of the run must find the same test names."""
     return argname if isinstance(val, bytes) else None
+
+
+def pytest_report_header(config):
+    return None if config.option.markexpr else "slow tests: left out unless named; `pytest -m slow` runs them"
+
+
+@pytest.hookimpl(trylast=True)  # after -k has chosen
+def pytest_collection_modifyitems(config, items):
+    """Without `-m`, slow tests are left out, except where an argument would then run nothing."""
+    if config.option.markexpr:
+        return
+    left_out = {item for item in items if item.get_closest_marker("slow")}
+    for argument in config.args:
+        named = _named_by(argument, items, config.invocation_params.dir)
+        if all(item.get_closest_marker("slow") for item in named):
+            left_out -= named
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
+
+
+def _named_by(argument, items, folder):
+    path, _, test = argument.partition("::")
+    inside = Path(os.path.abspath(folder / path))
+    return {item for item in items if item.path.is_relative_to(inside) and test in ("", item.name, item.originalname)}
