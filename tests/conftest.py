@@ -1,8 +1,10 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
+from service.commands.cli import BLAS_THREADS, main
 from tests.support.browser import browser, page  # noqa: F401 (fixtures)
 from tests.support.servers import RedisServer, serving
 
@@ -18,6 +20,26 @@ def service(tmp_path_factory):
 def redis_server(tmp_path):
     with RedisServer(tmp_path) as server:
         yield server
+
+
+@pytest.fixture
+def run_command(capsys, monkeypatch):
+    """Runs `lifetest` in this process, which saves its start. It gives the exit status, the output and the errors."""
+    monkeypatch.setattr("service.operations.logs.configure_logging", lambda level: None)  # it would outlast the test
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([*map(str, arguments)])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def pytest_configure():
+    """The run starts hundreds of processes. None should compile the product again, or take both cores for BLAS."""
+    sys.dont_write_bytecode = False
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
 
 
 def pytest_make_parametrize_id(val, argname):
