@@ -9,6 +9,8 @@ import numpy as np
 
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
+from estimators.analyses.modes.schema import MAX_MODES
+from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES, stress_columns
 from estimators.analyses.replies import Caution
 from estimators.analyses.system.schema import MAX_PARTS
@@ -19,7 +21,7 @@ from estimators.lifedata.observations import InService, Observations
 from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.types import Json
-from service.files.layouts.layout import Purpose
+from service.files.layouts.layout import A_FIT, Purpose
 from service.files.options import FileOptions
 from service.files.reader import Content, read_file
 from service.files.reading import Reading, Split
@@ -34,12 +36,13 @@ class FileFields(NamedTuple):
     """From the file and the options."""
     split: Split | None = None
     """The role of a column that the file must have."""
+    purpose: Purpose = A_FIT
 
     def split_for(self, options: Json) -> Split | None:
         return self.split
 
     def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
-        return read_file(content, file_options, limits, self.split, "scheme" in options)
+        return read_file(content, file_options, limits, self.split, "scheme" in options, self.purpose)
 
 
 class StressFields(FileFields):
@@ -89,7 +92,8 @@ class FleetFields(FileFields):
     def read(self, content: Content, file_options: FileOptions, options: Json, limits: Limits) -> Reading:
         split = self.split_for(options)
         takes_shipments = "shipments" not in options and split != "stress"
-        purpose = Purpose(options.get("warranty") or np.inf, takes_shipments)
+        most_modes = MAX_MODES if split == "mode" else np.inf
+        purpose = Purpose(options.get("warranty") or np.inf, takes_shipments, most_modes=most_modes)
         return read_file(content, file_options, limits, split, "scheme" in options, purpose)
 
 
@@ -183,8 +187,8 @@ def _times(rows: Observations) -> RowArrays:
 FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
     "fleet": FleetFields(("data",), _fleet),
-    "groups": FileFields(("samples",), _groups, "group"),
+    "groups": FileFields(("samples",), _groups, "group", Purpose(most_groups=MAX_SAMPLES)),
     "stresses": StressFields(("samples",), _stresses, "stress"),
-    "modes": FileFields(("modes", "right_censored"), _modes, "mode"),
+    "modes": FileFields(("modes", "right_censored"), _modes, "mode", Purpose(most_modes=MAX_MODES)),
     "parts": FileFields((), _parts, "group"),
 }

@@ -109,8 +109,8 @@ def read_file(
         layout, sheet, pooled_columns(roles, besides=wanted_modes), [histories.note] if histories else []
     )
     scheme = None if units.removals is None else scheme_of(units.removals)
-    samples = stepped_samples(histories, whole, sheet) if histories else samples_of(whole, units, roles, sheet.values)
-    modes = modes_of(whole, units, roles)
+    samples = stepped_samples(histories, whole, sheet) if histories else samples_of(whole, units, sheet)
+    modes = modes_of(whole, units, sheet)
     warn_of_unused_options(options, cautions)
     assert units.retired is not None
     return Reading(whole, scheme, read_as, list(cautions), samples, modes, units.retired)

@@ -4,35 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimators.errors import InvalidRequest
+from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.lifedata.levels import Levels, StressColumns, combinations, first_seen
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes.progressive import ProgressiveType2
-from estimators.mentions import route
+from estimators.mentions import option, route
 from estimators.types import MAX_COUNT, Array, Index
 from service.files.cells.words import is_open_end, names_no_mode
 from service.files.evidence.roles import Roles
-from service.files.layouts.layout import Units
-from service.files.reading import Modes
+from service.files.layouts.layout import Sheet, Units
+from service.files.reading import Modes, Split
 from service.files.report import Cautions
-from service.files.table.column import Column
+from service.files.table.column import Column, names
 from service.files.table.where import labels_of
 from service.files.values.amounts import Values
 
 _UNKNOWN_MODE = "unknown"
 
 
-def samples_of(whole: Observations, units: Units, roles: Roles, values: Values) -> SampleTable | None:
+def samples_of(whole: Observations, units: Units, sheet: Sheet) -> SampleTable | None:
+    roles = sheet.roles
     groups, stresses = roles.splits["group"], roles.splits["stress"]
     if not groups and not stresses:
         return None
     columns = [_labels(column, roles.cautions) for column in groups.values()]
-    columns += _stresses(roles, values)
+    columns += _stresses(roles, sheet.values)
     first_row, combination = combinations([column.which for column in columns])
     present = np.flatnonzero(whole.count)
     combination = combination[units.row[present]]
     sizes = np.bincount(combination, minlength=len(first_row))
+    dividers = [*groups.values(), *stresses.values()]
+    _check_count(int(np.count_nonzero(sizes)), sheet.purpose.most_groups, dividers, "group")
     columns = [column.take(first_row[sizes > 0]) for column in columns]
     sizes = sizes[sizes > 0]
     rows = present[_stable_order(combination)]
@@ -57,7 +60,8 @@ def _stresses(roles: Roles, values: Values) -> list[Levels]:
     return [stress_levels(column, values, roles.cautions) for column in roles.splits["stress"].values()]
 
 
-def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
+def modes_of(whole: Observations, units: Units, sheet: Sheet) -> Modes | None:
+    roles = sheet.roles
     columns = list(roles.splits["mode"].values())
     if not columns:
         return None
@@ -72,19 +76,29 @@ def modes_of(whole: Observations, units: Units, roles: Roles) -> Modes | None:
     for column in columns:
         replace(column, rows=column.rows[units.row[failed]]).refuse_errors()
     first_row, combination = combinations([column.levels.which for column in columns])
-    names = Levels.of([_mode_name(columns, row) for row in first_row.tolist()])
-    of_survivors = names.take(combination[units.row[survived & (whole.count > 0)]])
-    names = names.take(combination[units.row[failed]])
-    _warn_if_tested_apart(_present(of_survivors), _present(names), roles.cautions)
-    if "" in names.values.tolist():
-        unnamed = failed[(names.values == "")[names.which].argmax()]
+    modes = Levels.of([_mode_name(columns, row) for row in first_row.tolist()])
+    of_survivors = modes.take(combination[units.row[survived & (whole.count > 0)]])
+    modes = modes.take(combination[units.row[failed]])
+    _warn_if_tested_apart(_present(of_survivors), _present(modes), roles.cautions)
+    if "" in modes.values.tolist():
+        unnamed = failed[(modes.values == "")[modes.which].argmax()]
         place = columns[0].place(int(units.row[unnamed]))
         roles.cautions.add("mode_assumed", f'{place} gives a failure no mode. Such failures form the mode "unknown".')
-        renamed = Levels.of([name or _UNKNOWN_MODE for name in names.values])  # the file may have that mode too
-        names = renamed.take(names.which)
-    failures = table_of(whole, failed[_stable_order(names.which)], np.bincount(names.which))
+        renamed = Levels.of([name or _UNKNOWN_MODE for name in modes.values])  # the file may have that mode too
+        modes = renamed.take(modes.which)
+    _check_count(len(modes.values), sheet.purpose.most_modes, columns, "mode")
+    failures = table_of(whole, failed[_stable_order(modes.which)], np.bincount(modes.which))
     survivors = table_of(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
-    return Modes(replace(failures, labels=names.values.tolist()), survivors.observations(0))
+    return Modes(replace(failures, labels=modes.values.tolist()), survivors.observations(0))
+
+
+def _check_count(count: int, most: float, columns: list[Column], split: Split) -> None:
+    if count > most:
+        raise LimitExceeded(
+            f"The file has {count:,} {split}s by {names(columns)}, and the limit is {most:,}. If that tells single "
+            f"units apart, name another column in {option(f'{split}_column')}. Otherwise merge some {split}s.",
+            f"/{split}_column",
+        )
 
 
 def _present(names: Levels) -> set[str]:

@@ -49,11 +49,13 @@ class Units:
 
 @dataclass(frozen=True)
 class Purpose:
-    """What the analysis says that bears on a table of returns."""
+    """What the analysis says that bears on how its file is read."""
 
     warranty: float = np.inf
     takes_shipments: bool = False
     """Whether it has a use for units that are not yet in service."""
+    most_groups: float = np.inf
+    most_modes: float = np.inf
 
 
 A_FIT = Purpose()

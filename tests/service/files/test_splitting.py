@@ -2,8 +2,9 @@
 
 import pytest
 
-from estimators.errors import AmbiguousFile, InvalidRequest
+from estimators.errors import AmbiguousFile, InvalidRequest, LimitExceeded
 from estimators.limits import DEFAULT_LIMITS
+from service.analyses.file_fields import FILE_FIELDS
 from service.files.dataset import dataset_of
 from service.files.options import FileOptions
 from service.files.reader import read_file
@@ -35,6 +36,18 @@ def test_a_stress_is_a_number_or_text_under_the_name_that_was_given():
         ({"Oven": 80, "Supplier": "east"}, [70]),
         ({"Oven": 120, "Supplier": "north"}, [20]),
     ]
+
+
+@pytest.mark.parametrize(("split", "most"), [("group", 50_000), ("mode", 100)])
+def test_too_many_groups_or_modes_are_refused_by_their_column(split, most):
+    def reading(count):
+        text = "Hours,Tag\n" + "".join(f"{5 + number % 7},t{number}\n" for number in range(count))
+        options = FileOptions(**{f"{split}_column": ["Tag"]})
+        return FILE_FIELDS[f"{split}s"].read(text.encode(), options, {}, DEFAULT_LIMITS)
+
+    assert len(reading(most).observations) == most
+    with pytest.raises(LimitExceeded, match=f'{most + 1:,} {split}s by "Tag", and the limit is {most:,}'):
+        reading(most + 1)
 
 
 def test_an_accent_makes_one_group_however_it_is_encoded():
