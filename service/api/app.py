@@ -17,6 +17,7 @@ from service.api.middleware.access import RequireKey
 from service.api.middleware.body_limit import LimitBody
 from service.api.middleware.compressed import UnpackBody
 from service.api.middleware.direct_routes import DirectRoutes
+from service.api.middleware.head import HeadAsGet
 from service.api.middleware.monitoring import Monitor
 from service.api.middleware.prefix import UnderPrefix
 from service.api.offload.dispatch import Offloader
@@ -90,9 +91,9 @@ def _middleware(settings: Settings, metrics: CollectorRegistry) -> list[Middlewa
     cors = Middleware(
         CORSMiddleware,
         allow_origins=settings.cors_origins,
-        allow_methods=("GET", "POST", "DELETE"),
-        allow_headers=("Authorization", "Idempotency-Key", "X-Request-ID"),
-        expose_headers=("Location", "Retry-After", "X-Request-ID"),
+        allow_methods=("GET", "HEAD", "POST", "DELETE"),
+        allow_headers=("Authorization", "Content-Encoding", "Idempotency-Key", "X-Request-ID"),
+        expose_headers=("Accept-Encoding", "Content-Disposition", "Location", "Retry-After", "X-Request-ID"),
     )
     return [
         *([Middleware(UnderPrefix, settings.root_path)] if settings.root_path else []),
@@ -101,5 +102,6 @@ def _middleware(settings: Settings, metrics: CollectorRegistry) -> list[Middlewa
         Middleware(LimitBody, settings.max_body_bytes),
         *([Middleware(RequireKey, settings.api_keys)] if settings.api_keys else []),
         Middleware(UnpackBody, settings.max_body_bytes),
+        Middleware(HeadAsGet),
         Middleware(DirectRoutes, analyses.router.routes, settings.root_path),
     ]

@@ -46,7 +46,7 @@ async def _http_error(request: Request, error: HTTPException) -> Response:
     if error.status_code == 404:
         return problem_response(Problem(404, "not_found", "There is no such route. /docs lists them."))
     if error.status_code == 405:
-        allowed = ", ".join(_allowed_methods(request)) or "GET"  # a folder of static files names none
+        allowed = ", ".join(_allowed_methods(request)) or "GET, HEAD"  # a folder of static files names none
         return problem_response(
             Problem(405, "method_not_allowed", f"This route takes only {allowed}."), {"Allow": allowed}
         )
@@ -56,7 +56,7 @@ async def _http_error(request: Request, error: HTTPException) -> Response:
 def _allowed_methods(request: Request) -> Iterator[str]:
     """Starlette names only those of the first route with this path."""
     for method in HTTPMethod:
-        scope = {**request.scope, "method": method.value}
+        scope = {**request.scope, "method": "GET" if method is HTTPMethod.HEAD else method.value}
         if any(route.matches(scope)[0] is Match.FULL for route in request.app.routes if not isinstance(route, Mount)):
             yield method.value
 

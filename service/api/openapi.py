@@ -22,6 +22,7 @@ _PROBLEMS = {
     "404": "It does not exist, or it belongs to another API key.",
     "409": "The job has not succeeded, so it has no result.",
     "413": "The body is larger than the limit.",
+    "415": "The body has a `Content-Encoding` other than gzip.",
     "422": "The request is malformed, is past a limit, or has no answer. `code` says which.",
     "429": "Too many jobs are waiting. Try again after `Retry-After` seconds.",
     "503": "The service cannot do this now. Try again after `Retry-After` seconds.",
@@ -137,7 +138,7 @@ def _describe_problems(path: str, operation: Json) -> None:
     if "{" in path:
         statuses.add("404")
     if "requestBody" in operation:
-        statuses |= {"413", "422", "503"}
+        statuses |= {"413", "415", "422", "503"}
     for status in statuses:
         responses[status] = {"description": _PROBLEMS[status], "content": {MEDIA_TYPE: {"schema": _PROBLEM}}}
     operation["responses"] = dict(sorted(responses.items()))

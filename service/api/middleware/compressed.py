@@ -1,6 +1,7 @@
 """Bodies that are sent with `Content-Encoding: gzip`."""
 
 import asyncio
+import re
 import zlib
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -8,6 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from service.api.middleware.body_limit import too_large
 from service.api.refusals import problem_response
 from service.errors.problems import Problem
+from service.errors.wording import shown
 
 GZIP_MAGIC = b"\x1f\x8b"
 PIECE_BYTES = 256 * 1024
@@ -15,7 +17,9 @@ PIECE_BYTES = 256 * 1024
 MOST_MEMBERS = 10_000
 """Gzip files may be joined end to end. Each costs time however empty it is; bgzip makes 1,024 of them for 64 MB."""
 _GZIP_FORMAT = 16 + zlib.MAX_WBITS
-_OTHER_CODINGS = {b"br", b"compress", b"deflate", b"zstd"}
+_GZIP = (["gzip"], ["x-gzip"])
+_NO_CODING = re.compile(r"|identity|none|binary|[78]bit|(us-)?ascii|(utf|iso|windows|cp|latin)[-_]?\d[\w-]*")
+"""Some clients put the text's character set in this header."""
 
 
 class UnpackBody:
@@ -27,14 +31,20 @@ class UnpackBody:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
-        coding = next((value.lower() for name, value in scope.get("headers", ()) if name == b"content-encoding"), None)
-        if coding in (b"gzip", b"x-gzip"):
+        codings = _codings(scope)
+        if codings in _GZIP:
             receive = _Unpacking(receive, self._max_bytes).receive
-        elif coding in _OTHER_CODINGS:
-            app = problem_response(
-                _refusal(f"The body is compressed with {coding.decode()}. Send it plain, or with gzip.")
-            )
+        elif codings:
+            detail = f"The body's Content-Encoding is {shown(', '.join(codings))}. Send it plain, or with gzip."
+            app = problem_response(Problem(415, "invalid_request", detail), {"Accept-Encoding": "gzip"})
         await app(scope, receive, send)
+
+
+def _codings(scope: Scope) -> list[str]:
+    """Those that were applied to the body, in their order."""
+    headers = [value for name, value in scope.get("headers", ()) if name == b"content-encoding"]
+    names = (name.strip() for header in headers for name in header.decode("latin-1").lower().split(","))
+    return [name for name in names if not _NO_CODING.fullmatch(name)]
 
 
 class _Unpacking:

@@ -1,5 +1,6 @@
 """The page at `/`: static files that use the public API and nothing else."""
 
+import mimetypes
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
@@ -15,6 +16,8 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",  # or an upgrade could mix old modules with new
 }
+_MEDIA_TYPES = {".css": "text/css", ".html": "text/html", ".js": "text/javascript", ".svg": "image/svg+xml"}
+"""Windows takes these from its registry, where `.js` is often plain text, which a browser will not run."""
 
 
 class _PageFiles(StaticFiles):
@@ -25,10 +28,12 @@ class _PageFiles(StaticFiles):
 
 
 def add_page(app: FastAPI) -> None:
+    for suffix, media_type in _MEDIA_TYPES.items():  # for the files of /docs too
+        mimetypes.add_type(media_type, suffix)
     files = _PageFiles(directory=Path(__file__).with_name("static"))
 
     async def get_page(request: Request) -> Response:
         return await files.get_response("index.html", request.scope)
 
-    app.add_api_route("/", get_page, methods=["GET", "HEAD"], include_in_schema=False)
+    app.add_api_route("/", get_page, include_in_schema=False)
     app.mount("/page", files)

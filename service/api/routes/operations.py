@@ -3,7 +3,7 @@
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import generate_latest
 from pydantic import BaseModel
 from starlette.responses import PlainTextResponse
 
@@ -13,12 +13,14 @@ from worker.errors import TooManyJobs
 
 router = APIRouter(tags=["Operations"])
 
+METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+"""What `generate_latest` writes. The library's own name for it differs from version to version."""
+
 
 class Health(BaseModel):
     status: Literal["ok"]
 
 
-@router.head("/healthz", include_in_schema=False)  # as some monitors ask
 @router.get("/healthz", summary="Check that the API lives")
 async def get_health() -> Health:
     return Health(status="ok")
@@ -28,7 +30,6 @@ class Readiness(BaseModel):
     status: Literal["ready"]
 
 
-@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", summary="Check that a job submitted now would run", responses={503: {}})
 def get_readiness(client: Client) -> Readiness:
     try:
@@ -41,4 +42,4 @@ def get_readiness(client: Client) -> Readiness:
 # Not async: a collector may wait for Redis, and so needs a thread.
 @router.get("/metrics", summary="Read the Prometheus metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request) -> Response:
-    return Response(generate_latest(request.app.state.metrics), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(generate_latest(request.app.state.metrics), media_type=METRICS_TYPE)

@@ -22,6 +22,7 @@ def test_every_route_under_v1_needs_a_key(client):
     guarded = [(method, path) for path in paths for method in paths[path] if path.startswith("/v1/")]
     assert ("post", "/v1/estimates") in guarded
     for method, path in [*guarded, ("get", "/v1/nothing")]:
+        assert client.head(path).status_code == 401
         reply = client.request(method, path)
         problem(reply, 401, "unauthorized")
         assert reply.headers["www-authenticate"] == "Bearer"
@@ -59,6 +60,13 @@ def test_a_listed_origin_passes_the_preflight_and_can_read_a_refusal(client):
     asking = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization,content-type"}
     assert client.options("/v1/estimates", headers=asking | {"Origin": ORIGIN}).status_code == 200
     assert client.post("/v1/estimates", headers={"Origin": ORIGIN}).headers["access-control-allow-origin"] == ORIGIN
+
+
+def test_a_listed_origin_may_send_gzip(client):
+    asking = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "content-encoding"}
+    reply = client.options("/v1/estimates/file", headers=asking | {"Origin": ORIGIN})
+    assert reply.status_code == 200
+    assert "content-encoding" in reply.headers["access-control-allow-headers"].lower()
 
 
 def test_another_origin_is_not_allowed(client):

@@ -54,11 +54,23 @@ def test_the_limit_holds_for_the_unpacked_size(client):
         (gzip.compress(b"") * (MOST_MEMBERS + 1), GZIP, "members"),
         (b"", GZIP, "empty"),
         (PACKED, {}, "Content-Encoding: gzip"),
-        (PACKED, {"Content-Encoding": "br"}, "Send it plain, or with gzip"),
     ],
-    ids=["cut", "checksum", "tail", "members", "empty", "no header", "brotli"],
+    ids=["cut", "checksum", "tail", "members", "empty", "no header"],
 )
 def test_a_fault_is_named(client, body, headers, cause):
     assert (
         cause in problem(client.post("/v1/estimates", content=body, headers=headers), 422, "invalid_request")["detail"]
     )
+
+
+@pytest.mark.parametrize("coding", ["br", "zstd", "snappy", "gzip, br", "gzip, gzip"])
+def test_another_encoding_is_refused_with_the_one_that_is_accepted(client, coding):
+    reply = client.post("/v1/estimates", content=PACKED, headers={"Content-Encoding": coding})
+    assert coding in problem(reply, 415, "invalid_request")["detail"]
+    assert reply.headers["accept-encoding"] == "gzip"
+
+
+@pytest.mark.parametrize(("coding", "body"), [("identity", ESTIMATE), ("UTF-8", ESTIMATE), ("identity, GZip", PACKED)])
+def test_a_name_that_stands_for_no_encoding_is_passed_over(client, coding, body):
+    reply = client.post("/v1/estimates", content=body, headers={"Content-Encoding": coding})
+    assert mean_life(reply) == pytest.approx(3)

@@ -73,7 +73,7 @@ def test_unknown_paths_share_one_label(client):
 
 @pytest.mark.parametrize(
     ("path", "allowed"),
-    [("/healthz", "GET, HEAD"), ("/v1/jobs/1", "DELETE, GET"), ("/static-offline-docs/favicon.png", "GET")],
+    [("/healthz", "GET, HEAD"), ("/v1/jobs/1", "DELETE, GET, HEAD"), ("/static-offline-docs/favicon.png", "GET, HEAD")],
 )
 def test_a_wrong_method_is_a_problem_that_names_the_right_ones(client, path, allowed):
     reply = client.put(path)
