@@ -7,7 +7,6 @@ any censoring (Burridge, 1981; Pratt, 1981).
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +14,13 @@ import numpy as np
 from estimators.arrays import take, weighted_sum
 from estimators.families.family import Family, Point
 from estimators.families.form import Form
+from estimators.fitting.design_matrix import DesignMatrix
 from estimators.fitting.surface import Derivatives
 from estimators.fitting.terms import AtOneTime, Block, Ends, blocks_of
 from estimators.lifedata.sample import Sample, stacked
 from estimators.types import Array, Index
 
 CACHE_CELLS = 1 << 16  # rows are summed in blocks that stay in the processor's cache
-_POWERS = np.arange(3)
-_NEEDED = np.array([[0], [1], [4], [2], [5], [8]])  # of (power of y, derivative): ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²
-SMALL = 2000  # rows
 NARROW = 1e-7  # the mass of a narrower interval is taken from its density, since a difference would cancel
 
 
@@ -51,6 +48,15 @@ class Trial(NamedTuple):
             return z
         shift: Array = covariates @ self.gamma.reshape(len(self.gamma), -1)
         return z - shift.reshape(-1, *self.gamma.shape[1:])
+
+    def stacked(self) -> Array:
+        """As (a, γ, b) on a first axis."""
+        at = np.empty((2 if self.gamma is None else 2 + len(self.gamma), *self.grid.shape))
+        at[0] = self.a
+        at[-1] = self.b
+        if self.gamma is not None:
+            at[1:-1] = self.gamma
+        return at
 
     def ends(self, block: Block) -> Ends:
         """The z of each of a block's times."""
@@ -133,15 +139,23 @@ class Likelihood:
 
     def derivatives(self, a: Array, b: Array, gamma: Array | None = None) -> Derivatives:
         """In (a, γ, b), at one trial for each replication."""
-        sums, covariate_sums = self._sums(Trial(a, b, gamma))
-        constant, failures = self.constant, self.failures
-        if covariate_sums is None and sums.shape[1] == 1:  # scalars take a tenth of the time of arrays of one number
-            sums, b, constant, failures = sums[:, 0], b[0], constant[0], failures[0]
-        value, by_z, by_b, by_zz, by_zb, by_bb = sums
+        trial = Trial(a, b, gamma)
+        return self.derivatives_at(trial.stacked()) if self._design_matrix else self._by_blocks(trial)
+
+    def derivatives_at(self, at: Array) -> Derivatives:
+        """The same, with (a, γ, b) on a first axis."""
+        design = self._design_matrix
+        if design and at.shape[1] <= design.most_trials:
+            return design.derivatives(at, self.constant)
+        return self._by_blocks(Trial(at[0], at[-1], at[1:-1] if len(at) > 2 else None))
+
+    def _by_blocks(self, trial: Trial) -> Derivatives:
+        b = trial.b
+        (value, by_z, by_b, by_zz, by_zb, by_bb), covariate_sums = self._sums(trial)
 
         # The Jacobian of z adds log b for each exact failure.
-        value = value + constant + failures * np.log(b)
-        jacobian_slope = failures / b
+        value = value + self.constant + self.failures * np.log(b)
+        jacobian_slope = self.failures / b
         by_b = by_b + jacobian_slope
         by_bb = by_bb - jacobian_slope / b
 
@@ -161,8 +175,6 @@ class Likelihood:
     def _sums(self, trial: Trial) -> "_Sums":
         """Over all rows."""
         form = self.form()
-        if trial.a.size == trial.b.size == 1 and (small := self._small_sample):
-            return small.sums(form, trial.a.item(), trial.b.item()), None
         first, *others = self._summers_for(_rows_at_once(trial.grid))
         sums, covariate_sums = first.sums(form, trial)
         for summer in others:
@@ -173,8 +185,11 @@ class Likelihood:
         return sums, covariate_sums
 
     @cached_property
-    def _small_sample(self) -> "_SmallSample | None":
-        return _SmallSample(self.blocks) if self.is_shared and _SmallSample.suits(self.blocks) else None
+    def _design_matrix(self) -> DesignMatrix | None:
+        if not self.is_shared:
+            return None
+        covariates = 0 if self.coefficients is None else len(self.coefficients)
+        return DesignMatrix.of(self.form(), self.blocks, self.failures, covariates)
 
     def _summers_for(self, rows_at_once: int) -> list["_Summer"]:
         """They are kept from one step of a search to the next, for as long as the blocks keep their size."""
@@ -199,34 +214,6 @@ _Sums = tuple[Array, list[Array] | None]
 """The stacked sums of the six `RowDerivatives`; and `_covariate_sums`, in a regression."""
 
 
-class _SmallSample:
-    """The sums of `_Summer` over all blocks in one product. For one small sample the number of NumPy calls sets the
-    time, and not the number of rows."""
-
-    __slots__ = ("parts", "weights", "y")
-
-    @staticmethod
-    def suits(blocks: list[Block]) -> bool:
-        is_plain = all(len(each.times) == 1 and each.covariates is None and not each.has_padding for each in blocks)
-        return is_plain and sum(len(block.weight) for block in blocks) <= SMALL
-
-    def __init__(self, blocks: list[Block]) -> None:
-        self.y = np.concatenate([block.times[0] for block in blocks])
-        ends = accumulate((len(block.weight) for block in blocks), initial=0)
-        self.parts = [(block.kind, slice(*rows)) for block, rows in zip(blocks, pairwise(ends), strict=True)]
-        weight = np.concatenate([block.weight for block in blocks])
-        self.weights = (weight * self.y**_POWERS).T
-
-    def sums(self, form: Form, a: float, b: float) -> Array:
-        z = b * self.y - a
-        terms = np.empty((3, len(z), 1))
-        for kind, rows in self.parts:
-            assert isinstance(kind, AtOneTime)
-            terms[0, rows], terms[1, rows], terms[2, rows] = kind.in_z(form, z[rows])
-        sums: Array = self.weights.dot(terms[..., 0].T).take(_NEEDED)
-        return sums
-
-
 class _Summer:
     """Sums the derivatives of a block's rows.
 
@@ -234,20 +221,14 @@ class _Summer:
     once, and no step of a search multiplies by them.
     """
 
-    __slots__ = ("block", "matrices", "weights")
+    __slots__ = ("block", "weights")
 
     def __init__(self, block: Block) -> None:
         self.block = block
         self.weights: tuple[Array, ...] = ()
-        self.matrices: tuple[Array, ...] = ()
-        """The weights of ℓ, ℓ′ and ℓ″ as (power of y, row), for a small single sample. There the number of NumPy calls
-        sets the time."""
         if len(block.times) == 1:
             times_y = block.weight * block.times[0]
             self.weights = block.weight, times_y, times_y * block.times[0]
-            if times_y.shape[1] == 1 and len(times_y) <= SMALL and not block.has_padding:
-                matrix = np.array(self.weights)[..., 0]
-                self.matrices = matrix[:1], matrix[:2], matrix
 
     def sums(self, form: Form, trial: Trial) -> _Sums:
         kind, times, weight, has_padding, _, covariates = self.block
@@ -265,9 +246,6 @@ class _Summer:
 
     def _with_powers_of_y(self, value: Array, slope: Array, curvature: Array) -> Array:
         """The sums of ℓ, ℓ′, ℓ′y, ℓ″, ℓ″y and ℓ″y²."""
-        if self.matrices:
-            of_value, of_slope, of_curvature = self.matrices
-            return np.concatenate([of_value.dot(value), of_slope.dot(slope), of_curvature.dot(curvature)])
         w, wy, wyy = self.weights
         pairs = (w, value), (w, slope), (wy, slope), (w, curvature), (wy, curvature), (wyy, curvature)
         return np.array([_total(weight, terms, self.block.has_padding) for weight, terms in pairs])

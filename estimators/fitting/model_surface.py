@@ -59,16 +59,14 @@ class ModelSurface:
         return point if shape is None else point._replace(shape=shape)
 
     def derivatives(self, at: Array) -> Derivatives:
-        if len(at) == len(self.free) == 2 and "shape" not in self.free:  # the commonest model needs no rearranging
-            return self.likelihood.derivatives(at[0], at[1])
         if "shape" in self.free:
             units = units_at(self, at)
             in_units = differentiate(lambda near: self.likelihood.value(*self.trial(near)), at, units, SPACING)
             return in_units.in_units(1 / units)
+        if "location" in self.free and "scale" in self.free:
+            return self.likelihood.derivatives_at(at)
         a, b, gamma, _ = self.trial(at)
         by_all = self.likelihood.derivatives(a, b, gamma)
-        if len(by_all.gradient) == len(at):
-            return by_all
         free = slice(0 if "location" in self.free else 1, None if "scale" in self.free else -1)
         return Derivatives(by_all.value, by_all.gradient[free], by_all.hessian[free, free])
 

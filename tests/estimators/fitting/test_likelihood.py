@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from estimators.families import FAMILIES
+from estimators.families.family import Point
 from estimators.fitting.likelihood import Likelihood, log_likelihood
 from estimators.fitting.model import point_of
 from estimators.lifedata.condensing import condensed
 from estimators.lifedata.data import Data
+from estimators.lifedata.sample import Rows, Sample
 from tests.support.independent import TRUTH, frozen, likelihood_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -26,8 +28,11 @@ def every_kind(distribution):
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_value_and_slopes(name):
+@pytest.mark.parametrize("has_intervals", [True, False])
+def test_value_and_slopes(name, has_intervals):
     family, data, step = FAMILIES[name], every_kind(name), 1e-6
+    if not has_intervals:
+        data |= {"intervals": [], "left_censored": data["left_censored"][:1]}
     likelihood = Likelihood.about(family, point_of(family, TRUTH[name], ""), sample_of(data))
     a, b = np.array([0, step, -step, 0, 0]), 1 + np.array([0, 0, 0, step, -step])
     value, gradient, hessian = likelihood.derivatives(a, b)
@@ -56,3 +61,22 @@ def test_condensing_keeps_the_likelihood(name):
     assert small.rows < 2000
     value = log_likelihood(FAMILIES[name], point_of(FAMILIES[name], TRUTH[name], ""), small)
     assert value == pytest.approx(likelihood_of(name, data)(TRUTH[name])[0], abs=1e-3)
+
+
+@pytest.mark.parametrize("trials", [1, 3, 5000])  # so many are summed block by block, and not by the design matrix
+def test_a_small_regression_has_the_derivatives_of_its_closed_form(trials):
+    """For exact normal lives, the log-likelihood is Σ w (log b − z² / 2) and a constant."""
+    y, weight = np.array([-1.0, 0.3, 0.5, 2]), np.array([1.0, 2, 1, 3])
+    x = np.array([[0.0, 1], [1, -1], [2, 0.5], [3, 0]])
+    sample = Sample(Rows(y[:, None], weight[:, None], covariates=x))
+    likelihood = Likelihood.about(FAMILIES["normal"], Point(), sample, coefficients=np.zeros((2, 1)))
+    at = np.random.default_rng(1).uniform(0.5, 1.5, (4, trials))
+    value, gradient, hessian = likelihood.derivatives(at[0], at[-1], at[1:-1])
+
+    a, first, second, b = at[:, -1]
+    z = b * y - a - x @ [first, second]
+    by_parameter = np.vstack([-np.ones(4), -x.T, y])
+    only_b = np.array([0, 0, 0, weight.sum()])
+    assert value[-1] == pytest.approx(weight @ (np.log(b) - z**2 / 2 - np.log(2 * np.pi) / 2))
+    assert gradient[:, -1] == pytest.approx(only_b / b - by_parameter @ (weight * z))
+    assert hessian[..., -1] == pytest.approx(-np.diag(only_b) / b**2 - by_parameter * weight @ by_parameter.T)
