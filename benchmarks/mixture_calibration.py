@@ -1,4 +1,4 @@
-"""Prints the tables of docs/mixtures.md: python -m benchmarks.mixture_calibration [coverage] [size]"""
+"""Prints tables of docs/accuracy/populations.md: python -m benchmarks.mixture_calibration [coverage] [size]"""
 
 import sys
 from collections.abc import Iterator

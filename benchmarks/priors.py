@@ -1,6 +1,6 @@
 """A posterior's time beside a default estimate's, and how often its bounds miss a truth that is drawn from the prior.
 
-python -m benchmarks.priors [SAMPLES] prints the table of coverage in docs/priors.md.
+python -m benchmarks.priors [SAMPLES] prints the table of coverage in docs/accuracy/fits.md.
 """
 
 import os

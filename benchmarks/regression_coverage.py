@@ -1,4 +1,4 @@
-"""Prints the tables of docs/regressions.md: python -m benchmarks.regression_coverage [coverage] [size]"""
+"""Prints tables of docs/accuracy/accelerated.md: python -m benchmarks.regression_coverage [coverage] [size]"""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Prints the table of docs/steps.md: python -m benchmarks.step_coverage [REPLICATIONS]"""
+"""Prints a table of docs/accuracy/accelerated.md: python -m benchmarks.step_coverage [REPLICATIONS]"""
 
 import sys
 

@@ -10,7 +10,7 @@ import pytest
 from tests.support.servers import LIFETEST
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMAND = re.compile(
     r"^(?:curl |(?:python3 scripts/run.py )?lifetest (?!serve|api|worker))(?:'[^']*'|\\\n|[^'\n])*", re.MULTILINE
 )
@@ -37,7 +37,7 @@ def test_example_runs(command, service, tmp_path):
     assert run.stdout or len(list(tmp_path.iterdir())) > 1
 
 
-@pytest.mark.parametrize("page", ["files.md", "regressions.md"])
+@pytest.mark.parametrize("page", ["estimates.md", "regressions.md"])
 def test_the_printed_fit_is_what_the_command_prints(page):
     command, printed = re.search(
         r"```console\n\$ lifetest (.*?)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
