@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.types import Array, Index
+from estimators.types import Array, Index, Mask
 
 
 def take(values: Array, which: Index) -> Array:
@@ -19,15 +19,27 @@ def each(values: NDArray[Any], replications: int) -> list[Any]:
     return parts * replications if len(parts) == 1 else parts
 
 
+def lone(values: Array) -> Any:
+    """One value for each replication; but a single one as a NumPy scalar, whose arithmetic takes a tenth of the time.
+    What follows must hold for both."""
+    return values[0] if len(values) == 1 else values
+
+
+def how_many(mask: Mask | np.bool_) -> int:
+    """Of an array, or of what was found from a `lone` value."""
+    return int(np.count_nonzero(mask)) if mask.ndim else 1 if mask else 0
+
+
 def weighted_sum(weights: Array, values: Array) -> Array:
     """Down the rows. `values` may have further axes between its rows and its replications."""
+    total: Array
     if weights.shape[1] > 1:
-        total: Array = np.einsum("ir,i...r->...r", weights, values)
+        total = np.einsum("ir,i...r->...r", weights, values)
     elif values.ndim == 2:
         total = weights[:, 0].dot(values)
     else:
         total = weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
-    return np.asarray(total)
+    return total
 
 
 def first_reaching(cumulative: Array, levels: Array, row: Index) -> Index:

@@ -145,7 +145,7 @@ class SampleSummary(Reply):
     @classmethod
     def of(cls, sample: Sample) -> "SampleSummary":
         kinds = (sample.failures, sample.right, sample.left, sample.interval_upper)
-        failures, right, left, intervals = counts = [int(rows.count.sum()) if rows.count.size else 0 for rows in kinds]
+        failures, right, left, intervals = counts = [int(sum(rows.total().tolist())) for rows in kinds]
         return cls(units=sum(counts), failures=failures, right_censored=right, left_censored=left, intervals=intervals)
 
     @classmethod

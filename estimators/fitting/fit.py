@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from estimators.arrays import lone
 from estimators.errors import NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.model import Model
@@ -112,6 +114,14 @@ class Fit:
     @property
     def found(self) -> Mask:
         return self.fault < 1
+
+    @cached_property
+    def overflows(self) -> Mask:
+        """Where an estimate is too large for a number, as users name it. Ask with floating-point warnings off."""
+        is_finite: Any = np.True_
+        for parameter in self.model.estimated:
+            is_finite = is_finite & (abs(parameter.from_role(lone(self.point.of(parameter.role)))) < np.inf)
+        return np.array(~is_finite, ndmin=1)
 
     def require(self) -> None:
         """Raises unless every replication has its estimate."""

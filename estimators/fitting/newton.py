@@ -5,10 +5,11 @@ until the value rises: a backtracking line search (Nocedal and Wright, 2006, cha
 the one maximum from any start.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from estimators.arrays import how_many, lone
 from estimators.fitting.linear_algebra import dot, solve_definite
 from estimators.fitting.surface import MOST_SHRINKING, Surface, shortened, units_at
 from estimators.types import Array, Index, Mask
@@ -48,30 +49,29 @@ class Peak(NamedTuple):
 
 def is_worth_dropping(done: Mask) -> bool:
     """Whether so many problems have ended that a copy of the batch without them pays."""
-    return 4 * int(np.count_nonzero(done)) >= len(done)
+    return 4 * how_many(done) >= done.size
 
 
 def maximise_by_newton(
     surface: Surface, start: Array, max_steps: int = MAX_STEPS, tolerance: Tolerance = FULL_PRECISION
 ) -> Peak:
     """From `start`, which is (coordinate, replication) and must make the data possible."""
-    replications = start.shape[1]
     peak: Peak | None = None
-    active = np.arange(replications)
-    best = start
-    best_value = np.full(replications, -np.inf)
-    step = np.zeros(start.shape)
+    active = np.arange(start.shape[1])
+    at = best = start
+    best_value: Any = -np.inf
+    step: Any = 0.0
     for steps_left in reversed(range(max_steps)):
-        at = best + step
         value, gradient, hessian = surface.derivatives(at)
+        value = lone(value)
         newton_step, decrement, lengths, pivots = _newton_step(surface, at, gradient, hessian)
         accepted = _is_accepted(value, decrement, best_value)
 
         converged = decrement < tolerance.decrement
-        if np.count_nonzero(converged):
-            converged = converged & accepted & (np.maximum.reduce(lengths) < tolerance.step)
+        if how_many(converged):
+            converged = converged & accepted & (lone(np.maximum.reduce(lengths)) < tolerance.step)
 
-        if np.count_nonzero(accepted) == len(accepted):  # the usual case, which needs no choosing
+        if how_many(accepted) == accepted.size:  # the usual case, which needs no choosing
             best, best_value, step = at, value, newton_step
             done = converged
         else:
@@ -80,25 +80,28 @@ def maximise_by_newton(
             step = np.where(accepted, newton_step, step / CUT_BACK)
             can_move = (np.abs(step) > np.finfo(float).eps * units_at(surface, at)).any(axis=0)
             done = converged | ~(accepted | can_move)
+        tried = at
+        at = best + step
         if steps_left and not is_worth_dropping(done):
             continue
 
         last_rise = np.where(converged, decrement / 2, 0)
-        least_curvature = np.minimum.reduce(pivots * np.square(units_at(surface, at)))
-        ends = Peak(best + step, best_value + last_rise, converged & (least_curvature > FLAT))
+        least_curvature = np.minimum.reduce(pivots * np.square(units_at(surface, tried)))
+        ends = Peak(at, np.atleast_1d(best_value + last_rise), converged & (least_curvature > FLAT))
         if peak is None:
             peak = ends
         else:
             peak.write(active, ends)
 
-        rest = (~done).nonzero()[0]
-        if not len(rest):
+        if not steps_left or how_many(done) == done.size:
             break
+        rest = (~done).nonzero()[0]
         surface = surface.take(rest)
         active = active[rest]
         best = best.take(rest, axis=1)
         best_value = best_value[rest]
         step = step.take(rest, axis=1)
+        at = best + step
     assert peak is not None
     return peak
 
@@ -108,7 +111,7 @@ def _newton_step(surface: Surface, at: Array, gradient: Array, hessian: Array) -
     pivots of the information."""
     solution, pivots = solve_definite(-hessian, gradient[:, None])
     step = solution[:, 0]
-    decrement = dot(gradient, step)
+    decrement = lone(dot(gradient, step))
     lengths = np.abs(step) / np.where(surface.positive, at, 1.0)
     if np.count_nonzero(lengths > MOST_SHRINKING):
         units = units_at(surface, at)
@@ -118,8 +121,8 @@ def _newton_step(surface: Surface, at: Array, gradient: Array, hessian: Array) -
 
 def _is_accepted(value: Array, decrement: Array, best_value: Array) -> Mask:
     """Whether the value has not fallen, but for rounding, and it and its derivatives are finite."""
-    is_finite = np.isfinite(value + decrement)
+    is_finite = abs(value + decrement) < np.inf
     accepted: Mask = is_finite & (value >= best_value)
-    if np.count_nonzero(accepted) < len(accepted):
+    if how_many(accepted) < accepted.size:
         accepted = is_finite & (value >= best_value - ROUNDING * (np.abs(best_value) + 100))
     return accepted

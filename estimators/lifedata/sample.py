@@ -46,7 +46,7 @@ class Rows:
             return NO_ROWS
         entry = None if self.entry is None else function(self.entry)
         rows = Rows(function(self.time), self.count, entry, self.covariates)
-        rows._total = self._total
+        rows._total = self.total()
         rows._has_padding = self._has_padding
         return rows
 
@@ -135,7 +135,11 @@ class Sample:
 
     @property
     def replications(self) -> int:
-        return max([max(rows.time.shape[1], rows.count.shape[1]) for rows in self if rows is not NO_ROWS], default=1)
+        widest = 1
+        for rows in self:
+            if rows is not NO_ROWS:
+                widest = max(widest, rows.time.shape[1], rows.count.shape[1])
+        return widest
 
     @property
     def rows(self) -> int:

@@ -1,9 +1,7 @@
 """One method's fit, written out as a reply for each replication. An estimate has one, and groups have many."""
 
 from collections.abc import Iterator
-from functools import reduce
 from itertools import compress
-from operator import and_
 
 import numpy as np
 
@@ -17,7 +15,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.lifedata.rounding import ROUNDED_TIMES, which_look_rounded
 from estimators.models.distribution import FittedDistribution
-from estimators.models.fitted import Estimates
+from estimators.models.fitted import NONE, Estimates
 from estimators.types import Json, Mask
 from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
 from estimators.uncertainty.quantities import QuantityStack
@@ -73,11 +71,7 @@ def method_estimates(
 
 def is_too_large(fitted: FittedDistribution) -> Mask:
     """The replications with a parameter that overflows. Call it with floating-point warnings off."""
-    if not fitted.found or not fitted.model.free:
-        return np.zeros(1, dtype=bool)
-    point = fitted.estimate
-    too_large: Mask = ~reduce(and_, [np.isfinite(p.from_role(point.of(p.role))) for p in fitted.model.estimated])
-    return too_large
+    return fitted.fit.overflows if fitted.found else NONE
 
 
 def _add_intervals(

@@ -1,8 +1,10 @@
 """The maximum over a location, a scale or both, with any shape and threshold held, and where its search begins."""
 
+from typing import Any
+
 import numpy as np
 
-from estimators.arrays import weighted_sum
+from estimators.arrays import how_many, lone, weighted_sum
 from estimators.families.family import Point
 from estimators.families.form import Form
 from estimators.fitting.fit import Fault, Fit
@@ -11,12 +13,13 @@ from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton
 from estimators.fitting.newton_1d import maximise_1d
-from estimators.lifedata.sample import Sample
+from estimators.lifedata.sample import Rows, Sample
 from estimators.types import Array
 
 # Late entry spoils concavity, so the search is repeated from these (shift in scales, factor on the scale).
 OTHER_STARTS = ((-2, 3.0), (2, 3.0), (-6, 1.0), (0, 0.4), (-3, 15.0))
 LOG_SCALE_REACH = 600
+_FAULTS = np.array([Fault.NO_PEAK, Fault.NONE])  # by whether a peak was found
 _AROUND = np.exp([[-0.5], [0.0], [0.5]])  # factors on a cumulative hazard
 
 
@@ -54,7 +57,7 @@ def _search(model: Model, likelihood: Likelihood, replications: int) -> Fit:
     else:
         value = likelihood.value(np.zeros(replications), np.ones(1))
         return Fit(model, model.held, value, np.where(value > -np.inf, Fault.NONE, Fault.IMPOSSIBLE))
-    return Fit(model, surface.point(at), value, np.where(found, 0, Fault.NO_PEAK.value))
+    return Fit(model, surface.point(at), value, _FAULTS.take(found))
 
 
 def _along_coordinate(surface: ModelSurface, at: Array) -> tuple[Array, Array, Array]:
@@ -73,22 +76,22 @@ def starting_point(model: Model, on_axis: Sample) -> Point:
     follows the data, so no unit of time is special."""
     held = model.held
     form = model.family.form(held.shape)
-    first = on_axis.first_failed_by()
-    last = on_axis.last_working_at()
-    failed = on_axis.failed()
-    if np.count_nonzero(failed) < len(failed):  # a spread about a known life can have a maximum even so
+    first = lone(on_axis.first_failed_by())
+    last = lone(on_axis.last_working_at())
+    failed = lone(on_axis.failed())
+    if how_many(failed == 0):  # a spread about a known life can have a maximum even so
         first = np.where(failed > 0, first, last)
         failed = np.maximum(failed, 0.5)
 
     failed_rows = [rows for rows in (on_axis.failures, on_axis.left, on_axis.interval_upper) if len(rows)]
-    total_time = sum(weighted_sum(rows.count, rows.time) for rows in failed_rows)
+    total_time = sum([_total(rows, rows.time) for rows in failed_rows])
     units = failed
     if len(on_axis.right):  # an early suspension says little, and its log time may be −inf
-        total_time = total_time + weighted_sum(on_axis.right.count, np.maximum(on_axis.right.time, first))
-        units = units + on_axis.right.total()
+        total_time = total_time + _total(on_axis.right, np.maximum(on_axis.right.time, first))
+        units = units + lone(on_axis.right.total())
     middle = total_time / units
-    z_before, z, z_after = form.quantile(np.log1p(failed / units) * _AROUND)
-    z = np.maximum(z, form.support[0] + 1e-30)
+    around = form.quantile(np.log1p(failed / units) * _AROUND)
+    z = lone(np.maximum(around[1], form.support[0] + 1e-30))
     lowest, highest = _range_around(form, z)
 
     if "scale" not in model.free:
@@ -101,18 +104,22 @@ def starting_point(model: Model, on_axis: Sample) -> Point:
         middle = held.location
         z = np.zeros(1)
         lowest, highest = _range_around(form, z)
-    squares = sum(weighted_sum(rows.count, np.square(rows.time - middle)) for rows in failed_rows)
-    from_spread = np.sqrt(squares / failed) / (1.25 * (z_after - z_before))
+    squares = sum([_total(rows, np.square(rows.time - middle)) for rows in failed_rows])
+    from_spread = np.sqrt(squares / failed) / (1.25 * (around[2] - around[0]))
     least_in_range = np.maximum((last - middle) / (highest - z), (first - middle) / (lowest - z))
     scale = np.fmax(from_spread, least_in_range)
-    return held._replace(location=middle - scale * z, scale=scale)
+    return Point(middle - scale * z, scale, held.shape, held.threshold)
+
+
+def _total(rows: Rows, values: Array) -> Any:
+    return lone(weighted_sum(rows.count, values))
 
 
 def _range_around(form: Form, z: Array) -> tuple[Array, Array]:
     """The range of z in which a start keeps the data."""
     start, end = form.support
     low, high = form.safe
-    width = 20 * np.maximum(1, 1 / form.shape)
+    width = 20 * np.maximum(1, 1 / lone(form.shape))
     lowest = start + (z - start) / 10 if start > -np.inf else np.maximum(low, z - width)
     highest = end + (z - end) / 10 if end < np.inf else np.minimum(high, z + width)
     return lowest, highest
