@@ -5,6 +5,7 @@ the likelihood keeps about eight digits. The first and last rows stay as they ar
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,21 @@ from estimators.lifedata.sample import Rows, Sample
 from estimators.types import Array, Index
 
 LARGE = 2000
-GROWTH = 1.05  # a group's size, as a share of its distance in rank from the nearer end, is this less 1
-WIDENING = 1.15  # the most that the time since the earliest row grows within a group
 MOST_CUTS = 400
+
+
+class Grain(NamedTuple):
+    large: int
+    """No more rows than this are left as they are."""
+    growth: float
+    """A group's size, as a share of its distance in rank from the nearer end, is this less 1."""
+    widening: float
+    """The most that the time since the earliest row grows within a group."""
+
+
+FINE = Grain(LARGE, growth=1.05, widening=1.15)
+COARSE = Grain(250, growth=1.3, widening=1.7)
+"""It keeps about five digits, in a hundred or two rows."""
 
 
 def is_large(sample: Sample) -> bool:
@@ -25,7 +38,7 @@ def condensed(sample: Sample) -> Sample:
     """A sample that is not large comes back as it is."""
     if not is_large(sample):
         return sample
-    failures, right, left, entries = map(_condensed, (sample.failures, sample.right, sample.left, sample.entries))
+    failures, right, left, entries = map(condensed_rows, (sample.failures, sample.right, sample.left, sample.entries))
     return replace(_merged_intervals(sample), failures=failures, right=right, left=left, entries=entries)
 
 
@@ -41,19 +54,31 @@ def _merged_intervals(sample: Sample) -> Sample:
     )
 
 
-def _condensed(rows: Rows) -> Rows:
-    if len(rows) <= LARGE:
+def condensed_rows(rows: Rows, grain: Grain = FINE) -> Rows:
+    """For one replication."""
+    if len(rows) <= grain.large:
         return rows
-    time, count = condensed_times(rows.time[:, 0], rows.count[:, 0])
+    time, count = condensed_times(rows.time[:, 0], rows.count[:, 0], grain)
     return Rows(time[:, None], count[:, None])
 
 
-def condensed_times(time: Array, count: Array) -> tuple[Array, Array]:
+def condensed_times(time: Array, count: Array, grain: Grain = FINE) -> tuple[Array, Array]:
     """The stand-in for any times, with their counts."""
     time, count = distinct(time, count)
-    if len(time) > LARGE:
-        time, count = _gauss_pairs(time, count)
+    if len(time) > grain.large:
+        time, count = _gauss_pairs(time, count, grain)
     return time[count > 0], count[count > 0]
+
+
+def thinned(rows: Rows) -> Rows:
+    """A rougher stand-in, in which each time keeps its entry: units at even steps of rank, each counted for its
+    neighbours too."""
+    if len(rows) <= LARGE or Sample(rows).replications > 1:
+        return rows
+    order = np.argsort(rows.time[:, 0], kind="stable")
+    step = rows.total()[0] / LARGE
+    chosen = order[np.cumsum(rows.count[order, 0]).searchsorted(step * np.arange(0.5, LARGE))]
+    return replace(rows.chosen(chosen), count=np.full((LARGE, 1), step))
 
 
 def distinct(time: Array, count: Array) -> tuple[Array, Array]:
@@ -70,18 +95,18 @@ def distinct(time: Array, count: Array) -> tuple[Array, Array]:
     return (time, count) if count.all() else (time[count > 0], count[count > 0])
 
 
-def _group_starts(time: Array) -> Index:
+def _group_starts(time: Array, grain: Grain) -> Index:
     """Cut by rank, and also by time, since a few ranks may span decades or the gap between two clusters."""
-    from_end = np.unique((GROWTH ** np.arange(np.log(len(time) / 2) / np.log(GROWTH))).astype(int))
+    from_end = np.unique((grain.growth ** np.arange(np.log(len(time) / 2) / np.log(grain.growth))).astype(int))
     nearest, furthest = np.log(time[[1, -1]] - time[0])
-    cuts = np.arange(nearest, furthest, max(np.log(WIDENING), (furthest - nearest) / MOST_CUTS))
+    cuts = np.arange(nearest, furthest, max(np.log(grain.widening), (furthest - nearest) / MOST_CUTS))
     by_time = np.searchsorted(time[:-1], time[0] + np.exp(cuts))
     return np.unique([0, *from_end, *(len(time) - from_end), *by_time])
 
 
 @np.errstate(all="ignore")
-def _gauss_pairs(time: Array, count: Array) -> tuple[Array, Array]:
-    starts = _group_starts(time)
+def _gauss_pairs(time: Array, count: Array, grain: Grain) -> tuple[Array, Array]:
+    starts = _group_starts(time, grain)
     sizes = np.diff(starts, append=len(time))
     base = time[starts]
     width = np.where(sizes > 1, time[starts + sizes - 1] - base, 1)

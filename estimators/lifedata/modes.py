@@ -2,12 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
-
-from estimators.lifedata.condensing import condensed
+from estimators.lifedata.condensing import FINE, Grain, condensed_rows
 from estimators.lifedata.sample import Rows, Sample, stacked
-from estimators.types import Array, Index
+from estimators.types import Index
 
 
 @dataclass(frozen=True)
@@ -35,20 +34,27 @@ class ModeSample:
         others = [*self.failures[:mode], *self.failures[mode + 1 :], self.right]
         return Sample(self.failures[mode], stacked(others), entries=self.entries)
 
-    def rows_of_whole(self, mode: int) -> Index:
-        """Where each row of the `whole` stands among the failures and suspensions `of_mode`."""
-        ends = np.cumsum([0, *map(len, self.failures), len(self.right)])
-        before, own = ends[mode], len(self.failures[mode])
-        return np.concatenate([own + np.arange(before), np.arange(own), np.arange(own + before, ends[-1])])
+    def working_sample(self, mode: int) -> Sample:
+        """The same with its suspensions condensed, so that many modes cost little more than one."""
+        if not self.can_be_condensed:
+            return self.of_mode(mode)
+        return Sample(self.failures[mode], condensed_rows(self.condensed.of_mode(mode).right))
 
     @property
-    def counts(self) -> Array:
-        """Of the rows of the `whole`."""
-        return stacked([*self.failures, self.right]).count
+    def rows(self) -> int:
+        return sum(map(len, self.failures)) + len(self.right)
 
+    @cached_property
+    def can_be_condensed(self) -> bool:
+        """Not with late entries, since r* needs to know which goes with which row."""
+        return not len(self.entries) and all(Sample(rows).replications == 1 for rows in (*self.failures, self.right))
+
+    @cached_property
     def condensed(self) -> "ModeSample":
-        """Late entries are left as they are, since r* needs to know which goes with which row."""
-        if len(self.entries):
+        return self.condensed_to(FINE)
+
+    def condensed_to(self, grain: Grain) -> "ModeSample":
+        if not self.can_be_condensed:
             return self
-        *failures, right = (condensed(Sample(rows)).failures for rows in (*self.failures, self.right))
+        *failures, right = (condensed_rows(rows, grain) for rows in (*self.failures, self.right))
         return ModeSample(tuple(failures), right, self.entries)

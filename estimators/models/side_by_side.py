@@ -8,14 +8,13 @@ the form of r* that suits how its own test ended.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.lifetime import Lifetime
-from estimators.fitting.surface import Derivatives
+from estimators.fitting.joint_surface import JointSurface, concatenated
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import EVERY, NONE, Fitted
 from estimators.types import Array, Index, Mask
@@ -38,64 +37,6 @@ class JointParameters:
 
     def columns(self, columns: slice) -> Self:
         return replace(self, parts=tuple(part.columns(columns) for part in self.parts))
-
-
-@dataclass(frozen=True)
-class JointSurface:
-    parts: tuple[Any, ...]
-    """Each part's surface. One with nothing to estimate has no coordinates."""
-
-    @cached_property
-    def coordinates(self) -> list[slice]:
-        """Of each part."""
-        ends = accumulate((len(part.positive) for part in self.parts), initial=0)
-        return [slice(start, stop) for start, stop in pairwise(ends)]
-
-    @cached_property
-    def _estimated(self) -> list[tuple[Any, slice]]:
-        return [(part, block) for part, block in zip(self.parts, self.coordinates, strict=True) if len(part.positive)]
-
-    @cached_property
-    def _moving(self) -> list[tuple[Any, slice]]:
-        """The parts whose tests could have ended at a failure."""
-        return [(part, block) for part, block in self._estimated if hasattr(part, "data_rows")]
-
-    @cached_property
-    def positive(self) -> Mask:
-        return np.concatenate([part.positive for part in self.parts])
-
-    @cached_property
-    def counts(self) -> Array:
-        return _stacked([part.counts for part, _ in self._estimated])
-
-    @cached_property
-    def data_rows(self) -> Index:
-        starts = accumulate((len(part.counts) for part, _ in self._estimated), initial=0)
-        pairs = zip(self._estimated, starts, strict=False)
-        return np.concatenate([start + part.data_rows for (part, _), start in pairs if hasattr(part, "data_rows")])
-
-    def take(self, which: Index) -> "JointSurface":
-        return JointSurface(tuple(part.take(which) for part in self.parts))
-
-    def derivatives(self, at: Array) -> Derivatives:
-        value = np.zeros(at.shape[1])
-        gradient = np.empty(at.shape)
-        hessian = np.zeros((len(at), *at.shape))
-        for part, block in self._estimated:
-            of_part = part.derivatives(at[block])
-            value += of_part.value
-            gradient[block] = of_part.gradient
-            hessian[block, block] = of_part.hessian
-        return Derivatives(value, gradient, hessian)
-
-    def row_values(self, at: Array) -> Array:
-        return _stacked([part.row_values(at[block]) for part, block in self._estimated])
-
-    def data_slopes(self, at: Array) -> Array:
-        return _stacked([part.data_slopes(at[block]) for part, block in self._moving])
-
-    def data_moves(self, nearby: Array) -> Array:
-        return _stacked([part.data_moves(nearby[block]) for part, block in self._moving])
 
 
 @dataclass(frozen=True)
@@ -140,7 +81,7 @@ class SideBySide(Fitted[JointParameters]):
             return JointParameters(tuple(maximum.parameters(part, at[block]) for maximum, part, block in parts))
 
         surface = JointSurface(tuple(maximum.surface for maximum in maxima))
-        return Maximum(surface, _stacked([maximum.at for maximum in maxima]), parameters)
+        return Maximum(surface, concatenated([maximum.at for maximum in maxima]), parameters)
 
     def take(self, which: Index) -> "SideBySide":
         return replace(self, parts={name: part.take(which) for name, part in self.parts.items()})
@@ -176,10 +117,4 @@ class SideBySide(Fitted[JointParameters]):
             if len(surface.positive):
                 as_stated = part.with_bounding(self.bounding) if self.ended_by else part
                 shares.append(as_stated.failure_shares() + np.zeros(surface.counts.shape))
-        return _stacked(shares)
-
-
-def _stacked(arrays: list[Array]) -> Array:
-    """Along the first axis. One that all replications share is repeated."""
-    rest = np.broadcast_shapes(*(array.shape[1:] for array in arrays))
-    return np.concatenate([np.broadcast_to(array, (len(array), *rest)) for array in arrays])
+        return concatenated(shares)

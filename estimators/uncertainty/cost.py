@@ -97,15 +97,28 @@ def _mixture_row_cost(model: Model, name: str) -> float:
     return differences * (3 if model.family is GAMMA else 1)
 
 
+def modes_bounds_cost(models: Sequence[Model], rows: float, quantities: int, interval: IntervalName) -> float:
+    """Of a system of failure modes. In each of some twenty steps, a search takes every mode over the rows, and solves
+    for all k parameters."""
+    if interval in ("none", "wald"):
+        return system_bounds_cost(models, rows, quantities, interval)
+    size = sum(len(model.free) for model in models)
+    return 2 * (quantities + 2) * (20 * _weight_of(models) * (rows + 500) + 6 * size**3)
+
+
 def system_bounds_cost(models: Sequence[Model], rows: float, quantities: int, interval: IntervalName) -> float:
-    """Of a system of failure modes. With k parameters in all, a quantity's curvature takes k² points, at each of which
+    """Of independent fits together. With k parameters in all, a quantity's curvature takes k² points, at each of which
     the mean takes some hundreds of nodes; and r* takes every row at k points."""
     size = sum(len(model.free) for model in models)
-    weight = sum((5 if model.family is GAMMA else 1) * (3 if "shape" in model.free else 1) for model in models)
+    weight = _weight_of(models)
     if interval in ("none", "wald"):
         return weight * (rows + size * (quantities + 100)) * (interval == "wald")
     profiles = quantities + size + 1
     return weight * (size**2 * (4 * profiles + 2000) + 10 * profiles * size * rows) + profiles * size**4 / 10
+
+
+def _weight_of(models: Sequence[Model]) -> float:
+    return sum((5 if model.family is GAMMA else 1) * (3 if "shape" in model.free else 1) for model in models)
 
 
 def side_by_side_cost(

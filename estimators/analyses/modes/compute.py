@@ -1,8 +1,7 @@
 """An analysis of failure modes, from its request to its reply."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,20 +21,23 @@ from estimators.analyses.modes.fits import (
     stated_modes,
 )
 from estimators.analyses.modes.limiting import limiting_mode
-from estimators.analyses.modes.schema import Limiting, ModeEstimate, ModesReply, ModesRequest, SystemEstimate
+from estimators.analyses.modes.schema import Gain, Limiting, ModeEstimate, ModesReply, ModesRequest, SystemEstimate
 from estimators.analyses.replies import Caution, SampleSummary
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
+from estimators.lifedata.condensing import LARGE
 from estimators.lifedata.modes import ModeSample
+from estimators.lifedata.sample import Sample
 from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
+from estimators.models.fitted import Estimates
 from estimators.models.system import FittedSystem, bounding_of_mode
 from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding
-from estimators.uncertainty.cost import bounds_cost, fit_cost, searches, system_bounds_cost
+from estimators.uncertainty.cost import bounds_cost, fit_cost, modes_bounds_cost, searches
 from estimators.uncertainty.life_quantities import Asked
-from estimators.uncertainty.quantities import QuantityStack
+from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 from estimators.wording import listed
 
 B10 = 0.1
@@ -47,19 +49,9 @@ class FittedModes:
     modes: list[StatedMode]
     sample: ModeSample
     lives: list[FittedDistribution]
-    """Of each mode, with the others' failures as suspensions."""
+    """Of each mode, with the others' failures as suspensions. Where those are many, its sample has them condensed."""
     life: FittedSystem | FittedDistribution
     """Of the system. Where one mode alone acts it is that mode's, whose bounds may be exact."""
-
-    @property
-    def by_label(self) -> dict[str, FittedDistribution]:
-        return {mode.label: life for mode, life in zip(self.modes, self.lives, strict=True)}
-
-    @cached_property
-    def limiting(self) -> Limiting | None:
-        if not isinstance(self.life, FittedSystem):
-            return None
-        return limiting_mode(self.life, self.request.quantiles[0] if self.request.quantiles else B10)
 
     def check_work(self, quantities: int, limits: Limits) -> None:
         """Of bounds on so many quantities, for every mode and the system."""
@@ -72,12 +64,13 @@ def fit(request: ModesRequest, limits: Limits = DEFAULT_LIMITS) -> FittedModes:
     bounding = _bounding(request, modes)
     _check_work(request, modes, sample, _quantities_asked(request), limits)
     lives = [
-        fit_mode(mode, index, sample.of_mode(index), bounding_of_mode(bounding, sample, index))
+        fit_mode(mode, index, _sample_to_fit(sample, index, mode), bounding_of_mode(bounding, sample, index))
         for index, mode in enumerate(modes)
     ]
     acting = {index: life for index, life in enumerate(lives) if modes[index].acts}
     if len(acting) == 1:
-        return FittedModes(request, modes, sample, lives, *acting.values())
+        [(index, life)] = acting.items()
+        return FittedModes(request, modes, sample, lives, replace(life, sample=sample.of_mode(index)))
     system = FittedSystem(
         {index: life.fit for index, life in acting.items()},
         sample,
@@ -92,7 +85,8 @@ def write_reply(request: ModesRequest, fitted: FittedModes, limits: Limits) -> M
         fitted.check_work(_quantities_asked(request), limits)
     asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
     estimates = [_mode_estimate(mode, life, asked) for mode, life in zip(fitted.modes, fitted.lives, strict=True)]
-    system, warnings = _system_estimate(fitted, asked, estimates)
+    of_life, limiting = _with_limiting(fitted, asked)
+    system, warnings = _system_estimate(fitted, of_life, estimates)
     reply = ModesReply(
         sample=SampleSummary.of(fitted.sample.whole()),
         modes=estimates,
@@ -100,9 +94,14 @@ def write_reply(request: ModesRequest, fitted: FittedModes, limits: Limits) -> M
         log_likelihood=sum(estimate.log_likelihood or 0 for estimate in estimates),
         warnings=warnings,
     )
-    if fitted.limiting:
-        reply.limiting = fitted.limiting
+    if limiting:
+        reply.limiting = limiting
     return reply
+
+
+def _sample_to_fit(sample: ModeSample, index: int, mode: StatedMode) -> Sample:
+    """Condensing would lose a likelihood's corners."""
+    return sample.of_mode(index) if mode.model.family.form.kinked else sample.working_sample(index)
 
 
 def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None:
@@ -118,15 +117,40 @@ def _bounding(request: ModesRequest, modes: list[StatedMode]) -> Bounding | None
     return Bounding.of(request)
 
 
+def _with_limiting(fitted: FittedModes, asked: Asked) -> tuple[Estimates, Limiting | None]:
+    """What is asked of the system's life, and its limiting mode. One search bounds both."""
+    life = fitted.life
+    groups: list[QuantityGroup[Any]] = life.life_groups(asked)
+    if not isinstance(life, FittedSystem):  # the mode's own estimate has the bounds
+        return life.with_bounding(None).estimates(QuantityStack(groups)), None
+    limiting, gains = limiting_mode(life, next(iter(fitted.request.quantiles), B10))
+    of_life, of_gain = _parted(life.estimates(QuantityStack([*groups, *gains])), len(gains))
+    if limiting and gains:
+        [[row]] = rows_of(of_gain)
+        interval = interval_of(of_gain)
+        limiting.gain = Gain(**row, interval=interval) if interval else Gain(**row)
+    return of_life, limiting
+
+
+def _parted(estimates: Estimates, last: int) -> Iterator[Estimates]:
+    """All but the last so many quantities, which are each a group; and then those."""
+    groups, bounds = estimates.quantities.groups, estimates.bounds
+    cut = len(estimates.quantities) - last
+    for chosen, rows in ((groups[: len(groups) - last], slice(cut)), (groups[len(groups) - last :], slice(cut, None))):
+        part = bounds and replace(
+            bounds, lower=bounds.lower[rows], upper=bounds.upper[rows], uncorrected=bounds.uncorrected[rows], links=None
+        )
+        yield Estimates(QuantityStack(chosen), estimates.values[rows], estimates.bounding, part)
+
+
 @np.errstate(all="ignore")
 def _system_estimate(
-    fitted: FittedModes, asked: Asked, of_modes: list[ModeEstimate]
+    fitted: FittedModes, estimates: Estimates, of_modes: list[ModeEstimate]
 ) -> tuple[SystemEstimate, list[Caution]]:
     life = fitted.life
-    quantities = QuantityStack[Any](life.life_groups(asked))
+    quantities = estimates.quantities
     acting = [estimate for estimate, mode in zip(of_modes, fitted.modes, strict=True) if mode.acts]
     if isinstance(life, FittedSystem):
-        estimates = life.estimates(quantities)
         fields: dict[str, Any] = {"hazard": []} | quantities.arranged(*rows_of(estimates))
         warnings = list(uncorrected_bounds([_of_system(name) for name in estimates.uncorrected_names]))
         if estimates.bounds:
@@ -234,13 +258,15 @@ def _quantities_asked(request: ModesRequest) -> int:
 def _check_work(
     request: ModesRequest, modes: list[StatedMode], sample: ModeSample, quantities: int, limits: Limits
 ) -> None:
-    rows, working = len(sample.counts) + len(sample.entries), len(sample.condensed().counts) + len(sample.entries)
+    rows = sample.rows + len(sample.entries)
+    working = min(rows, 2 * LARGE) if sample.can_be_condensed else rows
     work = 0.0
     for mode in modes:
         repeats = searches(mode.model, has_spans=False, has_entries=len(sample.entries) > 0)
-        work += repeats * (rows + fit_cost(mode.model, rows if mode.model.outer_role is None else working))
+        fitted_rows = rows if mode.model.family.form.kinked else working
+        work += repeats * (rows + fit_cost(mode.model, fitted_rows))
         work += bounds_cost(mode.model, working, quantities, request.interval, 0, repeats)
-    work += system_bounds_cost([mode.model for mode in modes if mode.acts], working, quantities, request.interval)
+    work += modes_bounds_cost([mode.model for mode in modes if mode.acts], working, quantities, request.interval)
     limits.check_request_work(
         work, f"Merge the rarest modes, ask for fewer quantities, or set {option('interval')} to wald or none."
     )

@@ -4,24 +4,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from estimators.analyses.intervals import interval_of, rows_of
-from estimators.analyses.modes.schema import Gain, Limiting, WithoutMode
+from estimators.analyses.modes.schema import Limiting, WithoutMode
 from estimators.analyses.replies import finite
 from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
+from estimators.fitting.surface import Derivatives
 from estimators.fitting.system.distribution import System
-from estimators.models.system import FittedSystem
+from estimators.fitting.system.slopes import SystemSlopes
+from estimators.models.system import FittedSystem, SystemQuantities
 from estimators.types import Array
-from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 from estimators.wording import b_life
 
 
 @np.errstate(all="ignore")
-def limiting_mode(system: FittedSystem, probability: float) -> Limiting | None:
-    """None unless two or more of the modes that act have an estimate."""
+def limiting_mode(system: FittedSystem, probability: float) -> tuple[Limiting | None, list[SystemQuantities]]:
+    """None unless two or more of the modes that act have an estimate. Its `gain` is left to be bounded along with the
+    system's other quantities, and so comes beside it, if it has one."""
     numbers = _in_order(system.fits)
     if len(numbers) < 2:
-        return None
+        return None, []
     at = np.array([probability])
     life = system.estimate
     lives = {number: _without(life, place).quantile(at).item() for place, number in enumerate(numbers)}
@@ -32,9 +33,7 @@ def limiting_mode(system: FittedSystem, probability: float) -> Limiting | None:
         value=finite(value),
         without=[WithoutMode(label=system.labels[number], value=finite(lives[number])) for number in ranked],
     )
-    if 0 < value < np.inf:
-        limiting.gain = _gain(system, numbers.index(ranked[0]), at)
-    return limiting
+    return limiting, [_gain(system, numbers.index(ranked[0]), at)] if 0 < value < np.inf else []
 
 
 def _in_order(fits: Mapping[int, Fit]) -> Sequence[int]:
@@ -47,15 +46,19 @@ def _without(system: System, place: int) -> System | Life:
     return others[0] if len(others) == 1 else System(others)
 
 
-def _gain(system: FittedSystem, place: int, at: Array) -> Gain:
+def _gain(system: FittedSystem, place: int, at: Array) -> SystemQuantities:
     def log_gain(life: System, probability: Array) -> Array:
         return np.log(_without(life, place).quantile(probability)) - np.log(np.maximum(life.quantile(probability), 0))
+
+    def slopes(near: SystemSlopes, probability: Array) -> Derivatives:
+        longer, shorter = near.quantile(probability, 0, without=place), near.quantile(probability, 0)
+        return Derivatives(*map(np.subtract, longer, shorter))
 
     def gain(link: Array) -> Array:
         return np.exp(np.maximum(link, 0))  # a Wald bound can say that a mode lengthens life
 
     # It is bounded as a life is: a mode with no failure may hold it down, and cannot raise it.
-    group = QuantityGroup[System](
+    return SystemQuantities(
         lambda probability: f"the gain in {b_life(probability)}",
         log_gain,
         gain,
@@ -63,8 +66,5 @@ def _gain(system: FittedSystem, place: int, at: Array) -> Gain:
         kind="quantiles",
         safe_side="lower",
         may_be_infinite=system.origin is None or system.origin < 0,
+        slopes=slopes,
     )
-    estimates = system.estimates(QuantityStack([group]))
-    [[row]] = rows_of(estimates)
-    interval = interval_of(estimates)
-    return Gain(**row, interval=interval) if interval else Gain(**row)

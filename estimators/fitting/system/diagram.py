@@ -83,6 +83,9 @@ class Diagram(System):
         shares = np.nansum(np.exp(log_rates - np.logaddexp.reduce(log_rates)) * weights, axis=1)
         return np.asarray(shares / shares.sum(axis=0))
 
+    def _hazards(self, time: Array) -> tuple[Array, Array]:
+        return self.cumulative_hazard(time), self.log_hazard(time)
+
     def _bracket(self, cumulative_hazard: Array) -> tuple[Array, Array]:
         """No diagram is worse than all of its units in series."""
         units = len(list(self.block.units()))

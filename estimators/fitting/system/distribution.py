@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
+from estimators.families.family import Family, Point
 from estimators.families.lifetime import Life, Lifetime
 from estimators.fitting.inversion import time_at_hazard
 from estimators.types import Array
@@ -15,11 +17,22 @@ NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)  # enough where a mode 40 t
 LONGEST = 1e300
 
 
+class Areas(NamedTuple):
+    nodes: Array
+    """Times, as (node, *grid)."""
+    at_nodes: Array
+    """Each node's part of the area."""
+    end: Array
+    """The time at which the panels end."""
+    total: Array
+    """The mean life, counted from the origin if there is one."""
+
+
 @dataclass(frozen=True)
 class System(Lifetime):
     modes: tuple[Life, ...]
 
-    @property
+    @cached_property
     def grid(self) -> tuple[int, ...]:
         return np.broadcast_shapes(*{values.shape for mode in self.modes for values in mode.point})
 
@@ -44,22 +57,16 @@ class System(Lifetime):
 
     def time_at(self, cumulative_hazard: Array) -> Array:
         start = self.origin or 0.0
-
-        def hazards(age: Array) -> tuple[Array, Array]:
-            return self.cumulative_hazard(start + age), self.log_hazard(start + age)
-
         early, late = self._bracket(cumulative_hazard)
-        return start + time_at_hazard(hazards, cumulative_hazard, early, late, on_logs=self.origin is not None)
+        on_logs = self.origin is not None
+        return start + time_at_hazard(lambda age: self._hazards(start + age), cumulative_hazard, early, late, on_logs)
 
     def mean(self) -> Array:
-        return (self.origin or 0.0) + self._mean_age()
+        return (self.origin or 0.0) + self.areas().total
 
-    def _mean_age(self) -> Array:
-        """The mean life, counted from the origin if there is one.
-
-        It is the area under R(t), by Gauss–Legendre rules on panels within which no mode's cumulative hazard grows by
-        much. They are on log time if there is an origin. Beyond the last, a tail like t^−power has a closed form.
-        """
+    def areas(self) -> Areas:
+        """Under R(t), by Gauss–Legendre rules on panels within which no mode's cumulative hazard grows by much. They
+        are on log time if there is an origin. Beyond the last, a tail like t^−power has a closed form."""
         start = self.origin or 0.0
         to_grid = (..., *[None] * len(self.grid))
         ends = self._panel_ends(PANEL_ENDS[to_grid])
@@ -69,15 +76,38 @@ class System(Lifetime):
         places = ends if zero is None else np.log(ends - zero)
         halves = np.diff(places, axis=0)[:, None] / 2
         nodes = places[:-1, None] + halves * (1 + NODES[to_grid])
-        if zero is not None:
-            heights = np.exp(nodes - self.cumulative_hazard(start + zero + np.exp(nodes)))
-        else:
-            heights = np.exp(-self.cumulative_hazard(nodes))
-        mean: Array = ends[0] + (heights * halves * WEIGHTS[to_grid]).sum(axis=(0, 1))
-        if not self.has_power_tail:
-            return mean
-        last, power = ends[-1], self._tail_power()
-        return np.where(power > 1, mean + last * np.exp(-self.cumulative_hazard(start + last)) / (power - 1), np.inf)
+        times = nodes if zero is None else start + zero + np.exp(nodes)
+        integrand = np.exp((0 if zero is None else nodes) - self.cumulative_hazard(times))
+        at_nodes = (integrand * halves * WEIGHTS[to_grid]).reshape(-1, *times.shape[2:])
+        total = ends[0] + at_nodes.sum(axis=0)
+        if self.has_power_tail:
+            power = self._tail_power()
+            total = np.where(power > 1, total + ends[-1] * self.reliability(start + ends[-1]) / (power - 1), np.inf)
+        return Areas(times.reshape(at_nodes.shape), at_nodes, start + ends[-1], total)
+
+    def _hazards(self, time: Array) -> tuple[Array, Array]:
+        """The cumulative hazard and the log of the hazard rate, for a search that asks for them at a few times."""
+        families = self._by_family(time)
+        cumulative = np.concatenate([modes.cumulative_hazard(time) for modes in families])
+        log_rates = np.concatenate([modes.log_hazard(time) for modes in families])
+        return np.add.reduce(cumulative), np.logaddexp.reduce(log_rates)
+
+    def _by_family(self, argument: Array) -> list[Life]:
+        """The modes of each family as one life, on an axis ahead of all that the argument has."""
+        further = (slice(None), *[None] * (argument.ndim - len(self.grid)))
+        return [Life(family, Point(*(values[further] for values in point))) for family, point in self._stacked.items()]
+
+    @cached_property
+    def _stacked(self) -> dict[Family, Array]:
+        """For each family, as (role, mode, *grid)."""
+        stacked = {}
+        for family in dict.fromkeys(mode.family for mode in self.modes):
+            points = [mode.point for mode in self.modes if mode.family is family]
+            stacked[family] = np.empty((len(Point._fields), len(points), *self.grid))
+            for number, point in enumerate(points):
+                for role, values in enumerate(point):
+                    stacked[family][role, number] = values
+        return stacked
 
     @cached_property
     def _origins(self) -> list[float]:
@@ -99,7 +129,8 @@ class System(Lifetime):
 
     def _first_age_at(self, cumulative_hazard: Array) -> Array:
         """When the first of the modes reaches it on its own."""
-        return self._age(reduce(np.fmin, (mode.time_at(cumulative_hazard) for mode in self.modes)))
+        times = np.concatenate([modes.time_at(cumulative_hazard) for modes in self._by_family(cumulative_hazard)])
+        return self._age(np.fmin.reduce(times))
 
     def _age(self, time: Array) -> Array:
         return time if self.origin is None else np.clip(time - self.origin, 1 / LONGEST, LONGEST)

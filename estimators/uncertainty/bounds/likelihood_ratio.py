@@ -53,6 +53,9 @@ class LikelihoodRatio(Generic[S]):
     """The numbers of the quantities that are parameters."""
     start: Array | None = None
     """Where the longer searches begin, if not at the estimate."""
+    corners: Ends | None = None
+    """The plain bounds to start again from, as (..., corner, replication), if not those on `parameters`."""
+    cells_at_once: int = CELLS_AT_ONCE
 
     @property
     def quantities(self) -> int:
@@ -66,6 +69,7 @@ class LikelihoodRatio(Generic[S]):
             at_estimate=Derivatives(*(part.take(which, axis=-1) for part in self.at_estimate)),
             irregular=self.irregular if self.irregular.shape[1] == 1 else self.irregular[:, which],
             start=None if self.start is None else self.start[:, which],
+            corners=self.corners and Ends(self.corners.link[..., which], self.corners.at[..., which]),
         )
 
     def with_coordinates(self) -> "LikelihoodRatio[S]":
@@ -161,20 +165,21 @@ class LikelihoodRatio(Generic[S]):
         found = Ends(ends.link.copy(), ends.at.copy())
         start = self.estimate if self.start is None else self.start
         found.link[which], found.at[:, which] = self._follow(searches.take(which), start[:, owner[which]])
-        if self.parameters and len(which := np.flatnonzero(irregular)):
+        if (self.parameters or self.corners) and len(which := np.flatnonzero(irregular)):
             self._restart(searches.take(which), which, owner[which], found)
         ends.link[wanted], ends.at[:, wanted] = found.link[wanted], found.at[:, wanted]
 
     def _restart(self, searches: Searches[S], columns: Index, owner: Index, ends: Ends) -> None:
         def at_parameters(values: Array) -> Array:
-            """As (..., bound on a parameter, search)."""
+            """As (..., bound on a parameter, replication)."""
             by_quantity = values.reshape(*values.shape[:-1], self.quantities, 2, -1)[..., self.parameters, :, :]
-            return by_quantity.reshape(*values.shape[:-1], 2 * len(self.parameters), -1)[..., owner]
+            return by_quantity.reshape(*values.shape[:-1], 2 * len(self.parameters), -1)
 
-        corners, reached = at_parameters(ends.at), np.fmax(searches.side * ends.link[columns], -np.inf)
+        corner_links, corners = (values[..., owner] for values in self.corners or map(at_parameters, ends))
+        reached = np.fmax(searches.side * ends.link[columns], -np.inf)
         outward = np.fmax(searches.side * self.links(searches.surface, corners, searches.quantity), -np.inf)
         further_out = (outward == outward.max(axis=0)) & (outward > reached)
-        which, corner = np.nonzero(((further_out | np.isinf(at_parameters(ends.link))) & (reached < np.inf)).T)
+        which, corner = np.nonzero(((further_out | np.isinf(corner_links)) & (reached < np.inf)).T)
         if not len(which):
             return
         again = self._follow(searches.take(which), corners[:, corner, which])
@@ -193,7 +198,7 @@ class LikelihoodRatio(Generic[S]):
     def _parts(self, columns: Index) -> list[Index]:
         size = len(self.estimate)
         rows = len(getattr(self.surface, "counts", ()))  # a surface that has no r* need not say
-        at_once = max(1, CELLS_AT_ONCE // ((size + 1) * (rows + size * size)))
+        at_once = max(1, self.cells_at_once // ((size + 1) * (rows + size * size)))
         return [columns[start : start + at_once] for start in range(0, len(columns), at_once)]
 
     def _on_a_line(self, score: Array, failure_shares: Array | None) -> RatioBounds:

@@ -27,7 +27,8 @@ from estimators.types import Array, Index, Mask
 
 S = TypeVar("S", bound=Surface)
 Links = Callable[[S, Array, Index], Array]
-"""At a grid of points, the link of each column's quantity. The quantities' numbers ascend."""
+"""At a grid of points, the link of each column's quantity. The quantities' numbers ascend. Links that know a shorter
+way than differences also have `derivatives(surface, at, units, quantity)`."""
 
 MAX_STEPS = 150
 SPACING = 1e-3  # of the differences in a link, which is smooth but may be large beside its changes
@@ -113,6 +114,8 @@ class Searches(Generic[S]):
 
     def signed_link(self, at: Array, units: Array) -> Derivatives:
         """The link times the side, with its derivatives per unit of each coordinate."""
+        if derivatives := getattr(self.links, "derivatives", None):
+            return Derivatives(*(self.side * part for part in derivatives(self.surface, at, units, self.quantity)))
         return differentiate(lambda near: self.side * self.links(self.surface, near, self.quantity), at, units, SPACING)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,7 +42,8 @@ def draw(canvas: Canvas, request: ModesRequest, fitted: FittedModes, limits: Lim
         note += f"; only the {MOST_MODES} most common modes are drawn"
     axes = canvas.frame(request.title, f"Failure modes on {labels.distribution_in_a_sentence(family.name)} paper", note)
     names = labels.distinct_names([mode.label for mode in fitted.modes], 30)
-    series = [_series(names[index], fitted.modes[index], fitted.lives[index], family) for index in shown]
+    lives = {index: replace(fitted.lives[index], sample=fitted.sample.of_mode(index)) for index in shown}
+    series = [_series(names[index], fitted.modes[index], life, family) for index, life in lives.items()]
     overlay = draw_overlay(axes, Paper.of(family, Point()), series, request.unit)
     without = f" without {labels.users_text(listed(request.without), 40)}" if request.without else ""
     _draw_system(axes, fitted.life, overlay, f"System{without}")

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from estimators.analyses.modes.compute import ANALYSIS
+from estimators.analyses.modes.compute import ANALYSIS, fit
+from estimators.analyses.modes.limiting import limiting_mode
 from estimators.analyses.modes.schema import ModesRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
+from estimators.fitting.system.slopes import SystemSlopes
 from estimators.limits import Limits
+from estimators.uncertainty.life_quantities import Asked
 from tests.support.estimating import bounds_of, mle_of
 from tests.support.independent import TRUTH, frozen
 
@@ -94,6 +97,39 @@ def test_r_star_on_a_test_ended_by_a_failure_is_near_the_exact_bounds():
     assert bounds_of(system["mean"]) == pytest.approx(exact, rel=3e-3)
 
 
+def test_many_exponential_modes_on_many_units_have_the_exact_bounds_of_their_total():
+    lives = np.random.default_rng(1).exponential(100, 6000)
+    modes = [{"label": str(i), "failures": lives[i::25].tolist()} for i in range(25)]
+    reply = reply_to(distribution="exponential", modes=modes, right_censored=[], reliability_at=[], hazard_at=[])
+    exact = 2 * lives.sum() / stats.chi2.ppf([0.975, 0.025], 12_000)
+    assert bounds_of(reply["system"]["mean"]) == pytest.approx(exact, rel=2e-6)  # the plain ratio is out by 6e-5
+    assert reply["modes"][3]["mean"]["value"] == pytest.approx(lives.sum() / 240, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "held"),
+    [
+        ("weibull", "gamma", {"distribution": "lognormal", "known": {"mu": 8, "sigma": 1}}),
+        ("normal", "weibull", {"distribution": "weibull", "known": {"location": 2000, "scale": 900, "shape": 3}}),
+        ("loglogistic", "frechet", {"distribution": "loglogistic", "known": {"scale": 1e4, "shape": 0.5}}),
+    ],
+)
+def test_the_slopes_of_each_quantity_are_those_of_its_link(first, second, held):
+    modes = [MODES[0] | {"distribution": first}, MODES[1] | {"distribution": second}, held | {"label": "held"}]
+    system = fit(ModesRequest(modes=modes, right_censored=SURVIVORS)).life
+    surface, at = system.maximum().surface, system.maximum().at + 0.05
+    direction = np.array([[0.3], [-0.5], [0.8], [0.4]])
+    asked = Asked(reliability_at=[1000], quantiles=[0.6], hazard_at=[900], age=300, mean=True)
+    with np.errstate(all="ignore"):
+        for group in [*system.life_groups(asked), *limiting_mode(system, 0.5)[1]]:
+            value, gradient, hessian = group.slopes(SystemSlopes(surface, at, np.ones(at.shape)), group.at)
+            before, here, after = group.link(surface.system(at + direction * [-2e-3, 0, 2e-3]), group.at)
+            assert value == pytest.approx(here)
+            assert np.sum(gradient * direction) == pytest.approx((after - before) / 4e-3, rel=1e-4)
+            curvature = np.sum(hessian * direction * direction[:, None])
+            assert curvature == pytest.approx((after + before - 2 * here) / 4e-6, rel=1e-3)
+
+
 def test_a_mode_that_is_designed_out_leaves_the_other_with_its_own_bounds():
     whole, reply = reply_to(), reply_to(without=["seal"])
     assert (reply["modes"], reply["log_likelihood"]) == (whole["modes"], whole["log_likelihood"])
@@ -143,7 +179,7 @@ def test_a_refusal_points_at_its_cause(changes, pointer):
     assert caught.value.pointer == pointer
 
 
-def test_too_many_modes_for_bounds_are_refused():
+def test_too_many_bounds_on_many_modes_are_refused():
     modes = [{"label": str(i), "failures": [i + 1, i + 200]} for i in range(100)]
     with pytest.raises(LimitExceeded, match="Merge the rarest modes"):
-        ANALYSIS.answer(ModesRequest(distribution="weibull", modes=modes), Limits())
+        ANALYSIS.answer(ModesRequest(distribution="weibull", modes=modes, reliability_at=[*range(1, 31)]), Limits())
