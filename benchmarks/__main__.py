@@ -6,6 +6,7 @@ import sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core each, for us and the peers; it must be set before NumPy loads
 
 from benchmarks import (
+    command,
     degradation,
     designs,
     forecasts,
@@ -24,6 +25,7 @@ from estimators.fitting.allocator import keep_freed_memory
 SECTIONS = (
     library.fits,
     library.python,
+    command.command,
     library.growth,
     library.comparison,
     library.files,

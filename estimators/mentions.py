@@ -8,17 +8,19 @@ for a message that quotes another.
 import re
 from collections.abc import Callable, Sequence
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import ConfigDict
+
+from estimators.documented import Documented
 
 # Unicode keeps these code points for a program's own use, so no text holds them.
 _OPTION, _ROUTE, _END = "\ufdd0", "\ufdd1", "\ufdd2"
 _MARKED = re.compile(f"([{_OPTION}{_ROUTE}])([^{_OPTION}{_ROUTE}{_END}]*){_END}")
 
 
-class Mention(BaseModel):
+class Mention(Documented):
     """An option or a route that a message names. A client can show its own name for it, or link to its field."""
 
-    model_config = ConfigDict(use_attribute_docstrings=True, frozen=True)
+    model_config = ConfigDict(frozen=True)
 
     start: int
     """Where `text` begins in the message, counted in Unicode code points from 0."""

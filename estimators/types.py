@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from estimators.documented import Documented
 from estimators.spellings import in_standard_spelling
 
 Array = NDArray[np.float64]
@@ -47,10 +48,10 @@ def empty(kind: type[list[Any] | dict[Any, Any]]) -> Any:
     return Field(default_factory=kind, json_schema_extra={"default": kind()})
 
 
-class Strict(BaseModel):
+class Strict(Documented):
     """An unknown field is an error, so that a misspelt name never drops data."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -3,9 +3,10 @@
 import math
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from estimators.arrays import each
+from estimators.documented import Documented
 from estimators.lifedata.sample import Sample
 from estimators.mentions import Mention, marked, taken_apart
 from estimators.types import Array, Sides
@@ -13,8 +14,8 @@ from estimators.uncertainty.calibration import calibrated
 from estimators.uncertainty.options import IntervalMethod
 
 
-class Reply(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
+class Reply(Documented):
+    pass
 
 
 class Worded(Reply):

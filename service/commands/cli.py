@@ -1,10 +1,12 @@
 """The `lifetest` command. A subcommand imports what it needs only when it runs, so that each starts quickly."""
 
 import argparse
+import gc
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
@@ -25,6 +27,7 @@ BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "V
 
 def main(argv: Sequence[str] | None = None) -> None:
     arguments = _parser().parse_args(argv)
+    arguments.owns_process = argv is None
     # Before NumPy loads, here or in a child. Each process has a core of its own, and a sum must not depend on threads.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     try:
@@ -73,11 +76,30 @@ def _run_job(arguments: argparse.Namespace) -> int:
 
 
 def _analyse(arguments: argparse.Namespace) -> int:
-    from estimators.fitting.allocator import keep_freed_memory
-    from service.commands.analysis import run_analysis
+    shows_help = "-h" in arguments.rest or "--help" in arguments.rest
+    with _loading_for_one_request(shows_help) if arguments.owns_process else nullcontext():
+        from estimators.fitting.allocator import keep_freed_memory
+        from estimators.limits import DEFAULT_LIMITS
+        from service.commands.analysis import run_analysis
 
     keep_freed_memory()
-    return run_analysis(arguments.entry, arguments.rest, _configure(arguments).limits)
+    has_settings = any(name.upper().startswith(_variable("")) for name in os.environ)
+    limits = _configure(arguments).limits if has_settings else DEFAULT_LIMITS  # their reader is slow to load
+    return run_analysis(arguments.entry, arguments.rest, limits)
+
+
+@contextmanager
+def _loading_for_one_request(shows_help: bool) -> Iterator[None]:
+    """Loading is most of a small analysis's time, so what one request will not use is left undone."""
+    gc.disable()  # loading makes many objects, and no garbage
+    try:
+        from estimators.documented import Documented
+
+        Documented.model_config.update({"defer_build": True, "use_attribute_docstrings": shows_help})
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _serve(arguments: argparse.Namespace) -> None:

@@ -4,8 +4,7 @@ import traceback
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from pydantic import BaseModel, ConfigDict
-
+from estimators.documented import Documented
 from estimators.errors import LifetestError, Remedy
 from estimators.mentions import Mention, taken_apart
 
@@ -16,9 +15,7 @@ MAX_REMEDY_VALUES = 50
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 
 
-class FieldError(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
+class FieldError(Documented):
     pointer: str
     """The JSON pointer of the field at fault, such as `/data/failures/3`."""
     detail: str
@@ -31,9 +28,7 @@ class FieldError(BaseModel):
         return cls(pointer=shortened(pointer, MAX_POINTER_LENGTH), detail=detail, mentions=mentions)
 
 
-class OptionRemedy(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
+class OptionRemedy(Documented):
     option: str
     """The query option to add, such as `date_order`."""
     values: list[str] = []
@@ -48,10 +43,8 @@ class OptionRemedy(BaseModel):
         return cls(option=remedy.option, values=values, also=also)
 
 
-class ProblemDocument(BaseModel):
+class ProblemDocument(Documented):
     """An error, as RFC 9457 lays it out."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
 
     status: int
     title: str

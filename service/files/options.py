@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from estimators.types import MAX_COUNT, MAX_MAGNITUDE, Strict
 
@@ -37,6 +37,8 @@ RowNumber = Annotated[int, Field(ge=0, le=10**9)]
 
 class FileOptions(Strict):
     """A column is given by its heading, or by its number counted from 1."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)  # even where no help is shown: a warning quotes them
 
     failure_code: Names = []
     """The status that marks a failure, such as 1. Repeat it for several. An empty cell is called `blank`."""

@@ -6,9 +6,10 @@ import numpy as np
 
 from estimators.arrays import take
 from estimators.families.family import Point
+from estimators.fitting.bracketing import highest_within
 from estimators.fitting.fit import Fault, Fit
 from estimators.fitting.likelihood import log_likelihood
-from estimators.fitting.mle.profile import SCAN_CELLS, highest_within
+from estimators.fitting.mle.profile import SCAN_CELLS
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.types import Array, Index

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from estimators.arrays import take
 from estimators.families.family import Role
+from estimators.fitting.bracketing import highest_within
 from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
@@ -93,20 +93,6 @@ def _stretch(sample: Sample, first: Array, spread: Array) -> Array:
         second = np.minimum(second, np.where((rows.time > first) & (rows.count > 0), rows.time, np.inf).min(axis=0))
     least = np.maximum((second - first) * np.exp(-BELOW_NEXT), 1e-11 * np.abs(first))
     return np.asarray(np.clip((GAPS[-1] - np.log(least / spread)) / np.ptp(GAPS), 1, 4))
-
-
-def highest_within(
-    function: Callable[[Array, Index], Array],
-    bracket: tuple[Array, Array, Array],
-    which: Index,
-    tolerance: float = 1e-7,
-) -> Array:
-    def negated(at: Array, owner: Array) -> Array:
-        return np.fmin(-function(at, owner.astype(int)), 1e100)
-
-    tolerances = {"xatol": tolerance, "xrtol": 0.0, "frtol": 1e-15}
-    maximum = elementwise.find_minimum(negated, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
-    return np.where(np.isnan(maximum), bracket[1], maximum)
 
 
 def fit_profile(profile: Profile, replications: int) -> Fit:

@@ -6,11 +6,12 @@ It is concave, with late entry too. In the cumulative hazards its information is
 span joins its two ends.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize, sparse
-from scipy.sparse.linalg import LinearOperator, cg
+import scipy  # which loads each subpackage on first use
 
 from estimators.errors import NoEstimate
 from estimators.types import Array, Index
@@ -68,7 +69,7 @@ class CellLikelihood:
             knots = np.unique(levels[np.append(from_end - 1, size - from_end)])
             basis = _interpolation(levels, knots)
             information = basis.T @ information @ basis
-        variance = np.diag(linalg.cho_solve(linalg.cho_factor(information.toarray()), np.eye(len(knots))))
+        variance = np.diag(scipy.linalg.cho_solve(scipy.linalg.cho_factor(information.toarray()), np.eye(len(knots))))
         return np.asarray(np.interp(cumulative, np.append(0, knots), np.append(0, variance)))
 
     def _across(self, hazards: Array) -> Array:
@@ -86,13 +87,15 @@ class CellLikelihood:
         across = self._across(hazards)
         return self.count / np.expm1(across) / -np.expm1(-across)
 
-    def _information(self, hazards: Array) -> sparse.csr_array:
+    def _information(self, hazards: Array) -> scipy.sparse.csr_array:
         """In the cumulative hazards after the cells that hold mass."""
         node, curvature = np.append(0, np.cumsum(hazards > 0)), self._curvatures(hazards)
-        links = sparse.coo_array((curvature, (node[self.first], node[self.stop])), shape=(node[-1] + 1,) * 2).tocsr()
+        links = scipy.sparse.coo_array(
+            (curvature, (node[self.first], node[self.stop])), shape=(node[-1] + 1,) * 2
+        ).tocsr()
         links = links + links.T
         degree = links.sum(axis=0)
-        return sparse.csr_array(sparse.diags_array(degree * (1 + DAMPING) + DAMPING) - links)[1:, 1:]
+        return scipy.sparse.csr_array(scipy.sparse.diags_array(degree * (1 + DAMPING) + DAMPING) - links)[1:, 1:]
 
     def _toward(self, target: Array, hazards: Array) -> Array:
         """The longest of the halved steps that gains. The gain is summed term by term, so rounding cannot hide it."""
@@ -120,9 +123,11 @@ class CellLikelihood:
         held, information = hazards > 0, self._information(hazards)
         slope = -np.diff((self._failures_score(hazards) - self.survivors)[held], append=0)
         band = np.array([np.append(0, information.diagonal(1)), information.diagonal()])
-        factor = linalg.cholesky_banded(band), False
-        tridiagonal = LinearOperator(information.shape, lambda v: linalg.cho_solve_banded(factor, v), dtype=float)
-        step, _ = cg(information, slope, rtol=1e-4, maxiter=50, M=tridiagonal)
+        factor = scipy.linalg.cholesky_banded(band), False
+        tridiagonal = scipy.sparse.linalg.LinearOperator(
+            information.shape, lambda v: scipy.linalg.cho_solve_banded(factor, v), dtype=float
+        )
+        step, _ = scipy.sparse.linalg.cg(information, slope, rtol=1e-4, maxiter=50, M=tridiagonal)
         change = np.diff(step, prepend=0)
         target = hazards.copy()
         target[held] += change
@@ -133,12 +138,12 @@ class CellLikelihood:
 
 def _monotone(cumulative: Array, weights: Array) -> Array:
     """The hazards of the nearest cumulative hazard that starts at 0 and never falls."""
-    return np.diff(np.maximum(optimize.isotonic_regression(cumulative, weights=weights).x, 0), prepend=0)
+    return np.diff(np.maximum(scipy.optimize.isotonic_regression(cumulative, weights=weights).x, 0), prepend=0)
 
 
-def _interpolation(levels: Array, knots: Array) -> sparse.csr_array:
+def _interpolation(levels: Array, knots: Array) -> scipy.sparse.csr_array:
     """The matrix that interpolates linearly from the knots to all levels."""
     place = np.interp(levels, knots, np.arange(len(knots)))
     below = np.minimum(place.astype(int), len(knots) - 2)
     rows, share = np.tile(np.arange(len(levels)), 2), place - below
-    return sparse.csr_array((np.append(1 - share, share), (rows, np.append(below, below + 1))))
+    return scipy.sparse.csr_array((np.append(1 - share, share), (rows, np.append(below, below + 1))))

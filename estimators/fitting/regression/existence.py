@@ -10,7 +10,7 @@ A concave likelihood lacks one if some direction never leads downhill. Along suc
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads `optimize` on first use
 
 from estimators.lifedata.pooling import PooledSamples
 from estimators.types import Array, Mask
@@ -60,7 +60,7 @@ def runaway_life(extent: Extent, covariates: Array) -> Array | None:
         flat: Array = np.linalg.eigh(design[worked | failed].T @ design[worked | failed])[1][:, 0]
         return flat
     falls = np.vstack([-design[worked], design[failed]])
-    best = optimize.linprog(falls.sum(axis=0), A_ub=falls, b_ub=np.zeros(len(falls)), bounds=(-1, 1))
+    best = scipy.optimize.linprog(falls.sum(axis=0), A_ub=falls, b_ub=np.zeros(len(falls)), bounds=(-1, 1))
     return np.asarray(best.x) if best.fun is not None and best.fun < -NEGLIGIBLE else None
 
 
@@ -82,7 +82,8 @@ def allows_no_spread(extent: Extent, covariates: Array) -> bool:
     signs = np.repeat([-1.0, 1.0], [np.count_nonzero(worked), np.count_nonzero(failed)])
     limits = signs * (times - times.mean()) / (np.ptp(times) or 1)
     sides = signs[:, None] * np.vstack([design[worked], design[failed]])
-    return bool(optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None)).status == 0)
+    found = scipy.optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None))
+    return bool(found.status == 0)
 
 
 def _spans(design: Array) -> bool:

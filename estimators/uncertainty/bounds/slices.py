@@ -9,10 +9,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from estimators.arrays import take
 from estimators.families.family import Point, Role
+from estimators.fitting.bracketing import root_within
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.mle import maximise
@@ -156,10 +156,10 @@ def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: in
 
 
 def _crossing(profile: Profile, inside: Array, outside: Array, level: Array, which: Index) -> Array:
-    def excess(at: Array, owner: Array) -> Array:
-        above: Array = profile.values(at, owner.astype(int)) - level[owner.astype(int)]
+    def excess(at: Array, owner: Index) -> Array:
+        above: Array = profile.values(at, owner) - level[owner]
         return np.arcsinh(np.fmax(above, -1e9))  # finite, even where the data are impossible
 
-    bracket, tolerances = (np.minimum(inside, outside), np.maximum(inside, outside)), {"fatol": 1e-6, "xatol": 1e-9}
-    root = elementwise.find_root(excess, bracket, args=(which,), tolerances=tolerances).x  # type: ignore[call-overload]
+    bracket = np.minimum(inside, outside), np.maximum(inside, outside)
+    root = root_within(excess, bracket, which, {"fatol": 1e-6, "xatol": 1e-9})
     return np.where(np.isnan(root), inside, root)

@@ -10,11 +10,11 @@ for any model with only its life free.
 
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
 from estimators.arrays import take
 from estimators.errors import InvalidRequest
 from estimators.families.family import Point
+from estimators.fitting.bracketing import root_within
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
@@ -113,5 +113,4 @@ def _step_to_expect(target: Array, model: Model, start: Point, sample: Sample) -
         point = lengthened(model, start.take(which), step)
         return 0.5 - 1 / (1 + _expected_failures(model, point, sample.take(which)) / take(target, which))
 
-    root = elementwise.find_root(excess, (-LONGEST_STEP, 1.0), args=(np.arange(len(target)),))
-    return np.where(root.success, root.x, np.nan)
+    return root_within(excess, (-LONGEST_STEP, 1.0), np.arange(len(target)))
