@@ -10,12 +10,13 @@ import threading
 import time
 
 from service.commands.cli import main
+from service.operations.lifeline import take_lifeline
 
 ORPHAN_SECONDS = 5
 
 
-def stop_with_supervisor() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def stop_with_supervisor(lifeline: int) -> None:
+    os.read(lifeline, 1)
     if sys.platform == "win32":
         signal.raise_signal(signal.SIGTERM)
     else:
@@ -25,5 +26,5 @@ def stop_with_supervisor() -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=stop_with_supervisor, daemon=True).start()
+    threading.Thread(target=stop_with_supervisor, args=[take_lifeline()], daemon=True).start()
     main()

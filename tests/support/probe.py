@@ -1,6 +1,7 @@
 """The real app under a real uvicorn, with a few more routes, whose work a test can hold up or break."""
 
 import os
+import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -27,8 +28,13 @@ def measure(body: bytes, _limits: object) -> dict[str, int]:
 
 
 def hold(body: bytes, _limits: object) -> str:
-    """The body's first line names a folder. Leaves this process's id there, and waits for a file `release`."""
+    """The body's first line names a folder. Leaves this process's id there, and waits for a file `release`.
+
+    It stands for heavy work, so it uses up any budget.
+    """
     folder = Path(body.partition(b"\n")[0].decode())
+    while signal.getitimer(signal.ITIMER_REAL) != (0, 0):
+        pass
     (folder / f"{os.getpid()}.pid").touch()
     while not (folder / "release").exists():
         time.sleep(0.02)

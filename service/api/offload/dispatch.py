@@ -17,9 +17,11 @@ from starlette.requests import ClientDisconnect
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
 from service.api.misplaced import refuse_body_fields_in_query
-from service.api.offload.inline import InlineRunner, OverBudget
+from service.api.offload.budget import OverBudget
+from service.api.offload.inline import InlineRunner
 from service.api.offload.parsing import parse
-from service.api.offload.pool import Pool, overloaded
+from service.api.offload.pool import Pool
+from service.api.offload.turns import overloaded
 from service.operations.settings import Settings
 
 M = TypeVar("M", bound=BaseModel)
@@ -102,7 +104,7 @@ class _Body:
         self.size += len(chunk)
         self._offloader.free_bytes -= len(chunk)
         if self.size > SMALL_BODY_BYTES:
-            self._pool.check_room()
+            self._pool.check_room(self.size)
             if self._offloader.free_bytes < 0:
                 raise overloaded(f"their bodies fill {HELD_BODIES} times max_body_mb")
 

@@ -14,54 +14,54 @@ from typing import Any, TypeVar
 
 from estimators.errors import LimitExceeded
 from service.api.offload import pool_process
+from service.api.offload.budget import OverBudget
 from service.api.offload.pool_process import LENGTHS
+from service.api.offload.turns import Ticket, Turns, overloaded
 from service.errors.problems import Problem
 
 T = TypeVar("T")
 
+TRIAL_SECONDS = 2
+"""Of processor time. It is a few times what the report of a small file takes, without its drawing."""
+TRIAL_BYTES = 2**20
+"""A larger body gets no trial, since no budget can interrupt the one call that parses it."""
 RETIRE_AFTER_BYTES = 32 * 2**20
 """Python seldom gives memory back, so a process that has had a body this large is replaced."""
 GRACE_SECONDS = 2
 """About what a process takes to start. Work that nobody waits for may finish within it, and so spare its process."""
 
 
-def overloaded(limit: str) -> Problem:
-    return Problem(503, "overloaded", f"The service is busy with other large requests ({limit}). Try again shortly.")
-
-
 class Pool:
-    """Starts its processes as they are needed. Each imports the modules in `preload` before its first call."""
+    """Starts its processes as they are needed: up to `size`, and one for trials. Each first imports `preload`."""
 
     def __init__(self, size: int, max_waiting: int, max_seconds: float, preload: Sequence[str] = ()) -> None:
         self._preload = preload
-        self._turns = asyncio.Semaphore(size)
-        self._capacity = size + max_waiting
+        self._turns = Turns(size, max_waiting)
         self._max_seconds = max_seconds
         self._idle: list[_Process] = []
-        self.requests = 0
-        """Running or waiting."""
+
+    @property
+    def requests(self) -> int:
+        return self._turns.requests
 
     async def run(self, function: Callable[..., T], body: Sequence[bytes], *arguments: object) -> T:
-        """`function(the body's chunks joined, *arguments)`. To cancel this call soon stops the work."""
-        self.check_room()
-        self.requests += 1
+        """`function(the body's chunks joined, *arguments)`, which may be begun twice. To cancel this soon stops it."""
         deadline = asyncio.get_running_loop().time() + self._max_seconds
-        try:
-            await self._wait_for_turn(deadline)
-            try:
-                outcome = await self._call(pickle.dumps((function, arguments)), body, deadline)
-            finally:
-                self._turns.release()
-        finally:
-            self.requests -= 1
+        with self._turns.ticket(wants_trial=sum(map(len, body)) < TRIAL_BYTES) as ticket:
+            while True:
+                await _wait_until_called(ticket, deadline)
+                budget = TRIAL_SECONDS if ticket.state == "on trial" else None
+                outcome = await self._call(pickle.dumps((function, arguments, budget)), body, deadline)
+                if not isinstance(outcome, OverBudget):
+                    break
+                self._turns.send_back(ticket)
         if isinstance(outcome, Exception):
             raise outcome
         result: T = outcome
         return result
 
-    def check_room(self) -> None:
-        if self.requests >= self._capacity:
-            raise overloaded("max_waiting_requests")
+    def check_room(self, body_bytes: int) -> None:
+        self._turns.check_room(wants_trial=body_bytes < TRIAL_BYTES)
 
     async def warm_up(self) -> None:
         """Starts one process now, to spare the first heavy request the wait for its imports."""
@@ -70,13 +70,6 @@ class Pool:
     async def close(self) -> None:
         while self._idle:
             await self._idle.pop().kill()
-
-    async def _wait_for_turn(self, deadline: float) -> None:
-        try:
-            async with asyncio.timeout_at(deadline):
-                await self._turns.acquire()
-        except TimeoutError:
-            raise overloaded("no process came free within max_request_seconds") from None
 
     async def _call(self, call: bytes, body: Sequence[bytes], deadline: float) -> Any:
         process = await self._take()
@@ -115,6 +108,14 @@ class Pool:
             return await _Process.start(self._preload)
         except OSError:
             raise overloaded("no process could be started") from None
+
+
+async def _wait_until_called(ticket: Ticket, deadline: float) -> None:
+    try:
+        async with asyncio.timeout_at(deadline):
+            await ticket.called.wait()
+    except TimeoutError:
+        raise overloaded("no process came free within max_request_seconds") from None
 
 
 class _Process:

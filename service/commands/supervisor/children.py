@@ -44,7 +44,7 @@ class Child:
         self._start()
 
     def ask_to_stop(self) -> None:
-        if sys.platform == "win32":  # which has no gentle signal; see service/supervised.py
+        if sys.platform == "win32":  # which has no gentle signal; see supervised.py
             self._close_lifeline()
         else:
             self._process.terminate()

@@ -1,5 +1,6 @@
 import asyncio
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -10,7 +11,8 @@ from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.errors import LimitExceeded
 from estimators.limits import Limits
 from service.api.offload import inline
-from service.api.offload.inline import InlineRunner, OverBudget
+from service.api.offload.budget import OverBudget
+from service.api.offload.inline import InlineRunner
 
 
 @pytest.fixture(params=["timer", "profile hook"])
@@ -50,6 +52,21 @@ def test_an_import_is_not_left_half_done(run, tmp_path, monkeypatch):
     with pytest.raises(OverBudget):
         run(lambda limits: endless(__import__("slow_to_import")))
     assert sys.modules.pop("slow_to_import").whole
+
+
+def test_the_time_of_an_import_is_not_counted(run, tmp_path, monkeypatch):
+    spin = f"end = time.thread_time() + {3 * inline.BUDGET_SECONDS}\nwhile (lambda: time.thread_time() < end)(): pass"
+    (tmp_path / "first_used_now.py").write_text(f"import time\n{spin}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def light(_limits):
+        __import__("first_used_now")
+        end = time.thread_time() + inline.BUDGET_SECONDS / 4
+        while (lambda: time.thread_time() < end)():
+            pass
+        return sys.modules.pop("first_used_now").__name__
+
+    assert run(light) == "first_used_now"
 
 
 def test_the_loop_turns_between_two_pieces_of_work():

@@ -9,11 +9,11 @@ import pytest
 
 from estimators.analyses.estimate.schema import ESTIMATES
 from service.api.jobs.kinds import JOB_KINDS
-from service.api.offload.pool import Pool
+from service.api.offload.pool import TRIAL_SECONDS, Pool
 from service.errors.problems import Problem
 from service.operations.settings import MEGABYTE
 from tests.support.probe import holders, probed, problem
-from tests.support.servers import PATIENCE_SECONDS, is_alive, kill, wait_for
+from tests.support.servers import PATIENCE_SECONDS, ROOT, is_alive, kill, wait_for
 from tests.support.stored_jobs import load
 from worker.records import FORMAT
 
@@ -27,8 +27,9 @@ def client():
 
 
 @pytest.fixture
-def hold(client, tmp_path):
+def hold(client, tmp_path, monkeypatch):
     """Starts a request that stays in the pool until `tmp_path / "release"` exists, and returns its future."""
+    monkeypatch.setattr("service.api.offload.pool.TRIAL_SECONDS", 0.05)
     with ThreadPoolExecutor(8) as threads:
         yield lambda size=0: threads.submit(client.post, "/v1/probe/hold", content=f"{tmp_path}\n".encode().ljust(size))
         (tmp_path / "release").touch()
@@ -100,7 +101,7 @@ def test_the_wait_for_a_process_counts_toward_the_limit_on_time():
     async def queue():
         pool = Pool(size=0, max_waiting=1, max_seconds=0.05)
         with pytest.raises(Problem, match="no process came free within max_request_seconds"):
-            await pool.run(len, [b""])
+            await pool.run(len, [bytes(MEGABYTE)])
         assert pool.requests == 0
 
     asyncio.run(queue())
@@ -118,10 +119,23 @@ def test_a_job_does_not_wait_behind_fits(redis_server, tmp_path):
         assert (submitted.status_code, results, held.result().status_code) == (202, [200] * 3, 200)
 
 
-def test_a_small_request_with_much_work_goes_to_the_pool(client, hold, tmp_path):
+def test_small_files_and_plots_do_not_wait_behind_heavy_work(client, hold, tmp_path, monkeypatch):
+    heavy = [hold() for _ in range(2)]
+    holders(tmp_path, 2)
+    monkeypatch.setattr("service.api.offload.pool.TRIAL_SECONDS", TRIAL_SECONDS)
+    pumps = (ROOT / "examples/files/pumps.csv").read_bytes()
+    for path in ("/v1/estimates/file", "/v1/plots/probability/file"):
+        assert client.post(path, params={"distribution": "weibull"}, content=pumps).status_code == 200
+    assert not any(request.done() for request in heavy)
+    (tmp_path / "release").touch()
+    assert [request.result().status_code for request in heavy] == [200] * 2
+
+
+def test_a_small_request_with_much_work_waits_for_its_turn(client, hold, tmp_path, monkeypatch):
     slow = QUICK_FIT | {"distribution": "gamma", "interval": "bootstrap"}
     accepted = [hold() for _ in range(5)]
     wait_for_heavy_requests(client, 5)
+    monkeypatch.setattr("service.api.offload.pool.TRIAL_SECONDS", 0.001)
     problem(client.post("/v1/estimates", json=slow), 503, "overloaded")
     (tmp_path / "release").touch()
     assert [request.result().status_code for request in accepted] == [200] * 5
@@ -140,10 +154,11 @@ def test_a_full_queue_sheds_heavy_work_and_still_answers_light_work(client, hold
     accepted = [hold() for _ in range(5)]
     wait_for_heavy_requests(client, 5)
     for size in (10, MEGABYTE):
-        shed = client.post("/v1/probe/measure", content=bytes(size))
+        shed = hold(size).result()
         assert "max_waiting_requests" in problem(shed, 503, "overloaded")["detail"]
         assert int(shed.headers["retry-after"]) > 0
     assert client.get("/healthz").status_code == 200
+    assert client.post("/v1/probe/measure").status_code == 200
     assert client.post("/v1/estimates", json=QUICK_FIT).status_code == 200
     problem(client.post("/v1/estimates", json={}), 422, "invalid_request")
     (tmp_path / "release").touch()
