@@ -103,10 +103,12 @@ def _refuse_status_flags(lists: Mapping[str, Any]) -> None:
             if times is None or flags is None or len(flags) != len(times):
                 continue
             codes = set(np.unique(np.asarray(flags, dtype=float)).tolist())
-            outlast_the_codes = np.median(np.asarray(times, dtype=float)) > max(_STATUS_CODES) if codes else False
+            if not codes or not codes <= _STATUS_CODES:
+                continue
+            outlast_the_codes = np.median(np.asarray(times, dtype=float)) > max(_STATUS_CODES)
         except (TypeError, ValueError):  # no plain lists of numbers
             continue
-        if codes <= _STATUS_CODES and len(times) > 2 and (outlast_the_codes or codes == {0, 1}):
+        if len(times) > 2 and (outlast_the_codes or codes == {0, 1}):
             raise InvalidRequest(
                 f"{name} looks like a status for each of the times in failures. It must hold the ages of the censored "
                 f"units, and failures only those of the others, as in failures=time[failed], {name}=time[~failed]. "

@@ -43,14 +43,15 @@ class _Function:
     def __init__(self, command: str) -> None:
         self._entry = next(entry for entry in ANALYSES if entry.command == command)
         self._flat = flat_request(self._entry)
-        analysis = self._entry.analysis
+        self._analysis = analysis = self._entry.analysis
         self._has_data_lists = analysis.from_file in ("data", "fleet")
         self._data_keywords = [*self._flat.supplied, *(_DATA_LISTS if self._has_data_lists else ())]
+        self._file_fields = self._flat.file_model.model_fields
         self._keywords = {*self._flat.options_model.model_fields, *self._data_keywords}
         self.spelling = PythonSpelling({*self._keywords, *(f"data.{name}" for name in _DATA_LISTS)}, command_at)
 
     def outcome(self, keywords: Json, limits: Limits) -> Outcome:
-        names = self._entry.analysis.lives
+        names = self._analysis.lives
         if not names:
             return self._outcome(keywords, limits, dict)
         life_files = LifeFiles(names, load, limits)
@@ -58,7 +59,7 @@ class _Function:
         return life_files.accounted_for(self._outcome(keywords, limits, life_files.read))
 
     def _outcome(self, keywords: Json, limits: Limits, read_lives: Callable[[Json], Json]) -> Outcome:
-        analysis = self._entry.analysis
+        analysis = self._analysis
         is_a_field = self._has_data_lists and isinstance(keywords.get("data"), Mapping)
         source = None if is_a_field or not analysis.from_file else keywords.pop("data", None)
         is_a_table = source is not None and not isinstance(source, Result)
@@ -69,9 +70,9 @@ class _Function:
         values = plain(keywords)
         data = {name: values.pop(name) for name in self._data_keywords if name in values}
         of_file = {
-            name: _file_option(field.annotation, values.pop(name))
-            for name, field in self._flat.file_model.model_fields.items()
-            if name in values
+            name: _file_option(self._file_fields[name].annotation, values.pop(name))
+            for name in list(values)
+            if name in self._file_fields
         }
         fields = read_lives(self._flat.fields_from_python(values))
         if source is None:
@@ -131,7 +132,7 @@ class _Function:
 
     def _how_to_give_data(self) -> str:
         names = ["failures", "right_censored"] if self._has_data_lists else self._data_keywords
-        names = names or list(self._entry.analysis.lives)
+        names = names or list(self._analysis.lives)
         return f"Give a path, an open file or a data frame; or give lists by keyword, in {' and '.join(names)}."
 
 

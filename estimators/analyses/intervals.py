@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from estimators.analyses.replies import Caution, Estimated, Interval
-from estimators.arrays import each
+from estimators.arrays import each, how_many
 from estimators.lifedata.termination import LONG_AFTER, Ending
 from estimators.mentions import option
 from estimators.models.fitted import Estimates, Fitted
@@ -32,7 +32,9 @@ def rows_of(estimates: Estimates, replications: int = 1) -> list[list[Json]]:
 def numbers(values: Array, replications: int) -> list[Any]:
     """By replication, with None for what is not finite."""
     is_finite = np.isfinite(values)
-    return each(values if is_finite.all() else np.where(is_finite, values, np.array(None)), replications)
+    return each(
+        values if how_many(is_finite) == values.size else np.where(is_finite, values, np.array(None)), replications
+    )
 
 
 def interval_of(estimates: Estimates, exact: bool = False, ending: Json | None = None) -> Interval | None:

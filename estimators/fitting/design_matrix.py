@@ -13,6 +13,7 @@ from typing import cast
 
 import numpy as np
 
+from estimators.arrays import lone
 from estimators.families.form import Form
 from estimators.fitting.surface import Derivatives
 from estimators.fitting.terms import INTERVAL, AtOneTime, Block
@@ -58,11 +59,11 @@ class DesignMatrix:
     def derivatives(self, at: Array, constant: Array) -> Derivatives:
         """At trials of θ, as (coordinate, trial)."""
         z = self._matrix.dot(at)
-        terms = [kind.in_z(self._form, z[rows]) for kind, rows in self._kinds]
-        b = z[-1:]
-        slope = np.reciprocal(b)
-        terms.append((np.log(b), slope, -(slope * slope)))
-        values, slopes, curvatures = map(np.concatenate, zip(*terms, strict=True))
+        values, slopes, curvatures = np.empty(z.shape), np.empty(z.shape), np.empty(z.shape)
+        for kind, rows in self._kinds:
+            values[rows], slopes[rows], curvatures[rows] = kind.in_z(self._form, z[rows])
+        b = lone(at[-1])
+        values[-1], slopes[-1], curvatures[-1] = np.log(b), 1 / b, -1 / (b * b)
         return Derivatives(
             self._of_values.dot(values) + constant,
             self._of_slopes.dot(slopes),

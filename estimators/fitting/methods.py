@@ -22,7 +22,9 @@ BAYES = "bayes"
 
 def leading_method(by_method: Collection[str]) -> str:
     """The one that is read first: the posterior, or else the MLE, or else the first."""
-    return next(method for method in (BAYES, "mle", *by_method) if method in by_method)
+    if BAYES in by_method:
+        return BAYES
+    return "mle" if "mle" in by_method else next(iter(by_method))
 
 
 def chosen_methods(

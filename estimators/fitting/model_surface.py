@@ -38,7 +38,7 @@ class ModelSurface:
 
     def centre(self, replications: int) -> Array:
         """The coordinates of the fit about which the likelihood was standardised."""
-        return self.positive + np.zeros(replications)
+        return self.positive.astype(float).repeat(replications, axis=1)
 
     def trial(self, at: Array) -> Trial:
         coefficients = self.likelihood.coefficients

@@ -64,12 +64,9 @@ def maximise_by_newton(
     for steps_left in reversed(range(max_steps)):
         value, gradient, hessian = surface.derivatives(at)
         value = lone(value)
-        newton_step, decrement, lengths, pivots = _newton_step(surface, at, gradient, hessian)
+        newton_step, decrement, length, pivots = _newton_step(surface, at, gradient, hessian)
         accepted = _is_accepted(value, decrement, best_value)
-
-        converged = decrement < tolerance.decrement
-        if how_many(converged):
-            converged = converged & accepted & (lone(np.maximum.reduce(lengths)) < tolerance.step)
+        converged = accepted & (decrement < tolerance.decrement) & (length < tolerance.step)
 
         if how_many(accepted) == accepted.size:  # the usual case, which needs no choosing
             best, best_value, step = at, value, newton_step
@@ -85,9 +82,9 @@ def maximise_by_newton(
         if steps_left and not is_worth_dropping(done):
             continue
 
-        last_rise = np.where(converged, decrement / 2, 0)
+        peak_value = np.where(converged, best_value + decrement / 2, best_value).reshape(-1)
         least_curvature = np.minimum.reduce(pivots * np.square(units_at(surface, tried)))
-        ends = Peak(at, np.atleast_1d(best_value + last_rise), converged & (least_curvature > FLAT))
+        ends = Peak(at, peak_value, converged & (least_curvature > FLAT))
         if peak is None:
             peak = ends
         else:
@@ -107,16 +104,16 @@ def maximise_by_newton(
 
 
 def _newton_step(surface: Surface, at: Array, gradient: Array, hessian: Array) -> tuple[Array, Array, Array, Array]:
-    """The step, shortened if need be; the full step's squared decrement and its length in each coordinate; and the
-    pivots of the information."""
+    """The step, shortened if need be; the full step's squared decrement, and its length in the coordinate that it
+    changes most; and the pivots of the information."""
     solution, pivots = solve_definite(-hessian, gradient[:, None])
     step = solution[:, 0]
     decrement = lone(dot(gradient, step))
-    lengths = np.abs(step) / np.where(surface.positive, at, 1.0)
-    if np.count_nonzero(lengths > MOST_SHRINKING):
+    length = lone(np.maximum.reduce(np.abs(step) / np.where(surface.positive, at, 1.0)))
+    if how_many(length > MOST_SHRINKING):
         units = units_at(surface, at)
         step = shortened(surface, step / units, LONGEST_STEP) * units
-    return step, decrement, lengths, pivots
+    return step, decrement, length, pivots
 
 
 def _is_accepted(value: Array, decrement: Array, best_value: Array) -> Mask:

@@ -9,7 +9,6 @@ from estimators.analyses.estimate.poor_fit import poor_fit_warnings
 from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.estimate.warnings import Extent, estimate_warnings
 from estimators.analyses.intervals import endings_taken, interval_fields, numbers, rows_of, uncorrected_bounds
-from estimators.analyses.replies import EstimatedParameter
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
@@ -118,8 +117,9 @@ def _add_errors(fields: list[Json], rows: list[list[Json]], fitted: FittedDistri
 
 def _filed(rows: list[list[Json]], quantities: QuantityStack[Point], fitted: FittedDistribution) -> Iterator[Json]:
     parameters = fitted.model.family.parameters
-    held = dict.fromkeys(parameter.name for parameter in parameters)  # so that the reply keeps the family's order
-    held |= {name: EstimatedParameter(value=value, known=True) for name, value in fitted.held.items()}
+    held: Json = dict.fromkeys([parameter.name for parameter in parameters])  # the reply keeps the family's order
+    for name, value in fitted.held.items():
+        held[name] = {"value": value, "known": True}
     for of_sample in rows:
         fields: Json = {"hazard": [], "mean": {"value": None}} | quantities.arranged(of_sample)
         for row in fields["parameters"].values():

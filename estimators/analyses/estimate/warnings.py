@@ -38,12 +38,16 @@ class Extent(NamedTuple):
 
     @classmethod
     def of_each(cls, fit: Fit, sample: Sample) -> list["Extent"]:
-        kinds, family, origin = list(filter(len, sample)), fit.model.family, fit.model.fixed_origin
-        first = reduce(np.minimum, (rows.earliest() for rows in kinds))
-        last = reduce(np.maximum, (rows.latest() for rows in kinds))
-        start = np.array([origin]) if origin is not None else family.origin(fit.point) if family.has_origin else first
-        columns = (failed := sample.failed()), failed + sample.right.total(), first, last, start
-        return list(map(cls, *(each(column, len(fit.fault)) for column in columns)))
+        size = len(fit.fault)
+        kinds = [rows for rows in sample if rows.time.size]
+        first = each(reduce(np.minimum, [rows.earliest() for rows in kinds]), size)
+        last = each(reduce(np.maximum, [rows.latest() for rows in kinds]), size)
+        if (origin := fit.model.fixed_origin) is not None:
+            start = [origin] * size
+        else:
+            family = fit.model.family
+            start = each(family.origin(fit.point), size) if family.has_origin else first
+        return list(map(cls, each(sample.failed(), size), each(sample.units(), size), first, last, start))
 
 
 def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
