@@ -94,18 +94,20 @@ class LikelihoodRatio(Generic[S]):
         `failure_shares`, as `RStar` takes them, the root is r*."""
         if len(self.estimate) == 1 and self.links is not _coordinate:
             return self._on_a_line(score, failure_shares)
-        searches, owner = self._searches(score)
-        irregular = self.irregular[searches.quantity, owner % self.irregular.shape[1]] | ~np.isfinite(searches.estimate)
         r_star = None
         if failure_shares is not None:
             r_star = RStar.of(self.surface, self.estimate, -self.at_estimate.hessian, failure_shares)
-        corrected = replace(searches, correction=r_star.take(owner)) if r_star else searches
-        defined = r_star.is_defined[owner] if r_star else np.ones(len(owner), dtype=bool)
-        faded = r_star.strength[owner] < MOSTLY if r_star else ~defined
+        corrected, owner = self._searches(score, r_star)
+        irregular = self.irregular[corrected.quantity, owner % self.irregular.shape[1]]
+        strength = r_star.strength[owner] if r_star else np.ones(len(owner))
+        defined = strength > 0
+        faded = strength < MOSTLY
         links = self._find_directly(corrected, owner, defined & ~irregular)
         if not np.count_nonzero(unsettled := np.isnan(links)):
             return RatioBounds(self._arranged(links), self._arranged(faded))
 
+        searches = replace(corrected, correction=None)
+        irregular |= ~np.isfinite(searches.link_at_estimate())
         plain = Ends(links.copy(), self.estimate[:, owner])
         if not r_star:
             self._find_plain(searches, owner, unsettled, irregular, plain)
@@ -130,16 +132,23 @@ class LikelihoodRatio(Generic[S]):
             link.reshape(quantities, 2, -1).swapaxes(0, 1), at.reshape(len(at), quantities, 2, -1).swapaxes(1, 2)
         )
 
-    def _searches(self, score: Array) -> tuple[Searches[S], Index]:
+    def _searches(self, score: Array, r_star: RStar | None = None) -> tuple[Searches[S], Index]:
         """In order of quantity, side and replication; and the replication of each."""
         replications = self.estimate.shape[1]
         quantity, rest = np.divmod(np.arange(2 * self.quantities * replications), 2 * replications)
         side, owner = np.divmod(rest, replications)
-        surface = self.surface.take(owner)
-        estimate = self.links(surface, self.estimate[:, owner], quantity)
-        peak = self.at_estimate.value[owner]
-        target = np.broadcast_to(score, (2, self.quantities, replications))[side, quantity, owner]
-        return Searches(surface, self.links, quantity, 2.0 * side - 1, peak, estimate, target), owner
+        targets = score + np.zeros((2, self.quantities, replications))
+        searches = Searches(
+            self.surface.take(owner),
+            self.links,
+            quantity,
+            side=SIDES.take(side),
+            estimate=self.estimate.take(owner, axis=1),
+            peak=self.at_estimate.value[owner],
+            target=targets.swapaxes(0, 1).ravel(),
+            correction=r_star and r_star.take(owner),
+        )
+        return searches, owner
 
     def _arranged(self, columns: NDArray[Any]) -> NDArray[Any]:
         return columns.reshape(self.quantities, 2, -1).swapaxes(0, 1)
@@ -147,10 +156,8 @@ class LikelihoodRatio(Generic[S]):
     def _find_directly(self, searches: Searches[S], owner: Index, wanted: Mask) -> Array:
         links = np.full(len(owner), np.nan)
         for part in self._parts(wanted.nonzero()[0]):
-            own = searches if len(part) == len(owner) else searches.take(part)
-            links[part] = solve_directly(
-                own, self.estimate[:, owner[part]], -self.at_estimate.hessian[..., owner[part]]
-            )
+            some = searches if len(part) == len(owner) else searches.take(part)
+            links[part] = solve_directly(some, -self.at_estimate.hessian.take(owner[part], axis=-1))
         return links
 
     def _find_plain(self, searches: Searches[S], owner: Index, wanted: Mask, irregular: Mask, ends: Ends) -> None:

@@ -61,7 +61,7 @@ class LocalProfile(NamedTuple):
     """The profile, as a quadratic model of the log-likelihood and the quantity sees it from a point nearby."""
 
     normal: Array
-    """The unit vector in which the quantity rises fastest."""
+    """The direction in which the quantity rises fastest, at any length."""
     multiplier: Array
     """Lagrange's: the fall in log-likelihood for a unit rise in the quantity."""
     nuisance_step: Array
@@ -69,11 +69,12 @@ class LocalProfile(NamedTuple):
     gain: Array
     """In log-likelihood, by that step."""
     tangent: Array
-    """Along the profile, by 1 toward `normal`."""
+    """Along the profile. Its product with `normal` is 1."""
     slope: Array
     """How fast the log-likelihood falls along the tangent."""
     nuisance_information: Array
-    """The determinant of the information in the directions that leave the quantity as it is."""
+    """The determinant of the information in the directions that leave the quantity as it is, times the squared
+    length of `normal`."""
     is_maximum: Mask
     """Whether the log-likelihood falls away in all of those directions."""
 
@@ -93,10 +94,10 @@ class Searches(Generic[S]):
     links: Links[S]
     quantity: Index
     side: Array
-    peak: Array
-    """The log-likelihood at the estimate."""
     estimate: Array
-    """The link there."""
+    """The maximum, as (coordinate, search)."""
+    peak: Array
+    """The log-likelihood there."""
     target: Array
     correction: Correction[S] | None = None
 
@@ -106,11 +107,15 @@ class Searches(Generic[S]):
             self.links,
             self.quantity[which],
             self.side[which],
+            self.estimate.take(which, axis=1),
             self.peak[which],
-            self.estimate[which],
             self.target[which],
             self.correction and self.correction.take(which),
         )
+
+    def link_at_estimate(self) -> Array:
+        """Times the side."""
+        return self.side * self.links(self.surface, self.estimate, self.quantity)
 
     def signed_link(self, at: Array, units: Array) -> Derivatives:
         """The link times the side, with its derivatives per unit of each coordinate."""
@@ -211,8 +216,9 @@ def follow_profiles(searches: Searches[S], start: Array) -> Ends:
     ends = Ends(np.full(start.shape[1], np.nan), start.copy())
     active = np.arange(start.shape[1])
     iterate = _Iterate.starting(start)
+    at_estimate = searches.link_at_estimate()
     for _ in range(MAX_STEPS):
-        iterate, (done, link) = _step(searches, iterate)
+        iterate, (done, link) = _step(searches, iterate, at_estimate[active])
         if not np.count_nonzero(done):
             continue
         ends.link[active[done]] = (searches.side * link)[done]
@@ -226,10 +232,10 @@ def follow_profiles(searches: Searches[S], start: Array) -> Ends:
     return ends
 
 
-def _step(searches: Searches[S], last: _Iterate) -> tuple[_Iterate, _Verdict]:
+def _step(searches: Searches[S], last: _Iterate, link_at_estimate: Array) -> tuple[_Iterate, _Verdict]:
     """Tries the last iterate's step. If that is accepted, the next is planned from there; if not, it is cut back."""
     trial = _try_step(searches, last)
-    toward_target = _root_step(searches, trial, last)
+    toward_target = _root_step(searches, trial, last, link_at_estimate)
     iterate = _plan_step(searches.surface, trial, toward_target, last)
     verdict = _test_convergence(searches, trial, toward_target, iterate.radius, np.isneginf(last.link))
 
@@ -253,10 +259,10 @@ def _try_step(searches: Searches[S], last: _Iterate) -> _TrialPoint:
     return _TrialPoint(at, units, likelihood.value, fall, link, profile, curvature, is_near)
 
 
-def _root_step(searches: Searches[S], trial: _TrialPoint, last: _Iterate) -> _RootStep:
+def _root_step(searches: Searches[S], trial: _TrialPoint, last: _Iterate, link_at_estimate: Array) -> _RootStep:
     profile = trial.profile
     deviance = 2 * np.maximum(trial.fall - profile.gain, 0)
-    root = np.copysign(np.sqrt(deviance), trial.link.value - searches.side * searches.estimate)
+    root = np.copysign(np.sqrt(deviance), trial.link.value - link_at_estimate)
 
     # r rises along the tangent by slope / r. At the estimate that is 0 / 0, and its limit comes from the curvature.
     is_away = np.abs(root) > NEAR_ESTIMATE
@@ -267,7 +273,7 @@ def _root_step(searches: Searches[S], trial: _TrialPoint, last: _Iterate) -> _Ro
     if searches.correction:
         here = searches.correction.to_root(searches.surface, trial.at, trial.units, profile, root)
         correction = np.where(is_away & trial.is_near_profile, here, last.correction)
-        factor = secant_factor(root - last.root, correction - last.correction)
+        factor = _secant_factor(root - last.root, correction - last.correction)
         rate = rate * np.where(last.correction != 0, factor, 1)
         target = np.where(correction == 0, np.maximum(target, LEAST_FIRST_TARGET), target)
 
@@ -413,11 +419,15 @@ def has_readable_curvature(link: Derivatives) -> Mask:
     return readable
 
 
-def secant_factor(root_change: Array, correction_change: Array) -> Array:
-    """How much faster than r the corrected root rises, as seen over the last step. It is kept from 0.3 to 3, since
-    two points that lie off the profile can mislead."""
-    factor = np.minimum(np.maximum(1 + correction_change / root_change, 0.3), 3)
-    return np.where(np.abs(root_change) > LAST_SHORTFALL, factor, 1)
+def _secant_factor(root_change: Array, correction_change: Array) -> Array:
+    """How much faster than r the corrected root rises, as seen over the last step."""
+    return np.where(np.abs(root_change) > LAST_SHORTFALL, limited_speedup(correction_change / root_change), 1)
+
+
+def limited_speedup(correction_per_root: Array) -> Array:
+    """How much faster than r the corrected root rises. It is kept from 0.3 to 3, since points that lie off the profile
+    can mislead."""
+    return np.minimum(np.maximum(1 + correction_per_root, 0.3), 3)
 
 
 def max_norm(vector: Array) -> Array:

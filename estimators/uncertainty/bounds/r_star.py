@@ -20,10 +20,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from estimators.arrays import take
-from estimators.fitting.linear_algebra import dot
 from estimators.fitting.surface import Surface, units_at
 from estimators.lifedata.sample import Sample
-from estimators.types import Array, Index, Mask
+from estimators.types import Array, Index
 from estimators.uncertainty.bounds.profile import MOST_NARROWING, LocalProfile
 
 SPACING = 1e-6  # of a one-sided difference, which then errs by about this share
@@ -109,10 +108,6 @@ class RStar:
         most_widening = MOST_NARROWING * len(estimate) / np.fmin(time_share, 1)
         return cls(by_time, by_failure, all_weights, sums[:, 0], log_factor, strength, most_widening)
 
-    @property
-    def is_defined(self) -> Mask:
-        return self.strength > 0
-
     def take(self, which: Index) -> "RStar":
         if len(self.strength) == 1:
             return self
@@ -126,12 +121,13 @@ class RStar:
         )
 
     def to_root(self, surface: Any, at: Array, units: Array, profile: LocalProfile, root: Array) -> Array:
-        terms = _terms(surface, _nearby(at, units), self.by_time, self.by_failure)
-        phi, jacobian = _with_slopes(_weighted(self.weights, terms))
-        # Across the normal, the Jacobian is ∂φ/∂λ. Along it, the change in φ takes its place.
-        change = phi - self.at_estimate + dot(jacobian, profile.nuisance_step[:, None])
-        matrix = jacobian + profile.normal[:, None] * (change - dot(jacobian, profile.normal[:, None]))
-        sign, log_volume = np.linalg.slogdet(matrix.T)
+        phi = _weighted(self.weights, _terms(surface, _nearby(at, units), self.by_time, self.by_failure))
+        # Bordered by the normal, the Jacobian ∂φ/∂θ counts only across it, where it is ∂φ/∂λ.
+        bordered = np.zeros((len(at) + 1, *phi.shape[1:]))
+        bordered[0, 1:] = profile.normal
+        bordered[1:, 0] = self.at_estimate - phi[:, 0]
+        bordered[1:, 1:] = (phi[:, 1:] - phi[:, :1]) / SPACING
+        sign, log_volume = np.linalg.slogdet(bordered.T)
         log_u = log_volume + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
         correction = np.where(sign * root > 0, log_u - np.log(np.abs(root)), -np.inf) / root
         limited: Array = self.strength * np.maximum(correction, -self.most_widening)

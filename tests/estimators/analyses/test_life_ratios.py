@@ -61,10 +61,8 @@ def test_a_weibull_ratio_is_bounded_by_its_profile():
     assert falls == pytest.approx([stats.chi2.ppf(0.95, 1)] * 2, abs=1e-3)
 
 
-def test_a_function_of_one_part_has_that_parts_own_bounds(monkeypatch):
+def test_a_function_of_one_part_has_that_parts_own_bounds():
     """One test ended by time and the other at a failure, and each keeps its form of r*."""
-    # The two searches take different paths, so the quick one must run on until it is as exact as this comparison.
-    monkeypatch.setattr("estimators.uncertainty.bounds.direct.LAST_SHORTFALL", 1e-5)
     fitted = groups.fit(request_of([NORTH, EAST], interval="corrected_likelihood"))
     parts = {"north": fitted.fitted(0), "east": fitted.fitted(1)}
     for name, part in parts.items():

@@ -100,10 +100,7 @@ def test_a_simple_step_of_the_exponential_has_a_closed_form():
 
 
 @pytest.mark.parametrize("ending", [{}, {"ended_by": "failure"}])
-def test_steps_that_change_nothing_give_the_bounds_of_constant_stress(ending, monkeypatch):
-    monkeypatch.setattr(
-        "estimators.uncertainty.bounds.direct.LAST_SHORTFALL", 1e-4
-    )  # the two searches take other paths
+def test_steps_that_change_nothing_give_the_bounds_of_constant_stress(ending):
     asked = {"use": [{"volts": 6}], "quantiles": [0.1]} | ending
     level = [
         {"steps": [{"at": each["at"], "until": 200}, {"at": each["at"]}], "data": each["data"]} for each in CONSTANT

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from estimators.errors import InvalidRequest
-from estimators.uncertainty.bounds import direct
+from estimators.uncertainty.bounds import direct, profile
 from tests.support.estimating import bounds_of, mle_of, values_of, warnings_of
 from tests.support.independent import frozen
 from tests.support.independent_r_star import Definition
@@ -124,3 +124,17 @@ def test_the_short_way_and_the_safeguarded_search_agree(name, data, monkeypatch)
     by_either = every_bound()
     monkeypatch.setattr(direct, "MAX_STEPS", 0)
     assert by_either == pytest.approx(every_bound(), rel=3e-3)
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+@pytest.mark.parametrize("data", [STRAY, TYPE_1])
+def test_a_wide_bound_is_as_exact_as_the_safeguarded_search_run_to_its_end(name, data, monkeypatch):
+    def every_bound():
+        fit = mle_of(distribution=name, data=data, quantiles=[0.001, 0.1, 0.9])
+        return [end for row in [*fit["quantiles"], fit["mean"]] for end in bounds_of(row)]
+
+    as_given = every_bound()
+    monkeypatch.setattr(direct, "MAX_STEPS", 0)
+    monkeypatch.setattr(profile, "LAST_SHORTFALL", 1e-6)
+    monkeypatch.setattr(profile, "LAST_GAIN", 1e-10)
+    assert as_given == pytest.approx(every_bound(), rel=2e-4)
