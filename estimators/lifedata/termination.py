@@ -30,6 +30,7 @@ LONG_AFTER = 0.5
 
 LEAST_SHARE = 0.01  # is taken off every share, so that most tests need only one form of r*
 HUGE = 1e100  # stands for an infinite cumulative hazard, so that padding times it is 0
+FEW = 4  # survivors
 SAME_COVARIATE = 9  # decimals; the covariates have a spread of 1
 
 
@@ -122,8 +123,10 @@ class Termination:
         """By replication, from 0 to 1: how far the test is from one that units left only at failures."""
         sample = self.hazards
         is_timed = self.heeded & (self.stated == "time")
-        distance = self._set_by_clock
-        if (distance < NEARLY_PIVOTAL).any():  # most tests are spared the sort
+        distance = self._set_by_clock  # this and the next are parts of the distance, and spare most tests the sort
+        if np.count_nonzero(distance < NEARLY_PIVOTAL):
+            distance = np.maximum(distance, self._first_survivors_distance())
+        if np.count_nonzero(distance < NEARLY_PIVOTAL):
             # Late entry ruins conditional bounds through the widest spreads, so it is judged at thrice the fitted one.
             distance = weighted_sum(sample.entries.count, np.cbrt(sample.entries.time))
             right = sample.right
@@ -167,6 +170,14 @@ class Termination:
         gaps = self._to_nearest_failure(lower, self._spans) + self._to_nearest_failure(upper, self._spans)
         expected: Array = np.fmin(self.hazards.failed() * gaps / upper.time, HUGE)
         return expected
+
+    def _first_survivors_distance(self) -> Array:
+        """At least how far a few survivors lie, together, from the nearest failure or the start of the test."""
+        right = self.hazards.right
+        times = right.time[:FEW]
+        to_failure = np.minimum.reduce(np.abs(self.hazards.failures.time[:, None] - times), initial=np.inf)
+        distance: Array = np.add.reduce(right.count[:FEW] * np.minimum(to_failure, times))
+        return distance
 
     def _to_nearest_failure(self, rows: Rows, place: slice) -> Array:
         """From each row to the nearest failure of its condition, or to the start of the test."""

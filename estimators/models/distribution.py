@@ -134,7 +134,7 @@ class FittedDistribution(Fitted[Point]):
     def termination(self) -> Termination | None:
         return super().termination if self.found else None
 
-    @property
+    @cached_property
     def _termination(self) -> Termination:
         """Condensing would hide that a large sample's units left only at failures."""
         is_spared = is_large(self.sample) and not censored_at_failures(self.sample, self.origin)[0]
@@ -187,9 +187,9 @@ class FittedDistribution(Fitted[Point]):
         if bounding.interval != "auto" or not hands_over:
             return found
         following, shares = choice.handover(method, self.model, self.sample, self._termination)
-        which = np.flatnonzero(np.broadcast_to(shares > NEGLIGIBLE, self.replications))
-        if not len(which):
+        if not np.count_nonzero(shares > NEGLIGIBLE):
             return found
+        which = np.flatnonzero(np.broadcast_to(shares > NEGLIGIBLE, self.replications))
         near = self.take(which)
         widening = np.sqrt(near.bartlett_factor()) if following == "likelihood" else 1
         theirs = near.links_by(following, quantities, bounding, take(score, which) * widening).links

@@ -221,9 +221,9 @@ class Fitted(ABC, Generic[P]):
         factors = np.ones(size)
         at_once = max(1, SEARCHES_AT_ONCE // len(quantities))
         for method, takes_it in self.methods(bounding.interval).items():
-            chosen = (takes_it | np.zeros(size, dtype=bool)).nonzero()[0]
-            if not len(chosen):
+            if not np.count_nonzero(takes_it):
                 continue
+            chosen = np.arange(size) if takes_it.size == 1 else takes_it.nonzero()[0]
             methods[chosen] = method
             if bounding.interval == "auto" and method == "likelihood":
                 factors[chosen] = take(self.bartlett_factor(), chosen)

@@ -5,7 +5,7 @@ conditional bounds exact, and their Wald bounds those of the textbooks.
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,6 +123,7 @@ def _log_cumulative_hazard(life: Lifetime, time: Array, age: float | None) -> Ar
     return np.where(time > age, np.log(np.maximum(further, 0)), -np.inf)
 
 
+@cache
 def _parameter(parameter: Parameter, sets_the_life: bool) -> QuantityGroup[Point]:
     role = parameter.role
     logged = parameter.domain == "positive" and role != "location"  # a location on log time is a log already

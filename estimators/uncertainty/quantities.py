@@ -73,13 +73,16 @@ class QuantityStack(Generic[P]):
 
     def __init__(self, groups: Iterable[QuantityGroup[P]]) -> None:
         self.groups = [group for group in groups if len(group.at)]
+        self._sizes = [len(group.at) for group in self.groups]
+        self._starts = list(accumulate(self._sizes, initial=0))
+        self._rows = [slice(*ends) for ends in pairwise(self._starts)]
 
     def __len__(self) -> int:
         return self._starts[-1]
 
     def __iter__(self) -> Iterator[tuple[QuantityGroup[P], slice]]:
         """Each group, with its rows in the stack."""
-        return zip(self.groups, (slice(*ends) for ends in pairwise(self._starts)), strict=True)
+        return zip(self.groups, self._rows, strict=True)
 
     def only(self, chosen: Mask) -> "QuantityStack[P]":
         """The model's parameters must all be chosen."""
@@ -130,7 +133,11 @@ class QuantityStack(Generic[P]):
     def falls(self) -> Mask:
         return self.where(lambda group: group.falls)
 
-    @property
+    @cached_property
+    def reaches_limit(self) -> Mask:
+        return self.where(lambda group: group.reaches_limit)
+
+    @cached_property
     def may_be_infinite(self) -> Mask:
         return self.where(lambda group: group.may_be_infinite)
 
@@ -171,14 +178,6 @@ class QuantityStack(Generic[P]):
             heads = [{"probability" if kind == "quantiles" else "time": at} for at in group.at.tolist()]
             filing.append((kind, kind != group.kind, group.keys, place, heads))
         return filing
-
-    @cached_property
-    def _sizes(self) -> list[int]:
-        return [len(group.at) for group in self.groups]
-
-    @cached_property
-    def _starts(self) -> list[int]:
-        return list(accumulate(self._sizes, initial=0))
 
 
 def _is_asked(sides: Sides, side: str, group: QuantityGroup[Any]) -> bool:

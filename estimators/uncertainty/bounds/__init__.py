@@ -89,7 +89,7 @@ class Bounds:
         bartlett_factor: Array,
     ) -> "Bounds":
         """From arrays of (side, quantity, replication), with the lower link first."""
-        is_open = np.isinf(links) & ~quantities.where(lambda group: group.reaches_limit)[:, None]
+        is_open = np.isinf(links) & ~quantities.reaches_limit[:, None]
         ends = unlinked_ends(np.where(is_open, np.nan, links), quantities)
         ends[np.isinf(ends)] = np.nan
         if sides == "two":

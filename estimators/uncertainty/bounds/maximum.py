@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Generic
 
 import numpy as np
@@ -36,9 +36,7 @@ class Maximum(Generic[P]):
     def sensitivities_to(self, function: Callable[[P], Array], information: Array) -> Array:
         """The same, from the information on the first so many coordinates. The others are held."""
         size = len(information)
-        axes = np.eye(len(self.at), size)
-        offsets = SPACING * np.hstack([axes, -axes])[..., None]
-        values = function(self.parameters(self.surface, self.at[:, None] + offsets))
+        values = function(self.parameters(self.surface, self.at[:, None] + _offsets(len(self.at), size)))
         slopes = (values[:, :size] - values[:, size:]).swapaxes(0, 1) / (2 * SPACING)
         return whitened(information, slopes)
 
@@ -56,6 +54,13 @@ class Maximum(Generic[P]):
         restarts = quantities.parameters if parameters is None else parameters
         surface: Any = self.surface
         return LikelihoodRatio(surface, self.at, self.derivatives, links, irregular, restarts)
+
+
+@cache
+def _offsets(coordinates: int, varied: int) -> Array:
+    """A little way along each of the first so many coordinates, and then as far back."""
+    axes = np.eye(coordinates, varied)
+    return SPACING * np.hstack([axes, -axes])[..., None]
 
 
 def wald_ends(centre: Array, sensitivities: Array, score: Array) -> Array:
