@@ -135,8 +135,12 @@ class SteppedDesign:
         if np.abs(offsets).max() > LARGEST_OFFSET:
             raise InvalidRequest("A held term is too large to work with. Check it, and the stress's unit.", "/terms")
         basis = basis_of(design, matrix)
-        names = [profile_name(profile.steps) for profile in reached]
-        distinct = dict(zip(names, reached, strict=True))
+        # Samples that were stated to share a profile are one test, however early some of them left it.
+        stated_names = [profile_name(profile.steps) for profile in stated]
+        furthest = dict(sorted(zip(stated_names, reached, strict=True), key=lambda named: len(named[1].steps)))
+        followed = [furthest[name] for name in stated_names]
+        names = [profile_name(profile.steps) for profile in followed]
+        distinct = dict(zip(names, followed, strict=True))
         number_of = {name: number for number, name in enumerate(distinct)}
         profiles = profiles_of(list(distinct.values()), design, basis)
         return cls(design, basis, tested, level_numbers, profiles, np.array([number_of[name] for name in names]))
