@@ -3,7 +3,7 @@ or the samples fitted beside it; and bounds are nested in the confidence."""
 
 import pytest
 
-from tests.support.invariance import Case, Row, case_of, faults
+from tests.support.invariance import KINDS, Case, Row, case_of, faults
 
 WEIBULL = {"distribution": "weibull"}
 SEEDS = {
@@ -14,12 +14,22 @@ SEEDS = {
     "mixture": [5],
     "forecast": range(2),
     "nonparametric": range(4),
+    "comparison": [1, 2],
+    "prior": range(2),
+    "steps": [2],
+    "repairs": [2, 3],
+    "degradation": range(5),
+    "replacement": [4],
+    "system": [4],
+    "interference": [4],
 }
+FURTHER_SEEDS = range(8, 11)
 
 
-@pytest.mark.parametrize("analysis", SEEDS)
-def test_no_bound_moves_on_seeded_samples(analysis):
-    found = [faults(case_of(analysis, seed)) for seed in SEEDS[analysis]]
+@pytest.mark.parametrize("is_further", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("analysis", KINDS)
+def test_no_bound_moves_on_seeded_samples(analysis, is_further):
+    found = [faults(case_of(analysis, seed)) for seed in (FURTHER_SEEDS if is_further else SEEDS[analysis])]
     assert [each for each in found if each] == []
     assert [] in found  # some had an estimate
 
@@ -34,3 +44,10 @@ def test_no_bound_moves_on_seeded_samples(analysis):
 )
 def test_nor_where_r_star_is_hardly_defined(rows):
     assert faults(Case("estimate", WEIBULL, rows)) == []
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(reason="far out on a side that the data hardly bound, r* is not nested in the confidence")
+@pytest.mark.parametrize(("analysis", "seed"), [("steps", 0), ("system", 11)])
+def test_nor_where_a_side_is_all_but_open(analysis, seed):
+    assert faults(case_of(analysis, seed)) == []
