@@ -25,6 +25,10 @@ class Printed:
 
     __hash__ = None
 
+    def rounds(self, number):
+        """Whether it is the nearest to the number, with its digits."""
+        return abs(number - self.value) <= self.step * (0.5 + 1e-9)
+
     def __repr__(self):
         return self.text
 
