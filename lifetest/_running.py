@@ -79,8 +79,11 @@ class _Function:
             if self._data_keywords and analysis.needs_file and not data and not fields.keys() & _HOLDING_DATA:
                 raise InvalidRequest(f"There are no data. {self._how_to_give_data()}")
             self._refuse_file_options(of_file)
-            with naming_rows():
-                return self._flat.run(fields | self._data_fields(data), limits)
+            fields |= self._data_fields(data)
+            if not analysis.lives:
+                return self._flat.run(fields, limits)
+            with naming_rows():  # of the lives' own files
+                return self._flat.run(fields, limits)
         if data:
             raise InvalidRequest(f"The data are given twice: as the first argument, and in {next(iter(data))}.")
         if isinstance(source, Result):

@@ -50,10 +50,8 @@ class RowArrays:
 
     def columns(self) -> Array:
         """Lower end, upper end, count and entry."""
-        ends = ("time", "time") if "time" in self.fields else ("lower", "upper")
         columns = np.empty((4, len(self)))
-        columns[0] = self.fields[ends[0]]
-        columns[1] = self.fields[ends[1]]
+        columns[:2] = self.fields["time"] if "time" in self.fields else (self.fields["lower"], self.fields["upper"])
         columns[2] = self.fields.get("count", 1)
         columns[3] = self.fields.get("entry", 0)
         return columns
@@ -111,8 +109,8 @@ class Data(WithSuspensions):
 
     def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
         limits.check_rows(len(self), "/data")
-        lower, upper, count, entry = self.columns()
-        return Observations(lower, upper, count, entry, self.unrecorded, self.pointer)
+        columns = self.columns()
+        return Observations(columns[0], columns[1], columns[2], columns[3], self.unrecorded, self.pointer)
 
     @property
     def has_arrays(self) -> bool:
@@ -188,7 +186,7 @@ def _rows_of(values: Any, are_intervals: bool) -> object:
         return array.tolist()
     if type(array) is np.ndarray and array.dtype.kind in "fiu":  # not a masked array, whose gaps would be lost
         numbers = array.astype(float)
-        if np.count_nonzero(np.abs(numbers) <= MAX_MAGNITUDE) == numbers.size:
+        if np.vdot(numbers, numbers) < MAX_MAGNITUDE**2:  # one call shows that all are finite and in range
             return RowArrays({"lower": numbers[:, 0], "upper": numbers[:, 1]} if are_intervals else {"time": numbers})
     rows = array.tolist()
     return [{"lower": lower, "upper": upper} for lower, upper in rows] if are_intervals else rows

@@ -70,9 +70,11 @@ class Observations:
         late = present & (self.entry > 0)
         failures = present & (self.lower == self.upper)
         right = present & (self.upper == np.inf)
-        # A unit that entered late and was found failed must have failed after it entered, and so in an interval.
-        left = present & (self.lower == -np.inf) & ~late
-        intervals = present & ~(failures | right | left)
+        left = intervals = present ^ (failures | right)
+        if np.count_nonzero(intervals):
+            # A unit that entered late and was found failed must have failed after it entered, and so in an interval.
+            left = intervals & (self.lower == -np.inf) & ~late
+            intervals = intervals ^ left
         return failures, right, left, intervals, intervals, late
 
     def sample(self) -> Sample:

@@ -1,6 +1,6 @@
 """An estimate, from its request to its reply. Its steps take a batch of samples as readily as one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -103,7 +103,9 @@ def write_reply(options: EstimateOptions, fitted: FittedEstimate, limits: Limits
     if isinstance(fitted.life, DistributionPosterior):
         outcome: Estimates | NoEstimate = estimator.written_with(fitted.life, fitted.fits)
     else:
-        [outcome] = estimator.written(fitted.fits, fitted.sample)
+        [outcome] = estimator.written(
+            fitted.fits, fitted.sample, fitted.by_method if estimator is fitted.estimator else {}
+        )
     if isinstance(outcome, NoEstimate):
         raise outcome
     return EstimateReply(
@@ -192,9 +194,10 @@ class Estimator:
 
     def fits(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> dict[str, Fit]:
         """By each method. A caller that has the MLE already may pass it."""
-        if any(method in RANK_REGRESSIONS for method in self.methods):
-            check_points(sample, self.options.ranking, limits)
-        return dict(fits(self.methods, self.model, sample, self.options.ranking, mle))
+        ranking = self.options.ranking
+        if not set(self.methods).isdisjoint(RANK_REGRESSIONS):
+            check_points(sample, ranking, limits)
+        return dict(fits(self.methods, self.model, sample, ranking, mle))
 
     def fitted(self, method: str, fit: Fit, sample: Sample) -> FittedDistribution:
         return FittedDistribution(fit, sample, self.options.known, bounding=self.bounding if method == "mle" else None)
@@ -206,11 +209,15 @@ class Estimator:
             return fit.refusal(fit.fault[0])
         return NoEstimate(TOO_LARGE) if is_too_large(fitted)[0] else fitted
 
-    def written(self, fits: dict[str, Fit], sample: Sample) -> list[Estimates | NoEstimate]:
-        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data."""
+    def written(
+        self, fits: dict[str, Fit], sample: Sample, made: Mapping[str, FittedDistribution] = {}
+    ) -> list[Estimates | NoEstimate]:
+        """For each replication. It raises an `InvalidRequest` where the bounds do not suit such data. `made` holds the
+        fitted models that the caller has, which so keep what the reply finds for the questions that follow it."""
         leading = "mle" if "mle" in fits else self.methods[0]
         outcomes = [
-            self._of_method(self.fitted(method, fit, sample), method == leading) for method, fit in fits.items()
+            self._of_method(made.get(method) or self.fitted(method, fit, sample), method == leading)
+            for method, fit in fits.items()
         ]
         return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
 
