@@ -47,7 +47,7 @@ ANALYSES = [
     Entry("nonparametric", "nonparametric", "estimate R(t) from a file, with no distribution"),
     Entry("groups", "groups", "fit each sample in a file, and test whether they differ"),
     Entry("mixture", "mixture", "fit a defective fraction, or two populations, to a file"),
-    Entry("regression", "regress", "fit an accelerated life test, or life against covariates"),
+    Entry("regression", "regress", "fit an accelerated test or covariates, or find a failure rate in use"),
     Entry("degradation", "degradation", "find the life from a file of measured wear"),
     Entry("demonstration", "demonstrate", "find how many units to test, and for how long, to show a reliability"),
     Entry("design", "design", "choose the stresses and units of a life test, or judge a plan"),

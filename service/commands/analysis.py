@@ -29,6 +29,7 @@ from service.views.labels import printable
 _METAVARS = {"distribution": "NAME", "known": "NAME=VALUE", "reliability_at": "TIME", "hazard_at": "TIME"}
 _METAVARS |= {"estimate": "PARAMETER", "without": "MODE", "warranty": "AGE", "quantiles": "FRACTIONS"}
 _METAVARS |= {"parts": "LIFE", "stress": "LIFE", "strength": "LIFE"}
+_METAVARS |= {"as_of": "DATE", "ended_by": "WHAT", "each_row": "WHAT", "sales_date": "COLUMN", "sales_count": "COLUMN"}
 _LIFE_FORM = (
     "A LIFE is words between commas: its own file, its distribution, any known parameters, and that file's options. "
     "Two are fans.csv,weibull,time_column=Hours and normal,location=300,scale=30. A part's label is its file's name, "
@@ -42,6 +43,9 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
     flat = flat_request(entry)
     parser = _parser(entry, flat.options_model)
     arguments = parser.parse_args(argv)
+    for name, field in flat.options_model.model_fields.items():
+        if field.is_required() and getattr(arguments, name) is None:
+            parser.error(f"{flag(name)} is required. {_help(name, field).strip()}")
     if entry.plots and arguments.plot_kind and not arguments.plot:
         parser.error("--plot-kind needs --plot, with the file to save it in")
     try:
@@ -94,9 +98,8 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
         (file if name in flat_request(entry).file_model.model_fields else own).add_argument(
             flag(name),
             action="append" if get_origin(field.annotation) is list else "store",
-            required=field.is_required(),
             metavar="true|false" if field.annotation is bool else _metavar(name),
-            help=_help(field, analysis.command_defaults.get(name)),
+            help=_help(name, field, analysis.command_defaults.get(name)).replace("%", "%%"),
             **({"nargs": "?", "const": "true"} if field.annotation is bool else {}),
         )
     return parser
@@ -106,12 +109,13 @@ def _metavar(name: str) -> str:
     return _METAVARS.get(name, name.rpartition("_")[2].upper())
 
 
-def _help(field: FieldInfo, assumed: str | None) -> str:
+def _help(name: str, field: FieldInfo, assumed: str | None = None) -> str:
     literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
     choices = f" One of: {', '.join(get_args(literals[0]))}." if literals else ""
     value = assumed or (None if field.is_required() else field.default)
     default = "" if value is False or value in (None, []) else f" Default: {value}."
-    return f"{field.description}{choices}{default}".replace("`", "").replace("%", "%%")
+    description = (field.description or "").replace(f"as in `{name}=", f"as in `{flag(name)} ")
+    return f"{description}{choices}{default}".replace("`", "")
 
 
 def _outcome(entry: Entry, arguments: argparse.Namespace, limits: Limits) -> Outcome:

@@ -123,7 +123,15 @@ class LifeRows:
 
     @property
     def remaining(self) -> list[Row]:
-        return _by_fraction(self._of("remaining_quantile")) + self.remaining_mean
+        return self.remaining_b_lives + self.remaining_mean
+
+    @property
+    def remaining_b_lives(self) -> list[Row]:
+        return _by_fraction(self._of("remaining_quantile"))
+
+    @property
+    def remaining_b10(self) -> list[Row]:
+        return [row for row in self.remaining_b_lives if _fraction(row) == B10]
 
     @property
     def remaining_mean(self) -> list[Row]:

@@ -16,7 +16,7 @@ from service.files.claims.tables import in_sales
 from service.files.data.account import Form, read_as_of
 from service.files.evidence.roles import Proposal, Roles
 from service.files.layouts.layout import Purpose, Sheet
-from service.files.layouts.returns import Returns, units_of
+from service.files.layouts.returns import Returns, units_of, warn_of_rounded_ages
 from service.files.options import DateOrder
 from service.files.report import ReadAs, listed, quoted
 from service.files.table.column import Column
@@ -67,13 +67,8 @@ def joined(claims: Roles, sales: Roles, purpose: Purpose) -> tuple[Observations,
     last = _last_period(rows, unit, of_claims, claims)
     sheet.choices["as_of"] = last_day(last, unit)
     returns, first_age = _by_age(rows, sale_periods, sold, last, claims)
-    are_spread = len(np.unique(sale_dates.days)) > len(np.unique(sale_periods))
-    if first_age and are_spread and not claims.options.time_unit:
-        claims.cautions.add(
-            "ages_rounded_up",
-            "Units that were sold late in a period count as having run all of it, which makes the shape and a forecast "
-            f"too high. Where both tables give the day, {option('time_unit', 'days')} avoids that.",
-        )
+    if first_age and not claims.options.time_unit:
+        warn_of_rounded_ages(claims.cautions)
     later = returns.survivors[returns.age_now < 1].sum()
     if later and not purpose.takes_shipments:
         claims.cautions.add(

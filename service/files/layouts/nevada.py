@@ -9,7 +9,7 @@ from service.files.cells.headings import says
 from service.files.cells.periods import IN_A_YEAR, Periods, is_period, periods_of
 from service.files.evidence.roles import Roles, ask
 from service.files.layouts.layout import Sheet, Units
-from service.files.layouts.returns import Returns, units_of
+from service.files.layouts.returns import Returns, units_of, warn_of_rounded_ages
 from service.files.table.column import names
 
 
@@ -60,6 +60,8 @@ def _ages(roles: Roles, periods: Periods, returns: Array) -> tuple[Index, Index]
     if periods.is_calendar or (not (returns[ages < 1] > 0).any() and filled[is_reported].all()):
         if lead == 0 and not filled[ages == 1].any():  # the period of shipping has a column, but it is never used
             ages = ages - 1
+        elif lead == 0 and periods.is_calendar and (returns[ages == 1] > 0).any():
+            warn_of_rounded_ages(roles.cautions)
         return ages, ages[:, -1]
     if not filled[ages < 1].any() and (ages < 1).any():
         return ages, ages[:, -1]

@@ -14,6 +14,7 @@ from estimators.lifedata.sample import Rows
 from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 from service.files.layouts.layout import Sheet, Units, ends
+from service.files.report import Cautions
 
 SUSPECT = 1e-3
 """A fall in the returns is remarked on where chance would give it less often than this."""
@@ -85,6 +86,16 @@ def units_of(sheet: Sheet, returns: Returns, written_ages: Index | None = None) 
     survived_to = np.minimum(returns.age_reported, end).astype(float)
     survivors = Units.counted(*ends(survived_to, right=True), returns.survivors * has_run)
     return replace(Units.joined([returned, survivors]), in_service=_in_service(returns, has_run, survived_to))
+
+
+def warn_of_rounded_ages(cautions: Cautions) -> None:
+    """For returns that begin in the very period of the sale."""
+    cautions.add(
+        "ages_rounded_up",
+        "Some units came back in the period of their sale, and every unit counts as having run all of that period. "
+        "If sales were spread through it, the shape and a forecast are too high. Claims and sales that are dated by "
+        f"the day avoid that, with {option('time_unit', 'days')}.",
+    )
 
 
 def _in_service(returns: Returns, has_run: Mask, survived_to: Array) -> InService:

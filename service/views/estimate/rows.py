@@ -95,7 +95,7 @@ def describe(request: EstimateRequest, reply: EstimateReply) -> Description:
         method=f"{_method_sentence(request, method, fit)} {_bounds_sentences(reply, fit)}",
         confidence=fit.interval,
         tables=tables,
-        headlines=life.parameters + life.b10 + (life.remaining_mean or life.mean),
+        headlines=life.parameters + (life.remaining_b10 or life.b10) + (life.remaining_mean or life.mean),
         plots=[REPORT_PLOTS[0], prior_plot(attrgetter("life"))] if fit.prior else REPORT_PLOTS,
         inner_warnings=_warnings(request, reply, fits),
         one_page=True,
@@ -134,10 +134,15 @@ def _shown_fits(request: EstimateRequest, reply: EstimateReply) -> dict[str, Met
 
 def _finding(request: EstimateRequest, life: LifeRows, fit: MethodEstimate) -> str:
     """The life and the reliability that were asked for, and what a Weibull's shape says of the hazard."""
-    rows = [*(life.b10 or life.b_lives[:1] or life.mean), *life.reliabilities[:1], *life.remaining_mean]
+    if request.age is None:
+        lives = life.b10 or life.b_lives[:1] or life.mean
+    else:  # a life from new would be taken for what is left
+        lives = life.remaining_b10 or life.remaining_b_lives[:1]
+    rows = [*lives, *life.reliabilities[:1], *life.remaining_mean]
     stated = [row for row in rows if (row.estimate.value, row.estimate.lower) != (None, None)]
     results = joined([f"{_in_words(row)} is {estimate_phrase(row, fit.interval, request.unit)}" for row in stated])
-    sentence = f"{capitalised(results)}." if results else ""
+    at_age = "" if request.age is None else f"at age {stated_text(request.age)}, "
+    sentence = f"{capitalised(at_age + results)}." if results else ""
     return f"{sentence} {_trend_of_hazard(request, fit)}".strip()
 
 

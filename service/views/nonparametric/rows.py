@@ -67,11 +67,13 @@ def _finding(request: NonparametricRequest, reply: NonparametricReply, reached: 
     if not reply.steps:
         return "No unit failed, so the estimate of R(t) stays at 100%."
     unit = f" {labels.users_text(request.unit)}" if request.unit else ""
-    shares = {"B10": "a tenth", "B50": "half"}
-    ages = [
-        f"{share} by {stated_text(reached[name]['time'])}{unit}" for name, share in shares.items() if name in reached
-    ]
-    sentences = [f"Of the units, {' and '.join(ages).replace(' by ', ' have failed by ', 1)}."] if ages else []
+    ages = {name: f"{stated_text(step['time'])}{unit}" for name, step in reached.items()}
+    sentences = []
+    if "B10" in ages:
+        half = f", and half by {ages['B50']}" if "B50" in ages else ""
+        sentences.append(f"A tenth of the units have failed by {ages['B10']}{half}.")
+    elif "B50" in ages:
+        sentences.append(f"Half of the units have failed by {ages['B50']}.")
     last = next((step for step in reversed(reply.steps) if step["reliability"]), None)
     if last and ("B50" not in reached or last is reply.steps[-1]):
         reliability = estimate_phrase(_reliability(last), reply)

@@ -112,3 +112,17 @@ def test_a_full_disk_is_told_in_a_line_and_spares_the_earlier_report(tmp_path):
     with open("/dev/full", "w") as full:
         shown = subprocess.run([sys.executable, "-c", script + "show(b'a,b')"], stdout=full, stderr=subprocess.PIPE)
     assert (shown.returncode, shown.stderr) == (1, b"lifetest: Cannot write the output: No space left on device.\n")
+
+
+def test_a_running_units_finding_gives_its_remaining_life(fit):
+    """An exponential life has no memory, so B10 is 300 × −ln 0.9 from any age."""
+    _, printed, _ = fit("Time\n100\n200\n600\n", "--age", "50", "--quantiles", "0.1", "--interval", "none")
+    assert "At age 50, the remaining B10 is 31.6" in printed
+
+
+def test_a_missing_flag_is_explained(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["regress", "lives.csv", "--distribution", "weibull"])
+    complaint = capsys.readouterr().err
+    assert "--terms is required." in complaint
+    assert "--terms Oven:arrhenius:celsius" in complaint

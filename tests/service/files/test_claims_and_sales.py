@@ -199,3 +199,7 @@ def test_ages_that_count_the_whole_month_of_the_sale_are_pointed_out():
     claims = UNITS_CLAIMED + "U1,A,2024-11-20\n"
     assert codes(read(claims, UNITS_SOLD)) == ["ages_rounded_up"]
     assert "ages_rounded_up" not in codes(read(claims, UNITS_SOLD, time_unit="days"))
+    assert codes(read(CLAIMS + "Jan 2025,Jan 2025,1\n", SALES)) == ["ages_rounded_up"]
+    from_the_first_month = b"Month,Shipped,Nov,Dec,Jan\nNov,40,2,1,1\nDec,30,,2,0\nJan,20,,,1\n"
+    assert codes(read_file(from_the_first_month)) == ["ages_rounded_up"]
+    assert codes(read_file(CHART.encode())) == codes(read(CLAIMS, SALES)) == []
