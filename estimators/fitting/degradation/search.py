@@ -20,7 +20,8 @@ from estimators.types import Array, Index, Mask
 
 LEAST_NOISE = 1e-5  # of the readings' span. Readings that lie exactly on their lines would have an infinite likelihood
 SPREAD_STARTS = np.array([[0.9, 0.0, 0.7], [0.3, 0.3, 0.1], [0.3, -0.3, 0.1], [0.05, 0.0, 0.5]]).T
-COEFFICIENT_STARTS = np.array([-8.0, -4, -2, -1, -0.5, 0.5, 1, 2, 4, 8])  # in log life, for a covariate's deviation
+# In log life, for a covariate's deviation. They are dense near 0, where the peak is narrow if the times differ little.
+COEFFICIENT_STARTS = np.outer([-1, 1], 2.0 ** np.arange(-4, 4)).ravel()
 NO_SPREAD = 1e-4  # a coordinate of the spread that ends so near 0 is 0
 LEAST_INFORMATION = 1e-4  # on the mean path and the coefficients, in any direction
 MANY_UNITS = 200

@@ -265,3 +265,20 @@ def test_what_has_no_answer_is_refused(request_, error, words):
 def test_work_is_limited():
     with pytest.raises(LimitExceeded):
         ANALYSIS.fit(DegradationRequest.model_validate(CELLS), Limits(max_request_work=10_000))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_weak_stress_is_found_where_the_times_differ_little(seed):
+    """Against least squares on a fine grid of the coefficient."""
+    rng = np.random.default_rng(seed)
+    stress = np.tile([-1.0, 0, 1], 3)
+    times = np.exp(rng.normal(0, 0.1, 9))
+    values = 10 - times * np.exp(0.1 * stress) + rng.normal(0, 0.05, 9)
+    ages = times * np.exp(np.linspace(-2, 2, 4001)[:, None] * stress)
+    correlations = (stats.zscore(ages, axis=1) * stats.zscore(values)).mean(axis=1)
+    variance = values.var() * (1 - (correlations**2).max())
+    rows = np.column_stack([stress, times, values]).tolist()
+    units = [{"at": {"load": load}, "times": [time], "values": [value]} for load, time, value in rows]
+    terms = [{"stress": "load", "relationship": "linear"}]
+    reply = answer({"units": units, "limit": 1, "terms": terms, "interval": "none"})
+    assert reply.log_likelihood == pytest.approx(-4.5 * (np.log(2 * np.pi * variance) + 1), abs=1e-3)
