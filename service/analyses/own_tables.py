@@ -13,9 +13,9 @@ from service.files.reader import Frame, read_table
 from service.files.repairs.log import read_log
 from service.files.repairs.roles import LogOptions
 from service.files.report import Cautions, ReadAs
-from service.files.table.table import Table
+from service.files.table.header import HeadingsRule
 from service.files.unused import unit_label, warn_of_unused_options
-from service.files.wear import WearOptions, read_wear, with_numbers_as_headings
+from service.files.wear import WearOptions, are_numbered_headings, read_wear
 
 
 class Supplied(NamedTuple):
@@ -32,12 +32,12 @@ class OwnTable(NamedTuple):
     options: type[FileOptions]
     read: Callable[[Roles, Json, Limits], tuple[Json, ReadAs]]
     """From the table, with the roles that the options state, and from the request's other fields."""
-    find_headings: Callable[[Table], Table] | None = None
-    """For a table that seems to have none."""
+    are_headings: HeadingsRule | None = None
+    """For a table whose headings may look like data."""
 
     def supply(self, content: bytes | Frame, options: FileOptions, fields: Json, limits: Limits) -> Supplied:
         cautions = Cautions()
-        roles = Roles(read_table(content, options, limits, cautions, self.find_headings), options, cautions)
+        roles = Roles(read_table(content, options, limits, cautions, self.are_headings), options, cautions)
         supplied, read_as = self.read(roles, fields, limits)
         warn_of_unused_options(options, cautions)
         unit, doubts = unit_label(read_as, fields.get("unit"))
@@ -46,5 +46,5 @@ class OwnTable(NamedTuple):
 
 OWN_TABLES: dict[FileContent, OwnTable] = {
     "repairs": OwnTable(("systems",), LogOptions, read_log),
-    "readings": OwnTable(("units",), WearOptions, read_wear, with_numbers_as_headings),
+    "readings": OwnTable(("units",), WearOptions, read_wear, are_numbered_headings),
 }

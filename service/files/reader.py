@@ -1,6 +1,5 @@
 """From the bytes of a file, or from a data frame, to observations, with an account of how they were read."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +47,7 @@ from service.files.reading import Reading, Split
 from service.files.report import Cautions
 from service.files.table.column import Column
 from service.files.table.finding import find_table, frame_table, upright
+from service.files.table.header import HeadingsRule
 from service.files.table.table import Table
 from service.files.table.where import picked_rows, wanted_rows
 from service.files.table.wide import as_long_table
@@ -121,13 +121,11 @@ def read_table(
     options: FileOptions,
     limits: Limits,
     cautions: Cautions,
-    find_headings: Callable[[Table], Table] | None = None,
+    are_headings: HeadingsRule | None = None,
 ) -> Table:
-    """The rows of data under their headings, whatever kind of data they are. `find_headings` is for a kind whose
+    """The rows of data under their headings, whatever kind of data they are. `are_headings` is for a kind whose
     headings may look like data."""
-    table = _whole_table(content, options, limits, cautions)
-    if find_headings and options.header_row is None and not table.has_headings:
-        table = find_headings(table)
+    table = _whole_table(content, options, limits, cautions, are_headings)
     return picked_rows(table, wanted_rows(table, options.where, cautions))
 
 
@@ -154,11 +152,17 @@ def _read_claims(
     return Reading(whole, None, read_as, list(cautions), None, None, np.zeros(len(whole), dtype=bool))
 
 
-def _whole_table(content: bytes | Frame, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+def _whole_table(
+    content: bytes | Frame,
+    options: FileOptions,
+    limits: Limits,
+    cautions: Cautions,
+    are_headings: HeadingsRule | None = None,
+) -> Table:
     if isinstance(content, bytes | bytearray):
         grid_of = workbook_grid if is_workbook(content) else text_grid
         grid = upright(grid_of(content, options, limits, cautions), cautions)
-        return find_table(grid, options, limits, cautions)
+        return find_table(grid, options, limits, cautions, are_headings)
     return frame_table(FrameGrid(content, limits), options, limits, cautions)
 
 

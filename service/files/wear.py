@@ -1,7 +1,7 @@
 """A sheet of readings of wear: a row for each reading, a column for each unit, or a column for each time."""
 
 import re
-from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from service.files.layouts.layout import Sheet
 from service.files.options import TIME_UNITS, FileOptions, Name
 from service.files.report import ReadAs, listed, quoted
 from service.files.table.column import Column, names
-from service.files.table.table import Table
+from service.files.table.header import Row
 from service.files.values.amounts import Values, values_of
 from service.files.vocabulary import HEADINGS
 
@@ -91,21 +91,20 @@ def read_wear(roles: Roles, _: Json, limits: Limits) -> tuple[Json, ReadAs]:
     return {"units": units}, read_as
 
 
-def with_numbers_as_headings(table: Table) -> Table:
+def are_numbered_headings(row: Row, below: Row) -> bool:
     """Times such as "100 h", and units' numbers, pass for data. They are headings where the corner before them is
     unlike the cell below it, or where they rise and either have a unit or follow a word such as "Specimen"."""
-    corner, *others = cells = [column.text(0) for column in table.columns]
-    if len(table.rows) < 2 or len(others) < 2:
-        return table
+    first = next(at for at, pair in enumerate(zip_longest(row, below)) if any(pair))
+    cells = row[first:]
+    if len(cells) < 3:
+        return False
+    corner = cells[0]
     times = [found for cell in cells if (found := _heading_time(cell))]
     numbers = [min(readings(number).values(), default=np.nan) for number, _ in times]
     are_times = len(times) > 1 and (np.diff(numbers) > 0).all()
     names_the_corner = corner.isalpha() and (says(corner, "unit_name") or hint_of(corner) == "bystander")
-    is_unlike_below = not any(map(str.isdigit, corner)) and any(map(str.isdigit, table.columns[0].text(1)))
-    if not (is_unlike_below or (are_times and (any(unit for _, unit in times) or names_the_corner))):
-        return table
-    columns = [replace(column, heading=cell) for column, cell in zip(table.columns, cells, strict=True)]
-    return replace(table, columns=columns, header_row=int(table.row_numbers[0])).cut_to(table.rows[1:])
+    is_unlike_below = not any(map(str.isdigit, corner)) and any(map(str.isdigit, "".join(below[first : first + 1])))
+    return is_unlike_below or bool(are_times and (any(unit for _, unit in times) or names_the_corner))
 
 
 # The roles.

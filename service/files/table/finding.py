@@ -18,9 +18,11 @@ from service.files.report import Cautions, listed, quoted
 from service.files.table.column import ROW_POINTER, Column, NumberColumn
 from service.files.table.header import (
     Header,
+    HeadingsRule,
     Row,
     find_header,
     has_values,
+    header_among_data,
     header_at,
     may_be_header,
     with_headings_parted,
@@ -72,7 +74,9 @@ def _wanted_rows(grid: Grid, options: FileOptions, cautions: Cautions) -> Mask:
     return is_wanted
 
 
-def find_table(grid: TextGrid, options: FileOptions, limits: Limits, cautions: Cautions) -> Table:
+def find_table(
+    grid: TextGrid, options: FileOptions, limits: Limits, cautions: Cautions, are_headings: HeadingsRule | None = None
+) -> Table:
     filled = np.flatnonzero(grid.filled & _wanted_rows(grid, options, cautions))
     if not len(filled):
         raise InvalidRequest("The file is empty.", "/file")
@@ -85,12 +89,14 @@ def find_table(grid: TextGrid, options: FileOptions, limits: Limits, cautions: C
         head = with_headings_parted(head)
     cautions.note_use("header_row")
     header = _header(head, filled, options.header_row)
+    if are_headings and options.header_row is None:
+        header = header_among_data(head, header, are_headings)
     rows = filled[header.first_data :]
     if not len(rows):
         raise InvalidRequest("The file has no rows of numbers below its headings.", "/file")
     limits.check_rows(len(rows), "/file")
     if grid.source.separator == "tab" and _has_tabs_for_alignment(header.headings, head[header.first_data :]):
-        return find_table(grid.without_empty_cells(), options, limits, cautions)
+        return find_table(grid.without_empty_cells(), options, limits, cautions, are_headings)
     above = head[: header.first_data if header.position is None else header.position]
     headings = _aligned(header.headings, grid, rows)
     columns = [Column(grid, rows, at, headings[at] if at < len(headings) else "", rows) for at in range(width)]

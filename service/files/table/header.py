@@ -1,18 +1,22 @@
 """Where the headings are, and so where the data begin, under any titles and above any row of units."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 
 from service.files.cells.amounts import is_timespan
-from service.files.cells.dates import is_date
+from service.files.cells.dates import is_date, is_month
 from service.files.cells.headings import hint_of, is_plain_heading, opens_with_units
 from service.files.cells.numbers import is_number
 from service.files.cells.periods import is_period, periods_of
+from service.files.cells.shapes import shape_of
 from service.files.cells.words import is_error, is_open_end, meaning_of, unit_named
 from service.files.vocabulary import normal
 
 Row = list[str]
+HeadingsRule = Callable[[Row, Row], bool]
+"""Whether a row that passes for data holds headings, given the row below it."""
 
 _MISTYPED = re.compile(r"[<>~+-]?[\d.,]*\d[\d., ]*[^\W\d]{0,2}[\d.,]*[+*?]?|[^\W\d][\d.,]*\d[.,]\d+")
 _PERCENTAGE = re.compile(r"[+-]?\d[\d.,]* ?%")
@@ -48,6 +52,14 @@ def find_header(rows: list[Row]) -> Header:
     if len(_filled(rows[best])) == 1 < width and hint_of(_filled(rows[best])[0]) is None:  # a title, and no headings
         return Header(None, [], best + 1)
     return header_at(rows, best)
+
+
+def header_among_data(rows: list[Row], found: Header, are_headings: HeadingsRule) -> Header:
+    """What was `found` above such headings is a title, which is much narrower than the table."""
+    at = found.first_data
+    if at + 1 >= len(rows) or len(_filled(found.headings)) + 1 >= len(rows[at]):
+        return found
+    return Header(at, rows[at], at + 1) if are_headings(rows[at], rows[at + 1]) else found
 
 
 def with_headings_parted(rows: list[Row]) -> list[Row]:
@@ -124,7 +136,7 @@ def _is_value(cell: str) -> bool:
 def _starts_data(rows: list[Row], at: int) -> bool:
     cells = _filled(rows[at])
     if not has_values(cells):
-        return _has_status(rows, at)
+        return _has_status(rows, at) or _is_like_the_row_below(rows, at)
     if _hints(rows[at]) > 1:
         return False
     below = _filled(rows[at + 1]) if at + 1 < len(rows) else []
@@ -151,6 +163,18 @@ def _has_status(rows: list[Row], at: int) -> bool:
         if not may_be_headings and (cell in below or len(cell) == len(below[0]) == 1):
             return True
     return False
+
+
+def _is_like_the_row_below(rows: list[Row], at: int) -> bool:
+    """A row such as "SN1000, unknown" has no number or date, but above "SN1001, 2025-01-17" it has a bad cell."""
+    if not 0 < at < len(rows) - 1 or _hints(rows[at]) > 1 or not has_values(rows[at + 1]):
+        return False
+    if not 1 < len(rows[at]) == len(rows[at + 1]) == len(_filled(rows[at - 1])):
+        return False
+    return any(
+        (is_month(cell) and is_month(below)) or (shape_of(cell) == shape_of(below) and any(map(str.isdigit, cell)))
+        for cell, below in zip(rows[at], rows[at + 1], strict=True)
+    )
 
 
 def _is_gap(row: Row) -> bool:
