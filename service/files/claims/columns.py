@@ -114,8 +114,7 @@ def _may_count(roles: Roles) -> list[Column]:
     return [
         column
         for column in roles.free
-        if column.is_numeric
-        and column.is_whole
+        if column.may_be_counts
         and not _holds_periods(column)
         and not says(column.heading, "identifier", "money", "time", "other")
         and not (says(column.heading, "number") and _OF_A_CLAIM.intersection(heading_words(column.heading)))

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from estimators.errors import InvalidRequest, Remedy
+from estimators.lifedata.levels import combinations
 from estimators.mentions import option
 from estimators.types import Index, Mask
 from service.files.cells.headings import event_of, is_plain_life, is_summed, is_timed, legend_of, says
@@ -24,6 +25,7 @@ Event = Literal["failure", "end", "start", "planned", "order"]
 
 _ROLES = {"id", "time", "date", "status", "cost", "start", "end", "entry", "lower", "upper", "count", "failures"}
 _FEW_LEVELS = 30
+_FEW_SLIPS = 0.25
 _TIME_OF_DAY = re.compile(r"\d ?pm\b")
 
 
@@ -86,10 +88,17 @@ def systems_of(roles: Roles) -> Index:
 
 def is_constant(column: Column, system: Index) -> bool:
     """Whether each system has one value in it, apart from empty cells."""
+    return _share_of_changes(column, system) == 0
+
+
+def _share_of_changes(column: Column, system: Index) -> float:
+    """Of the filled cells after each system's first, those that hold a further value."""
     rows = np.flatnonzero(column.cells != b"")
-    one_row = np.zeros(system.max() + 1, dtype=int)
-    one_row[system[rows]] = rows
-    return bool((column.cells[rows] == column.cells[one_row[system[rows]]]).all())
+    if not len(rows):
+        return 0
+    systems = np.count_nonzero(np.bincount(system[rows]))
+    values, _ = combinations([system[rows], column.levels.which[rows]])
+    return (len(values) - systems) / max(len(rows) - systems, 1)
 
 
 def decide_roles_of_log(roles: Roles, picked_by: list[Column]) -> None:
@@ -99,6 +108,7 @@ def decide_roles_of_log(roles: Roles, picked_by: list[Column]) -> None:
         raise InvalidRequest(f"{option(name)} has no meaning in a log of repairs. Leave it out.", f"/{name}")
     roles.decide(id_by_heading, machine_by_heading, status_by_words, status_by_codes, cost_by_heading)
     _check_id(roles, picked_by)
+    _ask_about_serial_dates(roles)
     roles.decide(start_by_event, end_by_event, entry_by_heading, end_by_heading, ends_of_periods, counts_by_heading)
     _decide_clock(roles)
     for column in [column for column in roles.free if column not in picked_by]:
@@ -172,8 +182,32 @@ def _check_id(roles: Roles, picked_by: list[Column]) -> None:
         )
 
 
+def _ask_about_serial_dates(roles: Roles) -> None:
+    """Dates that lost their format in a spreadsheet would be passed over, or taken for ages."""
+    for column in roles.free:
+        if column.is_dated or is_timed(column.heading) or not column.may_be_serial_dates:
+            continue
+        event = event_of(column.heading)
+        if event in ("installed", "supplied"):
+            role = "start"
+        elif (event == "failed" or says(column.heading, "reported")) and not roles.has_any("time", "date"):
+            role = "date"
+        else:
+            continue
+        if role not in roles:
+            raise ask(
+                f"{column.title} may hold dates that a spreadsheet has written as numbers. If so, give "
+                f"{option(f'{role}_column')}. If not, name it for what it holds, or leave it out with "
+                f"{option('ignore_column')}.",
+                roles.naming(role, [column]),
+                *([roles.naming("time", [column])] if role == "date" else []),
+                roles.ignoring(column),
+            )
+
+
 def _of_each_system(roles: Roles, columns: list[Column]) -> list[Column]:
-    return [column for column in columns if is_constant(column, systems_of(roles))]
+    """A slip in one row does not make it another kind of column. Reading it refuses that row."""
+    return [column for column in columns if _share_of_changes(column, systems_of(roles)) <= _FEW_SLIPS]
 
 
 def _dated(roles: Roles, *events: str) -> list[Column]:
@@ -216,7 +250,7 @@ def counts_by_heading(roles: Roles) -> list[Proposal]:
     if roles.has_any("count", "failures"):
         return []
     counts = [
-        column for column in roles.hinted("count", "failures") if column.is_whole and not is_timed(column.heading)
+        column for column in roles.hinted("count", "failures") if column.may_be_counts and not is_timed(column.heading)
     ]
     has_other_clock = roles.has_any("time", "upper", "date") or any(
         column not in counts and (column.is_dated or column.hint in ("time", "failures")) for column in roles.free

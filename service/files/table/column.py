@@ -155,7 +155,7 @@ class Column:
         if self.is_monthly:
             return True
         if self.is_numeric:
-            return self.names_a_date and all(20_000 < value < 80_000 or 19e6 < value < 21e6 for value in self.values)
+            return self.names_a_date and self.may_be_serial_dates
         cells = self.stated or [cell.decode(errors="replace") for cell in self.cells[~self.missing][:_SAMPLE_ROWS]]
         others = [cell for cell in cells if meaning_of(cell) != "right_censored"]
         return 2 * sum(map(is_date, others)) >= max(len(others), 1)
@@ -217,6 +217,17 @@ class Column:
     @property
     def is_whole(self) -> bool:
         return self.is_numeric and len(self.values) == len(self.stated) and all(map(float.is_integer, self.values))
+
+    @property
+    def may_be_counts(self) -> bool:
+        """Whether it holds whole numbers, but for a few bad cells, which reading it will refuse."""
+        fractions = sum(not value.is_integer() for value in self.values)
+        return self.is_numeric and 4 * fractions < len(self.values)
+
+    @property
+    def may_be_serial_dates(self) -> bool:
+        """Whether its numbers are in the range that a spreadsheet's days, or dates such as 20240131, have."""
+        return self.is_numeric and all(20_000 < value < 80_000 or 19e6 < value < 21e6 for value in self.values)
 
     @property
     def is_index(self) -> bool:

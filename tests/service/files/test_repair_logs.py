@@ -233,3 +233,24 @@ def test_the_hours_of_each_week_are_not_taken_for_ages():
 def test_a_list_of_lives_is_pointed_out():
     reply = reply_to("Serial,Hours", [(f"S{at}", 130 * at) for at in range(1, 7)], end_time=900)
     assert "single_failures" in [warning["code"] for warning in reply["warnings"]]
+
+
+def test_dates_that_became_numbers_are_asked_about_and_can_be_named():
+    def serial(pump, age):
+        return (AS_OF - date(1899, 12, 30)).days - PUMPS[pump][1] + age
+
+    rows = [(pump, serial(pump, 0), serial(pump, age)) for pump, (ages, _) in PUMPS.items() for age in ages]
+    content = text("Asset,Installed,Reported", rows)
+    options = {"as_of": str(AS_OF), "interval": "none"}
+    for name, column in (("start_column", "Installed"), ("date_column", "Reported")):
+        with pytest.raises(lifetest.Error, match=f'"{column}" may hold dates.*{name}'):
+            lifetest.repairs(io.BytesIO(content), **options)
+        options[name] = column
+    expected = lifetest.repairs(systems=SYSTEMS[:3], interval="none").to_dict()["log_likelihood"]
+    assert lifetest.repairs(io.BytesIO(content), **options).to_dict()["log_likelihood"] == pytest.approx(expected)
+
+
+def test_a_slip_in_one_date_of_installation_does_not_hide_them_all():
+    rows = [(pump, day(pump, age == 980), day(pump, age)) for pump, (ages, _) in PUMPS.items() for age in ages]
+    with pytest.raises(lifetest.Error, match=r'"Installed".*differs from another row'):
+        lifetest.repairs(io.BytesIO(text("Asset,Installed,Reported", rows)), as_of=str(AS_OF), since="2020-01-01")
