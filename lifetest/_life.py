@@ -65,10 +65,20 @@ class Life:
 
     __module__ = "lifetest"
 
-    def __init__(self, fitted: Fitted[Any], spelling: Spelling, tail_doubts: _TailDoubts | None = None) -> None:
-        self._fitted = fitted
+    _tail_doubts: _TailDoubts | None = None
+
+    def __init__(self, find: Callable[[], Fitted[Any]], spelling: Spelling, tail_doubts: _TailDoubts | None) -> None:
+        """`find` gives the fitted model. That holds functions and does not pickle, so it is found again."""
+        self._find = find
         self._spelling = spelling
         self._tail_doubts = tail_doubts
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_fitted"}
+
+    @cached_property
+    def _fitted(self) -> Fitted[Any]:
+        return self._find()
 
     @property
     def parameters(self) -> dict[str, Quantity[float]]:

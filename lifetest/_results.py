@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,11 +14,14 @@ from estimators.analyses.regression.warnings import far_tail
 from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
-from estimators.types import FlatTable, Strict
+from estimators.models.fitted import Fitted
+from estimators.types import FlatTable, Json, Strict
 from lifetest._errors import DataWarning, issued, public_call
 from lifetest._inputs import plain
 from lifetest._life import Life
+from service.analyses.flat_request import flat_request
 from service.analyses.formats import FORMATS, Outcome
+from service.analyses.life_files import with_readings
 from service.errors.spelling import Spelling
 from service.errors.validation import validated
 
@@ -43,6 +46,38 @@ class Result:
         self._limits = limits
         self._spelling = spelling
 
+    def __getstate__(self) -> Json:
+        """The fitted models hold functions, so they stay behind. So does the reply's class, which may have been made
+        for a file."""
+        entry, request, _, reply = self._outcome
+        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        return {
+            "entry": entry,
+            "request": request,
+            "reply": stated,
+            "limits": self._limits,
+            "spelling": self._spelling,
+            "warnings": self.warnings,
+        }
+
+    def __setstate__(self, state: Json) -> None:
+        entry, stated = state["entry"], state["reply"]
+        model = flat_request(entry).reply_model if "read_as" in stated else entry.analysis.reply
+        if "lives_read_as" in stated:
+            model = with_readings(model)
+        self._outcome = Outcome(entry, state["request"], None, model.model_construct(**stated))
+        self._limits = state["limits"]
+        self._spelling = state["spelling"]
+        self.warnings = state["warnings"]
+
+    def _with_models(self) -> Outcome:
+        """A result that was pickled fits its models again, when they are first needed."""
+        entry, request, fitted, _ = self._outcome
+        if fitted is None:
+            with public_call(self._spelling):
+                self._outcome = self._outcome._replace(fitted=entry.analysis.fit(request, self._limits))
+        return self._outcome
+
     def to_dict(self) -> dict[str, Any]:
         """The reply that the HTTP API gives to the same request."""
         reply: dict[str, Any] = json.loads(FORMATS["json"].render(self._outcome, self._limits))
@@ -55,7 +90,7 @@ class Result:
 
     def plot(self, kind: str | None = None, ax: "Axes | None" = None) -> "Figure":
         """Draws a plot, by default the analysis's first, on a new Matplotlib figure or in `ax`."""
-        entry, request, fitted, _ = self._outcome
+        entry, request, fitted, _ = self._with_models()
         with public_call(self._spelling):
             plots = {plot.name: plot for plot in entry.plots}
             name = next(iter(plots)) if kind is None else kind
@@ -68,7 +103,7 @@ class Result:
         with public_call(self._spelling):
             if Path(path).suffix.lower() not in (".html", ".htm"):  # so that a slip never overwrites the data
                 raise InvalidRequest(f'"{path}" must end in .html or .htm.')
-            Path(path).expanduser().write_bytes(self._outcome.report(self._limits))
+            Path(path).expanduser().write_bytes(self._with_models().report(self._limits))
 
     def __repr__(self) -> str:
         with public_call(self._spelling):
@@ -84,9 +119,10 @@ class Fit(Result, Life):
 
     __module__ = "lifetest"
 
-    def __init__(self, outcome: Outcome, limits: Limits, spelling: Spelling) -> None:
-        Result.__init__(self, outcome, limits, spelling)
-        Life.__init__(self, outcome.fitted.life, spelling)
+    @cached_property
+    def _fitted(self) -> Fitted[Any]:
+        life: Fitted[Any] = self._with_models().fitted.life
+        return life
 
 
 class Regression(Result):
@@ -98,9 +134,8 @@ class Regression(Result):
         """The life where each stress has this level, as in `{"Oven": 45}`."""
         with public_call(self._spelling):
             levels = validated(_At, {"condition": plain(condition)}).condition
-            regression = self._outcome.fitted
-            life = Life(regression.at(levels), self._spelling, self._rare_b_lives())
-            issued(regression.warnings_at(levels), self._spelling)
+            life = self._life(levels)
+            issued(self._with_models().fitted.warnings_at(levels), self._spelling)
             return life
 
     def under(self, steps: Sequence[Mapping[str, Any]], *, repeat: bool = False) -> Life:
@@ -110,13 +145,22 @@ class Regression(Result):
         """
         with public_call(self._spelling):
             profile = validated(UseProfile, {"steps": plain(steps), "repeat": repeat})
-            regression = self._outcome.fitted
-            life = Life(regression.under(profile), self._spelling, self._rare_b_lives())
-            issued(regression.warnings_under(profile), self._spelling)
+            life = self._life(profile)
+            issued(self._with_models().fitted.warnings_under(profile), self._spelling)
             return life
 
-    def _rare_b_lives(self) -> Callable[[Sequence[float]], Iterator[Caution]] | None:
-        return partial(far_tail, self._outcome.fitted.data)
+    def _life(self, use: Condition | UseProfile) -> Life:
+        life = Life(partial(self._fitted_in, use), self._spelling, self._rare_b_lives)
+        life._fitted = self._fitted_in(use)  # now, so that a use that the model cannot take is refused at once
+        return life
+
+    def _fitted_in(self, use: Condition | UseProfile) -> Fitted[Any]:
+        regression = self._with_models().fitted
+        life: Fitted[Any] = regression.under(use) if isinstance(use, UseProfile) else regression.at(use)
+        return life
+
+    def _rare_b_lives(self, probabilities: Sequence[float]) -> Iterable[Caution]:
+        return far_tail(self._with_models().fitted.data, probabilities)
 
 
 class Degradation(Fit, Regression):
@@ -129,8 +173,9 @@ class Degradation(Fit, Regression):
         with public_call(self._spelling):
             raise InvalidRequest("Wear gives a life only at a steady condition. Use at(condition).")
 
-    def _rare_b_lives(self) -> None:
+    def _rare_b_lives(self, probabilities: Sequence[float]) -> Iterable[Caution]:
         """That doubt counts failures, and a test of wear has none."""
+        return ()
 
 
 class _At(Strict):

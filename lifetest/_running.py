@@ -88,7 +88,7 @@ class _Function:
             raise InvalidRequest(f"The data are given twice: as the first argument, and in {next(iter(data))}.")
         if isinstance(source, Result):
             self._refuse_file_options(of_file)
-            return self._standing_on(source._outcome, fields, limits)
+            return self._standing_on(source._with_models(), fields, limits)
         content = self._content(source)
         fields = with_file_name(fields, path_of(source))
         if isinstance(content, str):

@@ -22,6 +22,10 @@ class InService:
     """Their times are how long from now they enter service."""
 
 
+def _whole_data(row: int) -> str:
+    return "/data"
+
+
 @dataclass(frozen=True)
 class Observations:
     """In each row, `count` units failed between `lower` and `upper`.
@@ -35,8 +39,8 @@ class Observations:
     count: Array
     entry: Array
     unrecorded: int | None = None
-    pointer: Callable[[int], str] = lambda row: "/data"
-    """Where a row stands in the request, for an error to point at."""
+    pointer: Callable[[int], str] = _whole_data
+    """Where a row stands in the request, for an error to point at. No lambda, since a request must pickle."""
     in_service: InService | None = None
     """For a forecast, where a file shows that the units in service are not simply the survivors at their times."""
 

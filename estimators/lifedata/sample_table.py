@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -97,7 +97,7 @@ class SampleTable(Sequence[TableSample]):
         start = self.starts[number]
         lower, upper, count, entry = self.columns[:, start : start + self.sizes[number]]
         unrecorded = self.unrecorded.get(number)
-        return Observations(lower, upper, count, entry, unrecorded, lambda row: self.pointer(number, row))
+        return Observations(lower, upper, count, entry, unrecorded, partial(self.pointer, number))
 
     def screened(self) -> "ManyObservations":
         """All rows, for checks that note the faulty samples and do not stop at the first."""

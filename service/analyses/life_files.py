@@ -73,7 +73,7 @@ class LifeFiles:
         reply = outcome.reply
         stated = {name: value for name, value in reply if name in reply.model_fields_set}
         stated |= {"lives_read_as": self._read_as, "warnings": [*self._warnings, *reply.warnings]}
-        return outcome._replace(reply=_with_readings(reply.__class__).model_construct(**stated))
+        return outcome._replace(reply=with_readings(reply.__class__).model_construct(**stated))
 
     def _life(self, life: Any, pointer: str, name: str | None) -> Any:
         """One with no `name` goes by its label, which is by default its file's name."""
@@ -166,5 +166,5 @@ def _where_options_go(error: LifetestError) -> str:
 
 
 @cache
-def _with_readings(reply: type[BaseModel]) -> type[BaseModel]:
+def with_readings(reply: type[BaseModel]) -> type[BaseModel]:
     return create_model(reply.__name__, __base__=reply, lives_read_as=(dict[str, ReadAs], ...))

@@ -78,7 +78,7 @@ def joined(claims: Roles, sales: Roles, purpose: Purpose) -> tuple[Observations,
     if not units.count.any():
         raise InvalidRequest("The tables hold no unit that has had a period in service.", "/file")
     entry = np.zeros(len(units.row))
-    observations = Observations(units.lower, units.upper, units.count, entry, None, lambda _: "/file", units.in_service)
+    observations = Observations(units.lower, units.upper, units.count, entry, None, _whole_file, units.in_service)
     return observations, _account(sheet, sales, first_age)
 
 
@@ -229,3 +229,7 @@ def _account(sheet: Sheet, sales: Roles, first_age: int) -> ReadAs:
         "ignored_columns": list(dict.fromkeys([*read_as.ignored_columns, *unread])),
     }
     return read_as.model_copy(update=changes)
+
+
+def _whole_file(row: int) -> str:
+    return "/file"

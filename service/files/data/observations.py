@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.lifedata.observations import Observations
+from estimators.types import Index
 from service.files.layouts.layout import Sheet, Units
 from service.files.table.column import ROW_POINTER
 
@@ -31,9 +33,13 @@ def observations_of(units: Units, sheet: Sheet) -> Observations:
             units.upper,
             units.count,
             entry,
-            pointer=lambda at: f"{ROW_POINTER}{rows[at]}",
+            pointer=partial(_row_pointer, rows),
             in_service=units.in_service,
         )
+
+
+def _row_pointer(rows: Index, at: int) -> str:
+    return f"{ROW_POINTER}{rows[at]}"
 
 
 @contextmanager

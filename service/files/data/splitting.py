@@ -1,6 +1,8 @@
 """The units of a file, divided into samples or into failure modes."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -167,5 +169,9 @@ def table_of(whole: Observations, rows: Index, sizes: Index) -> SampleTable:
     return SampleTable(
         columns=whole.columns().take(rows, axis=1),
         sizes=sizes,
-        pointer=lambda number, row: whole.pointer(int(rows[starts[number] + row])),
+        pointer=partial(_pointer, whole.pointer, rows, starts),
     )
+
+
+def _pointer(in_whole: Callable[[int], str], rows: Index, starts: Index, number: int, row: int) -> str:
+    return in_whole(int(rows[starts[number] + row]))

@@ -1,7 +1,8 @@
 """From the rows of a log to the histories of its systems. Where a watch ends is never guessed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class Log(LogRows):
             ended_at_failure=ended_at_failure,
             failures=failures,
             periods=periods,
-            label=lambda record: labels[record] if record < len(labels) else None,
+            label=partial(_label, labels),
             groups=self._groups(),
         )
         return self._with_idle_systems(histories)
@@ -332,3 +333,7 @@ class Log(LogRows):
             count=np.append(histories.count, idle),
             ended_at_failure=np.append(histories.ended_at_failure, False),
         )
+
+
+def _label(labels: Sequence[str | None], record: int) -> str | None:
+    return labels[record] if record < len(labels) else None
