@@ -32,14 +32,13 @@ def how_many(mask: Mask | np.bool_) -> int:
 
 def weighted_sum(weights: Array, values: Array) -> Array:
     """Down the rows. `values` may have further axes between its rows and its replications."""
-    total: Array
     if weights.shape[1] > 1:
-        total = np.einsum("ir,i...r->...r", weights, values)
+        total: Array = np.einsum("ir,i...r->...r", weights, values)
     elif values.ndim == 2:
         total = weights[:, 0].dot(values)
     else:
         total = weights[:, 0].dot(values.reshape(len(values), -1)).reshape(values.shape[1:])
-    return total
+    return np.asarray(total)
 
 
 def first_reaching(cumulative: Array, levels: Array, row: Index) -> Index:
