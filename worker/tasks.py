@@ -7,6 +7,7 @@ from typing import Any
 
 from celery import shared_task
 
+from estimators.fitting.allocator import release_freed_memory
 from worker.broker import TAKE_TURN, wake_workers
 from worker.database import Database
 from worker.diagnosis import for_log
@@ -42,3 +43,5 @@ def take_turn(task: Any) -> None:
                 return
     except Unavailable as error:
         log.warning("A turn was cut short: %s", for_log(error))
+    finally:
+        release_freed_memory()

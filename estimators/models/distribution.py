@@ -152,12 +152,13 @@ class FittedDistribution(Fitted[Point]):
         """Condensing would lose the rows that a bootstrap redraws, a likelihood's corners, and which entry goes with
         which row, as r* needs to know."""
         needs_rows = method == "bootstrap" or (method == "corrected_likelihood" and len(self.sample.entries) > 0)
-        return self if needs_rows or self.model.family.form.kinked or not self.found else self._condensed
+        return self if needs_rows or self.model.family.form.kinked or not self.found else self._condensed or self
 
     @cached_property
-    def _condensed(self) -> "FittedDistribution":
+    def _condensed(self) -> "FittedDistribution | None":
+        """None where it would be this model, which would then refer to itself, and outlast its use."""
         sample = condensed(self.sample)
-        return self if sample is self.sample else replace(self, sample=sample)
+        return None if sample is self.sample else replace(self, sample=sample)
 
     def for_function(self, function: Callable[[Point], Array], is_on_log: bool) -> "FittedDistribution":
         """Conditional bounds need a quantity that moves one way with the life, and whose link is tame in the tails."""

@@ -141,18 +141,18 @@ class FittedMixture(Fitted[Mixture]):
 
     def working(self, method: IntervalName) -> "FittedMixture":
         """r* needs to know which entry goes with which row, and condensing loses that."""
-        return self if method == "corrected_likelihood" and len(self.sample.entries) else self._condensed
+        return self if method == "corrected_likelihood" and len(self.sample.entries) else self._condensed or self
 
     @cached_property
-    def _condensed(self) -> "FittedMixture":
-        """Unless that moves the peak, as it may where a population is narrow."""
+    def _condensed(self) -> "FittedMixture | None":
+        """None for a small sample, or if that moves the peak, as it may where a population is narrow."""
         if not is_large(self.sample):
-            return self
+            return None
         smaller = condensed(self.sample)
         surface, at = _about(self.model, self.estimate, smaller)
         _, gradient, hessian = surface.derivatives(at)
         shift = np.hypot.reduce(whitened(-hessian, gradient[:, None]), axis=None)
-        return self if shift > SAME_PEAK else replace(self, sample=smaller)
+        return None if shift > SAME_PEAK else replace(self, sample=smaller)
 
     def ratio_links(self, quantities: QuantityStack[Mixture], score: Array, corrected: bool) -> RatioBounds:
         return _Region(self, quantities, float(score[0]), corrected).bounds()

@@ -20,6 +20,7 @@ from service.operations.settings import Settings
 from tests.support.servers import PATIENCE_SECONDS, free_port, wait_for
 
 router = APIRouter(prefix="/v1/probe")
+KEPT: list[bytes] = []
 
 
 def measure(body: bytes, _limits: object) -> dict[str, int]:
@@ -41,6 +42,15 @@ def hold(body: bytes, _limits: object) -> str:
     return "released"
 
 
+def litter(_body: bytes, _limits: object) -> int:
+    """Leaves 100 MB in a cycle, and 100 MB of freed blocks below one that stays in use."""
+    cycle = [b"x" * 100_000_000]
+    cycle.append(cycle)
+    blocks = [b"x" * 100_000 for _ in range(1000)]
+    KEPT.append(blocks[-1])
+    return os.getpid()
+
+
 def fail(body: bytes, _limits: object) -> None:
     raise ZeroDivisionError(body.decode())
 
@@ -53,7 +63,7 @@ def holders(folder: Path, count: int = 1) -> list[int]:
 
 @router.post("/{work}")
 async def post_work(request: Request, work: str):
-    return await offload(request, {"measure": measure, "hold": hold, "fail": fail}[work])
+    return await offload(request, {"measure": measure, "hold": hold, "litter": litter, "fail": fail}[work])
 
 
 @router.get("/owner")

@@ -9,7 +9,7 @@ import struct
 import sys
 import threading
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
 from service.api.offload.budget import OverBudget, within_budget
@@ -18,8 +18,11 @@ from worker.priority import lower_priority
 
 LENGTHS = struct.Struct("!QQ")
 """What precedes each message: the length of its pickle, and of the raw body that follows."""
-OBJECTS_BETWEEN_COLLECTIONS = 500_000
-"""During a call. At Python's 700, searching for cycles takes a third of the time of a reply with many samples."""
+OBJECTS_BETWEEN_COLLECTIONS = 10_000
+"""At Python's 700, searching for cycles slows a reply with many samples. Far above this, cycles of a few objects that
+hold large arrays would pile up."""
+IDLE_SECONDS = 1
+"""Freed memory is kept so long after a call, for the next one."""
 
 
 def main() -> None:
@@ -33,13 +36,25 @@ def main() -> None:
     threading.Thread(target=_listen, args=(os.fdopen(take_lifeline(), "rb"), calls), daemon=True).start()
     for module in sys.argv[1:]:  # the slow imports: after the niceness, and before the first call
         importlib.import_module(module)
-    from estimators.fitting.allocator import keep_freed_memory
+    from estimators.fitting.allocator import keep_freed_memory, release_freed_memory
 
     keep_freed_memory()
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    has_worked = False
     while True:
-        outcome = _outcome(*calls.get())
-        outcomes.write(LENGTHS.pack(len(outcome), 0) + outcome)
-        outcomes.flush()
+        try:
+            _send(outcomes, _outcome(*calls.get(timeout=IDLE_SECONDS if has_worked else None)))
+            has_worked = True
+        except Empty:
+            release_freed_memory()
+            has_worked = False
+
+
+def _send(stream: BinaryIO, outcome: bytes) -> None:
+    stream.write(LENGTHS.pack(len(outcome), 0))
+    stream.write(outcome)
+    stream.flush()
 
 
 def _listen(stream: BinaryIO, calls: SimpleQueue[tuple[bytes, bytes]]) -> None:
@@ -56,8 +71,6 @@ def _outcome(call: bytes, body: bytes) -> bytes:
     from estimators.errors import LifetestError, LimitExceeded
     from service.errors.problems import Fault, Problem, trace
 
-    thresholds = gc.get_threshold()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         function, arguments, budget = pickle.loads(call)
         work = partial(function, body, *arguments)
@@ -68,8 +81,6 @@ def _outcome(call: bytes, body: bytes) -> bytes:
         return pickle.dumps(LimitExceeded("This request needs more memory than the service has. Send fewer rows."))
     except Exception as error:
         return pickle.dumps(Fault(trace(error)))
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 if __name__ == "__main__":

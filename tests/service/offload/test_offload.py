@@ -1,6 +1,7 @@
 import asyncio
 import http.client
 import os
+import platform
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
@@ -49,6 +50,14 @@ def test_heavy_work_runs_in_a_niced_process_that_is_used_again(client):
     assert first["bytes"] == MEGABYTE
     assert first["pid"] != os.getpid()
     assert first["niceness"] == min(os.nice(0) + 10, 19)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators have rules of their own")
+def test_a_process_returns_to_about_its_idle_size(client):
+    process = psutil.Process(client.post("/v1/probe/measure").json()["pid"])
+    idle = process.memory_info().rss
+    assert client.post("/v1/probe/litter").json() == process.pid
+    assert wait_for(lambda: process.memory_info().rss < idle + 20 * MEGABYTE)
 
 
 def test_a_killed_process_fails_its_own_request_and_no_other(client, hold, tmp_path):
