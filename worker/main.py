@@ -1,7 +1,6 @@
 """The worker: Celery's pool of processes, and the reconciler that runs beside it."""
 
 import logging
-import os
 import sys
 import time
 from contextlib import closing, suppress
@@ -11,7 +10,7 @@ from celery import Celery, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from worker import tasks  # noqa: F401  (registers the task, and loads NumPy once, before the pool forks)
+from worker import process
 from worker.broker import celery_app, wake_workers
 from worker.database import Database
 from worker.diagnosis import for_log
@@ -22,9 +21,10 @@ from worker.steps import LEASE_SECONDS, Steps
 
 log = logging.getLogger(__name__)
 
-NICENESS = 10
 RECONCILE_SECONDS = 1.0
 REDIS_TIMEOUT_SECONDS = 2
+START_SECONDS = 60
+"""What a new process may take to start. A spawned one has to import everything."""
 
 
 class Reconciler:
@@ -87,15 +87,23 @@ def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECO
     """Works until SIGTERM or Ctrl-C, and returns an exit status."""
     logging.captureWarnings(True)
     app = celery_app(redis_url)
-    app.conf.update(lifetest_redis_url=redis_url, lifetest_lease_seconds=lease_seconds, worker_redirect_stdouts=False)
+    app.conf.update(
+        imports=[process.__name__],
+        lifetest_redis_url=redis_url,
+        lifetest_lease_seconds=lease_seconds,
+        worker_proc_alive_timeout=START_SECONDS,
+        worker_redirect_stdouts=False,
+    )
     reconciler = Reconciler(app, Database(redis_url, REDIS_TIMEOUT_SECONDS), processes)
     signals.worker_ready.connect(reconciler.start)
     signals.worker_shutdown.connect(reconciler.stop)
-    signals.worker_process_init.connect(_yield_to_requests)
     signals.setup_logging.connect(_keep_logging)
+    has_threads = sys.platform == "win32"  # where Celery's pool of processes does not work
+    if has_threads:
+        process.set_up()
     celery_worker = app.Worker(
         concurrency=processes,
-        pool_cls="threads" if sys.platform == "win32" else "prefork",
+        pool_cls="threads" if has_threads else "prefork",
         consumer_cls=PromptConsumer,
         quiet=True,
         without_gossip=True,
@@ -104,11 +112,6 @@ def run_worker(redis_url: str, processes: int, lease_seconds: float = LEASE_SECO
     )
     celery_worker.start()
     return int(celery_worker.exitcode or 0)
-
-
-def _yield_to_requests(**_: Any) -> None:
-    if sys.platform != "win32":
-        os.nice(NICENESS)
 
 
 def _keep_logging(**_: Any) -> None:

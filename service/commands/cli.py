@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import logging
 import os
 import sys
@@ -26,6 +27,7 @@ BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "V
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    _write_any_letter()
     arguments = _parser().parse_args(argv)
     arguments.owns_process = argv is None
     # Before NumPy loads, here or in a child. Each process has a core of its own, and a sum must not depend on threads.
@@ -34,6 +36,13 @@ def main(argv: Sequence[str] | None = None) -> None:
         sys.exit(arguments.run(arguments))
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _write_any_letter() -> None:
+    """A file or a pipe gets UTF-8, where Windows would use a code page that has no β. A terminal gets what it can."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -133,10 +142,8 @@ def _worker(arguments: argparse.Namespace) -> int:
         from worker.presence import has_local_worker
 
         return 0 if has_local_worker(redis_url) else 1
-    from estimators.fitting.allocator import keep_freed_memory
     from worker.main import run_worker
 
-    keep_freed_memory()  # the processes that it forks inherit this
     return run_worker(redis_url, settings.workers)
 
 

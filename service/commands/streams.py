@@ -1,7 +1,6 @@
 """A command's files, and its standard input and output."""
 
 import argparse
-import io
 import os
 import re
 import shutil
@@ -54,8 +53,6 @@ def show(output: str | bytes) -> None:
     if sys.stdout.isatty():
         text = output.decode("utf-8-sig", "replace") if isinstance(output, bytes) else output
         output = _STEERING.sub(" ", text.replace("\r\n", "\n")).removesuffix("\n")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8" if not sys.stdout.isatty() else None, errors="replace")
     try:
         if isinstance(output, bytes):
             sys.stdout.buffer.write(output)

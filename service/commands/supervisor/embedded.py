@@ -69,12 +69,12 @@ def _options(address: Path, memory_mb: int) -> list[str]:
 
 
 @contextmanager
-def _claimed(data_dir: Path) -> Iterator[IO[str]]:
+def _claimed(data_dir: Path) -> Iterator[IO[bytes]]:
     """Two servers on one folder would ruin it. Yields a lock for the server to inherit, which lasts as long as it."""
     with ExitStack() as stack:
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-            ours, servers = (stack.enter_context((data_dir / name).open("a")) for name in ("serve.lock", "redis.lock"))
+            ours, servers = (stack.enter_context((data_dir / name).open("ab")) for name in ("serve.lock", "redis.lock"))
         except OSError as error:
             raise CannotServe(f"The data folder {data_dir} cannot be used: {error.strerror}.") from error
         if not _locked(ours, seconds=1):
@@ -87,7 +87,7 @@ def _claimed(data_dir: Path) -> Iterator[IO[str]]:
         yield servers
 
 
-def _locked(file: IO[str], seconds: float) -> bool:
+def _locked(file: IO[bytes], seconds: float) -> bool:
     import fcntl  # Windows has none
 
     deadline = time.monotonic() + seconds
