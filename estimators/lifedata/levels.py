@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from estimators.types import Array, Index
 Level = float | str
 At = Mapping[str, Level]
 """A condition: the level of each stress."""
+_ODD = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio
 
 
 class Levels(NamedTuple):
@@ -32,7 +33,7 @@ class Levels(NamedTuple):
     def take(self, entries: Index) -> "Levels":
         """Its values are those that these entries hold, in the order in which they first appear."""
         held = self.which[entries]
-        first, which = first_seen(held)
+        first, which = _renumbered(held, len(self.values))
         return Levels(self.values[held[first]], which)
 
     def numbers(self) -> Array:
@@ -91,17 +92,45 @@ def other_levels(conditions: Sequence[At], used: Sequence[str]) -> dict[str, set
 
 def first_seen(values: NDArray[Any]) -> tuple[Index, Index]:
     """Where each different value first stands, in that order, and which of them each entry is."""
-    _, first, which = np.unique(values, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    return first[order], np.argsort(order)[which]
+    order = values.argsort()
+    in_order = values[order]
+    is_new = np.ones(len(values), dtype=bool)
+    is_new[1:] = in_order[1:] != in_order[:-1]
+    ranks = np.empty(len(values), dtype=int)
+    ranks[order] = is_new.cumsum() - 1
+    return _renumbered(ranks, len(values))
+
+
+def _renumbered(numbers: Index, size: int) -> tuple[Index, Index]:
+    """The same as `first_seen`, for numbers below `size`, which need no sorting."""
+    places = np.arange(len(numbers))
+    first_of_number = np.full(size, len(numbers))
+    np.minimum.at(first_of_number, numbers, places)
+    first_of_entry = first_of_number[numbers]
+    is_first = first_of_entry == places
+    return is_first.nonzero()[0], (is_first.cumsum() - 1)[first_of_entry]
 
 
 def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Index, Index]:
-    """The same as `first_seen`, for the rows of several columns."""
-    first, which = first_seen(columns[0])
-    for column in columns[1:]:
-        if len(first) == len(which):  # no two rows are alike, whatever the other columns hold
+    """The same as `first_seen`, for the rows of several columns. They are sorted once, by a hash of each row."""
+    if len(columns) == 1:
+        return first_seen(columns[0])
+    for salt in count():
+        hashes = np.full(len(columns[0]), salt, dtype=np.uint64)
+        for column in columns:
+            hashes += _as_words(column)
+            for _ in range(2):
+                hashes ^= hashes >> 29
+                hashes *= _ODD
+        first, which = first_seen(hashes)
+        # Rows that differ may, very rarely, share a hash.
+        if len(first) == len(which) or all((each[first][which] == each).all() for each in map(_as_words, columns)):
             break
-        values, level = np.unique(column, return_inverse=True)
-        first, which = first_seen(which * len(values) + level)
     return first, which
+
+
+def _as_words(column: NDArray[Any]) -> NDArray[np.uint64]:
+    """A number for each entry, which is the same only for the same value."""
+    if column.dtype.kind == "f":
+        return np.add(column, 0.0, dtype=float).view(np.uint64)  # which makes 0 of −0
+    return (column if column.dtype.kind in "biu" else first_seen(column)[1]).astype(np.uint64)

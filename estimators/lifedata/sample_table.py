@@ -166,7 +166,7 @@ class ManyObservations(Observations):
         return padded(time[rows], self.count[rows], None if entry is None else entry[rows], sizes)
 
 
-def or_table(most: int) -> WrapValidator:
+def or_table(most: float = np.inf) -> WrapValidator:
     """Lets a table of up to so many samples stand for a request's list of them."""
 
     def validated(samples: object, validate: ValidatorFunctionWrapHandler) -> object:
@@ -174,7 +174,7 @@ def or_table(most: int) -> WrapValidator:
             return validate(samples)
         if len(samples) > most:
             raise PydanticKnownError(
-                "too_long", {"field_type": "List", "max_length": most, "actual_length": len(samples)}
+                "too_long", {"field_type": "List", "max_length": int(most), "actual_length": len(samples)}
             )
         return samples
 

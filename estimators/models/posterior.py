@@ -27,6 +27,7 @@ from estimators.models.regression import FittedRegression, RegressionPoint
 from estimators.types import Array, Index
 from estimators.uncertainty.bounds import Bounding, Bounds
 from estimators.uncertainty.bounds.credible import posterior_links, weighted_quantiles
+from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import P, QuantityStack
 
 MEDIAN = np.zeros(1)
@@ -134,6 +135,9 @@ class RegressionPosterior(Posterior[RegressionPoint], FittedRegression):
     @property
     def points(self) -> RegressionPoint:
         return RegressionPoint.of(self.model, self.draws.point, self.draws.coefficients)
+
+    def working(self, method: IntervalName) -> "RegressionPosterior":
+        return self
 
 
 def fit_at_medians(model: Model, sample: Sample, draws: Draws) -> RegressionFit:

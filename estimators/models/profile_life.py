@@ -175,6 +175,9 @@ class FittedProfile(Fitted[RegressionPoint]):
     def methods(self, interval: IntervalName) -> dict[IntervalName, Mask]:
         return self.regression.methods(interval)
 
+    def working(self, method: IntervalName) -> "FittedProfile":
+        return replace(self, regression=self.regression.working(method))
+
     def far_parameters(self) -> RegressionPoint:
         return self.regression.far_parameters()
 

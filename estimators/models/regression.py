@@ -5,7 +5,7 @@ factor, that quantity is the location itself.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,8 +18,10 @@ from estimators.families.lifetime import Life
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.regression.fit import RegressionFit, parameters_at, slices_within
 from estimators.fitting.regression.model import Basis, RegressionModel
+from estimators.fitting.regression.thinning import Thinned, thinned
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
+from estimators.lifedata.termination import Termination
 from estimators.models.fitted import EVERY, Curve, Fitted
 from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds
@@ -227,6 +229,20 @@ class FittedRegression(Fitted[RegressionPoint]):
     def methods(self, interval: IntervalName) -> dict[IntervalName, Mask]:
         return {"likelihood": EVERY} if self._has_corners else super().methods(interval)
 
+    def working(self, method: IntervalName) -> "FittedRegression":
+        """Wald's bounds pass over the rows only once, and thinning would lose a likelihood's corners."""
+        is_searched = method in ("likelihood", "corrected_likelihood")
+        return self._thinned if is_searched and self.terms and not self._has_corners else self
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _thinned(self) -> "FittedRegression":
+        stand_in = thinned(self.fit, self.sample)
+        if stand_in is None:
+            return self
+        stated = (self.model, self.fit, self.samples, self.basis, self.terms, self.known, self.condition)
+        return _ThinnedRegression(*stated, bounding=self.bounding, whole=self, stand_in=stand_in)
+
     def may_be_open(self) -> Mask:
         """As for one sample. The limits of the exponentiated logistic's shape are distributions too."""
         has_limiting_shapes = {"scale", "shape"} <= set(self.fit.model.free)
@@ -257,6 +273,26 @@ class FittedRegression(Fitted[RegressionPoint]):
         widest = slices.log_likelihood.argmax()  # a thin slice whose search fails is passed over, but not this one
         ends = np.array([np.fmin.reduce(lower, axis=1), np.fmax.reduce(upper, axis=1)])
         return np.where(np.isnan([lower[:, widest], upper[:, widest]]), np.nan, ends)
+
+
+@dataclass(frozen=True)
+class _ThinnedRegression(FittedRegression):
+    """The same fit, with the likelihood of a stand-in for its rows. Only all of them show how the test ended."""
+
+    whole: FittedRegression = field(kw_only=True)
+    stand_in: Thinned = field(kw_only=True)
+
+    @property
+    def sample(self) -> Sample:
+        return self.stand_in.sample
+
+    @cached_property
+    def termination(self) -> Termination | None:
+        return self.whole.termination
+
+    def failure_shares(self) -> Array:
+        shares = super().failure_shares()
+        return shares if len(shares) == 1 else shares[self.stand_in.rows]
 
 
 def _weights(basis: Basis, conditions: Conditions) -> Array:

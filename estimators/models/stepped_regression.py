@@ -15,6 +15,7 @@ from estimators.types import Array, Index, Mask
 from estimators.uncertainty.bounds import OUTWARD
 from estimators.uncertainty.bounds.likelihood_ratio import RatioBounds
 from estimators.uncertainty.bounds.maximum import Maximum
+from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityStack
 
 MARGIN = 1.0  # in the signed root; r* seldom moves a bound further
@@ -50,6 +51,10 @@ class SteppedRegression(FittedRegression):
             stepped=self.stepped.take(which),
             rivals=[rival.take(which) for rival in self.rivals],
         )
+
+    def working(self, method: IntervalName) -> "SteppedRegression":
+        """Its rows have profiles in place of covariates, and are never thinned."""
+        return self
 
     def has_rival_within(self, score: Array) -> Mask:
         return np.asarray(np.any([self._is_within(rival, score) for rival in self.rivals], axis=0))

@@ -52,6 +52,8 @@ def plot_of_file(
         return plot.image(image_format, outcome.request, outcome.fitted, limits)
 
 
-def dataset_json(body: bytes, content_type: str, options: FileOptions, limits: Limits) -> str:
+def dataset_json(
+    body: bytes, content_type: str, options: FileOptions, limits: Limits, list_samples: bool = True
+) -> str:
     reading = read_file(uploaded(body, content_type).content, options, limits)
-    return dataset_of(reading, limits).model_dump_json(exclude_unset=True)
+    return dataset_of(reading, limits, list_samples).model_dump_json(exclude_unset=True)

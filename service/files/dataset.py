@@ -8,14 +8,27 @@ from pydantic import SkipValidation
 
 from estimators.analyses.replies import Caution, Reply, SampleSummary
 from estimators.lifedata.data import Data, IntervalRow, Times
+from estimators.lifedata.levels import StressColumns
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample_table import SampleTable
 from estimators.lifedata.schemes import censored_sample
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
 from estimators.types import Array, Index, Json, Mask
+from service.files.options import FileOptions
 from service.files.reading import Modes, Reading
 from service.files.report import ReadAs
+
+MOST_LEVELS = 100
+
+
+class DatasetOptions(FileOptions):
+    list_samples: bool = True
+    """With `false`, `stress_levels` takes the place of `samples`, which is long if each unit has its own stresses."""
+
+    @property
+    def of_file(self) -> FileOptions:
+        return FileOptions.model_validate(self.model_dump(exclude={"list_samples"}, exclude_unset=True))
 
 
 class DatasetSample(Reply):
@@ -41,6 +54,8 @@ class Dataset(Reply):
     sample: SampleSummary
     samples: list[DatasetSample] = []
     """With a group or stress column: the samples, as /v1/groups or /v1/regressions takes them."""
+    stress_levels: dict[str, list[float | str]] = {}
+    """In their place, with `list_samples=false`: the first 100 different levels of each stress column."""
     modes: list[DatasetMode] = []
     """With a mode column: the failures of each mode, as /v1/modes takes them."""
     right_censored: SkipValidation[Times] = []
@@ -49,16 +64,17 @@ class Dataset(Reply):
     warnings: list[Caution]
 
 
-def dataset_of(reading: Reading, limits: Limits) -> Dataset:
+def dataset_of(reading: Reading, limits: Limits, list_samples: bool = True) -> Dataset:
     observations = reading.observations
     sample = censored_sample(observations, reading.scheme, limits) if reading.scheme else observations.sample()
+    of_samples = _samples if list_samples else _stress_levels
     return Dataset(
         data=Data.model_construct(**_lists_of(observations)),
         scheme=reading.scheme,
         sample=SampleSummary.of(sample),
         read_as=reading.read_as,
         warnings=reading.warnings,
-        **(_samples(reading.samples) if reading.samples else {}),
+        **(of_samples(reading.samples) if reading.samples else {}),
         **(_modes(reading.modes) if reading.modes else {}),
     )
 
@@ -70,6 +86,12 @@ def _samples(table: SampleTable) -> Json:
         stated = {name: value for name, value in fields.items() if value}
         samples.append(DatasetSample(data=Data.model_construct(**lists), **stated))
     return {"samples": samples}
+
+
+def _stress_levels(table: SampleTable) -> Json:
+    assert isinstance(table.conditions, StressColumns)
+    columns = table.conditions.columns
+    return {"stress_levels": {stress: levels.values[:MOST_LEVELS].tolist() for stress, levels in columns.items()}}
 
 
 def _modes(modes: Modes) -> Json:

@@ -18,7 +18,13 @@ from estimators.analyses.intervals import (
     uncorrected_bounds,
 )
 from estimators.analyses.regression.assumptions import tests_of
-from estimators.analyses.regression.data import MOST_BOUNDED_FACTORS, AnyData, RegressionData, regression_cost
+from estimators.analyses.regression.data import (
+    MOST_BOUNDED_FACTORS,
+    AnyData,
+    RegressionData,
+    listed_samples,
+    regression_cost,
+)
 from estimators.analyses.regression.design import (
     Design,
     Stresses,
@@ -30,12 +36,14 @@ from estimators.analyses.regression.design import (
 )
 from estimators.analyses.regression.posterior import add_priors, maximum_if_any, regression_posterior
 from estimators.analyses.regression.schema import (
+    FIRST_SAMPLES,
     REGRESSIONS,
     SHORTHANDS,
     RegressionOptions,
     RegressionReply,
     RegressionRequest,
     RegressionTests,
+    UnlistedSamples,
     UseProfile,
     stress_columns,
 )
@@ -47,6 +55,7 @@ from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.regression.fit import RegressionFit, fit_regression
 from estimators.fitting.regression.model import Basis, RegressionModel
+from estimators.fitting.regression.thinning import LARGE
 from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample_table import SampleTable
@@ -95,6 +104,14 @@ class Regression:
     def log_likelihood(self) -> float:
         """On the data's own scale of time."""
         return float(self.fit.log_likelihood[0]) + self.jacobian
+
+    @property
+    def searched_rows(self) -> int | None:
+        """How many rows the searches for bounds go over, where that is fewer than all."""
+        if self.fitted.bounding is None or self.fitted.bounding.interval == "wald":
+            return None
+        working = self.fitted.working("likelihood")
+        return None if working is self.fitted else working.sample.rows
 
     @cached_property
     def tests(self) -> RegressionTests:
@@ -148,6 +165,7 @@ class Regression:
             interval=self.request.interval,
             uses=len(conditions.offsets),
             at_each_use=len(probabilities),
+            searched_rows=self.searched_rows,
         )
         self.limits.check_request_work(work, "Ask for wald bounds or none.")
         asked = Asked(quantiles=probabilities)
@@ -183,7 +201,10 @@ def fit(request: RegressionRequest, limits: Limits = DEFAULT_LIMITS) -> Regressi
         on_axis, jacobians = data.held_on_axis
         fitted = _fitted_on_axis(data, on_axis, request.known, bounding)
         jacobian = float(jacobians[0])
-    return Regression(data, fitted.with_bounding(bounding), request, limits, jacobian)
+    regression = Regression(data, fitted.with_bounding(bounding), request, limits, jacobian)
+    if data.samples.whole.rows > LARGE:
+        data.check_work(request, limits, regression.searched_rows)
+    return regression
 
 
 def _fitted_on_axis(
@@ -225,9 +246,8 @@ def bounding_of(options: RegressionOptions, model: RegressionModel) -> Bounding 
 def write_reply(request: RegressionRequest, regression: Regression, limits: Limits) -> RegressionReply:
     data, fitted = regression.data, regression.fitted
     if request is not regression.request:
-        data.check_work(request, limits)
-    first_sample, _ = data.conditions
-    has_many_factors = bool(request.use) and len(first_sample) > MOST_BOUNDED_FACTORS
+        data.check_work(request, limits, regression.searched_rows)
+    has_many_factors = bool(request.use) and len(data.conditions[0]) > MOST_BOUNDED_FACTORS
     asked = Asked(request.reliability_at, request.quantiles, request.hazard_at, mean=True)
     quantities = _quantities(request, data, asked, with_factors=not has_many_factors)
     estimates = fitted.estimates(quantities)
@@ -248,6 +268,9 @@ def write_reply(request: RegressionRequest, regression: Regression, limits: Limi
             fields["warnings"].append(_UNBOUNDED_FACTORS)
     fields["tests"] = regression.tests
     fields["samples"] = _samples(data, factors)
+    if unlisted := _unlisted(data):
+        fields["unlisted"] = unlisted
+        fields["warnings"].append(_left_out(unlisted))
     fields |= _arranged(request, regression, quantities, rows)
     for number, profile in enumerate(request.use_profiles):
         filed, warnings = _under_profile(regression, profile, number, asked)
@@ -281,15 +304,14 @@ def _under_profile(
 
 def _quantities(request: RegressionRequest, data: AnyData, asked: Asked, with_factors: bool) -> RegressionQuantities:
     design = data.design
-    first_sample, _ = data.conditions
-    compared = first_sample if with_factors and request.use else first_sample[:0]
+    compared = data.listed_conditions[0] if with_factors and request.use else np.arange(0)
     return RegressionQuantities(
         data.model,
         data.basis,
         design.names,
         asked,
         use=design.conditions(design.use),
-        accelerated=design.conditions(design.tested).take(compared),
+        accelerated=design.conditions(design.tested_at(compared)),
         use_name=lambda use: condition_name(request.use[use]),
         accelerated_name=lambda condition: condition_name(data.tested[compared[condition]]),
     )
@@ -348,17 +370,33 @@ def _arranged(
 
 
 def _samples(data: AnyData, factors: list[Json]) -> list[Json]:
-    """`factors` has a row for each condition, or none."""
-    places: list[Json] = [{"at": at} for at in data.tested]
+    """`factors` has a row for each listed condition, or none."""
+    places: list[Json] = [{"at": at} for at in data.listed]
     if factors:
-        _, conditions = data.conditions
+        _, conditions = data.listed_conditions
         for place, condition in zip(places, conditions.tolist(), strict=False):  # the levels on ramps have none
             place["acceleration_factor"] = factors[condition]
     if isinstance(data, SteppedData):
         places = [_with_steps(*each, places) for each in zip(data.stated, data.steps.level_numbers, strict=True)]
-    for place, summary in zip(places, _summaries(data.counts), strict=True):
+    for place, summary in zip(places, _summaries(data.counts[:, : len(places)]), strict=True):
         place["sample"] = summary
     return places
+
+
+def _unlisted(data: AnyData) -> UnlistedSamples | None:
+    counts = data.counts[:, listed_samples(data.samples.size) :]
+    if not counts.size:
+        return None
+    [summary] = _summaries(counts.sum(axis=1, keepdims=True))
+    return UnlistedSamples(samples=counts.shape[1], sample=summary)
+
+
+def _left_out(unlisted: UnlistedSamples) -> Caution:
+    return Caution(
+        code="unlisted_samples",
+        message=f"The units make {FIRST_SAMPLES + unlisted.samples:,} samples. All were fitted, but only the first "
+        f"{FIRST_SAMPLES} are listed, with their counts and any acceleration factors.",
+    )
 
 
 def _with_steps(profile: Profile, level_numbers: list[int | None], levels: list[Json]) -> Json:

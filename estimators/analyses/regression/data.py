@@ -1,21 +1,23 @@
 """A regression's samples, checked and pooled, and what it would cost to fit them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.regression.design import Design, Stresses, basis_of, check_existence, check_some_unit_failed
-from estimators.analyses.regression.schema import RegressionRequest, UseProfile
+from estimators.analyses.regression.schema import FIRST_SAMPLES, RegressionRequest, UseProfile
 from estimators.errors import LifetestError
 from estimators.fitting.mle.location_scale import OTHER_STARTS
 from estimators.fitting.regression.existence import Extent
 from estimators.fitting.regression.exposure import RAMP_NODES
 from estimators.fitting.regression.fit import BETWEEN, FIRST_SHAPES, RIVALS, ROUNDINGS, SHAPES, ZOOMS, RegressionFit
 from estimators.fitting.regression.model import Basis, RegressionModel
+from estimators.fitting.regression.thinning import KEPT_ROWS, LARGE
 from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import PooledSamples
 from estimators.lifedata.sample import Sample
@@ -29,7 +31,7 @@ from estimators.uncertainty.cost import LEAST_ROWS
 
 MOST_BOUNDED_FACTORS = 64  # with more conditions than this, the acceleration factors have no bounds
 PER_PROFILE = 8  # use conditions that would take as long, since a bound on its B-life takes several searches
-PER_SAMPLE = 5000  # the work of reading one sample, and of its part of the reply
+PER_SAMPLE = 5000  # the work of reading one sample, and of its part of a reply that lists it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,16 @@ class AnyData(ABC):
         """The first of `tested` at each distinct condition, and the number of the condition of each."""
 
     @property
+    def listed(self) -> Iterable[At]:
+        """Those of `tested` that a reply lists."""
+        return self.tested
+
+    @property
+    def listed_conditions(self) -> tuple[Index, Index]:
+        """As `conditions`, for those alone."""
+        return self.conditions
+
+    @property
     @abstractmethod
     def failure_stresses(self) -> Stresses:
         """Where units failed. With no failure, where they ran."""
@@ -61,8 +73,8 @@ class AnyData(ABC):
         """The units' time on test, carried to each of some conditions. None unless that is known without a fit."""
 
     @abstractmethod
-    def check_work(self, request: RegressionRequest, limits: Limits) -> None:
-        """A report asks more of the same data."""
+    def check_work(self, request: RegressionRequest, limits: Limits, searched_rows: float | None = None) -> None:
+        """A report asks more of the same data. `searched_rows` is as in `regression_cost`."""
 
     @property
     def effective_rows(self) -> float:
@@ -107,9 +119,12 @@ class RegressionData(AnyData):
     ) -> "RegressionData":
         design = Design(request, table.conditions)
         limits.check_rows(table.rows, "/samples")
-        check_work_of(request, model, design, table.rows, limits, late=False)
+        searched_rows = KEPT_ROWS if table.rows > LARGE else None  # it is checked again once they have been thinned
+        check_work_of(request, model, design, table.rows, limits, late=False, searched_rows=searched_rows)
         samples, schemes = pooled_samples(table, model, limits)
-        check_work_of(request, model, design, samples.whole.rows, limits, late=len(samples.whole.entries) > 0)
+        rows = samples.whole.rows
+        searched_rows = KEPT_ROWS if rows > LARGE else None
+        check_work_of(request, model, design, rows, limits, len(samples.whole.entries) > 0, searched_rows)
         if not request.prior:
             check_some_unit_failed(model, design, samples.whole.failed()[0])
 
@@ -136,6 +151,17 @@ class RegressionData(AnyData):
         return combinations(list(self.design.tested.values()))
 
     @property
+    def listed(self) -> Iterable[At]:
+        size = listed_samples(len(self.tested))
+        return self.tested if size == len(self.tested) else [self.tested[number] for number in range(size)]
+
+    @property
+    def listed_conditions(self) -> tuple[Index, Index]:
+        first, condition = self.conditions
+        size = listed_samples(len(self.tested))
+        return first[first < size], condition[:size]
+
+    @property
     def failure_stresses(self) -> Stresses:
         seen = (self.failed > 0) | (not self.failed.any())
         return {stress: levels[seen] for stress, levels in self.design.tested.items()}
@@ -145,8 +171,13 @@ class RegressionData(AnyData):
             return None
         return total_times(self.on_axis.whole, self.design.conditions(stresses).offsets)
 
-    def check_work(self, request: RegressionRequest, limits: Limits) -> None:
-        check_work_of(request, self.model, self.design, self.effective_rows, limits, self.has_late_entry)
+    def check_work(self, request: RegressionRequest, limits: Limits, searched_rows: float | None = None) -> None:
+        check_work_of(request, self.model, self.design, self.effective_rows, limits, self.has_late_entry, searched_rows)
+
+
+def listed_samples(size: int) -> int:
+    """How many of them a reply lists: all, up to as many as JSON may state."""
+    return size if size <= MAX_SAMPLES else FIRST_SAMPLES
 
 
 def total_times(on_axis: Sample, offsets: Array) -> Array | None:
@@ -180,6 +211,8 @@ def pooled_samples(
 
 def _with_rows_for_priors(matrix: Array, design: Design, request: RegressionRequest) -> Array:
     """A prior tells its term from the others as samples at two further levels would, so the test needs none."""
+    if not request.prior:
+        return matrix
     widths = [prior.upper - prior.lower if (prior := request.prior.get(name)) else np.inf for name in design.names]
     has_prior = np.isfinite(widths)
     steps = np.diag(np.maximum(np.ptp(matrix, axis=0), np.reciprocal(widths)))[has_prior]
@@ -210,15 +243,27 @@ def fit_cost(model: RegressionModel, rows: float, coefficients: int, late: bool)
 
 
 def regression_cost(
-    model: RegressionModel, design: Design, rows: float, late: bool, *, interval: str, uses: int, at_each_use: int
+    model: RegressionModel,
+    design: Design,
+    rows: float,
+    late: bool,
+    *,
+    interval: str,
+    uses: int,
+    at_each_use: int,
+    searched_rows: float | None = None,
 ) -> float:
-    """Of one fit and its bounds, with so many use conditions and quantities at each."""
+    """Of one fit and its bounds, with so many use conditions and quantities at each. The searches for bounds go
+    over `searched_rows`, where the rows are thinned."""
     coefficients = 1 + len(design.columns)
     fit = fit_cost(model, rows, coefficients, late)
     one_search = _search_cost(model, rows, coefficients)
     if interval in ("none", "wald", "weibayes"):
         return fit + one_search
     parameters = coefficients + len(model.common)
+    if searched_rows and searched_rows < rows:
+        fit += one_search  # for the thinning
+        one_search = _search_cost(model, searched_rows, coefficients)
     samples = len(design.tested[design.terms[0].stress])
     factors = samples if uses and samples <= MOST_BOUNDED_FACTORS else 0
     quantities = parameters + factors + uses * (2 + at_each_use)
@@ -242,12 +287,22 @@ def check_work_of(
     rows: float,
     limits: Limits,
     late: bool,
+    searched_rows: float | None = None,
     further: float = 0,
 ) -> None:
     uses = len(request.use) + PER_PROFILE * len(request.use_profiles)
     at_each_use = len(request.quantiles) + len(request.reliability_at) + len(request.hazard_at)
-    work = regression_cost(model, design, rows, late, interval=request.interval, uses=uses, at_each_use=at_each_use)
-    work += PER_SAMPLE * len(request.samples) + 500 * uses * at_each_use + further
+    work = regression_cost(
+        model,
+        design,
+        rows,
+        late,
+        interval=request.interval,
+        uses=uses,
+        at_each_use=at_each_use,
+        searched_rows=searched_rows,
+    )
+    work += PER_SAMPLE * listed_samples(len(request.samples)) + 500 * uses * at_each_use + further
     work += sum(profile_cost(model, design, profile, request.interval) for profile in request.use_profiles)
     limits.check_request_work(work, "Ask for fewer use conditions or quantities, or for wald bounds or none.")
 

@@ -3,7 +3,7 @@ the data cannot determine such a design, why not, in the user's terms."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import compress, product
+from itertools import product
 from math import prod
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from estimators.fitting.regression.model import Basis, Collinear, RegressionMode
 from estimators.lifedata.levels import At, Levels, levels_of
 from estimators.mentions import option, route
 from estimators.models.regression import INTERCEPT, Conditions
-from estimators.types import MAX_MAGNITUDE, Array
+from estimators.types import MAX_MAGNITUDE, Array, Index
 from estimators.uncertainty.bounds.weibayes import check_weibayes
 from estimators.wording import MOST_LISTED, listed
 
@@ -26,6 +26,7 @@ POSITIVE = ("power", "reciprocal")  # these need a stress above 0
 KELVIN = {"kelvin": (0.0, 1.0), "celsius": (273.15, 1.0), "fahrenheit": (459.67, 1.8)}
 """How far each scale's zero is above absolute zero, and its degrees in one kelvin."""
 MAX_COEFFICIENTS = 50
+MOST_NAMED = 1000  # samples, in a refusal. More are only counted
 
 Stresses = dict[str, Array]
 """Each stress at several conditions. A category is the number of its level."""
@@ -82,6 +83,9 @@ class Design:
             stresses[term.stress] = values
         return stresses
 
+    def tested_at(self, samples: Index) -> Stresses:
+        return {stress: levels[samples] for stress, levels in self.tested.items()}
+
     def conditions(self, stresses: Stresses) -> Conditions:
         design, offsets = conditions = self.unchecked_conditions(stresses)
         if not max(np.abs(design).max(initial=0), np.abs(offsets).max(initial=0)) <= MAX_MAGNITUDE:
@@ -90,7 +94,8 @@ class Design:
 
     def unchecked_conditions(self, stresses: Stresses) -> Conditions:
         size = len(stresses[self.terms[0].stress])
-        design, offsets = np.ones((size, len(self.columns))), np.zeros(size)
+        design = np.ones((size, len(self.columns)), order="F")  # it is written and summed by column
+        offsets = np.zeros(size)
         for index, column in enumerate(self.columns):
             for factor in column:
                 design[:, index] *= _x(factor, stresses)
@@ -318,13 +323,19 @@ def _runaway(
     no_failure = np.isinf(extent.first_failed_by)
     causes = []
     for cause, samples in (("no unit failed", moves & no_failure), ("no unit was seen working", moves & ~no_failure)):
-        if names := list(dict.fromkeys(f"({condition_name(at)})" for at in compress(tested, samples))):
-            causes.append(f"{cause} at {listed(names)}")
+        if samples.any():
+            causes.append(f"{cause} at {_conditions_listed(tested, np.flatnonzero(samples))}")
     return (
         f"The data set no limit on the effect of {listed([design.names[column] for column in columns])}, because "
         f"{' and '.join(causes)}, and the other samples do not determine it. "
         f"{_way_forward(design, columns, 'test until units have failed at another level')}"
     )
+
+
+def _conditions_listed(tested: Sequence[At], numbers: Index) -> str:
+    if len(numbers) > MOST_NAMED:
+        return f"{len(numbers):,} samples, such as ({condition_name(tested[numbers[0]])})"
+    return listed(list(dict.fromkeys(f"({condition_name(tested[number])})" for number in numbers.tolist())))
 
 
 def _way_forward(design: Design, columns: list[int], more_data: str) -> str:

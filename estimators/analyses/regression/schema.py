@@ -42,6 +42,7 @@ MAX_USES = 100
 MAX_PROFILES = 10
 MAX_STEPS = 1000
 MAX_NAME = 200
+FIRST_SAMPLES = 64  # are all that a reply lists, where a file has more than `MAX_SAMPLES`
 
 RegressionInterval = Literal["auto", "corrected_likelihood", "likelihood", "wald", "weibayes", "none"]
 Relationship = Literal["arrhenius", "eyring", "power", "linear", "categorical", "reciprocal"]
@@ -168,9 +169,7 @@ class RegressionOptions(Strict):
 
 
 class RegressionRequest(Labels, RegressionOptions):
-    samples: Annotated[
-        list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True), or_table(MAX_SAMPLES)
-    ]
+    samples: Annotated[list[StressedSample], Field(min_length=1, max_length=MAX_SAMPLES, fail_fast=True), or_table()]
     steps: StressSteps | None = None
     """One profile for every sample, as for a file with a row for each unit. The stresses in a sample's `at` stay
     constant beside it."""
@@ -236,6 +235,13 @@ class SampleEstimate(Reply):
     """The life at the first use condition over the life at this sample. Absent without a use condition."""
 
 
+class UnlistedSamples(Reply):
+    samples: int
+    """How many they are."""
+    sample: SampleSummary
+    """Their units, all together."""
+
+
 class RegressionTests(Reply):
     """Each is absent where the data do not allow it."""
 
@@ -264,6 +270,9 @@ class RegressionReply(Reply):
     use_profiles: list[ProfileEstimate] = []
     """Present where some were asked for."""
     samples: list[SampleEstimate]
+    """All of them, or only the first 64 where a file has over 50,000, as when each unit has its own covariates."""
+    unlisted: UnlistedSamples | None = None
+    """Present where `samples` leaves some out. They are in the fit like the others."""
     tests: RegressionTests
     warnings: list[Caution]
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.regression.data import (
     PER_SAMPLE,
     AnyData,
@@ -40,6 +41,12 @@ class SteppedData(AnyData):
     def of(
         cls, request: RegressionRequest, table: SampleTable, model: RegressionModel, limits: Limits
     ) -> "SteppedData":
+        if len(table) > MAX_SAMPLES:
+            raise LimitExceeded(
+                f"The units make {len(table):,} samples, and where the stress varies the limit is {MAX_SAMPLES:,}. "
+                "Round the stresses, so that more units share a condition.",
+                "/samples",
+            )
         stated = _profiles(request, table)
         check_exposure(model, "/distribution")
         _check_size(table, stated, limits)
@@ -101,11 +108,11 @@ class SteppedData(AnyData):
             return None
         return total_times(self.held_on_axis[0].whole, self.design.conditions(stresses).offsets)
 
-    def check_work(self, request: RegressionRequest, limits: Limits) -> None:
+    def check_work(self, request: RegressionRequest, limits: Limits, searched_rows: float | None = None) -> None:
         rows, late = self.samples.whole.rows, self.has_late_entry
         further = scanned_points(len(self.design.columns)) * fit_cost(self.model, rows, 1, late)
         further += PER_SAMPLE * sum(len(profile.steps) for profile in self.stated)
-        check_work_of(request, self.model, self.design, self.effective_rows, limits, late, further)
+        check_work_of(request, self.model, self.design, self.effective_rows, limits, late, searched_rows, further)
 
     def _check_no_failure_while_off(self) -> None:
         failures, *_ = self.samples

@@ -42,15 +42,17 @@ def doubtful_units(design: Design) -> Iterator[Caution]:
 
 
 def rising_life(design: Design, life: LifeAt) -> Iterator[Caution]:
-    """Each stress is moved from its lowest level to its highest, with the others as they were in each sample."""
+    """Each stress is moved from its lowest level to its highest, with the others as they were in each sample. Only
+    in an interaction do the others change its effect, so otherwise one sample stands for all."""
+    interacting = {factor.term.stress for column in design.columns if len(column) > 1 for factor in column}
     for term in design.terms:
         if term.relationship == "categorical":
             continue
         tested = design.tested[term.stress]
         levels = np.concatenate([tested, design.use[term.stress]])
-        low, high = (
-            life(design.tested | {term.stress: np.full(len(tested), level)}) for level in (levels.min(), levels.max())
-        )
+        size = len(tested) if term.stress in interacting else 1
+        others = {stress: each[:size] for stress, each in design.tested.items()}
+        low, high = (life(others | {term.stress: np.full(size, level)}) for level in (levels.min(), levels.max()))
         rises = high > low
         if rises.any():
             where = "" if rises.all() else " at some levels of the other stresses"

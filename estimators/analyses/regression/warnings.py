@@ -19,6 +19,7 @@ from estimators.mentions import option
 from estimators.models.held_regression import HeldRegression
 from estimators.models.regression import FittedRegression
 from estimators.models.stepped_regression import SteppedRegression
+from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.weibayes import has_total_time
 from estimators.wording import b_life, listed
@@ -127,24 +128,30 @@ def _several_peaks(fitted: FittedRegression) -> Iterator[Caution]:
 
 def _stress_at_failure(data: AnyData) -> Iterator[Caution]:
     """At constant stresses, the units at each level all start at time 0, so their times overlap or fall."""
-    if not isinstance(data, RegressionData):
+    if not isinstance(data, RegressionData) or data.failed.sum() < FEW_FAILURES:
         return
     first, last = (times[:, 0] for times in (data.samples.first_failed_by, data.samples.last_working_at))
     failed = np.flatnonzero(np.isfinite(first))
     for term in data.design.terms:
-        levels, level = np.unique(data.design.tested[term.stress][failed], return_inverse=True)
-        if term.relationship == "categorical" or len(levels) < 2:
+        stress = data.design.tested[term.stress]
+        if term.relationship == "categorical" or not np.ptp(stress[failed]):
             continue
-        earliest, latest = np.full((2, len(levels)), [[np.inf], [-np.inf]])
-        np.minimum.at(earliest, level, first[failed])
-        np.maximum.at(latest, level, last[failed])
-        if (latest[:-1] <= earliest[1:]).all() and data.failed.sum() >= FEW_FAILURES:
+        # The first few samples settle it for most tests, which are spared the sort.
+        if all(_is_later_at_each_level(stress[some], first[some], last[some]) for some in (failed[:100], failed)):
             yield Caution(
                 code="stress_at_failure",
                 message=f"Each higher level of {term.stress} has only later failures than the one below. If it is the "
                 "stress at which each unit failed, in a test that raised it by steps or on a ramp, these results are "
                 f"wrong: state the profile in {option('steps')}.",
             )
+
+
+def _is_later_at_each_level(stress: Array, first: Array, last: Array) -> bool:
+    levels, level = np.unique(stress, return_inverse=True)
+    earliest, latest = np.full((2, len(levels)), [[np.inf], [-np.inf]])
+    np.minimum.at(earliest, level, first)
+    np.maximum.at(latest, level, last)
+    return bool((latest[:-1] <= earliest[1:]).all())
 
 
 def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:

@@ -7,16 +7,17 @@ A concave likelihood lacks one if some direction never leads downhill. Along suc
   working and the first by which one had failed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy  # which loads `optimize` on first use
 
 from estimators.lifedata.pooling import PooledSamples
-from estimators.types import Array, Mask
+from estimators.types import Array, Index, Mask
 
 NEGLIGIBLE = 1e-6  # of covariates of unit spread; ten times the solver's own tolerance
 EARLIEST = -1e20  # on the axis, an earlier time stands for the log of 0
+ROWS_AT_ONCE = 1000
 
 
 class Extent(NamedTuple):
@@ -52,15 +53,15 @@ def have_maxima(samples: PooledSamples, covariates: Array, replications: int, fr
 
 def runaway_life(extent: Extent, covariates: Array) -> Array | None:
     """A change in the intercept and the coefficients that the data never oppose, if there is one."""
-    design = np.column_stack([np.ones(len(covariates)), covariates])
     worked, failed = np.isfinite(extent.last_working_at), np.isfinite(extent.first_failed_by)
-    if _spans(design[worked & failed]):
+    if _spans(_with_intercept(covariates[_some(np.flatnonzero(worked & failed))])):
         return None
+    design = _with_intercept(covariates)
     if not _spans(design[worked | failed]):
         flat: Array = np.linalg.eigh(design[worked | failed].T @ design[worked | failed])[1][:, 0]
         return flat
     falls = np.vstack([-design[worked], design[failed]])
-    best = scipy.optimize.linprog(falls.sum(axis=0), A_ub=falls, b_ub=np.zeros(len(falls)), bounds=(-1, 1))
+    best = _minimised(falls.sum(axis=0), falls, np.zeros(len(falls)), bounds=(-1, 1))
     return np.asarray(best.x) if best.fun is not None and best.fun < -NEGLIGIBLE else None
 
 
@@ -69,21 +70,45 @@ def allows_no_spread(extent: Extent, covariates: Array) -> bool:
     last, first = extent
     if (last > first).any():
         return False
-    design = np.column_stack([np.ones(len(covariates)), covariates])
     worked, failed = np.isfinite(last), np.isfinite(first)
     times = np.concatenate([last[worked], first[failed]])
     # The relationship must pass through each exact failure. Least squares rules that out far sooner than the solver.
-    exact = last == first
-    if np.count_nonzero(exact) > design.shape[1]:
+    exact = _some(np.flatnonzero(last == first))
+    if len(exact) > 1 + covariates.shape[1]:
+        design = _with_intercept(covariates[exact])
         scaled = (first[exact] - times.mean()) / (np.ptp(times) or 1)
-        residuals = scaled - design[exact] @ np.linalg.lstsq(design[exact], scaled)[0]
+        residuals = scaled - design @ np.linalg.lstsq(design, scaled)[0]
         if np.sqrt(np.mean(residuals**2)) > NEGLIGIBLE:
             return False
     signs = np.repeat([-1.0, 1.0], [np.count_nonzero(worked), np.count_nonzero(failed)])
     limits = signs * (times - times.mean()) / (np.ptp(times) or 1)
-    sides = signs[:, None] * np.vstack([design[worked], design[failed]])
-    found = scipy.optimize.linprog(np.zeros(design.shape[1]), A_ub=sides, b_ub=limits, bounds=(None, None))
-    return bool(found.status == 0)
+    sides = signs[:, None] * _with_intercept(np.vstack([covariates[worked], covariates[failed]]))
+    return bool(_minimised(np.zeros(sides.shape[1]), sides, limits, bounds=(None, None)).status == 0)
+
+
+def _minimised(costs: Array, sides: Array, limits: Array, bounds: tuple[float | None, float | None]) -> Any:
+    """The linear programme with sides · x ≤ limits. Few of a million constraints bind, so it starts with some, and
+    adds those that its solution breaks until it breaks none."""
+    heeded = _some(np.arange(len(sides)))
+    while True:
+        best = scipy.optimize.linprog(costs, A_ub=sides[heeded], b_ub=limits[heeded], bounds=bounds)
+        if best.status != 0:
+            return best
+        excess = sides @ best.x - limits
+        excess[heeded] = 0
+        broken = np.flatnonzero(excess > NEGLIGIBLE / 10)
+        if not len(broken):
+            return best
+        heeded = np.append(heeded, broken[np.argsort(-excess[broken])[:ROWS_AT_ONCE]])
+
+
+def _some(rows: Index) -> Index:
+    """From all the way through. What they rule out, all the rows rule out."""
+    return rows[:: len(rows) // ROWS_AT_ONCE + 1]
+
+
+def _with_intercept(covariates: Array) -> Array:
+    return np.column_stack([np.ones(len(covariates)), covariates])
 
 
 def _spans(design: Array) -> bool:

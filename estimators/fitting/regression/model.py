@@ -124,5 +124,5 @@ class Basis:
         return cls(mean, np.linalg.inv(triangle) / span[:, None])
 
     def covariates(self, design: Array) -> Array:
-        covariates: Array = (design - self.mean) @ self.transform
+        covariates: Array = (self.transform.T @ (design - self.mean).T).T  # each in one run of memory
         return covariates

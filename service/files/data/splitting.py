@@ -19,7 +19,7 @@ from service.files.layouts.layout import Sheet, Units
 from service.files.reading import Modes, Split
 from service.files.report import Cautions
 from service.files.table.column import Column, names
-from service.files.table.where import labels_of
+from service.files.table.where import labels_of, warn_if_filled_down
 from service.files.values.amounts import Values
 
 _UNKNOWN_MODE = "unknown"
@@ -138,7 +138,7 @@ def _labels(column: Column, cautions: Cautions) -> Levels:
 
 
 def _numbers(column: Column, values: Values, cautions: Cautions) -> Levels:
-    labels_of(column, cautions)
+    warn_if_filled_down(column, cautions)
     numbers = values.stresses(column)
     first, which = first_seen(numbers)
     return Levels(numbers[first], which)

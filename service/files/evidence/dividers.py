@@ -79,7 +79,7 @@ def _split_by(column: Column, roles: Roles) -> Split | None:
     is_group = says(column.heading, "group", "stress")
     # Notes are mostly blank. A label may also stand once, above its rows.
     repeats = 2 * levels <= len(stated) and 2 * len(stated) > len(cells) and levels <= _MOST_LEVELS
-    heads_rows = 2 * levels <= len(cells) and len(stated) == levels and column.filled_down is not column.levels
+    heads_rows = 2 * levels <= len(cells) and len(stated) == levels and column.is_filled_down
     if levels < 2 or not (is_stress or repeats or (is_group and levels < len(cells)) or heads_rows):
         return None
     return "stress" if is_stress or (column.is_quantity and not is_group and not column.numbers_groups) else "group"

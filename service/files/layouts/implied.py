@@ -20,7 +20,8 @@ _COUNTING = {"n", "units", "samples", "specimens", "devices", "number", "of", "t
 
 def with_implied_survivors(sheet: Sheet, units: Units) -> Units:
     roles = sheet.roles
-    if units.removals is not None or not len(units.row):
+    has_size = roles.options.sample_size or "sample_size" in roles
+    if not has_size or units.removals is not None or not len(units.row):
         return units
     lot = lots_of(roles)
     listed = np.bincount(lot[units.row], units.count, lot.max() + 1).astype(float)

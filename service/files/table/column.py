@@ -93,22 +93,34 @@ class Column:
         return Levels([texts[at] for at in first], merged[which])
 
     @cached_property
-    def filled_down(self) -> Levels:
-        """Where each label stands once, at the top of its rows, as merged cells do in a CSV file. Else `levels`."""
+    def filled(self) -> Mask:
+        filled: Mask = self.cells != b""
+        return filled
+
+    @cached_property
+    def is_filled_down(self) -> bool:
+        """Whether each label stands once, at the top of its rows, as merged cells do in a CSV file."""
+        if self.filled.all() or not self.filled[0] or self.hint == "mode":
+            return False
         texts = self.levels.texts
-        filled = np.flatnonzero(self.cells != b"")
-        if "" not in texts or not texts[0] or len(filled) != len(texts) - 1 or self.hint == "mode":
+        return "" in texts and int(np.count_nonzero(self.filled)) == len(texts) - 1
+
+    @cached_property
+    def filled_down(self) -> Levels:
+        """Where it `is_filled_down`, with each label in all its rows. Else `levels`."""
+        if not self.is_filled_down:
             return self.levels
-        return Levels([text for text in texts if text], np.cumsum(self.cells != b"") - 1)
+        return Levels([text for text in self.levels.texts if text], np.cumsum(self.filled) - 1)
 
     @cached_property
     def sample(self) -> list[str]:
         return self.sample_of(self.every_row)
 
     def sample_of(self, rows: Index) -> list[str]:
-        """The first cells, then cells from all the way down, since a file may be sorted."""
-        rest = rows[_SAMPLE_ROWS:]
-        rows = np.concatenate([rows[:_SAMPLE_ROWS], rest[:-1][:: len(rest) // _SAMPLE_ROWS + 1], rest[-1:]])
+        return self.texts_in(sampled(rows))
+
+    def texts_in(self, rows: Index) -> list[str]:
+        """These are rows of the grid."""
         return [cell.decode(errors="replace") for cell in self.grid.column(self.index, rows)]
 
     @cached_property
@@ -345,6 +357,10 @@ class NumberColumn(Column):
         return np.isnan(self.amounts.numbers.values)
 
     @cached_property
+    def filled(self) -> Mask:
+        return self.held.filled[self.rows]
+
+    @cached_property
     def marks_survivors(self) -> bool:
         return False
 
@@ -356,6 +372,12 @@ class NumberColumn(Column):
 
     def text(self, at: int) -> str:
         return self.held.whole_cell(self.rows[at]).decode()
+
+
+def sampled(rows: Index) -> Index:
+    """The first, then some from all the way down, since a file may be sorted."""
+    rest = rows[_SAMPLE_ROWS:]
+    return np.concatenate([rows[:_SAMPLE_ROWS], rest[:-1][:: len(rest) // _SAMPLE_ROWS + 1], rest[-1:]])
 
 
 def _are_plain_numbers(cells: Cells) -> bool:

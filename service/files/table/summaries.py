@@ -20,7 +20,7 @@ from service.files.cells.numbers import MARKS
 from service.files.cells.shapes import by_shape
 from service.files.cells.words import TRUTHS, meaning_of
 from service.files.report import Cautions, listed, quoted
-from service.files.table.column import ROW_POINTER, Column, NumberColumn
+from service.files.table.column import ROW_POINTER, Column, NumberColumn, sampled
 from service.files.table.header import has_values
 from service.files.table.table import Table
 from service.files.vocabulary import HEADINGS, in_english
@@ -125,7 +125,9 @@ class _Rows:
             is_last = not any(has_values(self._cells(row)) and self._has_status(row) for row in range(at, self._size))
             is_note = after_gap and is_last and sum(map(bool, cells)) == 1 and self._ends_units(at)
             return "summary" if is_note else "unit"
-        matching, telling = self._matches(at, self._plain[self._plain < at], any_statistic=False)
+        if self._has_status(at) and not after_gap and not self._is_set_apart(at):
+            return "unit"
+        matching, telling = self._matches(at, self._plain_before(at), any_statistic=False)
         if not matching and after_gap and self._ends_units(at + 1) and self._is_rounded_mean(at):
             return "doubtful"
         is_whole_row = matching > 0 and matching == len(self._numbers_in(at))
@@ -160,7 +162,7 @@ class _Rows:
     def _continues_footer(self, at: int, start: int) -> bool:
         if at in self.labelled or not has_values(self._cells(at)):
             return not any(meaning_of(self._cell(at, column)) for column in self._statuses)
-        matching, _ = self._matches(at, self._plain[self._plain < start], any_statistic=True)
+        matching, _ = self._matches(at, self._plain_before(start), any_statistic=True)
         is_apart = self._is_set_apart(at, start) and not self._has_status(at)
         return is_apart or (matching == len(self._numbers_in(at)) > 0 and not self._has_status(at, in_words=True))
 
@@ -177,8 +179,11 @@ class _Rows:
     def _is_set_apart(self, at: int, end: int | None = None) -> bool:
         return self._lacks(at, end) or self._has_odd_name(at, self._units_before(at if end is None else end))
 
+    def _plain_before(self, end: int) -> Index:
+        return self._plain[: self._plain.searchsorted(end)]
+
     def _units_before(self, end: int) -> Index:
-        units = self._plain[self._plain < end]
+        units = self._plain_before(end)
         return units if len(units) > 3 else self._plain[self._plain != end]
 
     def _lacks(self, at: int, end: int | None = None) -> bool:
@@ -199,7 +204,7 @@ class _Rows:
             if cell and (
                 not re.search(r"\d", cell) or self.labelled.get(at) is column or (is_timed(cell) and " " in cell)
             ):
-                held = self._held(column, self._plain[self._plain < at] if units is None else units)
+                held = self._held(column, self._plain_before(at) if units is None else units)
                 is_name = column.is_index or column.hint == "bystander" or not column.may_be_ages
                 is_numbered = len(set(held)) == len(held) > 2 and all(re.search(r"\d", name) for name in held)
                 if is_numbered and ((is_name and not column.is_dated) or self.labelled.get(at) is column):
@@ -253,7 +258,7 @@ class _Rows:
         return [column for column in self._numeric if has_values([self._cell(at, column)])]
 
     def _held(self, column: Column, rows: Index) -> list[str]:
-        return column.sample_of(self._table.rows[rows])
+        return column.texts_in(self._table.rows[sampled(rows)])
 
     def _cells(self, at: int) -> list[str]:
         return self._table.grid.row(int(self._table.rows[at]))

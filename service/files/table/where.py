@@ -43,9 +43,13 @@ def picked_rows(table: Table, wanted: dict[Column, Mask]) -> Table:
 
 
 def labels_of(column: Column, cautions: Cautions) -> Levels:
-    if column.filled_down is not column.levels:
-        cautions.add("labels_assumed", f"Each empty cell of {column} was taken to repeat the label above it.")
+    warn_if_filled_down(column, cautions)
     return column.filled_down
+
+
+def warn_if_filled_down(column: Column, cautions: Cautions) -> None:
+    if column.is_filled_down:
+        cautions.add("labels_assumed", f"Each empty cell of {column} was taken to repeat the label above it.")
 
 
 def _parted(table: Table, condition: str) -> tuple[Column, str]:

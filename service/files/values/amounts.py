@@ -67,7 +67,7 @@ class Values:
         """Each may have a unit, as in "85 °C", if it is the same one. A level may stand once, above its rows."""
         others = list(column.amounts.suffixes)[1:]
         column.refuse(_with_suffix(column, DURATION, *others), "is not in the same unit as the others.")
-        is_filled_down = column.filled_down is not column.levels
+        is_filled_down = column.is_filled_down
         if not is_filled_down:
             column.refuse_or_skip(column.missing, "leaves its row without a stress.")
         values = self.numbers(column, gaps=is_filled_down)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from estimators.analyses.regression.assumptions import MOST_TESTED_CONDITIONS
 from estimators.analyses.regression.compute import Regression
-from estimators.analyses.regression.data import RegressionData
+from estimators.analyses.regression.data import AnyData, RegressionData
 from estimators.analyses.regression.design import THERMAL, Design, Stresses, condition_name, transformed
 from estimators.analyses.regression.schema import RegressionRequest, Term
 from estimators.analyses.regression.stepped_data import SteppedData
@@ -19,11 +20,11 @@ from estimators.analyses.replies import SampleSummary
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
 from estimators.families.lifetime import Life
-from estimators.lifedata.levels import At
+from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import OwnedRows, PooledSamples
-from estimators.lifedata.sample import stacked
+from estimators.lifedata.sample import Sample, stacked
 from estimators.limits import Limits
-from estimators.types import Array
+from estimators.types import Array, Index
 from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
@@ -40,8 +41,10 @@ if TYPE_CHECKING:
 
 
 MOST_CONDITIONS = 14  # those with the most failures. More lines could not be told apart
+MOST_DRAWN = 1000  # samples with a failure, and as many without. More would hide each other and the lines
 MOST_USES = 3
 USUAL_LEGEND = 0.7  # its height, in inches
+CROWDED = 300  # points. More are drawn small, and beneath the lines
 MOST_PANELS = 4
 GRID_POINTS = 13
 BOUNDED = 0.1  # the failed fraction whose line against stress has the band
@@ -53,10 +56,12 @@ REACH = 50.0  # a suspension so far before the fitted life, such as one at time 
 def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
     data, design = regression.data, regression.data.design
     if isinstance(data, SteppedData):
-        return _draw_carried(canvas, request, regression, data)
+        return _draw_carried(canvas, request, regression)
     first_samples, condition_of_sample = data.conditions
     failures = np.bincount(condition_of_sample, data.failed)
     shown = np.sort(np.argsort(-failures, kind="stable")[:MOST_CONDITIONS])
+    if len(failures) > MOST_TESTED_CONDITIONS and 2 * failures[shown].sum() < failures.sum():
+        return _draw_carried(canvas, request, regression)
     note = _counts(regression)
     if len(shown) < len(failures):
         note += f"; of {len(failures):,} conditions, the {len(shown)} with the most failures are drawn"
@@ -85,15 +90,15 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regr
     return None
 
 
-def _draw_carried(canvas: Canvas, request: RegressionRequest, regression: Regression, data: SteppedData) -> None:
-    """No unit ran at one stress, so all are carried by the fit to the first use condition, or the first tested."""
+def _draw_carried(canvas: Canvas, request: RegressionRequest, regression: Regression) -> None:
+    """No unit ran at one stress, or few ran at the same. So all are carried by the fit to the first use condition, or
+    the first tested."""
+    data = regression.data
     at = request.use[0] if request.use else data.tested[0]
     [name] = _short_names([at])
     note = f"{_counts(regression)}; each is at the age that gives it the same exposure at {name}"
     axes = canvas.frame(request.title, _subject(request, "probability plot at one condition"), note)
-    series = Series(
-        f"Use: {name}" if request.use else name, carried_to(at, data, regression), regression.at(at).lifetime
-    )
+    series = Series(f"Use: {name}" if request.use else name, _carried_to(at, regression), regression.at(at).lifetime)
     overlay = draw_overlay(axes, _paper(regression), [series], request.unit, first_few(request.quantiles))
     failed = overlay.failed[::4]
     _draw_bounds(
@@ -102,12 +107,42 @@ def _draw_carried(canvas: Canvas, request: RegressionRequest, regression: Regres
     canvas.add_legend()
 
 
+def _carried_to(condition: At, regression: Regression) -> Sample:
+    data = regression.data
+    if isinstance(data, SteppedData):
+        return carried_to(condition, data, regression)
+    life = regression.life(data.design.stresses([condition], "/use/{}"))
+    moved = _moved(data.samples, regression.life(data.design.tested) - life, regression)
+    threshold = _paper(regression).threshold
+    return moved.whole.mapped(lambda age: age + threshold)
+
+
+def _moved(samples: PooledSamples, shifts: Array, regression: Regression) -> PooledSamples:
+    """The ages since the threshold, if the life parameter of each sample had been less by its shift."""
+    model = regression.data.model
+    moved = samples.mapped(model.axis).less(shifts)
+    return moved.mapped(np.exp) if model.log_time else moved
+
+
+def _drawn_samples(data: AnyData) -> Index:
+    """All, or some at random where they are too many."""
+    rng = np.random.default_rng(0)
+    kinds = [np.flatnonzero(data.failed > 0), np.flatnonzero(data.failed == 0)]
+    return np.sort(np.concatenate([rng.choice(each, min(len(each), MOST_DRAWN), replace=False) for each in kinds]))
+
+
+def _of_those_drawn(note: str, drawn: Index, data: AnyData) -> str:
+    size = data.samples.size
+    return note if len(drawn) == size else f"{note}; {len(drawn):,} of {size:,} samples are drawn"
+
+
 def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
     terms = request.terms[:MOST_PANELS]
     panels = canvas.panels(request.title, _subject(request, "life against stress"), len(terms))
     rows, columns = math.ceil(len(terms) / PANELS_ACROSS), min(len(terms), PANELS_ACROSS)
     canvas.resize(height=FULL_SIZE[1] * (1 + rows) / 2)
     reference = request.use[0] if request.use else regression.data.tested[0]
+    drawn = _drawn_samples(regression.data)
     for axes, term in zip(panels, terms, strict=True):
         others = {other.stress: reference[other.stress] for other in request.terms if other is not term}
         note = _counts(regression)
@@ -115,12 +150,16 @@ def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Reg
             note = f"Adjusted to {labels.users_text(condition_name(others), 60)}"
         elif others:
             note = f"Lower bounds, at {labels.users_text(condition_name(others), 60)}"
+        if isinstance(regression.data, RegressionData):
+            note = _of_those_drawn(note, drawn, regression.data)
         canvas.add_note(axes, note, letters=76 // columns)
-        _draw_against(term, axes, request, regression, ticks=8 // columns)
+        _draw_against(term, axes, request, regression, drawn, ticks=8 // columns)
     canvas.add_legend(columns=2)
 
 
-def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression: Regression, ticks: int) -> None:
+def _draw_against(
+    term: Term, axes: Axes, request: RegressionRequest, regression: Regression, drawn: Index, ticks: int
+) -> None:
     """The other stresses are held at the first use condition, and each unit's time is moved there by the fit."""
     data, design, paper = regression.data, regression.data.design, _paper(regression)
     reference = design.use if request.use else design.tested
@@ -128,12 +167,12 @@ def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression
     def along(levels: Array) -> Stresses:
         return {stress: np.full(len(levels), held[0]) for stress, held in reference.items()} | {term.stress: levels}
 
-    tested, used = design.tested[term.stress], design.use[term.stress][:1]
+    used = design.use[term.stress][:1]
     moved = None  # a unit under steps has no one stress at which to be drawn
     if isinstance(data, RegressionData):
-        shifts = regression.life(design.tested) - regression.life(along(tested))
-        moved = data.samples.mapped(data.model.axis).less(shifts)
-        moved = moved.mapped(np.exp) if paper.log_time else moved
+        stresses = design.tested_at(drawn)
+        shifts = regression.life(stresses) - regression.life(along(stresses[term.stress]))
+        moved = _moved(data.samples.chosen(drawn), shifts, regression)
     across = stress_axis(term, design)
     grid = along(across.levels)
     lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in B_LIFE_DASHES}
@@ -142,9 +181,10 @@ def _draw_against(term: Term, axes: Axes, request: RegressionRequest, regression
     times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
     across.set_x(axes, term, ticks)
     if moved:
-        _draw_units(axes, moved, across.place(tested), across.scale, times)
+        _draw_units(axes, moved, across.place(design.tested[term.stress][drawn]), across.scale, times)
+    style = {"color": INK, "linewidth": 1.2, "zorder": 4 if len(drawn) > CROWDED else 2}
     for failed, dashes in B_LIFE_DASHES.items():
-        axes.plot(*across.line(times.near(lines[failed])), color=INK, lw=1.2, linestyle=dashes, label=b_life(failed))
+        axes.plot(*across.line(times.near(lines[failed])), linestyle=dashes, label=b_life(failed), **style)
 
     def place(bound: Array) -> Line:
         return across.line(times.near(bound - paper.threshold))
@@ -235,7 +275,9 @@ def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regre
     on_paper.set_xlabel(RESIDUAL)
     canvas.add_note(on_paper, "They should follow the line")
 
-    medians = _b_lives(regression, data.design.tested, 0.5)
+    drawn = _drawn_samples(data)
+    residuals = residuals.chosen(drawn)
+    medians = _b_lives(regression, data.design.tested_at(drawn), 0.5)
     median_residual = paper.height(np.array([0.5]))[0]
     across = Scale.around(medians, paper.log_time, margin=0.1)
     shown = _times_of(residuals)
@@ -243,8 +285,10 @@ def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regre
     across.set_x(by_life, labels.with_unit("Fitted median life", request.unit), 4)
     heights.set_y(by_life, RESIDUAL)
     _draw_units(by_life, residuals, across.near(medians), across, heights)
-    by_life.axhline(median_residual, color=INK, linewidth=1, label="Fitted median")
-    canvas.add_note(by_life, "Censoring alone can make a trend")
+    by_life.axhline(
+        median_residual, color=INK, linewidth=1, label="Fitted median", zorder=4 if len(drawn) > CROWDED else 2
+    )
+    canvas.add_note(by_life, _of_those_drawn("Censoring alone can make a trend", drawn, data), letters=38)
     canvas.add_legend(columns=3, panels=[by_life])
 
 
@@ -299,7 +343,7 @@ def _draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scal
         x = places[ends[0].owner[present]]
         ys = [y_scale.near(end.rows.time[present, 0]) for end in ends]
         cells = np.floor(np.array([x_scale.fraction(x), *map(y_scale.fraction, ys)]) * CELLS / 2)
-        first = np.unique(cells, axis=1, return_index=True)[1]
+        first, _ = combinations(list(cells))
         return [values[first] for values in (x, *ys)]
 
     hollow = {"color": MUTED, "markerfacecolor": "white", "markeredgewidth": 0.8}
@@ -311,7 +355,7 @@ def _draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scal
     for kind, (rows, marker, label) in marks.items():
         x, y = apart(rows)
         if len(x):
-            [line] = axes.plot(x, y, marker, markersize=4.5 if len(x) < 300 else 2, zorder=3, label=label, gid=kind)
+            [line] = axes.plot(x, y, marker, markersize=4.5 if len(x) < CROWDED else 2, zorder=3, label=label, gid=kind)
             line.set(**({"color": BLUE, "markeredgewidth": 0} if kind == "failures" else hollow))
             line.set_rasterized(len(x) > 3000)
     x, lower, upper = apart(interval_lower, interval_upper)

@@ -25,6 +25,7 @@ from service.views.content import (
     bounds_sentence,
     held_text,
 )
+from service.views.grids import MOST_REPORT_ROWS
 from service.views.numbers import number_text
 from service.views.prior_plot import prior_plot
 from service.views.priors import POSTERIOR_METHOD, prior_records, prior_sentence, prior_tables
@@ -36,6 +37,8 @@ MOST_USES = 10
 """In a report."""
 MOST_LISTED_SAMPLES = 64
 """In a terminal. Where each unit has its own covariates, there are as many samples as units."""
+FEW_SAMPLES = 10
+"""Where the reply itself lists only the first."""
 MOST_LISTED_STEPS = 12
 LONGEST_PROFILE = 400  # letters
 _COLUMNS = ["distribution", "part", "at", "quantity", "probability", "time", "value", "lower", "upper"]
@@ -84,6 +87,10 @@ def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Jso
             if step.acceleration_factor:
                 place = {"part": "step", "at": step_name(step)}
                 yield fields(Row("acceleration_factor", _FACTOR, step.acceleration_factor)) | place
+    if reply.unlisted:
+        yield {"part": "unlisted", "quantity": "samples", "value": reply.unlisted.samples}
+        yield {"part": "unlisted", "quantity": "units", "value": reply.unlisted.sample.units}
+        yield {"part": "unlisted", "quantity": "failed", "value": failed_units(reply.unlisted.sample)}
 
 
 def _sample_name(sample: SampleEstimate) -> str:
@@ -105,7 +112,7 @@ def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
             *_model_tables(request, reply),
             *uses,
             *_profile_tables(request, reply),
-            _samples_table(reply),
+            _samples_table(reply, MOST_REPORT_ROWS),
             _tests_table(reply),
         ],
         plots=_plots(reply),
@@ -166,9 +173,10 @@ def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
 
 
 def _counts_sentence(reply: RegressionReply) -> str:
-    units = sum(each.sample.units for each in reply.samples)
-    suspended = sum(each.sample.right_censored for each in reply.samples)
-    samples = counted(len(reply.samples), "sample", "samples")
+    summaries = [each.sample for each in (*reply.samples, reply.unlisted) if each]
+    units = sum(each.units for each in summaries)
+    suspended = sum(each.right_censored for each in summaries)
+    samples = counted(len(reply.samples) + (reply.unlisted.samples if reply.unlisted else 0), "sample", "samples")
     return f"{units:,} units in {samples}: {units - suspended:,} failed, {suspended:,} suspended."
 
 
@@ -222,15 +230,20 @@ def _profile_tables(request: RegressionRequest, reply: RegressionReply) -> Itera
         yield QuantityTable(f"Under use profile {number}", rows + rates_in_fit(request, profile), note)
 
 
-def _samples_table(reply: RegressionReply, most: int | None = None) -> Table:
+def _samples_table(reply: RegressionReply, most: int) -> Table:
     columns = ["Condition", "Units", "Failed"]
     notes = []
     if reply.use:
         columns.append(_FACTOR)
         use = condition_name(reply.use[0].at)
         notes.append(f"An acceleration factor is the life at {use} over the life at that condition.")
-    lines = [line for each in reply.samples[:most] for line in _sample_lines(each)]
-    if most and most < len(reply.samples):
+    shown = reply.samples[: FEW_SAMPLES if reply.unlisted else most]
+    lines = [line for each in shown for line in _sample_lines(each)]
+    if reply.unlisted:
+        others = [each.sample for each in (*reply.samples[FEW_SAMPLES:], reply.unlisted)]
+        name = f"{reply.unlisted.samples + len(others) - 1:,} more samples"
+        lines.append([name, sum(each.units for each in others), sum(map(failed_units, others)), None])
+    elif most < len(reply.samples):
         notes.append(f"These are the first {most} samples. The CSV table has them all.")
     return Table("Test conditions", columns, [line[: len(columns)] for line in lines], " ".join(notes))
 

@@ -12,12 +12,13 @@ export async function loadCatalogue() {
   const { mapping } = schemas.EstimateRequest.properties.scheme.anyOf[0].discriminator;
   const schemaAt = (reference) => schemas[reference.split("/").at(-1)];
   const operation = (route) => openapi.paths[`/v1/${route}`]?.post;
+  const fileOptions = operation("datasets").parameters.filter(({ name }) => name !== "list_samples");
   Object.assign(catalogue, {
     schemas,
     distributions: new Map(distributions.map((entry) => [entry.name, entry])),
     distributionChoices: distributions.map(({ name }) => [name, distributionName(name)]).sort(),
     schemes: new Map(Object.entries(mapping).map(([type, reference]) => [type, schemaAt(reference)])),
-    fileOptions: new Map(operation("datasets").parameters.map((parameter) => [parameter.name, parameter])),
+    fileOptions: new Map(fileOptions.map((parameter) => [parameter.name, parameter])),
     requestOf: (route) => schemaAt(operation(route).requestBody.content["application/json"].schema.$ref).properties,
   });
 }

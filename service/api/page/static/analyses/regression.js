@@ -54,6 +54,5 @@ export default {
 };
 
 function stressesOf(reading) {
-  const names = Object.keys(reading?.samples?.[0].at ?? {});
-  return names.map((name) => ({ name, levels: [...new Set(reading.samples.map((sample) => sample.at[name]))] }));
+  return Object.entries(reading?.stress_levels ?? {}).map(([name, levels]) => ({ name, levels }));
 }

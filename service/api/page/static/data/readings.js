@@ -46,7 +46,8 @@ export class Reader {
 
   async #ask(wanted, set, options) {
     this.#asked = wanted;
-    const reply = await callJson(`v1/datasets?${queryOf(options)}`, { body: bodyOf(set) }).catch(Problem.caught);
+    const query = queryOf({ ...options, list_samples: false });
+    const reply = await callJson(`v1/datasets?${query}`, { body: bodyOf(set) }).catch(Problem.caught);
     if (this.#asked !== wanted) return;
     const isRefused = reply instanceof Problem;
     this.#settled = wanted;
