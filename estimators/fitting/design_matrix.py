@@ -44,15 +44,16 @@ class DesignMatrix:
             matrix[place, -1:] = block.times[0]
             if covariates and block.covariates is not None:
                 matrix[place, 1:-1] = -block.covariates
-        matrix[-1, -1] = 1
-        return cls(form, kinds, matrix, np.concatenate([*[block.weight for block in blocks], failures], axis=None))
+        matrix[-1, -1] = 1  # the Jacobian's row
+        weights = np.concatenate([*[block.weight for block in blocks], failures], axis=None)
+        return cls(form, kinds, matrix, weights)
 
     def __init__(self, form: Form, kinds: list[tuple[AtOneTime, slice]], matrix: Array, weights: Array) -> None:
         self.most_trials = MOST_CELLS // len(matrix)
         self._form = form
         self._kinds = kinds
         self._matrix = matrix
-        self._of_values = weights
+        self._of_values = weights  # w, wX and wXXᵀ multiply the three terms
         self._of_slopes = weights * matrix.T
         self._of_curvatures = (self._of_slopes[:, None] * matrix.T).reshape(-1, len(matrix))
 
