@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,13 @@ from estimators.analyses.estimate.compute import LESS_WORK, fit_observations
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateRequest, MethodEstimate
 from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
-from estimators.analyses.options import AskedSides, Confidence, DistributionName, EndedBy, Labels, ParameterValues
+from estimators.analyses.options import (
+    DistributionName,
+    EndedBy,
+    Labels,
+    LikelihoodBounds,
+    ParameterValues,
+)
 from estimators.analyses.replies import Caution, Estimated, Reply, SampleSummary
 from estimators.analyses.unused_options import changed, unused
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
@@ -50,15 +56,8 @@ class StatedLife(Strict):
     ended_by: EndedBy = None
 
 
-class DecisionOptions(Labels):
+class DecisionOptions(LikelihoodBounds, Labels):
     """The options of every analysis that stands on stated lives."""
-
-    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
-    """How the bounds are found. `auto` is the likelihood ratio, corrected by r*."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
-    sides: AskedSides = "two"
-    ended_by: EndedBy = None
 
 
 class _Source(Reply):

@@ -23,6 +23,12 @@ MAX_FILE_NAME = 255
 Times = Annotated[list[Number], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Probabilities = Annotated[list[Probability], Field(max_length=MAX_QUANTITIES, fail_fast=True)]
 Confidence = Annotated[float, Field(strict=True, ge=0.5, le=0.999999)]
+
+# These carry their help too.
+ReliabilityAt = Annotated[Times, Field(description="Times at which to give R(t).")]
+HazardAt = Annotated[Times, Field(description="Times at which to give the hazard rate.")]
+Quantiles = Annotated[Probabilities, Field(description="Failed fractions for B-lives: 0.1 is B10.")]
+AskedConfidence = Annotated[Confidence, Field(description="The confidence of the bounds, as a fraction.")]
 AskedSides = Annotated[
     Sides,
     Field(
@@ -76,6 +82,24 @@ class Labels(Strict):
     """The name of the file that the data came from, for the report. By default, that of a file that is read."""
 
 
+class LifeQuantities(Strict):
+    """What may be asked of a life. A request lists its bases last first, since its fields come in that order."""
+
+    reliability_at: ReliabilityAt = empty(list)
+    hazard_at: HazardAt = empty(list)
+    quantiles: Quantiles = empty(list)
+
+
+class LikelihoodBounds(Strict):
+    """The bounds of a model that has no exact method."""
+
+    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
+    """How the bounds are found. `auto` is the likelihood ratio, corrected by r*."""
+    confidence: AskedConfidence = 0.95
+    sides: AskedSides = "two"
+    ended_by: EndedBy = None
+
+
 class ModelOptions(Strict):
     """What an estimate and a case of a study both state."""
 
@@ -94,16 +118,13 @@ class ModelOptions(Strict):
     regression uses `median` by default."""
     ties: Ties = "each"
     """For rank regression and the probability plot: a point for each tied failure, or one at their highest rank."""
-    reliability_at: Times = empty(list)
-    """Times at which to give R(t)."""
-    quantiles: Probabilities = empty(list)
-    """Failed fractions for B-lives: 0.1 is B10."""
+    reliability_at: ReliabilityAt = empty(list)
+    quantiles: Quantiles = empty(list)
     interval: IntervalName = "auto"
     """How the confidence bounds of the MLE are found. `wald` is Fisher matrix bounds, and `auto` suits few failures."""
     resamples: Resamples = 2000
     """How many samples `bootstrap` bounds simulate."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
+    confidence: AskedConfidence = 0.95
     sides: AskedSides = "two"
 
     @property

@@ -6,12 +6,13 @@ from pydantic import Field, model_validator
 
 from estimators.analyses.options import (
     MAX_SAMPLES,
+    AskedConfidence,
     AskedSides,
-    Confidence,
     DistributionName,
+    HazardAt,
     Labels,
-    Probabilities,
-    Times,
+    Quantiles,
+    ReliabilityAt,
 )
 from estimators.analyses.regression.schema import MAX_NAME, MAX_TERMS, MAX_USES, Condition, Name, Term, UseEstimate
 from estimators.analyses.replies import Caution, Estimated, EstimatedParameter, Interval, Reply
@@ -61,16 +62,12 @@ class DegradationRequest(Labels):
     """Stresses whose terms are also multiplied together, as a further term."""
     use: Annotated[list[Condition], Field(max_length=MAX_USES)] = []
     """With `terms`, the conditions at which to give the life."""
-    quantiles: Probabilities = []
-    """Failed fractions for B-lives: 0.1 is B10."""
-    reliability_at: Times = []
-    """Times at which to give R(t)."""
-    hazard_at: Times = []
-    """Times at which to give the hazard rate."""
+    quantiles: Quantiles = []
+    reliability_at: ReliabilityAt = []
+    hazard_at: HazardAt = []
     interval: Literal["auto", "corrected_likelihood", "likelihood", "wald", "none"] = "auto"
     """How the bounds are found. `auto` is the likelihood ratio, corrected for a small number of units."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
+    confidence: AskedConfidence = 0.95
     sides: AskedSides = "two"
 
 

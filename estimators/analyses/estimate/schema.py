@@ -1,6 +1,11 @@
 """What an estimate is asked for."""
 
-from estimators.analyses.options import EndedBy, Labels, ModelOptions, Times
+from estimators.analyses.options import (
+    EndedBy,
+    HazardAt,
+    Labels,
+    ModelOptions,
+)
 from estimators.analyses.priors import Priors, PriorUsed
 from estimators.analyses.replies import (
     Caution,
@@ -26,8 +31,7 @@ class EstimateOptions(Labels, ModelOptions):
 
     scheme: Scheme | None = None
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
-    hazard_at: Times = empty(list)
-    """Times at which to give the hazard rate."""
+    hazard_at: HazardAt = empty(list)
     age: Number | None = None
     """The age that a unit has survived to. `remaining` then gives the mean and the quantiles of its further life, and
     `reliability` is R(t) / R(age), where t stays its total age."""

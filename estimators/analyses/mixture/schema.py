@@ -1,18 +1,14 @@
 """What a mixture is asked for."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 from estimators.analyses.options import (
-    AskedSides,
-    Confidence,
     DistributionName,
-    EndedBy,
     Labels,
+    LifeQuantities,
+    LikelihoodBounds,
     ParameterValues,
-    Probabilities,
     Resamples,
-    Times,
 )
 from estimators.analyses.replies import (
     Caution,
@@ -31,7 +27,7 @@ from estimators.lifedata.schemes import Scheme
 from estimators.types import Json, Seed
 
 
-class MixtureRequest(Labels):
+class _Mixture(Labels):
     distribution: DistributionName
     """The distribution of each population."""
     model: MixtureName
@@ -41,18 +37,9 @@ class MixtureRequest(Labels):
     """How the test was run. With it, `data` holds failures alone, and the scheme yields the censored units."""
     known: ParameterValues = {}
     """Parameters to hold at a value, in every population. A threshold is held at 0 unless it is given here."""
-    reliability_at: Times = []
-    """Times at which to give R(t) of all units together."""
-    hazard_at: Times = []
-    """Times at which to give the hazard rate of all units together."""
-    quantiles: Probabilities = []
-    """Failed fractions of all units, for B-lives: 0.1 is B10."""
-    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
-    """How the bounds are found. `auto` is `corrected_likelihood`."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
-    sides: AskedSides = "two"
-    ended_by: EndedBy = None
+
+
+class MixtureRequest(LikelihoodBounds, LifeQuantities, _Mixture):
     resamples: Resamples | None = None
     """How many samples to simulate for the test against one population. By default up to 399."""
     seed: Seed = 0

@@ -1,19 +1,16 @@
 """What an analysis of failure modes is asked for."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.options import (
-    AskedSides,
-    Confidence,
     DistributionName,
-    EndedBy,
     Labels,
+    LifeQuantities,
+    LikelihoodBounds,
     ParameterValues,
-    Probabilities,
-    Times,
 )
 from estimators.analyses.replies import (
     Caution,
@@ -62,7 +59,7 @@ class Mode(ModeModel):
         return fields
 
 
-class ModesRequest(Labels, data.WithSuspensions):
+class _Modes(Labels, data.WithSuspensions):
     distribution: DistributionName | None = None
     """The distribution of each mode that does not state its own."""
     known: ParameterValues = {}
@@ -74,19 +71,9 @@ class ModesRequest(Labels, data.WithSuspensions):
     """A mode's own distribution or known parameters, by its label, for modes that come from a file."""
     without: Annotated[list[Label], Field(max_length=MAX_MODES)] = []
     """The labels of modes to leave out of the system, as if they were designed out."""
-    reliability_at: Times = []
-    """Times at which to give R(t)."""
-    hazard_at: Times = []
-    """Times at which to give the hazard rate."""
-    quantiles: Probabilities = []
-    """Failed fractions for B-lives: 0.1 is B10."""
-    interval: Literal["auto", "likelihood", "corrected_likelihood", "wald", "none"] = "auto"
-    """How the bounds are found."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
-    sides: AskedSides = "two"
-    ended_by: EndedBy = None
 
+
+class ModesRequest(LikelihoodBounds, LifeQuantities, _Modes):
     def failed_rows(self) -> list[float | data.TimeRow]:
         return [row for mode in self.modes for row in mode.failures]
 

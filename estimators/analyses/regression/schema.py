@@ -9,14 +9,15 @@ from pydantic import AfterValidator, Field, model_validator
 from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.options import (
     MAX_SAMPLES,
+    AskedConfidence,
     AskedSides,
-    Confidence,
     DistributionName,
     EndedBy,
+    HazardAt,
     Labels,
     ParameterValues,
-    Probabilities,
-    Times,
+    Quantiles,
+    ReliabilityAt,
 )
 from estimators.analyses.priors import PRIOR_SHORTHAND, Priors, PriorUsed
 from estimators.analyses.replies import (
@@ -155,16 +156,13 @@ class RegressionOptions(Strict):
     known: ParameterValues = {}
     """Common parameters to hold at a value: the shape, or a threshold other than 0."""
     use: Annotated[list[Condition], Field(max_length=MAX_USES)] = []
-    """The conditions at which to give the life. Acceleration factors refer to the first."""
-    reliability_at: Times = []
-    """Times at which to give R(t), at each use condition."""
-    quantiles: Probabilities = []
-    """Failed fractions for B-lives at each use condition: 0.1 is B10."""
+    """The conditions at which to give the life and each quantity. Acceleration factors refer to the first."""
+    reliability_at: ReliabilityAt = []
+    quantiles: Quantiles = []
     interval: RegressionInterval = "auto"
     """How the bounds are found. `auto` is the likelihood ratio, corrected by r*. `weibayes` is χ² on the total time,
     and needs the shape and every coefficient held. `auto` then takes it for a test that was stopped at a set time."""
-    confidence: Confidence = 0.95
-    """The confidence of the bounds, as a fraction."""
+    confidence: AskedConfidence = 0.95
     sides: AskedSides = "two"
 
 
@@ -175,8 +173,7 @@ class RegressionRequest(Labels, RegressionOptions):
     constant beside it."""
     use_profiles: Annotated[list[UseProfile], Field(max_length=MAX_PROFILES)] = []
     """Duty cycles or missions, under which to give the life as at a use condition."""
-    hazard_at: Times = []
-    """Times at which to give the hazard rate, at each use condition."""
+    hazard_at: HazardAt = []
     seed: Seed = 0
     """For the simulation that calibrates the tests."""
     ended_by: EndedBy = None

@@ -5,7 +5,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from estimators.analyses.lives import DecisionOptions, LifeEstimate, StatedLife
-from estimators.analyses.options import DistributionName, Probabilities, Times
+from estimators.analyses.options import (
+    DistributionName,
+    HazardAt,
+    Quantiles,
+    ReliabilityAt,
+)
 from estimators.analyses.replies import Caution, Estimated, EstimatedAtTime, EstimatedQuantile, Interval, Reply
 from estimators.types import PositiveCount, Strict, empty
 
@@ -63,12 +68,9 @@ class SystemRequest(DecisionOptions):
     structure: Annotated[str, Field(min_length=1, max_length=20_000)] | SystemBlock | None = None
     """How the parts are joined, by default all in series: a label, a block, or a formula of `series(...)`,
     `parallel(...)` and `2 of (...)`. Each mention of a label is one more unit of that design."""
-    reliability_at: Times = empty(list)
-    """Times at which to give R(t)."""
-    hazard_at: Times = empty(list)
-    """Times at which to give the hazard rate."""
-    quantiles: Probabilities = empty(list)
-    """Failed fractions for B-lives: 0.1 is B10."""
+    reliability_at: ReliabilityAt = empty(list)
+    hazard_at: HazardAt = empty(list)
+    quantiles: Quantiles = empty(list)
 
 
 class _Part(Reply):
