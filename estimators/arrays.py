@@ -41,6 +41,11 @@ def weighted_sum(weights: Array, values: Array) -> Array:
     return np.asarray(total)
 
 
+def evenly_spaced(size: int, most: int) -> Index:
+    """At most so many of the places below `size`, with the first and the last."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
+
+
 def first_reaching(cumulative: Array, levels: Array, row: Index) -> Index:
     """For each level, the first place at which its row reaches it. Each row rises from 0 to 1."""
     rows, size = cumulative.shape

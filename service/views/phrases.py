@@ -37,6 +37,11 @@ def value_phrase(quantity: Row | Estimated, unit: str | None = None) -> str:
     return _with_unit(value, quantity, unit) if value else "not finite"
 
 
+def time_phrase(text: str, unit: str | None, without_unit: str = "") -> str:
+    """As in "650 hours". `without_unit` stands before a bare number, as in "age 650"."""
+    return f"{text} {labels.users_text(unit, 40)}" if unit else f"{without_unit}{text}"
+
+
 def level_of(shown: Figures, confidence: Confidence) -> str:
     """The confidence of those bounds. One side of a two-sided interval, with no estimate, has more than the whole."""
     has_both = bool(shown.lower and shown.upper)
@@ -113,4 +118,4 @@ def lowered(label: str) -> str:
 
 def _with_unit(text: str, quantity: Row | Estimated, unit: str | None) -> str:
     has_unit = quantity.is_time if isinstance(quantity, Row) else True
-    return f"{text} {labels.users_text(unit, 40)}" if unit and has_unit else text
+    return time_phrase(text, unit) if has_unit else text

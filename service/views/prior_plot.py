@@ -13,11 +13,10 @@ from estimators.types import Array
 from estimators.uncertainty.bounds.credible import weighted_quantiles
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import BLUE, HALF_PAGE, MUTED, Canvas
+from service.views.charts.canvas import BLUE, HALF_PAGE, MOST_PANELS, MUTED, Canvas
 from service.views.charts.scales import Scale
 
 SCORES = np.linspace(-3.2, 3.2, 49)  # the normal scores of the quantiles at which a density is drawn
-MOST_PANELS = 4
 
 
 def prior_plot(posterior_in: Callable[[Any], Posterior[Any]], size: tuple[float, float] = HALF_PAGE) -> Plot:

@@ -27,6 +27,7 @@ FULL_SIZE = (6.3, 5.0)  # inches
 HALF_PAGE = (4.55, 4.5)
 """Two stand side by side in a report."""
 PANELS_ACROSS = 2
+MOST_PANELS = 4
 TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
 
 

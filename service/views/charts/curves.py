@@ -11,14 +11,16 @@ import numpy as np
 from estimators.analyses.intervals import interval_of, rows_of
 from estimators.analyses.replies import Estimated, EstimatedParameter
 from estimators.errors import InvalidRequest
+from estimators.families.lifetime import Lifetime
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Estimates
-from estimators.types import Array, Sides, sides_on
+from estimators.types import Array, Side, Sides, sides_on
 from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
 from estimators.uncertainty.life_quantities import safe_side_of
 from service.views import labels
 from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
+from service.views.content import Confidence
 from service.views.numbers import figures, percent
 
 if TYPE_CHECKING:
@@ -90,6 +92,11 @@ def parameters_text(fitted: FittedDistribution) -> str:
     return labels.parameter_values(family.name, rows)
 
 
+def density_of(lifetime: Lifetime, times: Array) -> Array:
+    """Past the end of life, an infinite hazard meets an R(t) of 0."""
+    return np.nan_to_num(lifetime.hazard(times) * lifetime.reliability(times), posinf=np.inf)
+
+
 def draw_rug(axes: Axes, times: Array, scale: Scale, label: str, marker: str = ">") -> None:
     """Marks along the foot of the picture, for times that have no height in it."""
     times = times[(times >= scale.low) & (times <= scale.high)]
@@ -116,6 +123,14 @@ def bounds_name(confidence: float, sides: Sides, noun: str = "bound") -> str:
     return f"{percent(confidence)} pointwise {noun}s" if sides == "two" else f"{percent(confidence)} {sides} {noun}"
 
 
+def draw_bounds_at(
+    axes: Axes, at: Array, lower: Array, upper: Array, asked: Confidence, safe_side: Side, **style: Any
+) -> None:
+    """On a curve against `at`, and named by their confidence. `style` is as for `draw_band`."""
+    sides = sides_on(asked.sides, safe_side)
+    draw_band(axes, (at, lower), (at, upper), sides, bounds_name(asked.confidence, sides), **style)
+
+
 def draw_pointwise_bounds(axes: Axes, band: Band, at: Array, place: Place, has_line: bool = True) -> None:
     """They run off the picture where the data leave them open."""
     if band.sides != "two" and np.isfinite(getattr(band, band.sides)).sum() < 2:  # R(0) is known without data
@@ -134,10 +149,10 @@ def draw_marks(axes: Axes, marks: dict[float, Estimated], place: Place, name: Ca
         if values:
             x, y = place(np.full(len(values), at), np.array(values))
             marked = int(row.lower is not None and row.value is not None)
-            axes.plot(x, y, marker=marker, markevery=[marked], label=_statement(name(at), row), **style)
+            axes.plot(x, y, marker=marker, markevery=[marked], label=mark_label(name(at), row), **style)
 
 
-def _statement(name: str, row: Estimated) -> str:
+def mark_label(name: str, row: Estimated) -> str:
     """As in "B10 = 210 (96 to 330)"."""
     shown = figures(row.value, row.lower, row.upper, is_fraction=name.startswith("R("))
     bounds = shown.bounds

@@ -9,10 +9,9 @@ from estimators.families.lifetime import Life
 from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import INK, PANELS_ACROSS, Canvas
+from service.views.charts.canvas import INK, MOST_PANELS, PANELS_ACROSS, Canvas
 from service.views.charts.paper import Paper, Series, draw_overlay
 
-MOST_PANELS = 4
 WIDTH, PANEL_HEIGHT, HEADING_HEIGHT = 9, 3, 0.4  # inches
 
 

@@ -7,7 +7,7 @@ from estimators.wording import b_life
 from service.views import labels
 from service.views.content import Cell, Description, Figure, PointEstimate, Rounded, Table, Tables, View
 from service.views.numbers import number_text
-from service.views.phrases import is_significant, joined, p_phrase, p_text
+from service.views.phrases import is_significant, joined, p_phrase, p_text, time_phrase
 from service.views.rows import WARNINGS, LifeRows, flat, warnings_cell
 
 CLOSE = 2
@@ -105,8 +105,8 @@ def _spread(request: ComparisonRequest, models: list[ComparedModel]) -> str:
     values = [value for of_model in lives if (value := of_model.get(name)) is not None]
     if len(values) < 2:
         return ""
-    unit = f" {labels.users_text(request.unit)}" if request.unit else ""
-    return f"Among these, {name} runs from {number_text(min(values), 3)} to {number_text(max(values), 3)}{unit}."
+    shortest, longest = number_text(min(values), 3), number_text(max(values), 3)
+    return f"Among these, {name} runs from {shortest} to {time_phrase(longest, request.unit)}."
 
 
 def _ranking(models: list[ComparedModel], b_lives: list[str]) -> Table:

@@ -12,6 +12,7 @@ from estimators.analyses.degradation.fitted import FittedWear
 from estimators.analyses.degradation.schema import DegradationRequest
 from estimators.analyses.regression.design import Stresses, condition_name
 from estimators.analyses.regression.schema import Term
+from estimators.arrays import evenly_spaced
 from estimators.errors import InvalidRequest
 from estimators.fitting.degradation.paths import on_common_axis
 from estimators.lifedata.levels import combinations
@@ -56,7 +57,7 @@ def scales_phrase(request: DegradationRequest) -> str:
 def draw_paths(canvas: Canvas, request: DegradationRequest, wear: FittedWear, _: Limits) -> None:
     data, scales, readings = wear.data, wear.data.scales, wear.data.readings
     is_destructive = data.model == "destructive"
-    units = _evenly(len(data.numbers), MOST_POINTS if is_destructive else MOST_PATHS)
+    units = evenly_spaced(len(data.numbers), MOST_POINTS if is_destructive else MOST_PATHS)
     note = f"{counted(len(data.numbers), 'unit', 'units')}, fitted as straight {scales_phrase(request)}"
     note += f"; {len(units):,} are drawn" * (len(units) < len(data.numbers))
     axes = canvas.frame(request.title, "Paths of wear", note)
@@ -78,10 +79,8 @@ def draw_paths(canvas: Canvas, request: DegradationRequest, wear: FittedWear, _:
         axes.plot(grid[beyond], values[beyond], color=colour, linewidth=width, linestyle=(0, (3, 2)), alpha=0.7)
 
     for name, style, members in _conditions(request, wear, units):
-        rows = np.flatnonzero(np.isin(readings.unit, members))
-        rows = rows[_evenly(len(rows), MOST_POINTS)]
+        rows = _draw_readings(axes, wear, members, readings.value[:, 0], style, name)
         colour = style["color"]
-        axes.plot(readings.time[rows], readings.value[rows, 0], style["marker"], color=colour, ms=3, mew=0, label=name)
         if is_destructive:
             factor, shift = on_common_axis(wear.unit_log_lives[members].mean(), scales.power)
             draw_line(wear.mean_path.level(scales.axis(grid) * factor + shift), readings.time[rows].max(), colour, 1.3)
@@ -153,7 +152,7 @@ def _draw_against(term: Term, axes: Axes, request: DegradationRequest, wear: Fit
     tested, used = design.tested[term.stress], design.use[term.stress][:1]
     moves = np.exp(wear.log_life(along(tested)) - wear.log_life(design.tested))[data.numbers]
     units = np.flatnonzero(data.readings.last_times > 0)
-    units = units[_evenly(len(units), MOST_POINTS)]
+    units = units[evenly_spaced(len(units), MOST_POINTS)]
     lives = (wear.unit_lives[0] * moves)[units]
     across = stress_axis(term, design)
     grid = along(across.levels)
@@ -188,15 +187,11 @@ def draw_residuals(canvas: Canvas, request: DegradationRequest, wear: FittedWear
     heights.set_y(by_time, f"{'Log of the reading' if request.value_scale == 'log' else 'Reading'}, less {about}")
     Scale.around(readings.time, log=not data.scales.power).set_x(by_time, labels.with_unit("Time", request.unit), 4)
     for name, style, members in _conditions(request, wear, np.arange(len(data.numbers))):
-        rows = np.flatnonzero(np.isin(readings.unit, members))
-        rows = rows[_evenly(len(rows), MOST_POINTS)]
-        by_time.plot(
-            readings.time[rows], residuals[rows], style["marker"], color=style["color"], ms=3, mew=0, label=name
-        )
+        _draw_readings(by_time, wear, members, residuals, style, name)
     by_time.axhline(0, color=INK, linewidth=1)
     canvas.add_note(by_time, "They should neither bend nor fan out", letters=38)
 
-    ranks = _evenly(len(residuals), MOST_POINTS)
+    ranks = evenly_spaced(len(residuals), MOST_POINTS)
     scores = special.ndtri((ranks + 0.5) / len(residuals))
     heights.set_y(on_paper, "")
     Scale.around(scores).set_x(on_paper, "Normal score", 4)
@@ -207,6 +202,17 @@ def draw_residuals(canvas: Canvas, request: DegradationRequest, wear: FittedWear
         canvas.add_legend(columns=3, panels=[by_time])
 
 
+def _draw_readings(
+    axes: Axes, wear: FittedWear, units: Index, values: Array, style: dict[str, str], name: str
+) -> Index:
+    """Those of these units, against time. Gives the rows that were drawn."""
+    readings = wear.data.readings
+    rows = np.flatnonzero(np.isin(readings.unit, units))
+    rows = rows[evenly_spaced(len(rows), MOST_POINTS)]
+    axes.plot(readings.time[rows], values[rows], style["marker"], color=style["color"], ms=3, mew=0, label=name)
+    return rows
+
+
 def _conditions(request: DegradationRequest, wear: FittedWear, units: Index) -> list[tuple[str, dict[str, str], Index]]:
     """The name, the style and the units of each. Many conditions are drawn as one."""
     first, condition = combinations(list(wear.data.unit_weights[units].T))
@@ -215,11 +221,6 @@ def _conditions(request: DegradationRequest, wear: FittedWear, units: Index) -> 
     tested = [request.units[number].at for number in wear.data.numbers[units[first]]]
     names = labels.distinct_names([*map(condition_name, tested)], 36)
     return [(labels.legend_entry(name), series_style(at), units[condition == at]) for at, name in enumerate(names)]
-
-
-def _evenly(size: int, most: int) -> Index:
-    """At most so many of the numbers below `size`, with the first and the last."""
-    return np.linspace(0, size - 1, min(size, most)).round().astype(int)
 
 
 PATHS = Plot(

@@ -23,7 +23,7 @@ from service.views.content import (
 )
 from service.views.degradation.plots import LIFE, LIFE_STRESS, PATHS, RESIDUALS, scales_phrase
 from service.views.numbers import number_text, stated_text
-from service.views.phrases import estimate_phrase, lowered, value_phrase
+from service.views.phrases import estimate_phrase, lowered, time_phrase, value_phrase
 from service.views.regression.rows import MOST_USES, coefficient_rows
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat
 
@@ -35,7 +35,7 @@ _PARAMETERS = {
     "initial_sd": "SD of the initial values",
     "slope": "Mean slope",
     "slope_sd": "SD of the slopes",
-    "correlation": "Correlation of the two",
+    "correlation": "Correlation with the slopes",
     "noise_sd": "SD of the noise",
     "sd": "SD of the units about the path",
 }
@@ -61,7 +61,7 @@ def _records(request: DegradationRequest, reply: DegradationReply) -> Iterator[J
 
     for use in reply.use:
         place = {"part": "use", "at": condition_name(use.at)}
-        yield from (fields(row) | place for row in LifeRows(use, reply.distribution or "normal").all)
+        yield from (fields(row) | place for row in _life_rows(reply, use).all)
     yield from (fields(row) | {"part": "coefficient"} for row in _coefficients(request, reply))
     yield from (fields(row) | {"part": "model"} for row in _parameters(reply))
     yield {"part": "model", "quantity": "log_likelihood", "value": reply.log_likelihood}
@@ -81,11 +81,10 @@ def describe(request: DegradationRequest, reply: DegradationReply) -> Descriptio
     if len(reply.use) > MOST_USES:
         uses[-1] = replace(uses[-1], note=f"The CSV table has all {len(reply.use)} use conditions.")
     readings = sum(unit.readings for unit in reply.units)
-    latest = f"{stated_text(max(unit.last_time for unit in reply.units))} {labels.users_text(request.unit or '', 40)}"
+    latest = time_phrase(stated_text(max(unit.last_time for unit in reply.units)), request.unit)
     return Description(
         subject=_SUBJECTS[reply.model],
-        data=f"{counted(len(reply.units), 'unit', 'units')} with {readings:,} readings, the latest at "
-        f"{latest.strip()}.",
+        data=f"{counted(len(reply.units), 'unit', 'units')} with {readings:,} readings, the latest at {latest}.",
         finding=_finding(request, reply),
         assumptions=_assumptions(request, reply),
         method=_method(reply),
@@ -133,12 +132,12 @@ def _finding(request: DegradationRequest, reply: DegradationReply) -> str:
 
 
 def _assumptions(request: DegradationRequest, reply: DegradationReply) -> str:
-    spread = {
-        "random_paths": "that their initial values and slopes are normal",
-        "destructive": "that the units are normal with a steady spread about their mean path",
-    }.get(
-        reply.model
-    ) or f"that the lives follow the {labels.distribution_in_a_sentence(reply.distribution or '')} distribution"
+    if reply.model == "random_paths":
+        spread = "that their initial values and slopes are normal"
+    elif reply.model == "destructive":
+        spread = "that the units are normal with a steady spread about their mean path"
+    else:
+        spread = f"that the lives follow the {labels.distribution_in_a_sentence(reply.distribution or '')} distribution"
     parts = [f"that the paths stay straight {scales_phrase(request)} all the way to the limit", spread]
     parts += [
         f"that {labels.users_text(term.stress, 40)} only speeds up time as its term says"
@@ -183,7 +182,6 @@ def _model_table(request: DegradationRequest, reply: DegradationReply) -> Quanti
         if row.quantity in _UNBOUNDED and row.estimate.value is not None
     ]
     if not reply.distribution:
-        notes[1:] = [note.replace("of the two", "with the slopes") for note in notes[1:]]
         if request.value_scale == "log":
             notes.append("The values here are natural logs.")
         if request.terms:

@@ -6,10 +6,9 @@ from estimators.analyses.demonstration.plan import ROUNDING, Plan
 from estimators.analyses.demonstration.schema import DemonstrationReply, DemonstrationRequest
 from estimators.types import FlatTable
 from estimators.wording import counted
-from service.views import labels
 from service.views.content import Cell, Description, Figure, PointEstimate, Table, View
 from service.views.numbers import number_text, percent, stated_text
-from service.views.phrases import model_phrase
+from service.views.phrases import model_phrase, time_phrase
 from service.views.rows import WARNINGS, flat
 
 _OF_THE_PLAN = ["distribution", "units", "test_time", "total_time", "allowed_failures", "confidence"]
@@ -58,9 +57,9 @@ def describe(request: DemonstrationRequest, reply: DemonstrationReply) -> Descri
 def target_phrase(request: DemonstrationRequest) -> str:
     target = request.target
     if target.reliability is None:
-        mean = _time(request, stated_text(target.mean or 0))
+        mean = time_phrase(stated_text(target.mean or 0), request.unit)
         return f"an {'MTBF' if request.replacement else 'MTTF'} of at least {mean}"
-    at_time = f" at {_time(request, stated_text(target.time))}" if target.time else ""
+    at_time = f" at {time_phrase(stated_text(target.time), request.unit)}" if target.time else ""
     return f"a reliability of at least {percent(target.reliability)}{at_time}"
 
 
@@ -106,17 +105,13 @@ def _attained_confidence(reply: DemonstrationReply) -> str:
 def _size(request: DemonstrationRequest, units: int, test_time: float | None) -> str:
     required = _required(request, test_time)
     if required and not request.states_size:
-        return f"a total time of {_time(request, required.text)}"
-    duration = f" for {_time(request, required.text, 'a time of ')}" if required else ""
+        return f"a total time of {time_phrase(required.text, request.unit)}"
+    duration = f" for {time_phrase(required.text, request.unit, 'a time of ')}" if required else ""
     return f"{counted(units, 'unit', 'units')}{duration}"
 
 
 def _failures(allowed: int) -> str:
     return f"at most {counted(allowed, 'failure', 'failures')}" if allowed else "no failures"
-
-
-def _time(request: DemonstrationRequest, text: str, without_unit: str = "") -> str:
-    return f"{text} {labels.users_text(request.unit, 40)}" if request.unit else f"{without_unit}{text}"
 
 
 VIEW = View(flat_table=flat_table, describe=describe)

@@ -6,12 +6,12 @@ from estimators.analyses.design.schema import DesignedPlan, DesignReply, DesignR
 from estimators.analyses.regression.design import THERMAL, level_name
 from estimators.families import FAMILIES
 from estimators.types import FlatTable, Json
-from estimators.wording import b_life, counted, listed
+from estimators.wording import b_life, counted
 from service.views import labels
 from service.views.content import Cell, Description, Figure, Table, View
 from service.views.design.plots import PLAN_NAMES, PLOTS
 from service.views.numbers import number_text, percent, stated_text
-from service.views.phrases import joined, lowered, model_phrase
+from service.views.phrases import joined, lowered, model_phrase, time_phrase
 from service.views.rows import WARNINGS, flat
 
 _OF_A_SAMPLE = ["share", "units", "expected_failures", "no_failure_probability"]
@@ -70,7 +70,7 @@ def _plans(reply: DesignReply) -> dict[str, DesignedPlan]:
 
 
 def _finding(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
-    duration = _time(request, stated_text(request.test_time), "a time of ")
+    duration = time_phrase(stated_text(request.test_time), request.unit, "a time of ")
     where = f" at {_condition(request, request.use[0])}" if request.terms else ""
     allocation = _allocation(request, name, plan)
     action = f"Your plan tests {allocation}" if name == "given" else f"Test {allocation}"
@@ -105,7 +105,7 @@ def _allocation(request: DesignRequest, name: str, plan: DesignedPlan) -> str:
         f"{counted(sample.units, 'unit', 'units')} at {_condition(request, sample.at, name != 'given')}"
         for sample in plan.samples
     ]
-    return listed(samples, before_last=" and ")
+    return joined(samples)
 
 
 def _assumptions(request: DesignRequest, reply: DesignReply) -> str:
@@ -117,9 +117,10 @@ def _assumptions(request: DesignRequest, reply: DesignReply) -> str:
         for term in request.terms
     ]
     stresses = f", and {joined(terms)}" if terms else ""
+    life = time_phrase(number_text(reply.b_life, 3), request.unit)
     return (
         f"Lives follow {model_phrase(request.distribution, request.known)}{stresses}. The guesses are "
-        f"{joined(guesses)}, so that {b_life(request.quantile)} is {_time(request, number_text(reply.b_life, 3))}."
+        f"{joined(guesses)}, so that {b_life(request.quantile)} is {life}."
     )
 
 
@@ -206,10 +207,6 @@ def _chance(probability: float | None) -> Figure:
     if probability is None:
         return Figure("-")
     return Figure("<0.1%" if probability < 0.0005 else f"{probability:.1%}")
-
-
-def _time(request: DesignRequest, text: str, without_unit: str = "") -> str:
-    return f"{text} {labels.users_text(request.unit, 40)}" if request.unit else f"{without_unit}{text}"
 
 
 VIEW = View(flat_table=flat_table, describe=describe)

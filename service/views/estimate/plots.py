@@ -14,7 +14,6 @@ from estimators.analyses.estimate.compute import FittedEstimate
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.replies import Estimated, SampleSummary
 from estimators.families.family import Point
-from estimators.families.lifetime import Lifetime
 from estimators.fitting.methods import leading_method
 from estimators.fitting.nonparametric import Positions, observed_from, steps_of
 from estimators.fitting.nonparametric.steps import flat
@@ -31,6 +30,7 @@ from service.views.charts.curves import (
     Band,
     Line,
     Place,
+    density_of,
     draw_marks,
     draw_pointwise_bounds,
     draw_rug,
@@ -231,7 +231,7 @@ def draw_density(canvas: Canvas, request: EstimateRequest, fitted: FittedEstimat
     observed = span_of_data(life.sample, [], life.origin)
     times = observed.toward(life.lifetime.quantile(np.array([TAIL, 1 - TAIL])) if life.found else [], reach=1)
     grid = _time_grid(life, times, DENSITY_POINTS)
-    lines = {method: _density(each.lifetime, grid) for method, each in fitted.by_method.items() if each.found}
+    lines = {method: density_of(each.lifetime, grid) for method, each in fitted.by_method.items() if each.found}
     edges, bars = _histogram(life, observed)
     heights = np.concatenate([bars, *lines.values()])
     top = max([bars.max(initial=0), *map(_highest, lines.values())]) or 1
@@ -251,11 +251,6 @@ def draw_density(canvas: Canvas, request: EstimateRequest, fitted: FittedEstimat
         axes.set_yticks([])
         axes.plot([], [], linestyle="none", label="With no failure, there is no fitted density")
     canvas.add_legend()
-
-
-def _density(lifetime: Lifetime, times: Array) -> Array:
-    """Past the end of life, an infinite hazard meets an R(t) of 0."""
-    return np.nan_to_num(lifetime.hazard(times) * lifetime.reliability(times), posinf=np.inf)
 
 
 def _histogram(life: FittedDistribution, times: Scale) -> tuple[Array, Array]:

@@ -15,7 +15,8 @@ from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, INK, Canvas
 from service.views.charts.curves import EDGE_ALPHA, bounds_name, draw_band
 from service.views.charts.scales import Scale
-from service.views.forecast.rows import count_phrase, fleet_phrase, model_phrase, span_phrase
+from service.views.counts import count_phrase, span_phrase
+from service.views.forecast.rows import fleet_phrase, model_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +41,7 @@ def draw(canvas: Canvas, request: ForecastRequest, fitted: FittedForecast, limit
     Scale(0, 1.02 * horizons[-1] or 1).set_x(axes, labels.with_unit("Time from now", request.unit))
     Scale(0, 1.05 * float(np.fmax(top, LEAST_HEIGHT))).set_y(axes, f"{counted}, cumulative")
     if not np.isnan(expected).all():
-        axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_phrase(request)})")
+        axes.plot(horizons, expected, color=BLUE, linewidth=1.9, label=f"Expected ({model_name(request)})")
     if request.interval != "none":
         sides = sides_on(request.sides, "upper")
         label = bounds_name(request.confidence, sides, "prediction bound")

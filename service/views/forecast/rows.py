@@ -5,10 +5,12 @@ from estimators.analyses.modes.schema import ModeEstimate
 from estimators.analyses.regression.design import condition_name
 from estimators.types import FlatTable, Json
 from estimators.wording import counted
-from service.views import labels, phrases
+from service.views import labels
 from service.views.content import Cell, Description, Figure, QuantityTable, Table, View, bounded_sides, confidence_text
+from service.views.counts import count_phrase, count_text, expected_phrase, horizon_headings, span_phrase
 from service.views.mixture.rows import population_tables
 from service.views.numbers import Figures, number_text, percent, stated_text
+from service.views.phrases import joined, model_phrase
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, correction_of, flat
 
 _COLUMNS = ["distribution", "model", "warranty", "at_risk", "horizon", "expected", "lower", "upper"]
@@ -40,14 +42,16 @@ def flat_table(request: ForecastRequest, reply: ForecastReply) -> FlatTable:
 
 
 def describe(request: ForecastRequest, reply: ForecastReply) -> Description:
+    confidence = None if request.interval == "none" else request
+    sides = bounded_sides(confidence, "upper")
     return Description(
-        subject=f"Forecast of {'spares' if request.replacement else 'failures'} ({model_phrase(request)})",
+        subject=f"Forecast of {'spares' if request.replacement else 'failures'} ({model_name(request)})",
         data=f"{labels.sample_counts(reply.sample)}. The forecast is for {fleet_phrase(request, reply)}.",
         finding=_finding(request, max(reply.forecasts, key=lambda row: row.horizon)),
         assumptions=f"{_life_sentence(request, reply)} {_replacement_sentence(request)} All units age at one rate.",
         method=f"Each running unit's chance of failing follows from its own age. {_bounds_sentence(request, reply)}",
-        confidence=None if request.interval == "none" else request,
-        tables=[_counts(request, reply), *_costs(request, reply), *_fit(reply)],
+        confidence=confidence,
+        tables=[_counts(request, reply, sides), *_costs(request, reply, sides), *_fit(reply)],
     )
 
 
@@ -69,21 +73,21 @@ def _life_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
     if reply.modes:
         modes = [f"{mode.label} ({_mode_model(mode)})" for mode in reply.modes]
         without = request.competing_modes.without if request.competing_modes else []
-        gone = f" No unit fails by {phrases.joined(without)} any more." if without else ""
-        return f"A unit fails by the first of its independent modes: {phrases.joined(modes)}.{gone}"
-    life = f"Lives follow {phrases.model_phrase(request.distribution, request.known)}"
+        gone = f" No unit fails by {joined(without)} any more." if without else ""
+        return f"A unit fails by the first of its independent modes: {joined(modes)}.{gone}"
+    life = f"Lives follow {model_phrase(request.distribution, request.known)}"
     if not request.regression:
         return f"{life}{_MIXTURES.get(request.model, '')}."
     terms = [
         f"{term.stress} ({term.relationship}{'' if term.known is None else f', held at {stated_text(term.known)}'})"
         for term in request.regression.terms
     ]
-    return f"{life}. The dependence on {phrases.joined(terms)} holds as far as {condition_name(request.use or {})}."
+    return f"{life}. The dependence on {joined(terms)} holds as far as {condition_name(request.use or {})}."
 
 
 def _mode_model(mode: ModeEstimate) -> str:
     held = {name: row.value for name, row in mode.parameters.items() if row.known and row.value}
-    return phrases.model_phrase(mode.distribution, held)
+    return model_phrase(mode.distribution, held)
 
 
 def _replacement_sentence(request: ForecastRequest) -> str:
@@ -102,43 +106,26 @@ def _bounds_sentence(request: ForecastRequest, reply: ForecastReply) -> str:
     return f"{opening} both chance and the uncertainty of the fit (by {reply.interval.method_name} bounds)."
 
 
-def _counts(request: ForecastRequest, reply: ForecastReply) -> Table:
-    sides = [] if request.interval == "none" else bounded_sides(request, "upper")
+def _counts(request: ForecastRequest, reply: ForecastReply, sides: list[str]) -> Table:
     rows: list[list[Cell]] = []
     before = 0.0
     for _, row in sorted({row.horizon: row for row in reply.forecasts}.items()):
         since = None if row.expected is None else row.expected - before
-        rows.append([row.horizon, _count(row.expected), *(getattr(row, side) for side in sides), _count(since)])
+        bounds = [getattr(row, side) for side in sides]
+        rows.append([row.horizon, Figure(count_text(row.expected)), *bounds, Figure(count_text(since))])
         before = row.expected or 0
-    bounds = [f"{side.capitalize()} bound" for side in sides]
-    columns = [labels.with_unit("Within", request.unit), "Expected failures", *bounds, "Expected in this period"]
+    columns = [*horizon_headings(request.unit, "Expected failures", sides), "Expected in this period"]
     return Table("Failures from now", columns, rows)
 
 
-def _count(expected: float | None) -> Figure:
-    return Figure(count_text(expected))
-
-
-def count_text(expected: float | None) -> str:
-    """Chance moves a count by more than a unit, so one of ten or more is written whole."""
-    if expected is None or expected < 10:
-        return number_text(expected, 2)
-    return f"{expected:,.0f}"
-
-
-def _costs(request: ForecastRequest, reply: ForecastReply) -> list[Table]:
+def _costs(request: ForecastRequest, reply: ForecastReply, sides: list[str]) -> list[Table]:
     if request.cost is None:
         return []
-    sides = [] if request.interval == "none" else bounded_sides(request, "upper")
     rows: list[list[Cell]] = [
         [horizon, *(Figure(_money(getattr(cost, name))) for name in ("expected", *sides))]
         for horizon, cost in sorted({row.horizon: row.cost for row in reply.forecasts if row.cost}.items())
     ]
-    columns = [
-        labels.with_unit("Within", request.unit),
-        "Expected cost",
-        *(f"{side.capitalize()} bound" for side in sides),
-    ]
+    columns = horizon_headings(request.unit, "Expected cost", sides)
     return [Table("Cost from now", columns, rows, f"One failure costs {stated_text(request.cost)}.")]
 
 
@@ -148,13 +135,7 @@ def _money(amount: float | None) -> str:
 
 def _cost_phrase(cost: ForecastCost) -> str:
     expected, lower, upper = ("" if each is None else _money(each) for each in (cost.expected, cost.lower, cost.upper))
-    return _with_bounds(Figures(expected, lower, upper))
-
-
-def _with_bounds(shown: Figures) -> str:
-    if not shown.value:
-        return shown.bounds
-    return f"{shown.value} expected" + (f" ({shown.bounds})" if shown.bounds else "")
+    return expected_phrase(Figures(expected, lower, upper))
 
 
 def _fit(reply: ForecastReply) -> list[QuantityTable]:
@@ -177,7 +158,7 @@ def fleet_phrase(request: ForecastRequest, reply: ForecastReply) -> str:
     return f"{phrase}; failures count up to the age of {request.warranty:.10g}" if request.warranty else phrase
 
 
-def model_phrase(request: ForecastRequest) -> str:
+def model_name(request: ForecastRequest) -> str:
     name = labels.distribution_in_a_sentence(request.distribution)
     if request.competing_modes:
         return "competing modes"
@@ -186,18 +167,6 @@ def model_phrase(request: ForecastRequest) -> str:
     if request.model is None:
         return name
     return f"{name} defective fraction" if request.model == "defective" else f"two {name} populations"
-
-
-def span_phrase(horizon: float, unit: str | None) -> str:
-    """As in "1 month" and "3 months". A symbol such as "ms" keeps its last letter."""
-    unit = labels.users_text(unit or "", 20)
-    return f"{labels.number(horizon, 10)} {unit.removesuffix('s') if horizon == 1 and len(unit) > 3 else unit}".rstrip()
-
-
-def count_phrase(row: Forecast) -> str:
-    """As in "12.3 expected (5 to 22)"."""
-    lower, upper = ("" if count is None else f"{count:,}" for count in (row.lower, row.upper))
-    return _with_bounds(Figures("" if row.expected is None else count_text(row.expected), lower, upper))
 
 
 VIEW = View(flat_table=flat_table, describe=describe)

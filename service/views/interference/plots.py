@@ -9,7 +9,7 @@ from estimators.limits import Limits
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, MUTED, ORANGE, Canvas
-from service.views.charts.curves import parameters_text
+from service.views.charts.curves import density_of, parameters_text
 from service.views.charts.scales import Scale
 from service.views.numbers import figures, percent
 
@@ -25,13 +25,12 @@ def draw(canvas: Canvas, request: InterferenceRequest, fitted: FittedInterferenc
     lives = [fit.lifetime for fit in fits.values()]
     bodies = [life.quantile(BODY) for life in lives]
     values = Scale.around(bodies).toward([life.quantile(SPAN) for life in lives], reach=0.4)
-    own_points = (
-        Scale.around(life.quantile(SPAN), margin=0).grid(POINTS) for life in lives
-    )  # one may be far the narrower
+    # One may be far the narrower, so each gets points of its own.
+    own_points = [Scale.around(life.quantile(SPAN), margin=0).grid(POINTS) for life in lives]
     grid = np.unique(np.clip(np.concatenate([values.grid(POINTS), *own_points]), values.low, values.high))
-    peaks = [life.hazard(body) * life.reliability(body) for life, body in zip(lives, bodies, strict=True)]
+    peaks = [density_of(life, body) for life, body in zip(lives, bodies, strict=True)]
     heights = Scale(0, Scale.around(np.append(peaks, 0), margin=0.08).high)
-    densities = [heights.near(np.nan_to_num(life.hazard(grid) * life.reliability(grid))) for life in lives]
+    densities = [heights.near(density_of(life, grid)) for life in lives]
 
     axes = canvas.frame(request.title, "Stress against strength", _note(fitted))
     for (name, fit), density, colour, dashes in zip(fits.items(), densities, (ORANGE, BLUE), ("--", "-"), strict=True):

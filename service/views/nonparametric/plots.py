@@ -12,7 +12,7 @@ from estimators.types import sides_on
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import Canvas
-from service.views.charts.curves import bounds_name, draw_band
+from service.views.charts.curves import draw_bounds_at
 from service.views.charts.scales import visibly_apart
 from service.views.charts.staircase import Staircase, draw_staircase, level_scale, span_of_data, staircase_of
 
@@ -37,8 +37,7 @@ def draw(canvas: Canvas, request: NonparametricRequest, fitted: FittedSteps, _: 
     shown = visibly_apart(times.fraction(stairs.time[1:]), levels.fraction(stairs.reliability[1:]))
     shown &= np.isfinite(lower) | np.isfinite(upper)  # there are none before the first failure, nor once R(t) is 0
     if shown.any():
-        time, label = stairs.time[1:][shown], bounds_name(request.confidence, sides)
-        draw_band(axes, (time, lower[shown]), (time, upper[shown]), sides, label)
+        draw_bounds_at(axes, stairs.time[1:][shown], lower[shown], upper[shown], request, "lower")
     canvas.add_legend()
 
 

@@ -8,18 +8,19 @@ import numpy as np
 
 from estimators.analyses.repairs.compute import FittedFleet, fleet_summary
 from estimators.analyses.repairs.schema import RepairsRequest
+from estimators.arrays import evenly_spaced
 from estimators.errors import InvalidRequest
 from estimators.fitting.nonparametric.mean_cumulative import Recurrences
 from estimators.limits import Limits
 from estimators.mentions import option
 from estimators.models.fitted import Curve
 from estimators.models.repairs.band import Band, band_at
-from estimators.types import Array, Index, sides_on
+from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
 from service.views.charts.canvas import BLUE, HALF_PAGE, INK, MUTED, ORANGE, RULE, Canvas, series_style
-from service.views.charts.curves import EDGE_ALPHA, bounds_name, draw_band
+from service.views.charts.curves import EDGE_ALPHA, draw_bounds_at
 from service.views.charts.scales import Scale
 from service.views.repairs.phrases import fleet_phrase, model_phrase
 
@@ -76,7 +77,7 @@ def draw_events(canvas: Canvas, request: RepairsRequest, fitted: FittedFleet, _:
     axes.hlines(rows, histories.start[shown], histories.end[shown], color=RULE, linewidth=2.5, label="Watched")
     for row, record in enumerate(shown):
         ages = histories.failures.age[histories.failures.system == record]
-        ages = ages[_thinned(len(ages), MOST_MARKS)]
+        ages = ages[evenly_spaced(len(ages), MOST_MARKS)]
         axes.plot(ages, np.full(len(ages), row), "|", color=BLUE, ms=8, mew=1.4, label="_" * row + "Failure")
         periods = histories.periods.take(histories.periods.system == record)
         for lower, upper, count, _system in list(zip(*periods, strict=True))[: 2 * MOST_CLASSES]:
@@ -99,7 +100,8 @@ def draw_rate(canvas: Canvas, request: RepairsRequest, fitted: FittedFleet, limi
     grid[0] += (grid[1] - grid[0]) / 10
     rate = _curve(fitted, "rate", grid, limits)
     axes.plot(grid, rate.value, color=BLUE, linewidth=1.9, label=f"Fitted {model_phrase(request)}")
-    _draw_bounds(axes, grid, Band(rate.value, rate.lower, rate.upper), fitted.process.bounding)
+    if bounding := fitted.process.bounding:
+        draw_bounds_at(axes, grid, rate.lower, rate.upper, bounding, "upper", edge_alpha=EDGE_ALPHA)
     top = _top(np.append(seen, rate.value[1:]), rate.upper[1:])
     Scale(0, 1.05 * top).set_y(axes, labels.per_unit("Failures of one system", request.unit))
     canvas.add_legend()
@@ -109,7 +111,7 @@ def draw_duane(canvas: Canvas, request: RepairsRequest, fitted: FittedFleet, lim
     """On these axes a power law is two parallel lines. Where no system was watched from new, the fit stands in for the
     failures before the first record."""
     recurrences, histories = fitted.recurrences, fitted.histories
-    steps = _thinned(len(recurrences.times), MOST_STEPS)
+    steps = evenly_spaced(len(recurrences.times), MOST_STEPS)
     times = recurrences.times[steps]
     first = float(histories.start.min())
     ages = Scale.around([times[0], histories.end.max(), *request.ages], log=True)
@@ -144,13 +146,9 @@ def _curve(fitted: FittedFleet, kind: str, ages: Array, limits: Limits, is_bound
     return next(estimates.curve(rows) for group, rows in estimates.quantities if group.kind == kind)
 
 
-def _thinned(count: int, most: int) -> Index:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
-
-
 def _staircase(recurrences: Recurrences, values: Array, bounding: Bounding | None) -> tuple[Array, Band]:
     """The corners, from the first age watched to the last. The bounds begin at the first failure."""
-    steps = _thinned(len(recurrences.times), MOST_STEPS)
+    steps = evenly_spaced(len(recurrences.times), MOST_STEPS)
     band = band_at(steps, recurrences, recurrences.mean_cumulative(values), bounding or Bounding())
     histories = recurrences.histories
     ages = np.concatenate([[histories.start.min()], recurrences.times[steps].repeat(2), [histories.end.max()]])
@@ -164,7 +162,8 @@ def _draw_steps(axes: Axes, recurrences: Recurrences, values: Array, bounding: B
     """Gives the height that the picture needs."""
     ages, band = _staircase(recurrences, values, bounding)
     axes.plot(ages, band.value, color=INK, linewidth=1.1, label="Seen, with no model")
-    _draw_bounds(axes, ages[2:], Band(*(each[2:] for each in band)), bounding)
+    if bounding:
+        draw_bounds_at(axes, ages[2:], band.lower[2:], band.upper[2:], bounding, "upper", edge_alpha=EDGE_ALPHA)
     return _top(band.value, band.upper if bounding else band.value)
 
 
@@ -182,13 +181,6 @@ def _draw_groups(axes: Axes, fitted: FittedFleet) -> float:
     return max(tops)
 
 
-def _draw_bounds(axes: Axes, ages: Array, band: Band, bounding: Bounding | None) -> None:
-    if bounding:
-        sides = sides_on(bounding.sides, "upper")
-        label = bounds_name(bounding.confidence, sides)
-        draw_band(axes, (ages, band.lower), (ages, band.upper), sides, label, edge_alpha=EDGE_ALPHA)
-
-
 def _top(values: Array, upper: Array) -> float:
     highest = float(values[np.isfinite(values)].max())
     return min(float(np.fmax.reduce(upper, initial=highest)), MOST_HEADROOM * highest)
@@ -201,7 +193,7 @@ def _rates_seen(fitted: FittedFleet) -> tuple[Array, Array]:
     edges = np.linspace(first, last, int(np.clip(np.sqrt(histories.total_failures), 2, MOST_CLASSES)) + 1)
     if histories.has_periods:
         ends = np.unique(np.concatenate([[first, last], histories.periods.upper]))
-        edges = ends[_thinned(len(ends), MOST_CLASSES + 1)]
+        edges = ends[evenly_spaced(len(ends), MOST_CLASSES + 1)]
     watched = [histories.count @ (np.clip(edge, histories.start, histories.end) - histories.start) for edge in edges]
     so_far = np.append(0, np.cumsum(recurrences.totals(recurrences.failures)))
     return edges, np.diff(so_far[recurrences.times.searchsorted(edges, "right")]) / np.diff(watched)

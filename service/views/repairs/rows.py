@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from estimators.analyses.repairs.schema import McfStep, RepairsReply, RepairsRequest, RepairsTest
 from estimators.analyses.replies import Estimated
+from estimators.arrays import evenly_spaced
 from estimators.types import FlatTable, Json
 from estimators.wording import users_text
 from service.views import labels
@@ -21,7 +20,7 @@ from service.views.content import (
     bounded_sides,
     confidence_text,
 )
-from service.views.forecast.rows import count_phrase, count_text, span_phrase
+from service.views.counts import count_phrase, count_text, horizon_headings, span_phrase
 from service.views.numbers import number_text, stated_text
 from service.views.phrases import estimate_phrase, is_significant, joined, p_phrase, p_text
 from service.views.repairs.phrases import fleet_phrase, model_phrase
@@ -131,22 +130,24 @@ def _mtbf_now(request: RepairsRequest, reply: RepairsReply) -> str:
 def _to_come(request: RepairsRequest, reply: RepairsReply) -> str:
     if not reply.forecasts:
         return ""
-    last: Any = max(reply.forecasts, key=lambda row: row.horizon)
+    last = max(reply.forecasts, key=lambda row: row.horizon)
     return f"Failures within the next {span_phrase(last.horizon, request.unit)}: {count_phrase(last)}."
 
 
 def _bad_actors(reply: RepairsReply) -> str:
-    ranked = sorted(_named_systems(reply), key=lambda entry: entry[1]["p_value"])
-    names = [name for name, system in ranked if system["stands_out"]]
+    names = [name for name, system in _worst_first(reply) if system["stands_out"]]
     if not names:
         return ""
     return f"{joined(names)} {'fails' if len(names) == 1 else 'fail'} more often than the others."
 
 
-def _named_systems(reply: RepairsReply) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def _worst_first(reply: RepairsReply) -> list[tuple[str, Mapping[str, Any]]]:
+    """Each system after its name."""
+    named: list[tuple[str, Mapping[str, Any]]] = []
     for number, system in enumerate(reply.systems, 1):
         unnamed = f"System {number}" if system["count"] == 1 else f"Each of {system['count']:,} more"
-        yield users_text(system["label"], 40) if system["label"] else unnamed, system
+        named.append((users_text(system["label"], 40) if system["label"] else unnamed, system))
+    return sorted(named, key=lambda entry: entry[1]["p_value"])
 
 
 def _group_finding(reply: RepairsReply) -> str:
@@ -253,7 +254,7 @@ def _forecasts(request: RepairsRequest, reply: RepairsReply) -> Table:
         [row.horizon, Figure(count_text(row.expected)), *(getattr(row, side) for side in sides)]
         for row in sorted(reply.forecasts, key=lambda row: row.horizon)
     ]
-    columns = [labels.with_unit("Within", request.unit), "Expected", *(f"{side.capitalize()} bound" for side in sides)]
+    columns = horizon_headings(request.unit, "Expected", sides)
     note = "Of all systems together, each running on from the end of its record."
     return Table("Failures to come", columns, rows, note + (" The bounds allow for chance too." if sides else ""))
 
@@ -270,7 +271,7 @@ def _tests_table(reply: RepairsReply) -> Table:
 
 
 def _systems(reply: RepairsReply) -> Table:
-    ranked = sorted(_named_systems(reply), key=lambda entry: entry[1]["p_value"]) if reply.fleet.systems > 1 else []
+    ranked = _worst_first(reply) if reply.fleet.systems > 1 else []
     rows: list[list[Cell]] = [
         [name, each["failures"], Figure(count_text(each["expected"])), "yes" if each["stands_out"] else ""]
         for name, each in ranked[:MOST_SYSTEMS]
@@ -292,10 +293,9 @@ def _groups(request: RepairsRequest, reply: RepairsReply) -> Table:
 def _steps(request: RepairsRequest, reply: RepairsReply) -> Table:
     count = len(reply.mcf)
     has_costs = "cost" in reply.mcf[0]
-    chosen = np.linspace(count - 1, 0, min(count, MOST_STEPS)).round().astype(int)[::-1]
     rows: Sequence[list[Cell]] = [
         [step["time"], step["at_risk"], _estimated(step), *([_estimated(step["cost"])] if has_costs else [])]
-        for step in (reply.mcf[index] for index in chosen)
+        for step in (reply.mcf[index] for index in evenly_spaced(count, MOST_STEPS))
     ]
     columns = [labels.with_unit("Age", request.unit), "Systems", "Failures a system", *["Cost a system"] * has_costs]
     note = f"These are {MOST_STEPS} of its {count:,} steps. The CSV table has the others." if count > MOST_STEPS else ""

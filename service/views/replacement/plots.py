@@ -6,14 +6,21 @@ from estimators.analyses.intervals import rows_of
 from estimators.analyses.replacement.compute import FittedReplacement
 from estimators.analyses.replacement.policy import AGE
 from estimators.analyses.replacement.schema import ReplacementRequest
+from estimators.analyses.replies import Estimated
 from estimators.limits import Limits
-from estimators.types import sides_on
 from service.views import labels
 from service.views.charts import Plot
 from service.views.charts.canvas import BLUE, INK, ORANGE, Canvas
-from service.views.charts.curves import EDGE_ALPHA, MARKERS, bounds_name, draw_band, first_few, parameters_text
+from service.views.charts.curves import (
+    EDGE_ALPHA,
+    MARKERS,
+    draw_bounds_at,
+    first_few,
+    mark_label,
+    parameters_text,
+)
 from service.views.charts.scales import Scale
-from service.views.numbers import figures, stated_text
+from service.views.numbers import stated_text
 
 BAND_POINTS = 40
 CURVE_POINTS = 300
@@ -48,13 +55,11 @@ def draw(canvas: Canvas, request: ReplacementRequest, fitted: FittedReplacement,
     if bounding := fitted.life.bounding:
         at = ages.high * np.linspace(0, 1, BAND_POINTS + 1)[1:] ** 1.5
         band = fitted.life.curve(policy.cost_rates(at).through(fitted.life.lifetime_at))
-        sides = sides_on(bounding.sides, "upper")
-        label = bounds_name(bounding.confidence, sides)
-        draw_band(axes, (at, costs.near(band.lower)), (at, costs.near(band.upper)), sides, label, edge_alpha=EDGE_ALPHA)
+        lower, upper = costs.near(band.lower), costs.near(band.upper)
+        draw_bounds_at(axes, at, lower, upper, bounding, "upper", edge_alpha=EDGE_ALPHA)
     if np.isfinite(best_age):
         row = rows_of(policy.estimates(fitted.life))[0][AGE]
-        shown = figures(best_age, row.get("lower"), row.get("upper"))
-        label = f"Best age = {shown.value}" + (f" ({shown.bounds})" if shown.bounds else "")
+        label = mark_label("Best age", Estimated(value=best_age, lower=row.get("lower"), upper=row.get("upper")))
         is_open = bounding is not None and bounding.sides in ("two", "upper")
         span = [row.get("lower") or best_age, best_age, row.get("upper") or (ages.high if is_open else best_age)]
         axes.plot(span, np.repeat(best.cost_rate, 3), marker=MARKERS[0], markevery=[1], color=INK, lw=0.9, label=label)

@@ -6,11 +6,10 @@ from estimators.analyses.system.compute import FittedParts
 from estimators.analyses.system.schema import SystemRequest
 from estimators.analyses.system.structure import formula_of
 from estimators.limits import Limits
-from estimators.types import sides_on
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
 from service.views.charts.canvas import INK, Canvas, series_style
-from service.views.charts.curves import bounds_name, draw_band
+from service.views.charts.curves import draw_bounds_at
 from service.views.charts.scales import Scale
 
 BAND_POINTS = 31
@@ -33,8 +32,7 @@ def draw(canvas: Canvas, request: SystemRequest, fitted: FittedParts, limits: Li
     if bounding := system.bounding:
         at = times.grid(BAND_POINTS)
         band = system.reliability(at)
-        sides = sides_on(bounding.sides, "lower")
-        draw_band(axes, (at, band.lower), (at, band.upper), sides, bounds_name(bounding.confidence, sides), INK)
+        draw_bounds_at(axes, at, band.lower, band.upper, bounding, "lower", colour=INK)
     names = labels.distinct_names(list(system.parts), 30)
     riskiest = np.argsort(-diagram.shares_of_risk(ends[1:])[:, 0], kind="stable")[:MOST_OVERLAID]
     units = list(fitted.block.units())

@@ -9,7 +9,7 @@ from service.views import labels
 from service.views.content import Cell, Description, PointEstimate, QuantityTable, Table, View, bounds_sentence
 from service.views.lives import BOUND_COLUMNS, life_records, life_table, models_sentence
 from service.views.numbers import number_text, percent_text, stated_text
-from service.views.phrases import estimate_phrase, lowered
+from service.views.phrases import estimate_phrase, lowered, time_phrase
 from service.views.rows import LifeRows, flat
 
 _COLUMNS = ["of", "structure", "part", "units", "distribution", "quantity", "probability", "time", *BOUND_COLUMNS]
@@ -68,7 +68,7 @@ def _limiting(request: SystemRequest, reply: SystemReply, names: Mapping[str, st
 
 def _time(request: SystemRequest, time: float) -> str:
     text = stated_text(time) if time in request.reliability_at else number_text(time, 3)
-    return f"{text} {labels.users_text(request.unit, 40)}" if request.unit else f"age {text}"
+    return time_phrase(text, request.unit, "age ")
 
 
 def _shares_table(request: SystemRequest, reply: SystemReply, names: Mapping[str, str]) -> list[Table]:
