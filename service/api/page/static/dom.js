@@ -60,8 +60,18 @@ export const hint = (...text) => element("p", { class: "hint" }, ...text);
 export const button = (text, onclick, attributes) =>
   element("button", { type: "button", onclick, ...attributes }, text);
 export const link = (text, onclick) => button(text, onclick, { class: "link" });
+export const offer = (text, onclick) => button(text, onclick, { class: "offer" });
 export const empty = (title, text) => div("empty", element("h2", {}, title), element("p", {}, text));
 export const warning = (text) => element("p", { class: "notice warning" }, text);
+
+/** Unlike a `link`, which is a button, it wraps with its sentence. */
+export function inlineLink(text, go, attributes) {
+  const onclick = (event) => {
+    event.preventDefault();
+    go();
+  };
+  return element("a", { href: "#", onclick, ...attributes }, text);
+}
 
 export const disclosure = (summary, ...children) =>
   element("details", {}, element("summary", {}, summary), div("stack", ...children));

@@ -2,7 +2,8 @@
 
 const SPELLINGS = { half_logistic: "Half-logistic", frechet: "Fréchet" };
 
-export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+export const words = (name) => capitalised(name.replaceAll("_", " "));
 export const distributionName = (name) => SPELLINGS[name] ?? words(name);
 export const methodName = (name) =>
   name === "bayes"

@@ -1,7 +1,7 @@
 // The service's messages, in the page's own words. Each option or analysis that one mentions becomes a link to it.
 
 import { Problem } from "./api.js";
-import { button, div, element } from "./dom.js";
+import { div, element, inlineLink, offer } from "./dom.js";
 
 const TITLES = {
   no_estimate: "These data give no estimate",
@@ -12,14 +12,8 @@ const MOST_REMEDY_VALUES = 6;
 /** For these a remedy's value is only a suggestion, so it is typed and not picked. */
 const ONLY_THE_USER_KNOWS = ["as_of", "end_time"];
 
-/** A place is a `label`, and a way to `go` there. A link wraps with its sentence, as a button would not. */
-export function placeLink({ label, go }) {
-  const onclick = (event) => {
-    event.preventDefault();
-    go();
-  };
-  return element("a", { href: "#", class: "mention", onclick }, `“${label}”`);
-}
+/** A place is a `label`, and a way to `go` there. */
+export const placeLink = ({ label, go }) => inlineLink(`“${label}”`, go, { class: "mention" });
 
 /** `pointer` is the field that the message is about, if it is about one. */
 export function worded(message, mentions = [], guide, pointer = "") {
@@ -72,8 +66,6 @@ export function problemView(problem, guide) {
   ].filter(Boolean);
   return div("stack", notice, offers.length && div("row", offers));
 }
-
-const offer = (text, onclick) => button(text, onclick, { class: "offer" });
 
 function remedyButtons(remedies, guide) {
   return remedies.flatMap(({ option, values = [], also = {} }) => {

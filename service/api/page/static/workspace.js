@@ -169,7 +169,7 @@ export class Workspace {
   }
 
   get #unsoundFields() {
-    return this.#fields.filter(({ fault, required, value }) => fault || (required && value === undefined));
+    return this.#fields.filter(({ fault, isMissing }) => fault || isMissing);
   }
 
   #noteAnswer() {
@@ -221,7 +221,7 @@ export class Workspace {
     const form = this.#newForm(analysis, { ...box.formSettings, boxes: [box] });
     if (analysis.readsItself) form.table.taken = []; // the plain reading knows nothing of its roles
     analysis.columns?.(form);
-    const lacksColumn = form.fields.some(({ required, value }) => required && value === undefined);
+    const lacksColumn = form.fields.some(({ isMissing }) => isMissing);
     const reading = box.readWith(lacksColumn ? {} : form.columns, { isRead: !analysis.readsItself });
     form.reading = lacksColumn ? undefined : reading;
     Object.assign(form, box.formSettings);
@@ -334,10 +334,9 @@ export class Workspace {
         refused.set(guide.fieldAt(error.pointer), [error, guide, problem]);
     }
     for (const field of this.#fields) {
-      const { widget, fault, required, value, label } = field;
+      const { widget, fault, isMissing, label } = field;
       if (fault) widget.markFault();
-      else if (required && value === undefined && this.#isSubmitted)
-        widget.markError(label, () => `“${label}” is required.`);
+      else if (isMissing && this.#isSubmitted) widget.markError(label, () => `“${label}” is required.`);
       else if (refused.has(field)) this.#markRefusal(widget, ...refused.get(field));
       else widget.markError();
     }

@@ -1,5 +1,5 @@
 import { catalogue } from "../catalogue.js";
-import { element, fill } from "../dom.js";
+import { fill, inlineLink } from "../dom.js";
 import { scheme } from "../form/scheme.js";
 import { bounds, quantities, reportLabels } from "../form/shared.js";
 
@@ -31,11 +31,8 @@ export default {
       const hasThreshold = name.includes(WITH_THRESHOLD);
       const family = plain(name.replace(WITH_THRESHOLD, ""));
       const [distribution] = catalogue.distributionChoices.find(([, label]) => plain(label) === family) ?? [];
-      const onclick = (event) => {
-        event.preventDefault();
-        page.turnTo("fit", { distribution, known: {}, estimate: hasThreshold ? ["location"] : [] });
-      };
-      if (distribution) fill(cell, element("a", { href: "#fit", onclick }, name));
+      const go = () => page.turnTo("fit", { distribution, known: {}, estimate: hasThreshold ? ["location"] : [] });
+      if (distribution) fill(cell, inlineLink(name, go, { href: "#fit" }));
     }
   },
 };

@@ -1,5 +1,5 @@
 import { bounds, distribution, quantities, reportLabels } from "../form/shared.js";
-import { heldCoefficients, terms, useConditions } from "../form/stresses.js";
+import { heldCoefficients, namedStresses, terms, useConditions } from "../form/stresses.js";
 import { lines } from "./parts.js";
 
 const MODELS = Object.entries({
@@ -30,16 +30,8 @@ export default {
     form.number("limit", "A unit fails at the reading", { required: true });
     form.choice("value_scale", "Paths are straight in", VALUE_SCALES, { half: true });
     form.choice("time_scale", "Against", TIME_SCALES, { half: true });
-    const names = form.texts("stresses", "Stress columns", {
-      unsent: true,
-      placeholder: "their headings, if it was accelerated",
-      mentionedAs: "terms",
-      seeded: (request) => (request.terms ?? []).map(({ stress }) => stress).join(", "),
-    });
-    const stresses = terms(
-      form,
-      (names ?? []).map((name) => ({ name })),
-    );
+    const placeholder = "their headings, if it was accelerated";
+    const stresses = terms(form, namedStresses(form, "Stress columns", { placeholder, mentionedAs: "terms" }));
     useConditions(form, stresses);
     if (form.choice("model", "Model", MODELS) === "pseudo_failures") distribution(form);
     quantities(form);

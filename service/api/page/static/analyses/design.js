@@ -1,5 +1,5 @@
 import { confidence, distribution, known, parameters, reportLabels, withUnit } from "../form/shared.js";
-import { THERMAL, terms } from "../form/stresses.js";
+import { coefficientName, namedStresses, terms } from "../form/stresses.js";
 
 const AIMS = [
   ["best", "The best plans for one stress"],
@@ -28,7 +28,7 @@ export default {
   fields(plainForm) {
     const form = withUnit(plainForm);
     const aim = form.choice("aim", "Find", AIMS, { unsent: true, routine: true });
-    const stresses = aim === "plain" ? [] : terms(form, namedStresses(form), { withCategories: false });
+    const stresses = aim === "plain" ? [] : plannedStresses(form);
     for (const { name } of stresses) form.number(["use", 0, name], `${name} in use`, { required: true, half: true });
     if (aim === "best")
       for (const { name } of stresses)
@@ -51,17 +51,14 @@ export default {
   },
 };
 
-function namedStresses(form) {
-  const seeded = (request) => (request.terms ?? []).map(({ stress }) => stress).join(", ");
+function plannedStresses(form) {
   const note = "Give each a name. A plan of your own may have several, with commas between them.";
-  const names = form.texts("stresses", "Stresses", { required: true, unsent: true, seeded, note });
-  return [...new Set(names)].map((name) => ({ name }));
+  return terms(form, namedStresses(form, "Stresses", { required: true, note }), { withCategories: false });
 }
 
 function guesses(form, family, stresses) {
   for (const { name, relationship } of stresses) {
-    const what = THERMAL.includes(relationship) ? `activation energy of ${name} (eV)` : `coefficient of ${name}`;
-    form.number(["truth", name], `Guessed ${what}`, {
+    form.number(["truth", name], `Guessed ${coefficientName({ name, relationship })}`, {
       required: true,
       key: `truth ${name} ${relationship}`, // an energy is no exponent
     });

@@ -1,11 +1,11 @@
+import { columnsFor } from "../form/form.js";
 import { scheme } from "../form/scheme.js";
 import { bounds, distribution, known, reportLabels } from "../form/shared.js";
-import { terms } from "../form/stresses.js";
+import { terms, useCondition } from "../form/stresses.js";
 import { MIXTURES } from "./mixture.js";
 import { lines } from "./parts.js";
 
 const isNevada = (reading) => ["nevada", "claims_and_sales"].includes(reading?.read_as.form);
-const columnsFor = (reading, option) => reading?.read_as.pooled?.filter((each) => each.option === option) ?? [];
 
 export default {
   key: "forecast",
@@ -27,7 +27,7 @@ export default {
     form.repeat("shipments", "Future shipment", shipment, { least: 0 });
     const basis = basisOf(form, reading);
     if (basis === "modes") form.put("competing_modes", {});
-    if (basis === "stresses") regression(form, columnsFor(reading, "stress_column"));
+    if (basis === "stresses") regression(form, columnsFor("stress_column", reading?.read_as.pooled));
     const family = distribution(form);
     if (!basis) {
       form.choice("model", "Populations", [["", "One population"], ...MIXTURES]);
@@ -56,17 +56,14 @@ export default {
 /** There is a choice only where the data have a column of modes or of stresses. */
 function basisOf(form, reading) {
   const choices = [["", "All failures together"]];
-  if (columnsFor(reading, "mode_column").length) choices.push(["modes", "Each failure mode"]);
-  if (columnsFor(reading, "stress_column").length) choices.push(["stresses", "Life against stress"]);
+  if (columnsFor("mode_column", reading?.read_as.pooled).length) choices.push(["modes", "Each failure mode"]);
+  if (columnsFor("stress_column", reading?.read_as.pooled).length) choices.push(["stresses", "Life against stress"]);
   return choices.length > 1 ? form.choice("basis", "Fit", choices, { unsent: true }) : undefined;
 }
 
 function regression(form, columns) {
-  const stresses = columns.map(({ column }) => ({ name: column }));
-  for (const { name, relationship } of terms(form.within("regression"), stresses)) {
-    const kind = relationship === "categorical" ? "text" : "number";
-    form[kind](["use", name], `${name} in use`, { required: true });
-  }
+  const stresses = columns.map((name) => ({ name }));
+  useCondition(form.within("use"), terms(form.within("regression"), stresses));
   form.repeat("running", "Batch in use", batch, { least: 0 });
 }
 

@@ -22,6 +22,10 @@ const valueAt = (json, path) => path.reduce((node, step) => node?.[step], json) 
 export const pointerTo = (path) =>
   path.map((step) => `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 
+/** The names of the columns that the service found to suit an option. `pooled` is as in `read_as`. */
+export const columnsFor = (option, pooled = []) =>
+  pooled.filter((each) => each.option === option).map(({ column }) => column);
+
 export class Form {
   /** The texts as they were typed, by key. It is the only state, and belongs to a data set where there is one. */
   answers;
@@ -126,7 +130,7 @@ export class Form {
    * columns that the service found to suit the option.
    */
   column(option, label, { many = false, ...options } = {}) {
-    const found = this.table.pooled.filter((each) => each.option === option).map(({ column }) => column);
+    const found = columnsFor(option, this.table.pooled);
     const kind = many ? "texts" : "text";
     const initial = KINDS[kind].write(many ? found : found.slice(0, 1));
     const field = { initial, shared: true, unsent: true, ...options };
@@ -247,6 +251,7 @@ export class Form {
       field.fault = error;
     }
     if (field.value?.length === 0) field.value = undefined;
+    field.isMissing = !!field.required && field.value === undefined;
     if (field.value !== undefined && !options.unsent) this.put(name, field.value);
     this.fields.push(field);
     this.parts.push(field);

@@ -1,8 +1,9 @@
 // The fields of priors: a range for each parameter, and in a regression for each coefficient.
 
 import { catalogue } from "../catalogue.js";
+import { capitalised } from "../format.js";
 import { lifeParameter, timeKind } from "./shared.js";
-import { THERMAL } from "./stresses.js";
+import { coefficientName } from "./stresses.js";
 
 const NOTE = "What earlier designs or tests showed. With a range, the bounds are credible bounds, given that range.";
 
@@ -25,14 +26,14 @@ export function priors(form, family, stresses) {
     section.note(NOTE);
     for (const { name, relationship } of stresses ?? []) {
       if (!relationship || relationship === "categorical") continue;
-      const label = THERMAL.includes(relationship) ? `Activation energy of ${name} (eV)` : `Coefficient of ${name}`;
+      const label = capitalised(coefficientName({ name, relationship }));
       range(section, name, label, { key: `prior/${relationship}/${name}` });
     }
     const all = catalogue.distributions.get(family)?.parameters ?? [];
     const life = lifeParameter(all);
     for (const { name, threshold } of all.toReversed()) {
       if (threshold ? !form.stated.estimate : stresses && name === life) continue;
-      const label = threshold ? "Threshold" : name[0].toUpperCase() + name.slice(1);
+      const label = threshold ? "Threshold" : capitalised(name);
       range(section, name, label, { key: `prior/${family}/${name}`, time: timeKind(name) });
     }
   };

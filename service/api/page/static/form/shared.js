@@ -33,8 +33,9 @@ export function choicesOf(property, labels) {
   return [...values].map((value) => [value, labels[value] ?? words(value)]);
 }
 
-export function distribution(form, label = "Distribution") {
-  return form.choice("distribution", label, catalogue.distributionChoices, { initial: "weibull", shared: true });
+export function distribution(form) {
+  const options = { initial: "weibull", shared: true };
+  return form.choice("distribution", "Distribution", catalogue.distributionChoices, options);
 }
 
 /** The parameter that says how long units last, as against the spread of their lives. */

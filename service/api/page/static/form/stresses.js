@@ -13,7 +13,7 @@ const RELATIONSHIPS = {
   linear: "Linear",
   categorical: "Categories",
 };
-export const THERMAL = ["arrhenius", "eyring"];
+const THERMAL = ["arrhenius", "eyring"];
 const SCALES = [
   ["", "Choose…"],
   ["celsius", "°C"],
@@ -29,6 +29,16 @@ const MOST_USES = 100;
 
 const termForm = (form, { name }, index) => form.within(["terms", index], `term ${name}`);
 const isText = (level) => typeof level === "string";
+
+export const coefficientName = ({ name, relationship }) =>
+  THERMAL.includes(relationship) ? `activation energy of ${name} (eV)` : `coefficient of ${name}`;
+
+/** Asks for the stresses by name, where no reading of a file gives them. */
+export function namedStresses(form, label, options) {
+  const seeded = (request) => (request.terms ?? []).map(({ stress }) => stress).join(", ");
+  const names = form.texts("stresses", label, { unsent: true, seeded, ...options });
+  return [...new Set(names)].map((name) => ({ name }));
+}
 
 /** Returns the stresses, each with its `relationship`. One is filled in only where the heading leaves no doubt. */
 export function terms(form, stresses, { withCategories = true } = {}) {
@@ -48,33 +58,28 @@ export function terms(form, stresses, { withCategories = true } = {}) {
   });
 }
 
-export function useConditions(form, stresses) {
-  const describe = (use) => {
-    for (const { name, levels = [], relationship } of stresses) {
-      const label = `${name} in use`;
-      if (relationship !== "categorical") {
-        use.number([name], label, { required: true });
-        continue;
-      }
-      if (!levels.length) {
-        use.text([name], label, { required: true });
-        continue;
-      }
+/** The level of each stress, in the object that this branch stands for. */
+export function useCondition(form, stresses) {
+  for (const { name, levels = [], relationship } of stresses) {
+    const label = `${name} in use`;
+    if (relationship !== "categorical") form.number([name], label, { required: true });
+    else if (!levels.length) form.text([name], label, { required: true });
+    else {
       const choices = [["", "Choose…"], ...levels.map((level) => [String(level), String(level)])];
-      use.choice([name], label, choices, { required: true, kind: levels.some(isText) ? "text" : "number" });
+      form.choice([name], label, choices, { required: true, kind: levels.some(isText) ? "text" : "number" });
     }
-  };
+  }
+}
+
+export function useConditions(form, stresses) {
+  const describe = (use) => useCondition(use, stresses);
   if (stresses.length) form.repeat("use", "Use condition", describe, { most: MOST_USES, copies: stresses.length > 1 });
 }
 
 export function heldCoefficients(form, stresses) {
   form.section("Activation energy and other coefficients", (section) => {
     for (const [index, stress] of stresses.entries()) {
-      const isThermal = THERMAL.includes(stress.relationship);
-      const label = isThermal
-        ? `Known activation energy of ${stress.name} (eV)`
-        : `Known coefficient of ${stress.name}`;
-      termForm(section, stress, index).number("known", label, {
+      termForm(section, stress, index).number("known", `Known ${coefficientName(stress)}`, {
         key: `known ${stress.relationship}`, // an energy is no exponent
         placeholder: "estimated",
         mentionedAs: `terms=${stress.name}:`,

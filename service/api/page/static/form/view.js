@@ -1,6 +1,6 @@
 // Shows a described form. Its elements are kept from one change to the next, so the focus and the caret stay put.
 
-import { arrange, button, div, element, fill, fillIfChanged, hint, setText, unfoldTo } from "../dom.js";
+import { arrange, div, element, fill, fillIfChanged, hint, link, offer, setText, unfoldTo } from "../dom.js";
 import { KINDS } from "./kinds.js";
 
 let idsMade = 0;
@@ -47,7 +47,7 @@ export class FormView {
       return { node: caption, caption };
     }
     if (part.type === "action") {
-      const caption = button("", () => this.#act(widget.part), { class: "link" });
+      const caption = link("", () => this.#act(widget.part));
       const widget = { node: caption, caption };
       return widget;
     }
@@ -143,11 +143,11 @@ class FieldWidget {
       this.answer(answer);
       this.focus();
     };
-    const offer = (label, answer) => button(label, () => settle(answer), { class: "offer" });
+    const settling = (label, answer) => offer(label, () => settle(answer));
     this.markError(fault.message, () => [
       element("p", {}, fault.message),
       fault.meant &&
-        div("row", offer(`Use ${fault.meant}%`, fault.meant), fault.mayStand && offer(`Keep ${text}`, text)),
+        div("row", settling(`Use ${fault.meant}%`, fault.meant), fault.mayStand && settling(`Keep ${text}`, text)),
     ]);
   }
 

@@ -10,6 +10,7 @@ const POLL_MS = 400;
 
 export const isUnfinished = ({ status }) => status === "queued" || status === "running";
 export const cancelJob = ({ id }) => callJson(`v1/jobs/${id}/cancel`, { method: "POST" });
+export const progressText = (progress) => `${Math.floor(100 * progress)}% done`;
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export class JobPanel {
@@ -92,7 +93,7 @@ export class JobPanel {
     fill(this.#body, title, bar, div("row spread", state, cancel), note, trouble);
     while (isUnfinished(job)) {
       bar.value = job.progress;
-      setText(state, job.status === "queued" ? "Waiting for a worker…" : `${Math.floor(100 * job.progress)}% done`);
+      setText(state, job.status === "queued" ? "Waiting for a worker…" : progressText(job.progress));
       await pause(POLL_MS);
       if (!isLatest()) return;
       try {

@@ -3,7 +3,7 @@
 import { Problem, Turns, callJson } from "../api.js";
 import { element, empty, fill, fillIfChanged, hint, keepingFocus, link, setText, table } from "../dom.js";
 import { problemView } from "../messages.js";
-import { cancelJob, isUnfinished, pause } from "./job.js";
+import { cancelJob, isUnfinished, pause, progressText } from "./job.js";
 
 const POLL_MS = 1000;
 const PAGE_SIZE = 50;
@@ -63,7 +63,7 @@ export class JobList {
       },
     );
     for (const { id, status, progress } of jobs) {
-      setText(this.#states.get(id), STATES[status] ?? `${Math.floor(100 * progress)}% done`);
+      setText(this.#states.get(id), STATES[status] ?? progressText(progress));
     }
   }
 
