@@ -28,6 +28,18 @@ def test_a_system_of_known_and_tested_parts(home):
     expect_figure(home, "R(1,000)", fans * math.exp(-1 / 4))
 
 
+def test_parts_in_two_units_wait_until_one_is_converted(home):
+    ask(home, "system")
+    parts = [home.get_by_role("group", name=f"Part {number}") for number in (1, 2)]
+    for part, rows in zip(parts, ["Hours\n1000\n3000", "Minutes\n60000\n420000"], strict=True):
+        control(part, "Given by").select_option("data")
+        paste(home, rows, within=part)
+        control(part, "Distribution").select_option("exponential")
+    expect(parts[1]).to_contain_text("These data are in minutes, and others in hours.")
+    control(parts[1], "Unit of time").fill("hours")
+    expect_figure(home, "R(1,000)", (1 - math.expm1(-1 / 2) ** 2) * math.exp(-1 / 4))
+
+
 def test_the_interference_of_two_normals(home):
     ask(home, "interference")
     expect_figure(home, "Chance of failure", math.erfc(3 / math.sqrt(2)) / 2)

@@ -26,19 +26,9 @@ export function life(form) {
   known(own, family);
 }
 
-/** Call it after the lives. Their data must be in one unit, which then labels the result. */
+/** Call it after the lives. It asks for a unit only where their data name none. The workspace refuses two. */
 export function sharedUnit(form) {
-  const units = [...new Set(form.boxes.map((box) => box.read()?.read_as.unit).filter(Boolean))];
+  const ofData = form.boxes.find(({ unit }) => unit)?.unit;
   const note = "Known parameters and every time here are in this unit.";
-  if (units.length === 0) return form.branch({ unit: form.text("unit", "Unit", { placeholder: "optional", note }) });
-  if (units.length > 1) {
-    form.flag("same_unit", `The data say ${units.join(" and ")}, but all are in ${units[0]}`, {
-      key: `same_unit/${units}`,
-      required: true,
-      unsent: true,
-      note: "If they are not, convert them under each box’s reading options.",
-    });
-  }
-  form.put("unit", units[0]);
-  return form.branch({ unit: units[0] });
+  return form.branch({ unit: ofData ?? form.text("unit", "Unit", { placeholder: "optional", note }) });
 }
