@@ -15,7 +15,8 @@ from service.files.repairs.roles import LogOptions
 from service.files.report import Cautions, ReadAs
 from service.files.table.header import HeadingsRule
 from service.files.unused import unit_label, warn_of_unused_options
-from service.files.wear import WearOptions, are_numbered_headings, read_wear
+from service.files.wear.readings import read_wear
+from service.files.wear.roles import WearOptions, are_numbered_headings
 
 
 class Supplied(NamedTuple):

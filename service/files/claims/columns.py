@@ -5,7 +5,7 @@ import re
 from estimators.mentions import option
 from service.files.cells.headings import event_of, has_multiple, heading_words, is_summed, says
 from service.files.cells.periods import is_period
-from service.files.evidence.roles import Proposal, Roles, Rule, ask, proposes
+from service.files.evidence.roles import Roles, Rule, ask, proposes
 from service.files.report import quoted
 from service.files.table.column import Column
 from service.files.vocabulary import normal
@@ -26,7 +26,7 @@ def id_columns(claims: Roles, sales: Roles) -> tuple[Column, Column] | None:
     shared = [column for column in claims.free if _names_units(column) and normal(column.heading) in in_sales]
     # A product's or a dealer's id recurs among the sales, and a unit's does not.
     shared = [column for column in shared if _is_mostly_distinct(in_sales[normal(column.heading)])]
-    claims.decide(lambda _: [Proposal("id", shared, "it names the unit in both tables")])
+    claims.give("id", shared, "it names the unit in both tables")
     return (claims["id"], in_sales[normal(claims["id"].heading)]) if "id" in claims else None
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from estimators.errors import AmbiguousFile, InvalidRequest, Remedy
 from estimators.lifedata.observations import Observations
 from estimators.mentions import option
-from estimators.types import Array, Index, Mask
+from estimators.types import Array, Index
 from service.files.cells.dates import DAY, is_date
 from service.files.cells.words import label_of
 from service.files.claims.columns import decide_roles_of_claims, decide_roles_of_sales, id_columns
 from service.files.claims.periods import Dated, common_unit, dated, holds_dates, last_day, named_periods, numbered
 from service.files.claims.tables import in_sales
 from service.files.data.account import Form, read_as_of
-from service.files.evidence.roles import Proposal, Roles
+from service.files.evidence.roles import Roles
 from service.files.layouts.layout import Purpose, Sheet
 from service.files.layouts.returns import Returns, units_of, warn_of_rounded_ages
 from service.files.options import DateOrder
@@ -24,7 +24,6 @@ from service.files.values.amounts import values_of
 from service.files.values.dates import Calendar
 
 _ROLES = {"start", "end", "count", "id"}
-_MOST_ROWS_NAMED = 200
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def joined(claims: Roles, sales: Roles, purpose: Purpose) -> tuple[Observations,
     is_early = rows.returned < rows.sold
     if claim_dates["start"].unit == claim_dates["end"].unit:
         is_early |= claim_dates["end"].days < claim_dates["start"].days
-    _refuse_claims(claims["end"], is_early, "is before the unit was sold.")
+    claims["end"].refuse_or_skip(is_early, "is before the unit was sold.", mend="Correct it")
 
     sheet.values.unit = unit or "periods"
     order = of_claims.order or of_sales.order
@@ -94,7 +93,7 @@ def _decide_roles(claims: Roles, sales: Roles) -> tuple[Column, Column] | None:
     serials = None if "start" in claims and "id" not in claims else id_columns(claims, sales)
     with in_sales():
         if serials:
-            sales.decide(lambda _: [Proposal("id", serials[1:], "it names the unit in both tables")])
+            sales.give("id", serials[1:], "it names the unit in both tables")
         decide_roles_of_sales(sales, lists_units=bool(serials))
     decide_roles_of_claims(claims, has_serials=bool(serials))
     return serials
@@ -122,12 +121,6 @@ def _calendars(claims: Roles, sales: Roles) -> tuple[Calendar, Calendar]:
         return of_claims, of_sales(of_claims.order)
 
 
-def _refuse_claims(column: Column, faulty: Mask, complaint: str) -> None:
-    rows = [str(column.row_number(at)) for at in np.flatnonzero(faulty)[:_MOST_ROWS_NAMED]]
-    advice = f"Correct it, or leave out its row with {option('ignore_row')}."
-    column.refuse(faulty, f"{complaint} {advice}", Remedy("ignore_row", rows))
-
-
 def _counts(roles: Roles) -> Array:
     if "count" not in roles:
         return np.ones(len(roles.table.rows))
@@ -143,7 +136,7 @@ def _rows_of_sale(claimed: Column, sold: Column) -> Index:
         sold.refuse(first_rows[which] < np.arange(len(which)), "names a unit that an earlier row has sold.")
     row_of = dict(zip(map(label_of, texts), first_rows.tolist(), strict=True))
     rows = np.array([row_of.get(label_of(text), -1) for text in claimed.levels.texts])[claimed.levels.which]
-    _refuse_claims(claimed, rows < 0, "is not in the table of sales.")
+    claimed.refuse_or_skip(rows < 0, "is not in the table of sales.", mend="Correct it")
     return rows
 
 
@@ -197,7 +190,9 @@ def _by_age(rows: _Claims, sale_periods: Index, sold: Array, last: int, claims: 
     shipped = np.bincount(period_of_sale, sold).astype(float)
     cohort = np.minimum(periods.searchsorted(rows.sold), len(periods) - 1)
     named_by = claims.columns.get("start") or claims["id"]
-    _refuse_claims(named_by, (periods[cohort] != rows.sold) & (rows.count > 0), "lies in a period with no sales.")
+    named_by.refuse_or_skip(
+        (periods[cohort] != rows.sold) & (rows.count > 0), "lies in a period with no sales.", mend="Correct it"
+    )
     is_too_many = np.bincount(cohort, rows.count, len(periods)) > shipped
     named_by.refuse(is_too_many[cohort], "lies in a period that has more claims than units sold.")
     kept = (rows.count > 0) & (rows.returned <= last)

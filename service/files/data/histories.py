@@ -15,7 +15,7 @@ from estimators.mentions import option
 from estimators.types import Array, Index, Mask
 from service.files.data.splitting import conditions_of, table_of
 from service.files.evidence.repeats import Repeats
-from service.files.evidence.roles import Proposal, ask
+from service.files.evidence.roles import ask
 from service.files.layouts.layout import Sheet, Units
 
 Step = tuple[int, float]
@@ -83,7 +83,7 @@ def histories_of(sheet: Sheet, units: Units) -> Histories | None:
             Remedy("each_row", ["life"]),
         )
     if column := repeats.column:
-        roles.decide(lambda _: [Proposal("id", [column], "its rows follow one another in time")])
+        roles.give("id", [column], "its rows follow one another in time")
     return Histories(rows, ~follows, stops[rows])
 
 

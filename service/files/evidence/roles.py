@@ -79,6 +79,10 @@ class Roles:
                 for column in self._accepted(proposal):
                     self._record(proposal, column, rule)
 
+    def give(self, role: str, columns: Sequence[Column], reason: str) -> None:
+        """For columns that were found without a rule. They are decided on as a rule's are."""
+        self.decide(lambda _: [Proposal(role, columns, reason)])
+
     def _accepted(self, proposal: Proposal) -> list[Column]:
         if proposal.role in self.columns or proposal.role in self.extra:
             return []

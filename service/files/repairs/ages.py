@@ -23,8 +23,7 @@ def clock_by_ages(rows: LogRows) -> Clock:
             roles.ignoring(roles["end"]),
             roles.naming("date", [column for column in roles.free if column.is_dated]),
         )
-    age = rows.values.times(rows.column, gaps=True)
-    rows.column.refuse(age < 0, "is not an age, which runs from 0.")
+    age = rows.ages_in(rows.column)
     start, end = (rows.ages_of_systems(role) for role in ("entry", "end"))
     if "upper" in roles:
         lower = rows.values.times(roles["lower"]) if "lower" in roles else rows.earlier(age, start)

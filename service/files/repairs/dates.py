@@ -81,7 +81,7 @@ def _origins(rows: LogRows, calendar: Calendar, since: float | None, moments: Ar
                 f"{option('start_column')}, or give the date on which the log begins, as in "
                 f"{option('since', '2020-01-01')}.",
                 Remedy("since"),
-                *([roles.naming("start", dated)] if (dated := [c for c in roles.free if c.is_dated]) else []),
+                roles.naming("start", [column for column in roles.free if column.is_dated]),
             )
         if rows.fields.get("model", "power_law") in ("power_law", "imperfect_repair"):
             roles.cautions.add(

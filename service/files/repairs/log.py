@@ -158,15 +158,11 @@ class Log(LogRows):
         whose = f" of {listed(unended)}" if unended and not is_open.all() else ""
         whose += ", among others," if whose and is_open.sum() > len(unended) else ""
         if self.clock.form == "work_orders":
-            remedy, advice = (
-                Remedy("as_of"),
-                f"the date up to which the log runs, as in {option('as_of', '2025-06-30')}",
-            )
+            remedy = Remedy("as_of")
+            advice = f"the date up to which the log runs, as in {option('as_of', '2025-06-30')}"
         else:
-            remedy, advice = (
-                Remedy("end_time"),
-                f'a row marked "End" for each system, or their age as {option("end_time")}',
-            )
+            remedy = Remedy("end_time")
+            advice = f'a row marked "End" for each system, or their age as {option("end_time")}'
         detail = f"The file does not say where the watch{whose} ends, and the time since the last failure counts."
         detail += f" Give {advice}."
         if (last_failure[is_open] > -np.inf).all():

@@ -283,9 +283,9 @@ def _decide_clock(roles: Roles) -> None:
     ages = [column for column in plain if is_summed(column.heading)] or plain or ages
     by_dates = bool(options.as_of or options.since or not ages) or ("start" in roles and not plain)
     if dates and by_dates:
-        roles.decide(lambda _: [Proposal("date", dates, "it holds the dates of the events")])
+        roles.give("date", dates, "it holds the dates of the events")
     elif ages and (not dates or (plain and is_plain_life(ages[0].heading)) or says(ages[0].heading, "between")):
-        roles.decide(lambda _: [Proposal("time", ages, "it holds the ages at the events")])
+        roles.give("time", ages, "it holds the ages at the events")
     else:
         numeric = ages or [column for column in roles.free if column.may_be_ages]
         raise ask(

@@ -81,12 +81,15 @@ class LogRows:
             column.refuse(self.is_failure & ~(counts >= 0), "is less than the running total before it.")
         return counts
 
+    def ages_in(self, column: Column) -> Array:
+        ages = self.values.times(column, gaps=True)
+        column.refuse(ages < 0, "is not an age, which runs from 0.")
+        return ages
+
     def ages_of_systems(self, role: str) -> Array:
         if role not in self.roles or self.roles[role].is_dated:
             return np.full(self.systems, np.nan)
-        ages = self.values.times(self.roles[role], gaps=True)
-        self.roles[role].refuse(ages < 0, "is not an age, which runs from 0.")
-        return self.of_each_system(self.roles[role], ages)
+        return self.of_each_system(self.roles[role], self.ages_in(self.roles[role]))
 
     def of_each_system(self, column: Column, values: Array) -> Array:
         """From a value that is repeated on its rows, or stands on only some of them."""

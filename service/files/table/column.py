@@ -310,11 +310,11 @@ class Column:
         if errors:
             self.refuse(np.isin(self.cells, errors), _NO_VALUE, *remedies)
 
-    def refuse_or_skip(self, faulty: Mask, complaint: str) -> None:
+    def refuse_or_skip(self, faulty: Mask, complaint: str, mend: str = "Fill it in") -> None:
         """For cells that spoil only their own rows."""
         if faulty.any():
             rows = self.grid.row_numbers(self.rows[faulty][:_SAMPLE_ROWS])
-            advice = f"Fill it in, or leave out its row with {option('ignore_row')}."
+            advice = f"{mend}, or leave out its row with {option('ignore_row')}."
             self.refuse(faulty, f"{complaint} {advice}", Remedy("ignore_row", list(map(str, rows))))
 
     def refuse(self, faulty: Mask, complaint: str, *remedies: Remedy) -> None:
