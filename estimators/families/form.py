@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from estimators.types import Array
+from estimators.types import Array, Mask
 
 Terms = tuple[Array, Array, Array]
 """A log probability, with its first and second derivative in z."""
@@ -61,6 +61,10 @@ class Form(ABC):
     def log_mgf(self, s: Array) -> Array:
         """log E[exp(s z)], which gives the mean life of a model on log time."""
         raise NotImplementedError(f"{type(self).__name__} is not used on log time")
+
+    def stays_concave(self) -> Mask:
+        """The shapes at which late entry leaves the log-likelihood concave."""
+        return np.zeros(1, dtype=bool)
 
     def log_cdf(self, z: Array) -> Array:
         return log1mexp(self.log_sf(z))

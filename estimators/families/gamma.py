@@ -30,18 +30,35 @@ class Gamma(Form):
         return power - 1, -power / z
 
     def log_sf(self, z: Array) -> Array:
+        return self._upper_tail(z)[0]
+
+    def survivor(self, z: Array) -> Terms:
+        log_sf, far, fraction = self._upper_tail(z)
+        _, slope, curvature = self._tail(z, log_sf, -1)
+        if len(fraction):  # there the hazard is a ratio of two vanishing numbers, and its slope would be rounding
+            k, x = self._chosen(z, far)
+            hazard = (x - k + 1 + fraction) / x
+            slope[far] = -hazard
+            curvature[far] = -hazard * fraction / x
+        return log_sf, slope, curvature
+
+    def _upper_tail(self, z: Array) -> tuple[Array, Mask, Array]:
+        """log R; where R itself underflows; and Legendre's continued fraction at those places."""
         z = np.maximum(z, 0)
         sf = special.gammaincc(self.shape, z)
         log_sf: Array = np.log(sf)
         if (nearly_all := sf > 0.999).any():
             log_sf[nearly_all] = np.log1p(-special.gammainc(*self._chosen(z, nearly_all)))
-        if (far := sf < UNDERFLOW).any():
-            k, x = self._chosen(z, far)
-            fraction = np.zeros_like(x)
-            for i in range(FRACTION_DEPTH, 0, -1):  # Legendre's continued fraction
-                fraction = i * (k - i) / (x - k + 2 * i + 1 + fraction)
-            log_sf[far] = Gamma(k).log_pdf(x) + np.log(x / (x - k + 1 + fraction))
-        return log_sf
+        far = sf < UNDERFLOW
+        if not far.any():
+            return log_sf, far, np.empty(0)
+        k, x = self._chosen(z, far)
+        excess = x - k + 1
+        fraction = np.zeros_like(x)
+        for i in range(FRACTION_DEPTH, 0, -1):
+            fraction = i * (k - i) / (excess + 2 * i + fraction)
+        log_sf[far] = Gamma(k).log_pdf(x) + np.log(x / (excess + fraction))
+        return log_sf, far, fraction
 
     def log_cdf(self, z: Array) -> Array:
         cdf = special.gammainc(self.shape, np.maximum(z, 0))
@@ -53,6 +70,11 @@ class Gamma(Form):
                 fraction = i * x / (k - x + i + fraction)
             log_cdf[far] = Gamma(k).log_pdf(x) + np.log(x / (k - x + fraction))
         return log_cdf
+
+    def stays_concave(self) -> Mask:
+        """In the rate, a row's curvature is the variance of a life within its span, less that of one past its entry.
+        From a shape of 1 the density is log-concave, and the narrower span has the smaller variance."""
+        return self.shape >= 1
 
     def _chosen(self, z: Array, chosen: Mask) -> tuple[Array, Array]:
         return np.broadcast_to(self.shape, chosen.shape)[chosen], np.broadcast_to(z, chosen.shape)[chosen]
