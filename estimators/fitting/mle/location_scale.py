@@ -1,5 +1,6 @@
 """The maximum over a location, a scale or both, with any shape and threshold held, and where its search begins."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from estimators.arrays import how_many, lone, weighted_sum
 from estimators.families.family import Point
 from estimators.families.form import Form
-from estimators.fitting.fit import Fault, Fit
+from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
@@ -18,6 +19,7 @@ from estimators.types import Array
 
 # Late entry spoils concavity, so the search is repeated from these (shift in scales, factor on the scale).
 OTHER_STARTS = ((-2, 3.0), (2, 3.0), (-6, 1.0), (0, 0.4), (-3, 15.0))
+CELLS_AT_ONCE = 1 << 18  # starts × rows × replications
 LOG_SCALE_REACH = 600
 _FAULTS = np.array([Fault.NO_PEAK, Fault.NONE])  # by whether a peak was found
 _AROUND = np.exp([[-0.5], [0.0], [0.5]])  # factors on a cumulative hazard
@@ -26,12 +28,23 @@ _AROUND = np.exp([[-0.5], [0.0], [0.5]])  # factors on a cumulative hazard
 def fit_location_scale(model: Model, sample: Sample, replications: int) -> Fit:
     on_axis = sample.on_axis(model.family, model.held.threshold)
     start = starting_point(model, on_axis) if model.free else model.held
-    best = _search(model, Likelihood.about(model.family, start, sample, on_axis), replications)
     if not (len(sample.entries) and model.free):
-        return best
-    for shift, factor in OTHER_STARTS:
-        other_start = moved_start(model, start, shift, factor)
-        other = _search(model, Likelihood.about(model.family, other_start, sample, on_axis), replications)
+        return _from_start(model, start, on_axis, replications)
+    is_concave = np.broadcast_to(model.family.form(model.held.shape).stays_concave(), replications)
+    fit = unfitted(model, np.full(replications, Fault.NO_PEAK))
+    for chosen, search in ((is_concave, _from_start), (~is_concave, _best_of_starts)):
+        if len(which := np.flatnonzero(chosen)):
+            fit = fit.patched(which, search(model.take(which), start.take(which), on_axis.take(which), len(which)))
+    return fit
+
+
+def _from_start(model: Model, start: Point, on_axis: Sample, replications: int) -> Fit:
+    return _search(model, Likelihood.about(model.family, start, on_axis, on_axis), replications)
+
+
+def _best_of_starts(model: Model, start: Point, on_axis: Sample, replications: int) -> Fit:
+    best, *others = _from_each_start(model, start, on_axis, replications)
+    for other in others:
         # A search that never converged counts too, if it got higher: the peak that another found is then not the top.
         margin = np.where(other.found, -1e-9, 1e-7) * (1 + np.abs(other.log_likelihood))
         higher = np.flatnonzero((other.log_likelihood > best.log_likelihood + margin) & (other.found | best.found))
@@ -39,7 +52,23 @@ def fit_location_scale(model: Model, sample: Sample, replications: int) -> Fit:
     return best
 
 
-def moved_start(model: Model, start: Point, shift: float, factor: float) -> Point:
+def _from_each_start(model: Model, start: Point, on_axis: Sample, replications: int) -> Iterator[Fit]:
+    """The searches run side by side as far as memory allows, since a step takes hardly longer for several."""
+    moves = [
+        (shift if "location" in model.free else 0, factor if "scale" in model.free else 1.0)
+        for shift, factor in ((0, 1.0), *OTHER_STARTS)
+    ]
+    moves = list(dict.fromkeys(moves))
+    at_once = max(1, CELLS_AT_ONCE // (on_axis.rows * replications))
+    for first in range(0, len(moves), at_once):
+        shifts, factors = np.repeat(moves[first : first + at_once], replications, axis=0).T
+        owners = np.arange(len(shifts)) % replications
+        starts = moved_start(model, start.take(owners), shifts, factors)
+        fits = _from_start(model.take(owners), starts, on_axis.take(owners), len(owners))
+        yield from map(fits.take, np.arange(len(owners)).reshape(-1, replications))
+
+
+def moved_start(model: Model, start: Point, shift: Array | float, factor: Array | float) -> Point:
     location = start.location + shift * start.scale if "location" in model.free else start.location
     return start._replace(location=location, scale=start.scale * factor if "scale" in model.free else start.scale)
 

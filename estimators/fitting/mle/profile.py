@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators.arrays import take
 from estimators.families.family import Role
-from estimators.fitting.bracketing import highest_within
+from estimators.fitting.bracketing import refined_peaks
 from estimators.fitting.fit import Fault, Fit, unfitted
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
@@ -117,7 +117,13 @@ def _best_peak(profile: Profile, grid: Array, owners: Index) -> Fit:
         return fit
     # The highest on the grid need not be the highest between its points, so every peak is refined.
     place, which = np.nonzero(peaks)
-    at = highest_within(values_at, (grid[place], grid[place + 1], grid[place + 2]), which)
+    around = values[place + np.arange(3)[:, None], which]
+    at = refined_peaks(values_at, grid[place + 1], grid[1] - grid[0], around, which)
+    is_real = ~np.isnan(at)
+    if not is_real.any():
+        return fit
+    at = at[is_real]
+    which = which[is_real]
     near = profile.fit(np.concatenate([at - NEARBY, at, at + NEARBY]), np.tile(owners[which], 3))
     before, value, after = np.where(near.found, near.log_likelihood, np.nan).reshape(3, -1)
     sound = _is_peak(before, value, after, PROMINENCE / 1000)

@@ -75,7 +75,9 @@ def threshold_sensitivities(fit: Fit, sample: Sample, function: Callable[[Point]
     profile = Profile.over("threshold", fit.model, sample, maximise)
     everyone = np.arange(len(fit.fault))
     centre = profile.coordinate(fit.point.threshold)
-    plus, middle, minus = (profile.fit(centre + step, everyone) for step in (PROFILE_SPACING, 0, -PROFILE_SPACING))
+    places = np.concatenate([centre + step for step in (PROFILE_SPACING, 0, -PROFILE_SPACING)])
+    near = profile.fit(places, np.tile(everyone, 3))
+    plus, middle, minus = map(near.take, np.arange(len(places)).reshape(3, -1))
     fall = 2 * middle.log_likelihood - plus.log_likelihood - minus.log_likelihood
     fall = np.where(plus.found & minus.found, fall, np.nan)
     along_profile: Array = (function(plus.point) - function(minus.point))[None] / (2 * np.sqrt(fall))
@@ -97,7 +99,7 @@ def _sliced_links(role: Role, fit: Fit, sample: Sample, quantities: QuantityStac
     profile, kinked = Profile.over(role, fit.model, sample, maximise), fit.model.family.form.kinked
     centre = np.broadcast_to(profile.coordinate(fit.point.of(role)), len(level))
     heights = profile.values(profile.grid[:, None], np.arange(len(level)))
-    low, high = (_end(profile, heights, centre, level, side) for side in (-1, 1))
+    low, high = _ends(profile, heights, centre, level)
 
     # Closer together toward the ends, where a slice's width changes like a square root.
     shares = (1 - np.cos(np.linspace(0, np.pi, SLICES_AT_CORNERS if kinked else SLICES)))[:, None] / 2
@@ -134,8 +136,20 @@ def _reaches(profile: Profile, places: Array, level: Array, quantities: Quantity
     return np.moveaxis(links.reshape(2, len(quantities), *places.shape), 2, 0)
 
 
-def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: int) -> _End:
-    """Walks the profile's grid outward from the estimate, until it falls below the level or turns."""
+def _ends(profile: Profile, heights: Array, centre: Array, level: Array) -> tuple[_End, _End]:
+    """Below and above the estimate. The crossings of the level on both sides are sought together."""
+    (low, below), (high, above) = (_end_on_grid(profile, heights, centre, level, side) for side in (-1, 1))
+    places = np.array([low.place, high.place])
+    outside = np.array([below, above])
+    crosses = ~np.isnan(outside)
+    if crosses.any():
+        places[crosses] = _crossing(profile, places[crosses], outside[crosses], level, crosses.nonzero()[1])
+    return low._replace(place=places[0]), high._replace(place=places[1])
+
+
+def _end_on_grid(profile: Profile, heights: Array, centre: Array, level: Array, side: int) -> tuple[_End, Array]:
+    """Walks the profile's grid outward from the estimate, until it falls below the level or turns. The first place
+    below the level comes back too, or NaN."""
     grid, heights, everyone = profile.grid[::side], heights[::side], np.arange(len(level))
     kinked = profile.model.family.form.kinked
     beyond = side * (grid[:, None] - centre) > 0
@@ -149,10 +163,9 @@ def _end(profile: Profile, heights: Array, centre: Array, level: Array, side: in
     last = np.maximum(stop - 1, 0)
     place, stop = np.where(beyond[last, everyone] & (stop > 0), grid[last], centre), np.minimum(stop, len(grid) - 1)
     crosses = stops[stop, everyone] & (heights[stop, everyone] < level)
-    if len(which := np.flatnonzero(crosses)):
-        place[which] = _crossing(profile, place[which], grid[stop[which]], level, which)
     valley = turns[stop, everyone] & ~crosses
-    return _End(place, ~crosses & ~valley & (not kinked), valley)  # a mode's range has two real ends
+    is_open = ~crosses & ~valley & (not kinked)  # a mode's range has two real ends
+    return _End(place, is_open, valley), np.where(crosses, grid[stop], np.nan)
 
 
 def _crossing(profile: Profile, inside: Array, outside: Array, level: Array, which: Index) -> Array:
