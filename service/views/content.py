@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from estimators.analyses.gathering import PartCaution
 from estimators.analyses.options import Labels
 from estimators.analyses.replies import Caution, Estimated, Interval, Reply, SampleSummary
-from estimators.types import FlatTable, Json, Side, Sides, sides_on
+from estimators.types import FlatTable, Json, Side, sides_on
 from estimators.wording import sidedness
 from service.views import labels
 from service.views.charts import Plot
-from service.views.numbers import Rounding, percent
+from service.views.numbers import Confidence, Rounding, percent
 from service.views.rows import WARNINGS, Row, warnings_cell
 
 RequestT = TypeVar("RequestT", bound=Labels)
@@ -43,15 +43,6 @@ class Figure(NamedTuple):
 Cell = str | float | Rounded | PointEstimate | Figure | Estimated | Row | Caution | None
 """None is an empty cell. An `Estimated` shows its bounds with its value, and so does a `Row`, which also knows whether
 it is a percentage."""
-
-
-class Confidence(Protocol):
-    """A reply's `Interval` is one, and so is a request that has these fields."""
-
-    @property
-    def confidence(self) -> float: ...
-    @property
-    def sides(self) -> Sides: ...
 
 
 @dataclass(frozen=True)

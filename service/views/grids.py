@@ -8,7 +8,6 @@ from estimators.analyses.replies import Caution, Estimated
 from estimators.mentions import Mention
 from service.views.content import (
     Cell,
-    Confidence,
     Figure,
     PointEstimate,
     QuantityTable,
@@ -21,7 +20,7 @@ from service.views.content import (
     source_sentence,
 )
 from service.views.labels import printable, users_text
-from service.views.numbers import Figures, cell_text, number_text, percent_text
+from service.views.numbers import Confidence, Figures, cell_text, number_text, percent_text
 from service.views.phrases import figures_of, is_known, level_of, named_level
 from service.views.rows import Row
 

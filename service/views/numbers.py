@@ -4,7 +4,9 @@ A *place* is the power of ten of a number's last digit: 1 for 650, and −2 for 
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
+
+from estimators.types import Sides
 
 Rounding = Literal["nearest", "up", "down"]
 
@@ -19,6 +21,15 @@ _PLAIN = (1e-4, 1e12)
 """A number outside this range takes an exponent."""
 _NEARLY_1 = 1 - 1e-10
 _NOISE = 1e-9  # of a last digit, so that 0.1 + 0.2 is not rounded up to 0.31
+
+
+class Confidence(Protocol):
+    """A reply's `Interval` is one, and so is a request that has these fields."""
+
+    @property
+    def confidence(self) -> float: ...
+    @property
+    def sides(self) -> Sides: ...
 
 
 class Figures(NamedTuple):

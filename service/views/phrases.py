@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from estimators.analyses.replies import Estimated, Interval
 from estimators.wording import listed
 from service.views import labels
-from service.views.content import Confidence
-from service.views.numbers import Figures, figures, percent, percent_text, stated_text
+from service.views.numbers import Confidence, Figures, figures, percent, percent_text, stated_text
 from service.views.rows import Row
 
 SIGNIFICANCE = 0.05

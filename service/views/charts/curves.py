@@ -20,8 +20,7 @@ from estimators.uncertainty.life_quantities import safe_side_of
 from service.views import labels
 from service.views.charts.canvas import BLUE, INK, MUTED
 from service.views.charts.scales import Scale
-from service.views.content import Confidence
-from service.views.numbers import figures, percent
+from service.views.numbers import Confidence, figures, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
