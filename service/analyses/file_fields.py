@@ -9,7 +9,7 @@ import numpy as np
 
 from estimators.analyses.analysis import FileContent
 from estimators.analyses.groups.schema import MAX_LABEL
-from estimators.analyses.modes.schema import MAX_MODES
+from estimators.analyses.modes.schema import MAX_MODE_LABEL, MAX_MODES
 from estimators.analyses.options import MAX_SAMPLES
 from estimators.analyses.regression.schema import MAX_NAME, MAX_STRESSES, stress_columns
 from estimators.analyses.replies import Caution
@@ -118,11 +118,7 @@ def _without_retired_in_service(reading: Reading) -> Observations:
 
 
 def _groups(reading: Reading, options: Json, _: Limits) -> Json:
-    table = reading.samples
-    assert table is not None
-    if max(map(len, table.labels)) > MAX_LABEL:  # as a list, it is refused in the words that JSON would be
-        return {"samples": [{"label": label, "data": {}} for label in table.labels]}
-    return {"samples": table}
+    return {"samples": reading.samples}
 
 
 def _stresses(reading: Reading, options: Json, _: Limits) -> Json:
@@ -187,8 +183,10 @@ def _times(rows: Observations) -> RowArrays:
 FILE_FIELDS: dict[FileContent, FileFields] = {
     "data": FileFields(("data",), _data),
     "fleet": FleetFields(("data",), _fleet),
-    "groups": FileFields(("samples",), _groups, "group", Purpose(most_groups=MAX_SAMPLES)),
+    "groups": FileFields(("samples",), _groups, "group", Purpose(most_groups=MAX_SAMPLES, longest_label=MAX_LABEL)),
     "stresses": StressFields(("samples",), _stresses, "stress"),
-    "modes": FileFields(("modes", "right_censored"), _modes, "mode", Purpose(most_modes=MAX_MODES)),
+    "modes": FileFields(
+        ("modes", "right_censored"), _modes, "mode", Purpose(most_modes=MAX_MODES, longest_label=MAX_MODE_LABEL)
+    ),
     "parts": FileFields((), _parts, "group"),
 }

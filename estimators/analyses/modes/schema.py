@@ -26,7 +26,8 @@ from estimators.mentions import route
 from estimators.types import Strict
 
 MAX_MODES = 100
-Label = Annotated[str, Field(min_length=1, max_length=200)]
+MAX_MODE_LABEL = 200
+Label = Annotated[str, Field(min_length=1, max_length=MAX_MODE_LABEL)]
 
 
 class ModeModel(Strict):

@@ -92,7 +92,7 @@ class TextGrid(Grid):
     def row(self, row: int) -> list[str]:
         start, end = self._breaks[self._first_cell[row : row + 2]]
         return [
-            _clipped(cell).decode(errors="replace") for cell in self._content[start + 1 : end].split(self._separator)
+            clipped(cell).decode(errors="replace") for cell in self._content[start + 1 : end].split(self._separator)
         ]
 
     def without_empty_cells(self) -> "TextGrid":
@@ -114,11 +114,11 @@ class TextGrid(Grid):
         letters *= np.arange(width, dtype=np.uint8) < np.minimum(lengths, width).astype(np.uint8)[:, None]
         cells = letters.view(f"S{width}")[:, 0]
         for at in np.flatnonzero(lengths > width):
-            cells[at] = _clipped(self._content[starts[at] : starts[at] + lengths[at]])
+            cells[at] = clipped(self._content[starts[at] : starts[at] + lengths[at]])
         return np.strings.strip(cells)
 
 
-def _clipped(cell: bytes) -> bytes:
+def clipped(cell: bytes) -> bytes:
     cell = cell.strip()
     return cell if len(cell) <= MAX_CELL_BYTES else cell[: MAX_CELL_BYTES - 3] + b"..."
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from estimators.types import Index
 from service.files.cells.dates import DAY, is_date, parse_dates
+from service.files.cells.grid import clipped
 from service.files.vocabulary import HEADINGS, MONTHS, UNITS, in_english, normal
 
 _AROUND = HEADINGS["failed"] | {"returns", "returned", "return", "claims", "in", "of", "service", "cumulative"}
@@ -106,7 +107,7 @@ def _period(text: str) -> tuple[int, str | None, bool, bool] | None:
 
 def _of_dates(texts: Sequence[str]) -> Periods | None:
     """A date that is the first or the last of its month, or on the same day as the others, stands for the month."""
-    dates = parse_dates(np.array([text.encode() for text in texts]))
+    dates = parse_dates(np.array([clipped(text.encode()) for text in texts]))
     orders = [seconds for order in ("dmy", "mdy") if not np.isnan(seconds := dates.seconds(order)).any()]
     for seconds in orders:
         days = (seconds // DAY).astype(int).astype("M8[D]")

@@ -38,13 +38,16 @@ def samples_of(whole: Observations, units: Units, sheet: Sheet) -> SampleTable |
     sizes = np.bincount(combination, minlength=len(first_row))
     dividers = [*groups.values(), *stresses.values()]
     _check_count(int(np.count_nonzero(sizes)), sheet.purpose.most_groups, dividers, "group")
-    columns = [column.take(first_row[sizes > 0]) for column in columns]
+    first_row = first_row[sizes > 0]
+    columns = [column.take(first_row) for column in columns]
     sizes = sizes[sizes > 0]
     rows = present[_stable_order(combination)]
     removals = [] if units.removals is None else np.split(units.removals[rows], np.cumsum(sizes)[:-1])
+    labels = _joined(columns) if groups else []
+    _check_lengths(labels, first_row, sheet.purpose.longest_label, dividers, "group")
     return replace(
         table_of(whole, rows, sizes),
-        labels=_joined(columns) if groups else (),
+        labels=labels,
         conditions=StressColumns(dict(zip(stresses, columns[len(groups) :], strict=True)), len(sizes)),
         schemes=dict(enumerate(map(scheme_of, removals))),
     )
@@ -89,7 +92,10 @@ def modes_of(whole: Observations, units: Units, sheet: Sheet) -> Modes | None:
         renamed = Levels.of([name or _UNKNOWN_MODE for name in modes.values])  # the file may have that mode too
         modes = renamed.take(modes.which)
     _check_count(len(modes.values), sheet.purpose.most_modes, columns, "mode")
-    failures = table_of(whole, failed[_stable_order(modes.which)], np.bincount(modes.which))
+    by_mode = failed[_stable_order(modes.which)]
+    failures = table_of(whole, by_mode, np.bincount(modes.which))
+    first_row = units.row[by_mode[failures.starts]]
+    _check_lengths(modes.values.tolist(), first_row, sheet.purpose.longest_label, columns, "mode")
     survivors = table_of(whole, np.flatnonzero(survived), np.array([np.count_nonzero(survived)]))
     return Modes(replace(failures, labels=modes.values.tolist()), survivors.observations(0))
 
@@ -101,6 +107,14 @@ def _check_count(count: int, most: float, columns: list[Column], split: Split) -
             f"units apart, name another column in {option(f'{split}_column')}. Otherwise merge some {split}s.",
             f"/{split}_column",
         )
+
+
+def _check_lengths(labels: list[str], first_row: Index, longest: float, columns: list[Column], split: Split) -> None:
+    if max(map(len, labels), default=0) > longest:
+        label, row = next(pair for pair in zip(labels, first_row.tolist(), strict=True) if len(pair[0]) > longest)
+        column = max(columns, key=lambda column: len(column.text(row)))
+        complaint = f"gives a {split} a name of {len(label):,} characters, and the limit is {longest:,}. Shorten it."
+        column.refuse(np.arange(len(column.rows)) == row, complaint)
 
 
 def _present(names: Levels) -> set[str]:

@@ -56,6 +56,8 @@ class Purpose:
     """Whether it has a use for units that are not yet in service."""
     most_groups: float = np.inf
     most_modes: float = np.inf
+    longest_label: float = np.inf
+    """Of a group or a mode, in characters."""
 
 
 A_FIT = Purpose()

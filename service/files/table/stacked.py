@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.types import Index, Mask
-from service.files.cells.grid import Cells, Grid
+from service.files.cells.grid import Cells, Grid, clipped
 from service.files.table.column import Column
 from service.files.table.table import Table
 
@@ -35,6 +35,7 @@ class _StackedGrid(Grid):
     def __init__(self, table: Table, blocks: list[Block]) -> None:
         self._grid = table.grid
         self._blocks = blocks
+        self._labels = [block.label.encode() for block in blocks]
         self._label_column = len(blocks[0].columns)
         self._source_row = np.concatenate([table.rows[block.chosen] for block in blocks])
         self._block = np.repeat(np.arange(len(blocks)), [np.count_nonzero(block.chosen) for block in blocks])
@@ -47,7 +48,7 @@ class _StackedGrid(Grid):
 
     def column(self, column: int, rows: Index) -> Cells:
         if column == self._label_column:
-            labels: Cells = np.array([block.label.encode() for block in self._blocks])[self._block[rows]]
+            labels: Cells = np.array(list(map(clipped, self._labels)))[self._block[rows]]
             return labels
         places = [np.flatnonzero(self._block[rows] == number) for number in range(len(self._blocks))]
         parts = [
@@ -57,9 +58,9 @@ class _StackedGrid(Grid):
         return np.concatenate(parts)[np.argsort(np.concatenate(places))]
 
     def whole_cell(self, row: int, column: int) -> bytes:
-        block = self._blocks[int(self._block[row])]
         if column == self._label_column:
-            return block.label.encode()
+            return self._labels[self._block[row]]
+        block = self._blocks[int(self._block[row])]
         source_row = self._source_row[row]
         source_column = block.columns[column].index
         is_there = source_column < self._grid.widths[source_row]

@@ -1,5 +1,9 @@
 """Rows picked by a value, and divided into samples or failure modes."""
 
+import tracemalloc
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from estimators.errors import AmbiguousFile, InvalidRequest, LimitExceeded
@@ -48,6 +52,30 @@ def test_too_many_groups_or_modes_are_refused_by_their_column(split, most):
     assert len(reading(most).observations) == most
     with pytest.raises(LimitExceeded, match=f'{most + 1:,} {split}s by "Tag", and the limit is {most:,}'):
         reading(most + 1)
+
+
+@pytest.mark.parametrize(("split", "longest"), [("group", 1000), ("mode", 200)])
+def test_a_name_that_is_too_long_is_refused_at_its_cell(split, longest):
+    def reading(length):
+        text = f"Hours,Status,Tag\n10,S,seal\n20,F,seal\n30,F,seal\n40,F,{'x' * length}\n"
+        options = FileOptions(**{f"{split}_column": ["Tag"]})
+        return FILE_FIELDS[f"{split}s"].read(text.encode(), options, {}, DEFAULT_LIMITS)
+
+    assert len(reading(longest).observations) == 4
+    with pytest.raises(InvalidRequest, match=f'Row 5, column "Tag".* a name of {longest + 1:,} characters'):
+        reading(longest + 1)
+
+
+def test_a_long_heading_that_names_a_sample_does_not_widen_every_row():
+    heading = "North " + "x" * 900
+    frame = pd.DataFrame(100 * np.random.default_rng(1).weibull(2, (2000, 2)), columns=[heading, "East"])
+    read_file(frame[:5], find="group")  # what is loaded once does not count
+    tracemalloc.start()
+    labels = read_file(frame, find="group").samples.labels
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert labels == [heading, "East"]
+    assert peak < len(heading) * frame.size
 
 
 def test_an_accent_makes_one_group_however_it_is_encoded():
