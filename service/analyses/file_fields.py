@@ -55,7 +55,9 @@ class StressFields(FileFields):
         stepped = {stress.casefold() for step in options.get("steps", ()) for stress in step["at"]}
         constant = [name for name in file_options.stress_column if name.casefold() not in stepped]
         file_options = file_options.model_copy(update={"stress_column": constant})
-        reading = read_file(content, file_options, limits, self.split_for(options))
+        reading = read_file(
+            content, file_options, limits, self.split_for(options), purpose=Purpose(has_steps=bool(stepped))
+        )
         reading = replace(reading, warnings=[*_levels_off_profile(reading, options), *reading.warnings])
         if not stepped or any(each.column.casefold() not in stepped for each in reading.read_as.pooled):
             return reading
@@ -78,8 +80,8 @@ def _levels_off_profile(reading: Reading, options: Json) -> Iterator[Caution]:
             yield Caution(
                 code="level_off_profile",
                 message=f'Column "{pooled.column}" holds {others[0]:g}, which is not a level in {option("steps")}. '
-                "That column was not read, and every unit was taken to follow those steps. If some did not, give "
-                "start and stop rows instead.",
+                "That column was not read, and every unit was taken to follow those steps. If some did not, leave "
+                f"out {option('steps')}, and give start and stop rows with that column as the stress.",
             )
 
 

@@ -31,6 +31,7 @@ from service.files.data.retired import retired_beside_running, with_retired
 from service.files.data.splitting import modes_of, samples_of, scheme_of
 from service.files.evidence.dividers import pooled_columns
 from service.files.evidence.lives import decide_roles_of_lives
+from service.files.evidence.other_tables import naming_other_analyses
 from service.files.evidence.outcomes import holds_modes
 from service.files.evidence.repeats import recognise_other_data
 from service.files.evidence.roles import Roles
@@ -90,11 +91,12 @@ def read_file(
     wanted_modes = _of_modes(table, wanted, options, find)
     picks = {column: rows for column, rows in wanted.items() if column not in wanted_modes}
     roles = Roles(picked_rows(table, picks), options, cautions)
-    decide_roles_of_lives(roles, find)
-    layout = layout_of(roles)
+    with naming_other_analyses(roles):
+        decide_roles_of_lives(roles, find)
+        layout = layout_of(roles)
     sheet = Sheet(roles, values_of(roles, label_roles=["status", "id"]), status_of(roles), purpose)
     units = with_retired(sheet, layout.read(sheet))
-    histories = histories_of(sheet, units) if find == "stress" else None
+    histories = histories_of(sheet, units) if find == "stress" or purpose.has_steps else None
     if layout.form not in ("nevada", "readouts") and not histories:
         recognise_other_data(roles, _failed_rows(units, roles))
     if not has_scheme and layout.form not in ("nevada", "readouts") and not histories:

@@ -56,6 +56,8 @@ def samples_of(whole: Observations, units: Units, sheet: Sheet) -> SampleTable |
 def conditions_of(roles: Roles, values: Values) -> tuple[StressColumns, Index]:
     """The different conditions in the stress columns, and which of them each row of the table has."""
     columns = _stresses(roles, values)
+    if not columns:
+        return StressColumns({}, 1), np.zeros(len(roles.table.rows), dtype=int)
     first_row, combination = combinations([column.which for column in columns])
     levels = {name: column.take(first_row) for name, column in zip(roles.splits["stress"], columns, strict=True)}
     return StressColumns(levels, len(first_row)), combination

@@ -1,6 +1,7 @@
 """Rows that are not lives, but the repairs, readings or steps of the same units. Fitted as lives, they give a plausible
 and wrong answer, so a rule for each kind names the analysis that takes it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,16 +13,17 @@ from estimators.errors import Remedy
 from estimators.lifedata.levels import combinations
 from estimators.mentions import option, route
 from estimators.types import Index, Mask
-from service.files.cells.headings import is_summed, is_timed, says
+from service.files.cells.headings import heading_words, is_summed, is_timed, says
 from service.files.cells.words import unit_named
 from service.files.evidence.roles import Roles, ask, proposes
 from service.files.table.column import Column, names
 
 _LOOKED_AT = 20_000  # cells, to see whether a column repeats before all of it is sorted
 _STEPS = "steps of the same units (which need the ages at the start and the stop of each step)"
+_WORK_ORDER = re.compile(r"\b(work ?order|wo)\b")
 _LEAST_READINGS = 5
 _DRIFT = 0.4  # a correlation with time, which must also be twice its standard error
-_PLAIN_SHARE = 0.25  # of the failures. Fewer repeats are more likely a list of lives with some duplicates
+PLAIN_SHARE = 0.25  # of the failures. Fewer repeats are more likely a list of lives with some duplicates
 
 
 def unit_columns(roles: Roles) -> list[Column]:
@@ -38,6 +40,10 @@ def unit_columns(roles: Roles) -> list[Column]:
         and not all(map(unit_named, column.stated))
     ]
     return [column for column in named if says(column.heading, "unit_name")] or named
+
+
+def work_order_columns(roles: Roles) -> list[Column]:
+    return [column for column in roles.free if _WORK_ORDER.search(" ".join(heading_words(column.heading)))]
 
 
 @proposes("id", "its heading says that it names the units")
@@ -152,7 +158,8 @@ def _drifts_with(time: Column, column: Column) -> bool:
 
 
 def repairs_by_unit(repeats: Repeats) -> Resemblance | None:
-    """A unit fails more than once. That is plain where its ages all run from one installation."""
+    """A unit fails more than once. That is plain where its ages all run from one installation, or each row is a
+    work order that gives no life."""
     roles = repeats.roles
     if repeats.column is None or not repeats.again(repeats.failed, *repeats.dividers):
         return None
@@ -160,9 +167,29 @@ def repairs_by_unit(repeats: Repeats) -> Resemblance | None:
     if "start" in roles and "end" in roles and roles["start"].is_dated:
         same_life = [roles["start"], *repeats.dividers]
         later = repeats.again(repeats.failed, *same_life) - repeats.again(repeats.failed, *same_life, roles["end"])
-        is_plain = later > max(1, _PLAIN_SHARE * repeats.failed.sum())
+        is_plain = later > max(1, PLAIN_SHARE * repeats.failed.sum())
     evidence = f"By {repeats.column}, some units fail more than once"
+    is_plain = is_plain or _are_work_orders(repeats)
     return Resemblance(evidence, "repairs of the same systems", "/v1/repairs", is_plain)
+
+
+def _are_work_orders(repeats: Repeats) -> bool:
+    """An order may give the life of the part that it replaced. Not so where its dates are those of the work itself, or
+    its hours are a meter that only rises."""
+    roles = repeats.roles
+    later = repeats.again(repeats.failed, *repeats.dividers)
+    if not work_order_columns(roles) or later <= max(3, PLAIN_SHARE * repeats.failed.sum()):
+        return False
+    if "start" in roles and "end" in roles and roles["start"].is_dated:
+        are_renewals = np.isin(roles["start"].cells, roles["end"].cells).mean() > PLAIN_SHARE
+        return "start" in heading_words(roles["start"].heading) and not are_renewals
+    if "time" not in roles:
+        return False
+    times = roles["time"].amounts.numbers.values
+    rows = np.argsort(repeats.unit, kind="stable")
+    rises = np.diff(times[rows])[np.diff(repeats.unit[rows]) == 0] > 0
+    is_sorted = (np.diff(times) >= 0).all()
+    return bool(rises.all() and not is_sorted)
 
 
 def repairs_by_heading(repeats: Repeats) -> Resemblance | None:

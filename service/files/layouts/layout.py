@@ -54,6 +54,8 @@ class Purpose:
     warranty: float = np.inf
     takes_shipments: bool = False
     """Whether it has a use for units that are not yet in service."""
+    has_steps: bool = False
+    """Whether it states a profile of stress, so that the rows may be its steps even with no column of stress."""
     most_groups: float = np.inf
     most_modes: float = np.inf
     longest_label: float = np.inf

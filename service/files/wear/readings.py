@@ -16,6 +16,7 @@ from service.files.cells.headings import says
 from service.files.cells.numbers import readings
 from service.files.data.account import Form, read_as_of
 from service.files.data.splitting import stress_levels
+from service.files.evidence.other_tables import NUMBER, heading_time
 from service.files.evidence.roles import Roles
 from service.files.layouts.layout import Sheet
 from service.files.options import TIME_UNITS
@@ -23,10 +24,8 @@ from service.files.report import ReadAs, quoted
 from service.files.table.column import Column, names
 from service.files.values.amounts import Values, values_of
 from service.files.wear.roles import (
-    NUMBER,
     decide_roles_of_wear,
     dividers_of,
-    heading_time,
     is_a_condition,
     names_a_summary,
     note_summaries,

@@ -1,6 +1,5 @@
 """The form of a sheet of wear, and the roles of its columns."""
 
-import re
 from itertools import zip_longest
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from estimators.errors import InvalidRequest
 from estimators.lifedata.levels import combinations
 from estimators.mentions import option
-from service.files.cells.headings import heading_words, hint_of, is_timed, says, unit_of
-from service.files.cells.numbers import readings
-from service.files.cells.words import unit_named
+from service.files.cells.headings import heading_words, hint_of, is_timed, says
+from service.files.evidence.other_tables import NUMBER, are_rising_times, heading_time
 from service.files.evidence.repeats import unit_columns
 from service.files.evidence.roles import UNUSED, Roles, ask, proposes
 from service.files.options import FileOptions, Name
@@ -20,9 +18,6 @@ from service.files.table.header import Row
 from service.files.vocabulary import HEADINGS
 
 SAME_MEASURE = 3.0  # columns whose readings differ by more than this factor may hold different measures
-NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
-_AROUND_A_TIME = {"t", "time", "age", "at", "after"}
-_AT_THE_START = {"initial", "baseline", "new", "unaged"}
 _AROUND_A_SUMMARY = {"st", "standard", "of", "all", "lower", "upper", "failure"}
 _SUMMARY = HEADINGS["summary"] - {"beta", "eta"} | {"dev", "limit", "spec", "threshold", "lsl", "usl"}
 _NOT_MEASURES = ("identifier", "unit_name", "group", "count", "remark", "money")
@@ -42,11 +37,9 @@ def are_numbered_headings(row: Row, below: Row) -> bool:
         return False
     corner = cells[0]
     times = [found for cell in cells if (found := heading_time(cell))]
-    numbers = [min(readings(number).values(), default=np.nan) for number, _ in times]
-    are_times = len(times) > 1 and (np.diff(numbers) > 0).all()
     names_the_corner = corner.isalpha() and (says(corner, "unit_name") or hint_of(corner) == "bystander")
     is_unlike_below = not any(map(str.isdigit, corner)) and any(map(str.isdigit, "".join(below[first : first + 1])))
-    return is_unlike_below or bool(are_times and (any(unit for _, unit in times) or names_the_corner))
+    return is_unlike_below or (are_rising_times(times) and (any(unit for _, unit in times) or names_the_corner))
 
 
 def decide_roles_of_wear(roles: Roles) -> tuple[str, list[Column]]:
@@ -95,17 +88,6 @@ def _check_time(roles: Roles) -> None:
         )
     if column is None:
         raise roles.asking_for("time")
-
-
-def heading_time(heading: str) -> tuple[str, str | None] | None:
-    """The number and the unit in a heading such as "100 h", "Week 4" or "t=100"."""
-    numbers = NUMBER.findall(heading)
-    rest = NUMBER.sub(" ", heading)
-    if not numbers:
-        return ("0", None) if _AT_THE_START.intersection(heading_words(heading)) else None
-    unit = unit_named(rest.strip(" _()")) or unit_of(rest)
-    is_time = unit or _AROUND_A_TIME.issuperset(heading_words(rest))
-    return (numbers[0], unit) if len(numbers) == 1 and is_time else None
 
 
 def _timed_headings(roles: Roles) -> list[Column]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from estimators.errors import AmbiguousFile
+from estimators.errors import AmbiguousFile, LifetestError
 from tests.support.files import read
 
 ORDERS = "WO,Asset,Installed,Failure date\n" + "".join(
@@ -55,3 +55,40 @@ def test_what_may_be_repairs_draws_a_warning(text, options):
 )
 def test_lives_draw_none(text):
     assert not repeat_warnings(text)
+
+
+WEAR = "A,100.2,97.1,94.0\nB,99.8,96.0,92.5\nC,100.1,98.2,95.9\n"
+VISITS = [("P-1", 2, 410), ("P-2", 3, 700), ("P-1", 4, 980), ("P-2", 5, 860), ("P-1", 6, 1170), ("P-1", 8, 1460)]
+
+
+def orders(headings, cells):
+    rows = (
+        f"W{at},{pump},{cells.format(month=month, hours=hours)}\n" for at, (pump, month, hours) in enumerate(VISITS)
+    )
+    return f"Work order,Asset,{headings}\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "route"),
+    [
+        (f"Unit,0 h,100 h,200 h\n{WEAR}", "/v1/degradations"),
+        (f"Sample,Week 0,Week 4,Week 8\n{WEAR}", "/v1/degradations"),
+        (f"Specimen,0,150,300\n{WEAR}", "/v1/degradations"),
+        (orders("Date", "2024-0{month}-15"), "/v1/repairs"),
+        (orders("Reported date,Downtime hours", "2024-0{month}-15,{month}.5"), "/v1/repairs"),
+        (orders("Start date,End date", "2024-0{month}-15,2024-0{month}-17"), "/v1/repairs"),
+        (orders("Hours", "{hours}"), "/v1/repairs"),
+        ("Unit,0 h,100 h,200 h\nA,5.5,3.1,9.2\nB,7.4,8.8,2.3\nC,6.1,1.9,8.5\nD,9.7,4.2,3.3\n", None),
+        ("Serial,Failure date\nA,2024-01-15\nB,2024-02-15\nC,2024-03-15\n", None),
+    ],
+)
+def test_a_refusal_names_the_analysis_that_the_table_is_plainly_for(text, route):
+    with pytest.raises(LifetestError) as refusal:
+        read(text)
+    assert [mention.route for mention in refusal.value.mentions if mention.route] == [route] * bool(route)
+    assert refusal.value.remedies
+
+
+def test_work_orders_that_give_the_lives_of_parts_are_read():
+    assert len(read(orders("Installed,Failure date", "2023-0{month}-15,2024-0{month}-17")).observations) == 6
+    assert len(read(orders("Part hours", "{month}").replace(",8\n", ",1\n")).observations) == 6

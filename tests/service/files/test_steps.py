@@ -105,6 +105,15 @@ def test_a_row_for_each_unit_takes_the_profile_as_an_option():
     assert "stress_at_failure" in [warning["code"] for warning in regress(*table)["warnings"]]
 
 
+@pytest.mark.parametrize("columns", [slice(None), slice(4), slice(1, 4)], ids=["all", "no stress", "unnamed"])
+def test_start_and_stop_rows_beside_a_stated_profile_are_still_steps_of_their_units(columns):
+    rows = [row[columns] for row in spell_rows() if row[-1] != 16]
+    reply = regress(HEADINGS[columns], rows, steps=STEPS)
+    assert [each["sample"]["units"] for each in reply["samples"]] == [11]
+    assert reply["log_likelihood"] == log_likelihood_of(SAMPLES[:1])
+    assert reply["warnings"] == []
+
+
 def test_a_life_under_a_profile_is_the_same_in_python_the_reply_and_the_table():
     asked = {"use_profiles": "Volts=5..7,until=20,Volts=9,until=24,repeat", "quantiles": [0.1], "interval": "auto"}
     result = lifetest.regress(samples=SAMPLES, **REQUEST | asked)
