@@ -16,6 +16,12 @@ def service(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="session")
+def client(service):
+    """Of the shared service. A module that needs other settings makes its own with `probed`."""
+    return service.client
+
+
 @pytest.fixture
 def redis_server(tmp_path):
     with RedisServer(tmp_path) as server:

@@ -1,14 +1,6 @@
 import pytest
 
-from tests.support.probe import probed
-
 DATA = {"failures": [112, 187, 241, 305, 362, 428], "right_censored": [{"time": 500, "count": 4}]}
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed() as client:
-        yield client
 
 
 def test_a_comparison_gives_the_same_fit_as_an_estimate(client):

@@ -14,18 +14,12 @@ from service.analyses.flat_request import flat_request
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
 from tests.support.pictures import texts
-from tests.support.probe import probed, problem
+from tests.support.probe import problem
 from tests.support.servers import ROOT
 
 PUMPS = ROOT / "examples/files/pumps.csv"
 COMPLETE = "Time\n100\n200\n600\n"
 every_analysis = pytest.mark.parametrize("entry", ANALYSES, ids=lambda entry: entry.command)
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed(request_processes=1) as client:
-        yield client
 
 
 def example(entry):

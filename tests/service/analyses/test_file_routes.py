@@ -3,17 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.probe import probed, problem
+from tests.support.probe import problem
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples" / "files").iterdir())
 CSV = "Hours,State,Qty\n100,F,1\n200,F,2\n500,S,3\n"
 FIT = "/v1/estimates/file?distribution=exponential"
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed(request_processes=1) as client:
-        yield client
 
 
 def test_a_dataset_is_the_data_of_a_request(client):

@@ -1,15 +1,8 @@
 import pytest
 
 from service.analyses.registry import ANALYSES
-from tests.support.probe import probed
 
 FAILURES = [410, 760, 1130, 1380, 1420, 1710]
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed(request_processes=1) as client:
-        yield client
 
 
 def requests(suspended):

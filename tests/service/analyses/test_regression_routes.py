@@ -7,7 +7,7 @@ import pytest
 from estimators.analyses.regression.compute import ANALYSIS
 from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest, _terms
 from tests.support.pictures import band, figure_of, line
-from tests.support.probe import probed, problem
+from tests.support.probe import problem
 from tests.support.reports import report_of
 
 OVENS, SUPPLIERS, _ = REGRESSIONS.values()
@@ -20,12 +20,6 @@ SHEET = "Volts,Supplier,Hours,Status,Qty\n" + "".join(
     ]
 )
 FILE = "/v1/regressions/file?distribution=lognormal&terms=Volts:power,Supplier:categorical&quantiles=0.1"
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed(request_processes=1) as client:
-        yield client
 
 
 def test_a_file_gives_the_answer_of_its_request_as_json_and_as_csv(client):

@@ -9,19 +9,13 @@ from service.analyses.registry import ANALYSES
 from service.api.jobs.kinds import JOB_KINDS
 from service.errors.problems import Problem
 from service.errors.validation import validated
-from tests.support.probe import probed, problem
+from tests.support.probe import problem
 
 FIT = {"distribution": "weibull", "data": {"failures": [410, 760, 1130, 1380]}}
 EXAMPLES = [
     *((entry.analysis.request, example) for entry in ANALYSES for example in entry.analysis.examples.values()),
     *((kind.request, kind.example) for kind in JOB_KINDS),
 ]
-
-
-@pytest.fixture(scope="module")
-def client():
-    with probed(request_processes=1) as client:
-        yield client
 
 
 def as_from_r(node, name=""):
