@@ -8,6 +8,8 @@ from service.commands.cli import BLAS_THREADS, main
 from tests.support.browser import browser, page  # noqa: F401 (fixtures)
 from tests.support.servers import RedisServer, serving
 
+SHORT_FILES = ("tests/estimators/", "tests/service/files/")
+
 
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
@@ -59,9 +61,14 @@ def pytest_report_header(config):
 
 @pytest.hookimpl(trylast=True)  # after -k has chosen
 def pytest_collection_modifyitems(config, items):
-    """Without `-m`, slow tests are left out, except where an argument would then run nothing."""
-    if config.option.markexpr:
-        return
+    # The files that start servers and browsers are the longest. With those first, both processes end together.
+    items.sort(key=lambda item: item.nodeid.startswith(SHORT_FILES))
+    if not config.option.markexpr:
+        _leave_out_slow(config, items)
+
+
+def _leave_out_slow(config, items):
+    """Except where an argument would then run nothing."""
     left_out = {item for item in items if item.get_closest_marker("slow")}
     for argument in config.args:
         named = _named_by(argument, items, config.invocation_params.dir)
