@@ -1,9 +1,42 @@
+"""Seeded requests of every kind, from ordinary to extreme, must get sound answers."""
+
+import re
+
 import pytest
 
-from tests.support.extremes import ENTRIES, check, request_of
+from tests.support.extreme_requests import COMMANDS, is_ordinary
+from tests.support.extremes import ENTRIES, refusal_of
+
+MAY_CONTRADICT = {
+    "compare": "distributions",
+    "degradation": "times|use|limit|model|distribution",
+    "demonstrate": "test_time|units|target|mean|life_ratios|known|distribution",
+    "design": "truth|precision|distribution|highest|test_time",
+    "fit": "methods|prior",
+    "forecast": "model|data",
+    "groups": "samples",
+    "mixture": "distribution",
+    "regress": "distribution|steps|prior|use|data",
+    "repairs": "systems|horizons",
+    "study": "truth|distribution|steps|prior",
+}
+"""Beside `known`, `interval` and `failures`, the fields in which an extreme choice may contradict the others."""
 
 
-@pytest.mark.parametrize("command", ENTRIES)
-def test_an_extreme_request_gets_a_sound_answer_or_a_refusal(command):
-    answered = [check(command, request_of(command, seed), pictures=False) for seed in range(8)]
-    assert any(answered)
+def is_expected(refusal, kind):
+    fields = f"known|interval|failures|{MAY_CONTRADICT.get(COMMANDS[kind], 'known')}"
+    return refusal.code in ("no_estimate", "limit_exceeded") or bool(re.search(f"/({fields})(/|$)", refusal.pointer))
+
+
+def test_every_analysis_has_requests():
+    assert set(ENTRIES) <= set(COMMANDS.values())
+
+
+@pytest.mark.parametrize("kind", COMMANDS)
+@pytest.mark.parametrize(
+    "seeds", [pytest.param(range(4, 8), id="few"), pytest.param(range(8, 24), id="many", marks=pytest.mark.slow)]
+)
+def test_all_ordinary_requests_are_answered_and_half_of_all(kind, seeds):
+    refusals = {seed: refusal for seed in seeds if (refusal := refusal_of(kind, seed))}
+    assert not {seed: each for seed, each in refusals.items() if is_ordinary(seed) or not is_expected(each, kind)}
+    assert len(refusals) <= len(seeds) / 2, refusals
