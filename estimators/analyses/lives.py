@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators.analyses.analysis import Shorthand, json_entries
-from estimators.analyses.estimate.compute import LESS_WORK, fit_observations
+from estimators.analyses.estimate.compute import fit_observations
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateRequest, MethodEstimate
 from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
@@ -149,7 +149,8 @@ def check_work(joint: SideBySide, quantities: int, nodes: float, limits: Limits)
     interval = joint.bounding.interval if joint.bounding else "none"
     lives = [life.working("corrected_likelihood") for life in joint.parts.values()]
     fits = [(life.model, life.sample.rows) for life in lives if isinstance(life, FittedDistribution)]
-    limits.check_request_work(side_by_side_cost(fits, quantities, nodes, interval), LESS_WORK)
+    advice = f"Ask for fewer quantities, or set {option('interval')} to wald or none."
+    limits.check_request_work(side_by_side_cost(fits, quantities, nodes, interval), advice)
 
 
 # Replying

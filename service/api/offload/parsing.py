@@ -23,6 +23,8 @@ SPARE_VALUES = 100_000
 FIELDS_IN_A_ROW = 4
 LISTS_IN_A_SAMPLE = 6
 """Those of its data and its scheme."""
+SAMPLE_MARKS = (b'"data"', b'"times"', b'"end"', b'"failures"')
+"""The fields by which samples are counted, and the measured units and repairable systems that are like them."""
 
 
 def parse(model: type[M], body: bytes, limits: Limits) -> M:
@@ -46,9 +48,11 @@ def _check_size(body: bytes, limits: Limits) -> None:
             f"The body holds about {max(entries, objects):,} entries, and the limit is {limits.max_rows:,} rows "
             "(max_rows). Give equal times as one row with a count."
         )
-    samples = min(body.count(b'"data"'), MAX_SAMPLES)
+    samples = min(max(map(body.count, SAMPLE_MARKS)), MAX_SAMPLES)
     most_fields = SPARE_VALUES + FIELDS_IN_A_ROW * objects + MAX_STRESSES * samples
     if lists > SPARE_VALUES + LISTS_IN_A_SAMPLE * samples or fields > most_fields:
+        if samples == MAX_SAMPLES:
+            raise LimitExceeded("The body holds too many samples, units or systems for JSON. Send them as a file.")
         raise InvalidRequest(
             f"The body holds {lists:,} lists and {fields:,} fields, which no request has. "
             'A row of data is a number, or an object such as {"time": 120, "count": 3}.'
