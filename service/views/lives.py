@@ -1,8 +1,9 @@
-"""How the lives behind a decision are shown."""
+"""How the lives behind a decision, and those of failure modes, are shown."""
 
 from collections.abc import Mapping
 
 from estimators.analyses.lives import LifeEstimate
+from estimators.analyses.modes.schema import ModeEstimate
 from estimators.types import Json
 from service.views import labels
 from service.views.content import QuantityTable
@@ -14,7 +15,7 @@ BOUND_COLUMNS += [WARNINGS, CORRECTION]
 """The last of a flat table."""
 
 
-def life_records(life: LifeEstimate, fields: Json, with_warnings: bool = True) -> list[Json]:
+def life_records(life: LifeEstimate | ModeEstimate, fields: Json, with_warnings: bool = True) -> list[Json]:
     """`fields` say which life it is."""
     records = [row.fields(life.interval) for row in LifeRows(life, life.distribution).all]
     records[0][WARNINGS] = warnings_cell(life.warnings) if with_warnings else None
@@ -27,14 +28,19 @@ def life_table(title: str, life: LifeEstimate, rows: list[Row] | None = None, so
     return QuantityTable(title, rows or LifeRows(life, life.distribution).shown, note)
 
 
-def model_of(life: LifeEstimate) -> str:
+def short_names(given: list[str]) -> dict[str, str]:
+    """Of modes or parts, by their labels."""
+    return dict(zip(given, labels.distinct_names(given, 60), strict=True))
+
+
+def model_of(life: LifeEstimate | ModeEstimate) -> str:
     """As in "the Weibull distribution, with shape β held at 2"."""
     shown = labels.shown_parameters(life.distribution, life.parameters)
     held = {name: row.value for name, row in shown.items() if is_known(row) and row.value is not None}
     return model_phrase(life.distribution, held)
 
 
-def models_sentence(lives: Mapping[str, LifeEstimate]) -> str:
+def models_sentence(lives: Mapping[str, LifeEstimate | ModeEstimate]) -> str:
     """By their names."""
     by_model: dict[str, list[str]] = {}
     for name, life in lives.items():

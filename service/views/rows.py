@@ -55,6 +55,11 @@ class Row(NamedTuple):
             fields["exact"] = interval.exact and self.estimate.exact is not False
         return fields
 
+    def fields_as_bounded(self, interval: Interval | None) -> Json:
+        """For a reply whose `interval` bounds only some of its quantities."""
+        has_bounds = self.estimate.lower is not None or self.estimate.upper is not None
+        return self.fields(interval if has_bounds else None)
+
 
 def correction_of(interval: Interval) -> str:
     """For the flat table: `r_star`, `bartlett` or `none`."""

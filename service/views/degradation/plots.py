@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +10,6 @@ from scipy import special
 from estimators.analyses.degradation.fitted import FittedWear
 from estimators.analyses.degradation.schema import DegradationRequest
 from estimators.analyses.regression.design import Stresses, condition_name
-from estimators.analyses.regression.schema import Term
 from estimators.arrays import evenly_spaced
 from estimators.errors import InvalidRequest
 from estimators.fitting.degradation.paths import on_common_axis
@@ -29,15 +27,13 @@ from service.views.charts.canvas import (
     HALF_PAGE,
     INK,
     MUTED,
-    ORANGE,
-    PANELS_ACROSS,
     Canvas,
     series_style,
 )
-from service.views.charts.curves import Band, Line, draw_band, draw_marks, draw_pointwise_bounds, first_few, marks_of
+from service.views.charts.curves import Band, Line, draw_marks, draw_pointwise_bounds, first_few, marks_of
 from service.views.charts.scales import Scale
-from service.views.numbers import percent, stated_text
-from service.views.regression.plots import B_LIFE_DASHES, BOUNDED, MOST_PANELS, stress_axis
+from service.views.numbers import stated_text
+from service.views.regression.stress_panels import B_LIFE_DASHES, BOUNDED, StressPanel, stress_panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,54 +123,30 @@ def draw_life(canvas: Canvas, request: DegradationRequest, wear: FittedWear, _: 
 def draw_life_stress(canvas: Canvas, request: DegradationRequest, wear: FittedWear, _: Limits) -> None:
     if not request.terms:
         raise InvalidRequest(f"This plot needs a stress. Give one in {option('terms')}.", "/terms")
-    terms = request.terms[:MOST_PANELS]
-    panels = canvas.panels(request.title, "Life against stress", len(terms))
-    rows, columns = math.ceil(len(terms) / PANELS_ACROSS), min(len(terms), PANELS_ACROSS)
-    canvas.resize(height=FULL_SIZE[1] * (1 + rows) / 2)
-    reference = request.use[0] if request.use else request.units[0].at
-    for axes, term in zip(panels, terms, strict=True):
-        others = {other.stress: reference[other.stress] for other in request.terms if other is not term}
-        note = f"Adjusted to {labels.users_text(condition_name(others), 60)}" if others else ""
-        canvas.add_note(axes, note, letters=76 // columns)
-        _draw_against(term, axes, request, wear, ticks=8 // columns)
+    assert wear.data.design
+    for panel in stress_panels(canvas, request, "Life against stress", wear.data.design, request.units[0].at):
+        canvas.add_note(panel.axes, f"Adjusted to {panel.held_at}" if panel.held_at else "", panel.letters)
+        _draw_against(panel, request, wear, wear.data.design.tested)
     canvas.add_legend(columns=2)
 
 
-def _draw_against(term: Term, axes: Axes, request: DegradationRequest, wear: FittedWear, ticks: int) -> None:
-    """The other stresses are held at the first use condition, and each unit's life is moved there by the fit."""
-    data, design = wear.data, wear.data.design
-    assert design
-    reference = design.use if request.use else design.tested
-
-    def along(levels: Array) -> Stresses:
-        return {stress: np.full(len(levels), held[0]) for stress, held in reference.items()} | {term.stress: levels}
-
-    tested, used = design.tested[term.stress], design.use[term.stress][:1]
-    moves = np.exp(wear.log_life(along(tested)) - wear.log_life(design.tested))[data.numbers]
+def _draw_against(panel: StressPanel, request: DegradationRequest, wear: FittedWear, tested: Stresses) -> None:
+    """Each unit's life is moved by the fit to where the panel holds the other stresses."""
+    data, levels = wear.data, tested[panel.term.stress]
+    moves = np.exp(wear.log_life(panel.along(levels)) - wear.log_life(tested))[data.numbers]
     units = np.flatnonzero(data.readings.last_times > 0)
     units = units[evenly_spaced(len(units), MOST_POINTS)]
     lives = (wear.unit_lives[0] * moves)[units]
-    across = stress_axis(term, design)
-    grid = along(across.levels)
-    lines = {failed: wear.b_lives(grid, np.array([failed]), bounded=failed == BOUNDED) for failed in B_LIFE_DASHES}
-    times = Scale.around(np.concatenate([lives, *(line.value for line in lines.values())]), log=True)
-    times.set_y(axes, labels.with_unit("Time", request.unit))
-    across.set_x(axes, term, ticks)
+    grid = panel.along(panel.across.levels)
+    curves = {failed: wear.b_lives(grid, np.array([failed]), bounded=failed == BOUNDED) for failed in B_LIFE_DASHES}
+    lines = {failed: curve.value for failed, curve in curves.items()}
+    times = Scale.around(np.concatenate([lives, *lines.values()]), log=True)
 
-    places = across.place(tested[data.numbers][units])
-    axes.plot(places, times.near(lives), "o", color=BLUE, ms=4, mew=0, zorder=3, label="Each unit's predicted life")
-    for failed, dashes in B_LIFE_DASHES.items():
-        line = across.line(times.near(lines[failed].value))
-        axes.plot(*line, color=INK, lw=1.2, linestyle=dashes, label=b_life(failed))
-    estimates = lines[BOUNDED].source
-    if band := Band.of(estimates, "quantiles") if estimates else None:
-        bounds = "bounds" if band.sides == "two" else f"{band.sides} bound"
-        label = f"{percent(band.confidence)} {bounds} on {b_life(BOUNDED)} ({band.method})"
-        draw_band(
-            axes, across.line(times.near(band.lower)), across.line(times.near(band.upper)), band.sides, label, INK
-        )
-    if len(used):
-        axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
+    panel.set_axes(times, labels.with_unit("Time", request.unit))
+    places = panel.across.place(levels[data.numbers][units])
+    label = "Each unit's predicted life"
+    panel.axes.plot(places, times.near(lives), "o", color=BLUE, ms=4, mew=0, zorder=3, label=label)
+    panel.draw_fit(lines, curves[BOUNDED].source, times.near)
 
 
 def draw_residuals(canvas: Canvas, request: DegradationRequest, wear: FittedWear, _: Limits) -> None:

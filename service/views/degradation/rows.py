@@ -1,7 +1,7 @@
 """How a degradation test is shown."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 
 from estimators.analyses.degradation.schema import DegradationReply, DegradationRequest, UnitLife
 from estimators.analyses.regression.design import condition_name
@@ -24,7 +24,7 @@ from service.views.content import (
 from service.views.degradation.plots import LIFE, LIFE_STRESS, PATHS, RESIDUALS, scales_phrase
 from service.views.numbers import number_text, stated_text
 from service.views.phrases import estimate_phrase, lowered, time_phrase, value_phrase
-from service.views.regression.rows import MOST_USES, coefficient_rows
+from service.views.regression.rows import coefficient_rows, first_uses
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat
 
 MOST_LISTED_UNITS = 30
@@ -55,10 +55,7 @@ def flat_table(request: DegradationRequest, reply: DegradationReply) -> FlatTabl
 
 
 def _records(request: DegradationRequest, reply: DegradationReply) -> Iterator[Json]:
-    def fields(row: Row) -> Json:
-        has_bounds = row.estimate.lower is not None or row.estimate.upper is not None
-        return row.fields(reply.interval if has_bounds else None)
-
+    fields = partial(Row.fields_as_bounded, interval=reply.interval)
     for use in reply.use:
         place = {"part": "use", "at": condition_name(use.at)}
         yield from (fields(row) | place for row in _life_rows(reply, use).all)
@@ -77,9 +74,7 @@ def _records(request: DegradationRequest, reply: DegradationReply) -> Iterator[J
 
 
 def describe(request: DegradationRequest, reply: DegradationReply) -> Description:
-    uses = [_use_table(reply, use) for use in reply.use[:MOST_USES]]
-    if len(reply.use) > MOST_USES:
-        uses[-1] = replace(uses[-1], note=f"The CSV table has all {len(reply.use)} use conditions.")
+    uses = first_uses([_use_table(reply, use) for use in reply.use])
     readings = sum(unit.readings for unit in reply.units)
     latest = time_phrase(stated_text(max(unit.last_time for unit in reply.units)), request.unit)
     return Description(

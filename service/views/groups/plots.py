@@ -10,6 +10,7 @@ import numpy as np
 from estimators.analyses.groups.compute import FittedBatch, Groups
 from estimators.analyses.groups.schema import GroupsRequest
 from estimators.analyses.replies import Estimated
+from estimators.arrays import evenly_spaced
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Parameter
 from estimators.fitting.model import Model
@@ -26,12 +27,12 @@ from service.views.charts.curves import parameters_text
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
+from service.views.rows import B10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-B10 = 0.1
 MOST_NAMED = 40  # rows of the ranking, which each have room for a label
 MOST_BARS = 400  # more cannot be told apart
 SHORTEST_NAMED = 5
@@ -69,7 +70,7 @@ def draw_ranking(canvas: Canvas, request: GroupsRequest, groups: Groups, _: Limi
     sides = sides_on(request.sides, "lower")
     is_named = len(members) <= MOST_NAMED
     ranks = np.arange(1, len(members) + 1)
-    shown = np.unique(np.linspace(0, len(members) - 1, MOST_BARS).round().astype(int))
+    shown = evenly_spaced(len(members), MOST_BARS)
 
     notes = []
     if has_bounds:

@@ -1,6 +1,5 @@
 """How an analysis of failure modes is shown."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from estimators.analyses.modes.schema import Limiting, ModeEstimate, ModesReply, ModesRequest
@@ -8,9 +7,10 @@ from estimators.types import FlatTable, Json
 from estimators.wording import b_life, counted
 from service.views import labels
 from service.views.content import Cell, Description, Figure, QuantityTable, Table, View, bounds_sentence
+from service.views.lives import life_records, models_sentence, short_names
 from service.views.numbers import number_text
-from service.views.phrases import capitalised, estimate_phrase, is_known, joined, lowered, model_phrase, value_phrase
-from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat, warnings_cell
+from service.views.phrases import capitalised, estimate_phrase, joined, lowered, time_phrase, value_phrase
+from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat
 
 ROUGH_DIGITS = 3
 """Of a life whose bounds are not at hand."""
@@ -37,16 +37,14 @@ def _limiting_records(limiting: Limiting | None) -> Iterator[Json]:
 
 
 def _mode_records(mode: ModeEstimate, acts: bool) -> list[Json]:
-    records = [row.fields(mode.interval) for row in LifeRows(mode, mode.distribution).all]
-    records[0][WARNINGS] = warnings_cell(mode.warnings)
-    records.append({"quantity": "log_likelihood", "value": mode.log_likelihood})
     shared = {"of": "mode", "mode": mode.label, "distribution": mode.distribution, "failures": mode.failures}
-    return [record | shared | {"in_system": acts} for record in records]
+    shared["in_system"] = acts
+    return [*life_records(mode, shared), shared | {"quantity": "log_likelihood", "value": mode.log_likelihood}]
 
 
 def describe(request: ModesRequest, reply: ModesReply) -> Description:
     system = LifeRows(reply.system)
-    names = dict(zip(_labels(reply), labels.distinct_names(_labels(reply), 60), strict=True))
+    names = short_names([mode.label for mode in reply.modes])
     without = f" without {joined([names[label] for label in request.without])}" if request.without else ""
     return Description(
         subject=f"Competing failure modes: the system{without}",
@@ -64,10 +62,6 @@ def describe(request: ModesRequest, reply: ModesReply) -> Description:
     )
 
 
-def _labels(reply: ModesReply) -> list[str]:
-    return [mode.label for mode in reply.modes]
-
-
 def _finding(request: ModesRequest, reply: ModesReply, names: Mapping[str, str]) -> str:
     system = LifeRows(reply.system)
     limiting = reply.limiting
@@ -83,24 +77,14 @@ def _finding(request: ModesRequest, reply: ModesReply, names: Mapping[str, str])
     first = limiting.without[0]
     as_it_stands = next((row for row in system.b_lives if row.label == name), None)
     before = value_phrase(as_it_stands) if as_it_stands else number_text(limiting.value, ROUGH_DIGITS)
-    after = " ".join(filter(None, [number_text(first.value, ROUGH_DIGITS), labels.users_text(request.unit or "")]))
+    after = time_phrase(number_text(first.value, ROUGH_DIGITS), request.unit)
     gain = f": {estimate_phrase(limiting.gain, limiting.gain.interval, 'times')}" if limiting.gain else ""
     return f"{names[first.label]} limits {name}. Without it, {name} rises from {before} to {after}{gain}."
 
 
 def _assumptions(reply: ModesReply, names: Mapping[str, str]) -> str:
-    by_model = defaultdict(list)
-    for mode in reply.modes:
-        if mode.label in reply.system.modes:
-            shown = labels.shown_parameters(mode.distribution, mode.parameters)
-            held = {name: row.value for name, row in shown.items() if is_known(row) and row.value is not None}
-            by_model[model_phrase(mode.distribution, held)].append(names[mode.label])
-    if len(by_model) == 1:
-        models = f"Each follows {next(iter(by_model))}"
-    else:
-        models = "; ".join(f"for {joined(modes)}, {model}" for model, modes in by_model.items())
-        models = f"The models are: {models}"
-    return f"This assumes that the modes are independent, so that removing one leaves the others as they are. {models}."
+    models = models_sentence({names[mode.label]: mode for mode in reply.modes if mode.label in reply.system.modes})
+    return f"This assumes that the modes are independent, so that removing one leaves the others as they are. {models}"
 
 
 def _gains_table(request: ModesRequest, reply: ModesReply, names: Mapping[str, str]) -> list[Table]:

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from estimators.analyses.nonparametric.schema import NonparametricReply, NonparametricRequest, Step
 from estimators.analyses.replies import Estimated
+from estimators.arrays import evenly_spaced
 from estimators.types import FlatTable, Json
 from estimators.wording import b_life
 from service.views import labels
@@ -24,7 +23,7 @@ from service.views.content import (
     confidence_text,
 )
 from service.views.numbers import figures, stated_text
-from service.views.phrases import estimate_phrase
+from service.views.phrases import estimate_phrase, time_phrase
 from service.views.rows import USUAL_B_LIVES, WARNINGS, Row, flat
 
 MOST_STEPS = 40
@@ -66,8 +65,7 @@ def _finding(request: NonparametricRequest, reply: NonparametricReply, reached: 
     """When a tenth and a half had failed, and how many outlast the last failure that leaves any."""
     if not reply.steps:
         return "No unit failed, so the estimate of R(t) stays at 100%."
-    unit = f" {labels.users_text(request.unit)}" if request.unit else ""
-    ages = {name: f"{stated_text(step['time'])}{unit}" for name, step in reached.items()}
+    ages = {name: time_phrase(stated_text(step["time"]), request.unit) for name, step in reached.items()}
     sentences = []
     if "B10" in ages:
         half = f", and half by {ages['B50']}" if "B50" in ages else ""
@@ -77,7 +75,8 @@ def _finding(request: NonparametricRequest, reply: NonparametricReply, reached: 
     last = next((step for step in reversed(reply.steps) if step["reliability"]), None)
     if last and ("B50" not in reached or last is reply.steps[-1]):
         reliability = estimate_phrase(_reliability(last), reply)
-        sentences.append(f"The reliability at {stated_text(last['time'])}{unit} is {reliability}.")
+        age = time_phrase(stated_text(last["time"]), request.unit)
+        sentences.append(f"The reliability at {age} is {reliability}.")
     return " ".join(sentences)
 
 
@@ -121,8 +120,7 @@ def _b_lives_table(request: NonparametricRequest, reached: dict[str, Step]) -> T
 
 
 def _abridged_steps_table(request: NonparametricRequest, reply: NonparametricReply) -> Table:
-    count = len(reply.steps)
-    chosen = np.linspace(0, count - 1, min(count, MOST_STEPS)).round().astype(int)
+    chosen = evenly_spaced(len(reply.steps), MOST_STEPS)
     return _steps_table(request, reply, [reply.steps[index] for index in chosen], decimals=1)
 
 

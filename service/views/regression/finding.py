@@ -6,7 +6,7 @@ from estimators.analyses.replies import Estimated
 from estimators.lifedata.levels import At
 from service.views import labels
 from service.views.numbers import number_text, stated_text
-from service.views.phrases import estimate_phrase, figures_of, joined, lowered, model_phrase, named_level
+from service.views.phrases import estimate_phrase, figures_of, joined, lowered, model_phrase, named_level, time_phrase
 from service.views.rows import LifeRows, Row
 
 FIT = 1e9
@@ -109,7 +109,7 @@ def _basis(request: RegressionRequest, use: UseEstimate) -> str:
     if is_in_hours(request):
         exposure = f"{amount} equivalent device-hours"
     else:
-        exposure = f"an equivalent total time on test of {amount} {labels.users_text(request.unit or '', 40)}".strip()
+        exposure = f"an equivalent total time on test of {time_phrase(amount, request.unit)}"
     energies = [f"{stated_text(term.known or 0)} eV" for term in request.terms if term.relationship in THERMAL]
     return f", from {exposure}" + (f" at {joined(energies)} (assumed)" if energies else "")
 

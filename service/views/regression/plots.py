@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,8 +12,8 @@ import numpy as np
 from estimators.analyses.regression.assumptions import MOST_TESTED_CONDITIONS
 from estimators.analyses.regression.compute import Regression
 from estimators.analyses.regression.data import AnyData, RegressionData
-from estimators.analyses.regression.design import THERMAL, Design, Stresses, condition_name, transformed
-from estimators.analyses.regression.schema import RegressionRequest, Term
+from estimators.analyses.regression.design import Stresses, condition_name
+from estimators.analyses.regression.schema import RegressionRequest
 from estimators.analyses.regression.stepped_data import SteppedData
 from estimators.analyses.replies import SampleSummary
 from estimators.errors import InvalidRequest, NoEstimate
@@ -24,17 +23,17 @@ from estimators.lifedata.levels import At, combinations
 from estimators.lifedata.pooling import OwnedRows, PooledSamples
 from estimators.lifedata.sample import Sample, stacked
 from estimators.limits import Limits
+from estimators.models.fitted import Estimates
 from estimators.types import Array, Index
-from estimators.wording import b_life
 from service.views import labels
 from service.views.charts import Plot
-from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, ORANGE, PANELS_ACROSS, Canvas
-from service.views.charts.curves import Band, Line, draw_band, first_few
+from service.views.charts.canvas import BLUE, FULL_SIZE, INK, MUTED, Canvas
+from service.views.charts.curves import first_few
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import CELLS, Scale
 from service.views.numbers import percent
-from service.views.regression.finding import stress_label
 from service.views.regression.stepped_plots import PROFILE, carried_to
+from service.views.regression.stress_panels import B_LIFE_DASHES, BOUNDED, StressPanel, draw_b_life_band, stress_panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,10 +44,6 @@ MOST_DRAWN = 1000  # samples with a failure, and as many without. More would hid
 MOST_USES = 3
 USUAL_LEGEND = 0.7  # its height, in inches
 CROWDED = 300  # points. More are drawn small, and beneath the lines
-MOST_PANELS = 4
-GRID_POINTS = 13
-BOUNDED = 0.1  # the failed fraction whose line against stress has the band
-B_LIFE_DASHES = {0.9: (0, (1.5, 1.5)), 0.5: (0, (5, 2)), BOUNDED: "-"}
 RESIDUAL = "Standardised residual"
 REACH = 50.0  # a suspension so far before the fitted life, such as one at time 0, is not shown
 
@@ -84,7 +79,7 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regr
         failed = overlay.failed[::4]
         first_use = {stress: levels[:1] for stress, levels in design.use.items()}
         where = f"at {use_names[0]}" if len(request.use) > 1 else "at use"
-        _draw_bounds(axes, regression, first_use, failed, partial(overlay.place, failed), where)
+        draw_b_life_band(axes, _bounded(regression, first_use, failed), partial(overlay.place, failed), where)
     canvas.add_legend()
     canvas.make_room_for_legend(USUAL_LEGEND)
     return None
@@ -101,9 +96,8 @@ def _draw_carried(canvas: Canvas, request: RegressionRequest, regression: Regres
     series = Series(f"Use: {name}" if request.use else name, _carried_to(at, regression), regression.at(at).lifetime)
     overlay = draw_overlay(axes, _paper(regression), [series], request.unit, first_few(request.quantiles))
     failed = overlay.failed[::4]
-    _draw_bounds(
-        axes, regression, data.design.stresses([at], "/use/{}"), failed, partial(overlay.place, failed), "there"
-    )
+    bounded = _bounded(regression, data.design.stresses([at], "/use/{}"), failed)
+    draw_b_life_band(axes, bounded, partial(overlay.place, failed), "there")
     canvas.add_legend()
 
 
@@ -137,125 +131,37 @@ def _of_those_drawn(note: str, drawn: Index, data: AnyData) -> str:
 
 
 def draw_life_stress(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
-    terms = request.terms[:MOST_PANELS]
-    panels = canvas.panels(request.title, _subject(request, "life against stress"), len(terms))
-    rows, columns = math.ceil(len(terms) / PANELS_ACROSS), min(len(terms), PANELS_ACROSS)
-    canvas.resize(height=FULL_SIZE[1] * (1 + rows) / 2)
-    reference = request.use[0] if request.use else regression.data.tested[0]
-    drawn = _drawn_samples(regression.data)
-    for axes, term in zip(panels, terms, strict=True):
-        others = {other.stress: reference[other.stress] for other in request.terms if other is not term}
+    data = regression.data
+    drawn = _drawn_samples(data)
+    for panel in stress_panels(canvas, request, _subject(request, "life against stress"), data.design, data.tested[0]):
         note = _counts(regression)
-        if others and regression.found:
-            note = f"Adjusted to {labels.users_text(condition_name(others), 60)}"
-        elif others:
-            note = f"Lower bounds, at {labels.users_text(condition_name(others), 60)}"
-        if isinstance(regression.data, RegressionData):
-            note = _of_those_drawn(note, drawn, regression.data)
-        canvas.add_note(axes, note, letters=76 // columns)
-        _draw_against(term, axes, request, regression, drawn, ticks=8 // columns)
+        if panel.held_at:
+            note = f"Adjusted to {panel.held_at}" if regression.found else f"Lower bounds, at {panel.held_at}"
+        if isinstance(data, RegressionData):
+            note = _of_those_drawn(note, drawn, data)
+        canvas.add_note(panel.axes, note, panel.letters)
+        _draw_against(panel, request, regression, drawn)
     canvas.add_legend(columns=2)
 
 
-def _draw_against(
-    term: Term, axes: Axes, request: RegressionRequest, regression: Regression, drawn: Index, ticks: int
-) -> None:
-    """The other stresses are held at the first use condition, and each unit's time is moved there by the fit."""
-    data, design, paper = regression.data, regression.data.design, _paper(regression)
-    reference = design.use if request.use else design.tested
-
-    def along(levels: Array) -> Stresses:
-        return {stress: np.full(len(levels), held[0]) for stress, held in reference.items()} | {term.stress: levels}
-
-    used = design.use[term.stress][:1]
+def _draw_against(panel: StressPanel, request: RegressionRequest, regression: Regression, drawn: Index) -> None:
+    """Each unit's time is moved by the fit to where the panel holds the other stresses."""
+    data, paper, across = regression.data, _paper(regression), panel.across
+    levels = data.design.tested[panel.term.stress]
     moved = None  # a unit under steps has no one stress at which to be drawn
     if isinstance(data, RegressionData):
-        stresses = design.tested_at(drawn)
-        shifts = regression.life(stresses) - regression.life(along(stresses[term.stress]))
+        shifts = regression.life(data.design.tested_at(drawn)) - regression.life(panel.along(levels[drawn]))
         moved = _moved(data.samples.chosen(drawn), shifts, regression)
-    across = stress_axis(term, design)
-    grid = along(across.levels)
-    lines = {failed: _b_lives(regression, grid, failed) - paper.threshold for failed in B_LIFE_DASHES}
-    times = Scale.around(np.concatenate([_times_of(moved) if moved else [], *lines.values()]), paper.log_time)
+    grid = panel.along(across.levels)
+    lines = {failed: _b_lives(regression, grid, failed) for failed in B_LIFE_DASHES}
+    in_view = [_times_of(moved) if moved else np.empty(0), *(line - paper.threshold for line in lines.values())]
+    times = Scale.around(np.concatenate(in_view), paper.log_time)
 
-    times.set_y(axes, labels.with_unit(paper.time_label, request.unit))
-    across.set_x(axes, term, ticks)
+    panel.set_axes(times, labels.with_unit(paper.time_label, request.unit))
     if moved:
-        _draw_units(axes, moved, across.place(design.tested[term.stress][drawn]), across.scale, times)
-    style = {"color": INK, "linewidth": 1.2, "zorder": 4 if len(drawn) > CROWDED else 2}
-    for failed, dashes in B_LIFE_DASHES.items():
-        axes.plot(*across.line(times.near(lines[failed])), linestyle=dashes, label=b_life(failed), **style)
-
-    def place(bound: Array) -> Line:
-        return across.line(times.near(bound - paper.threshold))
-
-    _draw_bounds(axes, regression, grid, np.array([BOUNDED]), place, f"on {b_life(BOUNDED)}")
-    if len(used):
-        axes.axvline(across.place(used)[0], color=ORANGE, linewidth=1, label="Use condition")
-
-
-def stress_axis(term: Term, design: Design) -> _Stress | _Categories:
-    """It spans the tested levels and the first use."""
-    if term.relationship == "categorical":
-        return _Categories(design.levels[term.stress])
-    return _Stress(term, np.append(design.tested[term.stress], design.use[term.stress][:1]))
-
-
-class _Stress:
-    """A measured stress. It rises to the right."""
-
-    def __init__(self, term: Term, levels: Array) -> None:
-        self._term = term
-        low, high = levels.min(), levels.max()
-        self.levels = (np.geomspace if term.relationship == "power" else np.linspace)(low, high, GRID_POINTS)
-        self.scale = Scale.around(self.place(self.levels), margin=0.06)
-
-    def place(self, levels: Array) -> Array:
-        return transformed(self._term, levels) * (-1 if self._term.relationship in (*THERMAL, "reciprocal") else 1)
-
-    def line(self, times: Array) -> Line:
-        return self.place(self.levels), times
-
-    def set_x(self, axes: Axes, term: Term, most: int) -> None:
-        from matplotlib.ticker import MaxNLocator
-
-        name = stress_label(term, 24)
-        low, high = self.levels[0], self.levels[-1]
-        if term.relationship == "linear":
-            return self.scale.set_x(axes, name, most)
-        if term.relationship == "power":
-            ticks = Scale(low * 0.999, high * 1.001, log=True).ticks(most)
-            label = f"{name}, on a log scale"
-        else:
-            ticks = list(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-            label = f"{name}, on a {'1/T' if term.unit else 'reciprocal'} scale"
-        ticks = [
-            tick
-            for tick in ticks
-            if (tick > 0 or term.unit) and 0 <= self.scale.fraction(self.place(np.array(tick))) <= 1
-        ]
-        axes.set_xticks(self.place(np.array(ticks)), [labels.number(tick, 8) for tick in ticks])
-        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=label)
-        return None
-
-
-class _Categories:
-    def __init__(self, names: list[str]) -> None:
-        self._names = names
-        self.levels = np.arange(len(names), dtype=float)
-        self.scale = Scale(-0.5, len(names) - 0.5)
-
-    def place(self, levels: Array) -> Array:
-        return levels
-
-    def line(self, times: Array) -> Line:
-        """A step for each level."""
-        return (self.levels[:, None] + [-0.5, 0.5]).ravel(), times.repeat(2)
-
-    def set_x(self, axes: Axes, term: Term, most: int) -> None:
-        names = labels.distinct_names(self._names, 16)
-        axes.set_xticks(self.levels, names, rotation=90 * (sum(map(len, names)) > 6 * most))
-        axes.set(xlim=(self.scale.low, self.scale.high), xlabel=labels.users_text(term.stress, 40))
+        _draw_units(panel.axes, moved, across.place(levels[drawn]), across.scale, times)
+    bounded = _bounded(regression, grid, np.array([BOUNDED]))
+    panel.draw_fit(lines, bounded, lambda lives: times.near(lives - paper.threshold), 4 if len(drawn) > CROWDED else 2)
 
 
 def draw_residuals(canvas: Canvas, request: RegressionRequest, regression: Regression, _: Limits) -> None:
@@ -320,17 +226,10 @@ def _b_lives(regression: Regression, stresses: Stresses, failed: float) -> Array
     return lives.quantile(np.array([failed]))
 
 
-def _draw_bounds(
-    axes: Axes, regression: Regression, stresses: Stresses, failed: Array, place: Callable[[Array], Line], of: str
-) -> None:
-    """On several B-lives at one condition, or on one at several."""
+def _bounded(regression: Regression, stresses: Stresses, failed: Array) -> Estimates | None:
+    """The B-lives at some conditions, where they have a band."""
     has_band = regression.found and regression.fitted.bounding
-    estimates = regression.b_lives(stresses, failed).source if has_band else None
-    band = Band.of(estimates, "quantiles") if estimates else None
-    if band:
-        bounds = "bounds" if band.sides == "two" else f"{band.sides} bound"
-        label = f"{percent(band.confidence)} {bounds} {of} ({band.method})"
-        draw_band(axes, place(band.lower), place(band.upper), band.sides, label, INK)
+    return regression.b_lives(stresses, failed).source if has_band else None
 
 
 def _draw_units(axes: Axes, samples: PooledSamples, places: Array, x_scale: Scale, y_scale: Scale) -> None:

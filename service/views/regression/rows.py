@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 from estimators.analyses.regression.design import THERMAL, condition_name
@@ -57,10 +58,7 @@ def flat_table(request: RegressionRequest, reply: RegressionReply) -> FlatTable:
 
 
 def _records(request: RegressionRequest, reply: RegressionReply) -> Iterator[Json]:
-    def fields(row: Row) -> Json:
-        has_bounds = row.estimate.lower is not None or row.estimate.upper is not None
-        return row.fields(reply.interval if has_bounds else None)
-
+    fields = partial(Row.fields_as_bounded, interval=reply.interval)
     yield from (fields(row) | {"part": "coefficient"} for row in _coefficients(request, reply))
     yield from (fields(row) | {"part": "model"} for row in LifeRows(reply, reply.distribution).all)
     yield from (record | {"part": "prior"} for record in prior_records(reply.prior))
@@ -98,9 +96,7 @@ def _sample_name(sample: SampleEstimate) -> str:
 
 
 def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
-    uses = [_use_table(request, reply, use) for use in reply.use[:MOST_USES]]
-    if len(reply.use) > MOST_USES:
-        uses[-1] = replace(uses[-1], note=f"The CSV table has all {len(reply.use)} use conditions.")
+    uses = first_uses([_use_table(request, reply, use) for use in reply.use])
     return Description(
         subject=f"{labels.distribution_name(reply.distribution)} life against stress",
         data=_counts_sentence(reply),
@@ -118,6 +114,14 @@ def describe(request: RegressionRequest, reply: RegressionReply) -> Description:
         plots=_plots(reply),
         headlines=_headlines(request, reply),
     )
+
+
+def first_uses(tables: list[QuantityTable]) -> list[QuantityTable]:
+    """Of a table for each use condition, those that a report has room for."""
+    if len(tables) <= MOST_USES:
+        return tables
+    *first, last = tables[:MOST_USES]
+    return [*first, replace(last, note=f"The CSV table has all {len(tables)} use conditions.")]
 
 
 def _plots(reply: RegressionReply) -> list[Plot]:
@@ -163,12 +167,8 @@ def _headlines(request: RegressionRequest, reply: RegressionReply) -> list[Row]:
         rows += [row._replace(label=f"{row.label} at {condition_name(use.at)}") for row in chosen]
     for profile in reply.use_profiles[:1]:
         life = LifeRows(profile, reply.distribution)
-        rows = (
-            rows[:1]
-            + [row._replace(label=f"{row.label} under use profile 1") for row in life.b10 + life.mean][
-                : 2 - len(rows[:1])
-            ]
-        )
+        under_profile = [row._replace(label=f"{row.label} under use profile 1") for row in life.b10 + life.mean]
+        rows = (rows[:1] + under_profile)[:2]
     return rows + _coefficients(request, reply)[1:2] + LifeRows(reply, reply.distribution).parameters[:1]
 
 

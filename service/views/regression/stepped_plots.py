@@ -18,14 +18,13 @@ from estimators.mentions import option
 from estimators.types import Array
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
-from service.views.charts.canvas import INK, Canvas, series_style
+from service.views.charts.canvas import INK, MOST_PANELS, Canvas, series_style
 from service.views.charts.scales import Scale, visibly_apart
 from service.views.regression.finding import stress_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_PANELS = 4
 _MARKS = {"Failed": ("o", True), "Found failed": ("v", True), "Suspended": (">", False)}
 """Each kind's marker, and whether it is filled."""
 
@@ -43,9 +42,8 @@ def draw_profiles(canvas: Canvas, request: RegressionRequest, regression: Regres
         raise InvalidRequest(
             f"This plot is for a test whose stress varies, and no sample has {option('steps')}.", "/samples"
         )
-    terms = [term for term in request.terms if np.ptp(data.design.tested[term.stress])][:MOST_PANELS] or request.terms[
-        :1
-    ]
+    varied = [term for term in request.terms if np.ptp(data.design.tested[term.stress])]
+    terms = varied[:MOST_PANELS] or request.terms[:1]
     shown = np.sort(np.argsort(-data.failed, kind="stable")[:MOST_OVERLAID]).tolist()
     panels = canvas.panels(request.title, "Stress against time, with the failures", len(terms))
     if len(shown) < data.samples.size:

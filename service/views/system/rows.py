@@ -7,7 +7,7 @@ from estimators.types import FlatTable
 from estimators.wording import counted
 from service.views import labels
 from service.views.content import Cell, Description, PointEstimate, QuantityTable, Table, View, bounds_sentence
-from service.views.lives import BOUND_COLUMNS, life_records, life_table, models_sentence
+from service.views.lives import BOUND_COLUMNS, life_records, life_table, models_sentence, short_names
 from service.views.numbers import number_text, percent_text, stated_text
 from service.views.phrases import estimate_phrase, lowered, time_phrase
 from service.views.rows import LifeRows, flat
@@ -31,8 +31,7 @@ def flat_table(request: SystemRequest, reply: SystemReply) -> FlatTable:
 
 def describe(request: SystemRequest, reply: SystemReply) -> Description:
     system = LifeRows(reply)
-    given = [part.label for part in reply.parts]
-    names = dict(zip(given, labels.distinct_names(given, 60), strict=True))
+    names = short_names([part.label for part in reply.parts])
     used = [part for part in reply.parts if part.units]
     units = counted(sum(part.units for part in used), "unit", "units")
     leading = (system.reliabilities or system.b10 or system.b_lives or system.mean)[0]
