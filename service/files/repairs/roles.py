@@ -96,7 +96,7 @@ def _share_of_changes(column: Column, system: Index) -> float:
     rows = np.flatnonzero(column.cells != b"")
     if not len(rows):
         return 0
-    systems = np.count_nonzero(np.bincount(system[rows]))
+    systems = int(np.count_nonzero(np.bincount(system[rows])))
     values, _ = combinations([system[rows], column.levels.which[rows]])
     return (len(values) - systems) / max(len(rows) - systems, 1)
 

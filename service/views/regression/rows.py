@@ -240,7 +240,7 @@ def _samples_table(reply: RegressionReply, most: int) -> Table:
     shown = reply.samples[: FEW_SAMPLES if reply.unlisted else most]
     lines = [line for each in shown for line in _sample_lines(each)]
     if reply.unlisted:
-        others = [each.sample for each in (*reply.samples[FEW_SAMPLES:], reply.unlisted)]
+        others = [*(each.sample for each in reply.samples[FEW_SAMPLES:]), reply.unlisted.sample]
         name = f"{reply.unlisted.samples + len(others) - 1:,} more samples"
         lines.append([name, sum(each.units for each in others), sum(map(failed_units, others)), None])
     elif most < len(reply.samples):
