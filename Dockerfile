@@ -13,7 +13,7 @@ COPY estimators estimators
 COPY worker worker
 COPY service service
 COPY lifetest lifetest
-COPY scripts/wheel_hook.py scripts/
+COPY scripts scripts
 RUN uv sync --frozen --no-dev --no-editable
 
 
