@@ -97,7 +97,7 @@ def last_day(period: int, unit: str | None) -> str:
     if unit is None:
         return str(period)
     if unit in _MONTHS_IN:
-        return str(np.datetime64((period + 1) * _MONTHS_IN[unit], "M").astype("M8[D]") - 1)
+        return str(np.datetime64((period + 1) * _MONTHS_IN[unit], "M").astype("M8[D]") - np.timedelta64(1, "D"))
     return str(np.datetime64(7 * period + _A_MONDAY + 6 if unit == "weeks" else period, "D"))
 
 
