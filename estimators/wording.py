@@ -8,6 +8,9 @@ MOST_LISTED = 6
 _SPELLINGS = {"half_logistic": "Half-logistic", "frechet": "Fréchet"}
 _NAMED_AFTER_PEOPLE = ("weibull", "rayleigh", "frechet")
 
+B10 = 0.1
+"""The failed fraction of the life that is quoted where none is asked for."""
+
 
 def listed(names: list[str], most: int = MOST_LISTED, before_last: str = ", ") -> str:
     if len(names) > most:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from estimators.analyses.regression.schema import Condition, UseProfile
 from estimators.analyses.regression.warnings import far_tail
 from estimators.analyses.replies import Caution
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.models.fitted import Fitted
@@ -50,7 +51,7 @@ class Result:
         """The fitted models hold functions, so they stay behind. So does the reply's class, which may have been made
         for a file."""
         entry, request, _, reply = self._outcome
-        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        stated = stated_fields(reply)
         return {
             "entry": entry,
             "request": request,

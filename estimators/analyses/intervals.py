@@ -112,6 +112,11 @@ def _belied_ending(missed: float) -> Caution:
     )
 
 
+def bound_warnings(quantities: Mapping[str, Estimated], interval: Interval, estimates: Estimates) -> list[Caution]:
+    """The warnings of a side that is open, and of one that r* could not correct."""
+    return [*open_bounds(quantities, interval), *uncorrected_bounds(estimates.uncorrected_names)]
+
+
 def open_bounds(quantities: Mapping[str, Estimated], interval: Interval) -> Iterator[Caution]:
     if interval.sides == "cautious":
         names = [name for name, row in quantities.items() if row.lower is None and row.upper is None]

@@ -11,7 +11,7 @@ from estimators.analyses.analysis import Shorthand, json_entries
 from estimators.analyses.estimate.compute import fit_observations
 from estimators.analyses.estimate.reply import method_estimate
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateRequest, MethodEstimate
-from estimators.analyses.intervals import interval_of, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import bound_warnings, interval_of, rows_of
 from estimators.analyses.options import (
     DistributionName,
     EndedBy,
@@ -21,6 +21,7 @@ from estimators.analyses.options import (
 )
 from estimators.analyses.replies import Caution, Estimated, Reply, SampleSummary
 from estimators.analyses.unused_options import changed, unused
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
 from estimators.families import FAMILIES
 from estimators.families.lifetime import Lifetime
@@ -162,7 +163,7 @@ def life_estimate(life: FittedDistribution, asked: Asked) -> LifeEstimate:
     distribution = life.model.family.name
     if life.sample.rows:
         estimate = method_estimate(life, quantities)
-        fields = {name: value for name, value in estimate if name in estimate.model_fields_set}
+        fields = stated_fields(estimate)
         return LifeEstimate(distribution=distribution, sample=SampleSummary.of(life.sample), **fields)
     fields = {"hazard": [], "log_likelihood": None, "warnings": []}
     fields |= quantities.arranged(*rows_of(life.estimates(quantities)))
@@ -177,7 +178,7 @@ def bounded_fields(estimates: Estimates, rows: Sequence[Json]) -> tuple[Json, li
         return {}, []
     named = zip(estimates.quantities.names, rows, strict=True)
     finite = {name: Estimated(**row) for name, row in named if row["value"] is not None}
-    return {"interval": interval}, [*open_bounds(finite, interval), *uncorrected_bounds(estimates.uncorrected_names)]
+    return {"interval": interval}, bound_warnings(finite, interval, estimates)
 
 
 def unused_bounds(options: DecisionOptions, reply: Any) -> Iterator[Caution]:

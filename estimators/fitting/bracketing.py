@@ -34,7 +34,7 @@ def root_within(
     def values(at: Array, owner: Array) -> Array:
         return function(at, owner.astype(int))
 
-    root = elementwise.find_root(values, bracket, args=(which,), tolerances=tolerances)  # type: ignore[call-overload]
+    root = elementwise.find_root(values, bracket, args=(which,), tolerances=tolerances)  # type: ignore[arg-type]
     return np.where(root.success, root.x, np.nan)
 
 

@@ -22,6 +22,8 @@ from scipy import special
 
 from estimators.types import Array, Mask
 
+SIGNIFICANCE = 0.05
+"""The level at which a finding or a warning takes a test to have shown something."""
 FEWEST_RESAMPLES = 99  # of a default, for a p-value that has no other source than its rank
 ENOUGH_TO_RANK = 500  # a p-value of 0.05 is then known to within about 0.01
 ENOUGH_AS_LARGE = 20  # simulated statistics, for an early stop. The p-value is then known to about a fifth of itself

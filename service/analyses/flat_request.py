@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, ValidationError, create_model
 
 from estimators.analyses.options import MAX_FILE_NAME
 from estimators.analyses.replies import Caution
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest
 from estimators.limits import Limits
 from estimators.types import Json, Strict
@@ -58,7 +59,7 @@ class FlatRequest:
     def split(self, given: BaseModel, read_lives: Callable[[Json], Json] = dict) -> tuple[Json, FileOptions]:
         """From an `options_model` to the request's fields and the file's options, checked before the file is read.
         `read_lives` reads the files that the fields themselves name, where that is allowed."""
-        stated = {name: value for name, value in given if name in given.model_fields_set}
+        stated = stated_fields(given)
         fields = {
             name: option.convert(stated[name])
             for name, option in self._options.items()
@@ -94,7 +95,7 @@ class FlatRequest:
             supplied = self._own_table.supply(content, file_options, fields, limits)
         with naming_rows():
             _, request, fitted, reply = self.run(fields | supplied.fields, limits)
-        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        stated = stated_fields(reply)
         stated |= {"read_as": supplied.read_as, "warnings": [*supplied.warnings, *stated.get("warnings", [])]}
         return Outcome(self._entry, request, fitted, self.reply_model.model_construct(**stated))
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, create_model
 from estimators.analyses.gathering import about
 from estimators.analyses.lives import life_of_fit
 from estimators.analyses.replies import Caution
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.limits import Limits
 from estimators.mentions import option
@@ -71,7 +72,7 @@ class LifeFiles:
         if not self._read_as:
             return outcome
         reply = outcome.reply
-        stated = {name: value for name, value in reply if name in reply.model_fields_set}
+        stated = stated_fields(reply)
         stated |= {"lives_read_as": self._read_as, "warnings": [*self._warnings, *reply.warnings]}
         return outcome._replace(reply=with_readings(reply.__class__).model_construct(**stated))
 

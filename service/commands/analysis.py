@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from estimators.errors import InvalidRequest, LifetestError
 from estimators.limits import Limits
 from estimators.mentions import respelled
+from estimators.types import Json
 from service.analyses.flat_request import flat_request, with_file_name
 from service.analyses.formats import FORMATS, Outcome
 from service.analyses.life_files import LifeFiles
@@ -35,6 +36,7 @@ _LIFE_FORM = (
     "Two are fans.csv,weibull,time_column=Hours and normal,location=300,scale=30. A part's label is its file's name, "
     "unless it has one such as label=fan."
 )
+_BARE_FLAG: Json = {"nargs": "?", "const": "true"}
 _IMAGE_FORMATS: dict[str, ImageFormat] = {".svg": "svg", ".png": "png"}
 
 
@@ -100,7 +102,7 @@ def _parser(entry: Entry, model: type[BaseModel]) -> argparse.ArgumentParser:
             action="append" if get_origin(field.annotation) is list else "store",
             metavar="true|false" if field.annotation is bool else _metavar(name),
             help=_help(name, field, analysis.command_defaults.get(name)).replace("%", "%%"),
-            **({"nargs": "?", "const": "true"} if field.annotation is bool else {}),
+            **(_BARE_FLAG if field.annotation is bool else {}),
         )
     return parser
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from estimators.analyses.replies import Estimated, Interval
+from estimators.uncertainty.calibration import SIGNIFICANCE
 from estimators.wording import listed
 from service.views import labels
 from service.views.numbers import Confidence, Figures, figures, percent, percent_text, stated_text
 from service.views.rows import Row
 
-SIGNIFICANCE = 0.05
 """A finding calls a difference shown where its p-value is at most this."""
 
 

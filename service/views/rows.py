@@ -13,13 +13,12 @@ from estimators.analyses.replies import (
     SampleSummary,
 )
 from estimators.types import FlatTable, Json
-from estimators.wording import b_life
+from estimators.wording import B10, b_life
 from service.views import labels
 from service.views.numbers import stated_text
 
 USUAL_B_LIVES = (0.01, 0.05, 0.1, 0.2, 0.5)
 """A report adds these to the `quantiles` of any request that has that field."""
-B10 = 0.1
 WARNINGS = "warnings"
 """The heading of the flat table's column of sentences."""
 CORRECTION = "correction"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.analyses.estimate.schema import EstimateOptions, EstimateReply, MethodEstimate, NotFitted
+from estimators.analyses.extrapolation import RARE, RESTS_ON_THE_MODEL, far_age
 from estimators.analyses.gathering import gathered
 from estimators.analyses.intervals import open_bounds
 from estimators.analyses.replies import Caution, Estimated
@@ -20,10 +21,7 @@ from estimators.mentions import option
 from estimators.wording import b_life, listed, method_name
 
 FEW_FAILURES = 5
-FAR = 2  # times the length of the test
 REJECTED = 3.0  # a fall in log-likelihood that puts two parameters outside their 95% region
-RARE = 0.1  # of the fraction that one unit stands for
-RESTS_ON_THE_MODEL = "There the result depends on the choice of distribution, and no bounds allow for a wrong choice."
 
 
 class Extent(NamedTuple):
@@ -146,7 +144,8 @@ def unused_by_methods(options: EstimateOptions, has_posterior: bool = False) -> 
 
 def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
     start, last = extent.start, extent.last
-    horizon, rarest = start + FAR * (last - start), RARE / extent.units
+    horizon = far_age(last, start)
+    rarest = RARE / extent.units
     far = [f"R({row.time:g})" for row in estimate.reliability if row.time > horizon]
     far += [f"the hazard at {row.time:g}" for row in estimate.hazard if row.time > horizon]
     far += [

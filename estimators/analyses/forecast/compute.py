@@ -10,7 +10,7 @@ import numpy as np
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import FittedEstimate
 from estimators.analyses.estimate.schema import EstimateRequest
-from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
+from estimators.analyses.extrapolation import RESTS_ON_THE_MODEL, far_age
 from estimators.analyses.forecast.bases import AtUse, Basis, OneSample, basis_of, check_use
 from estimators.analyses.forecast.schema import (
     EXAMPLES,
@@ -247,14 +247,14 @@ def _extrapolation(fitted: FittedForecast, horizons: Array) -> Iterator[Caution]
     start = basis.life.origin
     if start is None:
         start = min(0, *(rows.earliest()[0] for rows in basis.sample))
-    far_age = start + FAR * (last - start)
+    furthest = far_age(last, start)
     if isinstance(fitted.counting, Renewals) and basis.has_estimate:
-        now, then = basis.life.lifetime.cumulative_hazard(np.array([[fleet.age.max(initial=0)], [far_age]]))[:, 0]
+        now, then = basis.life.lifetime.cumulative_hazard(np.array([[fleet.age.max(initial=0)], [furthest]]))[:, 0]
         if np.exp(now - then) < SELDOM_REACHED:
             return
     oldest_ages = horizons + (fleet.age - fleet.start).max(initial=-np.inf)
-    far = _counts(horizons[oldest_ages > far_age])
-    if far and fleet.warranty > far_age:
+    far = _counts(horizons[oldest_ages > furthest])
+    if far and fleet.warranty > furthest:
         yield Caution(
             code="extrapolation",
             message=f"For {listed(far)}, units reach ages far outside the data, which end at {last:.6g}"

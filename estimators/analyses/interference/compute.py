@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.estimate.warnings import RARE, RESTS_ON_THE_MODEL
+from estimators.analyses.extrapolation import RARE, RESTS_ON_THE_MODEL
 from estimators.analyses.gathering import gathered
 from estimators.analyses.interference.overlap import NODES, failure_probability
 from estimators.analyses.interference.schema import InterferenceReply, InterferenceRequest

@@ -9,7 +9,12 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import checked_sample
-from estimators.analyses.intervals import endings_taken, interval_of, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import (
+    bound_warnings,
+    endings_taken,
+    interval_of,
+    rows_of,
+)
 from estimators.analyses.mixture.one_population import OnePopulationTest
 from estimators.analyses.mixture.schema import EXAMPLES, MixtureReply, MixtureRequest
 from estimators.analyses.mixture.warnings import mixture_warnings, never_reached, unsimulated_test
@@ -111,8 +116,7 @@ def _about_bounds(
     beyond = compress(quantities.names, quantities.of_kind("quantiles") & (quantities.at > highest_fraction))
     never = [name for name in beyond if named[name].lower is None]
     yield from never_reached(never)
-    yield from open_bounds({name: row for name, row in named.items() if name not in never}, interval)
-    yield from uncorrected_bounds(estimates.uncorrected_names)
+    yield from bound_warnings({name: row for name, row in named.items() if name not in never}, interval, estimates)
 
 
 def _populations(fitted: FittedMixture, estimated: Json) -> list[Json]:

@@ -12,17 +12,17 @@ from estimators.lifedata.sample import Sample
 from estimators.mentions import option
 from estimators.models.mixture import FittedMixture
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.calibration import SIGNIFICANCE
 from estimators.wording import b_life, listed
 
 FEW_FAILURES = 5
-SIGNIFICANT = 0.05
 
 
 def mixture_warnings(fit: MixtureFit, sample: Sample, reply: MixtureReply) -> Iterator[Caution]:
     interval = reply.interval
     bounding = Bounding(confidence=interval.confidence, sides=interval.sides) if interval else Bounding()
     limit = float(bounding.score[0]) ** 2
-    if (test := reply.tests.one_population) and test.p_value is not None and test.p_value > SIGNIFICANT:
+    if (test := reply.tests.one_population) and test.p_value is not None and test.p_value > SIGNIFICANCE:
         yield Caution(
             code="one_population_fits",
             message="These data do not show a mixture: one population fits them nearly as well "

@@ -8,7 +8,8 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
 from estimators.analyses.estimate.reply import method_estimate
-from estimators.analyses.estimate.warnings import FAR, FEW_FAILURES
+from estimators.analyses.estimate.warnings import FEW_FAILURES
+from estimators.analyses.extrapolation import far_age
 from estimators.analyses.gathering import gathered
 from estimators.analyses.intervals import endings_taken, interval_of, open_bounds, rows_of, uncorrected_bounds
 from estimators.analyses.modes.fits import (
@@ -23,6 +24,7 @@ from estimators.analyses.modes.fits import (
 from estimators.analyses.modes.limiting import limiting_mode
 from estimators.analyses.modes.schema import Gain, Limiting, ModeEstimate, ModesReply, ModesRequest, SystemEstimate
 from estimators.analyses.replies import Caution, SampleSummary
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest
 from estimators.families import FAMILIES
 from estimators.lifedata.condensing import LARGE
@@ -38,9 +40,7 @@ from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.cost import bounds_cost, fit_cost, modes_bounds_cost, searches
 from estimators.uncertainty.life_quantities import Asked
 from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
-from estimators.wording import listed
-
-B10 = 0.1
+from estimators.wording import B10, listed
 
 
 @dataclass(frozen=True)
@@ -199,7 +199,7 @@ def system_extrapolation(
     whole = sample.whole()
     last = float(whole.last_working_at()[0])
     start = float(min(whole.failures.earliest()[0], whole.right.earliest()[0])) if origin is None else origin
-    horizon = start + FAR * (last - start)
+    horizon = far_age(last, start)
     if far := [_bare(name) for name, age in ages.items() if (age or start) > horizon]:
         yield Caution(
             code="extrapolation",
@@ -219,7 +219,7 @@ def _of_system(name: str) -> str:
 
 def _mode_estimate(mode: StatedMode, life: FittedDistribution, asked: Asked) -> ModeEstimate:
     estimate = method_estimate(life, life.quantities(asked))
-    fields = {name: value for name, value in estimate if name in estimate.model_fields_set}
+    fields = stated_fields(estimate)
     failures = int(life.sample.failed()[0])
     fields["warnings"] = list(_reworded(estimate.warnings, mode, failures))
     if not life.found and life.bounding is None:

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from estimators.analyses.estimate.warnings import FEW_FAILURES, RARE
+from estimators.analyses.estimate.warnings import FEW_FAILURES
+from estimators.analyses.extrapolation import RARE
 from estimators.analyses.regression.data import AnyData, RegressionData
 from estimators.analyses.regression.design import condition_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, UseProfile
@@ -22,9 +23,9 @@ from estimators.models.stepped_regression import SteppedRegression
 from estimators.types import Array
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.weibayes import has_total_time
+from estimators.uncertainty.calibration import SIGNIFICANCE
 from estimators.wording import b_life, listed
 
-SIGNIFICANT = 0.05
 _FINDINGS = {
     "lack_of_fit": (
         "lack_of_fit",
@@ -156,7 +157,7 @@ def _is_later_at_each_level(stress: Array, first: Array, last: Array) -> bool:
 
 def _failed_tests(reply: RegressionReply) -> Iterator[Caution]:
     for name, test in reply.tests:
-        if test and test.p_value is not None and test.p_value < SIGNIFICANT:
+        if test and test.p_value is not None and test.p_value < SIGNIFICANCE:
             code, message = _FINDINGS[name]
             p_value = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
             rough = ", by the χ² limit, which is too small on few failures" * (test.calibration == "chi_square")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators.analyses.analysis import Analysis
-from estimators.analyses.intervals import interval_of, numbers, open_bounds, rows_of, uncorrected_bounds
+from estimators.analyses.intervals import bound_warnings, interval_of, numbers, rows_of
 from estimators.analyses.repairs import significance, warnings
 from estimators.analyses.repairs.handbook import handbook
 from estimators.analyses.repairs.records import histories_of
@@ -39,10 +39,10 @@ from estimators.models.repairs.poisson import FittedProcess
 from estimators.models.repairs.quantities import FittedRepairs
 from estimators.types import Array, Index, Json, Sides, sides_on
 from estimators.uncertainty.bounds import Bounding
+from estimators.uncertainty.calibration import SIGNIFICANCE
 
 MOST_LISTED, ABRIDGED = 20_000, 2000
 """A list that would be longer than the first is cut to the second."""
-SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ def _estimated_fields(request: RepairsRequest, fitted: FittedFleet, estimates: E
         return fields, []
     fields["interval"] = RepairsInterval(**interval.model_dump(exclude_unset=True), robust=fitted.process.is_robust)
     named = dict(zip(estimates.quantities.names, quantities, strict=True))
-    return fields, [*open_bounds(named, interval), *uncorrected_bounds(estimates.uncorrected_names)]
+    return fields, bound_warnings(named, interval, estimates)
 
 
 def _growth_rate(shape: Estimated, estimates: Estimates, sides: Sides) -> Estimated:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimators.analyses.extrapolation import far_age
 from estimators.analyses.repairs.schema import RepairsRequest, RepairsTest
 from estimators.analyses.replies import Caution
 from estimators.lifedata.histories import Histories
@@ -14,7 +15,6 @@ from estimators.wording import counted, listed
 PLAIN = 0.01
 """A test warns where its p-value is at most this."""
 LEAST_MISFIT = 0.05  # of the failures. With very many, a test finds departures that change no decision
-FAR_BEYOND = 2.0  # times the greatest age seen
 
 
 def about_the_records(request: RepairsRequest, histories: Histories) -> Iterator[Caution]:
@@ -109,7 +109,7 @@ def poor_fit(request: RepairsRequest, test: RepairsTest, misfit: float) -> Itera
 def extrapolation(request: RepairsRequest, histories: Histories) -> Iterator[Caution]:
     seen = float(histories.end.max())
     furthest = max([*request.ages, *(seen + horizon for horizon in request.horizons), 0])
-    if furthest > FAR_BEYOND * seen:
+    if furthest > far_age(seen):
         yield Caution(
             code="extrapolation",
             message=f"No system was watched past the age of {seen:g}. What is said of ages up to {furthest:g} rests on "

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.schema import EstimateRequest
-from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
+from estimators.analyses.extrapolation import RESTS_ON_THE_MODEL, far_age
 from estimators.analyses.intervals import rows_of
 from estimators.analyses.lives import (
     bounded_fields,
@@ -122,8 +122,8 @@ def _beyond_the_model(part: FittedDistribution, best: float | None, request: Rep
     if not part.model.free:
         return
     last = float(part.sample.last_working_at()[0])
-    far = ["the best age"] if best and best > FAR * last else []
-    far += [f"the cost rate at {age:g}" for age in request.ages if age > FAR * last]
+    far = ["the best age"] if best and best > far_age(last) else []
+    far += [f"the cost rate at {age:g}" for age in request.ages if age > far_age(last)]
     if far:
         yield Caution(
             code="extrapolation",

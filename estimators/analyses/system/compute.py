@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from estimators.analyses.analysis import Analysis, Shorthand, json_entries
-from estimators.analyses.estimate.warnings import FAR, RESTS_ON_THE_MODEL
+from estimators.analyses.extrapolation import RESTS_ON_THE_MODEL, far_age
 from estimators.analyses.gathering import gathered
 from estimators.analyses.intervals import rows_of
 from estimators.analyses.lives import (
@@ -27,6 +27,7 @@ from estimators.analyses.options import parameter_name
 from estimators.analyses.replies import Caution, finite
 from estimators.analyses.system.schema import LimitingPart, PartEstimate, SystemPart, SystemReply, SystemRequest
 from estimators.analyses.system.structure import EXAMPLE, block_of, formula_of
+from estimators.documented import stated_fields
 from estimators.errors import InvalidRequest
 from estimators.families.lifetime import Life
 from estimators.fitting.system.diagram import Block, Diagram
@@ -37,9 +38,8 @@ from estimators.models.side_by_side import Lifetimes, SideBySide
 from estimators.types import Json
 from estimators.uncertainty.life_quantities import Asked
 from estimators.uncertainty.quantities import QuantityStack
-from estimators.wording import b_life, listed, users_text
+from estimators.wording import B10, b_life, listed, users_text
 
-B10 = 0.1
 NODES_OF_MEAN = 600
 NODES_OF_QUANTILE = 25
 """About how often R(t) is evaluated for each."""
@@ -149,7 +149,7 @@ def _own_fields(life: FittedDistribution, asked: Asked) -> Json:
     """A part's own mean or B-life may lie far beyond its data and not matter, so the system judges extrapolation."""
     estimate = life_estimate(life, asked)
     estimate.warnings = [warning for warning in estimate.warnings if warning.code != "extrapolation"]
-    return {name: value for name, value in estimate if name in estimate.model_fields_set}
+    return stated_fields(estimate)
 
 
 def _time_of_shares(request: SystemRequest, diagram: Diagram) -> float:
@@ -187,7 +187,7 @@ def parts_extrapolation(ages: Mapping[str, float], system: SideBySide) -> Iterat
     ends = {label: float(life.sample.last_working_at()[0]) for label, life in parts.items() if life.model.free}
     shortest = min(ends, key=ends.__getitem__, default=None)
     if shortest and (
-        far := [name.removeprefix("the ") for name, age in ages.items() if age > FAR * ends[shortest] > 0]
+        far := [name.removeprefix("the ") for name, age in ages.items() if age > far_age(ends[shortest]) > 0]
     ):
         yield Caution(
             code="extrapolation",

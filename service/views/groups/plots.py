@@ -19,7 +19,7 @@ from estimators.types import Array, sides_on
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.contour import contour
 from estimators.uncertainty.options import IntervalName
-from estimators.wording import b_life, counted
+from estimators.wording import B10, b_life, counted
 from service.views import labels
 from service.views.charts import MOST_OVERLAID, Plot
 from service.views.charts.canvas import BLUE, INK, Canvas, series_style
@@ -27,7 +27,6 @@ from service.views.charts.curves import parameters_text
 from service.views.charts.paper import Paper, Series, draw_overlay
 from service.views.charts.scales import Scale
 from service.views.numbers import number_text, percent
-from service.views.rows import B10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
