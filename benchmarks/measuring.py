@@ -1,10 +1,13 @@
 """Timing, memory, and the rows that a benchmark reports."""
 
 import statistics
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,12 @@ from estimators.types import Array, Mask
 
 ENOUGH_SECONDS = 3.0
 ROUND_SECONDS = 0.1
+_WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print("", time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -69,6 +78,25 @@ def megabytes_for(call: Callable[[], object]) -> float:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 2**20
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    """Its peak resident set."""
+    output: str
+
+
+def quickest_run(*command: object) -> Run:
+    """Of three, each a whole process from its start to its exit. A small process starts it, since a child is charged
+    with the peak memory of its parent."""
+    runs = []
+    for _ in range(3):
+        watched = [sys.executable, "-c", _WATCHER, *map(str, command)]
+        printed = subprocess.run(watched, capture_output=True, text=True, check=True).stdout
+        output, seconds, kilobytes = printed.rsplit(maxsplit=2)
+        runs.append(Run(float(seconds), int(kilobytes) / 1024, output))
+    return min(runs)
 
 
 def life_test(units: int) -> tuple[Array, Mask]:

@@ -1,12 +1,19 @@
 """Regressions, beside SurPyval and R's survival."""
 
+import csv
+import json
+import shutil
+import sys
+import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import Row, faster, megabytes_for, seconds_for, shown
-from benchmarks.peers import peer_seconds_on
+from benchmarks.measuring import Row, faster, megabytes_for, quickest_run, seconds_for, shown
+from benchmarks.peers import HERE, peer_seconds_on
 from benchmarks.step_coverage import CASE, THREE_STEPS
 from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
 from estimators.analyses.regression.design import BOLTZMANN
@@ -109,7 +116,41 @@ def large() -> Iterator[Row]:
     yield Row(what, f"{shown(seconds_for(whole))}, {megabytes_for(whole):.0f} MB")
 
 
+def write_units(path: Path) -> None:
+    """Each unit has its own four measured covariates, and one of four suppliers."""
+    rng = np.random.default_rng(2)
+    measured = rng.normal(size=(ROWS, 4)).round(4)
+    supplier = rng.integers(4, size=ROWS)
+    times, failed = field_data(np.column_stack([measured, supplier / 2]))
+    names = np.array(["north", "east", "south", "west"])[supplier]
+    with path.open("w", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["hours", "failed", *"abcd", "supplier"])
+        table.writerows(zip((f"{time:.6g}" for time in times), failed.astype(int), *measured.T, names, strict=True))
+
+
+def own_covariates() -> Iterator[Row]:
+    """Both sides are whole processes, from the file to the printed estimates. Only ours finds bounds."""
+    what = f"`lifetest regress` with default bounds, on a CSV of {ROWS:,} units with their own five covariates"
+    peer = "`read.csv` and `survreg`"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "units.csv")
+        write_units(path)
+        terms = ["--terms", "a:linear,b:linear,c:linear,d:linear,supplier:categorical"]
+        options = ["--distribution", "weibull", *terms, "--use", "a=0,b=0,c=0,d=0,supplier=north", "--json"]
+        ours = quickest_run(sys.executable, "-m", "lifetest", "regress", path, *options)
+        theirs = quickest_run("Rscript", HERE / "read_and_survreg.R", path) if shutil.which("Rscript") else None
+    row = faster(what, ours.seconds, peer, theirs.seconds if theirs else None)
+    if theirs:
+        reply = json.loads(ours.output)
+        estimates = [each["value"] for each in (*reply["coefficients"].values(), reply["parameters"]["shape"])]
+        np.testing.assert_allclose(estimates, list(map(float, theirs.output.split())), rtol=1e-6)
+        row = replace(row, beside=f"{row.beside}, {theirs.megabytes:.0f} MB")
+    yield replace(row, ours=f"{row.ours}, {ours.megabytes:.0f} MB")
+
+
 def regressions() -> Iterator[Row]:
     yield from small()
     yield from stepped()
     yield from large()
+    yield from own_covariates()
