@@ -81,12 +81,14 @@ class TextGrid(Grid):
         # The padding lets a window of full width be laid over the last cell.
         self._content = b"".join((b"\n", content, b"\n", b" " * MAX_CELL_BYTES))
         self._bytes = np.frombuffer(self._content, np.uint8)
-        is_break = (self._bytes == ord("\n")) | (self._bytes == ord(separator))
+        is_break = self._bytes == ord("\n")
+        is_break |= self._bytes == ord(separator)
         self._breaks = np.flatnonzero(is_break)
         """Cell i lies between breaks i and i + 1."""
         self._first_cell = np.flatnonzero(self._bytes[self._breaks] == ord("\n"))
         self.widths = np.diff(self._first_cell)
-        is_ink = (self._bytes > ord(" ")) & ~is_break
+        is_ink = np.greater(self._bytes, ord(" "), out=is_break)  # each of these is as large as the file
+        is_ink[self._breaks] = False
         self.filled = np.logical_or.reduceat(is_ink, self._breaks[self._first_cell[:-1]])
 
     def row(self, row: int) -> list[str]:

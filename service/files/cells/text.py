@@ -72,6 +72,7 @@ def text_grid(content: bytes, options: FileOptions, limits: Limits, cautions: Ca
     if name == "space":
         text = _spaces_to_tabs(text)
     cells, separator = _unquoted(text, name, cautions)
+    del text  # as large as the file
     return TextGrid(cells, separator, Source("text", encoding=encoding, separator=name))
 
 
