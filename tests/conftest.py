@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from service.commands.cli import BLAS_THREADS, main
-from tests.support.browser import browser, page  # noqa: F401 (fixtures)
+from tests.support.browser import browser, page, window  # noqa: F401 (fixtures)
 from tests.support.servers import RedisServer, serving
 
 SHORT_FILES = ("tests/estimators/", "tests/service/files/")

@@ -16,7 +16,7 @@ def browser():
     with sync_playwright() as playwright:
         for executable in dict.fromkeys([installed, None]):
             try:
-                launched = playwright.chromium.launch(executable_path=executable)
+                launched = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
                 break
             except Error as error:
                 cause = error.message.splitlines()[0]
@@ -28,8 +28,17 @@ def browser():
         launched.close()
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="module")
+def window(browser):
+    """It costs more than a tab. The page remembers only in `sessionStorage`, of which each tab has its own."""
     with browser.new_context(permissions=["clipboard-read", "clipboard-write"]) as context:
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
-        yield context.new_page()
+        context.new_page()  # which keeps it open
+        yield context
+
+
+@pytest.fixture
+def page(window):
+    yield window.new_page()
+    for tab in window.pages[1:]:
+        tab.close()
