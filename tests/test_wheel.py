@@ -58,6 +58,7 @@ def test_it_reports_on_a_workbook(python, users_folder):
     assert "<svg" in (users_folder / "report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_it_serves_the_same_api_and_runs_a_job(python, users_folder, service):
     port = free_port()
     command = [python, "-m", "lifetest", "serve", "--port", str(port)]

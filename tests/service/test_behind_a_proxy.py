@@ -56,6 +56,7 @@ def test_no_spelling_of_the_path_does_without_a_key(behind, path):
     assert behind.client.get(behind.url + path).status_code in (401, 404)
 
 
+@pytest.mark.slow
 def test_the_page_and_the_docs_work_in_a_browser(proxy, page):
     replies = []
     page.on("response", replies.append)

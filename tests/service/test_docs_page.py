@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.probe import probed
 from tests.support.servers import PATIENCE_SECONDS
 
 
+@pytest.mark.slow
 def test_docs_sends_an_example_with_a_key_and_needs_no_other_host(page):
     requested = []
     page.on("request", lambda request: requested.append(request.url))

@@ -6,6 +6,7 @@ import pytest
 import schemathesis
 
 from estimators.analyses.estimate.schema import ESTIMATES
+from tests.support.marks import first_quick
 from tests.support.openapi_contract import CONTRACT, breaking_changes, current_document
 
 GONE = object()
@@ -34,20 +35,27 @@ def test_nothing_published_is_broken(document):
 
 @pytest.mark.parametrize(
     ("pointer", "value", "change"),
-    [
-        ("paths /healthz", GONE, "GET /healthz: is gone"),
-        ("paths /v1/jobs get parameters", [], "parameters.query:limit is gone"),
-        ("Data properties intervals", GONE, "request.data.intervals is gone"),
-        ("Data required", ["failures"], "request.data.failures is now required"),
-        ("Type1 properties n maximum", 100, "request.scheme.n has a lower maximum"),
-        ("Type1 properties type const", "timed", "request.scheme no longer takes type1"),
-        ("EstimateRequest properties sides enum", ["two", "lower"], "request.sides no longer takes upper"),
-        ("EstimateRequest properties confidence x-default", 0.9, "request.confidence has another default"),
-        ("SampleSummary properties units type", "string", "200.sample.units may now be string"),
-        ("Interval properties method enum", ["wald", "r_star"], "200.estimates[].interval.method may now be r_star"),
-        ("SimulationJob required", [], "GET /v1/jobs/{id}: 200.id may now be absent"),
-        ("Caution required", ["message"], "200.estimates[].warnings[].code may now be absent"),
-    ],
+    first_quick(
+        [
+            ("paths /healthz", GONE, "GET /healthz: is gone"),
+            ("paths /v1/jobs get parameters", [], "parameters.query:limit is gone"),
+            ("Data properties intervals", GONE, "request.data.intervals is gone"),
+            ("Data required", ["failures"], "request.data.failures is now required"),
+            ("Type1 properties n maximum", 100, "request.scheme.n has a lower maximum"),
+            ("Type1 properties type const", "timed", "request.scheme no longer takes type1"),
+            ("EstimateRequest properties sides enum", ["two", "lower"], "request.sides no longer takes upper"),
+            ("EstimateRequest properties confidence x-default", 0.9, "request.confidence has another default"),
+            ("SampleSummary properties units type", "string", "200.sample.units may now be string"),
+            (
+                "Interval properties method enum",
+                ["wald", "r_star"],
+                "200.estimates[].interval.method may now be r_star",
+            ),
+            ("SimulationJob required", [], "GET /v1/jobs/{id}: 200.id may now be absent"),
+            ("Caution required", ["message"], "200.estimates[].warnings[].code may now be absent"),
+        ],
+        2,
+    ),
 )
 def test_a_breaking_change_is_found(document, pointer, value, change):
     assert any(found.endswith(change) for found in breaking_changes(document, edited(document, pointer, value)))

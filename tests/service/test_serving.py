@@ -44,6 +44,7 @@ def test_a_stop_finishes_the_request_in_flight_and_logs_it(busy_api, tmp_path):
     assert {line["level"] for line in lines if "Waiting for Redis" not in line.get("message", "")} == {"info"}
 
 
+@pytest.mark.slow
 def test_a_killed_api_leaves_no_busy_process_behind(busy_api):
     api, _ = busy_api
     [process] = api.process.children()

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from estimators.jobs.study import StudyResult
+from tests.support.marks import first_quick
 from tests.support.stored_jobs import OWNER, load
 from tests.support.toy import expected
 from worker.database import key
@@ -40,7 +41,7 @@ def test_the_unfinished_ones_finish(store, steps, jobs):
     assert store.summary(OWNER, jobs["queued"]).status == "succeeded"
 
 
-@pytest.mark.parametrize("name", ["study", "plan in its simulation"])
+@pytest.mark.parametrize("name", first_quick(["study", "plan in its simulation"]))
 @pytest.mark.parametrize("version", range(1, FORMAT))
 def test_a_half_done_job_keeps_none_of_its_old_outcomes(store, steps, redis_server, name, version):
     """Its result is that of the same request, submitted afresh."""

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.support.marks import first_quick
 from tests.support.servers import wait_for
 from tests.support.toy import LEASE_SECONDS, expected, submit, toy_worker
 from worker.broker import QUEUE, celery_app, wake_workers
@@ -31,6 +32,7 @@ def test_a_chunk_that_keeps_killing_its_worker_fails_its_job_and_no_other(store)
     assert json.loads(ended(store, submit(store)).result) == expected(3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("worker")
 def test_a_chunk_may_outlast_its_lease(store):
     assert json.loads(ended(store, submit(store, n=1, seconds=3 * LEASE_SECONDS)).result) == expected(1)
@@ -44,6 +46,7 @@ def test_a_stopped_worker_finishes_its_chunk_and_signs_off(store, worker, redis_
     assert not redis_server.client.exists(key("leases"), key("workers"))
 
 
+@pytest.mark.slow
 def test_a_worker_outlives_a_full_redis(store, worker, redis_server):
     job_id = submit(store, n=30, seconds=0.1)
     wait_for(lambda: store.summary("owner", job_id).progress)
@@ -65,7 +68,7 @@ def test_messages_are_json_and_do_not_pile_up(store, steps, database, redis_serv
     assert [json.loads(message)["content-type"] for message in messages] == ["application/json"] * 2
 
 
-@pytest.mark.parametrize("stop", ["cancel", "delete"])
+@pytest.mark.parametrize("stop", first_quick(["cancel", "delete"]))
 def test_stopping_a_job_frees_its_processes_in_the_middle_of_a_chunk(store, worker, redis_server, stop):
     endless = submit(store, n=2, seconds=3600)
     wait_for(lambda: redis_server.client.zcard(key("leases")) == 2)

@@ -6,6 +6,7 @@ from estimators.analyses.comparison.compute import ANALYSIS
 from estimators.analyses.comparison.schema import ComparisonRequest
 from estimators.families import FAMILIES
 from estimators.limits import Limits
+from tests.support.marks import first_quick
 
 LIVES = np.sort(100 * np.random.default_rng(5).weibull(2, 20)).tolist()
 
@@ -150,7 +151,9 @@ def p_values_of_the_true_model(censored):
     return np.array([model.goodness_of_fit.p_value for model in fits], dtype=float)
 
 
-@pytest.mark.parametrize("censored", [type1, progressive, multiply, suspensions, late_entry, common_inspections])
+@pytest.mark.parametrize(
+    "censored", first_quick([type1, progressive, multiply, suspensions, late_entry, common_inspections])
+)
 def test_p_values_are_uniform_under_the_true_model(censored):
     counts, _ = np.histogram(p_values_of_the_true_model(censored), np.linspace(0, 1, 11) + 1e-9)
     assert counts.sum() == 300

@@ -95,6 +95,7 @@ def test_the_seed_settles_the_p_values():
     assert first == again != other
 
 
+@pytest.mark.slow
 def test_the_reply_says_how_each_p_value_was_found():
     def how(data, **options):
         reply = compared(data, **options)
@@ -125,6 +126,7 @@ def test_a_missing_test_is_explained(data, options):
     assert "no_test" in codes(reply)
 
 
+@pytest.mark.slow
 def test_many_small_groups_are_not_found_to_differ():
     shares = rejections(CASES[3]._replace(groups=100, trials=60), resamples=3)
     assert max(ours for ours, _ in shares.values()) < 0.15  # 60 trials of size 5% pass that with chance 0.003

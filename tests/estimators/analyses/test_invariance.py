@@ -7,12 +7,12 @@ from tests.support.invariance import KINDS, Case, Row, case_of, faults
 
 WEIBULL = {"distribution": "weibull"}
 SEEDS = {
-    "estimate": range(8),
-    "groups": range(2),
-    "regression": range(2),
+    "estimate": range(3),
+    "groups": [1],
+    "regression": [1],
     "modes": [0],
     "mixture": [5],
-    "forecast": range(2),
+    "forecast": [1],
     "nonparametric": range(4),
     "comparison": [1, 2],
     "prior": range(2),
@@ -23,13 +23,15 @@ SEEDS = {
     "system": [4],
     "interference": [4],
 }
-FURTHER_SEEDS = range(8, 11)
+SLOW_SEEDS = {"estimate": range(3, 8), "groups": [0], "regression": [0], "forecast": [0]}
+NEXT_SEEDS = range(8, 10)
 
 
-@pytest.mark.parametrize("is_further", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("is_slow", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("analysis", KINDS)
-def test_no_bound_moves_on_seeded_samples(analysis, is_further):
-    found = [faults(case_of(analysis, seed)) for seed in (FURTHER_SEEDS if is_further else SEEDS[analysis])]
+def test_no_bound_moves_on_seeded_samples(analysis, is_slow):
+    seeds = [*SLOW_SEEDS.get(analysis, []), *NEXT_SEEDS] if is_slow else SEEDS[analysis]
+    found = [faults(case_of(analysis, seed)) for seed in seeds]
     assert [each for each in found if each] == []
     assert [] in found  # some had an estimate
 

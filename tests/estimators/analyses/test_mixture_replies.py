@@ -10,6 +10,7 @@ from estimators.analyses.mixture.compute import ANALYSIS
 from estimators.analyses.mixture.schema import MixtureRequest
 from estimators.errors import InvalidRequest, LimitExceeded
 from estimators.limits import DEFAULT_LIMITS
+from tests.support.marks import first_quick
 from tests.support.mixture_bounds_sweep import outcomes
 
 DEFECTIVE, TWO = ANALYSIS.examples.values()
@@ -33,7 +34,7 @@ def test_long_after_the_last_failure_the_fraction_has_the_binomial_bounds():
     assert fraction.standard_error == pytest.approx(np.sqrt(0.05 * 0.95 / 200), rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", first_quick(range(3)))
 def test_the_bounds_lie_where_an_independent_profile_has_fallen_far_enough(seed):
     verdicts = [verdict for _, _, verdict in outcomes(seed)]
     assert verdicts.count("same") >= 3
@@ -62,6 +63,7 @@ def test_a_b_life_beyond_the_highest_fraction_is_never_reached():
     assert codes(reply) & {"never_reached", "open_bound"} == {"never_reached"}
 
 
+@pytest.mark.slow
 def test_a_test_stopped_at_a_failure_has_nearly_the_bounds_of_one_stopped_a_little_later():
     def later_shape(end):
         data = {"failures": TWO["data"]["failures"], "right_censored": [{"time": end, "count": 8}]}

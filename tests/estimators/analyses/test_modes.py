@@ -13,6 +13,7 @@ from estimators.limits import Limits
 from estimators.uncertainty.life_quantities import Asked
 from tests.support.estimating import bounds_of, mle_of
 from tests.support.independent import TRUTH, frozen
+from tests.support.marks import first_quick
 
 SEAL, BEARING, SURVIVORS = [120, 265, 410, 590, 830, 1340], [760, 980, 1110, 1270, 1420], [1500] * 19
 MODES = [{"label": "seal", "failures": SEAL}, {"label": "bearing", "failures": BEARING}]
@@ -36,7 +37,7 @@ def test_a_mode_is_the_estimate_with_the_others_as_suspensions():
     assert reply["log_likelihood"] == sum(mode["log_likelihood"] for mode in reply["modes"])
 
 
-@pytest.mark.parametrize("other", TRUTH)
+@pytest.mark.parametrize("other", first_quick(TRUTH, 4))
 def test_the_system_agrees_with_scipy(other):
     models = [("weibull", {"location": 0, "scale": 60, "shape": 0.7}), (other, TRUTH[other])]
     laws, system = [frozen(*model) for model in models], system_of(*models)

@@ -7,6 +7,7 @@ from estimators.analyses.regression.schema import REGRESSIONS, RegressionRequest
 from estimators.errors import InvalidRequest, LimitExceeded, NoEstimate
 from estimators.limits import DEFAULT_LIMITS, Limits
 from tests.support.independent_r_star import information, slopes
+from tests.support.marks import first_quick
 from tests.support.regression_sweep import design_of, likelihood_at, outcome
 
 OVENS, SUPPLIERS, _ = REGRESSIONS.values()
@@ -37,9 +38,8 @@ Y = 50 - 6 * X + np.random.default_rng(1).normal(0, 2, 15)
 COMPLETE = at_levels("normal", {x: Y[x == X].tolist() for x in (1, 2, 3)})
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(14, 28), 106, 352]
-)  # each distribution; a late-entry plateau; a mode at the end
+# Each distribution; a late-entry plateau; a mode at the end.
+@pytest.mark.parametrize("seed", first_quick([*range(14, 28), 106, 352], 2))
 def test_no_independent_optimiser_does_better(seed):
     assert outcome(seed) in ("fitted", "refused")
 

@@ -7,13 +7,14 @@ from estimators.families import FAMILIES
 from tests.support import sweep
 from tests.support.estimating import mle_of, reply_to, values_of, warnings_of
 from tests.support.independent import TRUTH, frozen, known_shape, likelihood_of
+from tests.support.marks import first_quick
 
 
 def lives(name, size, seed=1):
     return np.sort(frozen(name, TRUTH[name]).rvs(size, random_state=np.random.default_rng(seed)))
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", first_quick(range(100), 20))
 def test_random_requests_against_an_independent_optimiser(seed):
     assert sweep.faults(seed)[1] == []
 

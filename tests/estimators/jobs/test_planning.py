@@ -15,6 +15,7 @@ from estimators.jobs.planning.problem import Problem
 from estimators.jobs.planning.search import enumerated
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
+from tests.support.marks import first_quick
 
 B10 = {"type": "quantile_variance", "probability": 0.1}
 WEIBULL = {"distribution": "weibull", "truth": {"scale": 1000, "shape": 2}, "n": 12, "m": 5, "criterion": B10}
@@ -110,7 +111,9 @@ def test_an_exhaustive_search_finds_the_best_within_the_limit_however_it_is_cut(
     )
 
 
-@pytest.mark.parametrize("model", [{"max_expected_duration": 900}, LOGNORMAL | {"max_expected_duration": 500}])
+@pytest.mark.parametrize(
+    "model", first_quick([{"max_expected_duration": 900}, LOGNORMAL | {"max_expected_duration": 500}])
+)
 def test_the_local_search_finds_what_the_exhaustive_one_does(monkeypatch, model):
     exhaustive = planned(n=24, m=8, **model)
     monkeypatch.setattr(budget, "MAX_EXHAUSTIVE_WORK", 0)

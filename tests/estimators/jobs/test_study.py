@@ -30,6 +30,7 @@ def test_bias_and_mse_match_closed_forms():
     assert methods["amle1"]["parameters"]["scale"] == pytest.approx(scale, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_medians_match_closed_forms():
     mle = run_study([EXPONENTIAL | {"methods": ["mle"]}], 700_000)["cases"][0]["methods"]["mle"]
     scale, law = mle["parameters"]["scale"], stats.gamma(5, scale=2)
@@ -104,6 +105,7 @@ def test_every_scheme_can_be_simulated(name):
         assert np.sqrt(method["quantiles"][0]["mse"]) < law.ppf(0.75) - law.ppf(0.25)
 
 
+@pytest.mark.slow
 def test_chunks_may_run_in_any_order():
     request = checked(StudyRequest.model_validate({"replications": 300_000, "cases": [EXPONENTIAL] * 2}))
     chunks = STUDY.chunks(request, [])

@@ -5,6 +5,7 @@ from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
 from estimators.lifedata.batching import alike, batched
 from estimators.lifedata.data import Data
+from tests.support.marks import first_quick
 
 DATA = [
     {"failures": [3, 5, 9, 14]},
@@ -15,7 +16,7 @@ DATA = [
 ]
 
 
-@pytest.mark.parametrize("distribution", ["weibull", "normal", "exponential", "gamma"])
+@pytest.mark.parametrize("distribution", first_quick(["weibull", "normal", "exponential", "gamma"], 3))
 def test_each_replication_is_fitted_as_its_sample_is_alone(distribution):
     model, samples = Model.of(distribution), [Data(**data).observations().sample() for data in DATA]
     together, alone = maximise(model, batched(samples)), [maximise(model, sample) for sample in samples]

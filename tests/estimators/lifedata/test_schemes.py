@@ -16,6 +16,7 @@ from estimators.lifedata.sample import stacked
 from estimators.lifedata.schemes import Scheme
 from tests.support.estimating import mle_of, reply_to, values_of
 from tests.support.independent import likelihood_of
+from tests.support.marks import first_quick
 
 N, TRUTH = 14, {"location": 0, "scale": 1, "shape": 2}
 REMOVALS = [2, 0, 3, 0, 1, 2]
@@ -136,7 +137,7 @@ def test_a_scheme_is_the_plain_data_that_it_stands_for(name):
         assert heights[0] == pytest.approx(heights[1], rel=1e-10)
 
 
-@pytest.mark.parametrize("name", SCHEMES)
+@pytest.mark.parametrize("name", first_quick(SCHEMES, 4))
 @np.errstate(all="ignore")
 def test_draws_are_distributed_like_tests_run_by_hand(name):
     rng, family, probe = np.random.default_rng(2), FAMILIES["weibull"], {"location": 0, "scale": 2.5, "shape": 1.5}

@@ -149,6 +149,7 @@ def test_a_bare_surface_gets_the_likelihood_ratio(parameters):
     assert ends(b10) == pytest.approx(b10_bounds(corrected=False), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_surface_with_row_terms_gets_r_star():
     assert ends(fitted(SurfaceWithRows(), "auto").quantile([0.1])) == pytest.approx(b10_bounds(True), rel=1e-3)
 

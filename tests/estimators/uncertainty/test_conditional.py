@@ -5,6 +5,7 @@ from scipy import integrate, special, stats
 from estimators.families import FAMILIES
 from tests.support.estimating import bounds_of, mle_of, run_study
 from tests.support.independent import TRUTH, frozen, known_shape, likelihood_of
+from tests.support.marks import first_quick
 
 TIMES = np.array([31.0, 44, 52, 70, 83, 97, 121, 160])
 TAILS = np.array([0.025, 0.975])
@@ -82,7 +83,7 @@ def test_a_threshold_whose_density_ends_at_a_wall(name, data):
     )
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", first_quick(FAMILIES, 2))
 def test_exact_bounds_cover_on_three_failures(name):
     median = float(frozen(name, TRUTH[name]).median())
     case = {"distribution": name, "truth": TRUTH[name], "known": known_shape(name), "methods": ["mle"]}

@@ -7,6 +7,7 @@ from estimators.uncertainty.bounds import direct, profile
 from tests.support.estimating import bounds_of, mle_of, values_of, warnings_of
 from tests.support.independent import frozen
 from tests.support.independent_r_star import Definition
+from tests.support.marks import first_quick
 
 FAILURES = [20, 45, 70, 85, 100]
 STRAY = {"failures": FAILURES, "right_censored": [32, {"time": 100, "count": 15}]}
@@ -24,13 +25,15 @@ LATE = {
 
 @pytest.mark.parametrize(
     ("name", "data", "ending"),
-    [
-        ("weibull", STRAY, "failure_terminated"),
-        ("gamma", STRAY, "failure_terminated"),
-        ("weibull", TYPE_1, "time_terminated"),
-        ("frechet", INSPECTED, "time_terminated"),
-        ("weibull", LATE, "time_terminated"),
-    ],
+    first_quick(
+        [
+            ("weibull", STRAY, "failure_terminated"),
+            ("gamma", STRAY, "failure_terminated"),
+            ("weibull", TYPE_1, "time_terminated"),
+            ("frechet", INSPECTED, "time_terminated"),
+            ("weibull", LATE, "time_terminated"),
+        ]
+    ),
 )
 def test_default_bounds_lie_where_r_star_is_the_normal_deviate(name, data, ending):
     fit = mle_of(distribution=name, data=data, quantiles=[0.1], reliability_at=[60])
@@ -113,7 +116,7 @@ def test_r_star_is_refused_where_its_theory_fails(model):
         mle_of(**{"distribution": "weibull"} | model, data=TYPE_1, interval="corrected_likelihood")
 
 
-@pytest.mark.parametrize("name", ["weibull", "lognormal", "gamma", "logistic"])
+@pytest.mark.parametrize("name", first_quick(["weibull", "lognormal", "gamma", "logistic"], 4))
 @pytest.mark.parametrize("data", [STRAY, TYPE_1, INSPECTED])
 def test_the_short_way_and_the_safeguarded_search_agree(name, data, monkeypatch):
     def every_bound():

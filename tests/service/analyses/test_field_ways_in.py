@@ -13,6 +13,7 @@ from estimators.analyses.modes.schema import ModesRequest
 from estimators.limits import DEFAULT_LIMITS
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
+from tests.support.marks import first_quick
 from tests.support.pictures import svg_of, texts
 from tests.support.reports import report_of
 from tests.support.servers import ROOT
@@ -77,14 +78,16 @@ def test_the_plot_of_modes_names_each_and_the_system():
 
 @pytest.mark.parametrize(
     ("changes", "phrase"),
-    [
-        ({}, "23 expected (8 to 48)"),
-        ({"interval": "none"}, "23 expected"),
-        ({"horizons": [0], "sides": "lower"}, "0 expected (at least 0)"),
-        # With no failure the count is geometric, and 0.025 lies between its tails at 2 and 3: (1/5)² and (1/5)³.
-        ({"data": {"right_censored": [{"time": 48, "count": 10**6}]}, "known": {"shape": 1}}, "0 to 2"),
-        ({"data": EARLY, "model": "defective", "horizons": [3]}, "expected (0 to 0)"),
-    ],
+    first_quick(
+        [
+            ({}, "23 expected (8 to 48)"),
+            ({"interval": "none"}, "23 expected"),
+            ({"horizons": [0], "sides": "lower"}, "0 expected (at least 0)"),
+            # With no failure the count is geometric, and 0.025 lies between its tails at 2 and 3: (1/5)² and (1/5)³.
+            ({"data": {"right_censored": [{"time": 48, "count": 10**6}]}, "known": {"shape": 1}}, "0 to 2"),
+            ({"data": EARLY, "model": "defective", "horizons": [3]}, "expected (0 to 0)"),
+        ]
+    ),
 )
 def test_a_forecasts_plot_and_report_state_its_count(changes, phrase):
     request = FLEET | changes | ({"warranty": None, "shipments": []} if "data" in changes else {})

@@ -86,6 +86,7 @@ def test_ctrl_c_cancels_only_a_job_that_the_command_started(service, run, reques
     assert (status, message.splitlines()[-1]) == (1, "lifetest: The job was cancelled.")
 
 
+@pytest.mark.slow
 def test_a_server_with_keys_is_waited_for_while_it_restarts(redis_server, run, request_file, tmp_path):
     (key := tmp_path / "key.txt").write_text("a-key\n")
     with Service(tmp_path, "api", api_keys="a-key", redis_url=redis_server.url, request_processes=1) as service:

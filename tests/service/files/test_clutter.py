@@ -8,6 +8,7 @@ import pytest
 
 from estimators.errors import LifetestError
 from tests.support.files import INF
+from tests.support.marks import first_quick
 from tests.support.sheets import (
     as_text,
     as_units,
@@ -137,7 +138,8 @@ def cluttered(rng, columns):
 
 
 @pytest.mark.parametrize(
-    "layout", [time_and_status, plus_signs, side_by_side, intervals, progressive, only_failures, *NEW_LAYOUTS]
+    "layout",
+    first_quick([time_and_status, plus_signs, side_by_side, intervals, progressive, only_failures, *NEW_LAYOUTS], 2),
 )
 def test_clutter_never_changes_the_sample(layout):
     refused, seeds = 0, range(40)

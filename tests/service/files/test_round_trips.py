@@ -5,6 +5,7 @@ import random
 import pytest
 
 from tests.support.files import read
+from tests.support.marks import first_quick
 from tests.support.sheets import (
     as_rows,
     as_text,
@@ -27,7 +28,7 @@ def test_numbers_are_those_of_float_to_the_last_bit(digits):
     assert read("\n".join(["Time", *cells])).observations.lower.tolist() == list(map(float, cells))
 
 
-@pytest.mark.parametrize("layout", [time_and_status, plus_signs, side_by_side, intervals, progressive])
+@pytest.mark.parametrize("layout", first_quick([time_and_status, plus_signs, side_by_side, intervals, progressive]))
 @pytest.mark.parametrize(("save", "samples"), [(as_text, 60), (as_workbook, 4)])
 def test_what_is_written_is_read_back(layout, save, samples):
     for seed in range(samples):

@@ -31,6 +31,7 @@ def warnings_of(service):
     return [line["message"] for line in lines if line["level"] in ("warning", "error", "critical")]
 
 
+@pytest.mark.slow
 def test_jobs_move_again_after_each_failover(tmp_path, service):
     with ReplicatedRedis(tmp_path) as redis, serving(tmp_path, redis_url=redis.url) as own:
         parts = [own.part("api"), own.part("worker")]
@@ -49,6 +50,7 @@ def test_jobs_move_again_after_each_failover(tmp_path, service):
         assert [own.part("api"), own.part("worker")] == parts
 
 
+@pytest.mark.slow
 def test_everything_runs_under_exactly_the_documented_acl_with_options_in_the_url(tmp_path, redis_server):
     options = "?socket_timeout=20&client_name=lab&health_check_interval=1"
     with serving(tmp_path, redis_url=add_documented_user(redis_server) + options, log_level="debug", workers=1) as own:
@@ -102,6 +104,7 @@ def test_a_server_that_repeats_the_password_is_not_quoted(tmp_path, caplog):
     assert not shows_password(detail + caplog.text)
 
 
+@pytest.mark.slow
 def test_the_start_names_a_wrong_password_and_then_a_set_up_that_loses_jobs(tmp_path):
     flags = ("--maxmemory", "100mb", "--maxmemory-policy", "volatile-lru", "--appendonly", "no")
     with RedisServer(tmp_path, *flags) as server:

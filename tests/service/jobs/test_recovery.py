@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.marks import first_quick
 from tests.support.servers import is_alive, kill, serving, wait_for
 from tests.support.studies import HUGE, MEDIUM, SIMULATIONS
 
@@ -52,7 +53,7 @@ def kill_everything(service):
 
 
 @pytest.mark.parametrize(
-    "strike", [kill_pool_processes, kill_worker, kill_api, kill_redis, kill_supervisor, kill_everything]
+    "strike", first_quick([kill_everything, kill_pool_processes, kill_worker, kill_api, kill_redis, kill_supervisor])
 )
 def test_jobs_survive(own_service, undisturbed, strike):
     service = own_service

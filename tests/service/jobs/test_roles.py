@@ -39,6 +39,7 @@ def test_two_apis_and_two_workers_share_one_redis(api, redis_server, service, tm
         assert not second.data_dir.exists()
 
 
+@pytest.mark.slow
 def test_a_worker_waits_for_redis_and_goes_on_after_its_loss(api, redis_server, tmp_path):
     redis_server.kill()
     with worker(tmp_path, redis_server.url) as running:
@@ -51,6 +52,7 @@ def test_a_worker_waits_for_redis_and_goes_on_after_its_loss(api, redis_server, 
         assert is_alive(running.process)
 
 
+@pytest.mark.slow
 def test_without_redis_job_routes_answer_503_and_estimates_work(api, redis_server):
     job = f"/v1/jobs/{api.submit(SIMULATIONS, SMALL)}"
     calls = [("POST", SIMULATIONS), ("POST", f"{job}/cancel"), ("DELETE", job)]

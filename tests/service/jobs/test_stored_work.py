@@ -3,6 +3,7 @@
 import pytest
 
 from service.api.jobs.replies import JOB_MODELS
+from tests.support.marks import first_quick
 from tests.support.servers import RedisServer, serving
 from tests.support.stored_jobs import load
 from worker.records import FORMAT
@@ -10,7 +11,7 @@ from worker.records import FORMAT
 pytestmark = pytest.mark.parametrize("name", ["study", "plan in its search", "plan in its simulation"])
 
 
-@pytest.fixture(scope="module", params=range(1, FORMAT + 1))
+@pytest.fixture(scope="module", params=first_quick(range(1, FORMAT + 1)))
 def upgraded(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
     with RedisServer(folder) as redis:

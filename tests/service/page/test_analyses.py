@@ -3,6 +3,7 @@
 import math
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.page import (
@@ -90,6 +91,7 @@ def test_one_sheet_answers_one_question_after_another(home):
     expect_figure(home, "Mean remaining life", 900_030 / 3)
 
 
+@pytest.mark.slow
 def test_other_methods_are_shown_only_when_asked_for(home):
     control(home, "Example data").select_option("Relays: stopped at the 7th failure of 20")
     expect(report(home)).to_contain_text("20 units: 7 failed, 13 suspended")
@@ -118,6 +120,7 @@ def test_a_demonstration_is_planned_with_an_acceleration_factor(home):
     expect(report(home)).to_contain_text("Test 3 units")  # ln 0.1 / (3² ln 0.9) = 2.4
 
 
+@pytest.mark.slow
 def test_every_example_is_answered_and_fits_a_narrow_screen(home):
     home.set_viewport_size({"width": 340, "height": 700})
     for name in control(home, "Example data").locator("option").all_inner_texts()[1:]:
@@ -127,6 +130,7 @@ def test_every_example_is_answered_and_fits_a_narrow_screen(home):
         assert home.evaluate("document.documentElement.scrollWidth") <= 340, name
 
 
+@pytest.mark.slow
 def test_each_papers_study_runs_to_its_table_and_plot(home):
     home.get_by_role("link", name="Run a study").click()
     for index in range(5):
@@ -138,6 +142,7 @@ def test_each_papers_study_runs_to_its_table_and_plot(home):
     assert saved(home, "as CSV").decode("utf-8-sig").startswith("case,label,")
 
 
+@pytest.mark.slow
 def test_a_case_of_ones_own_is_refused_at_its_field_and_then_warned_of(home):
     ask(home, "study")
     control(home, "Start from").select_option("own")
@@ -171,6 +176,7 @@ ANALYSES.push(...added);
 """
 
 
+@pytest.mark.slow
 def test_an_analysis_is_added_by_listing_it(home):
     def with_added(route):
         real = route.fetch()

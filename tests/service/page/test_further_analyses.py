@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from playwright.sync_api import expect
 
 from estimators.analyses.degradation.schema import DEGRADATIONS
@@ -32,6 +33,7 @@ def test_a_system_of_known_and_tested_parts(home):
     expect_figure(home, "R(1,000)", fans * math.exp(-1 / 4))
 
 
+@pytest.mark.slow
 def test_parts_in_two_units_wait_until_one_is_converted(home):
     ask(home, "system")
     parts = [home.get_by_role("group", name=f"Part {number}") for number in (1, 2)]
@@ -92,6 +94,7 @@ def ask_for_spares(page, *rows):
     control(page, "Time ahead").fill("4000")
 
 
+@pytest.mark.slow
 def test_spares_from_modes(home):
     rows = [[100, "Failed", "seal"], [200, "Failed", "seal"], [300, "Failed", "shaft"], [400, "Failed", "shaft"]]
     ask_for_spares(home, ["Hours", "Status", "Mode"], *rows, *[[500, "Running", ""]] * 2)
@@ -100,6 +103,7 @@ def test_spares_from_modes(home):
     expect(report(home)).to_contain_text("16 expected")
 
 
+@pytest.mark.slow
 def test_spares_at_a_use_condition(home):
     """The mean life is 1,000 hours at 10 volts and 250 at 20, and so 4,000 at 5."""
     rows = [*([hours, "F", 10] for hours in (400, 900, 1700)), *([hours, "F", 20] for hours in (100, 250, 400))]

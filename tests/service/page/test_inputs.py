@@ -29,6 +29,7 @@ from tests.support.page import (
 TEST = "Hours\tStatus\n100\tF\n200\tF\n300\tS\n400\tS"
 
 
+@pytest.mark.slow
 def test_the_keyboard_alone_types_rows_and_reaches_the_plots(home):
     def tab_to(target):
         for _ in range(40):
@@ -82,6 +83,7 @@ def test_a_refusal_offers_its_remedies_and_a_reload_keeps_the_answer(home):
     expect_figure(home, MEAN, (29 + 90) / 2)
 
 
+@pytest.mark.slow
 def test_an_error_stands_at_its_field_until_it_is_mended(home):
     paste(home, TEST)
     unfold(home, "Known parameters")
@@ -100,6 +102,7 @@ def test_an_error_stands_at_its_field_until_it_is_mended(home):
     expect(home.locator("[aria-invalid=true]")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_refusal_names_a_field_by_its_label(home):
     paste(home, TEST)
     ask(home, "forecast")
@@ -116,6 +119,7 @@ def scheme_of(sent):
     return sent.post_data_json.get("scheme") if url.path.endswith("/nonparametric") else None
 
 
+@pytest.mark.slow
 def test_every_scheme_can_be_entered(home):
     ask(home, "kaplan-meier")
     paste(home, "112\n187")

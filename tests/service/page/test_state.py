@@ -5,6 +5,7 @@ The exponential's mean life is a closed form: the time on test over the failures
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.page import (
@@ -42,6 +43,7 @@ def add_row(page, row):
     page.keyboard.press("ControlOrMeta+v")
 
 
+@pytest.mark.slow
 def test_a_new_sheet_is_asked_about_as_in_a_fresh_tab(home):
     def request_for_groups(tab):
         paste(tab, OWNED.replace("Owner", "Supplier"))
@@ -65,6 +67,7 @@ def test_a_new_sheet_is_asked_about_as_in_a_fresh_tab(home):
     assert request_for_groups(fresh) == after_other_data
 
 
+@pytest.mark.slow
 def test_a_held_energy_and_shipments_stay_with_their_own_data(home):
     exponential(home, OVENS)
     ask(home, "regression")
@@ -98,6 +101,7 @@ def test_a_code_survives_one_more_row_but_is_asked_again_of_another_sheet(home):
     expect(report(home)).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_group_column_survives_one_more_row(home):
     exponential(home, OWNED)
     ask(home, "groups")
@@ -107,6 +111,7 @@ def test_a_group_column_survives_one_more_row(home):
     expect_number(report(home).get_by_role("row", name="Bo"), 1000)
 
 
+@pytest.mark.slow
 def test_a_row_that_is_left_out_stays_the_same_row(home):
     exponential(home, TEST)
     unfold(home, "Reading options")
@@ -118,6 +123,7 @@ def test_a_row_that_is_left_out_stays_the_same_row(home):
     expect_figure(home, MEAN, 660 / 3)
 
 
+@pytest.mark.slow
 def test_the_one_field_for_the_unit_converts_the_data_and_the_times_typed(home):
     exponential(home, TEST)
     control(home, "R(t) at times").fill("480")
@@ -142,6 +148,7 @@ def test_one_click_after_typing_saves_what_was_typed(home):
     assert "quantile,0.5," in table  # as the report shows
 
 
+@pytest.mark.slow
 def test_a_stray_key_loses_nothing(home):
     control(home, "Distribution").select_option("exponential")
     drop_workbook(home, ["Hours", "Status"], [100, "F"], [200, "F"], [300, "S"], [400, "S"])
@@ -159,6 +166,7 @@ def test_a_stray_key_loses_nothing(home):
     expect_figure(home, MEAN, 500)
 
 
+@pytest.mark.slow
 def test_a_reload_shows_the_inputs_of_the_plan_beside_it(home):
     ask(home, "removals")
     control(home, "Distribution").select_option("exponential")
@@ -173,6 +181,7 @@ def test_a_reload_shows_the_inputs_of_the_plan_beside_it(home):
     expect(control(home, "Your guess at scale")).to_have_value("600")
 
 
+@pytest.mark.slow
 def test_jobs_are_found_and_cancelled_from_another_tab(home, service):
     ask(home, "study")
     jobs = []
@@ -209,6 +218,7 @@ def test_a_study_names_the_case_that_was_run_and_keeps_its_inputs(home):
     expect(home.get_by_text("The form has changed")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_percentage_is_judged_in_percent(home):
     home.get_by_role("link", name="Plan a test").click()
     control(home, "Assumed distribution").select_option("")
@@ -223,6 +233,7 @@ def test_a_percentage_is_judged_in_percent(home):
     expect(report(home)).to_contain_text("Test 45 units")  # ln 0.1 / ln 0.95 = 44.9
 
 
+@pytest.mark.slow
 def test_a_message_names_a_field_or_an_analysis_and_leads_to_it(home):
     result = home.locator("#result")
     paste(home, "Hours\n100\n100")
@@ -238,6 +249,7 @@ def test_a_message_names_a_field_or_an_analysis_and_leads_to_it(home):
     expect(control(home, "Known activation energy of Oven (°C) (eV)")).to_be_focused()
 
 
+@pytest.mark.slow
 def test_analyse_goes_on_once_the_network_is_back(home):
     home.route("**/v1/datasets*", lambda route: route.abort())
     exponential(home, TEST)
@@ -247,6 +259,7 @@ def test_analyse_goes_on_once_the_network_is_back(home):
     expect_figure(home, MEAN, 500)
 
 
+@pytest.mark.slow
 def test_the_right_key_after_a_wrong_one_goes_on_and_is_never_shown(page):
     def use_key(key):
         page.get_by_label("Your API key").fill(key)

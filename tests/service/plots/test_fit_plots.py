@@ -5,6 +5,7 @@ from scipy import stats
 
 from estimators.analyses.estimate.schema import ESTIMATES
 from estimators.families import FAMILIES
+from tests.support.marks import first_quick
 from tests.support.pictures import band, drawn, line, svg_of, texts
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -179,7 +180,7 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize("name", first_quick(AWKWARD, 2))
 @pytest.mark.parametrize("kind", KINDS)
 def test_awkward_data_get_a_whole_picture(kind, name):
     svg = svg_of(kind, **AWKWARD[name], quantiles=[0.1])

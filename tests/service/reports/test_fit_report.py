@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.support.marks import first_quick
 from tests.support.reports import printed, report_of
 
 LIVES = [112, 187, 241]
@@ -75,7 +76,7 @@ PRINTED = {
 }
 
 
-@pytest.mark.parametrize("name", PRINTED)
+@pytest.mark.parametrize("name", first_quick(PRINTED))
 def test_a_fit_prints_on_one_page(page, name):
     page.set_content(report_of("fit", PRINTED[name]).html)
     assert [len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [1, 1]
