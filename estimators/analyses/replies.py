@@ -9,7 +9,7 @@ from estimators.arrays import each
 from estimators.documented import Documented
 from estimators.lifedata.sample import Sample
 from estimators.mentions import Mention, marked, taken_apart
-from estimators.types import Array, Sides
+from estimators.types import Array, Json, Sides
 from estimators.uncertainty.calibration import calibrated
 from estimators.uncertainty.options import IntervalMethod
 
@@ -150,14 +150,11 @@ class SampleSummary(Reply):
         return cls(units=sum(counts), failures=failures, right_censored=right, left_censored=left, intervals=intervals)
 
     @classmethod
-    def of_each(cls, sample: Sample) -> list["SampleSummary"]:
-        """One for each replication. Those with the same counts share it."""
+    def fields_of_each(cls, sample: Sample) -> list[Json]:
+        """For each replication. Those with the same counts share them."""
         kinds, size = (sample.failures, sample.right, sample.left, sample.interval_upper), sample.replications
         counts = list(zip(*(map(int, each(rows.total(), size)) for rows in kinds), strict=True))
-        summaries = {
-            own: cls(units=sum(own), failures=own[0], right_censored=own[1], left_censored=own[2], intervals=own[3])
-            for own in set(counts)
-        }
+        summaries = {own: dict(zip(cls.model_fields, (sum(own), *own), strict=True)) for own in set(counts)}
         return [summaries[own] for own in counts]
 
 

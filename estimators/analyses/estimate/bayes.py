@@ -5,6 +5,7 @@ from dataclasses import replace
 from estimators.analyses.estimate.reply import TOO_LARGE, is_too_large, method_estimate
 from estimators.analyses.estimate.schema import EstimateRequest, MethodEstimate
 from estimators.analyses.priors import distribution_priors, no_posterior, prior_warnings, priors_used
+from estimators.analyses.replies import Caution
 from estimators.errors import NoEstimate
 from estimators.families.family import Point
 from estimators.fitting.model import Model
@@ -38,7 +39,7 @@ def posterior_estimate(
     request: EstimateRequest,
     posterior: DistributionPosterior,
     quantities: QuantityStack[Point],
-    mle: MethodEstimate | None,
+    mle_warnings: list[Caution],
 ) -> MethodEstimate:
     """The MLE judges whether the distribution fits, so that a poor prior is not blamed on the distribution."""
     estimate = method_estimate(posterior, quantities, judges_fit=False)
@@ -46,7 +47,7 @@ def posterior_estimate(
     failed = bool(posterior.sample.failed().any())
     estimate.warnings = [
         *prior_warnings(estimate.prior, estimate.parameters, failed),
-        *(warning for warning in (mle.warnings if mle else ()) if warning.code == "poor_fit"),
+        *(warning for warning in mle_warnings if warning.code == "poor_fit"),
         *(warning for warning in estimate.warnings if failed or warning.code != "few_failures"),
     ]
     return estimate

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from estimators.analyses.estimate.schema import (
     EstimateOptions,
     EstimateReply,
     EstimateRequest,
-    MethodEstimate,
     NotFitted,
 )
 from estimators.analyses.estimate.warnings import inner_warnings, unused_options, warn_of_poor_approximations
@@ -37,6 +36,7 @@ from estimators.limits import DEFAULT_LIMITS, Limits
 from estimators.mentions import option
 from estimators.models.distribution import FittedDistribution
 from estimators.models.posterior import DistributionPosterior
+from estimators.types import Json
 from estimators.uncertainty.bounds import Bounding
 from estimators.uncertainty.bounds.choice import is_regular
 from estimators.uncertainty.bounds.weibayes import weibayes_applies
@@ -154,7 +154,8 @@ def checked_sample(
 class Estimates(NamedTuple):
     """Of one sample."""
 
-    by_method: dict[str, MethodEstimate]
+    by_method: dict[str, Any]
+    """Each is a `MethodEstimate`, or as a rule its fields."""
     not_fitted: list[NotFitted]
 
 
@@ -219,6 +220,8 @@ class Estimator:
             self._of_method(made.get(method) or self.fitted(method, fit, sample), method == leading)
             for method, fit in fits.items()
         ]
+        if len(outcomes) == 1:  # there is nothing to gather
+            return [one if isinstance(one, NoEstimate) else Estimates({leading: one}, []) for one in outcomes[0]]
         return [self._gathered(of_sample) for of_sample in zip(*outcomes, strict=True)]
 
     def written_with(self, posterior: DistributionPosterior, fits: dict[str, Fit]) -> Estimates:
@@ -229,33 +232,34 @@ class Estimator:
             for method, fit in fits.items()
         ]
         others, not_fitted = self._sorted(outcomes)
-        bayes = posterior_estimate(self.with_prior, posterior, self.quantities, others.get("mle"))
+        mle_warnings = others["mle"]["warnings"] if "mle" in others else []
+        bayes = posterior_estimate(self.with_prior, posterior, self.quantities, mle_warnings)
         return Estimates({BAYES: bayes} | others, not_fitted)
 
     def run(self, sample: Sample, limits: Limits, mle: Fit | None = None) -> list[Estimates | NoEstimate]:
         return self.written(self.fits(sample, limits, mle), sample)
 
-    def _of_method(self, fitted: FittedDistribution, judges_fit: bool) -> list[MethodEstimate | NoEstimate]:
+    def _of_method(self, fitted: FittedDistribution, judges_fit: bool) -> list[Json | NoEstimate]:
         fit, sample = fitted.fit, fitted.sample
         if not np.count_nonzero(fit.fault):
             return method_estimates(fitted, self.quantities, judges_fit)
         faults = each(fit.fault, sample.replications)
         refusals = {fault: fit.refusal(fault) for fault in set(faults) if fault}
         has_bound_alone = ~fit.found & weibayes_applies(self.model, sample) & bool(fitted.bounding)
-        outcomes: dict[int, MethodEstimate | NoEstimate] = {}
+        outcomes: dict[int, Json | NoEstimate] = {}
         for chosen in (fit.found, has_bound_alone):
             if len(which := np.flatnonzero(chosen)):
                 estimates = method_estimates(fitted.take(which), self.quantities, judges_fit)
                 outcomes.update(zip(which.tolist(), estimates, strict=True))
         return [outcomes[at] if at in outcomes else refusals[fault] for at, fault in enumerate(faults)]
 
-    def _gathered(self, outcomes: tuple[MethodEstimate | NoEstimate, ...]) -> Estimates | NoEstimate:
+    def _gathered(self, outcomes: tuple[Json | NoEstimate, ...]) -> Estimates | NoEstimate:
         estimates, not_fitted = self._sorted(outcomes)
         if not_fitted and "mle" in self.methods and isinstance(mle := outcomes[self.methods.index("mle")], NoEstimate):
             return mle
         return Estimates(estimates, not_fitted) if estimates else NoEstimate(not_fitted[0].marked)
 
-    def _sorted(self, outcomes: Sequence[MethodEstimate | NoEstimate]) -> Estimates:
+    def _sorted(self, outcomes: Sequence[Json | NoEstimate]) -> Estimates:
         estimates, not_fitted = {}, []
         for method, outcome in zip(self.methods, outcomes, strict=True):
             if not isinstance(outcome, NoEstimate):

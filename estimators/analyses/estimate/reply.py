@@ -1,14 +1,18 @@
-"""One method's fit, written out as a reply for each replication. An estimate has one, and groups have many."""
+"""One method's fit, written out as a reply for each replication. An estimate has one, and groups have many.
 
-from collections.abc import Iterator
+Each is left as the fields of a `MethodEstimate`, in lists and dictionaries, since thousands of objects would cost more
+to build than their samples cost to fit.
+"""
+
 from itertools import compress
 
 import numpy as np
 
 from estimators.analyses.estimate.poor_fit import poor_fit_warnings
 from estimators.analyses.estimate.schema import MethodEstimate
-from estimators.analyses.estimate.warnings import Extent, estimate_warnings
+from estimators.analyses.estimate.warnings import Extent, estimate_warnings, open_sides
 from estimators.analyses.intervals import endings_taken, interval_fields, numbers, rows_of, uncorrected_bounds
+from estimators.analyses.replies import Caution
 from estimators.arrays import each
 from estimators.errors import InvalidRequest, NoEstimate
 from estimators.families.family import Point
@@ -20,6 +24,8 @@ from estimators.uncertainty.bounds.bootstrap import TOO_FEW_REFITS
 from estimators.uncertainty.quantities import QuantityStack
 
 TOO_LARGE = "A parameter is too large to be written as a number. Check the times for a stray value."
+_BLANK: Json = {"parameters": {}, "log_likelihood": None, "mean": {"value": None}}
+_BLANK |= {"reliability": [], "hazard": [], "quantiles": []}
 
 
 def method_estimate(
@@ -29,13 +35,13 @@ def method_estimate(
     [estimate] = method_estimates(fitted, quantities, judges_fit)
     if isinstance(estimate, NoEstimate):
         raise estimate
-    return estimate
+    return MethodEstimate.model_validate(estimate)
 
 
 @np.errstate(all="ignore")
 def method_estimates(
     fitted: FittedDistribution, quantities: QuantityStack[Point], judges_fit: bool = True
-) -> list[MethodEstimate | NoEstimate]:
+) -> list[Json | NoEstimate]:
     """`judges_fit` says whether to warn of a poor fit, which is said once for all of a sample's methods."""
     size = fitted.replications
     refused = each(is_too_large(fitted), size)
@@ -44,7 +50,7 @@ def method_estimates(
 
     estimates = fitted.estimates(quantities)
     rows = rows_of(estimates, size)
-    fields: list[Json] = [{"log_likelihood": value, "warnings": []} for value in numbers(fitted.log_likelihood, size)]
+    fields = [_BLANK | {"log_likelihood": value, "warnings": []} for value in numbers(fitted.log_likelihood, size)]
     if judges_fit:
         for at, warning in poor_fit_warnings(fitted).items():
             fields[at]["warnings"].append(warning)
@@ -54,18 +60,10 @@ def method_estimates(
     if estimates.bounds:
         _add_intervals(fields, rows, fitted, estimates)
         _add_errors(fields, rows, fitted)
-    for of_sample in compress(fields, which_look_rounded(fitted.sample) if fitted.model.free else ()):
-        of_sample["warnings"].append({"code": "rounded_times", "message": ROUNDED_TIMES})
-        if estimates.bounds:
-            of_sample["interval"]["exact"] = False
-
-    replies = [
-        MethodEstimate.model_validate(of_sample | filed)
-        for of_sample, filed in zip(fields, _filed(rows, quantities, fitted), strict=True)
-    ]
-    for reply, extent in zip(replies, Extent.of_each(fitted.fit, fitted.sample), strict=True):
-        reply.warnings.extend(estimate_warnings(fitted.model, fitted.found, extent, reply))
-    return [NoEstimate(TOO_LARGE) if too_large else reply for reply, too_large in zip(replies, refused, strict=True)]
+    _add_rows(fields, rows, quantities, fitted)
+    if fitted.model.free:
+        _add_warnings(fields, fitted, estimates)
+    return [NoEstimate(TOO_LARGE) if too_large else one for one, too_large in zip(fields, refused, strict=True)]
 
 
 def is_too_large(fitted: FittedDistribution) -> Mask:
@@ -115,14 +113,35 @@ def _add_errors(fields: list[Json], rows: list[list[Json]], fitted: FittedDistri
             row["standard_error"] = error
 
 
-def _filed(rows: list[list[Json]], quantities: QuantityStack[Point], fitted: FittedDistribution) -> Iterator[Json]:
+def _add_rows(
+    fields: list[Json], rows: list[list[Json]], quantities: QuantityStack[Point], fitted: FittedDistribution
+) -> None:
     parameters = fitted.model.family.parameters
     held: Json = dict.fromkeys([parameter.name for parameter in parameters])  # the reply keeps the family's order
     for name, value in fitted.held.items():
-        held[name] = {"value": value, "known": True}
-    for of_sample in rows:
-        fields: Json = {"hazard": [], "mean": {"value": None}} | quantities.arranged(of_sample)
-        for row in fields["parameters"].values():
+        held[name] = {"value": float(value), "known": True}
+    for of_sample, its_rows in zip(fields, rows, strict=True):
+        of_sample.update(quantities.arranged(its_rows))
+        for row in of_sample["parameters"].values():
             row["known"] = False
-        fields["parameters"] = held | fields["parameters"]
-        yield fields
+        of_sample["parameters"] = held | of_sample["parameters"]
+
+
+def _add_warnings(fields: list[Json], fitted: FittedDistribution, estimates: Estimates) -> None:
+    for of_sample in compress(fields, which_look_rounded(fitted.sample)):
+        of_sample["warnings"].append(Caution(code="rounded_times", message=ROUNDED_TIMES))
+        if estimates.bounds:
+            of_sample["interval"]["exact"] = False
+    model, found = fitted.model, fitted.found
+    for of_sample, extent in zip(fields, Extent.of_each(fitted.fit, fitted.sample), strict=True):
+        of_sample["warnings"] += estimate_warnings(model, found, extent, of_sample)
+    for of_sample in compress(fields, _have_open_sides(estimates)):
+        of_sample["warnings"] += open_sides(MethodEstimate.model_validate(of_sample))
+
+
+def _have_open_sides(estimates: Estimates) -> list[bool]:
+    if estimates.bounding is None or estimates.bounds is None:
+        return []
+    is_finite = np.isfinite([estimates.bounds.lower, estimates.bounds.upper])
+    is_closed = is_finite[0] & is_finite[1] if estimates.bounding.sides == "two" else is_finite[0] | is_finite[1]
+    return each(~np.logical_and.reduce(is_closed), len(estimates.bounds.methods))

@@ -18,6 +18,7 @@ from estimators.fitting.methods import BAYES, leading_method
 from estimators.fitting.model import Model
 from estimators.lifedata.sample import Sample
 from estimators.mentions import option
+from estimators.types import Json
 from estimators.wording import b_life, listed, method_name
 
 FEW_FAILURES = 5
@@ -48,24 +49,23 @@ class Extent(NamedTuple):
         return list(map(cls, each(sample.failed(), size), each(sample.units(), size), first, last, start))
 
 
-def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
-    if not model.free:
-        return
-    if found and (failed := int(extent.failed)) < FEW_FAILURES:
-        yield Caution(
-            code="few_failures",
-            message=f"Just {failed} of the units failed. So few failures leave the estimates very uncertain, and "
-            f"cannot show whether the distribution fits.{' Go by the bounds.' if estimate.interval else ''}",
-        )
+def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Json) -> Iterator[Caution]:
+    """From the fields of a `MethodEstimate`. `open_sides` has the rest."""
     if not found:
         yield Caution(
             code="no_failures",
             message="No unit failed, so there is no estimate, only a bound. It rests wholly on the known parameters.",
         )
-        yield from _open_sides(estimate)
         return
+    if extent.failed < FEW_FAILURES:
+        advice = " Go by the bounds." if "interval" in estimate else ""
+        yield Caution(
+            code="few_failures",
+            message=f"Just {int(extent.failed)} of the units failed. So few failures leave the estimates very "
+            f"uncertain, and cannot show whether the distribution fits.{advice}",
+        )
     yield from _extrapolation(extent, estimate)
-    if estimate.log_likelihood is None:
+    if estimate["log_likelihood"] is None:
         yield Caution(
             code="contradicts_data",
             message="This estimate makes some of the data impossible: a time lies outside the fitted range of "
@@ -77,39 +77,40 @@ def estimate_warnings(model: Model, found: bool, extent: Extent, estimate: Metho
             message="With a free shape the triangular's likelihood has many peaks, so the fit is only a rough guide.",
         )
     if model.frees_threshold:
-        yield from _threshold(model, estimate)
-    yield from _negative_lives(extent, estimate)
-    yield from _open_sides(estimate)
+        yield from _threshold(model, estimate["parameters"])
+    if extent.first >= 0:
+        yield from _negative_lives(estimate["quantiles"])
 
 
-def warn_of_poor_approximations(estimates: dict[str, MethodEstimate]) -> None:
-    if len(estimates) < 2 or "mle" not in estimates or (best := estimates["mle"].log_likelihood) is None:
+def warn_of_poor_approximations(estimates: Mapping[str, Json]) -> None:
+    if "mle" not in estimates or (best := estimates["mle"]["log_likelihood"]) is None:
         return
     for estimate in estimates.values():
-        if estimate.log_likelihood is not None and (fall := best - estimate.log_likelihood) > REJECTED:
+        if estimate["log_likelihood"] is not None and (fall := best - estimate["log_likelihood"]) > REJECTED:
             message = (
                 f"The data speak against this estimate: its log-likelihood is {fall:.3g} below the MLE's. Use mle."
             )
-            estimate.warnings.append(Caution(code="far_from_mle", message=message))
+            estimate["warnings"].append(Caution(code="far_from_mle", message=message))
 
 
 def inner_warnings(options: EstimateOptions, reply: EstimateReply) -> list[Caution]:
     """A method that has no estimate is worth a warning only if it was asked for by name."""
-    return warnings_of_methods(reply.estimates, reply.not_fitted if options.methods else [])
+    by_method = {method: estimate.warnings for method, estimate in reply.estimates.items()}
+    return warnings_of_methods(by_method, reply.not_fitted if options.methods else [])
 
 
-def warnings_of_methods(estimates: Mapping[str, MethodEstimate], not_fitted: Sequence[NotFitted]) -> list[Caution]:
+def warnings_of_methods(by_method: Mapping[str, list[Caution]], not_fitted: Sequence[NotFitted]) -> list[Caution]:
     """Those of the leading method, and then the kinds that only others have, after their names."""
-    leading = estimates[leading_method(estimates)]
-    if len(estimates) == 1 and not not_fitted:
-        return leading.warnings
-    said = {warning.code for warning in leading.warnings}
+    leading = by_method[leading_method(by_method)]
+    if len(by_method) == 1 and not not_fitted:
+        return leading
+    said = {warning.code for warning in leading}
     others = (
         (method_name(method), unsaid)
-        for method, fit in estimates.items()
-        if (unsaid := [warning for warning in fit.warnings if warning.code not in said])
+        for method, warnings in by_method.items()
+        if (unsaid := [warning for warning in warnings if warning.code not in said])
     )
-    return [*leading.warnings, *gathered(others, len(estimates)), *map(not_fitted_warning, not_fitted)]
+    return [*leading, *gathered(others, len(by_method)), *map(not_fitted_warning, not_fitted)]
 
 
 def not_fitted_warning(missing: NotFitted) -> Caution:
@@ -142,18 +143,21 @@ def unused_by_methods(options: EstimateOptions, has_posterior: bool = False) -> 
         yield from unused(of_bounds, f"every parameter is in {option('known')}, so there is nothing to bound.")
 
 
-def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
+def _extrapolation(extent: Extent, estimate: Json) -> Iterator[Caution]:
     start, last = extent.start, extent.last
     horizon = far_age(last, start)
     rarest = RARE / extent.units
-    far = [f"R({row.time:g})" for row in estimate.reliability if row.time > horizon]
-    far += [f"the hazard at {row.time:g}" for row in estimate.hazard if row.time > horizon]
-    far += [
-        b_life(row.probability)
-        for row in estimate.quantiles
-        if row.value is None or row.value > horizon or row.probability < rarest
-    ]
-    if estimate.mean.value is not None and estimate.mean.value > horizon:
+    far = []
+    for row in estimate["reliability"]:
+        if row["time"] > horizon:
+            far.append(f"R({row['time']:g})")
+    for row in estimate["hazard"]:
+        if row["time"] > horizon:
+            far.append(f"the hazard at {row['time']:g}")
+    for row in estimate["quantiles"]:
+        if row["value"] is None or row["value"] > horizon or row["probability"] < rarest:
+            far.append(b_life(row["probability"]))
+    if (mean := estimate["mean"]["value"]) is not None and mean > horizon:
         far.append("the mean")
     if far:
         yield Caution(
@@ -163,14 +167,14 @@ def _extrapolation(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution
         )
 
 
-def _threshold(model: Model, estimate: MethodEstimate) -> Iterator[Caution]:
-    if (estimate.parameters["location"].value or 0) < 0:
+def _threshold(model: Model, parameters: Json) -> Iterator[Caution]:
+    if (parameters["location"]["value"] or 0) < 0:
         yield Caution(
             code="negative_threshold",
             message="The threshold is negative, so the model lets units fail before time 0. Consider leaving it at 0.",
         )
-    power = estimate.parameters.get("shape")
-    if model.family.name in ("weibull", "loglogistic", "gamma") and power and (power.value or np.inf) <= 2:
+    power = parameters.get("shape")
+    if model.family.name in ("weibull", "loglogistic", "gamma") and power and (power["value"] or np.inf) <= 2:
         yield Caution(
             code="nonregular",
             message="With a free threshold and a shape of 2 or less, large-sample theory fails, so standard errors "
@@ -178,9 +182,8 @@ def _threshold(model: Model, estimate: MethodEstimate) -> Iterator[Caution]:
         )
 
 
-def _negative_lives(extent: Extent, estimate: MethodEstimate) -> Iterator[Caution]:
-    negative = [b_life(row.probability) for row in estimate.quantiles if (row.value or 0) < 0]
-    if negative and extent.first >= 0:
+def _negative_lives(quantiles: list[Json]) -> Iterator[Caution]:
+    if negative := [b_life(row["probability"]) for row in quantiles if (row["value"] or 0) < 0]:
         yield Caution(
             code="negative_life",
             message=f"This model lets units fail before time 0, which makes {listed(negative)} negative. If a life "
@@ -188,7 +191,7 @@ def _negative_lives(extent: Extent, estimate: MethodEstimate) -> Iterator[Cautio
         )
 
 
-def _open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
+def open_sides(estimate: MethodEstimate) -> Iterator[Caution]:
     if estimate.interval is None:
         return
     quantities: dict[str, Estimated] = {name: row for name, row in estimate.parameters.items() if not row.known}

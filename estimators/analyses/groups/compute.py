@@ -10,7 +10,6 @@ import numpy as np
 
 from estimators.analyses.analysis import Analysis
 from estimators.analyses.estimate.compute import LESS_WORK, Estimates, Estimator, checked_model, checked_sample
-from estimators.analyses.estimate.schema import MethodEstimate
 from estimators.analyses.groups.equality import equality_tests, separate_fits
 from estimators.analyses.groups.nested_fits import common_shape, is_unfailed
 from estimators.analyses.groups.ratios import life_ratios
@@ -20,7 +19,7 @@ from estimators.analyses.groups.schema import (
     GroupsRequest,
     LifeRatios,
     SampleError,
-    SampleEstimates,
+    SampleResults,
 )
 from estimators.analyses.groups.warnings import inner_warnings, unused_options
 from estimators.analyses.replies import Caution, SampleSummary
@@ -91,8 +90,9 @@ class Groups:
         return outcome
 
     @np.errstate(all="ignore")
-    def estimates(self, request: GroupsRequest) -> list[SampleEstimates]:
-        """Of every sample. The request may differ from the one that was fitted in its quantities and its bounds."""
+    def estimates(self, request: GroupsRequest) -> list[Json]:
+        """The fields of a `SampleEstimates` for every sample. The request may differ from the one that was fitted in
+        its quantities and its bounds."""
         batches = [batch for batch, _ in self.fitted_batches]
         estimators = [Estimator(request, self.model, batch.schemes[0]) for batch in batches]
         if request is not self.request:
@@ -101,14 +101,14 @@ class Groups:
         results = {number: _result(table, number, error) for number, error in self.samples.refusals.items()}
         for (batch, fits), estimator in zip(self.fitted_batches, estimators, strict=True):
             outcomes = _outcomes(estimator, batch, fits)
-            summaries = SampleSummary.of_each(batch.sample)
+            summaries = SampleSummary.fields_of_each(batch.sample)
             for number, outcome, summary in zip(batch.numbers.tolist(), outcomes, summaries, strict=True):
                 results[number] = _result(table, number, outcome, summary)
         for number, bounds in self._bounds_without_failures(request):
-            results[number].weibayes = bounds
+            results[number]["weibayes"] = bounds
         return [results[number] for number in range(len(table))]
 
-    def _bounds_without_failures(self, request: GroupsRequest) -> Iterator[tuple[int, MethodEstimate]]:
+    def _bounds_without_failures(self, request: GroupsRequest) -> Iterator[tuple[int, Json]]:
         """Such a sample has no shape of its own, so it takes the others'."""
         unfailed = [
             batch.take(np.flatnonzero(is_unfailed(mle)))
@@ -178,7 +178,8 @@ def write_reply(request: GroupsRequest, groups: Groups, limits: Limits) -> Group
     estimates = groups.estimates(request)
     ratios, about_ratios = groups.life_ratios
     warnings = [*_not_fitted(estimates), *warnings, *about_ratios]
-    reply = GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
+    samples = SampleResults(estimates)
+    reply = GroupsReply(distribution=request.distribution, samples=samples, tests=tests, warnings=warnings)
     if ratios:
         reply.life_ratios = ratios
     return reply
@@ -301,19 +302,14 @@ def _outcomes(
         return [error] * len(batch.numbers)
 
 
-def _result(
-    table: SampleTable, number: int, outcome: Estimates | LifetestError, summary: SampleSummary | None = None
-) -> SampleEstimates:
+def _result(table: SampleTable, number: int, outcome: Estimates | LifetestError, summary: Json | None = None) -> Json:
     label = table.labels[number]
     if isinstance(outcome, Estimates):
-        return SampleEstimates(label=label, sample=summary, estimates=outcome.by_method, not_fitted=outcome.not_fitted)
-    result = SampleEstimates(label=label)
-    result.error = SampleError(code=outcome.code, detail=outcome.marked)
+        return {"label": label, "sample": summary, "estimates": outcome.by_method, "not_fitted": outcome.not_fitted}
+    error = SampleError(code=outcome.code, detail=outcome.marked)
     if outcome.pointer:
-        result.error.pointer = _pointer(table, number, outcome)
-    if summary:
-        result.sample = summary
-    return result
+        error.pointer = _pointer(table, number, outcome)
+    return {"label": label, "sample": summary, "error": error} if summary else {"label": label, "error": error}
 
 
 def _pointer(table: SampleTable, number: int, error: LifetestError) -> str | None:
@@ -322,8 +318,8 @@ def _pointer(table: SampleTable, number: int, error: LifetestError) -> str | Non
     return f"/samples/{number}{error.pointer}" if (error.pointer or "").startswith(fields) else error.pointer
 
 
-def _not_fitted(samples: list[SampleEstimates]) -> Iterator[Caution]:
-    if labels := [f'"{sample.label}"' for sample in samples if sample.error]:
+def _not_fitted(samples: list[Json]) -> Iterator[Caution]:
+    if labels := [f'"{sample["label"]}"' for sample in samples if "error" in sample]:
         yield Caution(
             code="samples_not_fitted",
             message=f"There is no estimate for {listed(labels)}. The reason is given with each sample.",

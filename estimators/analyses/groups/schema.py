@@ -1,8 +1,10 @@
 """What an analysis of groups is asked for."""
 
-from typing import Annotated
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, WrapSerializer, WrapValidator
 
 from estimators.analyses.estimate.schema import EstimateOptions, MethodEstimate, NotFitted
 from estimators.analyses.options import MAX_SAMPLES
@@ -20,7 +22,7 @@ from estimators.lifedata.data import Data
 from estimators.lifedata.sample_table import or_table
 from estimators.lifedata.schemes import Scheme
 from estimators.mentions import Mention
-from estimators.types import Seed, Strict, Whole
+from estimators.types import Json, Seed, Strict, Whole
 
 MAX_LABEL = 1000
 
@@ -74,6 +76,39 @@ class SampleEstimates(Reply):
         return self.estimates.get("mle") or next(iter(self.estimates.values()), None)
 
 
+class SampleResults(Sequence[SampleEstimates]):
+    """Stands in a reply for its list of samples. It holds the fields of each, and builds them only if they are read,
+    since JSON can be written from the fields as they are."""
+
+    def __init__(self, fields: list[Json]) -> None:
+        self.fields = fields
+
+    @cached_property
+    def built(self) -> list[SampleEstimates]:
+        return list(map(SampleEstimates.model_validate, self.fields))
+
+    def __len__(self) -> int:
+        return len(self.fields)
+
+    def __iter__(self) -> Iterator[SampleEstimates]:
+        return iter(self.built)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.built[place]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self.built == list(other)
+
+
+def _written(samples: Sequence[SampleEstimates], write: SerializerFunctionWrapHandler, how: SerializationInfo):  # type: ignore[no-untyped-def]
+    # A type for what it returns would take the place of the list's in the OpenAPI document.
+    is_as_stated = how.mode_is_json() and how.exclude_unset and not (how.include or how.exclude or how.exclude_none)
+    return samples.fields if isinstance(samples, SampleResults) and is_as_stated else write(list(samples))
+
+
+_OR_RESULTS = WrapValidator(lambda samples, validate: samples if type(samples) is SampleResults else validate(samples))
+
+
 class EqualityTests(Reply):
     """Each is null where the model or the samples leave nothing to compare."""
 
@@ -114,7 +149,7 @@ class LifeRatios(Reply):
 
 class GroupsReply(Reply):
     distribution: str
-    samples: list[SampleEstimates]
+    samples: Annotated[list[SampleEstimates], _OR_RESULTS, WrapSerializer(_written)]
     """In the order of the request."""
     tests: EqualityTests
     life_ratios: LifeRatios | None = None

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from estimators.analyses.estimate.warnings import unused_by_methods, warnings_of_methods
 from estimators.analyses.gathering import gathered
-from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError
+from estimators.analyses.groups.schema import GroupsReply, GroupsRequest, SampleError, SampleResults
 from estimators.analyses.replies import Caution
 from estimators.analyses.unused_options import changed, unused
+from estimators.fitting.methods import leading_method
 from estimators.mentions import option
+from estimators.types import Json
 from estimators.wording import distinct_names
 
 LONGEST_NAME = 40
@@ -39,22 +41,31 @@ def leading_warnings(reply: GroupsReply) -> Iterator[Caution]:
 
 def names_of(reply: GroupsReply) -> list[str]:
     """Short enough for a table, and each different."""
-    names = distinct_names([sample.label for sample in reply.samples], LONGEST_NAME)
+    names = distinct_names([sample["label"] for sample in _fields_of(reply)], LONGEST_NAME)
     return [name or f"Sample {place}" for place, name in enumerate(names, 1)]
 
 
+def _fields_of(reply: GroupsReply) -> list[Json]:
+    samples: object = reply.samples
+    assert isinstance(samples, SampleResults)
+    return samples.fields
+
+
 def _by_sample(reply: GroupsReply, are_named: bool, is_leading_alone: bool) -> Iterator[tuple[str, list[Caution]]]:
-    for name, sample in zip(names_of(reply), reply.samples, strict=True):
-        if sample.weibayes:
-            warnings = [BORROWED_SHAPE]
-        elif sample.error:
-            warnings = [_as_warning(sample.error)]
-        elif is_leading_alone and sample.leading:
-            warnings = sample.leading.warnings
-        else:
-            warnings = warnings_of_methods(sample.estimates, sample.not_fitted if are_named else [])
-        if warnings:
-            yield name, warnings
+    names: list[str] = []
+    for number, sample in enumerate(_fields_of(reply)):
+        if warnings := _warnings_of(sample, are_named, is_leading_alone):
+            names = names or names_of(reply)  # most large batches need none
+            yield names[number], warnings
+
+
+def _warnings_of(sample: Json, are_named: bool, is_leading_alone: bool) -> list[Caution]:
+    if "error" in sample:
+        return [BORROWED_SHAPE if "weibayes" in sample else _as_warning(sample["error"])]
+    by_method: dict[str, list[Caution]] = {method: fit["warnings"] for method, fit in sample["estimates"].items()}
+    if is_leading_alone:
+        return by_method[leading_method(by_method)]
+    return warnings_of_methods(by_method, sample["not_fitted"] if are_named else [])
 
 
 def _as_warning(error: SampleError) -> Caution:
