@@ -162,7 +162,8 @@ class QuantityStack(Generic[P]):
         for kind, is_remaining, keys, place, heads in self._filing:
             section = filed.setdefault("remaining", {"quantiles": []}) if is_remaining else filed
             if keys:
-                filed["parameters"].update(zip(keys, rows[place], strict=True))
+                for row, key in enumerate(keys, place.start):
+                    filed["parameters"][key] = rows[row]
             elif kind == "mean":
                 section["mean"] = rows[place.start]
             else:

@@ -59,7 +59,8 @@ def common_fit(model: Model, batches: Sequence[FittedBatch], starts: Sequence[Po
     for (sample, fit), start in zip(batches, starts, strict=True):
         which = np.flatnonzero(fit.found)
         if len(which):
-            parts.append(Samples(sample.take(which), start.take(which), which % problems))
+            estimated = sample if fit.found.all() else sample.take(which)
+            parts.append(Samples(estimated, start.take(which), which % problems))
     return fit_common_shape(model, parts, problems) if parts else CommonShape(np.full(problems, np.nan), [])
 
 

@@ -15,7 +15,8 @@ from estimators.analyses.groups.schema import GroupsRequest, LifeRatio, LifeRati
 from estimators.analyses.intervals import interval_of, rows_of, uncorrected_bounds
 from estimators.analyses.replies import Caution, Interval
 from estimators.fitting.fit import Fit
-from estimators.lifedata.batching import Batch
+from estimators.lifedata.batching import Batch, batched
+from estimators.lifedata.condensing import is_large
 from estimators.limits import Limits
 from estimators.models.distribution import FittedDistribution
 from estimators.models.fitted import Estimates
@@ -140,27 +141,30 @@ def _pairs(ranked: list[int]) -> list[Pair]:
 
 def _in_batches(pairs: list[Pair], mles: Sequence[tuple[Batch, Fit]], probabilities: Array) -> Iterator[PairBatch]:
     """Each has the B-lives that are above 0 in both samples, as a normal's may not be."""
-    fitted = [FittedDistribution(fit, batch.sample) for batch, fit in mles]
     paired = np.unique(pairs)
-    batch_of, place_of, is_positive = {}, {}, {}
-    for index, (batch, _) in enumerate(mles):
-        for place in np.flatnonzero(np.isin(batch.numbers, paired)):
-            number = int(batch.numbers[place])
-            batch_of[number] = index
-            place_of[number] = place
-            is_positive[number] = fitted[index].take(np.array([place])).lifetime.quantile(probabilities) > 0
+    fitted = {}
+    for batch, fit in mles:
+        for place in np.flatnonzero(np.isin(batch.numbers, paired))[:, None]:
+            fitted[batch.numbers[place].item()] = FittedDistribution(fit.take(place), batch.sample.take(place))
+    is_positive = {number: life.lifetime.quantile(probabilities) > 0 for number, life in fitted.items()}
+    # Only a sample that is alone can be condensed.
+    kind = {number: number if is_large(life.sample) else (*map(bool, life.sample),) for number, life in fitted.items()}
 
     alike = defaultdict(list)
     for longer, shorter in pairs:
         if usable := tuple(probabilities[is_positive[longer] & is_positive[shorter]].tolist()):
-            alike[batch_of[longer], batch_of[shorter], usable].append((longer, shorter))
-
-    def fits_of(numbers: Sequence[int]) -> FittedDistribution:
-        return fitted[batch_of[numbers[0]]].take(np.array([place_of[number] for number in numbers]))
-
+            alike[kind[longer], kind[shorter], usable].append((longer, shorter))
     for (*_, usable), chosen in alike.items():
-        first, second = zip(*chosen, strict=True)
-        yield PairBatch(chosen, fits_of(first), fits_of(second), usable)
+        above, below = ([fitted[number] for number in numbers] for numbers in zip(*chosen, strict=True))
+        yield PairBatch(chosen, _together(above), _together(below), usable)
+
+
+def _together(lives: list[FittedDistribution]) -> FittedDistribution:
+    """Each as one replication."""
+    fit = lives[0].fit.take(np.zeros(len(lives), dtype=int))
+    for place, life in enumerate(lives[1:], 1):
+        fit = fit.patched(np.array([place]), life.fit)
+    return FittedDistribution(fit, batched([life.sample for life in lives]))
 
 
 def _bounding(
