@@ -92,8 +92,9 @@ class QuantityStack(Generic[P]):
         """Every quantity at every point."""
         grid = point.grid
         links = np.empty((len(self), *grid))
+        column = (-1, *[1] * len(grid))
         for group, rows in self:
-            links[rows] = group.link(point, group.at.reshape(-1, *[1] * len(grid)))
+            links[rows] = group.link(point, group.at.reshape(column))
         return links
 
     def own_links(self, point: P, quantity: Index) -> Array:

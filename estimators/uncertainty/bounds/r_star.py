@@ -15,6 +15,7 @@ The slope of either in θ is a measure of the information. So they can be added,
 
 from dataclasses import dataclass, replace
 from functools import cache
+from math import log
 from typing import Any, Protocol
 
 import numpy as np
@@ -81,28 +82,28 @@ class RStar:
         as (row, replication), where one row may stand for all. If any is above 0, it takes a `MovingSurface`."""
         units = units_at(surface, estimate)
         nearby = _nearby(estimate, units)
-        by_time = bool((failure_shares < 1).any())
-        by_failure = bool(failure_shares.any())
+        by_time = bool(np.count_nonzero(failure_shares < 1))
+        by_failure = bool(np.count_nonzero(failure_shares))
         terms = _terms(surface, nearby, by_time, by_failure)
-        values, slopes = _with_slopes(terms)
+        slopes = _slopes(terms)
 
         weights = []
         trace_by_time = np.zeros(1)
         if by_time:
             counts = surface.counts * (1 - failure_shares)
-            scores = np.where(counts > 0, slopes[:, : len(counts)], 0)
+            scores = np.where(counts > 0, slopes[: len(counts)].swapaxes(0, 1), 0)
             weights.append(counts * scores)
             trace_by_time = np.add.reduce(weights[0] * scores, axis=(0, 1))
         if by_failure:
             counts = (surface.counts * failure_shares)[surface.data_rows]
-            moves = counts * _with_slopes(surface.data_moves(nearby))[1]
+            moves = counts * _slopes(surface.data_moves(nearby)).swapaxes(0, 1)
             weights.append(np.where(np.isfinite(moves), moves, 0))  # a time before any can fail does not move
         all_weights = np.concatenate(weights, axis=1)
 
         # The terms are differenced before they are summed, so that rounding adds no direction that the rows lack.
-        sums = _weighted(all_weights, np.concatenate([values[:, None], slopes.swapaxes(0, 1)], axis=1))
+        sums = _weighted(all_weights, np.concatenate([terms[:, :1], slopes], axis=1))
         log_factor, span = _against_information(sums[:, 1:], information * units * units[:, None])
-        strength = np.log(span / LEAST_SPAN) / np.log(FULL_SPAN / LEAST_SPAN)
+        strength = np.log(span / LEAST_SPAN) / log(FULL_SPAN / LEAST_SPAN)
         strength = np.fmin(np.fmax(strength, 0), 1)
         time_share = np.abs(trace_by_time / sums[:, 1:].trace())
         most_widening = MOST_NARROWING * len(estimate) / np.fmin(time_share, 1)
@@ -126,7 +127,7 @@ class RStar:
         bordered = np.zeros((len(at) + 1, *phi.shape[1:]))
         bordered[0, 1:] = profile.normal
         bordered[1:, 0] = self.at_estimate - phi[:, 0]
-        bordered[1:, 1:] = (phi[:, 1:] - phi[:, :1]) / SPACING
+        bordered[1:, 1:] = _slopes(phi)
         sign, log_volume = np.linalg.slogdet(bordered.T)
         log_u = log_volume + self.log_factor - np.log(np.abs(profile.nuisance_information)) / 2
         correction = np.where(sign * root > 0, log_u - np.log(np.abs(root)), -np.inf) / root
@@ -143,10 +144,11 @@ def _terms(surface: MovingSurface, at: Array, by_time: bool, by_failure: bool) -
 def _against_information(jacobian: Array, information: Array) -> tuple[Array, Array]:
     """The log of √det j / det ∂φ/∂θ, and about the least share of j that ∂φ/∂θ holds in any direction."""
     signs, logs = np.linalg.slogdet(np.array([jacobian.T, information.T]))
-    is_regular = (signs > 0).all(axis=0) & np.isfinite(logs).all(axis=0)
+    log_factor = logs[1] / 2 - logs[0]
+    is_regular = (np.minimum(*signs) > 0) & np.isfinite(log_factor)
     invertible = np.where(is_regular[:, None, None], jacobian.T, np.eye(len(jacobian)))
     span = 1 / np.linalg.solve(invertible, information.T).trace(axis1=1, axis2=2)
-    return logs[1] / 2 - logs[0], np.where(is_regular, span, 0)
+    return log_factor, np.where(is_regular, span, 0)
 
 
 def _nearby(at: Array, units: Array) -> Array:
@@ -159,14 +161,20 @@ def _offsets(size: int) -> Array:
     return SPACING * np.eye(size, size + 1, 1)[..., None]
 
 
-def _with_slopes(nearby: Array) -> tuple[Array, Array]:
-    """From (entry, nearby point, replication), the entries and their slopes as (coordinate, entry, replication)."""
-    return nearby[:, 0], ((nearby[:, 1:] - nearby[:, :1]) / SPACING).swapaxes(0, 1)
+def _slopes(nearby: Array) -> Array:
+    """From (entry, nearby point, replication) to (entry, coordinate, replication)."""
+    return (nearby[:, 1:] - nearby[:, :1]) / SPACING
 
 
 def _weighted(weights: Array, terms: Array) -> Array:
-    if not np.isfinite(np.add.reduce(terms, axis=None)):  # a row of no weight may hold an infinite term
-        terms = np.where(np.count_nonzero(weights, axis=0)[:, None], terms, 0)
+    sums = _products(weights, terms)
+    if np.count_nonzero(np.isnan(sums)):  # a row of no weight may hold an infinite term
+        return _products(weights, np.where(np.count_nonzero(weights, axis=0)[:, None], terms, 0))
+    return sums
+
+
+def _products(weights: Array, terms: Array) -> Array:
     if weights.shape[-1] > 1:
         return np.asarray(np.einsum("jir,isr->jsr", weights, terms))
-    return (weights[..., 0] @ terms.reshape(len(terms), -1)).reshape(len(weights), *terms.shape[1:])
+    products: Array = weights[..., 0].dot(terms.reshape(len(terms), -1))
+    return products.reshape(len(weights), *terms.shape[1:])
