@@ -1,5 +1,6 @@
 """Runs the API under uvicorn."""
 
+import gc
 import ipaddress
 import logging
 
@@ -18,6 +19,7 @@ def run_api(settings: Settings) -> None:
     """Serves until SIGTERM or Ctrl-C, and then finishes the requests in flight."""
     warn_if_exposed(settings)
     app = create_app(settings)
+    gc.freeze()  # so that a search for cycles, which holds up every request, passes over all that is loaded
     app.state.job_client.inspect_in_background()
     uvicorn.run(
         app,

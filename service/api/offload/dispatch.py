@@ -15,14 +15,16 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from estimators.errors import LimitExceeded
+from estimators.fitting.allocator import release_freed_memory
 from estimators.limits import Limits
 from service.api.misplaced import refuse_body_fields_in_query
 from service.api.offload.budget import OverBudget
 from service.api.offload.inline import InlineRunner
 from service.api.offload.parsing import parse
 from service.api.offload.pool import Pool
+from service.api.offload.pool_process import IDLE_SECONDS
 from service.api.offload.turns import overloaded
-from service.operations.settings import Settings
+from service.operations.settings import MEGABYTE, Settings
 
 M = TypeVar("M", bound=BaseModel)
 T = TypeVar("T")
@@ -72,6 +74,12 @@ class Offloader:
         self.job_pool = Pool(JOB_PROCESSES, settings.max_waiting_requests, self.max_seconds)
         """Checks submissions and renders results, so that neither waits behind fits."""
         self.free_bytes = HELD_BODIES * settings.max_body_bytes
+        self._release: asyncio.TimerHandle | None = None
+
+    def release_memory_when_idle(self) -> None:
+        if self._release:
+            self._release.cancel()
+        self._release = asyncio.get_running_loop().call_later(IDLE_SECONDS, release_freed_memory)
 
 
 class _Body:
@@ -89,6 +97,8 @@ class _Body:
     def __exit__(self, *_: object) -> None:
         self._offloader.free_bytes += self.size
         self.chunks.clear()
+        if self.size >= MEGABYTE:
+            self._offloader.release_memory_when_idle()
 
     async def read(self, request: Request) -> None:
         seconds = self._offloader.max_seconds

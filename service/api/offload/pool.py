@@ -130,6 +130,7 @@ class _Process:
     async def start(cls, preload: Sequence[str]) -> "_Process":
         # -P and PYTHONPATH: it imports from where this process does, and not from the current folder.
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment["MALLOC_ARENA_MAX"] = "1"  # or glibc keeps the last body, in the heap of the thread that read it
         command = (sys.executable, "-P", "-m", pool_process.__name__, *preload)
         pipe = asyncio.subprocess.PIPE
         return cls(await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, env=environment))

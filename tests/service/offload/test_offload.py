@@ -3,6 +3,7 @@ import http.client
 import os
 import platform
 import socket
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -58,6 +59,14 @@ def test_a_process_returns_to_about_its_idle_size(client):
     idle = process.memory_info().rss
     assert client.post("/v1/probe/litter").json() == process.pid
     assert wait_for(lambda: process.memory_info().rss < idle + 20 * MEGABYTE)
+
+
+def test_the_api_releases_the_memory_of_a_large_body(client, monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr("service.api.offload.dispatch.release_freed_memory", released.set)
+    monkeypatch.setattr("service.api.offload.dispatch.IDLE_SECONDS", 0)
+    client.post("/v1/probe/measure", content=bytes(MEGABYTE))
+    assert released.wait(PATIENCE_SECONDS)
 
 
 def test_a_killed_process_fails_its_own_request_and_no_other(client, hold, tmp_path):
