@@ -11,6 +11,7 @@ from estimators.jobs.study import STUDY, StudyRequest, StudyResult, checked
 from tests.estimators.lifedata.test_schemes import SCHEMES
 from tests.support.estimating import run_study
 from tests.support.independent import TRUTH, frozen, known_shape
+from tests.support.marks import first_quick
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples" / "studies").glob("*.json"))
 CLOCKS = ("time", "times", "t1", "t2", "t3")
@@ -89,7 +90,7 @@ def test_a_case_that_never_has_an_estimate_gives_nulls():
     assert (scale.bounded, scale.parameters["scale"].coverage, scale.warnings) == (50, 1, [])
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", first_quick(FAMILIES, 4))
 def test_every_scheme_can_be_simulated(name):
     law = frozen(name, TRUTH[name])
 

@@ -102,6 +102,7 @@ def test_other_methods_are_shown_only_when_asked_for(home):
     expect(report(home)).to_contain_text("7 units: 7 failed")
 
 
+@pytest.mark.slow
 def test_a_comparison_leads_to_the_fit_of_a_model(home):
     ask(home, "comparison")
     unfold(home, "Bounds and more")

@@ -22,6 +22,7 @@ def test_the_cost_of_running_to_failure(home):
     expect(report(home)).to_contain_text("Run to failure")
 
 
+@pytest.mark.slow
 def test_a_system_of_known_and_tested_parts(home):
     ask(home, "system")
     fans = 1 - math.expm1(-1 / 9) ** 2
@@ -68,6 +69,7 @@ def test_a_sheet_of_readings_gives_a_life(home):
 # The design of a test.
 
 
+@pytest.mark.slow
 def test_a_test_is_designed_with_a_stress_and_without(home):
     home.get_by_role("link", name="Plan a test").click()
     ask(home, "design")
@@ -120,6 +122,7 @@ def test_spares_at_a_use_condition(home):
 # A prior.
 
 
+@pytest.mark.slow
 def test_a_range_for_the_shape_gives_credible_bounds(home):
     """Two failures at one time have no MLE. With the shape near 1, the median scale is the total time over 1.678."""
     paste(home, sheet(["Hours", "Status"], [839, "F"], [839, "F"]))
@@ -147,6 +150,7 @@ def test_a_log_is_read_once_its_codes_are_explained(home):
 # A step-stress test.
 
 
+@pytest.mark.slow
 def test_steps_on_test_and_a_duty_cycle_are_typed_in(home):
     """The mean life is 1,000 / 2 at 10 V and 250 / 2 at 20 V, so it is 2,000 at 5 V, and 800 half the day at each."""
     control(home, "Distribution").select_option("exponential")

@@ -47,6 +47,7 @@ def test_a_label_loses_its_control_characters_and_its_excess():
     assert {"a b", "W" * 43 + "…"} <= set(shown)
 
 
+@pytest.mark.slow
 def test_a_thousand_cases_stay_small_and_say_what_is_left_out():
     rng = np.random.default_rng(1)
     picture = svg(study_of(*(case("x", rng.lognormal(), [(0.2, 0.1), (0.8, 0.1)]) for _ in range(1000))))
