@@ -22,7 +22,7 @@ from estimators.analyses.replies import Caution
 from estimators.errors import InvalidRequest, LifetestError, NoEstimate
 from estimators.fitting.mle import maximise
 from estimators.fitting.model import Model
-from estimators.lifedata.condensing import condensed
+from estimators.lifedata.condensing import LARGE, condensed
 from estimators.lifedata.data import ArrayData
 from estimators.lifedata.observations import Observations
 from estimators.lifedata.sample import Sample
@@ -84,9 +84,15 @@ class Basis(ABC):
     def cost(self, mixture: str | None, units: float, groups: float, horizons: int) -> float:
         """As `forecast_cost`. A search's work grows with the square of the number of parameters."""
         method = prediction_method(self.life)
-        rows = 0 if method in ("none", "weibayes") else _searched_rows(self.models[0], self.sample)
+        rows = 0 if method in ("none", "weibayes") else self._searched_rows
         work = sum(forecast_cost(model, mixture, method, rows, units, groups, horizons) for model in self.models)
         return work * max(1, self._searched_parameters / 2) ** 2
+
+    @property
+    def _searched_rows(self) -> int:
+        if isinstance(self.life, FittedDistribution):  # it keeps its condensed sample for the search
+            return self.life.working("corrected_likelihood").sample.rows
+        return _searched_rows(self.models[0], self.sample)
 
     @property
     def _searched_parameters(self) -> int:
@@ -239,7 +245,8 @@ def _one_population(request: ForecastRequest, observations: Observations, limits
     if model.free and request.interval != "none":
         check_interval(request.interval, model)
     weight = row_weight(model, sample)
-    rows = weight * _searched_rows(model, sample)
+    is_worth_a_sort = model.outer_role or model.family.form.kinked or len(sample.entries) or sample.has_spans
+    rows = weight * (_searched_rows(model, sample) if is_worth_a_sort else min(sample.rows, 2 * LARGE))
     repeats = searches(model, sample.has_spans, len(sample.entries) > 0)
     work = repeats * (weight * sample.rows + fit_cost(model, rows))
     work += bounds_cost(model, rows, 0, request.interval, 0, repeats)
