@@ -22,6 +22,7 @@ from estimators.types import Array, Index
 
 LONGEST_LIFE_STEP = 2.0  # in a standardised life. Each is cut alone, so that one stray sample does not hold up the rest
 LAST_GAIN = 1e-4  # half of it is added to the value, which leaves an error of about its square
+LAST_GAIN_EACH = 2e-5  # for each of many samples, whose errors add up no faster than their statistic does
 SPACING = 1e-4  # of the differences in a free shape
 
 
@@ -52,6 +53,7 @@ def fit_common_shape(model: Model, batches: Sequence[Samples], problems: int) ->
     best_value = np.full(problems, -np.inf)
     step = np.zeros(best.shape)
     maximum = np.full(problems, np.nan)
+    last_gain = np.maximum(LAST_GAIN, LAST_GAIN_EACH * np.bincount(problem, minlength=problems))
     for _ in range(MAX_STEPS):
         at = best + step
         value, newton, gain = surface.newton_step(at)
@@ -59,7 +61,7 @@ def fit_common_shape(model: Model, batches: Sequence[Samples], problems: int) ->
         best = np.where(improved[problem], at, best)
         best_value = np.where(improved, value, best_value)
         step = np.where(improved[problem], newton, step / CUT_BACK)
-        maximum = np.where(improved & (gain < LAST_GAIN), value + gain / 2, maximum)
+        maximum = np.where(improved & (gain < last_gain), value + gain / 2, maximum)
         is_stuck = surface.total(np.abs(step).sum(axis=0)) < np.finfo(float).eps
         if (np.isfinite(maximum) | is_stuck).all():
             break

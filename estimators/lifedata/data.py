@@ -112,10 +112,6 @@ class Data(WithSuspensions):
         columns = self.columns()
         return Observations(columns[0], columns[1], columns[2], columns[3], self.unrecorded, self.pointer)
 
-    @property
-    def has_arrays(self) -> bool:
-        return RowArrays in map(type, vars(self).values())
-
     def columns(self) -> Array:
         """Lower end, upper end, count and entry, for the rows of each of `ROW_LISTS` in turn."""
         right = _columns(self.right_censored)
@@ -153,10 +149,6 @@ class ArrayData(Data):
 
     def observations(self, limits: Limits = DEFAULT_LIMITS) -> Observations:
         return self._observations
-
-    @property
-    def has_arrays(self) -> bool:
-        return True
 
     def columns(self) -> Array:
         return self._observations.columns()

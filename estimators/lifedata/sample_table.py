@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from itertools import chain
-from operator import attrgetter
+from functools import cached_property, partial, reduce
+from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,11 +60,11 @@ class SampleTable(Sequence[TableSample]):
         if isinstance(samples, SampleTable):
             return samples
         data: list[Data] = [sample.data for sample in samples]
-        has_arrays = any(each.has_arrays for each in data)
+        columns, sizes = _columns_of(data)
         may_step = hasattr(samples[0], "steps")
         return cls(
-            columns=np.hstack([each.columns() for each in data]) if has_arrays else _columns_of_lists(data),
-            sizes=np.array(list(map(len, data))),
+            columns=columns,
+            sizes=sizes,
             pointer=lambda number, row: data[number].pointer(row),
             labels=[sample.label for sample in samples] if hasattr(samples[0], "label") else (),
             conditions=[sample.at for sample in samples] if hasattr(samples[0], "at") else (),
@@ -181,9 +180,14 @@ def or_table(most: float = np.inf) -> WrapValidator:
     return WrapValidator(validated)
 
 
-def _columns_of_lists(samples: Sequence[Data]) -> Array:
-    """The lists of all samples are joined first, since an array for each of thousands would cost far more."""
-    lists = {name: list(map(attrgetter(name), samples)) for name in ROW_LISTS}
-    merged = Data().model_copy(update={name: list(chain.from_iterable(each)) for name, each in lists.items()})
-    owner = np.concatenate([np.repeat(np.arange(len(samples)), list(map(len, each))) for each in lists.values()])
-    return merged.columns().take(np.argsort(owner, kind="stable"), axis=1)
+def _columns_of(samples: Sequence[Data]) -> tuple[Array, Index]:
+    """With how many rows each sample has. Lists are joined first, since an array for each of thousands would cost far
+    more."""
+    fields = list(map(vars, samples))
+    lists: dict[str, list[Any]] = {name: [each.get(name) for each in fields] for name in ROW_LISTS}
+    if any(set(map(type, each)) != {list} for each in lists.values()):  # some are arrays
+        return np.hstack([each.columns() for each in samples]), np.array(list(map(len, samples)))
+    sizes = np.array([list(map(len, each)) for each in lists.values()])
+    merged = Data().model_copy(update={name: reduce(iadd, each, []) for name, each in lists.items()})
+    owner = np.tile(np.arange(len(samples)), len(lists)).repeat(sizes.ravel())
+    return merged.columns().take(np.argsort(owner, kind="stable"), axis=1), sizes.sum(axis=0)

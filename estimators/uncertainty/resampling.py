@@ -39,7 +39,8 @@ class Censoring(Protocol):
 class BatchCensoring(Protocol):
     """`life` has a point for each sample, or one for all."""
 
-    def take(self, which: Index) -> "BatchCensoring": ...
+    def take(self, which: Index) -> "BatchCensoring":
+        """These samples, whose numbers ascend."""
 
     def expected_rows(self, life: Life) -> Array: ...
 
@@ -155,6 +156,10 @@ class _Timeline:
         """Where each of the sample's own rows has gone."""
         return np.argsort(self._order, axis=0)
 
+    @cached_property
+    def suspension_times(self) -> "_SuspensionTimes":
+        return _SuspensionTimes(self)
+
 
 class _SuspensionTimes:
     """The Kaplan–Meier estimate of when each sample's units are suspended, with the failures as its censored units."""
@@ -212,7 +217,7 @@ class RandomSuspensions:
     def _suspensions(self) -> tuple[_SuspensionTimes, Array]:
         """With the cumulative hazard of suspension that each unit has reached, for the units that draw one."""
         timeline = _Timeline(self.sample)
-        suspension_times = _SuspensionTimes(timeline)
+        suspension_times = timeline.suspension_times
         has_entries = self.sample.entries.total()[0] > 0
         places = timeline.places[:, 0]
         rows = places[-len(self.sample.entries) :] if has_entries else places[: timeline.failure_rows]
@@ -316,7 +321,7 @@ class _AtTimes:
     sample: Sample
 
     def take(self, which: Index) -> "_AtTimes":
-        return _AtTimes(self.sample.take(which))
+        return self if len(which) == self.sample.replications else _AtTimes(self.sample.take(which))
 
     def expected_rows(self, life: Life) -> Array:
         right = self.sample.right
@@ -335,11 +340,12 @@ class _AtTimes:
         resample = present[0]
         units = units[present]
         ends = self._ends(owner, rng)[present]
-        chance = np.where(ends < np.inf, Life(life.family, life.point.take(owner[resample])).failed_by(ends), 1)
+        point = life.point.take(owner).take(resample)
+        chance = np.where(ends < np.inf, Life(life.family, point).failed_by(ends), 1)
         failed = rng.binomial(units.astype(int), chance)
         row = np.repeat(np.arange(len(failed)), failed)
         hazards = -np.log1p(-chance[row] * rng.random(len(row)))
-        lives = life.family.time_at(life.point.take(owner[resample[row]]), hazards)
+        lives = life.family.time_at(point.take(row), hazards)
         working = np.flatnonzero(units > failed)
         return Sample(
             padded(lives, np.ones(len(row)), None, np.bincount(resample[row], minlength=len(owner))),
@@ -351,7 +357,7 @@ class _AtTimes:
     def _ends(self, owner: Index, rng: np.random.Generator) -> Array:
         """When each row's units would be suspended, as (resample, row). Infinite where they never would."""
         timeline = self._timeline
-        suspension_times = _SuspensionTimes(timeline)
+        suspension_times = timeline.suspension_times
         failed = (timeline.is_failure & (timeline.units > 0)).T[owner]
         ends = timeline.time.T[owner]
         ends[failed] = suspension_times.draw(suspension_times.cumulative_hazard[owner][failed], rng)

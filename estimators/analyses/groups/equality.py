@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 
 from estimators.analyses.groups.nested_fits import (
+    CensoredBatch,
     FittedBatch,
     Simulation,
     common_fit,
@@ -67,15 +68,15 @@ class _Tester:
         self._rng = np.random.default_rng(request.seed)
         self._uncalibrated: list[str] = []
         """Why a test was not simulated, as marked text."""
-        self._batches: list[Batch] = []
+        self._batches: list[CensoredBatch] = []
         self._fitted: list[FittedBatch] = []
         for batch, fit in zip(batches, mles, strict=False):
             kept = np.flatnonzero(fit.found | is_unfailed(fit))
             if len(kept):
-                self._batches.append(batch.take(kept))
-                self._fitted.append(FittedBatch(self._batches[-1].sample, fit.take(kept)))
+                self._batches.append(CensoredBatch(batch.take(kept), model.fixed_origin))
+                self._fitted.append(FittedBatch(self._batches[-1].batch.sample, fit.take(kept)))
         estimated = sum(int(fit.found.sum()) for _, fit in self._fitted)
-        self._compared = sum(len(batch.numbers) for batch in self._batches) if estimated else 0
+        self._compared = sum(len(fit.fault) for _, fit in self._fitted) if estimated else 0
         has_life = model.life_role in model.free
         life = has_life * max(self._compared - 1, 0)
         shape = (len(model.free) - has_life) * max(estimated - 1, 0)
@@ -106,25 +107,25 @@ class _Tester:
         statistics = _statistics([separate], common.log_likelihood)
         return tests | self._calibrated(["same_shape"], statistics, self._estimated_batches(), common.points)
 
-    def _estimated_batches(self) -> list[Batch]:
+    def _estimated_batches(self) -> list[CensoredBatch]:
         pairs = zip(self._batches, self._fitted, strict=True)
         return [batch.take(np.flatnonzero(fit.found)) for batch, (_, fit) in pairs if fit.found.any()]
 
     def _calibrated(
-        self, names: list[str], statistics: Array, batches: list[Batch], truths: list[Point]
+        self, names: list[str], statistics: Array, batches: list[CensoredBatch], truths: list[Point]
     ) -> dict[str, LikelihoodRatioTest | None]:
         """Tests that share their simpler model, and so one simulation."""
         tests: dict[str, LikelihoodRatioTest | None] = dict.fromkeys(names)
         if np.isnan(statistics).all():
             return tests
         simulated = self._simulated(names, batches, truths).reshape(len(names), -1)
-        not_pivotal = _share_not_pivotal(self._model, batches)
+        not_pivotal = _share_not_pivotal(self._model, [each.batch for each in batches])
         for name, statistic, resampled in zip(names, statistics[:, 0].tolist(), simulated, strict=True):
             if not np.isnan(statistic):
                 tests[name] = LikelihoodRatioTest.of(statistic, self._degrees[name], resampled, not_pivotal)
         return tests
 
-    def _simulated(self, names: list[str], batches: list[Batch], truths: list[Point]) -> Array:
+    def _simulated(self, names: list[str], batches: list[CensoredBatch], truths: list[Point]) -> Array:
         """The statistics, as (test, resample), or an empty array."""
         if self._request.test_resamples == 0:
             self._uncalibrated.append(f"{option('test_resamples')} is 0.")
@@ -164,7 +165,8 @@ class _Tester:
         samples = self._request.samples
         given = [test for test in tests.values() if test]
         if given and self._compared < len(samples):
-            left_out = np.setdiff1d(np.arange(len(samples)), np.concatenate([batch.numbers for batch in self._batches]))
+            compared = np.concatenate([each.batch.numbers for each in self._batches])
+            left_out = np.setdiff1d(np.arange(len(samples)), compared)
             labels = listed([f'"{samples[number].label}"' for number in left_out.tolist()])
             yield Caution(
                 code="left_out_of_tests", message=f"The tests leave out {labels}, for which there is no estimate."

@@ -8,6 +8,7 @@ estimate, but it does show a long life. Where its life is free, that life runs t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +99,21 @@ def _only(sample: Sample, kept: Mask) -> Sample:
     return Sample(failures, right, left, lower, upper, entries)
 
 
+@dataclass(frozen=True)
+class CensoredBatch:
+    """A batch with how it was censored, which the simulations of all its tests share."""
+
+    batch: Batch
+    origin: float | None
+
+    @cached_property
+    def censorings(self) -> list[tuple[Index, BatchCensoring]]:
+        return list(censorings_of(self.batch, self.origin))
+
+    def take(self, which: Index) -> "CensoredBatch":
+        return self if len(which) == len(self.batch.numbers) else CensoredBatch(self.batch.take(which), self.origin)
+
+
 class _Source(NamedTuple):
     censoring: BatchCensoring
     truth: Point
@@ -117,13 +133,16 @@ class Simulation:
     """Of one repeat, with its fits."""
 
     @classmethod
-    def of(cls, model: Model, batches: Sequence[Batch], truths: Sequence[Point], keeps_unfailed: bool) -> "Simulation":
+    def of(
+        cls, model: Model, batches: Sequence[CensoredBatch], truths: Sequence[Point], keeps_unfailed: bool
+    ) -> "Simulation":
         """Raises `InvalidRequest` where the data do not show how they were censored."""
         sources = []
         cost = 0.0
-        for batch, truth in zip(batches, truths, strict=True):
-            searches_each = searches(model, batch.sample.has_spans, len(batch.sample.entries) > 0)
-            for which, censoring in censorings_of(batch, model.fixed_origin):
+        for censored, truth in zip(batches, truths, strict=True):
+            sample = censored.batch.sample
+            searches_each = searches(model, sample.has_spans, len(sample.entries) > 0)
+            for which, censoring in censored.censorings:
                 point = truth.take(which)
                 rows = np.broadcast_to(censoring.expected_rows(Life(model.family, point)), len(which))
                 sources += [_Source(censoring.take(some), point.take(some), rows[some]) for some in alike(rows)]

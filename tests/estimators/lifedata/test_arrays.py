@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from estimators.errors import InvalidRequest
-from estimators.lifedata.data import Data, with_arrays
+from estimators.lifedata.data import Data, RowArrays, with_arrays
 
 
 def data(**fields):
@@ -19,7 +19,7 @@ def test_arrays_and_lists_mix():
         left_censored=np.array([0.5], dtype=np.float32),
         intervals=np.array([[1, 2]]),
     )
-    assert mixed.has_arrays
+    assert RowArrays in map(type, vars(mixed).values())
     assert mixed.columns().T.tolist() == [
         [3, 3, 1, 0],
         [1, 1, 1, 0],
