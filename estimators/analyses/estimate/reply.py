@@ -50,7 +50,8 @@ def method_estimates(
 
     estimates = fitted.estimates(quantities)
     rows = rows_of(estimates, size)
-    fields = [_BLANK | {"log_likelihood": value, "warnings": []} for value in numbers(fitted.log_likelihood, size)]
+    log_likelihoods = numbers(fitted.log_likelihood, size)
+    fields: list[Json] = [_BLANK | {"log_likelihood": value, "warnings": []} for value in log_likelihoods]
     if judges_fit:
         for at, warning in poor_fit_warnings(fitted).items():
             fields[at]["warnings"].append(warning)

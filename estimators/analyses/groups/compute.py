@@ -90,9 +90,8 @@ class Groups:
         return outcome
 
     @np.errstate(all="ignore")
-    def estimates(self, request: GroupsRequest) -> list[Json]:
-        """The fields of a `SampleEstimates` for every sample. The request may differ from the one that was fitted in
-        its quantities and its bounds."""
+    def estimates(self, request: GroupsRequest) -> SampleResults:
+        """Of every sample. The request may differ from the one that was fitted in its quantities and its bounds."""
         batches = [batch for batch, _ in self.fitted_batches]
         estimators = [Estimator(request, self.model, batch.schemes[0]) for batch in batches]
         if request is not self.request:
@@ -106,7 +105,7 @@ class Groups:
                 results[number] = _result(table, number, outcome, summary)
         for number, bounds in self._bounds_without_failures(request):
             results[number]["weibayes"] = bounds
-        return [results[number] for number in range(len(table))]
+        return SampleResults([results[number] for number in range(len(table))])
 
     def _bounds_without_failures(self, request: GroupsRequest) -> Iterator[tuple[int, Json]]:
         """Such a sample has no shape of its own, so it takes the others'."""
@@ -177,9 +176,8 @@ def write_reply(request: GroupsRequest, groups: Groups, limits: Limits) -> Group
     tests, warnings = groups.tests
     estimates = groups.estimates(request)
     ratios, about_ratios = groups.life_ratios
-    warnings = [*_not_fitted(estimates), *warnings, *about_ratios]
-    samples = SampleResults(estimates)
-    reply = GroupsReply(distribution=request.distribution, samples=samples, tests=tests, warnings=warnings)
+    warnings = [*_not_fitted(estimates.fields), *warnings, *about_ratios]
+    reply = GroupsReply(distribution=request.distribution, samples=estimates, tests=tests, warnings=warnings)
     if ratios:
         reply.life_ratios = ratios
     return reply

@@ -59,7 +59,7 @@ class _StackedGrid(Grid):
 
     def whole_cell(self, row: int, column: int) -> bytes:
         if column == self._label_column:
-            return self._labels[self._block[row]]
+            return self._labels[int(self._block[row])]
         block = self._blocks[int(self._block[row])]
         source_row = self._source_row[row]
         source_column = block.columns[column].index

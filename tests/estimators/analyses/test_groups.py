@@ -1,5 +1,6 @@
 """Each sample of a batch gets the answer that it would get alone."""
 
+import json
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from estimators.analyses.estimate.compute import ANALYSIS as ESTIMATE
 from estimators.analyses.estimate.schema import EstimateRequest
 from estimators.analyses.groups.compute import ANALYSIS
-from estimators.analyses.groups.schema import GroupsRequest
+from estimators.analyses.groups.schema import GroupsReply, GroupsRequest
 from estimators.errors import InvalidRequest, LifetestError, LimitExceeded
 from estimators.limits import DEFAULT_LIMITS, Limits
 
@@ -186,3 +187,21 @@ def test_each_sample_has_a_fitted_model_or_its_error():
     with pytest.raises(InvalidRequest) as refusal:
         groups.fitted(1)
     assert refusal.value.pointer == "/samples/1/data/failures/0"
+
+
+@pytest.mark.parametrize(
+    "options", [{"interval": "none", "methods": ["mle", "rrx"]}, {"age": 1, "reliability_at": [2], "hazard_at": [2]}]
+)
+def test_json_that_is_written_from_the_samples_fields_is_that_of_the_validated_reply(options):
+    asked = {"distribution": "weibull", "known": {"location": 0}, "quantiles": [0.1], "test_resamples": 0}
+    samples = [
+        {"label": "whole", "data": {"failures": [3, 5, 9, 14]}},
+        {"label": "tied", "data": {"failures": [{"time": 4, "count": 9}, 6, 8], "right_censored": [9]}},
+        {"label": "unfailed", "data": {"right_censored": [7, 8]}},
+        {"label": "refused", "data": {"failures": [-1]}},
+    ]
+    reply = ANALYSIS.answer(GroupsRequest(**asked | options, samples=samples))
+    written = reply.model_dump_json(exclude_unset=True)
+    validated = GroupsReply.model_validate_json(written).model_dump_json(exclude_unset=True)
+    assert json.dumps(json.loads(written), sort_keys=True) == json.dumps(json.loads(validated), sort_keys=True)
+    assert json.loads(written)["samples"] == [each.model_dump(exclude_unset=True) for each in reply.samples]
