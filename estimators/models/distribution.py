@@ -14,6 +14,7 @@ from estimators.families.lifetime import Life
 from estimators.fitting.fit import Fit
 from estimators.fitting.likelihood import log_likelihood
 from estimators.fitting.model import Model
+from estimators.lifedata.batching import FEW_ROWS
 from estimators.lifedata.condensing import condensed, is_large
 from estimators.lifedata.sample import Sample
 from estimators.lifedata.termination import Termination, censored_at_failures
@@ -32,6 +33,7 @@ from estimators.uncertainty.options import IntervalName
 from estimators.uncertainty.quantities import QuantityGroup, QuantityStack
 
 PROBES = 41
+SEARCHED_CELLS = 1 << 18  # rows × searches
 NEGLIGIBLE = 1e-4  # a method with a smaller share in a bound is not worth its time
 
 
@@ -159,6 +161,13 @@ class FittedDistribution(Fitted[Point]):
         """None where it would be this model, which would then refer to itself, and outlast its use."""
         sample = condensed(self.sample)
         return None if sample is self.sample else replace(self, sample=sample)
+
+    def searches_at_once(self, method: IntervalName) -> int:
+        """A plain search holds little more than its rows. On a few of those, most of a step's time is fixed."""
+        usual = super().searches_at_once(method)
+        if method not in ("likelihood", "corrected_likelihood") or self.model.outer_role:
+            return usual
+        return max(usual, SEARCHED_CELLS // max(self.sample.rows, FEW_ROWS))
 
     def for_function(self, function: Callable[[Point], Array], is_on_log: bool) -> "FittedDistribution":
         """Conditional bounds need a quantity that moves one way with the life, and whose link is tame in the tails."""

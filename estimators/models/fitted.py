@@ -219,7 +219,6 @@ class Fitted(ABC, Generic[P]):
         uncorrected = np.zeros(links.shape, dtype=bool)
         methods = np.empty(size, dtype=object)
         factors = np.ones(size)
-        at_once = max(1, SEARCHES_AT_ONCE // len(quantities))
         for method, takes_it in self.methods(bounding.interval).items():
             if not np.count_nonzero(takes_it):
                 continue
@@ -228,6 +227,7 @@ class Fitted(ABC, Generic[P]):
             if bounding.interval == "auto" and method == "likelihood":
                 factors[chosen] = take(self.bartlett_factor(), chosen)
             working = self.working(method)
+            at_once = max(1, working.searches_at_once(method) // len(quantities))
             for start in range(0, len(chosen), at_once):
                 which = chosen[start : start + at_once]
                 batch = working if len(which) == size else working.take(which)
@@ -287,6 +287,9 @@ class Fitted(ABC, Generic[P]):
     def working(self, method: IntervalName) -> Self:
         """The same fit, with a large sample condensed as far as the method allows."""
         return self
+
+    def searches_at_once(self, method: IntervalName) -> int:
+        return SEARCHES_AT_ONCE
 
     def for_function(self, function: Callable[[P], Array], is_on_log: bool) -> Self:
         """The same fit, with a method of bounds that suits a user's own function."""
