@@ -20,7 +20,7 @@ from service.analyses.registry import Entry
 from service.commands.streams import path_ending, read_input, save, show
 from service.commands.strict import add_strict, exit_status
 from service.errors.problems import Problem
-from service.errors.spelling import flag
+from service.errors.spelling import flag, without_indices
 from service.errors.validation import validated
 from service.files.options import FileOptions
 from service.files.reader import ClaimsAndSales, naming_rows
@@ -62,7 +62,7 @@ def run_analysis(entry: Entry, argv: Sequence[str], limits: Limits) -> int:
         if arguments.format == "json":
             show(document.model_dump_json(exclude_defaults=True, indent=2))
         message = respelled(document.detail, document.mentions, flat.command_spelling)
-        print(f"lifetest: {printable(message)}", file=sys.stderr)
+        print(f"lifetest: {printable(without_indices(message))}", file=sys.stderr)
         return 1
     return exit_status(arguments, outcome.warnings())
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from estimators.mentions import Mention
 
 _PYTHON_LITERAL = re.compile(r'-?\d+(\.\d+)?(e[-+]?\d+)?|".*"|\[.*\]|\{.*\}')
+_INDEXED_FLAG = re.compile(r"(?P<flag>--[a-z-]+)\[(?P<index>\d+)\](?:\.(?P<field>\w+(?:\.\w+|\[\d+\])*))?")
 _PYTHON_TRUTHS = {"true": "True", "false": "False"}
 
 
@@ -56,6 +57,16 @@ class PythonSpelling(Spelling):
 
 def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def without_indices(message: str) -> str:
+    """A command line has no `--quantiles[0]`, so that becomes "entry 1 of --quantiles"."""
+
+    def worded(found: re.Match[str]) -> str:
+        entry = f"entry {int(found['index']) + 1} of {found['flag']}"
+        return f"{found['field']} in {entry}" if found["field"] else entry
+
+    return _INDEXED_FLAG.sub(worded, message)
 
 
 def _python_value(text: str) -> str:

@@ -31,6 +31,12 @@ def fit(tmp_path, capsys, monkeypatch):
     return run
 
 
+def test_a_fault_in_a_list_is_told_without_an_index(fit):
+    status, _, error = fit(COMPLETE, "--quantiles", "0.1,10")
+    assert status == 1
+    assert "entry 2 of --quantiles must be below 1" in error
+
+
 def test_the_table_gives_b10_with_its_exact_bounds(fit):
     status, table, _ = fit(COMPLETE)
     b10 = next(line.split()[1:] for line in table.splitlines() if line.startswith("  B10"))
