@@ -75,6 +75,8 @@ class Description:
     """Such as "Weibull analysis". It is the heading, where the request has no title."""
     data: str = ""
     """The data in a sentence. By default, the counts of the reply's `sample`."""
+    measured: str = "Times"
+    """What the request's unit is the unit of."""
     finding: str = ""
     """The conclusion, in a sentence or two that can be quoted. `phrases.py` words its numbers."""
     evidence: str = ""

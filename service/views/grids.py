@@ -83,7 +83,7 @@ class Listing(NamedTuple):
     def of(cls, view: View[Any, Any], request: Any, reply: Any, most_rows: int | None) -> "Listing":
         description = view.describe(request, reply)
         tables = view.listing(request, reply) if view.listing else description.tables
-        unit = f"Times are in {users_text(request.unit)}." if request.unit else ""
+        unit = f"{description.measured} are in {users_text(request.unit)}." if request.unit else ""
         subject = " ".join(filter(None, [f"{description.subject}.", data_sentence(description, reply), unit]))
         finding = f"{description.finding} {description.evidence}".strip()
         paragraphs = [source_sentence(reply), subject, finding, description.assumptions]
@@ -141,7 +141,8 @@ def _quantity_columns(rows: Sequence[Row], confidence: Confidence | None, unit: 
             getattr(each, side) or (_DASH if _is_asked(row.estimate, confidence) else "")
             for row, each in zip(rows, shown, strict=True)
         ]
-        columns.append(Column(heading, False, bounds))
+        if any(bounds):
+            columns.append(Column(heading, False, bounds))
     return columns
 
 

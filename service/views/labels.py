@@ -1,5 +1,6 @@
 """Names and numbers as tables and plots show them."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 
@@ -85,7 +86,13 @@ def with_unit(label: str, unit: str | None) -> str:
 
 
 def per_unit(label: str, unit: str | None) -> str:
-    return f"{label} (1 / {users_text(unit, 40)})" if unit else f"{label} (per unit of time)"
+    return f"{label} ({per(unit)})"
+
+
+def per(unit: str | None) -> str:
+    """As in "per hour". A short word such as "ms" is a symbol, and has no plural."""
+    name = users_text(unit or "unit of time", 40)
+    return f"per {re.sub(r'(?<=ch)es$|(?<=[a-z]{2}[a-rt-z])s$', '', name)}"
 
 
 def reliability_axis(age: float | None) -> str:

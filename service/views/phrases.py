@@ -1,5 +1,6 @@
 """Results as they stand in a sentence, such as a report's finding."""
 
+import re
 from collections.abc import Mapping
 
 from estimators.analyses.replies import Estimated, Interval
@@ -108,6 +109,11 @@ def joined(names: list[str]) -> str:
 def capitalised(sentence: str) -> str:
     """One that may open with a user's label. A word such as "pH" is left as it is."""
     return sentence[:1].upper() + sentence[1:] if sentence.partition(" ")[0].islower() else sentence
+
+
+def called(noun: str, name: str) -> str:
+    """A user's label within a sentence, where one that is only a number would be read as a figure."""
+    return f"{noun} {name}" if re.fullmatch(r"[-+]?[\d.,]+", name) else name
 
 
 def lowered(label: str) -> str:

@@ -71,6 +71,7 @@ def report_html(
         title=title,
         subject=description.subject,
         unit=unit,
+        measured=description.measured,
         data=data_sentence(description, reply),
         byline=_byline(request),
         finding=description.finding,

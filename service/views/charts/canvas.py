@@ -29,6 +29,7 @@ HALF_PAGE = (4.55, 4.5)
 PANELS_ACROSS = 2
 MOST_PANELS = 4
 TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
+KEY_LETTERS = 12  # the room of a legend's two keys, which do not shrink with the picture
 
 
 class Canvas:
@@ -89,7 +90,8 @@ class Canvas:
             return
         half = (len(texts) + 1) // 2
         width = sum(max(map(len, column), default=0) for column in (texts[:half], texts[half:]))
-        columns = columns or (2 if width <= self._letters_across(LINE_LETTERS) else 1)
+        room = self._letters_across(LINE_LETTERS + KEY_LETTERS) - KEY_LETTERS
+        columns = columns or (2 if width <= room else 1)
         self._figure.legend(handles, texts, loc="outside lower left", ncols=columns)
 
     def resize(self, width: float | None = None, height: float | None = None) -> None:

@@ -13,6 +13,7 @@ from estimators.analyses.groups.schema import (
 from estimators.wording import b_life, listed
 from service.views.numbers import percent
 from service.views.phrases import (
+    called,
     capitalised,
     estimate_phrase,
     figures_of,
@@ -34,6 +35,7 @@ def differs(ratio: LifeRatio) -> bool:
 
 def finding(request: GroupsRequest, reply: GroupsReply, names: Sequence[str]) -> tuple[str, str]:
     """The finding, and the evidence that follows it."""
+    names = [called("group", name) for name in names]
     ratios = reply.life_ratios
     leading = [ratio for ratio in ratios.ratios if ratio.probability == ratios.probability] if ratios else []
     first = []

@@ -6,10 +6,12 @@ from estimators.types import FlatTable
 from estimators.wording import counted
 from service.views.content import Description, QuantityTable, View, bounds_sentence
 from service.views.lives import BOUND_COLUMNS, life_records, life_table, models_sentence
+from service.views.numbers import number_text
 from service.views.phrases import estimate_phrase
 from service.views.rows import LifeRows, Row, flat
 
 _COLUMNS = ["of", "distribution", "quantity", *BOUND_COLUMNS]
+SMALL_CHANCE = 0.001
 
 
 def _probability(reply: InterferenceReply) -> Row:
@@ -27,7 +29,9 @@ def describe(request: InterferenceRequest, reply: InterferenceReply) -> Descript
     return Description(
         subject="Stress against strength",
         data=f"Stress: {_source(reply.stress)}. Strength: {_source(reply.strength)}.",
+        measured="Values",
         finding=f"The chance that the stress exceeds the strength is {estimate_phrase(probability, reply.interval)}.",
+        evidence=_one_in(reply.failure_probability.value),
         assumptions="This assumes that each unit meets one stress, which is independent of its strength. "
         + models_sentence({"the stress": reply.stress, "the strength": reply.strength}),
         method="Each distribution with data was fitted by maximum likelihood, and the bounds on the chance come from "
@@ -40,6 +44,13 @@ def describe(request: InterferenceRequest, reply: InterferenceReply) -> Descript
         ],
         headlines=[probability, _mean("Mean stress", reply.stress), _mean("Mean strength", reply.strength)],
     )
+
+
+def _one_in(probability: float | None) -> str:
+    """A small percentage is easily taken for a fraction, a hundred times too great."""
+    if not probability or probability >= SMALL_CHANCE:
+        return ""
+    return f"That is about 1 unit in {number_text(1 / probability, 2)}."
 
 
 def _source(life: LifeEstimate) -> str:

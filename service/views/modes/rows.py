@@ -9,7 +9,7 @@ from service.views import labels
 from service.views.content import Cell, Description, Figure, QuantityTable, Table, View, bounds_sentence
 from service.views.lives import life_records, models_sentence, short_names
 from service.views.numbers import number_text
-from service.views.phrases import capitalised, estimate_phrase, joined, lowered, time_phrase, value_phrase
+from service.views.phrases import called, capitalised, estimate_phrase, joined, lowered, time_phrase, value_phrase
 from service.views.rows import CORRECTION, WARNINGS, LifeRows, Row, flat
 
 ROUGH_DIGITS = 3
@@ -64,6 +64,7 @@ def describe(request: ModesRequest, reply: ModesReply) -> Description:
 
 def _finding(request: ModesRequest, reply: ModesReply, names: Mapping[str, str]) -> str:
     system = LifeRows(reply.system)
+    names = {label: called("mode", name) for label, name in names.items()}
     limiting = reply.limiting
     if limiting is None:
         row = (system.b10 or system.b_lives or system.mean)[0]

@@ -77,7 +77,7 @@ def _finding(request: ReplacementRequest, reply: ReplacementReply) -> str:
     return (
         f"Replace at {'' if unit else 'age '}{estimate_phrase(age, interval, unit)}. That saves "
         f"{estimate_phrase(saving, interval)} over running to failure: the cost rate falls from "
-        f"{value_phrase(run_to_failure)} to {value_phrase(cost_rate)}."
+        f"{value_phrase(run_to_failure)} to {value_phrase(cost_rate)} {labels.per(unit)}."
     )
 
 

@@ -9,7 +9,7 @@ from service.views import labels
 from service.views.content import Cell, Description, PointEstimate, QuantityTable, Table, View, bounds_sentence
 from service.views.lives import BOUND_COLUMNS, life_records, life_table, models_sentence, short_names
 from service.views.numbers import number_text, percent_text, stated_text
-from service.views.phrases import estimate_phrase, lowered, time_phrase
+from service.views.phrases import called, estimate_phrase, lowered, time_phrase
 from service.views.rows import LifeRows, flat
 
 _COLUMNS = ["of", "structure", "part", "units", "distribution", "quantity", "probability", "time", *BOUND_COLUMNS]
@@ -58,6 +58,7 @@ def describe(request: SystemRequest, reply: SystemReply) -> Description:
 def _limiting(request: SystemRequest, reply: SystemReply, names: Mapping[str, str]) -> str:
     if reply.limiting is None:
         return ""
+    names = {label: called("part", name) for label, name in names.items()}
     first, second, *_ = sorted(reply.parts, key=lambda part: -(part.share or 0))
     share = f"{percent_text(first.share, 2)} of the failures by {_time(request, reply.limiting.time)}"
     if (first.share or 0) - (second.share or 0) < NEARLY_EQUAL:

@@ -16,6 +16,7 @@ from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import ANALYSES
 from service.commands.analysis import run_analysis
 from service.views.charts import figure, fonts
+from service.views.labels import per
 from tests.support.reports import Page
 
 ENTRIES = {entry.command: entry for entry in ANALYSES}
@@ -39,6 +40,27 @@ def records_of(outcome):
 def groups_of(factors, **options):
     samples = [{"label": label, "data": {"failures": [k * life for life in LIVES]}} for label, k in factors.items()]
     return outcome_of("groups", {"distribution": "weibull", "samples": samples, "test_resamples": 0} | options)
+
+
+def test_a_label_that_is_a_number_is_not_read_as_a_figure():
+    assert "At B50, group 2 lasts 10.0 times as long as group 1 (" in text_of(groups_of({"1": 1, "2": 10}))
+    modes = [{"label": "7", "failures": LIVES}, {"label": "12", "failures": [150, 170, 200]}]
+    assert "Mode 7 limits B10." in text_of(outcome_of("modes", {"distribution": "weibull", "modes": modes}))
+
+
+def test_a_small_chance_is_also_given_as_one_in_so_many():
+    """Five standard deviations leave 2.87e-7. What is known has no bounds, and so no columns for them."""
+    stress = {"distribution": "normal", "known": {"location": 300, "scale": 30}}
+    strength = {"distribution": "normal", "known": {"location": 550, "scale": 40}}
+    text = text_of(outcome_of("interference", {"stress": stress, "strength": strength, "unit": "MPa"}))
+    assert "That is about 1 unit in 3,500,000." in text
+    assert "Values are in MPa." in text
+    assert "Lower 95%" not in text
+
+
+@pytest.mark.parametrize(("unit", "rate"), [("hours", "per hour"), ("ms", "per ms"), ("inches", "per inch")])
+def test_a_rate_is_per_one_unit(unit, rate):
+    assert per(unit) == rate
 
 
 def test_groups_say_which_is_best_and_which_pairs_differ():
