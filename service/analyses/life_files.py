@@ -3,11 +3,10 @@
 Only the command and Python come here. Over HTTP, a life's `data` is JSON and never a path.
 """
 
-import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import PurePath
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel, create_model
 
@@ -24,20 +23,15 @@ from service.analyses.file_fields import FILE_FIELDS
 from service.analyses.formats import Outcome
 from service.analyses.text_options import is_list
 from service.errors.validation import validated
-from service.files.cells.headings import heading_words, is_timed
 from service.files.cells.words import unit_named
+from service.files.loads import Side, load_unit, read_side
 from service.files.options import FileOptions
-from service.files.reader import Frame, read_file, read_table
-from service.files.report import Cautions, ReadAs
-from service.files.table.column import Column
+from service.files.reader import Frame, read_file
+from service.files.report import ReadAs
 from service.files.unused import unit_label, unused_dividers
 
 Load = Callable[[Any], bytes | str | Frame | Outcome]
 """From what stands for a life's data to its content. A `str` is text that has been decoded."""
-
-_LOAD_WORDS = {"Stress": {"stress", "stresses", "load", "loads"}, "Strength": {"strength", "strengths"}}
-_LOAD_UNIT = re.compile(r"[(\[]\s*([mkMG]?(?:N|Pa|V|A|J|Nm|bar)|N/mm[2²]|[pk]si|lbf?|kgf?|°[CF])\s*[)\]]")
-_SAME_UNITS = {"N/mm2": "MPa", "N/mm²": "MPa", "lb": "lbf", "kg": "kgf"}
 
 
 class LifeFiles:
@@ -100,20 +94,14 @@ class LifeFiles:
             content = content.encode(errors="replace")
             of_file["encoding"] = None
         options = validated(FileOptions, of_file)
-        is_a_side = name.lower() in self._names  # of an interference, whose values may be loads
-        columns = read_table(content, options, self._limits, Cautions()).columns if is_a_side else []
-        options = _with_column_of_loads(options, columns, name)
-        reading = read_file(content, options, self._limits, has_scheme="scheme" in life)
+        if name.lower() in self._names:  # a side of an interference
+            reading = read_side(content, cast(Side, name.lower()), options, self._limits, "scheme" in life)
+            self._load_units |= {name: unit} if (unit := load_unit(reading.read_as)) else {}
+        else:
+            reading = read_file(content, options, self._limits, has_scheme="scheme" in life)
         self._read_as[name] = reading.read_as
         self._units |= {name: reading.unit} if reading.unit else {}
-        warnings = [*reading.warnings, *unused_dividers(reading, None)]
-        heading = reading.read_as.columns.get("time", "")
-        if is_a_side and (found := _LOAD_UNIT.search(heading)):
-            self._load_units[name] = _SAME_UNITS.get(found[1], found[1])
-        may_have_status = any(column.repeats for column in columns if column.name != heading)
-        if is_a_side and _is_load(heading) and not may_have_status:  # a measured value is meant as a failure
-            warnings = [warning for warning in warnings if warning.code != "all_failures"]
-        self._warnings += about(name, warnings)
+        self._warnings += about(name, [*reading.warnings, *unused_dividers(reading, None)])
         return life | FILE_FIELDS["data"].values(reading, life, self._limits)
 
     def _check_load_units(self) -> None:
@@ -132,25 +120,6 @@ class LifeFiles:
                 f"A life's {option('time_unit')} converts the times of its file."
             )
         return next(iter(self._units.values()), None)
-
-
-def _with_column_of_loads(options: FileOptions, columns: list[Column], name: str) -> FileOptions:
-    """Where a table has both a column of stresses and one of strengths, each side takes its own."""
-    headed = {
-        side: [column.name for column in columns if column.is_numeric and words & {*heading_words(column.heading)}]
-        for side, words in _LOAD_WORDS.items()
-    }
-    has_both = all(len(found) == 1 for found in headed.values()) and headed["Stress"] != headed["Strength"]
-    if options.time_column or not has_both:
-        return options
-    [own] = headed.pop(name)
-    [other] = headed.values()
-    return options.model_copy(update={"time_column": own, "ignore_column": [*options.ignore_column, *other]})
-
-
-def _is_load(heading: str) -> bool:
-    is_named = any(words.intersection(heading_words(heading)) for words in _LOAD_WORDS.values())
-    return (is_named or bool(_LOAD_UNIT.search(heading))) and not is_timed(heading)
 
 
 def _file_option(name: str, value: object) -> object:

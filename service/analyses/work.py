@@ -9,6 +9,7 @@ from service.analyses.formats import FORMATS, Outcome
 from service.analyses.registry import ANALYSES, Entry
 from service.analyses.upload import uploaded
 from service.files.dataset import dataset_of
+from service.files.loads import Side, read_side
 from service.files.options import FileOptions
 from service.files.reader import naming_rows, read_file
 from service.views.charts import ImageFormat, Plot
@@ -53,7 +54,16 @@ def plot_of_file(
 
 
 def dataset_json(
-    body: bytes, content_type: str, options: FileOptions, limits: Limits, list_samples: bool = True
+    body: bytes,
+    content_type: str,
+    options: FileOptions,
+    limits: Limits,
+    list_samples: bool = True,
+    side: Side | None = None,
 ) -> str:
-    reading = read_file(uploaded(body, content_type).content, options, limits)
+    content = uploaded(body, content_type).content
+    if side and isinstance(content, bytes):
+        reading = read_side(content, side, options, limits)
+    else:
+        reading = read_file(content, options, limits)
     return dataset_of(reading, limits, list_samples).model_dump_json(exclude_unset=True)

@@ -15,6 +15,7 @@ from estimators.lifedata.schemes import censored_sample
 from estimators.lifedata.schemes.progressive import ProgressiveType2
 from estimators.limits import Limits
 from estimators.types import Array, Index, Json, Mask
+from service.files.loads import Side, load_unit
 from service.files.options import FileOptions
 from service.files.reading import Modes, Reading
 from service.files.report import ReadAs
@@ -25,10 +26,12 @@ MOST_LEVELS = 100
 class DatasetOptions(FileOptions):
     list_samples: bool = True
     """With `false`, `stress_levels` takes the place of `samples`, which is long if each unit has its own stresses."""
+    side: Side | None = None
+    """Reads the file as this side of an interference. In a table of both, each side takes its own column."""
 
     @property
     def of_file(self) -> FileOptions:
-        return FileOptions.model_validate(self.model_dump(exclude={"list_samples"}, exclude_unset=True))
+        return FileOptions.model_validate(self.model_dump(exclude={"list_samples", "side"}, exclude_unset=True))
 
 
 class DatasetSample(Reply):
@@ -60,6 +63,8 @@ class Dataset(Reply):
     """With a mode column: the failures of each mode, as /v1/modes takes them."""
     right_censored: SkipValidation[Times] = []
     """With a mode column: the survivors, which all modes share."""
+    load_unit: str | None = None
+    """Present where the values are loads whose heading gives a unit, such as kN."""
     read_as: ReadAs
     warnings: list[Caution]
 
@@ -74,6 +79,7 @@ def dataset_of(reading: Reading, limits: Limits, list_samples: bool = True) -> D
         sample=SampleSummary.of(sample),
         read_as=reading.read_as,
         warnings=reading.warnings,
+        **({"load_unit": unit} if (unit := load_unit(reading.read_as)) else {}),
         **(of_samples(reading.samples) if reading.samples else {}),
         **(_modes(reading.modes) if reading.modes else {}),
     )

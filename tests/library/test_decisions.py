@@ -103,6 +103,15 @@ def test_one_table_gives_the_stress_and_the_strength(tmp_path):
         lifetest.interference(stress=life, strength=life)
 
 
+@pytest.mark.parametrize("headings", ["Load kN,Strength N", "load_kN,strength_lbf", "Load [mm],Strength (µm)"])
+def test_units_that_differ_are_refused_however_they_are_written(tmp_path, headings):
+    table = tmp_path / "both.csv"
+    table.write_text(f"{headings}\n27,41000\n33,49000\n", encoding="utf-8")
+    life = {"distribution": "normal", "data": table}
+    with pytest.raises(lifetest.Error, match="Write both in one unit"):
+        lifetest.interference(stress=life, strength=life)
+
+
 def test_the_same_data_twice_draw_a_warning():
     fans = {"distribution": "weibull", "data": FANS}
     for result in (

@@ -60,8 +60,8 @@ def units_in_service(request: ForecastRequest, sample: Sample, limits: Limits) -
     if not total:
         removed = "The suspensions were all taken out of service. " if sample.right.count.any() else ""
         raise InvalidRequest(
-            f"No unit is at risk, so there is nothing to forecast. {removed}Give the ages of the units that are still "
-            f"running as right_censored, or give {option('shipments')}.",
+            f"No unit is at risk, so there is nothing to forecast. {removed}Add the units that are still running to "
+            f"the data, as suspensions, or give {option('shipments')}.",
             "/data",
         )
     if total > MAX_COUNT:

@@ -19,6 +19,6 @@ async def post_dataset(request: Request, options: Annotated[DatasetOptions, Quer
 
     Where the file can be read in more than one way, the answer is a 422 `ambiguous_file` that names the option to add.
     """
-    work = partial(dataset_json, list_samples=options.list_samples)
+    work = partial(dataset_json, list_samples=options.list_samples, side=options.side)
     reply = await offload(request, work, request.headers.get("content-type", ""), options.of_file)
     return Response(reply, media_type="application/json")

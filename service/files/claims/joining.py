@@ -71,7 +71,8 @@ def joined(claims: Roles, sales: Roles, purpose: Purpose) -> tuple[Observations,
     later = returns.survivors[returns.age_now < 1].sum()
     if later and not purpose.takes_shipments:
         claims.cautions.add(
-            "rows_skipped", f"{later:,.0f} of the units sold have no period in service yet, and were left out."
+            "rows_skipped",
+            f"{later:,.0f} of the units sold have no period in service yet, and were left out of the fit.",
         )
     units = units_of(sheet, returns)
     if not units.count.any():

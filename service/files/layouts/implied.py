@@ -55,11 +55,12 @@ def warn_if_none_survived(roles: Roles, units: Units) -> None:
     if not (earlier or is_list_of_failures or has_only_ends or _is_picked_by_status(roles)):
         return
     roles.cautions[:] = [caution for caution in roles.cautions if caution not in earlier]
+    with_sales = f" Warranty claims may instead be joined to a table of {option('sales')}."
     roles.cautions.add(
         "all_failures",
         f"{earlier[0].marked if earlier else 'Every unit in the file has failed.'} If the file lists only claims or "
         "failures, the units without one are missing, and the life comes out far too short. Add their rows, or give "
-        f"{option('sample_size')} and {option('end_time')}.",
+        f"{option('sample_size')} and {option('end_time')}.{with_sales if 'start' in roles else ''}",
     )
 
 

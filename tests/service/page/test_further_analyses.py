@@ -52,6 +52,64 @@ def test_the_interference_of_two_normals(home):
     expect_figure(home, "Chance of failure", math.erfc(3 / math.sqrt(2)) / 2)
 
 
+def test_each_side_reads_its_own_column_and_both_must_be_in_one_unit(home):
+    ask(home, "interference")
+    expect(home.locator("#result")).to_contain_text("This is an example")
+    sides = [home.get_by_role("group", name=name, exact=True) for name in ("Stress", "Strength")]
+    table = "Load (kN),Strength (kN)\n270,410\n330,490\n270,\n330,"
+    for side, rows in zip(sides, [table, "Strength (N)\n410000\n490000"], strict=True):
+        control(side, "Given by").select_option("data")
+        paste(home, rows, within=side)
+    expect(home.locator("#result")).to_contain_text("These data are in N, and others in kN.")
+    paste(home, table, within=sides[1])
+    for side in sides:
+        control(side, "Distribution").select_option("normal")
+    expect_figure(home, "Chance of failure", math.erfc(3 / math.sqrt(2)) / 2)
+    expect(home.locator("#result")).not_to_contain_text("This is an example")
+
+
+def test_a_table_of_parts_is_a_system_and_not_one_part(home):
+    table = sheet(["Part", "Hours", "Status"], *[["Fan", 1000, "F"], ["Fan", 3000, "F"], ["Pump", 4000, "F"]] * 2)
+    control(home, "Distribution").select_option("exponential")
+    paste(home, table)
+    offer(home, "How reliable is a system, from one table?").click()
+    expect_figure(home, "Mean life (MTTF)", 1 / (1 / 2000 + 1 / 4000))
+    ask(home, "system")
+    first = home.get_by_role("group", name="Part 1")
+    control(first, "Given by").select_option("data")
+    paste(home, table, within=first)
+    expect(home.locator("#result")).to_contain_text('Part 1: The rows differ in "Part", but were read as one sample.')
+
+
+# Warranty claims.
+
+
+def test_sales_are_a_second_file_that_stays_with_its_claims(home):
+    paste(home, "Sale date,Claim date\n2025-01-10,2025-02-20\n2025-01-15,2025-03-25\n2025-02-14,2025-03-18")
+    with home.expect_file_chooser() as chooser:
+        offer(home, "Add a table of sales").click()
+    sales = b"Month,Units sold\nJan 2025,100\nFeb 2025,150\n"
+    chooser.value.set_files({"name": "sold.csv", "mimeType": "text/csv", "buffer": sales})
+    expect(report(home)).to_contain_text("250 units")
+    home.reload()
+    expect(report(home)).to_contain_text("247 suspended")
+    paste(home, "Hours\n100\n200\n400")
+    expect(report(home)).to_contain_text("3 units: 3 failed")
+
+
+# A failure rate with no failure.
+
+
+def test_the_one_temperature_of_a_qualification_is_its_stress(home):
+    ask(home, "regression")
+    control(home, "Distribution").select_option("exponential")
+    paste(home, "Lot,Temp (C),Hours,Sample size,Rejects\nA,125,1000,50,0\nB,125,1000,50,0")
+    enter(home, "Temp (C) in use", "125")
+    unfold(home, "Activation energy")
+    enter(home, "Known activation energy of Temp (C) (eV)", "0.7")
+    expect(report(home)).to_contain_text("At most 36,900 FIT")  # −ln 0.025 over 100,000 hours
+
+
 # Life from measured wear.
 
 

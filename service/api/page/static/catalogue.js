@@ -3,6 +3,8 @@
 import { callJson } from "./api.js";
 import { distributionName } from "./format.js";
 
+const SET_BY_THE_PAGE = ["list_samples", "side"];
+
 /** It is filled before anything is shown. */
 export const catalogue = {};
 
@@ -12,7 +14,7 @@ export async function loadCatalogue() {
   const { mapping } = schemas.EstimateRequest.properties.scheme.anyOf[0].discriminator;
   const schemaAt = (reference) => schemas[reference.split("/").at(-1)];
   const operation = (route) => openapi.paths[`/v1/${route}`]?.post;
-  const fileOptions = operation("datasets").parameters.filter(({ name }) => name !== "list_samples");
+  const fileOptions = operation("datasets").parameters.filter(({ name }) => !SET_BY_THE_PAGE.includes(name));
   Object.assign(catalogue, {
     schemas,
     distributions: new Map(distributions.map((entry) => [entry.name, entry])),

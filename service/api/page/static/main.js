@@ -65,9 +65,17 @@ function listenForFiles() {
         history.pushState(null, "", "#data");
         showAddress();
       }
-      box.takeFile(event.dataTransfer.files[0]);
+      takeDropped(box, [...event.dataTransfer.files], !!event.target.closest?.(".sales"));
     });
   }
+}
+
+/** Two files may be claims and their sales, where their names say which is which. */
+async function takeDropped(box, files, isSales) {
+  const sales = files.filter(({ name }) => /sales|sold|shipment/i.test(name));
+  if (files.length !== 2 || sales.length !== 1) return box.takeFile(files[0], { isSales });
+  await box.takeFile(files.find((file) => file !== sales[0]));
+  await box.takeFile(sales[0], { isSales: true });
 }
 
 function showKeyForm(isShown, problem) {

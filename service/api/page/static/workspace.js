@@ -3,7 +3,19 @@
 
 import { catalogue } from "./catalogue.js";
 import { DataBox } from "./data/box.js";
-import { bringIntoView, button, byId, div, element, empty, fillIfChanged, hint, keepingFocus, setText } from "./dom.js";
+import {
+  bringIntoView,
+  button,
+  byId,
+  div,
+  element,
+  empty,
+  fillIfChanged,
+  hint,
+  keepingFocus,
+  setText,
+  warning,
+} from "./dom.js";
 import { Form } from "./form/form.js";
 import { Fault } from "./form/kinds.js";
 import { FormView } from "./form/view.js";
@@ -26,7 +38,7 @@ export class Workspace {
   /** The data of every analysis that takes one file. */
   box;
   #boxes = new Map();
-  /** By analysis, for those that take no file: its `answers`, and its latest `job` with the `request` that it ran. */
+  /** By analysis, for those that take no file: its `answers`, `isAnswered`, and its latest `job` and `request`. */
   #drafts = recall("drafts") ?? {};
   #view = new FormView(this);
   #report = new ReportPanel(this);
@@ -174,6 +186,7 @@ export class Workspace {
 
   #noteAnswer() {
     this.#job.clearRefusal();
+    if (!this.analysis.takesFile) this.#draft.isAnswered = true;
     for (const { set } of this.form.boxes) Object.assign(set, { isAnswered: true, isUntouched: false });
   }
 
@@ -236,7 +249,8 @@ export class Workspace {
     const [first, ...others] = this.form.boxes.filter(({ unit }) => unit);
     if (first && this.form.offers("unit")) this.form.request.unit = first.unit;
     for (const { unit, unitField } of others) {
-      if (unit !== first.unit) unitField.fault ??= new Fault(`These data are in ${unit}, and others in ${first.unit}.`);
+      const fault = `These data are in ${unit}, and others in ${first.unit}. All must be in one unit.`;
+      if (unit !== first.unit) unitField.fault ??= new Fault(fault);
     }
   }
 
@@ -256,7 +270,9 @@ export class Workspace {
     const suited = reasons.filter(([, reason]) => reason);
     const lacksColumn = reading && !this.analysis.readsItself && !this.form.reading && !this.box.problem;
     if (!suited.length && lacksColumn) suited.push([this.analyses[0], "These data look like one sample."]);
-    const others = suited.filter(([analysis]) => analysis !== this.analysis);
+    // The other suggestions take the rows for lives.
+    const areNoLives = this.analysis.readsItself && suited.some(([analysis]) => analysis === this.analysis);
+    const others = areNoLives ? [] : suited.filter(([analysis]) => analysis !== this.analysis);
     fillIfChanged(
       this.box.suggestions,
       others.map(([{ key }, reason]) => [key, reason]),
@@ -282,6 +298,7 @@ export class Workspace {
     const hasData = !analysis.takesFile || !box.isEmpty;
     const topic = [analysis.key, ...form.boxes.map(({ set }) => set.id)].join();
     this.#report.begin({ topic, question: analysis.question, fields: this.#fields, hasData });
+    this.#showCautions();
     if (!hasData) return this.#report.wait(["no data", analysis.key], () => this.#welcome());
     if (this.isTyping || form.boxes.some((each) => each.isAwaited)) return this.#report.markBusy();
     if (this.#waitsForInputs()) return;
@@ -289,6 +306,18 @@ export class Workspace {
     if (file?.name && form.offers("file_name"))
       form.put("file_name", box.set.isChanged ? `${file.name}, as edited` : file.name);
     this.#report.ask(new Question(analysis, form.request, file));
+  }
+
+  /** The report is not told that a form is still an example, nor how the data of several boxes were read. */
+  #showCautions() {
+    const isExample = !!this.analysis.start && !this.#draft.isAnswered;
+    const doubted = this.form.boxes.filter((box) => box !== this.box && box.warnings.length);
+    const about = (box) => (each) =>
+      warning([`${box.titles.join(", ")}: `, worded(each.message, each.mentions, new Guide(this, box))]);
+    this.#report.caution([isExample, doubted.map(({ titles, warnings }) => [titles, warnings])], () => [
+      isExample && warning("This is an example, and uses none of your data. Put your own figures in the form."),
+      doubted.map((box) => box.warnings.map(about(box))),
+    ]);
   }
 
   /** Says what stands in the way of a result, if anything does. */
@@ -306,8 +335,9 @@ export class Workspace {
       const verb = unsound.some(({ fault }) => fault) ? "Check " : "Fill in ";
       const links = () =>
         unsound.map(({ fullLabel, widget }) => placeLink({ label: fullLabel, go: () => widget.focus() }));
-      const sentence = () => [verb, links().flatMap((link, index) => [index ? " and " : "", link]), "."];
-      const state = [verb, unsound.map(({ key, fullLabel, control }) => [key, fullLabel, control])];
+      const cause = unsound.find(({ fault }) => fault)?.fault.message ?? "";
+      const sentence = () => [verb, links().flatMap((link, index) => [index ? " and " : "", link]), `. ${cause}`];
+      const state = [verb, cause, unsound.map(({ key, fullLabel, control }) => [key, fullLabel, control])];
       this.#report.wait(state, () => empty("No result yet", sentence()));
     }
     return !!unread || unsound.length > 0;

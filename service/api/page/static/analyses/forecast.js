@@ -14,7 +14,8 @@ export default {
   name: "Forecast failures",
   about: "From a fleet's ages, or a chart of warranty returns, this forecasts the failures to come.",
   takesFile: true,
-  suits: (reading) => isNevada(reading) && "This is a chart of returns by shipment.",
+  takesSales: true,
+  suits: (reading) => isNevada(reading) && "These are warranty returns by shipment.",
   plots: { forecast: "Forecast" },
 
   fields(form, reading) {

@@ -13,6 +13,8 @@
 //   columns(form)  states the columns that it gives roles of its own, with `form.column`
 //   readsItself    true where /v1/datasets cannot read such files. `fields` then gets no reading, and the route's own
 //                  refusals ask the questions
+//   optionWords    the `label` and the `note` of each option of a file that means something else here
+//   takesSales     true where a table of sales is always offered beside the file
 //   suits(reading) why these data invite it, as a sentence, if they do
 //   examples       each a `name`, a `text`, and perhaps a `request` and the file's `options`
 //
@@ -41,6 +43,7 @@ import removals from "./removals.js";
 import repairs from "./repairs.js";
 import replacement from "./replacement.js";
 import study from "./study.js";
+import systemTable from "./system-table.js";
 import system from "./system.js";
 
 export const TOPICS = {
@@ -60,6 +63,7 @@ export const TOPICS = {
   "Make a decision": [
     replacement,
     system,
+    systemTable,
     interference,
   ],
   "Plan a test": [

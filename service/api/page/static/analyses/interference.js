@@ -14,8 +14,8 @@ export default {
   },
 
   fields(plainForm) {
-    plainForm.group("stress", "Stress", life);
-    plainForm.group("strength", "Strength", life);
+    plainForm.group("stress", "Stress", (form) => life(form, "stress"));
+    plainForm.group("strength", "Strength", (form) => life(form, "strength"));
     const form = sharedUnit(plainForm);
     bounds(form);
     reportLabels(form);

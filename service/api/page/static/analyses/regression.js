@@ -1,7 +1,7 @@
 import { priors } from "../form/priors.js";
 import { bounds, distribution, known, quantities, reportLabels } from "../form/shared.js";
 import { askSteppedStresses, steppedStresses, steps, useProfiles } from "../form/steps.js";
-import { heldCoefficients, terms, useConditions } from "../form/stresses.js";
+import { heldCoefficients, temperatureScale, terms, useConditions } from "../form/stresses.js";
 import { at, each, hasColumnFor, lines } from "./parts.js";
 
 export default {
@@ -13,7 +13,10 @@ export default {
   takesFile: true,
   columns(form) {
     askSteppedStresses(form);
-    form.column("stress_column", "Stress columns", { required: !steppedStresses(form).length, many: true });
+    const required = !steppedStresses(form).length;
+    // A qualification test has one temperature, which divides nothing, and so the service does not point it out.
+    const likely = required ? form.table.headings.filter(temperatureScale) : [];
+    form.column("stress_column", "Stress columns", { required, many: true, likely });
   },
   suits: hasColumnFor("stress_column", "the stress of an accelerated test"),
   plots: {

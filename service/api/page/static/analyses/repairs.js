@@ -33,13 +33,17 @@ export default {
   about: "From a log of repairs or a growth test, this gives the trend, the MTBF now and the failures to come.",
   takesFile: true,
   readsItself: true,
+  optionWords: {
+    end_time: { label: "Watched up to age", note: "For the systems that have no end of their own, or a growth test." },
+    sample_size: { label: "Number of systems", note: "With those that have no row, since they never failed." },
+  },
   suits: (reading) => reading.warnings.some(namesRepairs) && "These rows look like repairs of the same systems.",
   plots: { mcf: "Mean cumulative", events: "Events", "repair-rate": "Rate", duane: "Duane" },
 
   columns(form) {
-    form.column("id_column", "System column");
-    form.column("date_column", "Failure date column");
-    form.column("cost_column", "Cost column");
+    form.column("id_column", "System column", { unset: "Automatic" });
+    form.column("date_column", "Failure date column", { unset: "Automatic" });
+    form.column("cost_column", "Cost column", { unset: "Automatic" });
     // Read as lives, the systems themselves look like groups, so none is suggested.
     form.column("group_column", "Groups to compare", { many: true, initial: "", shared: false });
   },

@@ -22,13 +22,17 @@ export default {
 
   fields(plainForm) {
     plainForm.repeat("parts", "Part", part, { most: 100 });
-    plainForm.text("structure", "Structure", { placeholder: "all in series", note: STRUCTURE });
+    structure(plainForm);
     const form = sharedUnit(plainForm);
     quantities(form);
     bounds(form);
     reportLabels(form);
   },
 };
+
+export function structure(form) {
+  form.text("structure", "Structure", { placeholder: "all in series", note: STRUCTURE });
+}
 
 function part(form) {
   form.text("label", "Name", { required: true });

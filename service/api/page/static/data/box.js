@@ -1,7 +1,7 @@
 // The user's data on the page: pasted, typed, dropped, chosen or an example. The service reads them, and says how.
 
 import { Problem } from "../api.js";
-import { button, disclosure, div, element, fillIfChanged, hint, link, warning } from "../dom.js";
+import { disclosure, div, element, fillIfChanged, hint, link, warning } from "../dom.js";
 import { Form } from "../form/form.js";
 import { Fault } from "../form/kinds.js";
 import { FormView } from "../form/view.js";
@@ -10,6 +10,7 @@ import { problemView, worded } from "../messages.js";
 import { Editor } from "./editor.js";
 import { readingOptions, timeUnits } from "./options.js";
 import { Reader, bodyOf, queryOf } from "./readings.js";
+import { SalesPlace, fileChooser } from "./sales.js";
 import { Shelf, hasData } from "./shelf.js";
 
 /** A file of text up to this size goes into the box, where its rows can be seen and mended. */
@@ -36,6 +37,14 @@ export class DataBox {
   #isRead = true;
   #unopened;
   #examples;
+  #side;
+  #sales = new SalesPlace({
+    take: (file) => this.takeFile(file, { isSales: true }),
+    remove: () => {
+      this.shelf.takeSales();
+      this.#page.changed();
+    },
+  });
   #wayBack = div("stack tight");
   #status = element("div", { class: "stack", "aria-live": "polite" });
 
@@ -49,21 +58,16 @@ export class DataBox {
     this.editor = new Editor(id, (text, how) => this.#takeText(text, how));
     this.#examples = examples.length && this.#exampleChooser(examples);
     this.#status.classList.add("reading");
-    const chooser = element("input", { type: "file", hidden: true });
-    chooser.addEventListener("change", async () => {
-      await this.takeFile(chooser.files[0]);
-      chooser.value = ""; // so that the same file can be chosen again, once mended
-    });
     const label = element("label", { class: "label", for: id }, "Paste from a spreadsheet, type, or drop a file");
     this.node = div(
       "data stack",
       div("field", label, this.editor.node),
       div(
         "row",
-        button("Choose a file…", () => chooser.click()),
+        fileChooser("Choose a file…", (file) => this.takeFile(file)),
         this.#examples,
-        chooser,
       ),
+      this.#sales.node,
       this.#wayBack,
       this.suggestions,
       this.#status,
@@ -98,7 +102,12 @@ export class DataBox {
   }
 
   get unit() {
-    return this.#reader.reading?.read_as.unit ?? this.#unitTyped;
+    return this.#loadUnit ?? this.#reader.reading?.read_as.unit ?? this.#unitTyped;
+  }
+
+  /** What the service doubts about these data. */
+  get warnings() {
+    return this.#reader.reading?.warnings ?? [];
   }
 
   get unitField() {
@@ -130,8 +139,9 @@ export class DataBox {
   open(isLeftOut = () => false) {
     const { set } = this;
     this.form = new Form({ answers: set.options, table: this.formSettings.table, titles: this.titles });
-    this.#unitTyped = readingOptions(this.form, { asked: set.asked, isLeftOut });
-    this.#plain.follow(set, this.isEmpty ? undefined : this.form.request);
+    const ownWords = this.#page.analysis.optionWords;
+    this.#unitTyped = readingOptions(this.form, { asked: set.asked, isLeftOut, isOfLoads: !!this.#side, ownWords });
+    this.#plain.follow(set, this.isEmpty ? undefined : this.#plainOptions);
   }
 
   /** The second step, with the `columns` that an analysis names. Unless `isRead`, its own route reads the file. */
@@ -144,7 +154,9 @@ export class DataBox {
     return isRead ? this.#reader.reading : undefined;
   }
 
-  read() {
+  /** `side` is that of an interference, if the data are one. */
+  read(side) {
+    this.#side = side;
     this.open();
     return this.readWith({});
   }
@@ -163,11 +175,12 @@ export class DataBox {
     return added.length > 0;
   }
 
-  async takeFile(file) {
+  async takeFile(file, { isSales = false } = {}) {
     if (!file) return;
     const content = await file.arrayBuffer().catch(() => null);
     const text = content && shownText(content);
-    if (text) this.shelf.takeText(text, { name: file.name });
+    if (isSales && content?.byteLength) this.shelf.takeSales({ bytes: new Uint8Array(content), name: file.name });
+    else if (text) this.shelf.takeText(text, { name: file.name });
     else if (content?.byteLength) this.shelf.takeBytes(new Uint8Array(content), file.name);
     const detail = content ? `${file.name} is empty.` : `${file.name} could not be opened. Choose it again.`;
     this.#unopened = content?.byteLength ? undefined : { version: this.set.version, problem: new Problem({ detail }) };
@@ -180,6 +193,7 @@ export class DataBox {
     this.#view.show(this.form);
     if (this.#examples) this.#examples.value = set.example ?? "";
     this.#showWayBack();
+    this.#sales.show(set.sales, this.#mayBeClaims);
     this.#status.setAttribute("aria-busy", isAwaited);
     if (isAwaited && this.#status.firstChild && this.#reader.reading) return;
     if (this.#page.isTyping) return;
@@ -199,15 +213,31 @@ export class DataBox {
       if (isAwaited) return hint("Reading…");
       return [
         unopened && problemView(unopened, guide),
-        problem ? problemView(problem, guide) : reading && readingView(reading, set.name, guide),
+        problem ? problemView(problem, guide) : reading && readingView(reading, set.name),
+        reading && this.#warningsView(guide),
         !this.shelf.isKept && hint("These data are too large to be kept over a reload."),
       ];
     });
   }
 
+  get #loadUnit() {
+    return this.#side && this.#reader.reading?.load_unit;
+  }
+
+  get #mayBeClaims() {
+    if (this.isEmpty || !this.#isRead || this.#side) return false;
+    const isNamed = ({ mentions = [] }) => mentions.some(({ option }) => option === "sales");
+    const isInvited = this.#page.analysis.takesSales && !this.#reader.reading?.sample.right_censored;
+    return !!isInvited || [...this.warnings, this.problem ?? {}].some(isNamed);
+  }
+
+  get #plainOptions() {
+    return { ...this.form.request, ...(this.#side && { side: this.#side }) };
+  }
+
   get #options() {
     const isConverted = timeUnits().includes(this.#unitTyped);
-    return { ...this.form.request, ...this.#columns, ...(isConverted && { time_unit: this.#unitTyped }) };
+    return { ...this.#plainOptions, ...this.#columns, ...(isConverted && { time_unit: this.#unitTyped }) };
   }
 
   get #differsFromPlain() {
@@ -222,15 +252,25 @@ export class DataBox {
   #explainUnit() {
     const field = this.unitField;
     const typed = this.#unitTyped;
-    const own = (this.#plain.reading ?? (timeUnits().includes(typed) ? undefined : this.#full.reading))?.read_as.unit;
-    field.placeholder = own ?? "such as hours";
+    const unconverted = this.#plain.reading ?? (timeUnits().includes(typed) ? undefined : this.#full.reading);
+    const own = this.#loadUnit ?? unconverted?.read_as.unit;
+    field.placeholder = own ?? (this.#side ? "such as MPa" : "such as hours");
     if (!typed || typed.toLowerCase() === own?.toLowerCase()) return;
     if (!own) field.note = this.#plain.reading && "The file names no unit, so its times are taken to be in this one.";
-    else if (timeUnits().includes(typed)) field.note = `The file's ${own} are converted.`;
+    else if (timeUnits().includes(typed) && !this.#loadUnit) field.note = `The file's ${own} are converted.`;
     else {
       const others = timeUnits().includes(own) ? ` They can be converted to ${timeUnits().join(", ")}.` : "";
-      field.fault = new Fault(`The file's times are in ${own}, which cannot be converted to "${typed}".${others}`);
+      field.fault = new Fault(`The file's ${this.#side ? "values" : "times"} are in ${own}, which cannot be converted to "${typed}".${others}`);
     }
+  }
+
+  /** A warning says less than the suggestion of an analysis, and nothing once that analysis is the one at hand. */
+  #warningsView(guide) {
+    const { analysis, box } = this.#page;
+    const isHeeded = ({ code, mentions = [] }) =>
+      code === "groups_pooled" || mentions.some(({ route }) => route === `/v1/${analysis.route}`);
+    const shown = this === box ? this.warnings.filter((each) => !isHeeded(each)) : this.warnings;
+    return shown.map(({ message, mentions }) => warning(worded(message, mentions, guide)));
   }
 
   #takeText(text, { isPartial, isTyping }) {
@@ -299,12 +339,8 @@ function shownText(content) {
   }
 }
 
-function readingView({ sample, read_as: readAs, warnings }, name, guide) {
-  const counts = element("strong", {}, name ? `${name}: ${sampleCounts(sample)}` : sampleCounts(sample));
-  // The suggestions above say what a pooled column is for.
-  const others = warnings.filter(({ code }) => code !== "groups_pooled");
-  return [
-    element("p", { class: "notice" }, counts, readAs.summary),
-    ...others.map(({ message, mentions }) => warning(worded(message, mentions, guide))),
-  ];
+function readingView({ sample, read_as: readAs, warnings }, name) {
+  const areRowsUnits = !warnings.some(({ code }) => code === "repeated_units");
+  const counts = areRowsUnits ? sampleCounts(sample) : `${count(readAs.rows)} rows`;
+  return element("p", { class: "notice" }, element("strong", {}, name ? `${name}: ${counts}` : counts), readAs.summary);
 }

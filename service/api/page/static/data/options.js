@@ -27,28 +27,28 @@ const VALUES = {
 export const timeUnits = () => enumOf(catalogue.fileOptions.get("time_unit").schema);
 
 /** The one field for the unit. Returns a unit that the service converts to, or else the user's own word. */
-function unitField(form) {
+function unitField(form, label) {
   const options = { shared: true, unsent: true, suggestions: timeUnits(), mentionedAs: "unit" };
-  const typed = form.text("time_unit", "Unit of time", options);
+  const typed = form.text("time_unit", label, options);
   const word = typed?.toLowerCase();
   return timeUnits().find((unit) => unit === word || unit === `${word}s`) ?? typed;
 }
 
 /** `isLeftOut` says which options the analyses ask about themselves. Returns the unit that was typed. */
-export function readingOptions(form, { asked, isLeftOut }) {
+export function readingOptions(form, { asked, isLeftOut, isOfLoads, ownWords = {} }) {
   const names = [...catalogue.fileOptions.keys()].filter((name) => name !== "time_unit" && !isLeftOut(name));
-  for (const name of names.filter((each) => asked.includes(each))) optionField(form, name);
-  const unit = unitField(form);
+  for (const name of names.filter((each) => asked.includes(each))) optionField(form, name, ownWords[name]);
+  const unit = unitField(form, isOfLoads ? "Unit of the values" : "Unit of time");
   form.section("Reading options", (section) => {
-    for (const name of names.filter((each) => !asked.includes(each))) optionField(section, name);
+    for (const name of names.filter((each) => !asked.includes(each))) optionField(section, name, ownWords[name]);
   });
   return unit;
 }
 
-function optionField(form, name) {
+function optionField(form, name, own = {}) {
   const parameter = catalogue.fileOptions.get(name);
-  const label = LABELS[name] ?? words(name);
-  const note = described(parameter).replace(/Repeat it for [^.]*\./, "Put commas between several.");
+  const label = own.label ?? LABELS[name] ?? words(name);
+  const note = own.note ?? described(parameter).replace(/Repeat it for [^.]*\./, "Put commas between several.");
   const options = { note, shared: true, suggestions: name.endsWith("_column") ? form.table.headings : undefined };
   const choices = enumOf(parameter.schema).map((value) => [value, VALUES[value] ?? words(value)]);
   if (choices.length) form.choice(name, label, [["", "Automatic"], ...choices], options);

@@ -2,7 +2,14 @@
 
 import { Problem, callJson } from "../api.js";
 
-export const bodyOf = ({ bytes, text }) => bytes ?? text;
+/** Claims and their sales go as a form. */
+export function bodyOf({ bytes, text, name = "", sales }) {
+  if (!sales) return bytes ?? text;
+  const form = new FormData();
+  form.append("file", new Blob([bytes ?? text]), name);
+  form.append("sales", new Blob([sales.bytes]), sales.name);
+  return form;
+}
 
 export const queryOf = (options) =>
   new URLSearchParams(Object.entries(options).flatMap(([name, value]) => [value].flat().map((each) => [name, each])));

@@ -4,6 +4,7 @@
 //
 //   options   the answers about how it is read
 //   answers   the answers and assumptions of its analyses
+//   sales     the `bytes` and the `name` of the table of sales, where the data are warranty claims
 //   asked     the options that a refusal has asked about, which stay in sight
 //
 // They survive an edit. Other data get a data set of their own, which starts with none.
@@ -20,6 +21,14 @@ function dataSet(content) {
   return { text: "", options: {}, answers: {}, asked: [], ...content, id, version: id };
 }
 
+function stored({ bytes, sales, ...rest }) {
+  return { ...rest, base64: bytes && packed(bytes), sales: sales && stored(sales) };
+}
+
+function restored({ base64, sales, ...rest }) {
+  return { ...rest, bytes: base64 && unpacked(base64), sales: sales && restored(sales) };
+}
+
 export const hasData = ({ text, bytes }) => !!bytes || hasRows(text);
 
 export class Shelf {
@@ -32,8 +41,7 @@ export class Shelf {
 
   constructor(name) {
     this.#name = name;
-    const restored = ({ base64, ...stored }) => dataSet({ ...stored, bytes: base64 && unpacked(base64) });
-    [this.current = dataSet(), ...this.earlier] = (recall(name) ?? []).map(restored);
+    [this.current = dataSet(), ...this.earlier] = (recall(name) ?? []).map((each) => dataSet(restored(each)));
   }
 
   /** The text in the box has changed, or a file of text has come. `name` is that file's. */
@@ -50,6 +58,11 @@ export class Shelf {
   takeBytes(bytes, name) {
     if (hasData(this.current)) this.#start({});
     Object.assign(this.current, { text: "", bytes, name, isChanged: false, version: ++versions });
+  }
+
+  /** With none, the sales are removed. */
+  takeSales(sales) {
+    Object.assign(this.current, { sales, version: ++versions, isUntouched: false });
   }
 
   takeExample({ name, text, request = {}, options = {} }) {
@@ -69,9 +82,8 @@ export class Shelf {
   }
 
   save() {
-    const stored = ({ bytes, ...set }) => (bytes ? { ...set, base64: packed(bytes) } : set);
     const [current, ...earlier] = [this.current, ...this.earlier].map(stored);
-    const canKeep = ({ base64 }) => base64 !== null;
+    const canKeep = ({ base64, sales }) => base64 !== null && sales?.base64 !== null;
     const first = canKeep(current) ? current : dataSet();
     const hasRoom = remember(this.#name, [first, ...earlier.filter(canKeep)]) || remember(this.#name, [first]);
     this.isKept = hasRoom && canKeep(current);

@@ -127,10 +127,11 @@ export class Form {
 
   /**
    * A column of the file, for an option such as `group_column`. With `many` there may be several. It starts as the
-   * columns that the service found to suit the option.
+   * columns that the service found to suit the option, or else as the `likely` ones. `unset` names the choice of none.
    */
-  column(option, label, { many = false, ...options } = {}) {
-    const found = columnsFor(option, this.table.pooled);
+  column(option, label, { many = false, likely = [], unset = "None", ...options } = {}) {
+    const suited = columnsFor(option, this.table.pooled);
+    const found = suited.length ? suited : likely;
     const kind = many ? "texts" : "text";
     const initial = KINDS[kind].write(many ? found : found.slice(0, 1));
     const field = { initial, shared: true, unsent: true, ...options };
@@ -143,7 +144,7 @@ export class Form {
     if (!free.length && !found.length)
       value = this.#field(kind, option, label, { placeholder: "its heading", ...field });
     else if (many) value = this.ticks(option, label, choices, field);
-    else value = this.choice(option, label, [["", field.required ? "Choose…" : "None"], ...choices], field);
+    else value = this.choice(option, label, [["", field.required ? "Choose…" : unset], ...choices], field);
     if (value !== undefined) this.columns[option] = value;
     return value;
   }

@@ -8,15 +8,18 @@ const SOURCES = [
   ["known", "Known parameters"],
 ];
 
-/** States `distribution` and `known`, and with data also `data` and `scheme`. Call it in a `group` or a `repeat`. */
-export function life(form) {
+/**
+ * States `distribution` and `known`, and with data also `data` and `scheme`. Call it in a `group` or a `repeat`.
+ * `side` says which side of an interference it is, if it is one.
+ */
+export function life(form, side) {
   const seeded = (json) => (json.known && !json.data ? "known" : "data");
   if (form.choice("source", "Given by", SOURCES, { unsent: true, routine: true, seeded }) === "known") {
     parameters(form, "known", "Known", distribution(form), { required: true });
     return;
   }
   const box = form.dataBox();
-  const reading = box.read();
+  const reading = box.read(side);
   if (reading) form.put("data", structuredClone(reading.data));
   if (reading?.scheme) form.put("scheme", reading.scheme);
   // What is assumed about these data goes with them.

@@ -21,13 +21,15 @@ const SCALES = [
   ["fahrenheit", "°F"],
 ];
 const SCALES_IN_A_HEADING = {
-  celsius: /celsius|℃|(°|deg\w*)\s*C\b|[([]C[)\]]/i,
+  celsius: /celsius|℃|(°|deg\w*)\s*C\b|[([]C[)\]]|(temp\w*|oven|chamber)[\s_]C$/i,
   kelvin: /kelvin|temp.*[([]K[)\]]/i,
   fahrenheit: /fahrenheit|℉|(°|deg\w*)\s*F\b|temp.*[([]F[)\]]/i,
 };
 const MOST_USES = 100;
 
 const termForm = (form, { name }, index) => form.within(["terms", index], `term ${name}`);
+export const temperatureScale = (heading) =>
+  Object.keys(SCALES_IN_A_HEADING).find((unit) => SCALES_IN_A_HEADING[unit].test(heading)) ?? "";
 const isText = (level) => typeof level === "string";
 
 export const coefficientName = ({ name, relationship }) =>
@@ -47,7 +49,7 @@ export function terms(form, stresses, { withCategories = true } = {}) {
   return stresses.map((stress, index) => {
     const { name, levels = [] } = stress;
     const term = termForm(form, stress, index);
-    const scale = Object.keys(SCALES_IN_A_HEADING).find((unit) => SCALES_IN_A_HEADING[unit].test(name)) ?? "";
+    const scale = temperatureScale(name);
     const offered = levels.some(isText) ? choices.filter(([choice]) => choice === "categorical") : choices;
     const initial = scale && offered === choices ? "arrhenius" : offered[0][0];
     term.put("stress", name);

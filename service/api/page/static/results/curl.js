@@ -9,17 +9,20 @@ const LONGEST_INLINE = 20_000;
 export function curlDisclosure(route, { json, body = JSON.stringify(json) }, fileName) {
   const isInline = typeof body === "string" && body.length <= LONGEST_INLINE;
   const name = fileName ?? (json ? "request.json" : "data.txt");
+  const isForm = body instanceof FormData;
+  const files = isForm ? [...body].map(([part, file]) => [part, file.name || name, file]) : [["", name, body]];
+  const sent = ([part, file]) => (isForm ? `-F ${quoted(`${part}=@${file}`)}` : `--data-binary ${quoted(`@${file}`)}`);
   const lines = [
     `curl ${quoted(new URL(route, location.href).href)}`,
     apiKey() && '-H "Authorization: Bearer $API_KEY"', // never the key itself, since commands get passed around
     json && "-H 'Content-Type: application/json'",
-    isInline ? `--data-raw ${json ? quoted(body) : escaped(body)}` : `--data-binary ${quoted(`@${name}`)}`,
+    ...(isInline ? [`--data-raw ${json ? quoted(body) : escaped(body)}`] : files.map(sent)),
   ];
   const command = element("pre", { tabindex: 0 }, lines.filter(Boolean).join(" \\\n  "));
   const outcome = element("span", { class: "hint", role: "status" });
   const actions = [
     button("Copy", () => copy(command, outcome)),
-    !isInline && button(`Save ${name}`, () => save(new Blob([body]), name)),
+    !isInline && files.map(([, file, content]) => button(`Save ${file}`, () => save(new Blob([content]), file))),
   ];
   return disclosure("This request as curl", command, div("row", ...actions, outcome));
 }

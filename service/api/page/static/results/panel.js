@@ -31,6 +31,7 @@ export class ReportPanel {
   #heading = element("h2");
   #bar;
   #trouble = div(null);
+  #cautions = div("stack tight");
   #body = div("stack");
 
   constructor(page) {
@@ -42,7 +43,7 @@ export class ReportPanel {
       button("Save as CSV", () => this.#save("csv")),
     ];
     this.#bar = div("row spread", this.#heading, div("row", savers));
-    this.node = div("stack", this.#bar, this.#trouble, this.#assumptions.node, this.#body);
+    this.node = div("stack", this.#bar, this.#trouble, this.#assumptions.node, this.#cautions, this.#body);
   }
 
   /** A result goes at once when its `topic` does: it must not stand beside other data, or under another question. */
@@ -52,6 +53,12 @@ export class ReportPanel {
     this.#bar.hidden = !hasData;
     setText(this.#heading, question);
     this.#assumptions.show(hasData ? fields : []);
+  }
+
+  /** What a reader must know and the report cannot: `describe` gives it, and is called when `state` changes. */
+  caution(state, describe) {
+    fillIfChanged(this.#cautions, state, describe);
+    this.#cautions.hidden = !this.#cautions.firstChild;
   }
 
   markBusy(isBusy = true) {

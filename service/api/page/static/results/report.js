@@ -9,7 +9,7 @@ const ON_SCREEN = `
   .lifetest-report h1 { font-size: 1.3em; }
   .lifetest-report a { color: var(--accent); }
   .lifetest-report .headlines > div { background: var(--accent-wash); border-color: transparent; }
-  .lifetest-report figure { flex: 1 1 24em; max-width: min(100%, 48em); }
+  .lifetest-report figure { flex: 1 1 calc(0.82 * var(--drawn)); max-width: min(100%, 1.15 * var(--drawn)); }
   .lifetest-report figure > svg { width: 100%; }
   .lifetest-report .scroll { overflow-x: auto; background: var(--scroll-shadows); }
   .lifetest-report :is(th, td) { overflow-wrap: normal; }
@@ -30,6 +30,7 @@ export function reportView(question, html, page) {
   const article = articleOf(html);
   linkMentions(article, page.guide);
   frameTables(article);
+  sizePlots(article);
   analysis.decorate?.(article, page);
   return [
     embedded(article, css),
@@ -57,6 +58,13 @@ function frameTables(article) {
     const frame = element("div", { class: "scroll" });
     table.replaceWith(frame);
     frame.append(table);
+  }
+}
+
+/** A plot stays near the width that it was drawn for, so that the lettering of all is of about one size. */
+function sizePlots(article) {
+  for (const svg of article.querySelectorAll("figure > svg")) {
+    svg.parentElement.style.setProperty("--drawn", svg.getAttribute("width"));
   }
 }
 
