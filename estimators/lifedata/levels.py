@@ -132,5 +132,6 @@ def combinations(columns: Sequence[NDArray[Any]]) -> tuple[Index, Index]:
 def _as_words(column: NDArray[Any]) -> NDArray[np.uint64]:
     """A number for each entry, which is the same only for the same value."""
     if column.dtype.kind == "f":
-        return np.add(column, 0.0, dtype=float).view(np.uint64)  # which makes 0 of −0
+        floats: Array = np.add(column, 0.0, dtype=float)  # which makes 0 of −0
+        return floats.view(np.uint64)
     return (column if column.dtype.kind in "biu" else first_seen(column)[1]).astype(np.uint64)

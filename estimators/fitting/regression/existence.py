@@ -92,7 +92,7 @@ def _minimised(costs: Array, sides: Array, limits: Array, bounds: tuple[float | 
     heeded = _some(np.arange(len(sides)))
     while True:
         best = scipy.optimize.linprog(costs, A_ub=sides[heeded], b_ub=limits[heeded], bounds=bounds)
-        if best.status != 0:
+        if best.status != 0 or best.x is None:
             return best
         excess = sides @ best.x - limits
         excess[heeded] = 0

@@ -127,8 +127,8 @@ def _calibrated(
 def _solved(matrix: Array, right_side: Array) -> Array:
     """By least squares, with the diagonal scaled to 1, so that a total is not passed over for being small."""
     scales = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1))
-    solution: Array = np.linalg.lstsq(matrix / scales / scales[:, None], right_side / scales, DEPENDENT)[0]
-    return solution / scales
+    solution = np.linalg.lstsq(matrix / scales / scales[:, None], right_side / scales, DEPENDENT)[0]
+    return np.asarray(solution / scales, dtype=float)
 
 
 def _kinds(sample: Sample) -> tuple[Rows, ...]:

@@ -91,6 +91,16 @@ def test_a_level_without_failures_is_refused_in_a_few_words():
         regress(sheet(statuses="FS" * 2500))
 
 
+def test_one_failure_among_thousands_of_survivors_determines_its_level():
+    """With the exponential and nothing else free, each mean life is its time on test over its failures."""
+    statuses = "FS" * 1234 + "FF" + "FS" * 1265
+    reply = regress(
+        sheet(statuses=statuses), distribution="exponential", terms="Load:linear:0,Supplier:categorical"
+    ).reply
+    north, east = HOURS[:5000].reshape(-1, 2).sum(axis=0)
+    assert reply.coefficients["Supplier=east"].value == pytest.approx(np.log(east / (north / 2500)))
+
+
 def test_steps_keep_their_limit_on_samples():
     with pytest.raises(LimitExceeded, match="50,001 samples"):
         regress(sheet(), terms="Load:linear,Volts:power", steps="Volts=1,until=100,Volts=2")
