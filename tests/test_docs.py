@@ -48,6 +48,7 @@ class Terminal:
         assert output or saved
         for report in (path for path in saved if path.suffix == ".html"):
             page = Page(report.read_bytes())
+            assert "could not be drawn" not in page.text
             self.replies.add_text(" ".join(text for tag in ("p", "td") for text in page.texts(tag)))
         return output
 
