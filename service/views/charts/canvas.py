@@ -29,6 +29,7 @@ HALF_PAGE = (4.55, 4.5)
 PANELS_ACROSS = 2
 MOST_PANELS = 4
 TITLE_LETTERS, LINE_LETTERS = 56, 80  # that fit across a picture of full size
+USUAL_LEGEND = 0.7  # its height, in inches
 KEY_LETTERS = 12  # the room of a legend's two keys, which do not shrink with the picture
 
 
@@ -99,11 +100,11 @@ class Canvas:
         if self._given is None:
             self._figure.set_size_inches(width or self._figure.get_figwidth(), height or self._figure.get_figheight())
 
-    def make_room_for_legend(self, usual_height: float) -> None:
+    def make_room_for_legend(self) -> None:
         """Many long entries would otherwise squash the picture."""
         if self._given is None:
             height = self._figure.legends[0].get_window_extent().height / self._figure.dpi
-            self.resize(height=self._figure.get_figheight() + max(height - usual_height, 0))
+            self.resize(height=self._figure.get_figheight() + max(height - USUAL_LEGEND, 0))
 
     def _letters_across(self, at_full_size: int) -> int:
         inches = (self._given or self._figure).bbox.width / self._figure.dpi

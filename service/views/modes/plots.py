@@ -48,6 +48,7 @@ def draw(canvas: Canvas, request: ModesRequest, fitted: FittedModes, limits: Lim
     without = f" without {labels.users_text(listed(request.without), 40)}" if request.without else ""
     _draw_system(axes, fitted.life, overlay, f"System{without}")
     canvas.add_legend()
+    canvas.make_room_for_legend()
 
 
 def _family_of_paper(modes: list[StatedMode]) -> Family:

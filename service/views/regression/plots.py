@@ -42,7 +42,6 @@ if TYPE_CHECKING:
 MOST_CONDITIONS = 14  # those with the most failures. More lines could not be told apart
 MOST_DRAWN = 1000  # samples with a failure, and as many without. More would hide each other and the lines
 MOST_USES = 3
-USUAL_LEGEND = 0.7  # its height, in inches
 CROWDED = 300  # points. More are drawn small, and beneath the lines
 RESIDUAL = "Standardised residual"
 REACH = 50.0  # a suspension so far before the fitted life, such as one at time 0, is not shown
@@ -81,7 +80,7 @@ def draw_conditions(canvas: Canvas, request: RegressionRequest, regression: Regr
         where = f"at {use_names[0]}" if len(request.use) > 1 else "at use"
         draw_b_life_band(axes, _bounded(regression, first_use, failed), partial(overlay.place, failed), where)
     canvas.add_legend()
-    canvas.make_room_for_legend(USUAL_LEGEND)
+    canvas.make_room_for_legend()
     return None
 
 

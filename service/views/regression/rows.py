@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from operator import attrgetter
 
-from estimators.analyses.regression.design import THERMAL, condition_name
+from estimators.analyses.regression.design import THERMAL, condition_name, level_name
 from estimators.analyses.regression.schema import RegressionReply, RegressionRequest, SampleEstimate, Term, UseEstimate
 from estimators.analyses.regression.steps import profile_name, step_name
 from estimators.analyses.replies import Estimated, EstimatedParameter
@@ -204,7 +204,7 @@ def coefficient_rows(terms: list[Term], interactions: list[list[str]], estimated
 
 
 def _equation(request: RegressionRequest, reply: RegressionReply) -> str:
-    terms = [_covariate(term) for term in request.terms]
+    terms = [_covariate(term, reply) for term in request.terms]
     terms += [f"the product of the terms in {' and '.join(stresses)}" for stresses in request.interactions]
     fixed = ", less ln T" if any(term.relationship == "eyring" for term in request.terms) else ""
     return f"{reply.life_parameter} is the intercept plus a coefficient times {'; '.join(terms)}{fixed}."
@@ -297,15 +297,20 @@ def _coefficient_name(term: Term, interactions: list[list[str]]) -> str:
     return f"{'Exponent' if term.relationship == 'power' else 'Effect'} of {term.stress}"
 
 
-def _covariate(term: Term) -> str:
+def _covariate(term: Term, reply: RegressionReply) -> str:
+    if term.relationship == "categorical":
+        return f"an indicator for each {term.stress} but {_first_level(term, reply)}"
     if term.relationship in THERMAL:
         return f"1/(kT) of {term.stress}"
-    forms = {
-        "power": f"ln {term.stress}",
-        "reciprocal": f"1 / {term.stress}",
-        "categorical": f"an indicator for each {term.stress} but the first",
-    }
+    forms = {"power": f"ln {term.stress}", "reciprocal": f"1 / {term.stress}"}
     return forms.get(term.relationship, term.stress)
+
+
+def _first_level(term: Term, reply: RegressionReply) -> str:
+    """The one that the others' effects are measured from, and which has no coefficient."""
+    levels = {level_name(sample.at[term.stress]) for sample in reply.samples if term.stress in sample.at}
+    without = [level for level in levels if f"{term.stress}={level}" not in reply.coefficients]
+    return labels.users_text(without[0], 40) if len(without) == 1 else "the first"
 
 
 VIEW = View(flat_table=flat_table, describe=describe, listing=listing)

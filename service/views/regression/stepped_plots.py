@@ -52,7 +52,7 @@ def draw_profiles(canvas: Canvas, request: RegressionRequest, regression: Regres
     for axes, term in zip(panels, terms, strict=True):
         _draw_stress(axes, term, data, dict(zip(shown, names, strict=True)), request.unit)
     canvas.add_legend(columns=1)
-    canvas.make_room_for_legend(0.7)
+    canvas.make_room_for_legend()
 
 
 def _draw_stress(axes: Axes, term: Term, data: SteppedData, names: dict[int, str], unit: str | None) -> None:

@@ -43,6 +43,7 @@ def draw(canvas: Canvas, request: SystemRequest, fitted: FittedParts, limits: Li
     times.set_x(axes, labels.with_unit("Time", request.unit))
     Scale(0, 1.02).set_y(axes, labels.reliability_axis(None))
     canvas.add_legend()
+    canvas.make_room_for_legend()
 
 
 PLOTS = [

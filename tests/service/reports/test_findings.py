@@ -48,6 +48,12 @@ def test_a_label_that_is_a_number_is_not_read_as_a_figure():
     assert "Mode 7 limits B10." in text_of(outcome_of("modes", {"distribution": "weibull", "modes": modes}))
 
 
+def test_the_level_that_effects_are_measured_from_is_named():
+    samples = [{"at": {"site": site}, "data": {"failures": LIVES}} for site in ("Pune", "Oslo")]
+    request = {"distribution": "weibull", "terms": [{"stress": "site", "relationship": "categorical"}]}
+    assert "for each site but Pune." in text_of(outcome_of("regress", request | {"samples": samples}))
+
+
 def test_a_small_chance_is_also_given_as_one_in_so_many():
     """Five standard deviations leave 2.87e-7. What is known has no bounds, and so no columns for them."""
     stress = {"distribution": "normal", "known": {"location": 300, "scale": 30}}

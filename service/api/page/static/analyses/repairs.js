@@ -38,7 +38,7 @@ export default {
     sample_size: { label: "Number of systems", note: "With those that have no row, since they never failed." },
   },
   suits: (reading) => reading.warnings.some(namesRepairs) && "These rows look like repairs of the same systems.",
-  plots: { mcf: "Mean cumulative", events: "Events", "repair-rate": "Rate", duane: "Duane" },
+  plots: { mcf: "Mean cumulative", events: "Events", "repair-rate": "Rate", duane: "Duane", "repair-cost": "Cost" },
 
   columns(form) {
     form.column("id_column", "System column", { unset: "Automatic" });

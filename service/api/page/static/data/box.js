@@ -59,14 +59,11 @@ export class DataBox {
     this.#examples = examples.length && this.#exampleChooser(examples);
     this.#status.classList.add("reading");
     const label = element("label", { class: "label", for: id }, "Paste from a spreadsheet, type, or drop a file");
+    const chooser = fileChooser("Choose a file…", (file) => this.takeFile(file));
     this.node = div(
       "data stack",
       div("field", label, this.editor.node),
-      div(
-        "row",
-        fileChooser("Choose a file…", (file) => this.takeFile(file)),
-        this.#examples,
-      ),
+      div("row", chooser, this.#examples),
       this.#sales.node,
       this.#wayBack,
       this.suggestions,
