@@ -27,7 +27,8 @@ def test_a_report_is_whole_self_contained_and_escaped(entry):
     example = next(iter(entry.analysis.examples.values()))
     page = report_of(entry.command, example | {"title": MARKUP, "unit": "<b>hours"})
     assert page.texts("h1") == [MARKUP]
-    assert "Times are in <b>hours." in page.text
+    measured = "Values" if entry.command == "interference" else "Times"
+    assert f"{measured} are in <b>hours." in page.text
     assert f"lifetest {version('lifetest')}" in page.text
     assert page.rows
     assert "could not be drawn" not in page.text
