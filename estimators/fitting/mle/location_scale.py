@@ -1,7 +1,7 @@
 """The maximum over a location, a scale or both, with any shape and threshold held, and where its search begins."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton
-from estimators.fitting.newton_1d import maximise_1d
+from estimators.fitting.newton_1d import Batch, maximise_1d
 from estimators.lifedata.sample import Rows, Sample
-from estimators.types import Array
+from estimators.types import Array, Index
+
+Fits = TypeVar("Fits", bound=Batch)
 
 # Late entry spoils concavity, so the search is repeated from these (shift in scales, factor on the scale).
 OTHER_STARTS = ((-2, 3.0), (2, 3.0), (-6, 1.0), (0, 0.4), (-3, 15.0))
@@ -53,19 +55,27 @@ def _best_of_starts(model: Model, start: Point, on_axis: Sample, replications: i
 
 
 def _from_each_start(model: Model, start: Point, on_axis: Sample, replications: int) -> Iterator[Fit]:
-    """The searches run side by side as far as memory allows, since a step takes hardly longer for several."""
     moves = [
         (shift if "location" in model.free else 0, factor if "scale" in model.free else 1.0)
         for shift, factor in ((0, 1.0), *OTHER_STARTS)
     ]
-    moves = list(dict.fromkeys(moves))
-    at_once = max(1, CELLS_AT_ONCE // (on_axis.rows * replications))
-    for first in range(0, len(moves), at_once):
-        shifts, factors = np.repeat(moves[first : first + at_once], replications, axis=0).T
-        owners = np.arange(len(shifts)) % replications
-        starts = moved_start(model, start.take(owners), shifts, factors)
-        fits = _from_start(model.take(owners), starts, on_axis.take(owners), len(owners))
-        yield from map(fits.take, np.arange(len(owners)).reshape(-1, replications))
+    shifts, factors = np.array(list(dict.fromkeys(moves))).T
+
+    def search(move: Index, owner: Index) -> Fit:
+        starts = moved_start(model, start.take(owner), shifts[move], factors[move])
+        return _from_start(model.take(owner), starts, on_axis.take(owner), len(owner))
+
+    return each_search(search, len(shifts), on_axis.rows, replications)
+
+
+def each_search(search: Callable[[Index, Index], Fits], searches: int, rows: int, replications: int) -> Iterator[Fits]:
+    """The outcome of each of so many searches. They run side by side as far as memory allows, since a step takes hardly
+    longer for several. `search` gets the number of each column's search, and its replication."""
+    at_once = max(1, CELLS_AT_ONCE // (rows * replications))
+    for first in range(0, searches, at_once):
+        columns = np.arange(first * replications, min(first + at_once, searches) * replications)
+        fits = search(*np.divmod(columns, replications))
+        yield from map(fits.take, np.arange(len(columns)).reshape(-1, replications))
 
 
 def moved_start(model: Model, start: Point, shift: Array | float, factor: Array | float) -> Point:

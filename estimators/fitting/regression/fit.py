@@ -9,7 +9,7 @@ shapes closes in on the highest few.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, reduce
 from typing import ClassVar
 
 import numpy as np
@@ -22,7 +22,7 @@ from estimators.families.log_scale import OnLogTime
 from estimators.families.triangular import EDGE
 from estimators.fitting.likelihood import Likelihood
 from estimators.fitting.linear_algebra import solve_definite
-from estimators.fitting.mle.location_scale import OTHER_STARTS, moved_start, starting_point
+from estimators.fitting.mle.location_scale import OTHER_STARTS, each_search, moved_start, starting_point
 from estimators.fitting.model import Model
 from estimators.fitting.model_surface import ModelSurface
 from estimators.fitting.newton import maximise_by_newton
@@ -138,30 +138,42 @@ def fit_regression(model: Model, sample: Sample) -> RegressionFit:
 
 def _with_held_shape(model: Model, sample: Sample, coefficients: Array) -> RegressionFit:
     start = starting_point(model, sample.less_effects(coefficients))
-    best = _newton_fit(model, start, coefficients, sample)
     if not len(sample.entries):
-        return best
+        return _newton_fit(model, start, coefficients, sample)
     # Late entry spoils concavity: the likelihood levels off wherever the life is far below the entries.
-    for shift, factor in OTHER_STARTS:
-        best = _better(best, _newton_fit(model, moved_start(model, start, shift, factor), coefficients, sample))
-    for tilt in TILT * np.vstack([np.eye(len(coefficients)), -np.eye(len(coefficients))]):
-        tilted = coefficients + tilt[:, None] * start.scale
-        best = _better(best, _newton_fit(model, moved_start(model, start, -TILT, 1), tilted, sample))
-    return best
+    axes = np.eye(len(coefficients))
+    shifts, factors = np.array([(0, 1), *OTHER_STARTS, *[(-TILT, 1)] * (2 * len(axes))]).T
+    tilts = TILT * np.hstack([np.zeros((len(axes), 1 + len(OTHER_STARTS))), axes, -axes])
+
+    def search(move: Index, owner: Index) -> RegressionFit:
+        own = start.take(owner)
+        tilted = take(coefficients, owner) + tilts[:, move] * own.scale
+        moved = moved_start(model, own, shifts[move], factors[move])
+        return _newton_fit(model.take(owner), moved, tilted, sample.take(owner))
+
+    replications = max(coefficients.shape[1], *map(len, start))
+    return reduce(_better, each_search(search, len(shifts), sample.rows, replications))
+
+
+def _at_each_shape(shapes: Array, model: Model, sample: Sample, coefficients: Array) -> list[RegressionFit]:
+    def search(shape: Index, owner: Index) -> RegressionFit:
+        held = model.take(owner).holding("shape", shapes[shape])
+        return _with_held_shape(held, sample.take(owner), take(coefficients, owner))
+
+    replications = max(coefficients.shape[1], *map(len, model.held))
+    return list(each_search(search, len(shapes), sample.rows, replications))
 
 
 def _with_free_shape(model: Model, sample: Sample, coefficients: Array) -> RegressionFit:
     low, high = model.family.form.shapes
-    scan = [_with_held_shape(model.holding("shape", shape), sample, coefficients) for shape in SHAPES[:, None]]
+    scan = _at_each_shape(SHAPES, model, sample, coefficients)
     log_likelihoods = np.array([fit.log_likelihood for fit in scan])
     best = scan[0]
     for index, fit in enumerate(scan):
         best = best.where(np.fmax(log_likelihoods, -np.inf).argmax(axis=0) == index, fit)
     peak = _newton_fit(model, best.point, best.coefficients, sample)
     # Toward a limit of the shape the likelihood levels off, and rounding can then pass for a peak.
-    at_limits = [
-        _with_held_shape(model.holding("shape", np.array([limit])), sample, peak.coefficients) for limit in (low, high)
-    ]
+    at_limits = _at_each_shape(np.array([low, high]), model, sample, peak.coefficients)
     ends = np.fmax(*(fit.log_likelihood for fit in at_limits))
     stands_out = ~(peak.log_likelihood <= ends + TIE * (1 + np.abs(ends)))
     found = peak.found & stands_out & (low < peak.point.shape) & (peak.point.shape < high)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
+from estimators.analyses.regression.compute import ANALYSIS as REGRESSION
 from estimators.errors import NoEstimate
 from estimators.families.gamma import Gamma
 from estimators.fitting.bracketing import refined_peaks
@@ -84,3 +85,13 @@ def test_peaks_are_refined_whether_smooth_or_cornered_and_rounding_is_none():
     peaks = refined_peaks(function, np.zeros(3), 1.0, function(np.array([[-1.0], [0], [1]]), which), which)
     assert peaks == pytest.approx([0.3, 0.3, np.nan], abs=1e-7, nan_ok=True)
     assert sum(0 in each for each in calls[1:]) == 3
+
+
+@pytest.mark.parametrize("distribution", ["gamma", "exponentiated_logistic"])
+def test_a_regression_tries_its_shapes_and_starts_side_by_side(distribution, evaluations):
+    """Units that fail as soon as they are seen show no life at all."""
+    samples = [{"at": {"V": level}, "data": {"failures": glimpsed(310 / level, 470 / level**2)}} for level in (1, 2, 3)]
+    request = {"distribution": distribution, "terms": [{"stress": "V", "relationship": "power"}], "samples": samples}
+    with pytest.raises(NoEstimate, match="levels off"):
+        REGRESSION.answer(REGRESSION.request.model_validate(request))
+    assert 0 < len(evaluations) < MOST_EVALUATIONS
