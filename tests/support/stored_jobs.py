@@ -47,6 +47,24 @@ _JOBS = {
 }
 
 
+_WEIBULL = {"distribution": "weibull", "quantiles": [0.1], "interval": "auto"}
+_TYPE2 = {"type": "type2", "n": 12, "r": 8}
+_VOLTS = _WEIBULL | {"terms": [{"stress": "volts", "relationship": "power"}], "use": [{"volts": 6}]}
+_VOLTS |= {"truth": {"volts": -3, "shape": 2, "scale": 5000}}
+_STEPS = [{"at": {"volts": 10}, "to": {"volts": 12}, "until": 600}, {"at": {"volts": 20}}]
+_AT_15 = {"at": {"volts": 15}, "scheme": _TYPE2}
+OTHER_CASES = {
+    2: [_VOLTS | {"samples": [{"at": {"volts": 10}, "scheme": _TYPE2}, _AT_15]}],
+    3: [
+        _VOLTS | {"samples": [{"steps": _STEPS, "scheme": _TYPE2}, _AT_15]},
+        _WEIBULL
+        | {"truth": {"scale": 2, "shape": 3}, "prior": {"shape": {"lower": 2, "upper": 4}}}
+        | {"scheme": {"type": "progressive_first_failure", "removals": "5*1", "group_size": 3}},
+    ],
+}
+"""By the format that first held them. `format-N-cases` has a study of all those up to N, finished and queued."""
+
+
 def load(name, redis):
     """Puts a fixture's keys into Redis, and returns the ids of its jobs."""
     stored = json.loads((FOLDER / f"{name}.json").read_text("utf-8"))
@@ -93,11 +111,32 @@ def _recorded(server):
         redis.zrem(key("turns"), half_done)  # held back, while the next ones run
         jobs[name] = {"finished": finished, "half_done": half_done}
     redis.zadd(key("turns"), {ids["half_done"]: 0 for ids in jobs.values()})
+    return _stored(redis, jobs)
+
+
+def _recorded_cases(server):
+    database = Database(server.url, PATIENCE_SECONDS)
+    store, steps = JobStore(database, timedelta(days=36_500), 100, 10**8), Steps(database)
+    cases = [case for since, added in OTHER_CASES.items() if since <= FORMAT for case in added]
+    request = _checked("simulation", {"seed": 1, "replications": 100, "cases": cases})
+    finished = store.submit(OWNER, "simulation", request).summary.id
+    while step := steps.claim():
+        run_step(steps, step)
+    queued = store.submit(OWNER, "simulation", request).summary.id
+    return _stored(server.client, {"other cases": {"finished": finished, "half_done": queued}})
+
+
+def _stored(redis, jobs):
     return {"jobs": jobs, "keys": {name.decode(): _dumped(redis, name) for name in sorted(redis.keys())}}
 
 
-if __name__ == "__main__":
+def pin(name, record, into=FOLDER):
     with tempfile.TemporaryDirectory() as folder, RedisServer(Path(folder)) as server:
-        recorded = json.dumps(_recorded(server), indent=1)
-    with (FOLDER / f"format-{FORMAT}-work.json").open("x", encoding="utf-8") as file:
+        recorded = json.dumps(record(server), indent=1)
+    with (into / f"format-{FORMAT}-{name}.json").open("x", encoding="utf-8") as file:
         print(recorded, file=file)
+
+
+if __name__ == "__main__":
+    pin("work", _recorded)
+    pin("cases", _recorded_cases)

@@ -5,10 +5,10 @@ import pytest
 from service.api.jobs.replies import JOB_MODELS
 from tests.support.marks import first_quick
 from tests.support.servers import RedisServer, serving
-from tests.support.stored_jobs import load
+from tests.support.stored_jobs import OTHER_CASES, load
 from worker.records import FORMAT
 
-pytestmark = pytest.mark.parametrize("name", ["study", "plan in its search", "plan in its simulation"])
+pytestmark = pytest.mark.parametrize("name", ["study", "plan in its search", "plan in its simulation", "other cases"])
 
 
 @pytest.fixture(scope="module", params=first_quick(range(1, FORMAT + 1)))
@@ -16,6 +16,7 @@ def upgraded(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
     with RedisServer(folder) as redis:
         jobs = load(f"format-{request.param}-work", redis.client)
+        jobs |= load(f"format-{max(request.param, min(OTHER_CASES))}-cases", redis.client)  # format 1 had none
         with serving(folder, redis_url=redis.url, workers=1) as service:
             yield service, jobs
 
