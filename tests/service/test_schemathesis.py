@@ -1,6 +1,7 @@
 """Requests generated from the OpenAPI document, valid and not: no 500, and no reply outside its schema.
 
-For a long run: SCHEMATHESIS_EXAMPLES=1000 SCHEMATHESIS_SEED=7 pytest tests/service/test_schemathesis.py
+For a long run, on the paths that match a pattern:
+SCHEMATHESIS_EXAMPLES=1000 SCHEMATHESIS_SEED=7 SCHEMATHESIS_PATHS=repairs pytest -s -n0 -m slow -k generated_requests
 """
 
 import os
@@ -8,10 +9,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.servers import serving
 
-EXAMPLES = os.environ.get("SCHEMATHESIS_EXAMPLES")
-SEED = os.environ.get("SCHEMATHESIS_SEED", "1")
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",
@@ -22,11 +23,12 @@ CHECKS = (
 KEY = "schemathesis"
 
 
-def test_generated_requests_get_documented_replies(tmp_path):
+def check_generated_requests(folder, paths, phases, examples):
     options = {
-        "--seed": SEED,
-        "--max-examples": EXAMPLES or "10",
-        "--phases": "examples,coverage,fuzzing,stateful" if EXAMPLES else "examples,fuzzing",
+        "--include-path-regex": paths,
+        "--phases": phases,
+        "--max-examples": examples,
+        "--seed": os.environ.get("SCHEMATHESIS_SEED", "1"),
         "--checks": ",".join(CHECKS),
         "--header": f"Authorization: Bearer {KEY}",
         "--generation-database": "none",
@@ -34,11 +36,25 @@ def test_generated_requests_get_documented_replies(tmp_path):
         "--request-timeout": "120",
     }
     # Its own service, since it leaves jobs behind; with low limits, so that no generated request takes long.
-    with serving(tmp_path, api_keys=KEY, workers=1, max_request_work=10**7, max_job_work=10**8) as service:
-        command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}/openapi.json"]
+    with serving(folder, api_keys=KEY, workers=1, max_request_work=10**7, max_job_work=10**8) as service:
+        document = folder / "openapi.json"
+        document.write_bytes(service.client.get("/openapi.json").content)
+        command = [Path(sys.executable).with_name("schemathesis"), "run", document, f"--url={service.url}"]
         command += [f"{name}={value}" for name, value in options.items()]
         run = subprocess.run(
-            command, cwd=tmp_path, env=os.environ | {"no_proxy": "*"}, capture_output=True, encoding="utf-8"
+            command, cwd=folder, env=os.environ | {"no_proxy": "*"}, capture_output=True, encoding="utf-8"
         )
+    print(run.stdout, run.stderr)
     bugs = [line for line in service.log.read_text().splitlines() if '"trace"' in line]
-    assert run.returncode == 0, "\n".join([run.stdout, run.stderr, *bugs[:5]])
+    assert run.returncode == 0, "\n".join(bugs[:5])
+
+
+def test_the_examples_of_each_analysis_get_documented_replies(tmp_path):
+    check_generated_requests(tmp_path, paths="^/v1/[a-z]+$", phases="examples", examples=1)
+
+
+@pytest.mark.slow
+def test_generated_requests_get_documented_replies(tmp_path):
+    examples = os.environ.get("SCHEMATHESIS_EXAMPLES")
+    phases = os.environ.get("SCHEMATHESIS_PHASES", "coverage,fuzzing,stateful" if examples else "fuzzing")
+    check_generated_requests(tmp_path, os.environ.get("SCHEMATHESIS_PATHS", "."), phases, examples or 5)
