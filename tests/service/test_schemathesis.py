@@ -23,7 +23,7 @@ CHECKS = (
 KEY = "schemathesis"
 
 
-def check_generated_requests(folder, paths, phases, examples):
+def check_generated_requests(service, folder, paths, phases, examples):
     options = {
         "--include-path-regex": paths,
         "--phases": phases,
@@ -35,26 +35,26 @@ def check_generated_requests(folder, paths, phases, examples):
         "--suppress-health-check": "all",
         "--request-timeout": "120",
     }
-    # Its own service, since it leaves jobs behind; with low limits, so that no generated request takes long.
-    with serving(folder, api_keys=KEY, workers=1, max_request_work=10**7, max_job_work=10**8) as service:
-        document = folder / "openapi.json"
-        document.write_bytes(service.client.get("/openapi.json").content)
-        command = [Path(sys.executable).with_name("schemathesis"), "run", document, f"--url={service.url}"]
-        command += [f"{name}={value}" for name, value in options.items()]
-        run = subprocess.run(
-            command, cwd=folder, env=os.environ | {"no_proxy": "*"}, capture_output=True, encoding="utf-8"
-        )
+    document = folder / "openapi.json"
+    document.write_bytes(service.client.get("/openapi.json").content)
+    command = [Path(sys.executable).with_name("schemathesis"), "run", document, f"--url={service.url}"]
+    command += [f"{name}={value}" for name, value in options.items()]
+    run = subprocess.run(command, cwd=folder, env=os.environ | {"no_proxy": "*"}, capture_output=True, encoding="utf-8")
     print(run.stdout, run.stderr)
     bugs = [line for line in service.log.read_text().splitlines() if '"trace"' in line]
     assert run.returncode == 0, "\n".join(bugs[:5])
 
 
-def test_the_examples_of_each_analysis_get_documented_replies(tmp_path):
-    check_generated_requests(tmp_path, paths="^/v1/[a-z]+$", phases="examples", examples=1)
+def test_a_few_requests_get_documented_replies(service, tmp_path):
+    check_generated_requests(
+        service, tmp_path, paths="^/v1/(estimates|repairs|systems)$", phases="examples", examples=1
+    )
 
 
 @pytest.mark.slow
 def test_generated_requests_get_documented_replies(tmp_path):
     examples = os.environ.get("SCHEMATHESIS_EXAMPLES")
-    phases = os.environ.get("SCHEMATHESIS_PHASES", "coverage,fuzzing,stateful" if examples else "fuzzing")
-    check_generated_requests(tmp_path, os.environ.get("SCHEMATHESIS_PATHS", "."), phases, examples or 5)
+    phases = os.environ.get("SCHEMATHESIS_PHASES", "examples,coverage,fuzzing,stateful" if examples else "fuzzing")
+    # Its own service, since it leaves jobs behind; with low limits, so that no generated request takes long.
+    with serving(tmp_path, api_keys=KEY, workers=1, max_request_work=10**7, max_job_work=10**8) as service:
+        check_generated_requests(service, tmp_path, os.environ.get("SCHEMATHESIS_PATHS", "."), phases, examples or 5)
