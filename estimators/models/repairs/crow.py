@@ -1,4 +1,4 @@
-"""Crow's (1982) factors, which turn a power law's MTBF at the end of one test into its lower and upper bound."""
+"""Crow's (1982) factors, which turn a power law's shape, or its MTBF at the end of one test, into its two bounds."""
 
 from collections.abc import Callable
 
@@ -38,6 +38,11 @@ def factors_at_a_failure(failures: float, tail: float) -> Array:
         return float(weights @ special.gammainc(failures - 1, np.exp(-log_factor) / others))
 
     return _solved(lambda at: 1 - at_most(at) - tail, lambda at: at_most(at) - tail)
+
+
+def shape_factors_at_a_failure(failures: float, tail: float) -> Array:
+    """The true shape over the estimated one is a gamma variable of n − 1, over n."""
+    return np.array([special.gammaincinv(failures - 1, tail), special.gammainccinv(failures - 1, tail)]) / failures
 
 
 def _solved(*equations: Callable[[float], float]) -> Array:

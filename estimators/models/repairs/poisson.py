@@ -122,6 +122,10 @@ class FittedProcess(Fitted[Process]):
     ) -> RatioBounds:
         found = super().links_by(method, quantities, bounding, score)
         if bounding.interval == "auto" and self._is_one_test_to_a_failure:
+            if not self.histories.has_periods:
+                shape = quantities.where(lambda group: group.keys == ("shape",))
+                factors = crow.shape_factors_at_a_failure(self.histories.total_failures, bounding.tail)
+                found.links[:, shape] = quantities.links(self.estimate)[shape] + np.log(factors[:, None, None])
             now = quantities.of_kind("current_rate", "current_mtbf")
             if now.any():
                 factors = crow.factors_at_a_failure(self.histories.total_failures, bounding.tail)
@@ -133,7 +137,8 @@ class FittedProcess(Fitted[Process]):
 
     @property
     def _is_one_test_to_a_failure(self) -> bool:
-        """Its age now is then random, which r* does not allow for. But the rate there has exact bounds."""
+        """Its age now is then random, which r* does not allow for. But the rate there, and the shape, have exact
+        bounds."""
         histories = self.histories
         is_stopped = histories.systems == 1 and histories.ended_at_failure[0] and histories.start[0] == 0
         return bool(is_stopped and self.surface.name == "power_law" and histories.total_failures <= crow.MOST_FAILURES)
