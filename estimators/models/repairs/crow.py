@@ -42,7 +42,8 @@ def factors_at_a_failure(failures: float, tail: float) -> Array:
 
 def shape_factors_at_a_failure(failures: float, tail: float) -> Array:
     """The true shape over the estimated one is a gamma variable of n − 1, over n."""
-    return np.array([special.gammaincinv(failures - 1, tail), special.gammainccinv(failures - 1, tail)]) / failures
+    ends = special.gammaincinv(failures - 1, tail), special.gammainccinv(failures - 1, tail)
+    return np.array([end / failures for end in ends], dtype=float)
 
 
 def _solved(*equations: Callable[[float], float]) -> Array:

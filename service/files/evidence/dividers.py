@@ -52,7 +52,7 @@ def pooled_columns(roles: Roles, besides: Iterable[Column] = ()) -> list[Pooled]
             given_as = f"{split}_column"
             pooled.append(Pooled(column=name, option=given_as, analysis=analysis, values=levels[:_SHOWN_LEVELS]))
             advice.append(
-                f"To {_PURPOSES[split]} in {column} ({listed(map(quoted, levels), 3)}), "
+                f"To {_PURPOSES[split]} in {column} ({_some_of(levels, column)}), "
                 f"give it as {option(given_as)} to {route(f'/v1/{analysis}')}."
             )
     if pooled:
@@ -61,6 +61,13 @@ def pooled_columns(roles: Roles, besides: Iterable[Column] = ()) -> list[Pooled]
             "groups_pooled", f"The rows differ in {columns}, but were read as one sample. {' '.join(advice[:3])}"
         )
     return pooled
+
+
+def _some_of(levels: list[str], column: Column) -> str:
+    """A long column's levels come from a sample of its rows, so the rest cannot be counted."""
+    if len(levels) > 3 and len(column.sample_of(column.rows)) < len(column.rows):
+        return f"{', '.join(map(quoted, levels[:3]))} and others"
+    return listed(map(quoted, levels), 3)
 
 
 def _split_by(column: Column, roles: Roles) -> Split | None:

@@ -121,3 +121,9 @@ def test_where_takes_any_value_of_one_column_and_all_columns():
     assert units(FLEET, where=["Hours=120", "Hours=300"]) == [(120, 120, 1), (300, INF, 1)]
     with pytest.raises(InvalidRequest, match='It holds "north" and "east"'):
         read(FLEET, where=["Supplier=west"])
+
+
+def test_levels_that_were_only_sampled_are_not_counted():
+    rows = "".join(f"{100 + row},L{row // 4}\n" for row in range(20_000))
+    [warning] = [each for each in read_file(f"Hours,Lot\n{rows}".encode()).warnings if each.code == "groups_pooled"]
+    assert " and others)" in warning.message
