@@ -97,6 +97,7 @@ def test_a_pipe_gets_results_and_refusals_in_utf_8(monkeypatch):
     assert "寿命.csv" in errors.decode()
 
 
+@pytest.mark.slow
 def test_a_spawned_worker_process_has_a_low_priority(redis_server, tmp_path):
     script = "import billiard, lifetest.__main__ as command; billiard.set_start_method('spawn'); command.main()"
     command = [sys.executable, "-c", script, "worker"]

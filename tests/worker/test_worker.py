@@ -23,6 +23,7 @@ def worker(redis_server, tmp_path):
 
 
 @pytest.mark.usefixtures("worker")
+@pytest.mark.slow
 def test_a_chunk_that_keeps_killing_its_worker_fails_its_job_and_no_other(store):
     poison, sound = submit(store, n=1, fault="die"), submit(store, n=20, seconds=0.05)
     error = ended(store, poison).summary.error

@@ -105,6 +105,7 @@ def test_a_label_stays_text_in_the_table_and_a_negative_number_a_number(service)
     assert [float(row["bias"]) for row in rows] == biases
 
 
+@pytest.mark.slow
 def test_jobs_belong_to_their_key_and_only_so_many_may_wait(tmp_path):
     with serving(tmp_path, api_keys="first-secret,second-secret", max_waiting_jobs=2, workers=1) as service:
         ours, theirs = ({"Authorization": f"Bearer {key}-secret"} for key in ("first", "second"))

@@ -26,6 +26,7 @@ def health(folder, redis_url):
         return check.process.wait()
 
 
+@pytest.mark.slow
 def test_two_apis_and_two_workers_share_one_redis(api, redis_server, service, tmp_path):
     job_id = api.submit(SIMULATIONS, MEDIUM)
     assert "No worker" in api.client.get("/readyz").json()["detail"]

@@ -10,7 +10,6 @@ from redis import Redis
 
 from service.commands.supervisor.children import CannotServe
 from service.commands.supervisor.embedded import embedded_redis
-from tests.support.marks import first_quick
 from tests.support.servers import LIFETEST, Program, RedisServer, free_port, is_alive, serving, wait_for
 
 
@@ -21,7 +20,8 @@ def refusal(folder, data_dir, port):
     return refused.log.read_text()
 
 
-@pytest.mark.parametrize("stop", first_quick([signal.SIGINT, signal.SIGTERM]))
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_stop_leaves_nothing_behind(tmp_path, stop):
     data_dir = tmp_path / ("a long name with spaces, ü and # " * 4)
     with serving(tmp_path, data_dir=data_dir, workers=1) as service:

@@ -69,6 +69,7 @@ def test_the_api_releases_the_memory_of_a_large_body(client, monkeypatch):
     assert released.wait(PATIENCE_SECONDS)
 
 
+@pytest.mark.slow
 def test_a_killed_process_fails_its_own_request_and_no_other(client, hold, tmp_path):
     doomed = hold()
     [victim] = holders(tmp_path)
@@ -96,6 +97,7 @@ def test_work_stops_when_its_caller_hangs_up(client, tmp_path):
     wait_for_heavy_requests(client, 0)
 
 
+@pytest.mark.slow
 def test_work_that_ends_soon_after_its_caller_hangs_up_spares_its_process(client, tmp_path, monkeypatch):
     monkeypatch.setattr("service.api.offload.pool.GRACE_SECONDS", PATIENCE_SECONDS)
     connection = http.client.HTTPConnection(client.base_url.host, client.base_url.port)
@@ -125,6 +127,7 @@ def test_the_wait_for_a_process_counts_toward_the_limit_on_time():
     asyncio.run(queue())
 
 
+@pytest.mark.slow
 def test_a_job_does_not_wait_behind_fits(redis_server, tmp_path):
     settings = {"redis_url": redis_server.url, "request_processes": 1, "max_waiting_requests": 0}
     finished = load(f"format-{FORMAT}-work", redis_server.client)["study"]["finished"]
