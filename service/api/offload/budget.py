@@ -14,7 +14,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-CHECK_SECONDS = 0.002
+CHECK_SECONDS = 0.005  # a small fit with bounds ends before the first check
 _EXEMPT = ("importlib.", "_frozen_importlib", "matplotlib.")
 """An interruption would leave a module half made, or a font half read. Nor does their time tell a request's cost."""
 
