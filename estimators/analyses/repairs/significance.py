@@ -60,7 +60,9 @@ class FreeFailures:
     @cached_property
     def log_distances(self) -> Array:
         """For each system, the sum of the logs of its watch over its failures' times since the start."""
-        return -self.histories.sum_of_each(self.system, np.log(self.shares))
+        start, end = self.histories.start, self.histories.end
+        logs = np.log(end - start)[self.system] - np.log(self.age - start[self.system])  # a share can underflow
+        return self.histories.sum_of_each(self.system, logs)
 
     @cached_property
     def lateness(self) -> tuple[Array, Array]:

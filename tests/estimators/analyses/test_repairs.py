@@ -318,3 +318,9 @@ def test_cautious_bounds_lie_on_each_safe_side():
 def test_refusals_name_their_cause(systems, fields, error, words):
     with pytest.raises(error, match=words):
         answer(systems, **fields)
+
+
+def test_a_failure_at_a_vanishing_share_of_its_watch_has_finite_statistics():
+    tests = answer([{"failures": [1e-300, 1e50], "end": 1e100}], interval="none").tests
+    assert tests.mil_hdbk_189.statistic == pytest.approx(2 * (400 + 50) * np.log(10))
+    assert np.isfinite(tests.trend.statistic)
