@@ -232,14 +232,17 @@ class FittedRegression(Fitted[RegressionPoint]):
     def working(self, method: IntervalName) -> "FittedRegression":
         """Wald's bounds pass over the rows only once, and thinning would lose a likelihood's corners."""
         is_searched = method in ("likelihood", "corrected_likelihood")
-        return self._thinned if is_searched and self.terms and not self._has_corners else self
+        if not is_searched or not self.terms or self._has_corners:
+            return self
+        return self._thinned or self
 
     @cached_property
     @np.errstate(all="ignore")
-    def _thinned(self) -> "FittedRegression":
+    def _thinned(self) -> "FittedRegression | None":
+        """None where it would be this model, which would then refer to itself, and outlast its use."""
         stand_in = thinned(self.fit, self.sample)
         if stand_in is None:
-            return self
+            return None
         stated = (self.model, self.fit, self.samples, self.basis, self.terms, self.known, self.condition)
         return _ThinnedRegression(*stated, bounding=self.bounding, whole=self, stand_in=stand_in)
 
